@@ -52,13 +52,14 @@ build-peers:
 bench-peers *flags: build build-peers
     {{ factorium }} run peers "$@"
 
-# Start a NATS server on loopback and two workers, until Ctrl-C; flags go to the workers
+# Start a NATS server on loopback, and two workers that share a folder, until Ctrl-C; flags go to the workers
 cluster port="4222" *flags: build
     #!/bin/sh
     set -eu
     url="nats://127.0.0.1:$1"
     shift
-    store=$(mktemp -d)
+    # Not in /tmp, which is often memory.
+    store=$(mktemp -d "${CARGO_TARGET_DIR:-$PWD/target}/cluster.XXXXXX")
     nats-server --jetstream --addr 127.0.0.1 --port {{ port }} --store_dir "$store" --log "$store/log" &
     started=$!
     trap 'kill $started 2>/dev/null; wait; rm -rf "$store"' EXIT
@@ -68,11 +69,19 @@ cluster port="4222" *flags: build
         sleep 0.1
     done
     for _ in 1 2; do
-        "${CARGO_TARGET_DIR:-target}/release/factorium" worker --cluster "$url" --threads 1 "$@" &
+        "${CARGO_TARGET_DIR:-target}/release/factorium" worker --cluster "$url" --store "$store/numbers" --threads 1 "$@" &
         started="$started $!"
     done
-    echo "try: factorium compute 1e7 --cluster $url -o digits.txt"
+    echo "try: factorium compute 1e7 --cluster $url --store $store/numbers -o digits.txt"
     wait
+
+# Time split jobs beside plain ones, in turns; with `large`, 10⁹! too (ten minutes, 17 GB of memory)
+bench-split *flags: build
+    scripts/bench-split "${CARGO_TARGET_DIR:-target}/release/factorium" "$@"
+
+# Run jobs under random kills, freezes and damaged objects; `just test` does it with a few
+soak faults="100" seed="1":
+    FACTORIUM_SOAK_FAULTS="$1" FACTORIUM_SOAK_SEED="$2" cargo test --locked --test suite -- --nocapture soak::
 
 # Install from the package and from git, run `habr` with each, and build the library alone
 test-install:

@@ -32,6 +32,9 @@
 //!
 //! The default feature `cli` builds the command. Turn default features off for the library alone.
 
+// The modules that the library shares with the command have parts that only the command calls.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("factorium needs a 64-bit target");
 
@@ -51,6 +54,8 @@ mod analysis;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
+mod distribute;
+#[cfg(feature = "cli")]
 mod experiment;
 #[cfg(feature = "cli")]
 mod input;
@@ -60,6 +65,8 @@ mod limits;
 mod process;
 #[cfg(feature = "cli")]
 mod report;
+#[cfg(feature = "cli")]
+mod store;
 
 pub use algorithm::Algorithm;
 pub use backend::{Backend, Radix};

@@ -109,3 +109,21 @@ pub fn return_freed_memory() {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 2 << 20);
     }
 }
+
+/// Gives back the small blocks that the allocator has kept from the task before.
+pub fn trim_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it only releases free memory, under the allocator's locks.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
+/// Makes a write beyond `ulimit -f` fail with an error, where it would end the process with a signal.
+pub fn survive_file_size_limit() {
+    #[cfg(unix)]
+    // SAFETY: ignoring a signal installs no handler.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
+}

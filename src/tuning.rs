@@ -3,7 +3,6 @@
 //! None of them changes a result. They were measured on an AMD EPYC (Zen 4) with 32 KiB of L1 data
 //! cache and 1 MiB of L2 per core.
 
-use crate::ntt::Simd;
 use std::time::Duration;
 
 /// Vectors that the transform takes level by level: 16 KiB with AVX-512, half of the L1 cache.
@@ -30,6 +29,8 @@ pub const MIN_STRIP_COLUMNS: usize = 64;
 pub const PREFETCH_ROWS: usize = 4;
 /// From this length the matrix outgrows the last cache, and strips are stored past the caches.
 pub const STREAMED_TRANSFORM: usize = 1 << 19;
+/// A row of more vectors is shared between threads, if a worker holds fewer rows than it has threads.
+pub const SHARED_ROW_VECTORS: usize = 1 << 15;
 /// The allocator serves smaller buffers faster than a shared pool would.
 pub const POOLED_SCRATCH_BYTES: usize = 64 << 10;
 /// A larger buffer is freed at once: keeping it beside the next product would raise the peak.
@@ -52,29 +53,25 @@ pub struct Crossover {
     pub together: usize,
 }
 
-impl Crossover {
-    /// Against GMP. On one thread the portable path needs 300,000 limbs to win, and on two 10,000.
-    pub fn binary(path: Simd) -> Self {
-        match path {
-            Simd::Avx512 => Self { shorter: 48, together: 260 },
-            Simd::Avx2 => Self { shorter: 64, together: 420 },
-            _ => Self { shorter: 10_000, together: 200_000 },
-        }
-    }
-
-    /// Against long multiplication.
-    pub fn decimal(path: Simd) -> Self {
-        match path {
-            Simd::Avx512 => Self { shorter: 20, together: 90 },
-            Simd::Avx2 => Self { shorter: 40, together: 100 },
-            _ => Self { shorter: 140, together: 440 },
-        }
-    }
-
-    pub fn is_reached(self, a: &[u64], b: &[u64]) -> bool {
-        a.len().min(b.len()) >= self.shorter && a.len() + b.len() >= self.together
-    }
+/// One [`Crossover`] for each SIMD path.
+pub struct Crossovers {
+    pub avx512: Crossover,
+    pub avx2: Crossover,
+    pub portable: Crossover,
 }
+
+/// Against GMP. On one thread the portable path needs 300,000 limbs to win, and on two 10,000.
+pub const BINARY_CROSSOVERS: Crossovers = Crossovers {
+    avx512: Crossover { shorter: 48, together: 260 },
+    avx2: Crossover { shorter: 64, together: 420 },
+    portable: Crossover { shorter: 10_000, together: 200_000 },
+};
+/// Against long multiplication.
+pub const DECIMAL_CROSSOVERS: Crossovers = Crossovers {
+    avx512: Crossover { shorter: 20, together: 90 },
+    avx2: Crossover { shorter: 40, together: 100 },
+    portable: Crossover { shorter: 140, together: 440 },
+};
 
 /// Words multiplied one by one at the leaves of a product tree, where allocation would dominate.
 pub const LEAF_WORDS: usize = 16;
@@ -98,8 +95,45 @@ pub const WINDOW_SEGMENT: u64 = 1 << 16;
 pub const RANGES_PER_WORKER: usize = 4;
 /// Each doubling of the prime groups adds a level of merges, as dear as all of `auto`.
 pub const GROUPS_PER_WORKER: usize = 2;
-/// A stored block of 8 MB moves in few round trips, and is little for a coordinator to hold.
-pub const STORED_BLOCK_LIMBS: usize = 1 << 20;
+
+/// A product of fewer limbs takes a few milliseconds, and sharing it between workers would take longer.
+pub const LEAST_SHARED_LIMBS: usize = 1 << 17;
+/// Tasks for each worker in a pass over a mapped matrix, so that a slow worker holds up little.
+pub const MAPPED_TASKS_PER_WORKER: usize = 8;
+/// The same in a store, where more tasks mean shorter ranges to read.
+pub const STORED_TASKS_PER_WORKER: usize = 4;
+/// More workers do not make a stored band narrower than this, which is 25 KB from each row.
+pub const LEAST_STORED_COLUMNS: usize = 1 << 12;
+/// A pass takes no more memory than this unless it must. Its ranges are long by then, and the file
+/// cache has better use for the rest.
+pub const PASS_BYTES: u64 = 1 << 30;
+/// With many workers the store's bandwidth sets the time. So a plan that moves at most this many times
+/// its result is preferred to a faster one, as long as it can keep [`FRUGAL_WORKERS`] busy.
+pub const MOST_TRAFFIC: f64 = 44.0;
+pub const FRUGAL_WORKERS: f64 = 32.0;
+/// The share of its time that a plan is charged for each result's worth of its largest matrix. A
+/// product of two long numbers has twice the matrix of a square, which limits the n that fits.
+pub const MATRIX_SURCHARGE: f64 = 0.08;
+/// Limbs of the result that the coordinator holds at a time. Nine limbs of 10¹⁶ are eight of 10¹⁸.
+pub const PRINTED_LIMBS: usize = 9 << 15;
+
+/// The rates by which plans are compared and forecast, in nanoseconds on one core of a Zen 3.
+pub mod rates {
+    /// One level of a transform, for one digit and all three primes.
+    pub const LEVEL: f64 = 0.75;
+    /// The rest of a transform's share of a product: loading, the pointwise product and the carries.
+    pub const DIGIT: f64 = 10.0;
+    /// One level of a product tree, for one limb.
+    pub const TREE_LEVEL: f64 = 45.0;
+    /// One factor of the final check.
+    pub const CHECK_FACTOR: f64 = 1.5;
+    /// A byte to or from a folder that lies in the file cache.
+    pub const STORED_BYTE: f64 = 0.6;
+    /// The same for mapped memory, where it is mostly the cost of page faults.
+    pub const MAPPED_BYTE: f64 = 0.15;
+    /// Handing out a task and hearing of its end.
+    pub const TASK: f64 = 1e6;
+}
 
 /// Limbs that one task turns into text.
 pub const TEXT_TASK_LIMBS: usize = 1 << 13;

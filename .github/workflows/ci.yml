@@ -15,6 +15,8 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup update stable
       - uses: Swatinem/rust-cache@v2
+      # The tests of a full and a read-only store mount a folder in a namespace of their own.
+      - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: ./bootstrap test
       - run: ./bootstrap test-page
       - run: ./bootstrap lint

@@ -44,7 +44,6 @@ pub const PUBLISHED_LIMIT: u64 = 1 << 31;
 
 /// The two ways to cut a factorial into tasks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 pub enum Cut {
     Ranges,
     PrimeGroups,

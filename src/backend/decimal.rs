@@ -1,8 +1,8 @@
 //! Numbers in limbs of 10¹⁸. A result computed in them needs no conversion to be printed.
 
-use super::{Limbed, Multiply, Value, join_if};
+use super::{Multiply, Value, crossover, join_if};
 use crate::ntt::{Base, Decimal18, Multiplier, Scratch};
-use crate::tuning::{Crossover, LEAF_WORDS, PARALLEL_WORDS};
+use crate::tuning::{LEAF_WORDS, PARALLEL_WORDS};
 
 const BASE: u64 = Decimal18::BASE;
 
@@ -83,6 +83,16 @@ impl DecimalNtt {
         Self { multiplier, scratch: Scratch::default() }
     }
 
+    fn mul_limbs(&self, a: &[u64], b: &[u64]) -> Vec<u64> {
+        if !crossover::beats_long_multiplication(self.multiplier.path(), a, b) {
+            return long_multiplication(a, b);
+        }
+        let mut product = Box::new_uninit_slice(a.len() + b.len());
+        self.multiplier.decimal(a, b, &mut product, &self.scratch);
+        // SAFETY: the multiplier fills every limb.
+        unsafe { product.assume_init() }.into_vec()
+    }
+
     /// Converts binary limbs, as `high · 2^k + low` with both parts converted first.
     pub fn convert(&self, limbs: &[u64]) -> Decimal {
         let mut powers = vec![self.convert_short(&[0, 1])];
@@ -151,22 +161,5 @@ impl Multiply for DecimalNtt {
             scale(&mut limbs, word.into(), 0);
         }
         Decimal::new(limbs, 0)
-    }
-}
-
-impl Limbed for DecimalNtt {
-    fn to_limbs(&self, a: Decimal) -> Vec<u64> {
-        debug_assert_eq!(a.zeros, 0);
-        a.limbs
-    }
-
-    fn mul_limbs(&self, a: &[u64], b: &[u64]) -> Vec<u64> {
-        if !Crossover::decimal(self.multiplier.path()).is_reached(a, b) {
-            return long_multiplication(a, b);
-        }
-        let mut product = Box::new_uninit_slice(a.len() + b.len());
-        self.multiplier.decimal(a, b, &mut product, &self.scratch);
-        // SAFETY: the multiplier fills every limb.
-        unsafe { product.assume_init() }.into_vec()
     }
 }

@@ -70,7 +70,6 @@ impl<'a> Digits<'a> {
     }
 
     /// A later part of a number, with all its leading zeros.
-    #[cfg(feature = "cli")]
     pub fn padded(radix: Radix, body: &'a [u64], zeros: u64) -> Self {
         Self { radix, head: String::new(), body, zeros }
     }

@@ -1,6 +1,6 @@
 //! GMP, through `rug`.
 
-use super::{Arithmetic, Limbed, Multiply, Value};
+use super::{Arithmetic, Multiply, Value};
 use gmp_mpfr_sys::gmp;
 use rug::{Complete, Integer};
 
@@ -56,15 +56,11 @@ impl<B: Multiply<Number = Integer>> Arithmetic for B {
     }
 }
 
-impl Limbed for Gmp {
-    fn to_limbs(&self, a: Integer) -> Vec<u64> {
-        a.as_limbs().to_vec()
-    }
-
-    fn mul_limbs(&self, a: &[u64], b: &[u64]) -> Vec<u64> {
+impl Gmp {
+    /// Fills `product`, which is as long as both operands. The same slice twice makes a square.
+    pub fn mul_limbs(a: &[u64], b: &[u64], product: &mut [u64]) {
         let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-        assert!(!short.is_empty());
-        let mut product = vec![0; a.len() + b.len()];
+        assert!(!short.is_empty() && product.len() == a.len() + b.len());
         // SAFETY: the longer operand comes first, neither is empty, and the product has room for both.
         unsafe {
             gmp::mpn_mul(
@@ -75,6 +71,5 @@ impl Limbed for Gmp {
                 short.len() as _,
             )
         };
-        product
     }
 }

@@ -1,8 +1,8 @@
 //! Big natural numbers: what the algorithms ask of them, and who provides it.
 
+mod crossover;
 mod decimal;
 mod digits;
-mod engine;
 mod gmp;
 mod ntt;
 mod schoolbook;
@@ -12,9 +12,7 @@ mod timed;
 mod value;
 
 pub use decimal::{Decimal, DecimalNtt};
-#[cfg(feature = "cli")]
 pub use digits::Digits;
-pub use engine::{Engine, Limbed, trimmed};
 pub use gmp::Gmp;
 pub use ntt::Ntt;
 pub use schoolbook::Schoolbook;

@@ -1,8 +1,8 @@
 //! GMP's numbers, multiplied by the project's transform once they are long enough.
 
-use super::{Gmp, Limbed, Multiply, Value};
+use super::{Gmp, Multiply, Value, crossover};
 use crate::ntt::{Multiplier, Scratch};
-use crate::tuning::{Crossover, LEAF_WORDS};
+use crate::tuning::LEAF_WORDS;
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 use rug::integer::Order;
@@ -19,7 +19,7 @@ impl Ntt {
     }
 
     fn beats_gmp(&self, a: &[u64], b: &[u64]) -> bool {
-        Crossover::binary(self.multiplier.path()).is_reached(a, b)
+        crossover::beats_gmp(self.multiplier.path(), a, b)
     }
 
     /// `a · b · 2^(64·zero_limbs)`, written straight into a new number.
@@ -92,21 +92,5 @@ impl Multiply for Ntt {
             len += usize::from(carry != 0);
         }
         Integer::from_digits(&limbs[..len], Order::Lsf)
-    }
-}
-
-impl Limbed for Ntt {
-    fn to_limbs(&self, a: Integer) -> Vec<u64> {
-        Gmp.to_limbs(a)
-    }
-
-    fn mul_limbs(&self, a: &[u64], b: &[u64]) -> Vec<u64> {
-        if !self.beats_gmp(a, b) {
-            return Gmp.mul_limbs(a, b);
-        }
-        let mut product = Box::new_uninit_slice(a.len() + b.len());
-        self.multiplier.binary(a, b, &mut product, &self.scratch);
-        // SAFETY: the multiplier fills every limb.
-        unsafe { product.assume_init() }.into_vec()
     }
 }

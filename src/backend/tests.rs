@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::ntt::{Multiplier, Simd};
-use crate::tuning::{Crossover, TEXT_BATCH_LIMBS, TEXT_TASK_LIMBS};
+use crate::tuning::{DECIMAL_CROSSOVERS, TEXT_BATCH_LIMBS, TEXT_TASK_LIMBS};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use rug::integer::Order;
@@ -59,7 +59,7 @@ proptest! {
 #[test]
 fn all_nines_square_exactly_around_the_decimal_crossover() {
     for multiplier in multipliers() {
-        for len in 1..Crossover::decimal(multiplier.path()).together {
+        for len in 1..crossover::on(&DECIMAL_CROSSOVERS, multiplier.path()).together {
             let nines = Decimal::new(vec![Decimal::BASE - 1; len], 0);
             let expected = Value::Decimal(nines.clone()).into_integer().square();
             assert_eq!(Value::Decimal(DecimalNtt::new(multiplier).square(&nines)).into_integer(), expected);

@@ -19,7 +19,6 @@ pub fn ensure_fits(needed: u128, limit: Option<u64>) -> Result<(), Error> {
 }
 
 /// What the system can give now, if it says.
-#[cfg(feature = "cli")]
 pub fn available_memory() -> Option<u64> {
     system_limits().into_iter().map(|limit| limit.0).min()
 }

@@ -11,9 +11,8 @@ mod text;
 #[cfg(feature = "cli")]
 pub use self::{
     estimate::Estimate,
-    memory::available_memory,
     text::{Mismatch, TextCheck},
 };
-pub use memory::ensure_fits;
+pub use memory::{available_memory, ensure_fits};
 pub use residue::{Checker, Residues};
 pub use size::{Appetite, ensure_representable, peak_bytes};

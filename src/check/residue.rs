@@ -15,7 +15,6 @@ use std::hash::{BuildHasher, RandomState};
 pub type Residues = [u64; 2];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 struct Modulus(u64);
 
 impl Modulus {
@@ -97,7 +96,6 @@ impl Modulus {
 
 /// Two primes, and the residues of things modulo them.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Checker([Modulus; 2]);
 
 impl Checker {
@@ -109,9 +107,13 @@ impl Checker {
         }))
     }
 
-    /// Whether primes that came from elsewhere are safe to compute with.
-    pub fn is_sound(&self) -> bool {
-        self.0.iter().all(|m| (1 << 61..1 << 63).contains(&m.0) && m.0 % 2 == 1)
+    /// The checker of primes that came from elsewhere, if they are safe to compute with.
+    pub fn with_primes(primes: [u64; 2]) -> Option<Self> {
+        primes.iter().all(|p| (1 << 61..1 << 63).contains(p) && p % 2 == 1).then(|| Self(primes.map(Modulus)))
+    }
+
+    pub fn primes(&self) -> [u64; 2] {
+        self.0.map(|m| m.0)
     }
 
     fn each(&self, a: Residues, b: Residues, operation: impl Fn(Modulus, u64, u64) -> u64) -> Residues {

@@ -1,17 +1,22 @@
-//! The flags that name a cluster and give access to it.
+//! The flags that name a cluster and a store, and give access to them.
 
 use super::console::note;
 use super::failure::{Outcome, Refusal};
-use crate::job::cluster::{Address, Server};
+use crate::distribute::cluster::{Address, Server};
+use crate::input::number;
+use crate::store::Store;
 use anyhow::anyhow;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Cluster")]
+#[command(next_help_heading = "Store and cluster")]
 pub struct Connection {
-    /// A NATS server with JetStream: nats://host:4222, tls://user:password@host or nats://token@host
+    /// Keep the numbers in this folder, or in s3://bucket/prefix as the AWS_* variables describe it
+    #[arg(long, value_name = "DIR|URL")]
+    pub store: Option<OsString>,
+    /// NATS servers with JetStream, with commas between them: nats://host:4222, tls://user:password@host or nats://token@host
     #[arg(long, value_name = "URL")]
     pub cluster: Option<String>,
     /// `user:password`, or a token; the variable keeps it out of `ps`
@@ -29,10 +34,20 @@ pub struct Connection {
     /// The key of the client certificate
     #[arg(long, value_name = "FILE", env = "FACTORIUM_TLS_KEY", requires = "tls_cert")]
     tls_key: Option<PathBuf>,
+    /// Start with TLS, for a server that has `handshake_first`
+    #[arg(long, env = "FACTORIUM_TLS_FIRST", value_parser = clap::builder::FalseyValueParser::new())]
+    tls_first: bool,
+    /// The JetStream domain that holds the streams, when the server is a leaf node
+    #[arg(long, value_name = "NAME", env = "FACTORIUM_JS_DOMAIN")]
+    js_domain: Option<String>,
+    /// Keep the queue and each job's streams on this many servers; with 3, a job outlives one of them
+    #[arg(long, value_name = "N", env = "FACTORIUM_REPLICAS", default_value = "1", value_parser = |text: &str| number::count(text, 5))]
+    replicas: usize,
 }
 
 /// How `run` passes the URL to a sample, as its arguments would show in `ps`.
 pub const URL_VARIABLE: &str = "FACTORIUM_SAMPLE_CLUSTER";
+pub const STORE_VARIABLE: &str = "FACTORIUM_SAMPLE_STORE";
 
 impl Connection {
     pub fn connect(&self) -> Outcome<Server> {
@@ -45,15 +60,30 @@ impl Connection {
             credentials: self.creds.clone(),
             authority: self.tls_ca.clone(),
             identity,
+            tls_first: self.tls_first,
+            domain: self.js_domain.clone(),
+            replicas: self.replicas,
         };
         address.check().refused()?;
         Ok(Server::connect(&address, Arc::new(|text| note(text)))?)
     }
 
+    /// The store, if one is named. A folder that does not exist is made if `create` is set.
+    pub fn open_store(&self, create: bool) -> Outcome<Option<Store>> {
+        self.store.as_deref().map(|location| Store::open(location, create)).transpose().refused()
+    }
+
     /// The same connection, for a child.
     pub fn to_environment(&self) -> Vec<(&'static str, OsString)> {
-        let texts = [(URL_VARIABLE, &self.cluster), ("FACTORIUM_LOGIN", &self.login)];
+        let texts = [
+            (URL_VARIABLE, &self.cluster),
+            ("FACTORIUM_LOGIN", &self.login),
+            ("FACTORIUM_TLS_FIRST", &Some(self.tls_first.to_string())),
+            ("FACTORIUM_JS_DOMAIN", &self.js_domain),
+            ("FACTORIUM_REPLICAS", &Some(self.replicas.to_string())),
+        ];
         let files = [
+            (STORE_VARIABLE, &self.store.clone().map(PathBuf::from)),
             ("FACTORIUM_CREDS", &self.creds),
             ("FACTORIUM_TLS_CA", &self.tls_ca),
             ("FACTORIUM_TLS_CERT", &self.tls_cert),

@@ -1,12 +1,16 @@
 //! Answers go to stdout; messages and progress go to stderr. Neither panics on a closed stream.
 
-use super::failure::ignore_closed_pipe;
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{self, ErrorKind, Write};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
+
+/// A reader that closes the pipe has had all that it wanted.
+pub fn ignore_closed_pipe(result: io::Result<()>) -> io::Result<()> {
+    result.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
+}
 
 pub fn print(text: impl Display) -> Result<()> {
     ignore_closed_pipe(writeln!(std::io::stdout(), "{text}")).context("cannot write to standard output")

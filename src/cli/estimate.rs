@@ -1,19 +1,36 @@
 //! `factorium estimate`
 
+use super::arguments::{Method, byte_size};
 use super::console::{print, print_json};
 use super::failure::Outcome;
 use crate::check::Estimate;
+use crate::distribute::{Crew, Forecast, Request};
+use crate::error::size;
 use crate::input::number;
 use crate::report::units::grouped;
-use crate::{Options, Quotient};
+use crate::{Quotient, Radix, limits};
 
 /// Give the exact size and the leading digits of N!, at once, for any N below 2^64
 #[derive(clap::Args)]
-#[command(allow_negative_numbers = true, after_help = "Example:\n  factorium estimate 1e12")]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Examples:\n  factorium estimate 1e12\n  factorium estimate 1e10 --memory 64G --workers 16"
+)]
 pub struct Arguments {
     /// A whole number, such as 1000000, 1_000_000, 1e6 or 10^6
     #[arg(value_parser = number::parse)]
     n: u64,
+    /// Also plan the job as it would run with a store, on workers of this much memory each
+    #[arg(long, value_name = "SIZE", value_parser = byte_size)]
+    memory: Option<u64>,
+    /// The workers of that plan [default: 1]
+    #[arg(long, value_name = "W", requires = "memory", value_parser = |text: &str| number::count(text, limits::THREADS))]
+    workers: Option<usize>,
+    /// The radix of that plan: 10 or 16
+    #[arg(long, default_value = "10")]
+    radix: Radix,
+    #[command(flatten)]
+    method: Method,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -24,22 +41,63 @@ struct Facts {
     #[serde(flatten)]
     estimate: Estimate,
     memory_bytes: u128,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    plan: Option<Forecast>,
+}
+
+fn time(seconds: f64) -> String {
+    match seconds {
+        ..100.0 => format!("{seconds:.2} s"),
+        ..6000.0 => format!("{:.1} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
+    }
+}
+
+fn plan_lines(plan: Forecast) -> [(&'static str, String); 8] {
+    let times_result = |bytes: u64| {
+        format!(
+            "{}, {:.1} times the result",
+            size(bytes.into()),
+            bytes as f64 / plan.result_bytes.max(1) as f64
+        )
+    };
+    let parallelism = plan.work_seconds / plan.longest_path_seconds;
+    [
+        ("result in binary", size(plan.result_bytes.into())),
+        ("workers", format!("{}, of up to {} each", plan.workers, size(plan.worker_memory_bytes.into()))),
+        ("storage", times_result(plan.storage_bytes)),
+        ("bytes moved", times_result(plan.moved_bytes)),
+        ("tasks", grouped(plan.tasks as u64)),
+        ("work", format!("{} on one core, as modelled", time(plan.work_seconds))),
+        (
+            "longest path",
+            format!("{}; the work is {parallelism:.1} times that", time(plan.longest_path_seconds)),
+        ),
+        ("time", format!("{} with a core for each worker, before printing", time(plan.seconds))),
+    ]
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome {
+        let options = self.method.options();
         let (estimate, memory_bytes) =
-            (Estimate::of(self.n), Options::new().memory_needed(&Quotient::factorial(self.n)));
+            (Estimate::of(self.n), options.memory_needed(&Quotient::factorial(self.n)));
+        let forecast = |memory: u64| {
+            let crew = Crew { workers: self.workers.unwrap_or(1), memory };
+            Forecast::for_store(Request::new(self.n, &options, Some(self.radix))?, crew)
+        };
+        let plan = self.memory.map(forecast).transpose()?;
         if self.json {
-            return Ok(print_json(&Facts { estimate, memory_bytes })?);
+            return Ok(print_json(&Facts { estimate, memory_bytes, plan })?);
         }
         let lines = [
             ("digits", grouped(estimate.digits)),
             ("bits", grouped(estimate.bits)),
             ("trailing zeros", grouped(estimate.trailing_zeros)),
             ("leading digits", estimate.leading_digits),
-            ("memory to compute", format!("up to {}", crate::error::size(memory_bytes))),
+            ("memory to compute", format!("up to {}", size(memory_bytes))),
         ];
-        Ok(lines.into_iter().try_for_each(|(name, value)| print(format_args!("{name:<19}{value}")))?)
+        let mut lines = lines.into_iter().chain(plan.into_iter().flat_map(plan_lines));
+        Ok(lines.try_for_each(|(name, value)| print(format_args!("{name:<19}{value}")))?)
     }
 }

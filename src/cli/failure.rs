@@ -2,7 +2,6 @@
 
 use super::console;
 use crate::Error;
-use std::io::ErrorKind;
 use std::process::ExitCode;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
@@ -31,16 +30,17 @@ impl Failure {
 /// An error that nobody has called a refusal happened while running.
 impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
-        Self::Broken(error)
+        match error.downcast_ref::<Error>() {
+            None if error.is::<crate::distribute::Refusal>() => Self::Refused(error),
+            None | Some(Error::WrongResult | Error::Job(_) | Error::Io(_)) => Self::Broken(error),
+            Some(_) => Self::Refused(error),
+        }
     }
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        match error {
-            Error::WrongResult | Error::Job(_) | Error::Io(_) => Self::Broken(error.into()),
-            _ => Self::Refused(error.into()),
-        }
+        anyhow::Error::from(error).into()
     }
 }
 
@@ -53,9 +53,4 @@ impl<T> Refusal<T> for anyhow::Result<T> {
     fn refused(self) -> Outcome<T> {
         self.map_err(Failure::Refused)
     }
-}
-
-/// A reader that closes the pipe has had all that it wanted.
-pub fn ignore_closed_pipe(result: std::io::Result<()>) -> std::io::Result<()> {
-    result.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
 }

@@ -3,13 +3,16 @@
 use super::connection::Connection;
 use super::console::{note, print, print_json};
 use super::failure::{Failure, Outcome};
+use crate::distribute::cluster::{JobFacts, Server};
 use crate::error::size;
-use crate::job::cluster::JobName;
-use anyhow::anyhow;
+use crate::store::{JobName, Store};
+use anyhow::{Result, anyhow};
 
-/// List the unfinished jobs on a cluster, or remove some with all that they stored
+/// List the unfinished jobs on a cluster or in a store, or remove some with all that they stored
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  factorium jobs --cluster nats://127.0.0.1:4222 --remove big")]
+#[command(
+    after_help = "Examples:\n  factorium jobs --store scratch\n  factorium jobs --cluster nats://127.0.0.1:4222 --remove big"
+)]
 pub struct Arguments {
     /// Remove this job; may be repeated
     #[arg(long, value_name = "NAME")]
@@ -21,26 +24,59 @@ pub struct Arguments {
     connection: Connection,
 }
 
+/// The jobs of both. One that is in both has its reports on the cluster and its numbers in the store.
+fn list(server: Option<&Server>, store: Option<&Store>) -> Result<Vec<JobFacts>> {
+    let mut jobs = server.map(Server::jobs).transpose()?.unwrap_or_default();
+    let Some(store) = store else { return Ok(jobs) };
+    for job in store.jobs()? {
+        let (name, (reports, stored_bytes)) = (job.to_string(), store.usage(&job)?);
+        match jobs.iter_mut().find(|known| known.name == name && known.in_store) {
+            Some(known) => known.stored_bytes += stored_bytes,
+            None => {
+                let n = store.label(&job).ok().flatten().map(|label| label.n);
+                jobs.push(JobFacts { name, n, reports, stored_bytes, in_store: true });
+            }
+        }
+    }
+    Ok(jobs)
+}
+
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let server = self.connection.connect()?;
+        let store = self.connection.open_store(false)?;
+        if store.is_none() && self.connection.cluster.is_none() {
+            return Err(Failure::Refused(anyhow!(
+                "name the server with --cluster URL, or the store with --store DIR"
+            )));
+        }
+        let server = self.connection.cluster.as_ref().map(|_| self.connection.connect()).transpose()?;
+        let jobs = list(server.as_ref(), store.as_ref())?;
         for job in &self.remove {
-            if !server.remove(job)? {
+            let in_store = store.as_ref().map(|store| store.remove(job)).transpose()?;
+            let on_cluster = server.as_ref().map(|server| server.remove(job)).transpose()?;
+            if in_store != Some(true) && on_cluster != Some(true) {
                 return Err(Failure::Refused(anyhow!("there is no job named `{job}`")));
             }
             note(format_args!("removed {job}"));
+            if in_store != Some(true)
+                && jobs.iter().any(|facts| facts.name == job.to_string() && facts.in_store)
+            {
+                note(format_args!(
+                    "its numbers are still in its store; `factorium jobs --store DIR --remove {job}` removes them"
+                ));
+            }
         }
         if self.json {
-            print_json(&server.jobs()?)?;
+            print_json(&jobs)?;
         } else if self.remove.is_empty() {
-            for job in server.jobs()? {
-                let n = job.n.map_or("?".to_owned(), |n| n.to_string());
-                print(format_args!(
-                    "{}  {n}!, {} reports, {} stored",
-                    job.name,
-                    job.reports,
-                    size(job.stored_bytes.into())
-                ))?;
+            for JobFacts { name, n, reports, stored_bytes, in_store } in jobs {
+                let n = n.map_or("?".to_owned(), |n| n.to_string());
+                let stored = if in_store && store.is_none() {
+                    "numbers in a store".to_owned()
+                } else {
+                    format!("{} stored", size(stored_bytes.into()))
+                };
+                print(format_args!("{name}  {n}!, {reports} reports, {stored}"))?;
             }
         }
         Ok(())

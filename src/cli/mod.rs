@@ -20,6 +20,7 @@ mod output;
 mod report;
 mod run;
 mod sample;
+mod split;
 mod timing;
 mod verify;
 mod worker;
@@ -61,7 +62,7 @@ enum Command {
     Completions(completions::Arguments),
     Man(man::Arguments),
     #[command(hide = true)]
-    LocalWorker(worker::Muscle),
+    LocalWorker(worker::LocalArguments),
     #[command(hide = true)]
     Sample(sample::Arguments),
     /// How `check` learns what its base is.

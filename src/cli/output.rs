@@ -1,15 +1,23 @@
 //! Where the digits go: standard output, or a file that appears whole or not at all.
 
+use super::console::ignore_closed_pipe;
+use crate::Error;
 use anyhow::{Context, Result};
 use atomic_write_file::AtomicWriteFile;
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
 
-pub enum Output {
+pub struct Output {
+    destination: Destination,
+    /// `None` for standard output.
+    path: Option<PathBuf>,
+}
+
+enum Destination {
     Stream(Box<dyn Write>),
     /// On Linux the temporary file has no name, so even a kill leaves nothing behind.
     File(AtomicWriteFile),
@@ -18,12 +26,39 @@ pub enum Output {
 impl Output {
     /// Called before the work, so that a bad path costs nothing.
     pub fn open(path: Option<&Path>) -> Result<Self> {
-        let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
-            return Ok(Self::Stream(Box::new(io::stdout())));
+        let path = path.filter(|path| path.as_os_str() != "-");
+        let destination = match path {
+            Some(path) => {
+                Destination::at(path).with_context(|| format!("cannot write to {}", path.display()))?
+            }
+            None => Destination::Stream(Box::new(io::stdout())),
         };
-        Self::at(path).with_context(|| format!("cannot write to {}", path.display()))
+        Ok(Self { destination, path: path.map(Path::to_owned) })
     }
 
+    /// A bar would be drawn through digits that go to the same screen.
+    pub fn is_on_screen(&self) -> bool {
+        self.path.is_none() && io::stdout().is_terminal()
+    }
+
+    pub fn writer(&mut self) -> &mut dyn Write {
+        self.destination.writer()
+    }
+
+    /// Ends the output, once the digits have been `written`. An [`Error::Io`] is this output's own.
+    pub fn finish(self, written: Result<()>) -> Result<()> {
+        let written = match written.map_err(anyhow::Error::downcast::<Error>) {
+            Ok(()) => self.destination.finish(),
+            Err(Ok(Error::Io(error))) => Err(error),
+            Err(Ok(other)) => return Err(other.into()),
+            Err(Err(other)) => return Err(other),
+        };
+        let name = self.path.map_or("standard output".to_owned(), |path| path.display().to_string());
+        ignore_closed_pipe(written).with_context(|| format!("cannot write to {name}"))
+    }
+}
+
+impl Destination {
     fn at(path: &Path) -> io::Result<Self> {
         // A link stays a link, even to a file that does not exist yet.
         let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
@@ -46,7 +81,7 @@ impl Output {
         }
     }
 
-    pub fn writer(&mut self) -> &mut dyn Write {
+    fn writer(&mut self) -> &mut dyn Write {
         match self {
             Self::Stream(stream) => stream,
             Self::File(file) => file,
@@ -54,7 +89,7 @@ impl Output {
     }
 
     /// Ends the line, and gives a file its name.
-    pub fn finish(mut self) -> io::Result<()> {
+    fn finish(mut self) -> io::Result<()> {
         self.writer().write_all(b"\n")?;
         match self {
             Self::Stream(mut stream) => stream.flush(),

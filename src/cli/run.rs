@@ -47,7 +47,11 @@ impl Arguments {
     pub fn run(self) -> Outcome {
         let has_cluster = self.connection.cluster.is_some();
         if has_cluster && !self.dry_run {
-            self.connection.connect()?.wait_for_workers()?;
+            self.connection.open_store(true)?;
+            self.connection.connect()?.wait_for_workers(None)?;
+        } else if !has_cluster && self.connection.store.is_some() {
+            return Err(anyhow::anyhow!("`--store` is for the series on a cluster; add `--cluster URL`"))
+                .refused();
         }
         match if self.resume { self.resume(has_cluster)? } else { self.start(has_cluster)? } {
             0 => Ok(()),

@@ -1,16 +1,18 @@
 //! `factorium sample`: the child that `run` starts for each sample of its own algorithms.
 
 use super::arguments::{Method, use_threads};
-use super::connection::{Connection, URL_VARIABLE};
+use super::connection::{Connection, STORE_VARIABLE, URL_VARIABLE};
 use super::console::print;
 use super::failure::{Outcome, Refusal};
 use crate::backend::Value;
+use crate::distribute::{self, ClusterChoices, Crew, Venue};
 use crate::experiment::ExecutorKind;
 use crate::experiment::stopwatch::{Measured, Request, TaskSpan, measure, profile};
-use crate::job::cluster::JobName;
-use crate::job::{Span, Split, Venue};
+use crate::job::threads::Span;
+use crate::store::JobName;
 use crate::{Algorithm, Error, Options, Quotient, Radix, algorithm};
 use anyhow::anyhow;
+use itertools::Itertools;
 use std::hint::black_box;
 use std::io::Write;
 use std::sync::atomic::AtomicU64;
@@ -46,11 +48,10 @@ impl Answer {
 impl Arguments {
     pub fn run(mut self) -> Outcome {
         self.connection.cluster = std::env::var(URL_VARIABLE).ok();
+        self.connection.store = std::env::var_os(STORE_VARIABLE);
         let (request, options) = (Request::from_environment().refused()?, self.method.options());
         let (measured, answer) = match self.executor.zip(self.workers) {
-            Some((executor, workers)) => {
-                self.split(request, options.split(request.n, request.radix)?, executor, workers)?
-            }
+            Some((executor, workers)) => self.split(request, &options, executor, workers)?,
             None if self.profile => profiled(request, self.method.algorithm, &options)?,
             None => whole(request, &options)?,
         };
@@ -67,58 +68,60 @@ impl Arguments {
     fn split(
         &self,
         request: Request,
-        split: Split,
+        options: &Options,
         executor: ExecutorKind,
         workers: usize,
     ) -> Outcome<(Measured, Answer)> {
         use_threads(request.threads)?;
+        let (job, multiplier) =
+            (distribute::Request::new(request.n, options, request.radix)?, options.multiplier()?);
         let cluster = if executor == ExecutorKind::Cluster {
             let server = self.connection.connect()?;
-            let present = server.workers()?.filter(|&(present, _)| present >= workers);
-            Some((present.ok_or_else(|| anyhow!("the cluster has fewer than {workers} workers"))?.1, server))
+            let present = server.workers(None)?.filter(|present| present.workers >= workers);
+            let present = present.ok_or_else(|| anyhow!("the cluster has fewer than {workers} workers"))?;
+            Some((server, self.connection.open_store(false)?, Crew { workers, ..present }))
         } else {
             None
         };
-        let (mut timing, (answer, spans)) = measure(request.warm_up, || {
+        // The answer, the tasks, and the workers' CPU time and the sum of their peaks.
+        let (mut timing, (answer, spans, cpu_ns, peaks)) = measure(request.warm_up, || {
             let mut venue = match (&cluster, executor) {
-                (Some((memory, server)), _) => Venue::on_cluster(
-                    server,
-                    JobName::fresh(split.n),
-                    split.spec(workers, Some(*memory)),
-                    workers,
-                ),
-                (_, ExecutorKind::Processes) => split.on_processes(workers, request.threads),
-                _ => split.on_threads(workers),
-            }?;
-            let mut job = venue.run(&|_| ())?;
-            Ok::<(Answer, Vec<Span>), Error>((
-                Answer::new(job.value(split.multiplier)?, request.radix),
-                job.close()?,
-            ))
+                (Some((server, store, crew)), _) => {
+                    let choices = ClusterChoices { store: store.clone(), crew: Some(*crew) };
+                    Venue::on_cluster(job, server, JobName::fresh(job.n), choices, &|_| ())?
+                }
+                (_, ExecutorKind::Processes) => {
+                    Venue::mapped(job, multiplier, workers, request.threads, None)?
+                }
+                _ => {
+                    let (value, spans) = options.on_threads(request.n, request.radix, workers)?;
+                    return Ok((Answer::new(value, request.radix), spans, 0, 0));
+                }
+            };
+            let mut coordinator = venue.run(&|_| ())?;
+            let answer = Answer::new(coordinator.value(multiplier)?, request.radix);
+            let (spans, usages): (Vec<Span>, Vec<_>) =
+                std::mem::take(&mut coordinator.spans).into_iter().unzip();
+            let peaks =
+                usages.iter().map(|usage| (usage.worker, usage.peak_rss_bytes)).into_grouping_map().max();
+            let cpu_ns = usages.iter().map(|usage| usage.cpu_ns).sum::<u64>();
+            venue.close().map(|()| (answer, spans, cpu_ns, peaks.into_values().sum::<u64>()))
         })?;
-        timing.cpu_ns =
-            timing.cpu_ns.map(|own| own + spans.iter().map(|span| span.usage.cpu_ns as f64).sum::<f64>());
-        let mut peaks: Vec<(u64, u64)> = Vec::new();
-        let mut task_span = |span: &Span| {
-            let worker = peaks.iter().position(|peak| peak.0 == span.usage.worker).unwrap_or(peaks.len());
-            peaks.resize(peaks.len().max(worker + 1), (span.usage.worker, 0));
-            peaks[worker].1 = span.usage.peak_rss_bytes;
-            let end_ns = span.end.as_nanos() as u64;
-            TaskSpan {
-                task: span.task,
-                kind: span.kind.to_owned(),
-                worker: worker + 1,
-                start_ns: end_ns.saturating_sub(span.usage.wall_ns),
-                end_ns,
-                bytes: span.bytes,
-            }
-        };
-        let tasks = spans.iter().map(&mut task_span).collect();
+        timing.cpu_ns = timing.cpu_ns.map(|own| own + cpu_ns as f64);
         // A worker on a cluster has a past, so its peak is not this sample's.
         if cluster.is_none() {
-            timing.peak_rss_bytes =
-                timing.peak_rss_bytes.map(|own| own + peaks.iter().map(|peak| peak.1).sum::<u64>());
+            timing.peak_rss_bytes = timing.peak_rss_bytes.map(|own| own + peaks);
         }
+        let rows = Vec::from_iter(spans.iter().map(|span| span.worker).unique());
+        let task_span = |span: &Span| TaskSpan {
+            task: span.task,
+            kind: span.kind.to_owned(),
+            worker: 1 + rows.iter().position(|&worker| worker == span.worker).unwrap_or(0),
+            start_ns: span.end.saturating_sub(span.wall).as_nanos() as u64,
+            end_ns: span.end.as_nanos() as u64,
+            bytes: span.bytes,
+        };
+        let tasks = spans.iter().map(task_span).collect();
         Ok((Measured { timing, tasks }, answer))
     }
 }

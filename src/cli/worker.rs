@@ -4,14 +4,14 @@ use super::arguments::{byte_size, thread_count, use_threads};
 use super::connection::Connection;
 use super::console::note;
 use super::failure::Outcome;
+use crate::distribute::{cluster, local, memory};
 use crate::error::size;
-use crate::job::cluster;
 use crate::ntt::Multiplier;
 use crate::{Error, Simd, check};
 
 /// The flags of both kinds of worker.
 #[derive(clap::Args)]
-pub struct Muscle {
+struct Muscle {
     /// How many threads to use
     #[arg(long, value_name = "T", default_value = "all", value_parser = thread_count)]
     threads: usize,
@@ -21,21 +21,32 @@ pub struct Muscle {
 }
 
 impl Muscle {
-    fn start(&self) -> Outcome<Multiplier> {
-        use_threads(self.threads)?;
+    fn start(&self, threads: usize) -> Outcome<Multiplier> {
+        use_threads(threads)?;
+        crate::process::survive_file_size_limit();
         Ok(Multiplier::new(self.simd).ok_or(Error::MissingSimd(self.simd))?)
     }
+}
 
-    /// The hidden subcommand that `--processes` starts.
+/// The hidden subcommand that `--processes` starts.
+#[derive(clap::Args)]
+pub struct LocalArguments {
+    #[command(flatten)]
+    muscle: Muscle,
+    #[command(subcommand)]
+    access: local::Access,
+}
+
+impl LocalArguments {
     pub fn run(self) -> Outcome {
-        Ok(crate::job::processes::serve(self.start()?, || std::process::exit(0))?)
+        Ok(local::serve(self.muscle.start(self.muscle.threads)?, self.access, || std::process::exit(0))?)
     }
 }
 
 /// Take tasks from a cluster until stopped. A worker may be started or killed at any time
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  factorium worker --cluster nats://127.0.0.1:4222 --threads 8 --memory 32G"
+    after_help = "Example:\n  factorium worker --cluster nats://127.0.0.1:4222 --store /mnt/shared --threads 8 --memory 32G"
 )]
 pub struct Arguments {
     #[command(flatten)]
@@ -49,16 +60,18 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let multiplier = self.muscle.start()?;
         let memory = self.memory.into_iter().chain(check::available_memory()).min().unwrap_or(u64::MAX);
+        let threads = self.muscle.threads.min(memory::most_threads(memory));
+        let multiplier = self.muscle.start(threads)?;
         crate::process::return_freed_memory();
-        let server = self.connection.connect()?;
-        note(format_args!(
-            "worker ready: {} threads, {} path, {}",
-            self.muscle.threads,
-            multiplier.path(),
-            size(memory.into())
-        ));
-        match cluster::serve(&server, multiplier, memory)? {}
+        let (store, server) = (self.connection.open_store(true)?, self.connection.connect()?);
+        let ready = || {
+            note(format_args!(
+                "worker ready: {threads} threads, {} path, {}",
+                multiplier.path(),
+                size(memory.into())
+            ))
+        };
+        match cluster::serve(&server, store, multiplier, memory, ready)? {}
     }
 }

@@ -1,5 +1,6 @@
 //! A series: one way of computing, timed at several sizes.
 
+use crate::distribute::{Request, Venue};
 use crate::{Algorithm, Backend, Options, Quotient, Radix, Simd};
 use strum::{Display, IntoStaticStr, VariantArray};
 
@@ -120,12 +121,21 @@ impl Series {
             &Subject::Own { algorithm, backend, simd } => {
                 let (options, &n) =
                     (Options::new().algorithm(algorithm).backend(backend).simd(simd), self.sizes.last()?);
-                let room = self.splitting.as_ref().map_or(Ok(()), |splitting| {
-                    options.ensure_room_for_processes(n, splitting.worker_count())
-                });
-                room.and(options.admit(&Quotient::factorial(n)))
-                    .err()
-                    .map(|error| format!("at n = {n}, {error}"))
+                let admit = || -> anyhow::Result<()> {
+                    options.admit(&Quotient::factorial(n))?;
+                    match self
+                        .splitting
+                        .as_ref()
+                        .filter(|splitting| splitting.executor == ExecutorKind::Processes)
+                    {
+                        Some(splitting) => Venue::admit_mapped(
+                            Request::new(n, &options, self.radix)?,
+                            splitting.worker_count(),
+                        ),
+                        None => Ok(()),
+                    }
+                };
+                admit().err().map(|error| format!("at n = {n}, {error}"))
             }
             Subject::External(command) => which::which(&command[0]).err().map(|_| {
                 let hint = if command[0].contains(' ') {

@@ -175,16 +175,16 @@ fn profiles(table: Node, node: Node, variants: &[Variant]) -> Result<bool> {
     }
 }
 
-/// Whether the series is a split job. `auto` is one anywhere but on threads.
+/// Whether the series is a split job. On threads, `auto` is one only if it is given `workers`.
 fn splits(table: Node, subject: &Subject, executor: ExecutorKind) -> Result<bool> {
     let &Subject::Own { algorithm, backend, .. } = subject else { return Ok(false) };
     let elsewhere = table.get("executor").filter(|_| executor != ExecutorKind::Threads);
     match (algorithm.method(), elsewhere, table.get("workers")) {
         (Method::Split(_), _, _) => Ok(true),
-        (Method::Auto, Some(_), _) if backend != Backend::Schoolbook => Ok(true),
+        (Method::Auto, Some(_), _) | (Method::Auto, _, Some(_)) if backend != Backend::Schoolbook => Ok(true),
         (_, Some(node), _) => Err(node.error(Error::Unsplittable(algorithm, backend))),
         (_, _, Some(node)) => Err(node.error(format_args!(
-            "`{algorithm}` on threads has no workers; use `threads`, or `range-split` or `prime-groups`"
+            "`{algorithm}` on threads has no workers; use `threads`, or `auto`, `range-split` or `prime-groups` on `ntt` or `gmp`"
         ))),
         _ => Ok(false),
     }

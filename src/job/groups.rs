@@ -1,6 +1,7 @@
-//! Cuts the prime powers of n! into groups of equal bit size, and finds the residues of each.
+//! Cuts the prime powers of n! into groups of equal bit size.
+//!
+//! Jobs that are kept in a store or on a cluster are resumed by this cut, so its groups must not change.
 
-use crate::check::{Checker, Residues};
 use crate::primes::{Quotient, Sieve, bits, legendre, pack};
 use std::ops::Range;
 
@@ -15,31 +16,24 @@ pub struct Group {
     /// Primes whose whole power is in the group.
     pub primes: Range<u64>,
     pub bits: f64,
-    pub residues: Residues,
 }
 
 /// Fills groups in turn, each to its share of the bits.
-struct Cutter<'a> {
+struct Cutter {
     groups: Vec<Group>,
-    checker: &'a Checker,
     count: usize,
     share: f64,
     /// Bits in all the groups so far.
     taken: f64,
 }
 
-impl Cutter<'_> {
+impl Cutter {
     /// The bits that the open group still has room for. It is a new group if the last was full.
     fn room(&mut self, next_prime: u64) -> f64 {
         if self.groups.is_empty()
             || (self.groups.len() < self.count && self.taken >= self.share * self.groups.len() as f64)
         {
-            self.groups.push(Group {
-                powers: Vec::new(),
-                primes: next_prime..next_prime,
-                bits: 0.0,
-                residues: [1; 2],
-            });
+            self.groups.push(Group { powers: Vec::new(), primes: next_prime..next_prime, bits: 0.0 });
         }
         if self.groups.len() < self.count {
             self.share * self.groups.len() as f64 - self.taken
@@ -53,7 +47,6 @@ impl Cutter<'_> {
         let bits = words.iter().map(|&word| (word as f64).log2()).sum::<f64>() * exponent as f64;
         let last = self.groups.len() - 1;
         let group = &mut self.groups[last];
-        group.residues = self.checker.mul(group.residues, self.checker.power_of_product(words, exponent));
         group.bits += bits;
         self.taken += bits;
         group
@@ -61,12 +54,11 @@ impl Cutter<'_> {
 }
 
 /// At most `count` groups, whose product is n! over the powers in `left_out`.
-pub fn cut(n: u64, left_out: &[(u64, u64)], count: usize, checker: &Checker) -> Vec<Group> {
+pub fn cut(n: u64, left_out: &[(u64, u64)], count: usize) -> Vec<Group> {
     let whole = Quotient::factorial(n);
     let total =
         bits(&whole) - left_out.iter().map(|&(p, exponent)| exponent as f64 * (p as f64).log2()).sum::<f64>();
-    let mut cutter =
-        Cutter { groups: Vec::new(), checker, count, share: total.max(1.0) / count as f64, taken: 0.0 };
+    let mut cutter = Cutter { groups: Vec::new(), count, share: total.max(1.0) / count as f64, taken: 0.0 };
     let first_whole = SHARED_BELOW.min(n + 1);
     cutter.room(first_whole);
     for p in Sieve::up_to(first_whole - 1).primes() {

@@ -1,32 +1,12 @@
-//! One computation from start to end: size and memory check → plan → executor → verified number.
+//! One computation in this process: size and memory check → multiplication → verified number.
 //!
-//! Most algorithms run whole, from [`options`]. The two that split a job make a [`plan`] of
-//! [`task`]s, which a [`coordinator`] hands to an executor: [`threads`], `processes` or a `cluster`.
-//! Each of those runs the same [`worker`].
+//! Most algorithms run whole, from [`options`]. The two that split a job get their leaves from
+//! [`cuts`], and run them on [`threads`]. Jobs that leave the process, or its memory, are the
+//! business of the module `distribute`, which uses the same cuts.
 
-#[cfg(feature = "cli")]
-pub mod cluster;
-mod coordinator;
-mod cuts;
+pub mod cuts;
 mod groups;
-mod ledger;
 mod options;
-mod plan;
-#[cfg(feature = "cli")]
-pub mod processes;
-mod task;
-#[cfg(test)]
-mod tests;
-mod threads;
-mod venue;
-#[cfg(feature = "cli")]
-mod wire;
-mod worker;
+pub mod threads;
 
 pub use options::{Options, Stage};
-#[cfg(feature = "cli")]
-pub use {
-    coordinator::{Executor, Notice, Span},
-    plan::Spec,
-    venue::{Split, Venue},
-};

@@ -1,11 +1,10 @@
 //! The choices for a computation, and its steps in order.
 
-use super::coordinator::Notice;
-use super::venue::Split;
+use super::threads::{self, Span};
 use crate::Error;
 use crate::algorithm::auto::multiply_out;
 use crate::algorithm::{Algorithm, Cut, Method, PUBLISHED_LIMIT};
-use crate::backend::{Backend, DecimalNtt, Engine, Gmp, Multiply, Ntt, Radix, Schoolbook, Value};
+use crate::backend::{Backend, DecimalNtt, Gmp, Multiply, Ntt, Radix, Schoolbook, Value};
 use crate::check::{self, Appetite, Checker};
 use crate::ntt::{Multiplier, Simd};
 use crate::primes::{Factors, Quotient};
@@ -123,7 +122,7 @@ impl Options {
         if algorithm != Algorithm::AUTO && !quotient.over().is_empty() {
             return Err(Error::NoQuotients(algorithm));
         }
-        let multiplier = Multiplier::new(self.simd).ok_or(Error::MissingSimd(self.simd))?;
+        let multiplier = self.multiplier()?;
         quotient.check_quickly()?;
         check::ensure_fits(self.memory_needed(quotient), self.memory_limit)?;
         check::ensure_representable(quotient)?;
@@ -133,47 +132,58 @@ impl Options {
         Ok(multiplier)
     }
 
-    /// The job as one to split, for which `auto` means the faster cut.
-    pub(crate) fn split(&self, n: u64, radix: Option<Radix>) -> Result<Split, Error> {
+    /// The cut of a job that is split among workers. `auto` has none: it keeps its nested squares.
+    pub(crate) fn cut(&self) -> Result<Option<Cut>, Error> {
         let (algorithm, backend) = (self.algorithm, self.chosen_backend());
-        let cut = match algorithm.method() {
-            Method::Auto if backend != Backend::Schoolbook => Cut::PrimeGroups,
-            Method::Split(cut) if algorithm.runs_on(backend) => cut,
-            _ => return Err(Error::Unsplittable(algorithm, backend)),
-        };
-        let engine = match (backend, radix) {
-            (Backend::Ntt, Some(Radix::Decimal)) => Engine::Decimal,
-            (Backend::Ntt, _) => Engine::Binary,
-            _ => Engine::Gmp,
-        };
-        Ok(Split {
-            n,
-            cut,
-            engine,
-            multiplier: Multiplier::new(self.simd).ok_or(Error::MissingSimd(self.simd))?,
-        })
+        match algorithm.method() {
+            Method::Auto if backend != Backend::Schoolbook => Ok(None),
+            Method::Split(cut) if algorithm.runs_on(backend) => Ok(Some(cut)),
+            _ => Err(Error::Unsplittable(algorithm, backend)),
+        }
     }
 
-    /// Refuses a job whose parts this machine cannot hold, with as many worker processes beside it.
-    #[cfg(feature = "cli")]
-    pub(crate) fn ensure_room_for_processes(&self, n: u64, workers: usize) -> Result<(), Error> {
-        let factorial = Quotient::factorial(n);
-        check::ensure_fits(
-            check::peak_bytes(&factorial, Appetite::Hungry) + (workers as u128) * (16 << 20),
-            self.memory_limit,
-        )?;
-        check::ensure_representable(&factorial)
+    pub(crate) fn multiplier(&self) -> Result<Multiplier, Error> {
+        Multiplier::new(self.simd).ok_or(Error::MissingSimd(self.simd))
+    }
+
+    /// n! by `workers` threads of the current pool, with its tasks. Like every split job, it is checked.
+    pub(crate) fn on_threads(
+        &self,
+        n: u64,
+        radix: Option<Radix>,
+        workers: usize,
+    ) -> Result<(Value, Vec<Span>), Error> {
+        fn on<B: Multiply>(
+            b: B,
+            options: &Options,
+            n: u64,
+            cut: Cut,
+            workers: usize,
+        ) -> Result<(Value, Vec<Span>), Error> {
+            let (number, spans) =
+                threads::run(&b, n, cut, workers, &|done| options.report(Stage::Multiplying(done)))?;
+            Ok((b.finish(number), spans))
+        }
+        let (quotient, multiplier) = (Quotient::factorial(n), self.multiplier()?);
+        let (value, spans) = match (self.cut()?, self.chosen_backend(), radix) {
+            (None, _, _) => (self.multiply(multiplier, &quotient, radix)?, Vec::new()),
+            (Some(cut), Backend::Ntt, Some(Radix::Decimal)) => {
+                on(DecimalNtt::new(multiplier), self, n, cut, workers)?
+            }
+            (Some(cut), Backend::Ntt, _) => on(Ntt::new(multiplier), self, n, cut, workers)?,
+            (Some(cut), _, _) => on(Gmp, self, n, cut, workers)?,
+        };
+        self.report(Stage::Verifying);
+        check(&quotient, &value).map(|()| (value, spans))
     }
 
     fn value(&self, quotient: &Quotient, radix: Option<Radix>) -> Result<Value, Error> {
         let multiplier = self.admit(quotient)?;
         self.report(Stage::Multiplying(0.0));
         let value = self.multiply(multiplier, quotient, radix)?;
-        if self.verify {
+        if self.verify && !matches!(self.algorithm.method(), Method::Split(_)) {
             self.report(Stage::Verifying);
-            if !Checker::random().accepts(quotient, &value) {
-                return Err(Error::WrongResult);
-            }
+            check(quotient, &value)?;
         }
         Ok(value)
     }
@@ -192,15 +202,7 @@ impl Options {
         let value = match (self.algorithm.method(), backend) {
             (Method::Published(run), _) => run(backend, multiplier, n, None),
             (Method::GmpNative, _) => native(),
-            (Method::Split(_), _) => {
-                let mut venue = self.split(n, radix)?.on_threads(rayon::current_num_threads())?;
-                let listener = |notice: Notice| {
-                    if let Notice::Done { tasks, of } = notice {
-                        self.report(Stage::Multiplying(tasks as f64 / of as f64));
-                    }
-                };
-                venue.run(&listener)?.value(multiplier)?
-            }
+            (Method::Split(_), _) => self.on_threads(n, radix, rayon::current_num_threads())?.0,
             (Method::Auto, Backend::Gmp | Backend::Ntt) if tiny => native(),
             (Method::Auto, Backend::Schoolbook) => self.auto(&Schoolbook, quotient)?,
             (Method::Auto, Backend::Gmp) => self.auto(&Gmp, quotient)?,
@@ -216,4 +218,8 @@ impl Options {
     fn auto<B: Multiply>(&self, b: &B, quotient: &Quotient) -> Result<Value, Error> {
         Ok(b.finish(multiply_out(b, Factors::of(quotient)?, &|done| self.report(Stage::Multiplying(done)))))
     }
+}
+
+fn check(quotient: &Quotient, value: &Value) -> Result<(), Error> {
+    if Checker::random().accepts(quotient, value) { Ok(()) } else { Err(Error::WrongResult) }
 }

@@ -1,114 +1,97 @@
-//! The executor that runs tasks on the current rayon pool, and the store that local executors share.
+//! A split job on the current rayon pool: its leaves, and then the merges of pairs, level by level.
+//!
+//! The numbers stay where they are made, and each product may use the whole pool, so nothing here
+//! needs the stored products of jobs that leave the process.
 
-use super::coordinator::Executor;
-use super::task::{Block, Outcome, Report, Task, Usage};
-use super::worker::Worker;
+use super::cuts::{self, Leaf};
 use crate::Error;
-use crate::ntt::Multiplier;
+use crate::algorithm::{Cut, auto::Progress};
+use crate::backend::{Multiply, Radix};
 use rayon::prelude::*;
-use std::collections::{HashMap, VecDeque};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-/// Blocks in the coordinator's memory.
-#[derive(Default)]
-pub struct Store(Mutex<HashMap<Key, Arc<Vec<u64>>>>);
-
-/// A block's copy and index.
-type Key = (u64, usize);
+/// One finished task, on the job's clock.
+pub struct Span {
+    pub task: usize,
+    pub kind: &'static str,
+    /// Tells the workers apart, without naming a host.
+    pub worker: u64,
+    pub end: Duration,
+    pub wall: Duration,
+    /// Read and written.
+    pub bytes: u64,
+}
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Store {
-    pub fn put(&self, block: &Block, limbs: Vec<u64>) {
-        locked(&self.0).insert((block.copy, block.index), Arc::new(limbs));
-    }
-
-    pub fn get(&self, block: &Block) -> Option<Arc<Vec<u64>>> {
-        locked(&self.0).get(&(block.copy, block.index)).cloned()
-    }
-
-    pub fn delete(&self, blocks: &[Block]) {
-        blocks.iter().for_each(|block| drop(locked(&self.0).remove(&(block.copy, block.index))));
-    }
-
-    #[cfg(test)]
-    pub fn len(&self) -> usize {
-        locked(&self.0).len()
-    }
-}
-
-/// Runs all the waiting tasks when a report is first asked for, so no thread of the pool ever
-/// blocks. The tasks of one level are of one size, which leaves little to wait for.
-pub struct Threads {
-    worker: Worker,
+struct Job<'a> {
     workers: usize,
-    waiting: Mutex<VecDeque<Task>>,
-    reports: VecDeque<(Report, Instant)>,
-    delay: Duration,
-    pub(super) store: Store,
+    tasks: usize,
+    started: Instant,
+    spans: Mutex<Vec<Span>>,
+    progress: Progress<'a>,
 }
 
-impl Threads {
-    pub fn new(multiplier: Multiplier, workers: usize) -> Self {
-        let worker = Worker { multiplier, memory: u64::MAX };
-        Self {
-            worker,
-            workers,
-            waiting: Mutex::default(),
-            reports: VecDeque::new(),
-            delay: Duration::ZERO,
-            store: Store::default(),
-        }
-    }
-
-    fn run(&self, worker: usize, task: &Task) -> (Report, Instant) {
-        let started = Instant::now();
-        let mut fetch =
-            |block: &Block| self.store.get(block).map(Arc::unwrap_or_clone).ok_or(Outcome::Lost(*block));
-        let outcome = self.worker.execute(task, &mut fetch).map(|result| {
-            let blocks = task.blocks(&result);
-            blocks.iter().for_each(|(block, limbs)| self.store.put(block, limbs.to_vec()));
-            Outcome::Done(blocks.into_iter().map(|(block, _)| block).collect())
-        });
-        let usage =
-            Usage { worker: worker as u64, wall_ns: started.elapsed().as_nanos() as u64, ..Usage::default() };
-        (task.report(outcome.unwrap_or_else(|fault| fault), usage), Instant::now())
-    }
-}
-
-impl Executor for Threads {
-    fn submit(&mut self, task: Task) -> Result<(), Error> {
-        locked(&self.waiting).push_back(task);
-        Ok(())
-    }
-
-    fn receive(&mut self) -> Result<Report, Error> {
-        if self.reports.is_empty() {
-            let next = || locked(&self.waiting).pop_front();
-            let work = |worker: usize| {
-                std::iter::from_fn(next).map(|task| self.run(worker, &task)).collect::<Vec<_>>()
+impl Job<'_> {
+    /// The results of one level's tasks, in order. `work` also says how many bytes a task moved.
+    fn level<T: Send, R: Send>(
+        &self,
+        kind: &'static str,
+        tasks: Vec<T>,
+        work: impl Fn(T) -> (R, f64) + Sync,
+    ) -> Vec<R> {
+        let waiting = Mutex::new((locked(&self.spans).len()..).zip(tasks));
+        let run = |worker: usize, (task, input): (usize, T)| {
+            let begun = Instant::now();
+            let (result, bytes) = work(input);
+            let (worker, end, wall) = (worker as u64, self.started.elapsed(), begun.elapsed());
+            let done = {
+                let mut spans = locked(&self.spans);
+                spans.push(Span { task, kind, worker, end, wall, bytes: bytes as u64 });
+                spans.len()
             };
-            let reports = (0..self.workers).into_par_iter().with_max_len(1).flat_map_iter(work).collect();
-            self.reports = reports;
-        }
-        let (report, finished) =
-            self.reports.pop_front().ok_or_else(|| Error::Job("no task is running".to_owned()))?;
-        self.delay = finished.elapsed();
-        Ok(report)
+            (self.progress)(done as f64 / self.tasks as f64);
+            (task, result)
+        };
+        let serve = |worker: usize| {
+            Vec::from_iter(std::iter::from_fn(|| locked(&waiting).next()).map(|task| run(worker, task)))
+        };
+        let mut results: Vec<(usize, R)> =
+            (0..self.workers).into_par_iter().with_max_len(1).flat_map_iter(serve).collect();
+        results.sort_unstable_by_key(|result| result.0);
+        results.into_iter().map(|result| result.1).collect()
     }
+}
 
-    fn delay(&self) -> Duration {
-        self.delay
+/// n!, with at most `workers` tasks running at a time.
+pub fn run<B: Multiply>(
+    b: &B,
+    n: u64,
+    cut: Cut,
+    workers: usize,
+    progress: Progress,
+) -> Result<(B::Number, Vec<Span>), Error> {
+    let (radix, places_in_a_digit) =
+        if B::RADIX_PRIMES.contains(&5) { (Radix::Decimal, 1) } else { (Radix::Hexadecimal, 4) };
+    let started = Instant::now();
+    let (leaves, zeros) = cuts::leaves(n, cut, radix, cuts::leaf_count(cut, workers));
+    let job = Job { workers, tasks: 2 * leaves.len() - 1, started, spans: Mutex::default(), progress };
+    let leaf = |(leaf, bits): (Leaf, f64)| {
+        let bytes = (bits / 8.0).max(8.0);
+        (leaf.expand().map(|leaf| (leaf.multiply(b), bytes)), bytes)
+    };
+    let mut level =
+        job.level("leaf", leaves, leaf).into_iter().collect::<Result<Vec<(B::Number, f64)>, Error>>()?;
+    while level.len() > 1 {
+        let odd = level.split_off(level.len() / 2 * 2);
+        let mut numbers = level.into_iter();
+        let pairs = Vec::from_iter(std::iter::from_fn(|| numbers.next().zip(numbers.next())));
+        level = job.level("merge", pairs, |(x, y)| ((b.mul(&x.0, &y.0), x.1 + y.1), 2.0 * (x.1 + y.1)));
+        level.extend(odd);
     }
-
-    fn fetch(&mut self, block: &Block) -> Result<Option<Vec<u64>>, Error> {
-        Ok(self.store.get(block).map(Arc::unwrap_or_clone))
-    }
-
-    fn delete(&mut self, blocks: &[Block]) {
-        self.store.delete(blocks);
-    }
+    let spans = std::mem::take(&mut *locked(&job.spans));
+    Ok((b.shift(level.swap_remove(0).0, places_in_a_digit * zeros), spans))
 }

@@ -91,37 +91,42 @@ impl Base for Binary64 {
     }
 }
 
-/// Binary limbs cut into 60-bit digits, for operands too long for [`Binary64`].
-pub struct Binary60;
+/// Binary limbs cut into digits of `64 − SPARE` bits, for operands too long for [`Binary64`].
+/// `GROUP` digits fill one limb fewer than that.
+pub struct NarrowBinary<const SPARE: usize, const GROUP: usize>;
+pub type Binary60 = NarrowBinary<4, 16>;
+pub type Binary56 = NarrowBinary<8, 8>;
 
-impl Base for Binary60 {
-    const MAX_TERMS: usize = 1_073_524_750;
-    const LIMBS_PER_16_DIGITS: usize = 15;
+impl<const SPARE: usize, const GROUP: usize> Base for NarrowBinary<SPARE, GROUP> {
+    const MAX_TERMS: usize = if SPARE == 4 { 1_073_524_750 } else { 274_822_336_091 };
+    const LIMBS_PER_16_DIGITS: usize = 16 - 16 / GROUP;
 
     #[inline(always)]
     fn unpack(limbs: &[u64], digits: &mut [u64]) {
-        for (group, digits) in digits.as_chunks_mut::<16>().0.iter_mut().enumerate() {
-            let rest = limbs.get(15 * group..).unwrap_or_default();
+        let bits = 64 - SPARE;
+        for (group, digits) in digits.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
+            let rest = limbs.get((GROUP - 1) * group..).unwrap_or_default();
             let mut padded = [0; 17];
-            match rest.first_chunk::<15>() {
-                Some(whole) => padded[1..16].copy_from_slice(whole),
+            match rest.get(..GROUP - 1) {
+                Some(whole) => padded[1..GROUP].copy_from_slice(whole),
                 None => padded[1..=rest.len()].copy_from_slice(rest),
             }
-            for i in 0..16 {
-                digits[i] = (padded[i] >> 4 >> (60 - 4 * i) | padded[i + 1] << (4 * i)) % (1 << 60);
+            for i in 0..GROUP {
+                digits[i] =
+                    (padded[i] >> SPARE >> (bits - SPARE * i) | padded[i + 1] << (SPARE * i)) % (1 << bits);
             }
         }
     }
 
     #[inline(always)]
     fn pack(digits: &[u64], limbs: &mut [MaybeUninit<u64>]) {
-        for (digits, limbs) in digits.as_chunks::<16>().0.iter().zip(limbs.chunks_mut(15)) {
+        for (digits, limbs) in digits.as_chunks::<GROUP>().0.iter().zip(limbs.chunks_mut(GROUP - 1)) {
             let mut packed = [0; 15];
-            for i in 0..15 {
-                packed[i] = digits[i] >> (4 * i) | digits[i + 1] << (60 - 4 * i);
+            for i in 0..GROUP - 1 {
+                packed[i] = digits[i] >> (SPARE * i) | digits[i + 1] << (64 - SPARE - SPARE * i);
             }
-            match limbs.first_chunk_mut::<15>() {
-                Some(whole) => whole.write_copy_of_slice(&packed),
+            match limbs.get_mut(..GROUP - 1) {
+                Some(whole) => whole.write_copy_of_slice(&packed[..GROUP - 1]),
                 None => limbs.write_copy_of_slice(&packed[..limbs.len()]),
             };
         }
@@ -129,47 +134,54 @@ impl Base for Binary60 {
 
     #[inline(always)]
     fn settle(v: [&mut [u64]; 3], carry: &mut Carry) {
-        settle_narrow::<{ 1 << 60 }>(v, carry);
+        if SPARE == 4 {
+            settle_narrow::<{ 1 << 60 }>(v, carry)
+        } else {
+            settle_narrow::<{ 1 << 56 }>(v, carry)
+        }
     }
 
     fn carry_limbs([low, high]: Carry) -> [u64; 2] {
-        let value = u128::from(low) + (u128::from(high) << 60);
+        let value = u128::from(low) + (u128::from(high) << (64 - SPARE));
         [value as u64, (value >> 64) as u64]
     }
 }
 
-/// Limbs of eighteen decimal digits.
-pub struct Decimal18;
+/// Limbs that are whole decimal digits, one digit of the transform each.
+pub struct Decimal<const BASE: u64>;
+pub type Decimal18 = Decimal<{ 10u64.pow(18) }>;
+/// For stored products too long for [`Decimal18`].
+pub type Decimal16 = Decimal<{ 10u64.pow(16) }>;
 
-impl Decimal18 {
-    pub const BASE: u64 = 1_000_000_000_000_000_000;
+impl<const BASE: u64> Decimal<BASE> {
+    pub const BASE: u64 = BASE;
 }
 
-impl Base for Decimal18 {
-    const MAX_TERMS: usize = 1_426_959_152;
+impl<const BASE: u64> Base for Decimal<BASE> {
+    const MAX_TERMS: usize = if BASE == Decimal18::BASE { 1_426_959_152 } else { 14_269_591_523_452 };
 
     #[inline(always)]
     fn settle(v: [&mut [u64]; 3], carry: &mut Carry) {
-        settle_narrow::<{ Self::BASE }>(v, carry);
+        settle_narrow::<BASE>(v, carry);
     }
 
     fn carry_limbs([low, high]: Carry) -> [u64; 2] {
-        [low % Self::BASE, high + low / Self::BASE]
+        [low % BASE, high + low / BASE]
     }
 
     fn add(sum: &mut [u64], addend: &[u64]) {
         add_with(sum, addend, |a, b, carry| {
             let total = a + b + u64::from(carry);
-            (total.min(total.wrapping_sub(Self::BASE)), total >= Self::BASE)
+            (total.min(total.wrapping_sub(BASE)), total >= BASE)
         });
     }
 }
 
-/// [`Base::settle`] for a base `B` near 2⁶⁰, without a wide division.
+/// [`Base::settle`] for a base `B` from 2⁵³ to 2⁶⁰, without a wide division.
 ///
 /// With p₀p₁ = c₀ + c₁·B, a coefficient is (v₀ + v₁p₀ + v₂c₀) + v₂c₁·B. Each part's quotient by B
 /// is below 2⁵¹, so an `f64` gives it within 1/2. Lowered a little, it leaves a remainder in
-/// [0, 2.3·B), which wrapping arithmetic finds exactly. That loop has no carries and vectorises.
+/// [0, 2.5·B), which wrapping arithmetic finds exactly. That loop has no carries and vectorises.
 #[inline(always)]
 fn settle_narrow<const B: u64>([v0, v1, v2]: [&mut [u64]; 3], carry: &mut Carry) {
     const MANTISSA: f64 = (1u64 << 52) as f64;

@@ -15,7 +15,7 @@ use super::roots::Tables;
 use bytemuck::Pod;
 
 /// Arithmetic modulo one prime. Holding a value proves that the processor has the instructions.
-pub trait Lanes: Copy + Send + Sync {
+pub trait Lanes: Copy + Send + Sync + 'static {
     /// Residues in a vector.
     const WIDTH: usize = size_of::<Self::Vector>() / 8;
     /// The Montgomery shift of this arithmetic, or 0 if it has none.

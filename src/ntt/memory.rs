@@ -2,6 +2,7 @@
 
 use super::pass::in_parallel;
 use std::marker::PhantomData;
+use std::mem::MaybeUninit;
 
 pub const HUGE_PAGE: usize = 2 << 20;
 
@@ -45,6 +46,12 @@ pub fn prefetch<T>(start: *const T, count: usize) {
     let _ = (start, count);
 }
 
+/// Lends limbs to a product, which expects room that has no values yet.
+pub(super) fn overwritable(limbs: &mut [u64]) -> &mut [MaybeUninit<u64>] {
+    // SAFETY: both have one layout, and this module's products write nothing but whole values.
+    unsafe { std::slice::from_raw_parts_mut(limbs.as_mut_ptr().cast(), limbs.len()) }
+}
+
 /// A buffer whose columns belong to different threads, which slices cannot express.
 pub struct Shared<'a, T> {
     start: *mut T,
@@ -58,6 +65,24 @@ unsafe impl<T: Send> Sync for Shared<'_, T> {}
 impl<'a, T> Shared<'a, T> {
     pub fn new(buffer: &'a mut [T]) -> Self {
         Self { start: buffer.as_mut_ptr(), len: buffer.len(), borrow: PhantomData }
+    }
+
+    /// A view of memory that other processes have mapped too.
+    ///
+    /// # Safety
+    /// The `len` items stay mapped for `'a`, and nobody else touches those that this view is used for.
+    pub unsafe fn from_raw(start: *mut T, len: usize) -> Self {
+        Self { start, len, borrow: PhantomData }
+    }
+
+    /// The same memory as vectors or as limbs, for which it is aligned. Any bits are a valid item of each.
+    pub(super) fn cast<U>(self) -> Shared<'a, U> {
+        assert!(self.start.cast::<U>().is_aligned());
+        Shared {
+            start: self.start.cast(),
+            len: self.len * size_of::<T>() / size_of::<U>(),
+            borrow: PhantomData,
+        }
     }
 
     #[inline(always)]

@@ -1,9 +1,17 @@
 //! Chooses the shape of a transform, and the pieces of an unbalanced product.
 
+use super::field::ORDER_BITS;
 use crate::tuning::*;
 
+/// The longest transform is `2^MAX_LENGTH_BITS` digits. The roots of unity split one into at most
+/// `2^ORDER_BITS` blocks, and a block of more than 32 digits would take longer to multiply out than
+/// the whole transform.
+pub const MAX_LENGTH_BITS: u32 = ORDER_BITS + 5;
+/// The truncated transform finds the twiddles of this many rows among the stored ones.
+pub const MAX_STORED_ROWS: usize = 2 << STORED_ROOT_BITS;
+
 /// A polynomial laid out as a matrix: coefficient `i` is in row `i / columns`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
     pub rows: usize,
     /// A power of two.
@@ -33,6 +41,26 @@ impl Shape {
             return self.columns;
         }
         (STRIP_WORDS / self.rows.next_power_of_two()).max(MIN_STRIP_COLUMNS).min(self.columns / 4)
+    }
+
+    /// Words from one row to the next in memory. Padding keeps a column from sharing one set of the cache.
+    pub fn stride(self) -> usize {
+        self.columns + self.strip_columns()
+    }
+
+    /// The word at which a row starts, when the matrices of the three primes follow each other.
+    pub fn row_start(self, prime: usize, row: usize) -> usize {
+        (prime * self.rows + row) * self.stride()
+    }
+
+    /// Words in all three matrices.
+    pub fn words(self) -> usize {
+        self.row_start(3, 0)
+    }
+
+    /// The binary logarithm of the length that the transform would have without truncation.
+    pub fn bits(self) -> u32 {
+        self.rows.next_power_of_two().ilog2() + self.columns.ilog2()
     }
 }
 

@@ -91,19 +91,24 @@ impl<'a, L: Lanes> Strip<'a, L> {
         transform.inverse_truncated(self.plane(prime), width, rows * width);
     }
 
-    /// Combines the three residues of each coefficient in `row` (Garner's method), and fills
-    /// `limbs` with the digits.
-    pub fn unload<B: Base>(&mut self, row: usize, carry: &mut Carry, limbs: &mut [MaybeUninit<u64>]) {
+    /// Combines the three residues of each coefficient in `row` (Garner's method), each times its
+    /// prime's scale, and fills `limbs` with the digits.
+    pub fn unload<B: Base>(
+        &mut self,
+        row: usize,
+        scales: [u64; 3],
+        carry: &mut Carry,
+        limbs: &mut [MaybeUninit<u64>],
+    ) {
         let [t0, t1, t2] = self.transforms;
         let (l0, l1, l2) = (t0.lanes, t1.lanes, t2.lanes);
-        let depth = (self.shape.rows.next_power_of_two() * self.shape.columns / L::WIDTH).ilog2() as usize;
         let [r0, r1, r2] = self.row_of_each_plane(row);
         l0.enabled(
             #[inline(always)]
             || {
-                let s0 = l0.constant(t0.tables.unscale[depth]);
-                let (s1, g10) = (l1.constant(t1.tables.unscale[depth]), l1.constant(t1.tables.garner[0]));
-                let (s2, g20) = (l2.constant(t2.tables.unscale[depth]), l2.constant(t2.tables.garner[0]));
+                let s0 = l0.constant(scales[0]);
+                let (s1, g10) = (l1.constant(scales[1]), l1.constant(t1.tables.garner[0]));
+                let (s2, g20) = (l2.constant(scales[2]), l2.constant(t2.tables.garner[0]));
                 let g21 = l2.constant(t2.tables.garner[1]);
                 for ((r0, r1), r2) in r0.iter_mut().zip(&mut *r1).zip(&mut *r2) {
                     let v0 = l0.least(l0.mul(*r0, s0));

@@ -1,5 +1,6 @@
 //! Every SIMD path of this processor, in every base, against GMP.
 
+use super::base::{Binary56, Decimal16};
 use super::field::PRIMES;
 use super::*;
 use crate::tuning::{PARALLEL_LIMBS, SMALL_TRANSFORM};
@@ -8,7 +9,7 @@ use rug::Integer;
 use rug::integer::Order;
 use rug::ops::Pow;
 
-fn multipliers() -> impl Iterator<Item = Multiplier> {
+pub fn multipliers() -> impl Iterator<Item = Multiplier> {
     [Simd::Avx512, Simd::Avx2, Simd::Portable].into_iter().filter_map(Multiplier::new)
 }
 
@@ -69,6 +70,7 @@ fn check(lens: (usize, usize), patterns: (Pattern, Pattern), threads: usize, see
             pool.install(|| {
                 assert!(binary(&product_in::<Binary64>(m, a, b)) == in_binary, "2^64 {m:?} {lens:?}");
                 assert!(binary(&product_in::<Binary60>(m, a, b)) == in_binary, "2^60 {m:?} {lens:?}");
+                assert!(binary(&product_in::<Binary56>(m, a, b)) == in_binary, "2^56 {m:?} {lens:?}");
                 assert!(decimal(&product_in::<Decimal18>(m, c, d)) == in_decimal, "10^18 {m:?} {lens:?}");
             });
         }
@@ -142,6 +144,8 @@ fn the_term_limits_are_the_exact_bounds() {
     assert_eq!(limit(Integer::from(2).pow(64)), Binary64::MAX_TERMS);
     assert_eq!(limit(Integer::from(2).pow(60)), Binary60::MAX_TERMS);
     assert_eq!(limit(Integer::from(10).pow(18)), Decimal18::MAX_TERMS);
+    assert_eq!(limit(Integer::from(2).pow(56)), Binary56::MAX_TERMS);
+    assert_eq!(limit(Integer::from(10).pow(16)), Decimal16::MAX_TERMS);
 }
 
 /// Operands at the limits of the narrow bases would fill the memory, so this feeds their last step
@@ -167,7 +171,9 @@ fn the_narrow_bases_settle_the_largest_coefficients() {
         assert!(digits.fold(Integer::new(), |sum, &digit| sum * base + digit) == expected);
     }
     check::<Binary60>(1 << 60);
+    check::<Binary56>(1 << 56);
     check::<Decimal18>(Decimal18::BASE);
+    check::<Decimal16>(Decimal16::BASE);
 }
 
 #[test]

@@ -1,18 +1,28 @@
 //! The transform modulo one prime, on blocks whose length is a power of two.
 //!
 //! It works depth first, so a block is finished while it is in cache. It stops at one vector, where
-//! [`Lanes::convolve`] multiplies directly: no step moves data between the lanes of a vector.
+//! [`Lanes::convolve`] multiplies directly: no step moves data between the lanes of a vector. A
+//! transform so long that the roots of unity run out stops sooner, at a *leaf* of several vectors.
 
-use super::butterfly::{join_levels, split_levels};
-use super::field::PRIMES;
+use super::butterfly::{join_levels, join_pairs, split_levels, split_pairs};
+use super::field::{ORDER_BITS, PRIMES};
 use super::lanes::Lanes;
+use super::pass::in_parallel;
+use super::plan::{MAX_LENGTH_BITS, Shape};
 use super::roots::{Room, Tables};
-use crate::tuning::BLOCK_VECTORS;
+use crate::tuning::{BLOCK_VECTORS, SHARED_ROW_VECTORS};
+
+/// The most vectors in a leaf, which the portable path reaches.
+const MAX_LEAF: usize = 1 << (MAX_LENGTH_BITS - ORDER_BITS);
 
 #[derive(Clone, Copy)]
 pub struct Transform<L> {
     pub lanes: L,
     pub tables: &'static Tables,
+    /// A leaf has `2^leaf_bits` vectors.
+    pub leaf_bits: u32,
+    /// Whether one long block is shared between threads, for want of other blocks to give them.
+    pub shares: bool,
 }
 
 /// How many of `levels` to take in one go: all if `vectors` fit the cache, otherwise one pass.
@@ -23,8 +33,48 @@ fn stage(vectors: usize, levels: u32) -> u32 {
 impl<L: Lanes> Transform<L> {
     /// One transform for each prime, if the processor has the instructions.
     pub fn all() -> Option<[Self; 3]> {
-        let one = |i: usize| Some(Self { lanes: L::new(PRIMES[i])?, tables: &L::tables()[i] });
+        let one = |i: usize| {
+            Some(Self { lanes: L::new(PRIMES[i])?, tables: &L::tables()[i], leaf_bits: 0, shares: false })
+        };
         Some([one(0)?, one(1)?, one(2)?])
+    }
+
+    /// The same for a product of any `shape`, on a path that the processor has.
+    pub fn for_shape(shape: Shape) -> [Self; 3] {
+        let leaf_bits = (shape.bits() - L::WIDTH.ilog2()).saturating_sub(ORDER_BITS);
+        Self::all()
+            .expect("a multiplier exists only on a supported path")
+            .map(|each| Self { leaf_bits, ..each })
+    }
+
+    /// The factor that undoes the scaling of a whole product of `shape`.
+    pub fn unscale(self, shape: Shape) -> u64 {
+        self.tables.unscale[(shape.bits() - L::WIDTH.ilog2() - self.leaf_bits) as usize]
+    }
+
+    /// The factor that changes nothing.
+    pub fn one(self) -> u64 {
+        self.tables.forward.stored[0]
+    }
+
+    fn is_worth_sharing(self, data: &[L::Vector]) -> bool {
+        self.shares && data.len() > SHARED_ROW_VECTORS
+    }
+
+    /// Splits block `index` into its halves, or joins them, on all threads.
+    fn shared_level<const SPLIT: bool>(self, low: &mut [L::Vector], high: &mut [L::Vector], index: usize) {
+        let (lanes, roots) = (self.lanes, if SPLIT { &self.tables.forward } else { &self.tables.inverse });
+        let len = SHARED_ROW_VECTORS / 4;
+        in_parallel(low.chunks_mut(len).zip(high.chunks_mut(len)), |(xs, ys)| {
+            let mut room = Room::uninit();
+            lanes.enabled(
+                #[inline(always)]
+                || {
+                    let root = roots.of_block(lanes, index, 1, &mut room).at(0)[0];
+                    if SPLIT { split_pairs(lanes, xs, ys, root) } else { join_pairs(lanes, xs, ys, root) }
+                },
+            );
+        });
     }
 
     /// Splits block `index` into `2^levels` blocks.
@@ -63,7 +113,13 @@ impl<L: Lanes> Transform<L> {
 
     /// Makes block `index` ready to be the `other` of [`Transform::convolve`], any number of times.
     pub fn prepare(self, data: &mut [L::Vector], index: usize) {
-        self.forward(data, index, data.len().ilog2());
+        if self.is_worth_sharing(data) {
+            let (low, high) = data.split_at_mut(data.len() / 2);
+            self.shared_level::<true>(low, high, index);
+            rayon::join(|| self.prepare(low, 2 * index), || self.prepare(high, 2 * index + 1));
+            return;
+        }
+        self.forward(data, index, data.len().ilog2() - self.leaf_bits);
         let lanes = self.lanes;
         lanes.enabled(
             #[inline(always)]
@@ -75,9 +131,19 @@ impl<L: Lanes> Transform<L> {
         );
     }
 
-    /// Multiplies block `index` by a prepared block, or by itself. It holds two vectors or more.
+    /// Multiplies block `index` by a prepared block, or by itself. It holds two leaves or more.
     pub fn convolve(self, data: &mut [L::Vector], other: Option<&[L::Vector]>, index: usize) {
-        let levels = data.len().ilog2();
+        if self.is_worth_sharing(data) {
+            let (low, high) = data.split_at_mut(data.len() / 2);
+            let (other_low, other_high) = other.map(|other| other.split_at(low.len())).unzip();
+            self.shared_level::<true>(low, high, index);
+            rayon::join(
+                || self.convolve(low, other_low, 2 * index),
+                || self.convolve(high, other_high, 2 * index + 1),
+            );
+            return self.shared_level::<false>(low, high, index);
+        }
+        let levels = data.len().ilog2() - self.leaf_bits;
         let now = stage(data.len(), levels);
         if now < levels {
             self.forward(data, index, now);
@@ -92,7 +158,10 @@ impl<L: Lanes> Transform<L> {
                 || {
                     let twiddles = self.tables.forward.of_block(lanes, index, levels, &mut room);
                     split_levels(lanes, data, twiddles, levels);
-                    multiply_vectors(lanes, data, other, twiddles.at(levels - 1));
+                    match self.leaf_bits {
+                        0 => multiply_vectors(lanes, data, other, twiddles.at(levels - 1)),
+                        bits => multiply_leaves(lanes, data, other, twiddles.at(levels - 1), 1 << bits),
+                    }
                 },
             );
         }
@@ -117,5 +186,33 @@ fn multiply_vectors<L: Lanes>(lanes: L, data: &mut [L::Vector], other: Option<&[
             }
         };
         *pair = [lanes.convolve(a[0], wrapped[0], &b[0]), lanes.convolve(a[1], wrapped[1], &b[1])];
+    }
+}
+
+/// The same for leaves of `len` vectors, by long multiplication. Below each leaf lies a copy of it
+/// times ±w, which is where its coefficients land when they wrap around.
+#[inline(always)]
+fn multiply_leaves<L: Lanes>(
+    lanes: L,
+    data: &mut [L::Vector],
+    other: Option<&[L::Vector]>,
+    roots: &[u64],
+    len: usize,
+) {
+    let mut a = [lanes.splat(0); 2 * MAX_LEAF];
+    for (i, leaf) in data.chunks_exact_mut(len).enumerate() {
+        let w = lanes.constant(roots[i / 2]);
+        for (j, &vector) in leaf.iter().enumerate() {
+            a[len + j] = lanes.normalize_loose(vector);
+            let wrapped = lanes.normalize(lanes.mul(a[len + j], w));
+            a[j] = if i % 2 == 0 { wrapped } else { lanes.negate(wrapped) };
+        }
+        let b = other.map_or(&a[len..2 * len], |other| &other[i * len..][..len]);
+        for (j, sum) in leaf.iter_mut().enumerate() {
+            *sum = lanes.splat(0);
+            for (k, b) in b.iter().enumerate() {
+                *sum = lanes.reduce(lanes.add(*sum, lanes.convolve(a[len + j - k], a[len + j - k - 1], b)));
+            }
+        }
     }
 }

@@ -75,9 +75,9 @@ impl<'w, L: Lanes> Workspace<'w, L> for Small<'w, L> {
             }
             self.strip.inverse(prime);
         }
-        let mut carry = [0; 2];
+        let (mut carry, scales) = ([0; 2], self.transforms.map(|transform| transform.unscale(self.shape)));
         for (row, limbs) in product.chunks_mut(row_limbs).enumerate() {
-            self.strip.unload::<B>(row, &mut carry, limbs);
+            self.strip.unload::<B>(row, scales, &mut carry, limbs);
         }
         // SAFETY: `unload` filled every chunk.
         unsafe { product.assume_init_mut() }

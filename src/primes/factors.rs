@@ -50,6 +50,19 @@ impl Factors {
         Self { powers: powers.to_vec(), ..self }
     }
 
+    /// Keeps only these rows, which become the lowest.
+    pub fn only_rows(mut self, rows: Range<u32>) -> Self {
+        let exponents = self
+            .runs
+            .iter_mut()
+            .map(|run| &mut run.1)
+            .chain(self.powers.iter_mut().map(|power| &mut power.1));
+        exponents.for_each(|exponent| {
+            *exponent = (*exponent & !u64::MAX.unbounded_shl(rows.end)).unbounded_shr(rows.start)
+        });
+        self
+    }
+
     /// Counts each prime as the largest of its run, and leaves out any window.
     pub fn bits_at_most(&self) -> f64 {
         let runs = self

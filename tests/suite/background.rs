@@ -9,6 +9,15 @@ pub fn is_running(pid: u32) -> bool {
     fs::read_to_string(format!("/proc/{pid}/stat")).is_ok_and(|stat| !stat.contains(") Z "))
 }
 
+/// The most memory that a running process has held, in bytes.
+pub fn peak_memory(pid: u32) -> Option<u64> {
+    let status = fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
+    Some(status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse::<u64>().ok()? << 10)
+}
+
+/// Where `./bootstrap` puts the servers that come as Python packages.
+pub const SERVERS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/.tools/servers");
+
 /// A process whose messages go to a file. It is killed when dropped.
 pub struct Background {
     pub child: std::process::Child,
@@ -39,10 +48,26 @@ impl Background {
         signal(name, self.child.id());
     }
 
+    pub fn has_ended(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_some()
+    }
+
+    /// The worker processes of a coordinator.
+    pub fn workers(&self) -> Vec<u32> {
+        let is_worker = |pid: &u32| {
+            let read = |file: &str| fs::read_to_string(format!("/proc/{pid}/{file}")).unwrap_or_default();
+            read("status").contains(&format!("\nPPid:\t{}\n", self.child.id()))
+                && read("cmdline").contains("local-worker")
+        };
+        let pids =
+            fs::read_dir("/proc").unwrap().filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
+        pids.filter(is_worker).collect()
+    }
+
     /// Waits for the end, checks the exit status, and returns the messages.
     #[track_caller]
     pub fn ends(mut self, status: i32) -> String {
-        wait_until(|| self.child.try_wait().unwrap().is_some());
+        wait_until(|| self.has_ended());
         assert_eq!(self.child.wait().unwrap().code(), Some(status), "{}", self.said());
         self.said()
     }
@@ -61,6 +86,14 @@ impl Drop for Background {
 impl Sandbox {
     pub fn start(&self, line: &str) -> Background {
         Background::start(self.process(line))
+    }
+
+    /// The files that hold the numbers of the job `j` in the store `numbers`.
+    pub fn objects(&self) -> Vec<std::path::PathBuf> {
+        let names = self.list("numbers/j.factorium").into_iter();
+        let is_object =
+            |name: &String| name.matches('-').count() == 2 && !name.contains("done") && !name.contains('#');
+        names.filter(is_object).map(|name| self.path("numbers/j.factorium").join(name)).collect()
     }
 
     /// Checks that the file `digits` is n! in decimal.

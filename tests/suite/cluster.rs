@@ -1,14 +1,15 @@
 //! Jobs on a cluster that works.
 #![cfg(target_os = "linux")]
 
-use crate::nats::{Nats, blocks, queue};
+use crate::background::peak_memory;
+use crate::nats::{Nats, chunks, queue};
 use crate::support::{columns, gmp_factorial, wait_until};
 
 #[test]
 fn both_cuts_work_on_both_backends_in_both_radices() {
     let nats = Nats::new();
     let _workers = [nats.worker(""), nats.worker("--simd portable")];
-    for (n, algorithm) in [(0, "auto"), (30_000, "range-split"), (30_000, "prime-groups")] {
+    for (n, algorithm) in [(0, "auto"), (30_000, "auto"), (30_000, "range-split"), (30_000, "prime-groups")] {
         for (backend, radix) in [("ntt", 10), ("ntt", 16), ("gmp", 10), ("gmp", 16)] {
             let digits = nats.sandbox.stdout(&format!(
                 "compute {n} --algorithm {algorithm} --backend {backend} --radix {radix} {}",
@@ -24,20 +25,15 @@ fn both_cuts_work_on_both_backends_in_both_radices() {
 }
 
 #[test]
-fn a_number_too_large_for_any_worker_is_merged_in_pieces() {
+fn a_number_too_large_for_any_worker_is_a_stored_product() {
     let nats = Nats::new();
     let workers = [nats.worker("--memory 48MiB"), nats.worker("--memory 48MiB")];
     nats.job("1000000").ends(0);
     nats.sandbox.assert_digits(1_000_000);
     assert!(workers.iter().map(|worker| worker.said().matches("done in").count()).sum::<usize>() > 20);
-    for worker in &workers {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", worker.child.id())).unwrap();
-        let peak: u64 =
-            status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap().parse().unwrap();
-        assert!(peak < 48 << 10, "{peak} KiB");
-    }
+    assert!(workers.iter().all(|worker| peak_memory(worker.child.id()).unwrap() < 48 << 20));
     assert!(nats.job("1000000 --backend gmp").ends(2).contains("on the smallest worker"));
-    assert!(nats.job("1e12").ends(2).contains("memory"));
+    assert!(nats.job("1e11").ends(2).contains("memory"));
     nats.assert_empty();
 }
 
@@ -59,9 +55,9 @@ fn two_jobs_share_a_cluster_and_wait_for_its_first_worker() {
 #[test]
 fn the_end_of_one_job_leaves_the_tasks_of_another_queued() {
     let nats = Nats::new();
-    let job = nats.queued_job("5000", 2);
+    let job = nats.queued_job("5000");
     let (impostor, other) =
-        (nats.pose_as_worker(1), nats.sandbox.start(&format!("compute 6000 --job k {}", nats.flag())));
+        (nats.pose_as_worker(2), nats.sandbox.start(&format!("compute 6000 --job k {}", nats.flag())));
     wait_until(|| nats.messages("FACTORIUM_TASKS") == 4);
     impostor.abort();
     nats.sandbox.stdout(&format!("jobs {} --remove k", nats.flag()));
@@ -76,7 +72,7 @@ fn the_end_of_one_job_leaves_the_tasks_of_another_queued() {
 #[test]
 fn tasks_that_the_server_passes_over_are_queued_again() {
     let nats = Nats::new();
-    let job = nats.queued_job("5000", 2);
+    let job = nats.queued_job("5000");
     // On a 2.9 server, this moves the workers' place in the queue past both tasks.
     nats.meddle(async |js| {
         let tasks = js.get_stream("FACTORIUM_TASKS").await.unwrap();
@@ -97,10 +93,9 @@ fn parts_are_deleted_once_merged() {
         nats.sandbox.process(&format!("compute 100000 --algorithm range-split --job j {}", nats.flag()));
     command.stdout(std::process::Stdio::piped());
     let mut job = crate::background::Background::start(command);
-    wait_until(|| nats.messages("FACTORIUM_JOB_j") == 1 + 7);
-    wait_until(
-        || matches!(&nats.meddle(async |js| blocks(&js).await.1)[..], [only] if only.starts_with("6-0-")),
-    );
+    // Four leaves, three merges and the check.
+    wait_until(|| nats.messages("FACTORIUM_JOB_j") == 1 + 8);
+    wait_until(|| nats.meddle(async |js| chunks(&js).await).iter().all(|subject| subject.contains(".6-0.")));
     drop(job.child.stdout.take());
     job.ends(0);
     nats.assert_empty();
@@ -109,7 +104,7 @@ fn parts_are_deleted_once_merged() {
 #[test]
 fn an_abandoned_job_is_listed_and_removed() {
     let nats = Nats::new();
-    let (job, jobs) = (nats.queued_job("5000", 2), format!("jobs {}", nats.flag()));
+    let (job, jobs) = (nats.queued_job("5000"), format!("jobs {}", nats.flag()));
     assert!(nats.sandbox.stdout(&jobs).starts_with("j  5000!"));
     assert!(nats.job("5001").ends(2).contains("computes 5000! with other options"));
     nats.sandbox.stdout(&format!("{jobs} --remove j"));
@@ -123,11 +118,19 @@ fn an_experiment_runs_on_every_executor_and_draws_its_tasks() {
     let nats = Nats::new();
     let (sandbox, _workers) = (&nats.sandbox, [nats.worker(""), nats.worker("")]);
     assert!(!sandbox.stdout("run scaling --dry-run").contains("cluster"));
-    sandbox.stdout(&format!("run scaling --sizes 20000 --rounds 1 --series range-split {}", nats.flag()));
+    sandbox.stdout(&format!(
+        "run scaling --sizes 20000 --rounds 1 --series range-split --series auto/ntt {}",
+        nats.flag()
+    ));
     let run = sandbox.only_run("scaling");
-    let mut samples =
-        columns(&sandbox.csv(&format!("{run}/samples.csv")), &["executor", "workers", "threads", "status"]);
+    let (auto, cut): (Vec<_>, Vec<_>) =
+        sandbox.csv(&format!("{run}/samples.csv")).into_iter().partition(|row| row["algorithm"] == "auto");
+    let split = Vec::from_iter(auto.into_iter().filter(|row| !row["series"].contains("unsplit")));
+    let mut split = columns(&split, &["executor", "workers", "threads", "status"]);
+    split.sort();
+    let mut samples = columns(&cut, &["executor", "workers", "threads", "status"]);
     samples.sort();
+    assert_eq!(split, samples);
     assert_eq!(
         samples,
         [
@@ -140,12 +143,13 @@ fn an_experiment_runs_on_every_executor_and_draws_its_tasks() {
         ]
     );
     let tasks = sandbox.csv(&format!("{run}/tasks.csv"));
-    assert_eq!(tasks.len(), 3 * (7 + 15));
+    // Off threads, the check is a task too.
+    assert_eq!(tasks.iter().filter(|task| task["series"].contains("range")).count(), 3 * (7 + 15) + 4);
     assert!(
         tasks
             .iter()
             .all(|task| task["start_ns"].parse::<u64>().unwrap() < task["end_ns"].parse::<u64>().unwrap()
-                && task["bytes"] != "0")
+                && (task["bytes"] != "0") == (task["kind"] != "check"))
     );
     assert!(
         ["speedup.png", "efficiency.svg", "timeline.png"]

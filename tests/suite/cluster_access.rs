@@ -1,8 +1,8 @@
 //! Servers that require credentials and TLS.
 #![cfg(target_os = "linux")]
 
-use crate::nats::{JETSTREAM, Nats};
-use crate::support::Sandbox;
+use crate::nats::{JETSTREAM, Nats, VERSIONS, Version};
+use crate::support::{Sandbox, wait_until};
 use base64::prelude::*;
 use nkeys::KeyPair;
 use serde_json::{Value, json};
@@ -106,4 +106,79 @@ fn a_creds_file_lets_a_job_in() {
     );
     nats.sandbox.fails(&format!("jobs {}", nats.flag()), 3, &["credentials"]);
     compute_with(&nats, &format!("{} --creds user.creds", nats.flag()));
+}
+
+#[test]
+fn a_server_that_starts_with_tls_is_reached() {
+    let (sandbox, identity) =
+        (Sandbox::new(), rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap());
+    sandbox
+        .write("server.pem", identity.cert.pem())
+        .write("server.key", identity.signing_key.serialize_pem());
+    let tls = "tls { cert_file: server.pem, key_file: server.key, handshake_first: true }";
+    let nats = Nats::of(Version::Current, sandbox, &format!("{JETSTREAM}{tls}"));
+    let flags = format!("{} --tls-ca server.pem", nats.flag());
+    compute_with(&nats, &format!("{flags} --tls-first"));
+    nats.sandbox.fails(&format!("jobs {flags}"), 3, &["--tls-first"]);
+}
+
+#[test]
+fn a_forbidden_subject_is_an_error_and_not_a_wait() {
+    for version in VERSIONS {
+        let user = |name: &str, denied: &str| {
+            format!("{{ user: {name}, password: p, permissions {{ publish {{ deny: ['{denied}'] }} }} }}")
+        };
+        let users = [
+            user("free", "none"),
+            user("mute", "factorium.workers"),
+            user("idle", "factorium.task.>"),
+            user("shy", "factorium.log.>"),
+        ];
+        let nats = Nats::of(
+            version,
+            Sandbox::new(),
+            &format!("{JETSTREAM}authorization {{ users: [{}] }}", users.join(", ")),
+        );
+        let start =
+            |line: &str, user: &str| nats.sandbox.start(&format!("{line} {} --login {user}:p", nats.flag()));
+        let worker = start("worker", "shy");
+        worker.wait_for("worker ready");
+        for (user, subject) in [("mute", "factorium.workers"), ("idle", "factorium.task")] {
+            let said = start("compute 5", user).ends(3);
+            assert!(said.contains("does not permit") && said.contains(subject), "{said}");
+        }
+        let _job = start("compute 5", "free");
+        assert!(worker.ends(3).contains("does not permit"));
+    }
+}
+
+#[test]
+fn an_account_that_requires_limits_gets_them() {
+    for version in VERSIONS {
+        let account = "accounts { A { jetstream { max_file: 200MB, max_bytes_required: true }, users: [{ user: a, password: p }] } }";
+        let nats = Nats::of(version, Sandbox::new(), &format!("{JETSTREAM}{account}"));
+        compute_with(&nats, &format!("{} --login a:p", nats.flag()));
+    }
+}
+
+#[test]
+fn a_leaf_node_reaches_the_streams_of_its_hub() {
+    for version in VERSIONS {
+        let hub = Nats::of(
+            version,
+            Sandbox::new(),
+            "jetstream { store_dir: store, domain: hub }\nleafnodes { listen: '127.0.0.1:-1' }",
+        );
+        let said = hub.server.said();
+        let port = said.split("leafnode connections on 127.0.0.1:").nth(1).unwrap().lines().next().unwrap();
+        let leaf = Nats::of(
+            version,
+            Sandbox::new(),
+            &format!("leafnodes {{ remotes: [{{ url: 'nats://127.0.0.1:{port}' }}] }}"),
+        );
+        let flags = format!("{} --js-domain hub", leaf.flag());
+        wait_until(|| leaf.sandbox.command(&format!("jobs {flags}")).output().unwrap().status.success());
+        compute_with(&leaf, &flags);
+        leaf.sandbox.fails(&format!("jobs {}", leaf.flag()), 3, &["--js-domain"]);
+    }
 }

@@ -2,14 +2,13 @@
 #![cfg(target_os = "linux")]
 
 use crate::background::Background;
-use crate::nats::{JETSTREAM, Nats, blocks, queue};
+use crate::nats::{JETSTREAM, Nats, chunks, delete_chunk, queue};
 use crate::support::{Sandbox, wait_until};
 use futures_util::StreamExt;
 use serde_json::json;
-use tokio::io::AsyncReadExt;
 
 const N: u64 = 400_000;
-/// Four leaves, two merges and a last one.
+/// Four leaves, two merges, a last one and the check.
 const JOB: &str = "400000 --algorithm range-split";
 
 fn finishes(nats: &Nats, job: Background) -> String {
@@ -19,12 +18,12 @@ fn finishes(nats: &Nats, job: Background) -> String {
     said
 }
 
-/// A job whose coordinator is frozen, with its leaves done and stored.
+/// A job whose coordinator is frozen, with two of its leaves done and stored.
 fn frozen_after_its_leaves(nats: &Nats) -> (Background, Background) {
-    let job = nats.queued_job(JOB, 4);
+    let job = nats.queued_job(JOB);
     job.signal("STOP");
     let worker = nats.worker("");
-    wait_until(|| nats.messages("FACTORIUM_JOB_j") == 1 + 4 && nats.messages("FACTORIUM_TASKS") == 0);
+    wait_until(|| nats.messages("FACTORIUM_JOB_j") == 1 + 2 && nats.messages("FACTORIUM_TASKS") == 0);
     (job, worker)
 }
 
@@ -32,7 +31,7 @@ fn frozen_after_its_leaves(nats: &Nats) -> (Background, Background) {
 fn the_task_of_a_killed_or_frozen_worker_goes_to_another() {
     for signal in ["KILL", "STOP"] {
         let nats = Nats::new();
-        let (job, victim) = (nats.queued_job(JOB, 4), nats.worker("--simd portable"));
+        let (job, victim) = (nats.queued_job(JOB), nats.worker("--simd portable"));
         wait_until(|| {
             victim.signal("STOP");
             std::thread::sleep(std::time::Duration::from_millis(100));
@@ -54,38 +53,51 @@ fn the_task_of_a_killed_or_frozen_worker_goes_to_another() {
 #[test]
 fn tasks_that_are_doubled_falsified_or_dropped_are_mended() {
     let nats = Nats::new();
-    let job = nats.queued_job(JOB, 4);
-    nats.replace_task(|task| vec![task.clone(), task]);
-    nats.replace_task(|mut task| {
-        task["work"]["range"]["last"] = json!(task["work"]["range"]["last"].as_u64().unwrap() - 1);
-        vec![task]
+    let job = nats.queued_job(JOB);
+    let mut ids = Vec::new();
+    nats.replace_task(|task| {
+        ids.push(task["id"].clone());
+        let mut falsified = task.clone();
+        let last = &mut falsified["work"]["leaf"]["factors"]["range"]["last"];
+        *last = json!(last.as_u64().unwrap() - 1);
+        vec![falsified]
     });
-    nats.replace_task(|_| vec![json!("not a task")]);
+    nats.replace_task(|task| {
+        ids.push(task["id"].clone());
+        vec![json!("not a task")]
+    });
     let worker = nats.worker("");
     let said = finishes(&nats, job);
-    assert!(said.contains("task 1 is handed out again: a worker returned a wrong product"), "{said}");
-    assert!(said.contains("task 2 is handed out again: it left the queue"), "{said}");
-    assert_eq!(worker.said().matches("task 0: done").count(), 2);
+    assert!(
+        said.contains(&format!("task {} is handed out again: a worker did another task", ids[0])),
+        "{said}"
+    );
+    assert!(said.contains(&format!("task {} is handed out again: it left the queue", ids[1])), "{said}");
     assert!(worker.said().contains("malformed"));
+    drop(worker);
+
+    let job = nats.queued_job(JOB);
+    nats.replace_task(|task| vec![task.clone(), task]);
+    let worker = nats.worker("");
+    assert!(!finishes(&nats, job).contains("handed out again"));
+    assert_eq!(worker.said().matches("done in").count(), 8 + 1);
 }
 
 #[test]
-fn damaged_and_missing_blocks_are_computed_again() {
+fn damaged_and_missing_chunks_are_computed_again() {
     let nats = Nats::new();
     let (job, _worker) = frozen_after_its_leaves(&nats);
     nats.meddle(async |js| {
-        let ((store, names), mut bytes) = (blocks(&js).await, Vec::new());
-        store.get(&names[0]).await.unwrap().read_to_end(&mut bytes).await.unwrap();
+        let firsts = Vec::from_iter(chunks(&js).await.into_iter().filter(|subject| subject.ends_with(".0")));
+        let stream = js.get_stream("FACTORIUM_DATA_j").await.unwrap();
+        let mut bytes = stream.get_last_raw_message_by_subject(&firsts[0]).await.unwrap().payload.to_vec();
         bytes[1000] ^= 1;
-        store.put(names[0].as_str(), &mut &bytes[..]).await.unwrap();
-        store.delete(&names[3]).await.unwrap();
+        js.publish(firsts[0].clone(), bytes.into()).await.unwrap().await.unwrap();
+        delete_chunk(&js, &firsts[1]).await;
     });
     job.signal("CONT");
     let said = finishes(&nats, job);
-    assert!(
-        [0, 3].iter().all(|task| said.contains(&format!("task {task} is handed out again: a stored block"))),
-        "{said}"
-    );
+    assert_eq!(said.matches("is handed out again: a stored object").count(), 2, "{said}");
 }
 
 #[test]
@@ -94,7 +106,7 @@ fn a_killed_coordinator_resumes_from_the_finished_tasks() {
     let (job, worker) = frozen_after_its_leaves(&nats);
     drop(job);
     assert!(finishes(&nats, nats.job(JOB)).contains("resuming"));
-    assert_eq!(worker.said().matches("done in").count(), 7);
+    assert_eq!(worker.said().matches("done in").count(), 8);
 }
 
 #[test]
@@ -106,12 +118,9 @@ fn a_lost_result_is_computed_again_from_its_leaves() {
         3,
         &["No space left", "--job j"],
     );
-    nats.meddle(async |js| {
-        let (store, names) = blocks(&js).await;
-        store.delete(names.last().unwrap()).await.unwrap();
-    });
+    nats.meddle(async |js| delete_chunk(&js, &chunks(&js).await[0]).await);
     finishes(&nats, nats.job(JOB));
-    assert_eq!(worker.said().matches("done in").count(), 14);
+    assert_eq!(worker.said().matches("done in").count(), 8 + 7);
 }
 
 #[test]
@@ -128,7 +137,7 @@ fn a_job_outlasts_restarts_of_the_server() {
 #[test]
 fn a_task_that_always_fails_stops_the_job() {
     let nats = Nats::new();
-    let job = nats.queued_job("5", 2);
+    let job = nats.queued_job("5");
     nats.replace_task(|_| Vec::new());
     for _ in 0..3 {
         nats.replace_task(|task| {
@@ -152,7 +161,8 @@ fn a_task_that_always_fails_stops_the_job() {
 #[test]
 fn a_task_that_outlives_every_worker_stops_the_job() {
     let nats = Nats::new();
-    let job = nats.queued_job("1", 1);
+    let job = nats.queued_job("1");
+    nats.replace_task(|_| Vec::new());
     nats.meddle(async |js| {
         for _ in 0..5 {
             let mut batch = queue(&js)
@@ -181,12 +191,12 @@ fn a_task_that_outlives_every_worker_stops_the_job() {
 #[test]
 fn a_task_too_large_or_of_another_version_is_refused() {
     let nats = Nats::new();
-    let (job, small) = (nats.queued_job(JOB, 4), nats.worker("--memory 41MiB"));
+    let (job, small) = (nats.queued_job(JOB), nats.worker("--memory 41MiB"));
     assert!(job.ends(3).contains("no worker present can take it: the task needs"));
     drop(small);
 
     let nats = Nats::new();
-    let job = nats.queued_job(JOB, 4);
+    let job = nats.queued_job(JOB);
     nats.replace_task(|task| {
         vec![json!({"protocol": 99, "id": task["id"], "attempt": task["attempt"], "run": "anything"})]
     });
@@ -197,21 +207,19 @@ fn a_task_too_large_or_of_another_version_is_refused() {
 #[test]
 fn a_cluster_that_cannot_serve_says_why() {
     let nats = Nats::new();
-    let _old_worker = nats.pose_as_worker(2);
+    let _old_worker = nats.pose_as_worker(1);
     assert!(nats.job("10").ends(3).contains("incompatible version: 9.9.9"));
 
     let mut plain = Nats::configured(Sandbox::new(), "");
     assert!(plain.job("10").ends(3).contains("no JetStream"));
     plain.server.signal("STOP");
     assert!(plain.job("10").ends(3).contains("no NATS server answers"));
-    plain.server.child.kill().unwrap();
-    plain.server.child.wait().unwrap();
+    plain.kill();
     plain.sandbox.fails(&format!("worker {}", plain.flag()), 3, &["no NATS server answers"]);
 
     let cramped = Nats::configured(Sandbox::new(), &JETSTREAM.replace(" }", ", max_file_store: 300000 }"));
     let _worker = cramped.worker("");
-    let said = cramped.job(JOB).ends(3);
+    let said = cramped.job(JOB).ends(2);
     assert!(said.contains("storage") && said.contains("is full"), "{said}");
-    cramped.sandbox.stdout(&format!("jobs {} --remove j", cramped.flag()));
     cramped.assert_empty();
 }

@@ -1,9 +1,8 @@
 //! A real NATS server on a free port of loopback, and a client that meddles with it.
 #![cfg(target_os = "linux")]
 
-use crate::background::Background;
+use crate::background::{Background, SERVERS};
 use crate::support::{Sandbox, wait_until};
-use async_nats::jetstream::object_store::{ObjectInfo, ObjectStore};
 use async_nats::jetstream::{self, consumer::PullConsumer};
 use futures_util::{StreamExt, TryStreamExt};
 use serde_json::{Value, json};
@@ -13,13 +12,26 @@ pub struct Nats {
     pub server: Background,
     pub sandbox: Sandbox,
     pub port: u16,
+    version: Version,
     runtime: tokio::runtime::Runtime,
 }
 
 pub const JETSTREAM: &str = "jetstream { store_dir: store }\n";
 
-fn launch(sandbox: &Sandbox, port: &str) -> (Background, u16) {
-    let mut command = std::process::Command::new("nats-server");
+#[derive(Clone, Copy, Debug)]
+pub enum Version {
+    /// The system's own, which on Debian 12 is 2.9.10.
+    Installed,
+    Current,
+}
+
+pub const VERSIONS: [Version; 2] = [Version::Installed, Version::Current];
+
+fn launch(version: Version, sandbox: &Sandbox, port: &str) -> (Background, u16) {
+    let mut command = std::process::Command::new(match version {
+        Version::Installed => "nats-server".to_owned(),
+        Version::Current => format!("{SERVERS}/bin/nats-server"),
+    });
     command.current_dir(sandbox.path("")).args([
         "--config",
         "nats.conf",
@@ -47,15 +59,28 @@ impl Nats {
         Self::configured(Sandbox::new(), JETSTREAM)
     }
 
+    /// With `FACTORIUM_TEST_CURRENT_NATS` set, every test that does not choose takes the current version.
     pub fn configured(sandbox: Sandbox, config: &str) -> Self {
-        let (server, port) = launch(sandbox.write("nats.conf", config), "-1");
-        Self { server, sandbox, port, runtime: tokio::runtime::Runtime::new().unwrap() }
+        Self::of(
+            VERSIONS[usize::from(std::env::var_os("FACTORIUM_TEST_CURRENT_NATS").is_some())],
+            sandbox,
+            config,
+        )
+    }
+
+    pub fn of(version: Version, sandbox: Sandbox, config: &str) -> Self {
+        let (server, port) = launch(version, sandbox.write("nats.conf", config), "-1");
+        Self { server, sandbox, port, version, runtime: tokio::runtime::Runtime::new().unwrap() }
+    }
+
+    pub fn kill(&mut self) {
+        self.server.child.kill().unwrap();
+        self.server.child.wait().unwrap();
     }
 
     pub fn restart(&mut self) {
-        self.server.child.kill().unwrap();
-        self.server.child.wait().unwrap();
-        self.server = launch(&self.sandbox, &self.port.to_string()).0;
+        self.kill();
+        self.server = launch(self.version, &self.sandbox, &self.port.to_string()).0;
     }
 
     pub fn flag(&self) -> String {
@@ -95,10 +120,10 @@ impl Nats {
         })
     }
 
-    /// Starts a job, and returns once its first tasks are queued. No worker is present.
-    pub fn queued_job(&self, arguments: &str, tasks: u64) -> Background {
-        let (impostor, job) = (self.pose_as_worker(1), self.job(arguments));
-        wait_until(|| self.messages("FACTORIUM_TASKS") == tasks);
+    /// Starts a job, and returns once its first two tasks are queued. No worker is present.
+    pub fn queued_job(&self, arguments: &str) -> Background {
+        let (impostor, job) = (self.pose_as_worker(2), self.job(arguments));
+        wait_until(|| self.messages("FACTORIUM_TASKS") == 2);
         impostor.abort();
         job
     }
@@ -142,18 +167,20 @@ pub async fn queue(js: &jetstream::Context) -> PullConsumer {
     js.get_consumer_from_stream("workers", "FACTORIUM_TASKS").await.unwrap()
 }
 
-/// The store of the job `j`, and the names of its blocks. `ObjectStore::list` would never end if a
-/// block were deleted meanwhile: a 2.9 server then passes over the rest of the list.
-pub async fn blocks(js: &jetstream::Context) -> (ObjectStore, Vec<String>) {
-    let stream = js.get_stream("OBJ_factorium-j").await.unwrap();
-    let mut subjects = stream.info_with_subjects("$O.factorium-j.M.>").await.unwrap();
-    let mut names = Vec::new();
-    while let Some((subject, _)) = subjects.try_next().await.unwrap() {
-        // A deletion replaces the object's record, so there may be none for a moment.
-        let Ok(record) = stream.get_last_raw_message_by_subject(&subject).await else { continue };
-        let object: ObjectInfo = serde_json::from_slice(&record.payload).unwrap();
-        names.extend((!object.deleted).then_some(object.name));
-    }
-    names.sort();
-    (js.get_object_store("factorium-j").await.unwrap(), names)
+/// The subject of every message that holds the numbers of the job `j`, sorted.
+pub async fn chunks(js: &jetstream::Context) -> Vec<String> {
+    let stream = js.get_stream("FACTORIUM_DATA_j").await.unwrap();
+    let subjects: Vec<(String, usize)> =
+        stream.info_with_subjects(">").await.unwrap().try_collect().await.unwrap();
+    let mut subjects = Vec::from_iter(subjects.into_iter().map(|subject| subject.0));
+    subjects.sort();
+    subjects
+}
+
+pub async fn delete_chunk(js: &jetstream::Context, subject: &str) {
+    let stream = js.get_stream("FACTORIUM_DATA_j").await.unwrap();
+    stream
+        .delete_message(stream.get_last_raw_message_by_subject(subject).await.unwrap().sequence)
+        .await
+        .unwrap();
 }

@@ -2,28 +2,16 @@
 #![cfg(target_os = "linux")]
 
 use crate::background::{Background, is_running};
+use crate::reference::assert_known;
 use crate::support::{Sandbox, gmp_factorial, signal, wait_until};
 
 /// Long enough for its first tasks to be caught in the act.
 const SLOW: &str = "compute 2000000 --algorithm range-split --backend gmp --radix 16 -o digits --processes";
 
-fn workers(job: &Background) -> Vec<u32> {
-    let is_worker = |pid: &u32| {
-        let read = |file: &str| std::fs::read_to_string(format!("/proc/{pid}/{file}")).unwrap_or_default();
-        read("status").contains(&format!("\nPPid:\t{}\n", job.child.id()))
-            && read("cmdline").contains("local-worker")
-    };
-    std::fs::read_dir("/proc")
-        .unwrap()
-        .filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok())
-        .filter(is_worker)
-        .collect()
-}
-
 fn await_workers(job: &Background, count: usize) -> Vec<u32> {
     let mut found = Vec::new();
     wait_until(|| {
-        found = workers(job);
+        found = job.workers();
         found.len() == count
     });
     found
@@ -32,7 +20,7 @@ fn await_workers(job: &Background, count: usize) -> Vec<u32> {
 #[test]
 fn both_cuts_work_on_both_backends_in_both_radices() {
     for (n, algorithm, processes) in
-        [(1, "auto", 2), (100_000, "range-split", 3), (100_000, "prime-groups", 2)]
+        [(1, "auto", 2), (100_000, "auto", 2), (100_000, "range-split", 3), (100_000, "prime-groups", 2)]
     {
         for (backend, radix) in [("ntt", 10), ("ntt", 16), ("gmp", 10), ("gmp", 16)] {
             let line = format!(
@@ -43,6 +31,7 @@ fn both_cuts_work_on_both_backends_in_both_radices() {
     }
     Sandbox::new().fails("compute 10 --algorithm tree --processes 2", 2, &["cannot be split"]);
     Sandbox::new().fails("compute 1e13 --processes 2", 2, &["memory"]);
+    Sandbox::new().fails("compute 1e8 --processes 2 --memory 1G", 2, &["memory", "--store DIR"]);
 }
 
 #[test]
@@ -59,6 +48,29 @@ fn a_killed_and_a_frozen_worker_are_replaced() {
 }
 
 #[test]
+fn stored_products_run_in_place_and_outlast_killed_workers() {
+    for (algorithm, radix) in [("auto", 10), ("auto", 16), ("prime-groups", 10), ("range-split", 16)] {
+        let line = format!("compute 3329023 --algorithm {algorithm} --radix {radix} --processes 3");
+        assert_known(3_329_023, radix, &Sandbox::new().stdout(&line));
+    }
+    // Only a pass touches the second of the two mappings, so a worker that has pages of it is in one.
+    let has_matrix = |pid: &u32| {
+        let maps = std::fs::read_to_string(format!("/proc/{pid}/smaps")).unwrap_or_default();
+        let mappings = maps.split("/memfd:factorium").skip(1);
+        mappings
+            .filter(|facts| facts.split("Rss:").nth(1).is_some_and(|rss| !rss.trim_start().starts_with('0')))
+            .count()
+            == 2
+    };
+    let sandbox = Sandbox::new();
+    let job = sandbox.start("compute 10000000 --processes 2 --simd portable -o digits");
+    wait_until(|| job.workers().into_iter().find(has_matrix).map(|pid| signal("KILL", pid)).is_some());
+    assert!(job.ends(0).contains("its worker ended"));
+    assert_known(10_000_000, 10, &sandbox.read("digits"));
+    assert_eq!(sandbox.list(""), ["digits"]);
+}
+
+#[test]
 fn a_task_that_always_kills_its_worker_stops_the_job() {
     let output = Sandbox::new()
         .shell("ulimit -t 1; $F compute 30000000 --algorithm range-split --backend gmp --processes 1");
@@ -70,7 +82,9 @@ fn a_task_that_always_kills_its_worker_stops_the_job() {
 #[test]
 fn workers_never_outlive_their_coordinator() {
     let sandbox = Sandbox::new();
-    let job = sandbox.start(&format!("{SLOW} 3"));
+    let mut command = sandbox.process(&format!("{SLOW} 3"));
+    command.env("TMPDIR", sandbox.path(""));
+    let job = Background::start(command);
     let orphans = await_workers(&job, 3);
     signal("STOP", orphans[0]);
     drop(job);

@@ -9,12 +9,19 @@ fn references(up_to: u64) -> impl Iterator<Item = (u64, Row)> {
     all.map(|row| (row["n"].parse().unwrap(), row)).filter(move |&(n, _)| n <= up_to)
 }
 
+/// Checks the digits of one of the known factorials.
+#[track_caller]
+pub fn assert_known(n: u64, radix: u32, text: &str) {
+    let column = if radix == 10 { "sha256_decimal_and_newline" } else { "sha256_hex_and_newline" };
+    let (_, row) = references(n).find(|known| known.0 == n).unwrap();
+    assert_eq!(hex::encode(Sha256::digest(text)), row[column], "{n} in base {radix}");
+}
+
 #[test]
 fn compute_prints_the_reference_digits() {
-    for (n, row) in references(10_000_000) {
-        for (radix, column) in [(10, "sha256_decimal_and_newline"), (16, "sha256_hex_and_newline")] {
-            let text = Sandbox::new().stdout(&format!("compute {n} --radix {radix}"));
-            assert_eq!(hex::encode(Sha256::digest(text)), row[column], "{n} in base {radix}");
+    for (n, _) in references(10_000_000) {
+        for radix in [10, 16] {
+            assert_known(n, radix, &Sandbox::new().stdout(&format!("compute {n} --radix {radix}")));
         }
     }
 }

@@ -10,11 +10,12 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_factorium");
 
 pub type Row = HashMap<String, String>;
 
-pub struct Sandbox(tempfile::TempDir);
+/// With variables for the commands that run in it.
+pub struct Sandbox(tempfile::TempDir, pub Vec<(&'static str, String)>);
 
 impl Sandbox {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self(tempfile::tempdir().unwrap(), Vec::new())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -42,6 +43,8 @@ impl Sandbox {
     pub fn process(&self, line: &str) -> std::process::Command {
         let mut command = std::process::Command::new(BINARY);
         command.current_dir(self.0.path()).args(line.split_whitespace());
+        // Without credentials, an S3 client would ask the cloud's metadata address for some.
+        command.env("AWS_METADATA_ENDPOINT", "http://127.0.0.1:9").envs(self.1.iter().cloned());
         command
     }
 
@@ -57,6 +60,7 @@ impl Sandbox {
         std::process::Command::new("sh")
             .args(["-c", line])
             .env("F", BINARY)
+            .env("AWS_METADATA_ENDPOINT", "http://127.0.0.1:9")
             .current_dir(self.0.path())
             .output()
             .unwrap()

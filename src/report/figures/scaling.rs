@@ -10,8 +10,14 @@ use crate::report::wording::rounds;
 use itertools::Itertools;
 
 /// Their colours differ in lightness too.
-const KINDS: [(&str, Look); 3] =
-    [("leaf", Look::Numbered(6)), ("merge", Look::Numbered(1)), ("carry", Look::Numbered(3))];
+const KINDS: [(&str, Look); 6] = [
+    ("leaf", Look::Numbered(6)),
+    ("merge", Look::Numbered(1)),
+    ("columns", Look::Numbered(0)),
+    ("rows", Look::Numbered(2)),
+    ("carry", Look::Numbered(3)),
+    ("check", Look::Numbered(4)),
+];
 /// The most jobs in a timeline.
 const JOBS: usize = 12;
 

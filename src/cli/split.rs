@@ -1,0 +1,120 @@
+//! `factorium compute` with `--processes`, `--store` or `--cluster`.
+
+use super::arguments::use_threads;
+use super::connection::Connection;
+use super::console::{Progress, note};
+use super::failure::{Outcome, Refusal};
+use super::output::Output;
+use crate::check::{self, Appetite};
+use crate::distribute::{ClusterChoices, Crew, Notice, Request, Venue, memory};
+use crate::error::size;
+use crate::experiment::{cores, threads_each};
+use crate::ntt::Multiplier;
+use crate::store::JobName;
+use crate::{Error, Quotient, Radix};
+use anyhow::Result;
+use std::path::Path;
+
+pub struct Split<'a> {
+    pub request: Request,
+    pub multiplier: Multiplier,
+    pub radix: Radix,
+    pub threads: Option<usize>,
+    pub processes: Option<usize>,
+    pub memory: Option<u64>,
+    pub connection: &'a Connection,
+    pub job: Option<JobName>,
+}
+
+impl Split<'_> {
+    pub fn run(self, path: Option<&Path>) -> Outcome {
+        let Self { request, multiplier, processes, connection, .. } = self;
+        let is_kept = connection.store.is_some() || connection.cluster.is_some();
+        let most_threads = self.memory.filter(|_| is_kept).map_or(usize::MAX, memory::most_threads);
+        use_threads(self.threads.unwrap_or_else(cores).min(most_threads))?;
+        crate::process::survive_file_size_limit();
+        let threads = processes.map(|workers| threads_each(self.threads, workers).min(most_threads));
+        if request.format.radix() != self.radix {
+            // GMP converts the whole number here.
+            check::ensure_fits(
+                check::peak_bytes(&Quotient::factorial(request.n), Appetite::Hungry),
+                self.memory,
+            )?;
+        }
+        if let Some((workers, threads)) = processes.zip(threads).filter(|_| !is_kept) {
+            let mut venue = Venue::mapped(request, multiplier, workers, threads, self.memory)?;
+            self.coordinate(&mut venue, Output::open(path).refused()?)?;
+            return Ok(venue.close()?);
+        }
+
+        request.admit()?;
+        Venue::ensure_streamable(self.memory)?;
+        crate::process::return_freed_memory();
+        let (output, store) = (Output::open(path).refused()?, connection.open_store(true)?);
+        let job = self.job.clone().unwrap_or_else(|| JobName::fresh(request.n));
+        let announce = |is_resumed: bool| match is_resumed {
+            true => note(format_args!("job {job}: resuming")),
+            false => note(format_args!("job {job}: if it is stopped, add `--job {job}` to go on")),
+        };
+        let venue = match store {
+            Some(store) if connection.cluster.is_none() => {
+                Venue::stored(request, multiplier, store, job.clone(), self.crew(), threads, &announce)
+            }
+            store => Venue::on_cluster(
+                request,
+                &connection.connect()?,
+                job.clone(),
+                ClusterChoices { store, crew: None },
+                &announce,
+            ),
+        };
+        Ok(self.finish_kept(venue?, &job, output)?)
+    }
+
+    /// The processes of a job in a store. Without `--memory` they leave half of what is free to the file cache.
+    fn crew(&self) -> Crew {
+        let workers = self.processes.unwrap_or(1);
+        let share = check::available_memory().map_or(u64::MAX, |free| free / workers as u64);
+        Crew { workers, memory: self.memory.map_or(share / 2, |limit| limit.min(share)) }
+    }
+
+    /// Runs a job that outlives this process, and removes it once its digits are written.
+    fn finish_kept(&self, mut venue: Venue, job: &JobName, output: Output) -> Result<()> {
+        match self.coordinate(&mut venue, output) {
+            Ok((tasks, moved)) => {
+                note(format_args!("job {job}: {tasks} tasks moved {}", size((moved + venue.moved()).into())));
+                venue.close()
+            }
+            // Going on from these numbers would only give the same wrong result.
+            Err(error) if matches!(error.downcast_ref(), Some(Error::WrongResult)) => {
+                venue.close().and(Err(error))
+            }
+            Err(error) => {
+                note(format_args!(
+                    "`--job {job}` goes on from the finished tasks; `factorium jobs --remove {job}` removes them"
+                ));
+                Err(error)
+            }
+        }
+    }
+
+    /// How many tasks ran, and the bytes that they moved.
+    fn coordinate(&self, venue: &mut Venue, mut output: Output) -> Result<(usize, u64)> {
+        let progress = Progress::new(format_args!("{}!", self.request.n));
+        let listener = |notice: Notice| match notice {
+            Notice::Done { share, tasks, of } => {
+                progress.update(share, format_args!("{tasks} of {of} tasks"))
+            }
+            Notice::Retrying { task, cause } => {
+                progress.note(format_args!("task {task} is handed out again: {cause}"))
+            }
+        };
+        let mut job = venue.run(&listener)?;
+        if output.is_on_screen() {
+            progress.clear();
+        }
+        let written = job.write(self.multiplier, self.radix, output.writer());
+        output.finish(written)?;
+        Ok((job.spans.len(), job.spans.iter().map(|span| span.0.bytes).sum()))
+    }
+}

@@ -1,0 +1,289 @@
+//! Carries over a job that was started in protocol 1.
+//!
+//! Such a job is a tree of merges over the leaves of a cut, and keeps its numbers as blocks in a NATS
+//! object store. Its new plan has the same tree. Each number that it had finished is checked, copied to
+//! its new place and entered in the log, and then the old blocks are deleted. A merge that was under way
+//! starts again. The sizes below are those of protocol 1, and must not change.
+
+use super::Server;
+use crate::algorithm::Cut;
+use crate::check::{Checker, Residues};
+use crate::distribute::format::{Format, trimmed};
+use crate::distribute::medium::Medium;
+use crate::distribute::message::{Home, Outcome, Proof, Usage};
+use crate::distribute::plan::{Crew, Method, Plan, Request};
+use crate::distribute::work::Work;
+use crate::distribute::worker::Output;
+use crate::job::cuts;
+use crate::store::JobName;
+use crate::{Backend, Radix};
+use anyhow::{Context, Result, ensure};
+use base64::prelude::{BASE64_URL_SAFE, Engine};
+use serde::Deserialize;
+use std::collections::HashMap;
+
+#[derive(Clone, Copy, Deserialize)]
+pub struct OldSpec {
+    protocol: u32,
+    pub n: u64,
+    cut: Method,
+    engine: Format,
+    workers: usize,
+    worker_memory: u64,
+    checker: [u64; 2],
+}
+
+#[derive(Clone, Copy, Deserialize)]
+struct Block {
+    task: usize,
+    index: usize,
+    copy: u64,
+    /// Without the zeros at its top. A block of none was not stored.
+    limbs: usize,
+}
+
+#[derive(Deserialize)]
+struct OldReport {
+    outcome: Done,
+}
+
+#[derive(Deserialize)]
+struct Done {
+    done: Vec<Block>,
+}
+
+/// What the object store records of a block.
+#[derive(Deserialize)]
+struct Record {
+    nuid: String,
+    #[serde(default)]
+    deleted: bool,
+}
+
+/// A number of the tree: the task and the index of each block, and the numbers that it merges.
+#[derive(Clone)]
+struct Node {
+    blocks: Vec<(usize, usize)>,
+    limbs: usize,
+    children: Vec<usize>,
+}
+
+/// The old plan, and the blocks that were reported.
+struct Estate<'a> {
+    server: &'a Server,
+    job: &'a JobName,
+    leaves: usize,
+    block_limbs: usize,
+    /// Leaves first, then merges level by level.
+    nodes: Vec<Node>,
+    reported: HashMap<(usize, usize), Vec<Block>>,
+}
+
+impl JobName {
+    pub(super) fn old_stream(&self) -> String {
+        format!("OBJ_factorium-{self}")
+    }
+}
+
+impl OldSpec {
+    pub(super) fn decode(entry: &[u8]) -> Option<Self> {
+        let is_sound = |spec: &Self| {
+            spec.protocol == 1
+                && (1..=crate::limits::THREADS).contains(&spec.workers)
+                && spec.request().cut().is_some()
+        };
+        serde_json::from_slice(entry).ok().filter(is_sound)
+    }
+
+    pub fn request(self) -> Request {
+        let format = if self.engine == Format::Decimal {
+            Format::new(self.n, Backend::Ntt, Some(Radix::Decimal))
+        } else {
+            self.engine
+        };
+        Request { n: self.n, method: self.cut, format }
+    }
+
+    /// The plan in this protocol, which inherits the largest numbers that are whole.
+    pub fn replan(self, server: &Server, job: &JobName, home: Home, crew: Crew) -> Result<Plan> {
+        self.request().admit()?;
+        let estate = Estate::read(self, server, job)?;
+        let (mut inherited, mut open) = (Vec::new(), vec![estate.nodes.len() - 1]);
+        while let Some(node) = open.pop() {
+            if estate.find(node)?.is_some() {
+                inherited.push(node)
+            } else {
+                open.extend(&estate.nodes[node].children)
+            }
+        }
+        inherited.sort_unstable();
+        Plan::choose_with(self.request(), home, crew, Some((estate.leaves, inherited)))
+    }
+
+    /// The number of leaves, the limbs in a block, and the blocks in a piece of an operand.
+    fn grain(self, cut: Cut) -> Result<(usize, usize, usize)> {
+        let leaves = (self.workers * if cut == Cut::Ranges { 4 } else { 2 }).next_power_of_two();
+        let total = self.engine.limbs(8.0 * self.request().result_bytes()) + 2 * leaves.max(16_384);
+        let [leaf, sum] = [112, 80].map(|bytes: u64| {
+            (self.worker_memory.saturating_sub(40 << 20) / bytes).min(2_000_000_000) as usize
+        });
+        let piece = sum.saturating_sub(1) / 2;
+        ensure!(
+            piece >= total.div_ceil(1024) && Checker::with_primes(self.checker).is_some(),
+            "its spec is damaged"
+        );
+        let piece_blocks = piece.div_ceil(total.div_ceil(1024).max(1 << 20));
+        Ok((leaves.max(total.div_ceil(leaf * 7 / 8).next_power_of_two()), piece / piece_blocks, piece_blocks))
+    }
+}
+
+impl<'a> Estate<'a> {
+    fn read(spec: OldSpec, server: &'a Server, job: &'a JobName) -> Result<Self> {
+        let cut = spec.request().cut().context("it has no cut")?;
+        let ((leaves, block_limbs, piece_blocks), mut tasks) = (spec.grain(cut)?, 0..);
+        let mut task = |limbs: usize| {
+            Vec::from_iter(
+                tasks
+                    .next()
+                    .into_iter()
+                    .flat_map(|task| (0..limbs.div_ceil(block_limbs)).map(move |index| (task, index))),
+            )
+        };
+        let sizes = cuts::leaves(spec.n, cut, spec.engine.radix(), leaves)
+            .0
+            .into_iter()
+            .map(|leaf| spec.engine.limbs(leaf.1));
+        let mut nodes =
+            Vec::from_iter(sizes.map(|limbs| Node { blocks: task(limbs), limbs, children: Vec::new() }));
+        let (mut level, column_limbs) = (Vec::from_iter(0..nodes.len()), 2 * piece_blocks * block_limbs + 1);
+        while level.len() > 1 {
+            let mut merge = |pair: &[usize]| {
+                let &[a, b] = pair else { return pair[0] };
+                let limbs = nodes[a].limbs + nodes[b].limbs;
+                let mut blocks =
+                    task(if spec.engine == Format::Gmp { limbs } else { limbs.min(column_limbs) });
+                if spec.engine != Format::Gmp && limbs > column_limbs {
+                    // It was long multiplication: a task for each column, then one for each carry.
+                    let columns = [a, b]
+                        .iter()
+                        .map(|&node| nodes[node].blocks.len().div_ceil(piece_blocks))
+                        .sum::<usize>()
+                        - 1;
+                    (1..columns).for_each(|_| drop(task(0)));
+                    for column in 1..columns {
+                        blocks.truncate(column * piece_blocks);
+                        blocks.extend(task(column_limbs));
+                    }
+                    blocks.truncate(limbs.div_ceil(block_limbs));
+                }
+                nodes.push(Node { blocks, limbs, children: vec![a, b] });
+                nodes.len() - 1
+            };
+            level = level.chunks(2).map(&mut merge).collect();
+        }
+        let mut reported: HashMap<(usize, usize), Vec<Block>> = HashMap::new();
+        for entry in server.entries(job) {
+            for block in serde_json::from_slice::<OldReport>(&entry?)
+                .into_iter()
+                .flat_map(|report| report.outcome.done)
+            {
+                reported.entry((block.task, block.index)).or_default().push(block);
+            }
+        }
+        Ok(Self { server, job, leaves, block_limbs, nodes, reported })
+    }
+
+    /// The subject of each block's chunks, or none for an empty block, if all of a number's blocks are stored.
+    fn find(&self, node: usize) -> Result<Option<Vec<Option<String>>>> {
+        let (mut subjects, bucket) = (Vec::new(), format!("$O.factorium-{}", self.job));
+        let exists = self.server.has_stream(&self.job.old_stream())?;
+        'blocks: for id in &self.nodes[node].blocks {
+            for Block { task, index, copy, limbs } in
+                self.reported.get(id).into_iter().flatten().filter(|_| exists)
+            {
+                let subject =
+                    format!("{bucket}.M.{}", BASE64_URL_SAFE.encode(format!("{task}-{index}-{copy:016x}")));
+                let record =
+                    self.server.next_message("read an old block", &self.job.old_stream(), &subject, 1)?;
+                let record = record
+                    .and_then(|record| serde_json::from_slice::<Record>(&record.1).ok())
+                    .filter(|record| !record.deleted);
+                if *limbs == 0 || record.is_some() {
+                    subjects.push(record.map(|record| format!("{bucket}.C.{}", record.nuid)));
+                    continue 'blocks;
+                }
+            }
+            return Ok(None);
+        }
+        Ok(Some(subjects))
+    }
+
+    /// Writes the limbs of a number. `false` if they are not all there, or are too many.
+    fn copy(&self, node: usize, format: Format, output: &mut Output) -> Result<bool> {
+        let (Some(subjects), mut limbs) = (self.find(node)?, Vec::new()) else { return Ok(false) };
+        let mut left = self.nodes[node].limbs;
+        for subject in subjects {
+            let (mut bytes, mut start) = (Vec::new(), 1);
+            while let Some(subject) = &subject
+                && let Some((sequence, chunk)) =
+                    self.server.next_message("read an old block", &self.job.old_stream(), subject, start)?
+            {
+                bytes.extend_from_slice(&chunk);
+                start = sequence + 1;
+            }
+            let len = self.block_limbs.min(left);
+            let words = bytes.as_chunks::<8>().0.iter().map(|&word| u64::from_le_bytes(word));
+            limbs.extend(words.chain(std::iter::repeat(0)).take(len));
+            left -= len;
+            // Eight limbs of 10¹⁸ are nine of 10¹⁶, so some wait for the next block.
+            let ready = if left == 0 { limbs.len() } else { limbs.len() / 8 * 8 };
+            let imported = format.import(&limbs[..ready]);
+            let kept = imported.len().min(output.room());
+            if trimmed(&imported).len() > kept {
+                return Ok(false);
+            }
+            output.append(&imported[..kept])?;
+            limbs.drain(..ready);
+        }
+        Ok(true)
+    }
+}
+
+/// What the residues of a step's number must be, from the factors of its leaves.
+fn expected(plan: &Plan, step: usize) -> Result<Residues> {
+    match &plan.stages[plan.steps[step].stages.start].work {
+        Work::Leaf { factors, .. } => {
+            Ok(factors.expand()?.residues(&plan.checker, plan.spec.request.format.radix()))
+        }
+        _ => plan.steps[step]
+            .operands
+            .iter()
+            .try_fold([1; 2], |product, &operand| Ok(plan.checker.mul(product, expected(plan, operand)?))),
+    }
+}
+
+/// Moves the numbers that `plan` inherits, unless that has been done. One that fails its check is left to be computed.
+pub(super) fn carry_over(server: &Server, job: &JobName, plan: &Plan, medium: &dyn Medium) -> Result<()> {
+    if !server.has_stream(&job.old_stream())? {
+        return Ok(());
+    }
+    if let Some(old) = server.entry(job, 1)?.and_then(|entry| OldSpec::decode(&entry.1)) {
+        let (estate, format, mut count) = (Estate::read(old, server, job)?, plan.spec.request.format, 0);
+        for (&node, &stage) in plan.spec.inherited.iter().zip(&plan.inherited) {
+            let (task, residues) = (plan.task(stage, 0, 0, None), expected(plan, plan.stages[stage].step)?);
+            let Work::Span { into, .. } = task.work else { continue };
+            let mut output = Output::new(medium, format, plan.checker, into, 0);
+            if estate.copy(node, format, &mut output)? && output.residues == residues {
+                let proof =
+                    Proof { digest: task.digest(), residues: output.finish()?, expected: Some(residues) };
+                server.report(job, &task.report(Outcome::Finished(proof), Usage::default()))?;
+                count += 1;
+            }
+        }
+        (server.listener)(&format!(
+            "job {job}: carried over {} from protocol 1",
+            crate::input::text::counted(count, "finished number")
+        ));
+    }
+    server.delete_stream(&job.old_stream())
+}

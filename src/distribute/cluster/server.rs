@@ -1,0 +1,174 @@
+//! A connection that outlasts a restart of a server, an election among several, or a cut link.
+
+use super::Address;
+use anyhow::{Error, Result, anyhow, bail, ensure};
+use async_nats::connection::State;
+use async_nats::{Client, ConnectErrorKind, Event, ServerError, jetstream};
+use futures_util::TryStreamExt;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use tokio::runtime::{Handle, Runtime};
+use tokio::sync::watch;
+
+/// A request that gets no answer is given up after this long.
+const PATIENCE: Duration = Duration::from_secs(10);
+/// How long the servers may stay out of reach, or without a leader, in the middle of an operation.
+const OUTAGE: Duration = Duration::from_secs(120);
+/// How often an operation may fail in any other way.
+const TRIES: u32 = 4;
+
+/// What a server says when it has no room. The client has no type for most of its errors.
+const FULL: [&str; 5] =
+    ["insufficient storage", "insufficient resources", "resource limits", "maximum bytes", "no space"];
+/// What a cluster of servers says, or fails to say, until it has elected its leaders.
+const LEADERLESS: [&str; 7] = [
+    "temporarily unavailable",
+    "offline",
+    "timed out",
+    "no responders",
+    "no stream found",
+    "leader",
+    "jetstream unavailable",
+];
+
+/// Hears what a user should know of: a wait, or a lost connection.
+pub type Listener = Arc<dyn Fn(&str) + Send + Sync>;
+
+/// The server has no room for what it was given.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Full(String);
+
+#[derive(Clone)]
+pub struct Server {
+    pub(super) client: Client,
+    pub(super) jetstream: jetstream::Context,
+    pub(super) listener: Listener,
+    /// Without its secrets.
+    pub(super) url: String,
+    pub(super) replicas: usize,
+    /// The first thing that the account was not permitted to do. The server tells of it only in an event.
+    denial: watch::Receiver<Option<String>>,
+    runtime: Arc<Runtime>,
+}
+
+impl Server {
+    pub fn connect(address: &Address, listener: Listener) -> Result<Self> {
+        let runtime = Arc::new(crate::process::background_runtime()?);
+        let ((servers, options), url, (deny, denial)) =
+            (address.options()?, address.to_string(), watch::channel(None));
+        let (told, name) = (listener.clone(), url.clone());
+        let options =
+            options.name("factorium").ping_interval(Duration::from_secs(3)).event_callback(move |event| {
+                match event {
+                    Event::Disconnected => told(&format!("lost the connection to {name}; trying again")),
+                    // Without its wake-ups a job only runs more slowly.
+                    Event::ServerError(ServerError::Other(text))
+                        if text.to_lowercase().contains("permissions violation")
+                            && !text.contains("factorium.wake") =>
+                    {
+                        deny.send_modify(|first| _ = first.get_or_insert(text));
+                    }
+                    _ => (),
+                }
+                std::future::ready(())
+            });
+        let (client, jetstream) = runtime.block_on(async {
+            let connected = tokio::time::timeout(PATIENCE * servers.len() as u32, options.connect(servers)).await;
+            let client = connected.map_err(|_| anyhow!("no NATS server answers at {url}"))?.map_err(|error| match error.kind() {
+                ConnectErrorKind::Authentication | ConnectErrorKind::AuthorizationViolation => {
+                    anyhow!("{url} refused the credentials, or wants some")
+                }
+                _ if format!("{error:?}").to_lowercase().contains("certificate") => {
+                    anyhow!("TLS with {url} failed: {error}; see --tls-ca, --tls-cert and --tls-key")
+                }
+                ConnectErrorKind::Tls => anyhow!("TLS with {url} failed: {error}"),
+                ConnectErrorKind::TimedOut if !address.tls_first => {
+                    anyhow!("no NATS server answers at {url}: {error}; one that starts with TLS needs --tls-first")
+                }
+                _ => anyhow!("no NATS server answers at {url}: {error}"),
+            })?;
+            let mut jetstream = match &address.domain {
+                Some(domain) => jetstream::with_domain(client.clone(), domain),
+                None => jetstream::new(client.clone()),
+            };
+            jetstream.set_timeout(PATIENCE);
+            Ok::<_, Error>((client, jetstream))
+        })?;
+        let server = Self { client, jetstream, listener, url, replicas: address.replicas, denial, runtime };
+        server.probe()?;
+        Ok(server)
+    }
+
+    /// The client cannot read the account information of a 2.9 server, so this asks for the streams.
+    fn probe(&self) -> Result<()> {
+        let absence =
+            self.persist("reach JetStream", async || match self.jetstream.stream_names().try_next().await {
+                Err(error) if self.is_clustered() && !error.to_string().contains("no responders") => {
+                    Err(error.into())
+                }
+                other => Ok(other.err()),
+            })?;
+        absence.map_or(Ok(()), |error| {
+            bail!("{} offers no JetStream ({error}); start nats-server with --jetstream, or on a leaf node give --js-domain", self.url)
+        })
+    }
+
+    pub(super) fn runtime(&self) -> &Handle {
+        self.runtime.handle()
+    }
+
+    pub(super) fn is_connected(&self) -> bool {
+        self.client.connection_state() == State::Connected
+    }
+
+    fn is_clustered(&self) -> bool {
+        self.client.server_info().cluster.is_some()
+    }
+
+    pub(super) fn is_denied(&self) -> bool {
+        self.denial.borrow().is_some()
+    }
+
+    /// Runs an operation that can safely be repeated until it succeeds, or clearly will not.
+    pub(super) fn persist<T>(&self, what: &str, operation: impl AsyncFn() -> Result<T>) -> Result<T> {
+        let (mut failures, mut outage, mut denial) = (0, None, self.denial.clone());
+        loop {
+            let outcome = self.is_connected().then(|| {
+                self.runtime.block_on(async {
+                    tokio::select! {
+                        biased;
+                        Ok(_) = denial.wait_for(Option::is_some) => Err(anyhow!("denied")),
+                        outcome = operation() => outcome,
+                    }
+                })
+            });
+            if let Some(text) = &*self.denial.borrow() {
+                bail!(
+                    "cannot {what}: {} does not permit it ({})",
+                    self.url,
+                    crate::input::text::excerpt(text)
+                );
+            }
+            let error = match outcome {
+                Some(Ok(done)) => return Ok(done),
+                Some(Err(error)) if self.is_connected() => error.to_string(),
+                _ => format!("{} is out of reach", self.url),
+            };
+            let says = |signs: &[&str]| signs.iter().any(|sign| error.to_lowercase().contains(sign));
+            ensure!(
+                !says(&FULL),
+                Full(format!("cannot {what}: the JetStream storage of {} is full ({error})", self.url))
+            );
+            if says(&["out of reach"]) || self.is_clustered() && says(&LEADERLESS) {
+                let waited = outage.get_or_insert_with(Instant::now).elapsed();
+                ensure!(waited < OUTAGE, "cannot {what}, after trying for {} s: {error}", OUTAGE.as_secs());
+                failures = 0;
+            } else {
+                failures += 1;
+                ensure!(failures < TRIES, "cannot {what}: {error}");
+            }
+            std::thread::sleep(Duration::from_millis(100 + 200 * u64::from(failures * failures)));
+        }
+    }
+}

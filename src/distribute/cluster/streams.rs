@@ -1,0 +1,199 @@
+//! The few things that jobs do with streams, in the ways that work on every server from 2.9 on.
+//!
+//! Messages are read by their subject and deleted one by one. A consumer for each read would run into
+//! the server's limit on consumers, and before 2.9.15 a purge by subject never gives its quota back.
+
+use super::Server;
+use anyhow::{Result, anyhow, bail};
+use async_nats::jetstream::stream::{self, DiscardPolicy, RawMessageErrorKind};
+use bytes::Bytes;
+use serde_json::{Value, json};
+
+const STREAM_NOT_FOUND: u64 = 10059;
+/// The account requires `max_bytes` on every stream.
+const LIMIT_REQUIRED: u64 = 10113;
+
+/// An error that the JetStream API answered with.
+#[derive(Debug, thiserror::Error)]
+#[error("{description}")]
+struct Answer {
+    code: u64,
+    description: String,
+}
+
+fn has_code(error: &anyhow::Error, code: u64) -> bool {
+    error.downcast_ref::<Answer>().is_some_and(|answer| answer.code == code)
+}
+
+impl Server {
+    /// A request in plain JSON, which keeps the fields of a newer server that the client does not know.
+    async fn api(&self, subject: String, request: &Value) -> Result<Value> {
+        let answer: Value = self.jetstream.request(subject, request).await?;
+        match answer.get("error") {
+            Some(error) => {
+                let description = error["description"].as_str().unwrap_or("an unknown error").to_owned();
+                bail!(Answer { code: error["err_code"].as_u64().unwrap_or(0), description })
+            }
+            None => Ok(answer),
+        }
+    }
+
+    /// `None` if there is no such stream.
+    async fn info(&self, name: &str) -> Result<Option<Value>> {
+        match self.api(format!("STREAM.INFO.{name}"), &json!({})).await {
+            Err(error) if has_code(&error, STREAM_NOT_FOUND) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    /// The number of a stream's last message, if there is such a stream.
+    pub(super) fn last_sequence(&self, name: &str) -> Result<Option<u64>> {
+        let info = self.persist("look up a stream", async || self.info(name).await)?;
+        Ok(info.map(|info| info["state"]["last_seq"].as_u64().unwrap_or(0)))
+    }
+
+    pub(super) fn has_stream(&self, name: &str) -> Result<bool> {
+        Ok(self.last_sequence(name)?.is_some())
+    }
+
+    async fn create(&self, config: &stream::Config, max_bytes: i64) -> Result<Value> {
+        let config = stream::Config {
+            max_bytes,
+            discard: DiscardPolicy::New,
+            num_replicas: self.replicas,
+            ..config.clone()
+        };
+        self.api(format!("STREAM.CREATE.{}", config.name), &serde_json::to_value(&config)?).await
+    }
+
+    async fn update(&self, info: &Value, key: &str, value: i64) -> Result<Value> {
+        let mut config = info["config"].clone();
+        config[key] = value.into();
+        self.api(format!("STREAM.UPDATE.{}", config["name"].as_str().unwrap_or_default()), &config).await
+    }
+
+    /// Makes a stream if it is missing, and gives it more replicas if it has too few. It is limited to
+    /// `bytes` only where the account insists on a limit.
+    pub(super) fn ensure_stream(&self, what: &str, config: stream::Config, bytes: u64) -> Result<()> {
+        self.persist(what, async || {
+            match self.info(&config.name).await? {
+                Some(info) if info["config"]["num_replicas"].as_u64() >= Some(self.replicas as u64) => {
+                    return Ok(());
+                }
+                Some(info) => self.update(&info, "num_replicas", self.replicas as i64).await,
+                None => match self.create(&config, -1).await {
+                    Err(error) if has_code(&error, LIMIT_REQUIRED) => {
+                        self.create(&config, bytes as i64).await
+                    }
+                    other => other,
+                },
+            }
+            .map(drop)
+        })
+    }
+
+    /// The same, but a new stream is refused unless the server has room for `bytes`. Clients are not
+    /// told the server's limit, so this asks for a reservation and then gives it back.
+    pub(super) fn ensure_roomy_stream(&self, what: &str, config: stream::Config, bytes: u64) -> Result<()> {
+        self.persist(what, async || {
+            if self.info(&config.name).await?.is_none() {
+                let info = self.create(&config, bytes as i64).await?;
+                if self.update(&info, "max_bytes", -1).await.is_err() {
+                    // The limit has to stay. Room to spare is welcome, but the job can do without it.
+                    _ = self.update(&info, "max_bytes", 2 * bytes as i64).await;
+                }
+            }
+            Ok(())
+        })?;
+        self.ensure_stream(what, config, bytes)
+    }
+
+    pub(super) fn delete_stream(&self, name: &str) -> Result<()> {
+        let deleted = self
+            .persist("remove the job", async || Ok(self.jetstream.delete_stream(name).await.map(drop)?));
+        // The answer to a deletion that worked may have been lost.
+        deleted.or_else(|error| if self.has_stream(name)? { Err(error) } else { Ok(()) })
+    }
+
+    /// Stores a message, and returns its number.
+    pub(super) async fn append(&self, stream: &str, subject: String, payload: Bytes) -> Result<u64> {
+        match async { self.jetstream.publish(subject, payload).await?.await }.await {
+            Ok(stored) => Ok(stored.sequence),
+            // A stream that is gone is as silent as one that is electing its leader.
+            Err(_) if self.info(stream).await?.is_none() => Err(anyhow!("the stream {stream} is gone")),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    pub(super) fn publish(
+        &self,
+        what: &str,
+        stream: &str,
+        subject: String,
+        message: &impl serde::Serialize,
+    ) -> Result<()> {
+        let bytes = Bytes::from(serde_json::to_vec(message)?);
+        self.persist(what, async || self.append(stream, subject.clone(), bytes.clone()).await.map(drop))
+    }
+
+    /// The first message on `subject` from number `start` on, with its own number. It passes over gaps.
+    pub(super) async fn first_from(
+        &self,
+        stream: &str,
+        subject: &str,
+        start: u64,
+    ) -> Result<Option<(u64, Bytes)>> {
+        match self
+            .jetstream
+            .get_stream_no_info(stream)
+            .await?
+            .get_first_raw_message_by_subject(subject, start)
+            .await
+        {
+            Ok(message) => Ok(Some((message.sequence, message.payload))),
+            Err(error) if error.kind() == RawMessageErrorKind::NoMessageFound => Ok(None),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    pub(super) fn next_message(
+        &self,
+        what: &str,
+        stream: &str,
+        subject: &str,
+        start: u64,
+    ) -> Result<Option<(u64, Bytes)>> {
+        self.persist(what, async || self.first_from(stream, subject, start).await)
+    }
+
+    /// The last message on `subject`, with its number. Any replica may answer, with no detour through
+    /// JSON, but only the leader can say that there is none.
+    pub(super) async fn last_on(&self, stream: &str, subject: &str) -> Result<Option<(u64, Bytes)>> {
+        let stream = self.jetstream.get_stream_no_info(stream).await?;
+        if let Ok(message) = stream.direct_get_last_for_subject(subject).await {
+            return Ok(Some((message.sequence, message.payload)));
+        }
+        match stream.get_last_raw_message_by_subject(subject).await {
+            Ok(message) => Ok(Some((message.sequence, message.payload))),
+            Err(error) if error.kind() == RawMessageErrorKind::NoMessageFound => Ok(None),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// It works on a full server, and it is no error if the message has gone already.
+    pub(super) async fn delete_message(&self, stream: &str, sequence: u64) -> Result<()> {
+        match self
+            .api(format!("STREAM.MSG.DELETE.{stream}"), &json!({"seq": sequence, "no_erase": true}))
+            .await
+        {
+            Err(error)
+                if !["not found", "no message found", "eof"]
+                    .iter()
+                    .any(|sign| error.to_string().to_lowercase().contains(sign)) =>
+            {
+                Err(error)
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! What a plan will take, found by running its real schedule with the modelled time of each task.
+
+use super::ledger::{Ledger, Turn};
+use super::memory;
+use super::message::Home;
+use super::plan::{Crew, Plan, Request};
+use super::work::Work;
+use anyhow::Result;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+#[derive(Clone, Copy, serde::Serialize)]
+pub struct Forecast {
+    pub workers: usize,
+    /// What the largest task needs, with its worker.
+    pub worker_memory_bytes: u64,
+    /// The size of n! in binary.
+    pub result_bytes: u64,
+    /// The most that is stored at one time.
+    pub storage_bytes: u64,
+    /// Read and written by all tasks, and read to print the result.
+    pub moved_bytes: u64,
+    pub tasks: usize,
+    /// All tasks, one after the other, on one core of the model.
+    pub work_seconds: f64,
+    /// The longest chain of tasks that must wait for each other.
+    pub longest_path_seconds: f64,
+    /// Until the result is stored, if each worker is one such core.
+    pub seconds: f64,
+}
+
+impl Forecast {
+    /// For the job that `crew` would run with a store.
+    pub fn for_store(request: Request, crew: Crew) -> Result<Self> {
+        Ok(Self::of(&Plan::choose(request, Home::Store, crew)?))
+    }
+
+    pub(super) fn of(plan: &Plan) -> Self {
+        let ((total, paths), (nanoseconds, storage)) = (plan.total_cost(), rehearse(plan));
+        Self {
+            workers: plan.spec.workers,
+            worker_memory_bytes: memory::with_room(plan.task_memory()),
+            result_bytes: plan.spec.request.result_bytes().ceil() as u64,
+            storage_bytes: storage as u64,
+            moved_bytes: (total.read + total.written + plan.printing_bytes()) as u64,
+            tasks: plan.task_count(),
+            work_seconds: total.nanoseconds / 1e9,
+            longest_path_seconds: paths.into_iter().fold(0.0, f64::max) / 1e9,
+            seconds: nanoseconds as f64 / 1e9,
+        }
+    }
+}
+
+/// The time at which the last task ends, and the peak of storage. An object counts from its task's start.
+fn rehearse(plan: &Plan) -> (u64, f64) {
+    let (mut ledger, mut running) = (Ledger::new(plan), BinaryHeap::<Reverse<(u64, Turn)>>::new());
+    let (mut sizes, mut stored, mut peak, mut now) = (vec![0.0; plan.sets.len()], 0.0, 0.0, 0);
+    // A mapped matrix grows to the size of the largest product so far, and stays until the last has ended.
+    let mut matrix = 0.0;
+    loop {
+        if let Some(unwanted) = ledger.review() {
+            stored -= unwanted.into_iter().map(|set| std::mem::take(&mut sizes[set])).sum::<f64>();
+            matrix = if ledger.needs_matrix() { matrix } else { 0.0 };
+        }
+        while running.len() < plan.spec.workers
+            && let Some((stage, part)) = ledger.next()
+        {
+            let (cost, work) = (plan.cost(stage, part), &plan.stages[stage].work);
+            running.push(Reverse((now + cost.nanoseconds as u64, (stage, part))));
+            match *work {
+                Work::Forward { matrix: own, .. } | Work::Rows { matrix: own, .. } if plan.is_mapped() => {
+                    matrix = f64::max(matrix, (8 * own.operands * own.shape().words()) as f64);
+                    continue;
+                }
+                Work::Forward { .. } => work.outputs().for_each(|set| sizes[set] += cost.written / 3.0),
+                _ => sizes[work.outputs().start] += cost.written,
+            }
+            stored += cost.written;
+        }
+        peak = f64::max(peak, stored + matrix);
+        let Some(Reverse((end, turn))) = running.pop() else { return (now, peak) };
+        now = end;
+        ledger.end(turn);
+        plan.stages[turn.0].work.outputs().for_each(|set| _ = ledger.store(set, turn.1));
+    }
+}

@@ -1,0 +1,154 @@
+//! A task and its report, as JSON, the same for every executor. `docs/cluster-protocol.md` describes them.
+
+use super::format::Format;
+use super::work::Work;
+use crate::check::Residues;
+use crate::process::{cpu_time, peak_memory};
+use serde::{Deserialize, Serialize};
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
+use twox_hash::XxHash3_64;
+
+/// Raised whenever a worker of one release could misread a task of another.
+pub const PROTOCOL: u32 = 2;
+/// The longest task or report, which is also a NATS server's default limit.
+pub const MAX_MESSAGE_BYTES: usize = 1 << 20;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Task {
+    pub protocol: u32,
+    pub id: usize,
+    /// Random, and new each time the task is handed out.
+    pub attempt: u64,
+    /// The job's id.
+    pub job: u64,
+    pub home: Home,
+    pub format: Format,
+    /// The primes of the check.
+    pub primes: [u64; 2],
+    pub work: Work,
+    pub part: usize,
+    /// The residues that the whole product must have. The report repeats them, so that it can be
+    /// checked after the reports on the operands are gone.
+    pub expected: Option<Residues>,
+}
+
+/// Where the numbers of a job lie. A task never names a path: each worker is told its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Home {
+    /// In memory that the processes of one host share.
+    Mapping,
+    /// In a folder or a bucket.
+    Store,
+    /// In a stream on the cluster's server.
+    Server,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    Finished(Proof),
+    /// An object of this set is missing or damaged.
+    Missing(usize),
+    /// This attempt failed; another might not.
+    Failed(String),
+    /// This worker cannot do the task; another might.
+    Refused(String),
+    /// No attempt will succeed.
+    Hopeless(String),
+}
+
+/// What the coordinator needs to check a finished task.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Proof {
+    /// The [`Task::digest`] of the task as the worker read it.
+    pub digest: u64,
+    /// Of the limbs that the task wrote, in their places. Passes 1 and 2 write none.
+    pub residues: Residues,
+    pub expected: Option<Residues>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Report {
+    pub task: usize,
+    pub attempt: u64,
+    pub outcome: Outcome,
+    #[serde(default)]
+    pub usage: Usage,
+}
+
+/// What an attempt cost.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Usage {
+    /// Tells the workers apart, without naming a host.
+    pub worker: u64,
+    pub wall_ns: u64,
+    pub cpu_ns: u64,
+    pub peak_rss_bytes: u64,
+    /// Read and written.
+    pub bytes: u64,
+}
+
+pub fn random_id() -> u64 {
+    std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ())
+}
+
+/// The fields that a task has in every version of the protocol.
+#[derive(Default, Deserialize)]
+struct Envelope {
+    protocol: u32,
+    id: usize,
+    attempt: u64,
+}
+
+impl Task {
+    /// A task, or the report that says why it is not one.
+    pub fn decode(message: &[u8]) -> Result<Self, Box<Report>> {
+        let parsed =
+            (message.len() <= MAX_MESSAGE_BYTES).then(|| serde_json::from_slice(message).ok()).flatten();
+        let Envelope { protocol, id, attempt } = parsed.unwrap_or_default();
+        let outcome = match protocol {
+            0 => Outcome::Failed("the task is malformed or too large".to_owned()),
+            PROTOCOL => match serde_json::from_slice(message) {
+                Ok(task) => return Ok(task),
+                Err(error) => Outcome::Failed(format!("the task is malformed: {error}")),
+            },
+            other => Outcome::Refused(format!(
+                "the task is in protocol {other}, and the worker's version speaks {PROTOCOL}"
+            )),
+        };
+        Err(Box::new(Report { task: id, attempt, outcome, usage: Usage::default() }))
+    }
+
+    /// A hash of all that decides what the task writes.
+    pub fn digest(&self) -> u64 {
+        let essence = (self.job, self.format, self.primes, &self.work, self.part);
+        XxHash3_64::oneshot(&serde_json::to_vec(&essence).unwrap_or_default())
+    }
+
+    pub fn report(&self, outcome: Outcome, usage: Usage) -> Report {
+        Report { task: self.id, attempt: self.attempt, outcome, usage }
+    }
+}
+
+/// Started when this process takes a task.
+pub struct Meter(Instant, Duration);
+
+impl Meter {
+    pub fn start() -> Self {
+        Self(Instant::now(), cpu_time().unwrap_or_default())
+    }
+
+    pub fn read(&self, bytes: u64) -> Usage {
+        static WORKER: LazyLock<u64> = LazyLock::new(random_id);
+        Usage {
+            worker: *WORKER,
+            wall_ns: self.0.elapsed().as_nanos() as u64,
+            cpu_ns: cpu_time().unwrap_or_default().saturating_sub(self.1).as_nanos() as u64,
+            peak_rss_bytes: peak_memory().unwrap_or(0),
+            bytes,
+        }
+    }
+}

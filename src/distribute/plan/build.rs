@@ -1,0 +1,306 @@
+//! Makes the plan of a spec. It uses no measured rate, so the same spec always gives the same plan.
+//!
+//! Each product is done in the first of three ways that suits it:
+//!
+//! | way | when | tasks |
+//! |---|---|---|
+//! | whole | it is small | one |
+//! | in spans | one operand is short, and fits a worker | one for each span of the result |
+//! | stored | otherwise | bands, groups of rows, bands again, and the carries |
+
+use super::rows::Rows;
+use super::{Grain, Plan, Request, Spec, Stage, Step};
+use crate::check::Checker;
+use crate::distribute::format::Format;
+use crate::distribute::medium::{Mapping, Set};
+use crate::distribute::memory::{LEAF_BYTES, Pieces};
+use crate::distribute::message::{Home, PROTOCOL};
+use crate::distribute::work::{Matrix, Number, Work};
+use crate::distribute::worker::MAX_N;
+use crate::job::cuts::{self, Leaf};
+use crate::ntt::{MAX_STORED_ROWS, Shape};
+use crate::tuning::PASS_BYTES;
+use anyhow::{Context, Result, ensure};
+use std::collections::HashMap;
+use std::ops::Range;
+
+/// The most limbs in one span, whose object then has fewer parts than S3 allows.
+const MAX_SPAN_LIMBS: usize = 1 << 30;
+/// The most leaves in a cut, or in a row.
+pub const MAX_LEAVES: usize = 1 << 14;
+/// The factors in one task of the check: a few tenths of a second.
+const CHECKED_FACTORS: u64 = 1 << 27;
+
+type Leaves = Vec<(Leaf, f64)>;
+
+/// The sizes of a request's leaves, which take a sieve to find. Plans of several grains share them.
+pub struct Sizes {
+    request: Request,
+    rows: Option<Rows>,
+    /// By the row and the size of its leaves, or by the number of leaves in a cut.
+    known: HashMap<(u32, usize), Leaves>,
+}
+
+impl Sizes {
+    pub fn new(request: Request) -> Self {
+        let rows = request.cut().is_none().then(|| Rows::new(request.n, request.format.radix()));
+        Self { request, rows, known: HashMap::new() }
+    }
+
+    /// The leaves of row `bit`, of at most `grain` limbs. For a cut, `grain` is their number.
+    fn leaves(&mut self, bit: u32, grain: usize) -> Leaves {
+        let Request { n, format, .. } = self.request;
+        let find = || match (&self.rows, self.request.cut()) {
+            (Some(rows), _) => rows.leaves(bit, grain as f64 * (format.base() as f64).log2()),
+            (_, cut) => cut.map(|cut| cuts::leaves(n, cut, format.radix(), grain).0).unwrap_or_default(),
+        };
+        self.known.entry((bit, grain)).or_insert_with(find).clone()
+    }
+}
+
+/// A number, and the step that makes it.
+#[derive(Clone, Copy)]
+struct Made {
+    number: Number,
+    step: usize,
+}
+
+struct Builder<'a> {
+    spec: &'a Spec,
+    format: Format,
+    grain: Grain,
+    sizes: &'a mut Sizes,
+    steps: Vec<Step>,
+    stages: Vec<Stage>,
+    sets: Vec<(Set, usize)>,
+    inherited: Vec<usize>,
+    /// The first mapped word that no number has.
+    address: usize,
+}
+
+impl Plan {
+    /// For a spec that was stored, and so may hold anything.
+    pub fn new(spec: Spec) -> Result<Self> {
+        let Grain { room, leaves, leaf_limbs, whole_limbs, stride, spans, pass_tasks, least_width } =
+            spec.grain;
+        let counts = [leaves, spans.max(1), pass_tasks, spec.workers, stride as usize];
+        let fewest_limbs = (spec.request.n.min(MAX_N) as usize / (32 * MAX_LEAVES)).max(1);
+        ensure!(
+            spec.protocol == PROTOCOL
+                && spec.request.n <= MAX_N
+                && counts.iter().all(|count| (1..=MAX_LEAVES).contains(count))
+                && leaf_limbs.min(whole_limbs) >= fewest_limbs
+                && least_width.is_power_of_two()
+                && room <= 1 << 44,
+            "its plan is impossible"
+        );
+        Self::build(&spec, &mut Sizes::new(spec.request))
+    }
+
+    pub(super) fn build(spec: &Spec, sizes: &mut Sizes) -> Result<Self> {
+        let checker = Checker::with_primes(spec.primes).context("its moduli are out of range")?;
+        let (Request { n, format, .. }, rows) = (spec.request, sizes.rows.as_ref().map(Rows::count));
+        let (steps, stages, sets, inherited) = Default::default();
+        let mut builder =
+            Builder { spec, format, grain: spec.grain, sizes, steps, stages, sets, inherited, address: 0 };
+        let result = match rows {
+            Some(count) => builder.nested(0..count, true),
+            None => builder.cut(),
+        }?;
+        let parts = (n / CHECKED_FACTORS).max((n >> 22).min(spec.grain.pass_tasks as u64)).max(1) as usize;
+        let (set, stage) = (builder.sets.len(), builder.stages.len());
+        builder.stage(Work::Check { n, parts, set });
+        builder.steps.push(Step { operands: Vec::new(), stages: stage..stage + 1, sets: set..set + 1 });
+        let (Builder { steps, stages, sets, inherited, .. }, zeros) =
+            (builder, cuts::trailing_zeros(format.radix(), 0, n));
+        // Each range leaves out only the zeros that it has by itself.
+        let own_zeros = |stage: &Stage| {
+            if let Work::Leaf { factors: Leaf::Range { zeros, .. }, .. } = stage.work {
+                Some(zeros)
+            } else {
+                None
+            }
+        };
+        let zeros = stages.iter().filter_map(own_zeros).reduce(|a, b| a + b).unwrap_or(zeros);
+        Ok(Self { spec: spec.clone(), checker, steps, stages, sets, result: result.number, zeros, inherited })
+    }
+}
+
+impl Builder<'_> {
+    /// The nested squares of some rows. The `chain` is that of all the rows from some row up.
+    fn nested(&mut self, rows: Range<u32>, chain: bool) -> Result<Made> {
+        let (leaf, bits) = self.sizes.rows.as_ref().context("a cut has no rows")?.nested(rows.clone());
+        // The chain is mostly squares, which cost less for each limb than the tree of a row.
+        let most =
+            if chain { self.grain.whole_limbs.min((self.grain.room / LEAF_BYTES) as usize) } else { 0 };
+        if self.format.limbs(bits) <= most.max(self.grain.leaf_limbs) {
+            return Ok(self.leaf((leaf, bits)));
+        }
+        if rows.len() == 1 {
+            let leaves = self.sizes.leaves(rows.start, self.grain.leaf_limbs);
+            let leaves = Vec::from_iter(leaves.into_iter().map(|leaf| self.leaf(leaf)));
+            return self.tree(&leaves);
+        }
+        let middle = (rows.start + if chain { self.grain.stride } else { 1 }).min(rows.end - 1);
+        let mut above = self.nested(middle..rows.end, chain)?;
+        for _ in rows.start..middle {
+            above = self.product(above, None)?;
+        }
+        let below = self.nested(rows.start..middle, false)?;
+        self.product(above, Some(below))
+    }
+
+    /// Splits the leaves where their sizes balance.
+    fn tree(&mut self, leaves: &[Made]) -> Result<Made> {
+        if let [only] = leaves {
+            return Ok(*only);
+        }
+        let (total, mut before) = (leaves.iter().map(|leaf| leaf.number.limbs).sum::<usize>(), 0);
+        let in_first_half = |leaf: &&Made| {
+            before += leaf.number.limbs;
+            2 * before - leaf.number.limbs <= total
+        };
+        let (low, high) =
+            leaves.split_at(leaves.iter().take_while(in_first_half).count().clamp(1, leaves.len() - 1));
+        let (low, high) = (self.tree(low)?, self.tree(high)?);
+        self.product(low, Some(high))
+    }
+
+    /// The leaves of a cut, merged in pairs, level by level.
+    fn cut(&mut self) -> Result<Made> {
+        let (mut level, mut count) = (Vec::new(), 0..);
+        for leaf in self.sizes.leaves(0, self.grain.leaves) {
+            let made = self.leaf(leaf);
+            level.push(self.inheritable(made, count.next()));
+        }
+        while level.len() > 1 {
+            let merged = level.chunks(2).map(|pair| match *pair {
+                [a, b] => self.product(a, Some(b)).map(|made| self.inheritable(made, count.next())),
+                _ => Ok(pair[0]),
+            });
+            level = merged.collect::<Result<Vec<Made>>>()?;
+        }
+        Ok(level[0])
+    }
+
+    /// An inherited number is planned as a copy of itself. The migration writes the copy, and so the
+    /// original is computed only if the copy is lost.
+    fn inheritable(&mut self, made: Made, index: Option<usize>) -> Made {
+        if !index.is_some_and(|index| self.spec.inherited.contains(&index)) {
+            return made;
+        }
+        let into = self.number(made.number.limbs, 1);
+        self.inherited.push(self.stages.len());
+        self.step(into, vec![made.step], [Work::Span { long: made.number, short: None, room: 0, into }])
+    }
+
+    fn leaf(&mut self, (factors, bits): (Leaf, f64)) -> Made {
+        let into = self.number(self.format.limbs(bits), 1);
+        self.step(into, Vec::new(), [Work::Leaf { factors, into }])
+    }
+
+    /// `a · b`, or `a²`.
+    fn product(&mut self, a: Made, b: Option<Made>) -> Result<Made> {
+        let (other, operands) = (b.unwrap_or(a).number, vec![a.step, b.unwrap_or(a).step]);
+        let (long, short) = if a.number.limbs >= other.limbs { (a.number, other) } else { (other, a.number) };
+        let (limbs, Grain { room, whole_limbs, spans, .. }) = (long.limbs + short.limbs, self.grain);
+
+        let into = self.number(limbs, 1);
+        let whole = Work::Whole { a: long, b: b.map(|_| short), into };
+        if self.format == Format::Gmp || limbs <= whole_limbs && whole.memory(self.format, false) <= room {
+            return Ok(self.step(into, operands, [whole]));
+        }
+        let into = self.number(limbs, spans.max(limbs.div_ceil(MAX_SPAN_LIMBS)));
+        let is_short = spans > 0 && 4 * short.limbs <= long.limbs && into.tile >= short.limbs;
+        if is_short && Pieces::new(self.format, short, into, room).is_some() {
+            return Ok(self.step(into, operands, [Work::Span { long, short: Some(short), room, into }]));
+        }
+        let matrix = self.matrix(long, short, b.map_or(1, |_| 2))?;
+        let set = matrix.convolved(3);
+        let into = Number {
+            set,
+            limbs,
+            tile: matrix.tile(),
+            parts: matrix.bands(),
+            has_seams: true,
+            address: self.address,
+        };
+        let forward = [long, short].into_iter().enumerate().map(|(operand, from)| Work::Forward {
+            matrix,
+            operand,
+            from,
+        });
+        let stages = forward.take(matrix.operands).chain((0..3).map(|prime| Work::Rows { matrix, prime }));
+        Ok(self.step(
+            into,
+            operands,
+            stages.chain([Work::Inverse { matrix, into }, Work::Carry { matrix, into }]),
+        ))
+    }
+
+    /// The shape that suits the caches, cut as finely as the workers and their memory call for.
+    fn matrix(&self, long: Number, short: Number, operands: usize) -> Result<Matrix> {
+        let digit = self.format.digit(short.limbs).context("a product would not be exact")?;
+        let (digits, is_mapped) =
+            (digit.digits_in(long.limbs) + digit.digits_in(short.limbs), self.spec.home == Home::Mapping);
+        let (tasks, words) = (self.grain.pass_tasks, (self.grain.room.min(PASS_BYTES) / 8) as usize);
+        let words = if is_mapped { usize::MAX } else { words };
+        let with = |columns: usize| Matrix {
+            set: self.sets.len(),
+            digit,
+            operands,
+            rows: digits.div_ceil(columns),
+            columns,
+            width: columns,
+            group: 1,
+        };
+        let mut matrix = with(Shape::holding(digits).columns.max(64));
+        let can_narrow = |matrix: Matrix| matrix.columns > 64 && 2 * matrix.rows <= MAX_STORED_ROWS;
+        let has_few_rows =
+            |matrix: Matrix| 3 * matrix.rows < tasks && matrix.columns / tasks > self.grain.least_width;
+        while can_narrow(matrix) && (matrix.group_words() > words || has_few_rows(matrix)) {
+            matrix = with(matrix.columns / 2);
+        }
+        matrix.group = matrix.rows.div_ceil(tasks).min(words / matrix.group_words()).max(1);
+        let least = if is_mapped { matrix.shape().strip_columns() } else { 64 }.max(self.grain.least_width);
+        matrix.width = (matrix.columns / tasks.next_power_of_two()).max(least).min(matrix.columns);
+        while matrix.width > 64 && matrix.band_words() > words {
+            matrix.width /= 2;
+        }
+        Ok(matrix)
+    }
+
+    /// The next number, in at most `parts` tiles. It takes no place until a step makes it.
+    fn number(&self, limbs: usize, parts: usize) -> Number {
+        let tile = limbs.div_ceil(parts).max(limbs.min(16));
+        Number {
+            set: self.sets.len(),
+            limbs,
+            tile,
+            parts: limbs.div_ceil(tile),
+            has_seams: false,
+            address: self.address,
+        }
+    }
+
+    fn step(&mut self, number: Number, operands: Vec<usize>, stages: impl IntoIterator<Item = Work>) -> Made {
+        let first = self.stages.len();
+        stages.into_iter().for_each(|work| self.stage(work));
+        if self.spec.home == Home::Mapping {
+            let words = self.stages[first].work.matrix().map_or(number.limbs, Mapping::words_of);
+            self.address += words.next_multiple_of(Mapping::ALIGNMENT);
+            self.sets[number.set].0.region = number.address..self.address;
+        }
+        self.steps.push(Step { operands, stages: first..self.stages.len(), sets: number.sets() });
+        Made { number, step: self.steps.len() - 1 }
+    }
+
+    fn stage(&mut self, work: Work) {
+        debug_assert_eq!(work.outputs().start, self.sets.len());
+        self.sets.extend(
+            work.outputs().map(|id| (Set { id, parts: work.parts(), region: 0..0 }, self.stages.len())),
+        );
+        let first_task = self.stages.last().map_or(0, |stage| stage.first_task + stage.work.parts());
+        self.stages.push(Stage { work, step: self.steps.len(), first_task });
+    }
+}

@@ -1,0 +1,170 @@
+//! Chooses the grain of a job: it builds the plans of several, and takes the fastest that fits.
+//!
+//! Two things pull against each other. Finer cuts shorten the longest path, and move more bytes. A
+//! product by a row is cheapest in a few long spans, but only as a stored product can it keep many
+//! workers busy, and then it pays to do fewer of them, by longer rows.
+
+use super::build::{MAX_LEAVES, Sizes};
+use super::{Grain, Plan, Request, Spec};
+use crate::check::Checker;
+use crate::distribute::format::Format;
+use crate::distribute::memory::{self, LEAF_BYTES};
+use crate::distribute::message::{Home, PROTOCOL, random_id};
+use crate::distribute::worker::MAX_N;
+use crate::error::size;
+use crate::job::cuts::leaf_count;
+use crate::tuning::*;
+use anyhow::Result;
+use itertools::{Itertools, iproduct};
+
+/// The most memory that a plan counts on for one task. A whole product then stays below the size at which GMP aborts.
+const MOST_ROOM: u64 = 160_000_000_000;
+
+/// A job that is not started, for a reason that its user can mend.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Refusal(pub String);
+
+/// The workers that a job is planned for.
+#[derive(Clone, Copy)]
+pub struct Crew {
+    pub workers: usize,
+    /// Of the smallest.
+    pub memory: u64,
+}
+
+impl Request {
+    /// Whether a store would let it run in less memory than its result takes.
+    pub fn can_leave_memory(self) -> bool {
+        self.format != Format::Gmp && self.n <= MAX_N
+    }
+
+    /// Refuses, without any work, an n that no crew could do.
+    pub fn admit(self) -> Result<()> {
+        let largest = if self.format == Format::Gmp { 4_000_000_000 } else { MAX_N };
+        let (n, bytes) = (self.n, size(self.result_bytes() as u128));
+        anyhow::ensure!(
+            n <= largest,
+            Refusal(format!(
+                "{n}! would take {bytes}, and with any memory or store this backend stops at n = {largest}"
+            ))
+        );
+        Ok(())
+    }
+}
+
+impl Plan {
+    pub fn choose(request: Request, home: Home, crew: Crew) -> Result<Self> {
+        Self::choose_with(request, home, crew, None)
+    }
+
+    /// With the number of leaves and the finished numbers that a job in protocol 1 had, if it is one.
+    pub fn choose_with(
+        request: Request,
+        home: Home,
+        crew: Crew,
+        legacy: Option<(usize, Vec<usize>)>,
+    ) -> Result<Self> {
+        request.admit()?;
+        let (leaves, inherited) =
+            legacy.map_or((None, Vec::new()), |(leaves, inherited)| (Some(leaves), inherited));
+        let (mut sizes, id, primes) = (Sizes::new(request), random_id(), Checker::random().primes());
+        let mut best = |memory: u64| {
+            let room = memory::room(memory).min(MOST_ROOM);
+            let spec = |grain: Grain| {
+                let grain = Grain { leaves: leaves.unwrap_or(grain.leaves), ..grain };
+                Spec {
+                    protocol: PROTOCOL,
+                    id,
+                    request,
+                    home,
+                    workers: crew.workers,
+                    grain,
+                    primes,
+                    inherited: inherited.clone(),
+                }
+            };
+            let plans = grains(request, home, crew.workers, room)
+                .into_iter()
+                .filter_map(|grain| Self::build(&spec(grain), &mut sizes).ok());
+            let scored = plans.filter(|plan| plan.task_memory() <= room).map(|plan| (plan.score(), plan));
+            scored
+                .min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal))
+                .map(|best| best.1)
+        };
+        if let Some(plan) = best(crew.memory) {
+            return Ok(plan);
+        }
+        let rooms = (20..40).map(|bits| memory::with_room(1 << bits));
+        let needed = rooms.filter(|&memory| memory > crew.memory).find(|&memory| best(memory).is_some());
+        let needed = needed.map_or("more".to_owned(), |bytes| format!("about {}", size(bytes.into())));
+        let available = size(crew.memory.into());
+        Err(Refusal(format!(
+            "this needs {needed} of memory on the smallest worker, but {available} is available"
+        ))
+        .into())
+    }
+
+    /// Lower is better. First comes whether the plan keeps to the limit on traffic without giving up
+    /// its workers, and then Brent's bound on its time, with a surcharge for its largest matrix.
+    fn score(&self) -> (bool, f64) {
+        let ((total, paths), workers) = (self.total_cost(), self.spec.workers as f64);
+        let (path, result) =
+            (paths.into_iter().fold(0.0, f64::max), self.spec.request.result_bytes().max(1e6));
+        let is_frugal = total.read + total.written + self.printing_bytes() <= MOST_TRAFFIC * result
+            && total.nanoseconds / path >= 0.75 * workers.min(FRUGAL_WORKERS);
+        let time = total.nanoseconds / workers + path * (1.0 - 1.0 / workers);
+        let matrix = 8.0 * self.mapped_words().1 as f64 / result;
+        (
+            !is_frugal && !self.is_mapped() && self.spec.request.cut().is_none(),
+            time * (1.0 + MATRIX_SURCHARGE * matrix),
+        )
+    }
+}
+
+/// The grains worth trying. There are none if the room is too small for any.
+fn grains(request: Request, home: Home, workers: usize, room: u64) -> Vec<Grain> {
+    let total = request.format.limbs(8.0 * request.result_bytes());
+    // A leaf overshoots its share by a little.
+    let leaf = (room / LEAF_BYTES) as usize * 7 / 8;
+    let fewest_leaves =
+        if request.cut().is_some() { total } else { request.n as usize / 32 }.div_ceil(leaf.max(1));
+    if leaf < 1 << 10 || fewest_leaves > MAX_LEAVES {
+        return Vec::new();
+    }
+    let leaves =
+        request.cut().map_or(1, |cut| leaf_count(cut, workers).max(fewest_leaves.next_power_of_two()));
+    let (each, least_width) = match home {
+        Home::Mapping => (MAPPED_TASKS_PER_WORKER, 64),
+        _ => (STORED_TASKS_PER_WORKER, LEAST_STORED_COLUMNS),
+    };
+    let halvings = |from: usize, count: u32| (0..count).map(move |i| from >> i).filter(|&share| share > 0);
+    let (shares, spans, strides) = match (workers, request.cut()) {
+        (1, None) => (vec![0], vec![1], 1..=3),
+        (1, _) => (vec![0], vec![1], 1..=1),
+        (_, None) => (
+            halvings(8 * workers, 8).collect(),
+            halvings(2 * workers, 12).filter(|&spans| spans <= 64).chain([0]).collect(),
+            1..=3,
+        ),
+        (_, _) => (halvings(8 * workers, 4).collect(), vec![0], 1..=1),
+    };
+    let grain = |(share, spans, stride): (usize, usize, u32)| {
+        let whole_limbs = total.checked_div(share).unwrap_or(usize::MAX).max(LEAST_SHARED_LIMBS);
+        let pass_tasks = if workers == 1 { 1 } else { each * workers };
+        Grain {
+            room,
+            leaves,
+            leaf_limbs: leaf.min(whole_limbs / 4),
+            whole_limbs,
+            stride,
+            spans,
+            pass_tasks,
+            least_width,
+        }
+    };
+    iproduct!(shares, spans, strides)
+        .map(grain)
+        .unique_by(|grain| (grain.whole_limbs, grain.spans, grain.stride))
+        .collect()
+}

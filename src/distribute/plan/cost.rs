@@ -1,0 +1,178 @@
+//! What a plan costs. Bytes and tasks are counted. Times follow from the rates in `tuning`, so they
+//! compare plans well, and foretell a host's own times only roughly.
+
+use super::Plan;
+use crate::distribute::format::Format;
+use crate::distribute::medium::seams::{PATCH_WORDS, SEAM_WORDS};
+use crate::distribute::medium::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME};
+use crate::distribute::memory::Pieces;
+use crate::distribute::work::{Matrix, Number, Work};
+use crate::job::cuts::Leaf;
+use crate::ntt::packed_bytes;
+use crate::store::frames::CHECKSUM_BYTES;
+use crate::tuning::{PRINTED_LIMBS, rates};
+
+/// Of one task, or of several together.
+#[derive(Clone, Copy, Default)]
+pub struct Cost {
+    /// On one core, with the time to read and write.
+    pub nanoseconds: f64,
+    pub read: f64,
+    pub written: f64,
+}
+
+/// One transform of `digits`, forward or back, for all three primes.
+fn transform(digits: usize) -> f64 {
+    digits as f64 * (rates::LEVEL * (digits.max(2) as f64).log2() + rates::DIGIT)
+}
+
+/// The stored size of `words`, in whole frames of `frame` words.
+fn framed(words: usize, frame: usize) -> f64 {
+    (words.div_ceil(frame) * (8 * frame + CHECKSUM_BYTES)) as f64
+}
+
+/// Reading `limbs` of a number in `runs`. On average each piece of a tile brings one frame too many,
+/// and each band that is touched a frame of patches.
+fn reading(number: Number, limbs: usize, runs: usize) -> f64 {
+    let pieces = runs + limbs / number.tile;
+    let patches =
+        if number.has_seams { PATCH_WORDS * pieces + PATCH_FRAME * pieces.min(number.parts) } else { 0 };
+    framed(limbs + pieces * LIMB_FRAME, LIMB_FRAME) + framed(patches, PATCH_FRAME)
+}
+
+fn cells(matrix: Matrix, count: usize) -> f64 {
+    (count * (packed_bytes(matrix.width) + CHECKSUM_BYTES * matrix.width.div_ceil(CELL_FRAME))) as f64
+}
+
+fn leaf(leaf: &Leaf, limbs: usize) -> f64 {
+    // The rows of a range of primes have about 1.4 bits for each number in it, and the rest is squares.
+    let tree = match leaf {
+        Leaf::Range { .. } => limbs,
+        Leaf::Primes { rows, .. } if rows.len() == 1 => limbs,
+        Leaf::Primes { primes, .. } => limbs.min((primes.end - primes.start) as usize / 36),
+    };
+    tree as f64 * rates::TREE_LEVEL * (tree.max(2) as f64).log2() + 9.0 * transform(limbs - tree)
+}
+
+impl Plan {
+    pub fn cost(&self, stage: usize, part: usize) -> Cost {
+        let format = self.spec.request.format;
+        let written = |into: Number| framed(into.span(part).len(), LIMB_FRAME);
+        let digits = |limbs: usize, shorter: usize| {
+            format.digit(shorter).map_or(limbs, |digit| digit.digits_in(limbs))
+        };
+        // Passes 1 and 3 take the levels down the columns, and pass 2 the rest.
+        let share = |matrix: Matrix, down: bool| {
+            let along =
+                matrix.columns as f64 * rates::LEVEL * (matrix.columns as f64).log2() * matrix.rows as f64;
+            if down { transform(matrix.shape().len()) - along } else { along }
+        };
+        let (arithmetic, read, written) = match self.stages[stage].work {
+            Work::Leaf { ref factors, into } => (leaf(factors, into.limbs), 0.0, written(into)),
+            Work::Whole { a, b, into } => {
+                let read = [a].into_iter().chain(b).map(|operand| reading(operand, operand.limbs, 1)).sum();
+                let slowness = if format == Format::Gmp { 4.0 } else { 1.0 };
+                (
+                    slowness * b.map_or(2.0, |_| 3.0) * transform(digits(into.limbs, b.unwrap_or(a).limbs)),
+                    read,
+                    written(into),
+                )
+            }
+            Work::Span { long, short: None, into, .. } => {
+                (0.0, reading(long, into.span(part).len(), 1), written(into))
+            }
+            Work::Span { long, short: Some(short), room, into } => {
+                let span = into.span(part);
+                let limbs = span.end.min(long.limbs) - span.start.saturating_sub(short.limbs + 2);
+                let (count, len) = Pieces::new(format, short, into, room)
+                    .map_or((1, 0), |pieces| (limbs.div_ceil(pieces.limbs), pieces.shape.len()));
+                (
+                    (2 * count + 1) as f64 * transform(len),
+                    reading(long, limbs, count) + reading(short, short.limbs, 1),
+                    written(into),
+                )
+            }
+            Work::Forward { matrix, from, .. } => {
+                let read = reading(from, from.limbs / matrix.bands(), matrix.filled_by(from.limbs));
+                (share(matrix, true) / matrix.bands() as f64, read, cells(matrix, 3 * matrix.rows))
+            }
+            Work::Rows { matrix, .. } => {
+                let (rows, operands) = (matrix.rows_of(part).len(), matrix.operands as f64);
+                let bytes = cells(matrix, rows * matrix.bands());
+                (
+                    (operands + 1.0) * share(matrix, false) * rows as f64 / (3 * matrix.rows) as f64,
+                    operands * bytes,
+                    bytes,
+                )
+            }
+            Work::Inverse { matrix, into } => {
+                let written = framed(matrix.rows * into.tile, LIMB_FRAME)
+                    + framed(matrix.rows * SEAM_WORDS, PATCH_FRAME);
+                (share(matrix, true) / matrix.bands() as f64, cells(matrix, 3 * matrix.rows), written)
+            }
+            Work::Carry { matrix, into } => {
+                let read = into.parts as f64 * framed(matrix.rows * SEAM_WORDS, PATCH_FRAME);
+                (read, read, framed(matrix.rows * into.parts * PATCH_WORDS, PATCH_FRAME))
+            }
+            Work::Check { n, parts, .. } => (rates::CHECK_FACTOR * n as f64 / parts as f64, 0.0, 0.0),
+        };
+        let byte = if self.is_mapped() { rates::MAPPED_BYTE } else { rates::STORED_BYTE };
+        Cost { nanoseconds: rates::TASK + arithmetic + byte * (read + written), read, written }
+    }
+
+    /// What the coordinator reads to print the result.
+    pub fn printing_bytes(&self) -> f64 {
+        let blocks = self.result.limbs.div_ceil(PRINTED_LIMBS);
+        blocks as f64 * reading(self.result, self.result.limbs / blocks, 1)
+    }
+
+    /// The cost of all tasks of a stage, and the time of its longest. Only the first and the last differ from the rest.
+    fn stage_cost(&self, stage: usize) -> (Cost, f64) {
+        let parts = self.stages[stage].work.parts();
+        let kinds = [(0, 1), (parts - 1, usize::from(parts > 1)), (parts / 2, parts.saturating_sub(2))];
+        kinds.into_iter().filter(|kind| kind.1 > 0).fold(
+            (Cost::default(), 0.0),
+            |(sum, longest), (part, count)| {
+                let cost = self.cost(stage, part);
+                (sum.plus(cost, count as f64), cost.nanoseconds.max(longest))
+            },
+        )
+    }
+
+    /// The cost of all tasks, and for each stage the longest path from its start to the job's end.
+    pub fn total_cost(&self) -> (Cost, Vec<f64>) {
+        let (mut total, mut paths) = (Cost::default(), vec![0.0; self.stages.len()]);
+        for stage in (0..self.stages.len()).rev() {
+            let (cost, longest) = self.stage_cost(stage);
+            (total, paths[stage]) = (total.plus(cost, 1.0), paths[stage] + longest);
+            for input in self.awaited(stage) {
+                paths[self.sets[input].1] = f64::max(paths[self.sets[input].1], paths[stage]);
+            }
+        }
+        (total, paths)
+    }
+
+    /// The sets that must be whole before a stage starts. Pass 1 waits for both operands, so that a
+    /// matrix does not lie half made, and a mapped one is not kept from the product that it waits for.
+    pub fn awaited(&self, stage: usize) -> Vec<usize> {
+        let stage = &self.stages[stage];
+        match stage.work {
+            Work::Forward { .. } => self.steps[stage.step]
+                .operands
+                .iter()
+                .flat_map(|&step| self.steps[step].sets.clone())
+                .collect(),
+            _ => stage.work.inputs(),
+        }
+    }
+}
+
+impl Cost {
+    fn plus(self, other: Self, times: f64) -> Self {
+        Self {
+            nanoseconds: self.nanoseconds + times * other.nanoseconds,
+            read: self.read + times * other.read,
+            written: self.written + times * other.written,
+        }
+    }
+}

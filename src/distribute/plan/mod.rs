@@ -1,0 +1,189 @@
+//! All the work of a job, as stages of equal tasks.
+//!
+//! A [`Spec`] says what to compute and how finely to cut it. [`choose`] finds the best one for the
+//! workers at hand, by the [`cost`] of the plans that [`build`] makes of each. A job keeps its spec,
+//! so whoever resumes it builds the same plan.
+
+mod build;
+mod choose;
+pub mod cost;
+mod rows;
+
+pub use choose::{Crew, Refusal};
+
+use super::format::Format;
+use super::medium::Set;
+use super::message::{Home, PROTOCOL, Task};
+use super::work::{Number, Work};
+use crate::algorithm::Cut;
+use crate::backend::Radix;
+use crate::check::{Checker, Residues};
+use crate::{Error, Options};
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+/// What to compute.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Request {
+    pub n: u64,
+    pub method: Method,
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Method {
+    NestedSquares,
+    Ranges,
+    PrimeGroups,
+}
+
+impl Request {
+    /// n! in `radix`, or its value alone.
+    pub fn new(n: u64, options: &Options, radix: Option<Radix>) -> Result<Self, Error> {
+        let method = match options.cut()? {
+            None => Method::NestedSquares,
+            Some(Cut::Ranges) => Method::Ranges,
+            Some(Cut::PrimeGroups) => Method::PrimeGroups,
+        };
+        Ok(Self { n, method, format: Format::new(n, options.chosen_backend(), radix) })
+    }
+
+    pub fn cut(self) -> Option<Cut> {
+        match self.method {
+            Method::NestedSquares => None,
+            Method::Ranges => Some(Cut::Ranges),
+            Method::PrimeGroups => Some(Cut::PrimeGroups),
+        }
+    }
+
+    /// Whether a user who asks for this may go on with a job that was `started` so. `auto` takes any.
+    pub fn resumes(self, started: Self) -> bool {
+        started == Self { method: if self.cut().is_none() { started.method } else { self.method }, ..self }
+    }
+
+    /// The size of the result in binary, which is the unit of a plan's storage and traffic.
+    pub fn result_bytes(self) -> f64 {
+        crate::primes::bits(&crate::Quotient::factorial(self.n)) / 8.0
+    }
+}
+
+/// Everything that a plan follows from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Spec {
+    pub protocol: u32,
+    /// Random. It is part of every object's name and checksum.
+    pub id: u64,
+    pub request: Request,
+    pub home: Home,
+    pub workers: usize,
+    pub grain: Grain,
+    /// The primes of the check.
+    pub primes: [u64; 2],
+    /// The numbers of a cut that a job in protocol 1 had finished: leaves first, then merges level by level.
+    pub inherited: Vec<usize>,
+}
+
+/// How finely a job is cut.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Grain {
+    /// The bytes that one task may take.
+    pub room: u64,
+    /// The leaves of a cut.
+    pub leaves: usize,
+    /// The most limbs in a leaf of a row of primes.
+    pub leaf_limbs: usize,
+    /// The most limbs in a product that one worker does whole.
+    pub whole_limbs: usize,
+    /// Squares between two products by the rows. With more, the rows are longer and those products fewer.
+    pub stride: u32,
+    /// Tasks in a product by a short number. With none, that is a stored product too.
+    pub spans: usize,
+    /// Tasks in a pass of a stored product, unless memory calls for more.
+    pub pass_tasks: usize,
+    /// The fewest columns in a band, unless memory calls for fewer.
+    pub least_width: usize,
+}
+
+/// The making of one number, or the check.
+pub struct Step {
+    /// The steps whose product it is. A square names its operand twice, and a leaf has none.
+    pub operands: Vec<usize>,
+    pub stages: Range<usize>,
+    /// The sets that hold its number.
+    pub sets: Range<usize>,
+}
+
+pub struct Stage {
+    pub work: Work,
+    pub step: usize,
+    /// The id of its first task. The others follow.
+    pub first_task: usize,
+}
+
+pub struct Plan {
+    pub spec: Spec,
+    pub checker: Checker,
+    /// Each after its operands. The last is the check, and the one before it makes the result.
+    pub steps: Vec<Step>,
+    /// Each after those that make its inputs.
+    pub stages: Vec<Stage>,
+    /// With the stage that makes each.
+    pub sets: Vec<(Set, usize)>,
+    /// n! is this number, followed by `zeros` zero digits.
+    pub result: Number,
+    pub zeros: u64,
+    /// The stage that copies each of the spec's inherited numbers, and so stands for it.
+    pub inherited: Vec<usize>,
+}
+
+impl Plan {
+    pub fn is_mapped(&self) -> bool {
+        self.spec.home == Home::Mapping
+    }
+
+    pub fn task_count(&self) -> usize {
+        self.stages.last().map_or(0, |stage| stage.first_task + stage.work.parts())
+    }
+
+    /// The stage of a task, and its part in it.
+    pub fn locate(&self, task: usize) -> Option<(usize, usize)> {
+        let stage = self.stages.partition_point(|stage| stage.first_task <= task) - 1;
+        (task < self.task_count()).then(|| (stage, task - self.stages[stage].first_task))
+    }
+
+    pub fn task(&self, stage: usize, part: usize, attempt: u64, expected: Option<Residues>) -> Task {
+        let (Spec { id: job, home, primes, request, .. }, stage) = (&self.spec, &self.stages[stage]);
+        let (id, work) = (stage.first_task + part, stage.work.clone());
+        Task {
+            protocol: PROTOCOL,
+            id,
+            attempt,
+            job: *job,
+            home: *home,
+            format: request.format,
+            primes: *primes,
+            work,
+            part,
+            expected,
+        }
+    }
+
+    /// The most bytes that any task takes.
+    pub fn task_memory(&self) -> u64 {
+        self.stages
+            .iter()
+            .map(|stage| stage.work.memory(self.spec.request.format, self.is_mapped()))
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// The words of all mapped numbers, and of the largest matrix.
+    pub fn mapped_words(&self) -> (usize, usize) {
+        let matrices = self.stages.iter().filter_map(|stage| stage.work.matrix());
+        (
+            self.sets.iter().map(|set| set.0.region.end).max().unwrap_or(0),
+            matrices.map(|matrix| matrix.operands * matrix.shape().words()).max().unwrap_or(0),
+        )
+    }
+}

@@ -1,0 +1,208 @@
+//! Whole jobs at grains so fine that small factorials take every kind of task.
+
+use super::{medium, multipliers};
+use crate::check::Checker;
+use crate::distribute::coordinator::{Coordinator, Executor};
+use crate::distribute::format::Format;
+use crate::distribute::medium::Medium;
+use crate::distribute::message::{Home, Outcome, PROTOCOL, Report, Task, Usage};
+use crate::distribute::plan::{Grain, Method, Plan, Request, Spec};
+use crate::distribute::work::Work;
+use crate::distribute::worker::{Output, Worker};
+use anyhow::Result;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use rug::Integer;
+
+fn specs() -> impl Strategy<Value = Spec> {
+    let method = select(&[Method::NestedSquares, Method::NestedSquares, Method::Ranges, Method::PrimeGroups]);
+    let format = select(&[Format::Gmp, Format::Binary, Format::Decimal, Format::Decimal16]);
+    let grain = (
+        [1..7usize, 20..200usize, 100..900usize, 0..4usize, 1..7usize],
+        1..4u32,
+        select(&[60_000, 200_000, 1 << 30]),
+    )
+        .prop_map(|([leaves, leaf_limbs, whole_limbs, spans, pass_tasks], stride, room)| Grain {
+            room,
+            leaves,
+            leaf_limbs,
+            whole_limbs,
+            stride,
+            spans,
+            pass_tasks,
+            least_width: 64,
+        });
+    (
+        prop_oneof![1 => 0..40u64, 4 => 0..20_000u64],
+        method,
+        format,
+        select(&[Home::Mapping, Home::Store]),
+        grain,
+    )
+        .prop_map(|(n, method, format, home, grain)| {
+            let (request, primes) = (Request { n, method, format }, Checker::random().primes());
+            Spec {
+                protocol: PROTOCOL,
+                id: 1,
+                request,
+                home,
+                workers: 3,
+                grain,
+                primes,
+                inherited: Vec::new(),
+            }
+        })
+}
+
+/// Runs the waiting tasks in any order, on any SIMD path that the medium allows, and does harm `budget` times.
+struct Unreliable<'a> {
+    medium: &'a dyn Medium,
+    plan: &'a Plan,
+    rng: fastrand::Rng,
+    budget: u32,
+    waiting: Vec<Task>,
+    log: Vec<Report>,
+    /// The reports until it breaks down.
+    lifetime: usize,
+}
+
+impl<'a> Unreliable<'a> {
+    fn new(plan: &'a Plan, medium: &'a dyn Medium, seed: u64, budget: u32) -> Self {
+        Self {
+            medium,
+            plan,
+            rng: fastrand::Rng::with_seed(seed),
+            budget,
+            waiting: Vec::new(),
+            log: Vec::new(),
+            lifetime: usize::MAX,
+        }
+    }
+
+    fn strikes(&mut self) -> bool {
+        let strikes = self.budget > 0 && self.rng.usize(..self.plan.task_count()) == 0;
+        self.budget -= u32::from(strikes);
+        strikes
+    }
+}
+
+impl Executor for Unreliable<'_> {
+    fn capacity(&self) -> usize {
+        3
+    }
+
+    fn submit(&mut self, task: Task) -> Result<()> {
+        if !self.plan.is_mapped() && self.rng.u8(..16) == 0 {
+            self.waiting.push(task.clone());
+        }
+        self.waiting.push(task);
+        Ok(())
+    }
+
+    fn receive(&mut self) -> Result<Report> {
+        anyhow::ensure!(self.log.len() < self.lifetime, "the coordinator was killed");
+        let (task, paths) = (self.waiting.swap_remove(self.rng.usize(..self.waiting.len())), multipliers());
+        let path = paths[if self.plan.is_mapped() { 0 } else { self.rng.usize(..paths.len()) }];
+        let mut report = Worker::new(path, u64::MAX).execute(&task, self.medium);
+        if self.strikes() {
+            // A worker that dies after its work has changed the mapped matrix all the same.
+            report = task.report(Outcome::Failed("its worker ended".to_owned()), Usage::default());
+        } else if self.strikes() {
+            match (&mut report.outcome, &task.work) {
+                (Outcome::Finished(proof), Work::Whole { .. } | Work::Span { .. } | Work::Inverse { .. }) => {
+                    proof.residues[0] ^= 1
+                }
+                _ if !self.plan.is_mapped() => {
+                    self.medium.delete(&self.plan.sets[task.work.outputs().start].0)?
+                }
+                _ => (),
+            }
+        }
+        self.log.push(report.clone());
+        Ok(report)
+    }
+
+    fn history(&mut self) -> Result<Vec<Report>> {
+        self.waiting.clear();
+        Ok(self.log.clone())
+    }
+}
+
+fn factorial(spec: &Spec) -> Integer {
+    Integer::factorial(spec.request.n as u32).into()
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(120))]
+
+    #[test]
+    fn any_grain_gives_the_factorial_and_leaves_only_the_result(spec in specs(), seed: u64) {
+        let (plan, folder, radix) = (Plan::new(spec.clone()).unwrap(), tempfile::tempdir().unwrap(), spec.request.format.radix());
+        let medium = medium(spec.home, &folder, plan.mapped_words());
+        let (mut executor, mut text) = (Unreliable::new(&plan, &*medium, seed, 0), Vec::new());
+        let mut job = Coordinator::run(&plan, &*medium, &mut executor, &|_| ()).unwrap();
+        prop_assert_eq!(job.value(multipliers()[0]).unwrap().into_integer(), factorial(&spec));
+        job.write(multipliers()[0], radix, &mut text).unwrap();
+        prop_assert_eq!(text, factorial(&spec).to_string_radix(radix.value() as i32).into_bytes());
+        prop_assert!(medium.list().unwrap().iter().all(|key| plan.result.sets().contains(&key.set)));
+    }
+
+    #[test]
+    fn faults_are_mended_and_a_second_coordinator_goes_on(spec in specs(), seed: u64, lifetime: Index) {
+        let (plan, folder) = (Plan::new(spec.clone()).unwrap(), tempfile::tempdir().unwrap());
+        let medium = medium(spec.home, &folder, plan.mapped_words());
+        let mut executor = Unreliable::new(&plan, &*medium, seed, 2);
+        if !plan.is_mapped() {
+            executor.lifetime = lifetime.index(plan.task_count());
+            prop_assert!(Coordinator::run(&plan, &*medium, &mut executor, &|_| ()).is_err());
+            executor.lifetime = usize::MAX;
+        }
+        let value = Coordinator::run(&plan, &*medium, &mut executor, &|_| ()).and_then(|mut job| job.value(multipliers()[0]));
+        prop_assert_eq!(value.unwrap().into_integer(), factorial(&spec));
+    }
+}
+
+#[test]
+fn a_result_that_is_sound_but_wrong_is_not_printed() {
+    let crew = crate::distribute::Crew { workers: 1, memory: 1 << 30 };
+    let plan = Plan::choose(
+        Request { n: 1000, method: Method::NestedSquares, format: Format::Binary },
+        Home::Store,
+        crew,
+    )
+    .unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let medium = medium(Home::Store, &folder, (0, 0));
+    let (mut executor, mut text) = (Unreliable::new(&plan, &*medium, 1, 0), Vec::new());
+    let mut job = Coordinator::run(&plan, &*medium, &mut executor, &|_| ()).unwrap();
+    let mut forgery = Output::new(&*medium, Format::Binary, plan.checker, plan.result, 0);
+    forgery.append(&[7]).and_then(|()| forgery.finish()).unwrap();
+    let error = job.write(multipliers()[0], crate::Radix::Hexadecimal, &mut text).unwrap_err();
+    assert!(matches!(error.downcast_ref(), Some(crate::Error::WrongResult)) && text.is_empty());
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(150))]
+
+    /// Puts extreme values in place of the numbers of every task of a job, whose real inputs are stored.
+    #[test]
+    fn a_tampered_task_is_done_or_refused_and_never_passes_for_the_real_one(spec in specs(), seed: u64) {
+        let spec = Spec { home: Home::Store, request: Request { n: spec.request.n / 4, ..spec.request }, ..spec };
+        let (plan, folder, mut rng) = (Plan::new(spec).unwrap(), tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(seed));
+        let (medium, mut worker) = (medium(Home::Store, &folder, (0, 0)), Worker::new(multipliers()[0], 80 << 20));
+        for (stage, part) in (0..plan.task_count()).filter_map(|task| plan.locate(task)) {
+            let real = plan.task(stage, part, 1, None);
+            let json = serde_json::to_string(&real).unwrap();
+            let mut runs: Vec<Vec<u8>> = json.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(<[u8]>::to_vec).collect();
+            for _ in 0..rng.usize(1..3) {
+                let at = 2 * rng.usize(..runs.len() / 2) + 1;
+                runs[at] = rng.choice([0, 1, 7, 64, 1 << 18, 1 << 44, u64::MAX]).unwrap().to_string().into_bytes();
+            }
+            if let Ok(task) = Task::decode(&runs.concat()) && let Outcome::Finished(proof) = worker.execute(&task, &*medium).outcome {
+                let is_same = (&task.work, task.part, task.primes, task.job) == (&real.work, real.part, real.primes, real.job);
+                prop_assert_eq!(proof.digest == real.digest(), is_same);
+            }
+            worker.execute(&real, &*medium);
+        }
+    }
+}

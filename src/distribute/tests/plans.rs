@@ -1,0 +1,134 @@
+//! What the planner promises, at sizes that are never run here. These are counts and models, not timings.
+
+use crate::distribute::format::Format;
+use crate::distribute::message::{Home, MAX_MESSAGE_BYTES};
+use crate::distribute::plan::{Crew, Method, Plan, Refusal, Request};
+use crate::distribute::work::Work;
+use crate::distribute::worker::{MAX_N, vet};
+use crate::distribute::{Forecast, memory};
+use crate::job::cuts;
+use crate::{Backend, Radix};
+use itertools::iproduct;
+
+const RADICES: [Radix; 2] = [Radix::Decimal, Radix::Hexadecimal];
+
+fn request(n: u64, radix: Radix) -> Request {
+    Request { n, method: Method::NestedSquares, format: Format::new(n, Backend::Ntt, Some(radix)) }
+}
+
+fn forecast(n: u64, radix: Radix, workers: usize, memory: u64) -> Forecast {
+    Forecast::for_store(request(n, radix), Crew { workers, memory }).unwrap()
+}
+
+#[test]
+fn traffic_and_work_do_not_grow_with_the_workers() {
+    for ((n, memory), radix) in iproduct!(
+        [(100_000_000, 256_000_000), (1_000_000_000, 2_000_000_000), (1_000_000_000, 64 << 30)],
+        RADICES
+    ) {
+        let alone = forecast(n, radix, 1, memory);
+        for workers in [1, 2, 3, 8, 16, 64, 256, 1024] {
+            let plan = forecast(n, radix, workers, memory);
+            assert!(
+                plan.moved_bytes <= 45 * plan.result_bytes,
+                "{n} on {workers} of {memory}: {}",
+                plan.moved_bytes / plan.result_bytes
+            );
+            assert!(plan.work_seconds < 1.6 * alone.work_seconds, "{n} on {workers} of {memory}");
+            assert!(workers != 16 || plan.work_seconds >= 12.0 * plan.longest_path_seconds);
+        }
+    }
+}
+
+#[test]
+fn every_task_is_one_that_its_workers_accept() {
+    let jobs = [
+        (3_000_000, 42 << 20),
+        (10_000_000, 45 << 20),
+        (5_000_000_000, 1 << 30),
+        (100_000_000_000, 2 << 30),
+        (MAX_N, 64 << 30),
+    ];
+    for ((n, memory), radix, workers) in iproduct!(jobs, RADICES, [1, 256]) {
+        let methods = if n <= 10_000_000 {
+            &[Method::NestedSquares, Method::Ranges, Method::PrimeGroups][..]
+        } else {
+            &[Method::NestedSquares]
+        };
+        for &method in methods {
+            let plan =
+                Plan::choose(Request { method, ..request(n, radix) }, Home::Store, Crew { workers, memory })
+                    .unwrap();
+            assert!(memory::with_room(plan.task_memory()) <= memory);
+            for stage in 0..plan.stages.len() {
+                let task = plan.task(stage, 0, 0, None);
+                vet(&task).unwrap();
+                assert!(serde_json::to_vec(&task).unwrap().len() < MAX_MESSAGE_BYTES / 16);
+            }
+            let stored = serde_json::from_str(&serde_json::to_string(&plan.spec).unwrap()).unwrap();
+            assert!(
+                Plan::new(stored)
+                    .unwrap()
+                    .stages
+                    .iter()
+                    .map(|stage| &stage.work)
+                    .eq(plan.stages.iter().map(|stage| &stage.work))
+            );
+        }
+    }
+}
+
+#[test]
+fn what_cannot_be_done_is_refused() {
+    let refusal = |request, memory| {
+        Plan::choose(request, Home::Store, Crew { workers: 2, memory })
+            .err()
+            .unwrap()
+            .downcast::<Refusal>()
+            .unwrap()
+            .0
+    };
+    assert!(refusal(request(10, Radix::Decimal), 1 << 20).contains("needs about"));
+    assert!(refusal(request(100_000_000_000, Radix::Decimal), 64 << 20).contains("needs about"));
+    assert!(
+        refusal(Request { format: Format::Gmp, ..request(10_000_000, Radix::Decimal) }, 100 << 20)
+            .contains("needs about")
+    );
+    for n in [MAX_N + 1, u64::MAX] {
+        assert!(refusal(request(n, Radix::Decimal), u64::MAX).contains("stops at n = 200000000000"));
+    }
+}
+
+/// Most of these leaves lie beyond the primes that the planner sieves.
+#[test]
+fn the_bounds_on_leaves_hold_and_are_close() {
+    let plan = Plan::choose(
+        request(30_000_000, Radix::Hexadecimal),
+        Home::Store,
+        Crew { workers: 2, memory: 50 << 20 },
+    )
+    .unwrap();
+    for stage in &plan.stages {
+        let Work::Leaf { factors, into } = &stage.work else { continue };
+        let Ok(cuts::Expanded::Powers(factors)) = factors.expand() else { panic!("it is not a row") };
+        let row = |bit: u32| {
+            factors.row(bit).iter().map(|&word| (word as f64).log2()).sum::<f64>() * 2f64.powi(bit as i32)
+        };
+        assert!((0..factors.rows()).map(row).sum::<f64>() < 64.0 * into.limbs as f64);
+    }
+    let real = plan.spec.request.result_bytes() - plan.zeros as f64 / 2.0;
+    assert!((1.0..1.006).contains(&(8.0 * plan.result.limbs as f64 / real)));
+}
+
+#[test]
+fn the_leaves_of_a_cut_are_of_equal_size_even_when_one_prime_would_outweigh_them() {
+    for cut in [crate::algorithm::Cut::Ranges, crate::algorithm::Cut::PrimeGroups] {
+        let sizes = Vec::from_iter(
+            cuts::leaves(3_000_000, cut, Radix::Decimal, 64).0.into_iter().map(|leaf| leaf.1 as u64),
+        );
+        assert!(
+            sizes.len() == 64 && sizes.iter().max().unwrap() * 100 < sizes.iter().min().unwrap() * 103,
+            "{sizes:?}"
+        );
+    }
+}

@@ -1,0 +1,150 @@
+//! Single products on operands that make carries ripple as far as they can.
+
+use super::{medium, multipliers};
+use crate::check::Checker;
+use crate::distribute::format::Format;
+use crate::distribute::medium::{Mapping, Medium};
+use crate::distribute::message::{Home, Outcome, PROTOCOL, Task};
+use crate::distribute::work::{Matrix, Number, Work};
+use crate::distribute::worker::{Output, Worker};
+use crate::ntt::Digit;
+use rug::Integer;
+
+const DIGITS: [(Digit, Format); 5] = [
+    (Digit::Binary64, Format::Binary),
+    (Digit::Binary60, Format::Binary),
+    (Digit::Binary56, Format::Binary),
+    (Digit::Decimal18, Format::Decimal),
+    (Digit::Decimal16, Format::Decimal16),
+];
+
+fn value(limbs: &[u64], format: Format) -> Integer {
+    match limbs {
+        [] => Integer::new(),
+        [only] => (*only).into(),
+        _ => {
+            let (low, high) = limbs.split_at(limbs.len() / 2);
+            value(high, format) * rug::ops::Pow::pow(Integer::from(format.base()), low.len() as u32)
+                + value(low, format)
+        }
+    }
+}
+
+/// Pairs whose products are long runs of the largest limb, or of zeros that a carry has run through.
+fn operands(format: Format, long: usize, short: usize) -> Vec<[Vec<u64>; 2]> {
+    let (max, mut rng) = ((format.base() - 1) as u64, fastrand::Rng::with_seed(1));
+    let mut random = |len: usize| Vec::from_iter((0..len).map(|_| rng.u64(..=max)));
+    // 33…34 times 3 is 100…02, and times 33…33 it is the other way about.
+    let mut thirds = vec![max / 3; long];
+    thirds[0] += 1;
+    let three = [vec![3], vec![0; short - 1]].concat();
+    vec![
+        [vec![max; long], vec![max; short]],
+        [thirds, three.clone()],
+        [vec![max / 3; long], three],
+        [random(long), random(short)],
+    ]
+}
+
+struct Bench {
+    medium: Box<dyn Medium>,
+    home: Home,
+    format: Format,
+    checker: Checker,
+    _folder: tempfile::TempDir,
+}
+
+impl Bench {
+    fn new(home: Home, format: Format) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let medium = medium(home, &folder, (3 * Mapping::ALIGNMENT, 1 << 20));
+        Self { medium, home, format, checker: Checker::random(), _folder: folder }
+    }
+
+    fn put(&self, set: usize, limbs: &[u64]) -> Number {
+        let number = Number {
+            set,
+            limbs: limbs.len(),
+            tile: limbs.len(),
+            parts: 1,
+            has_seams: false,
+            address: set * Mapping::ALIGNMENT,
+        };
+        let mut output = Output::new(&*self.medium, self.format, self.checker, number, 0);
+        output.append(limbs).and_then(|()| output.finish()).unwrap();
+        number
+    }
+
+    /// Checks the number that the stages make, in runs that begin anywhere in a tile, and their residues.
+    fn check(&self, stages: Vec<Work>, into: Number, expected: &Integer) {
+        let (paths, mut sum) = (multipliers(), [0; 2]);
+        for (turn, (work, part)) in
+            stages.iter().flat_map(|work| (0..work.parts()).map(move |part| (work.clone(), part))).enumerate()
+        {
+            let Self { home, format, .. } = *self;
+            let task = Task {
+                protocol: PROTOCOL,
+                id: 0,
+                attempt: 0,
+                job: 1,
+                home,
+                format,
+                primes: self.checker.primes(),
+                work,
+                part,
+                expected: None,
+            };
+            let path = paths[if home == Home::Mapping { 0 } else { turn % paths.len() }];
+            match Worker::new(path, u64::MAX).execute(&task, &*self.medium).outcome {
+                Outcome::Finished(proof) => sum = self.checker.add(sum, proof.residues),
+                other => panic!("{other:?} in {task:?}"),
+            }
+        }
+        let mut limbs = vec![1; into.limbs + 100];
+        for (i, run) in limbs.chunks_mut(97).enumerate() {
+            self.medium.read(into, 97 * i, run).unwrap();
+        }
+        assert!(value(&limbs, self.format) == *expected, "{stages:?}");
+        assert_eq!(sum, self.checker.of_limbs(expected.as_limbs(), 1 << 64));
+    }
+}
+
+#[test]
+fn stored_products_carry_through_whole_tiles_in_every_base() {
+    for ((digit, format), home) in itertools::iproduct!(DIGITS, [Home::Mapping, Home::Store]) {
+        for ([a, b], operands) in itertools::iproduct!(operands(format, 9000, 8000), [1, 2]) {
+            let (bench, b) = (Bench::new(home, format), if operands == 1 { a.clone() } else { b });
+            let (from, columns) = ([bench.put(0, &a), bench.put(1, &b)], 1024);
+            let rows = (digit.digits_in(a.len()) + digit.digits_in(b.len())).div_ceil(columns);
+            let matrix = Matrix { set: 2, digit, operands, rows, columns, width: 128, group: 7 };
+            let (limbs, tile, address) = (a.len() + b.len(), matrix.tile(), 2 * Mapping::ALIGNMENT);
+            let into = Number { set: 20, limbs, tile, parts: matrix.bands(), has_seams: true, address };
+            let forward = (0..operands).map(|operand| Work::Forward { matrix, operand, from: from[operand] });
+            let stages = forward.chain((0..3).map(|prime| Work::Rows { matrix, prime }));
+            let stages = stages.chain([Work::Inverse { matrix, into }, Work::Carry { matrix, into }]);
+            bench.check(stages.collect(), into, &(value(&a, format) * value(&b, format)));
+        }
+    }
+}
+
+#[test]
+fn spans_lengthen_their_guard_until_they_are_exact() {
+    for (format, home) in itertools::iproduct!(
+        [Format::Binary, Format::Decimal, Format::Decimal16],
+        [Home::Mapping, Home::Store]
+    ) {
+        for ([a, b], room) in itertools::iproduct!(operands(format, 9000, 300), [60_000, 1 << 20]) {
+            let bench = Bench::new(home, format);
+            let into = Number {
+                set: 2,
+                limbs: 9300,
+                tile: 1900,
+                parts: 5,
+                has_seams: false,
+                address: 2 * Mapping::ALIGNMENT,
+            };
+            let work = Work::Span { long: bench.put(0, &a), short: Some(bench.put(1, &b)), room, into };
+            bench.check(vec![work], into, &(value(&a, format) * value(&b, format)));
+        }
+    }
+}

@@ -1,0 +1,279 @@
+//! A job that is ready to run: its plan, with the executor and the medium that its user chose.
+
+use super::cluster::{Cluster, Server, Standing};
+use super::coordinator::{Coordinator, Executor, Notice};
+use super::forecast::Forecast;
+use super::local::{Access, Here, Journal, Processes};
+use super::medium::{Mapping, Medium, Shuffle};
+use super::memory::{self, RESTING_BYTES};
+use super::message::{Home, random_id};
+use super::plan::{Crew, Plan, Refusal, Request, Spec};
+use super::worker::Worker;
+use crate::check::ensure_fits;
+use crate::error::size;
+use crate::ntt::Multiplier;
+use crate::store::{JobName, Label, Shelf, Store};
+use crate::{Quotient, check};
+use anyhow::{Context, Result, bail, ensure};
+use std::sync::Arc;
+
+/// What a worker process takes beside its tasks, when it has no store to buffer.
+const MAPPED_WORKER_BYTES: u128 = 12 << 20;
+
+pub struct Venue {
+    plan: Plan,
+    executor: Box<dyn Executor>,
+    medium: Arc<dyn Medium>,
+    /// Removes what the job keeps outside memory.
+    remove: Box<dyn FnOnce() -> Result<()>>,
+}
+
+/// Hears that a job is about to go ahead, and whether an earlier coordinator started it.
+pub type Announce<'a> = &'a dyn Fn(bool);
+
+/// How a job uses a cluster.
+pub struct ClusterChoices {
+    /// Without one, the numbers lie on the server.
+    pub store: Option<Store>,
+    /// Plans for these workers and keeps to as many tasks at a time, however many are present.
+    pub crew: Option<Crew>,
+}
+
+fn other_options(job: &JobName, n: u64) -> anyhow::Error {
+    Refusal(format!(
+        "the job `{job}` computes {n}! with other options; repeat its command, or choose another name"
+    ))
+    .into()
+}
+
+fn unreadable(job: &JobName) -> String {
+    format!("the job `{job}` was started by a newer version, or is damaged")
+}
+
+/// Refuses a job that the store has no room for, beside the `held` bytes that it has there already.
+fn ensure_room(store: &Store, plan: &Plan, held: u64) -> Result<()> {
+    let needed = Forecast::of(plan).storage_bytes;
+    match store.free_bytes().map(|free| free.saturating_add(held)) {
+        Some(free) if free < needed => {
+            bail!(Refusal(format!(
+                "this needs about {} in the store, but {store} has room for {}",
+                size(needed.into()),
+                size(free.into())
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// An error before anything has been computed, from a store that cannot be used as it is.
+fn refused(error: anyhow::Error) -> anyhow::Error {
+    Refusal(format!("{error:#}")).into()
+}
+
+impl Venue {
+    /// Refuses, without starting it, what [`Venue::mapped`] would refuse.
+    pub fn admit_mapped(request: Request, workers: usize) -> Result<()> {
+        Self::mapped_plan(request, workers, None).map(drop)
+    }
+
+    /// The plan of `workers` processes that share their numbers, if this machine and `limit` have room for all of them.
+    fn mapped_plan(request: Request, workers: usize, limit: Option<u64>) -> Result<Plan> {
+        let least = (3.0 * request.result_bytes()) as u128;
+        ensure_fits(least, limit)?;
+        check::ensure_representable(&Quotient::factorial(request.n))?;
+        let plan = |room: f64| {
+            let plan = Plan::choose(
+                request,
+                Home::Mapping,
+                Crew { workers, memory: memory::with_room((room as u64).max(64 << 20)) },
+            )?;
+            let busy = workers.min(plan.task_count()) as u128;
+            let needed =
+                u128::from(Forecast::of(&plan).storage_bytes) + busy * u128::from(plan.task_memory());
+            Ok(ensure_fits(needed + (busy + 1) * MAPPED_WORKER_BYTES, limit).map(|()| plan)?)
+        };
+        // GMP holds whole products. Otherwise a worker has use for its share of twice the result, and gets by with less.
+        let share = request.result_bytes() / workers as f64;
+        if request.format == super::format::Format::Gmp {
+            plan(f64::MAX)
+        } else {
+            plan(2.0 * share).or_else(|_: anyhow::Error| plan(share / 2.0))
+        }
+    }
+
+    /// On copies of this binary, which share the numbers in place. `limit` is for all of them together.
+    pub fn mapped(
+        request: Request,
+        multiplier: Multiplier,
+        workers: usize,
+        threads: usize,
+        limit: Option<u64>,
+    ) -> Result<Self> {
+        let plan = Self::mapped_plan(request, workers, limit)?;
+        let (number_words, matrix_words) = plan.mapped_words();
+        let mapping = Mapping::create(number_words, matrix_words).map_err(refused)?;
+        let [numbers, matrix] = mapping.paths();
+        let executor = Box::new(Processes::new(
+            workers,
+            threads,
+            multiplier.path(),
+            &Access::Mapping { numbers, matrix },
+        )?);
+        Ok(Self { plan, executor, medium: Arc::new(mapping), remove: Box::new(|| Ok(())) })
+    }
+
+    /// Out of core, on this host. With `threads` the workers are copies of this binary, of as many
+    /// threads each. Without, this process is the only one.
+    pub fn stored(
+        request: Request,
+        multiplier: Multiplier,
+        store: Store,
+        job: JobName,
+        crew: Crew,
+        threads: Option<usize>,
+        announce: Announce,
+    ) -> Result<Self> {
+        let label = store.label(&job).map_err(refused)?;
+        let plan = match &label {
+            Some(Label { spec: Some(spec), .. }) => {
+                let spec: Spec = serde_json::from_value(spec.clone()).with_context(|| unreadable(&job))?;
+                ensure!(
+                    request.resumes(spec.request) && spec.home == Home::Store,
+                    other_options(&job, spec.request.n)
+                );
+                Plan::new(spec).with_context(|| unreadable(&job))?
+            }
+            Some(_) => bail!(Refusal(format!(
+                "the job `{job}` belongs to a cluster; add its `--cluster`, or choose another name"
+            ))),
+            None => Plan::choose(request, Home::Store, crew)?,
+        };
+        let (id, needed) = (plan.spec.id, memory::with_room(plan.task_memory()));
+        let (planned, available) = (size(needed.into()), size(crew.memory.into()));
+        ensure!(
+            needed <= crew.memory,
+            Refusal(format!("the job `{job}` was planned for {planned} of memory, and has {available} now"))
+        );
+        ensure_room(&store, &plan, store.usage(&job)?.1)?;
+        if label.is_none() {
+            let label = Label { id, n: request.n, spec: Some(serde_json::to_value(&plan.spec)?) };
+            store.write_label(&job, &label).map_err(refused)?;
+        }
+        let lock = store.lock(&job).map_err(refused)?;
+        store.sweep(&job).map_err(refused)?;
+        announce(label.is_some());
+
+        let shelf = Shelf { store: store.clone(), job: job.clone(), id };
+        let medium = Arc::new(Shuffle::new(shelf.clone(), id));
+        let executor: Box<dyn Executor> = match threads {
+            Some(threads) => {
+                let access = Access::Store {
+                    location: store.location().to_owned(),
+                    job: job.clone(),
+                    id,
+                    memory: crew.memory,
+                };
+                Box::new(Processes::new(crew.workers, threads, multiplier.path(), &access)?)
+            }
+            None => Box::new(Here {
+                worker: Worker::new(multiplier, crew.memory),
+                medium: Arc::new(Shuffle::new(shelf.clone(), id)),
+                waiting: None,
+            }),
+        };
+        let remove = Box::new(move || store.remove(&job).map(|_| drop(lock)));
+        Ok(Self { plan, executor: Box::new(Journal { executor, shelf }), medium, remove })
+    }
+
+    /// On the workers of a cluster. A new job waits for one, and is planned for those that are present.
+    pub fn on_cluster(
+        request: Request,
+        server: &Server,
+        job: JobName,
+        choices: ClusterChoices,
+        announce: Announce,
+    ) -> Result<Self> {
+        let ClusterChoices { store, crew } = choices;
+        let workers = crew.map(|crew| crew.workers);
+        let home = if store.is_some() { Home::Store } else { Home::Server };
+        let standing = server.standing(&job)?;
+        let is_resumed = !matches!(standing, Standing::New);
+        let label = store.as_ref().map(|store| store.label(&job)).transpose();
+        // The label of a job that the cluster knows is written anew, so damage to it does no harm.
+        let label = if is_resumed { label.unwrap_or_default() } else { label.map_err(refused)? }.flatten();
+        let is_taken = label.as_ref().is_some_and(|label| match &standing {
+            Standing::Planned(spec) => label.id != spec.id,
+            _ => {
+                label.spec.is_some()
+                    || store
+                        .as_ref()
+                        .is_some_and(|store| store.usage(&job).is_ok_and(|usage| usage.1 > 1 << 10))
+            }
+        });
+        ensure!(
+            !is_taken,
+            Refusal(format!("the store holds another job named `{job}`; remove it, or choose another name"))
+        );
+        let id = if let Standing::Planned(spec) = &standing { spec.id } else { random_id() };
+        match &standing {
+            Standing::Planned(spec) => ensure!(
+                request.resumes(spec.request) && spec.home == home,
+                other_options(&job, spec.request.n)
+            ),
+            Standing::Legacy(old) => ensure!(request.resumes(old.request()), other_options(&job, old.n)),
+            Standing::New => (),
+        }
+
+        let shelf = store.clone().map(|store| Shelf { store, job: job.clone(), id });
+        if let Some(store) = &store {
+            store.write_label(&job, &Label { id, n: request.n, spec: None }).map_err(refused)?;
+        }
+        announce(is_resumed);
+        let crew = || crew.map_or_else(|| server.wait_for_workers(shelf.as_ref()), Ok);
+        let open = || {
+            let mut plan = match standing {
+                Standing::Planned(spec) => Plan::new(spec).with_context(|| unreadable(&job))?,
+                Standing::Legacy(old) => old.replan(server, &job, home, crew()?)?,
+                Standing::New => Plan::choose(request, home, crew()?)?,
+            };
+            plan.spec.id = id;
+            let storage = Forecast::of(&plan).storage_bytes;
+            store.as_ref().map(|store| ensure_room(store, &plan, store.usage(&job)?.1)).transpose()?;
+            Cluster::open(server, &plan, job.clone(), shelf.clone(), workers, storage)
+                .map(|opened| (plan, opened))
+        };
+        let (plan, (executor, medium)) = open().inspect_err(|_| {
+            if !is_resumed {
+                // Nothing was computed, and the first error is the one to report.
+                _ = shelf.as_ref().map(|shelf| shelf.store.remove(&job));
+            }
+        })?;
+        let server = server.clone();
+        let remove = Box::new(move || {
+            // The store goes first, so that whatever is left can still be listed on the cluster.
+            store.map(|store| store.remove(&job)).transpose()?;
+            server.remove(&job).map(drop)
+        });
+        Ok(Self { plan, executor: Box::new(executor), medium, remove })
+    }
+
+    /// Refuses a `limit` that is too small for a coordinator that only streams the result.
+    pub fn ensure_streamable(limit: Option<u64>) -> Result<()> {
+        Ok(ensure_fits(RESTING_BYTES.into(), limit)?)
+    }
+
+    pub fn run<'a>(&'a mut self, listener: &'a dyn Fn(Notice)) -> Result<Coordinator<'a>> {
+        Coordinator::run(&self.plan, &*self.medium, &mut *self.executor, listener)
+    }
+
+    /// What the coordinator itself has read and written.
+    pub fn moved(&self) -> u64 {
+        self.medium.moved()
+    }
+
+    /// Ends the workers, and removes all that the job has stored.
+    pub fn close(self) -> Result<()> {
+        drop(self.executor);
+        (self.remove)()
+    }
+}

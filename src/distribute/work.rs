@@ -1,0 +1,217 @@
+//! What the tasks of one stage do, and where their inputs and results lie.
+//!
+//! All tasks of a stage have the same [`Work`], and differ only in their *part*: which band, which
+//! group of rows, which span. Each writes one object into every set that its stage makes, so a task
+//! can name all its inputs by their sets, however many workers made them.
+
+use crate::job::cuts::Leaf;
+use crate::ntt::{Digit, Shape};
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Work {
+    /// A product of small factors.
+    Leaf {
+        #[serde(with = "LeafForm")]
+        factors: Leaf,
+        into: Number,
+    },
+    /// A product that one worker holds whole. Without `b` it is a square.
+    Whole { a: Number, b: Option<Number>, into: Number },
+    /// One tile of the product of a long number and a short one, in `room` bytes of memory. Without
+    /// `short` it is a copy.
+    Span { long: Number, short: Option<Number>, room: u64, into: Number },
+    /// Pass 1 of a stored product, on one band of one operand.
+    Forward { matrix: Matrix, operand: usize, from: Number },
+    /// Pass 2, on one group of rows.
+    Rows { matrix: Matrix, prime: usize },
+    /// Pass 3, on one band.
+    Inverse { matrix: Matrix, into: Number },
+    /// Passes the carries from each tile of a stored product to the next.
+    Carry { matrix: Matrix, into: Number },
+    /// One part of the plain product 1·2⋯n, modulo the primes of the check. It stores nothing.
+    Check { n: u64, parts: usize, set: usize },
+}
+
+/// A number in tiles of equal length. Tile `t` lies in object `t % parts` of its set.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Number {
+    pub set: usize,
+    /// The most that it can have. Its top limbs may be zero.
+    pub limbs: usize,
+    pub tile: usize,
+    pub parts: usize,
+    /// Whether it is a stored product, whose carries lie in the two sets after its own.
+    pub has_seams: bool,
+    /// The word at which it starts, if the job's numbers are mapped.
+    pub address: usize,
+}
+
+/// The matrix of a stored product.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Matrix {
+    /// The first of its sets: three for each operand after pass 1, and then three after pass 2.
+    pub set: usize,
+    #[serde(with = "DigitForm")]
+    pub digit: Digit,
+    /// One for a square, or two.
+    pub operands: usize,
+    pub rows: usize,
+    pub columns: usize,
+    /// Columns in a band.
+    pub width: usize,
+    /// Rows in a group.
+    pub group: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Leaf", rename_all = "snake_case")]
+enum LeafForm {
+    Range { after: u64, last: u64, zeros: u64 },
+    Primes { n: u64, primes: Range<u64>, powers: Vec<(u64, u64)>, rows: Range<u32> },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Digit", rename_all = "lowercase")]
+enum DigitForm {
+    Binary64,
+    Binary60,
+    Binary56,
+    Decimal18,
+    Decimal16,
+}
+
+impl Number {
+    /// What pass 3 leaves for the carry task.
+    pub fn seams(self) -> usize {
+        self.set + 1
+    }
+
+    /// What the carry task leaves for the readers.
+    pub fn patches(self) -> usize {
+        self.set + 2
+    }
+
+    pub fn sets(self) -> Range<usize> {
+        self.set..self.set + if self.has_seams { 3 } else { 1 }
+    }
+
+    /// The limbs of one tile.
+    pub fn span(self, tile: usize) -> Range<usize> {
+        (tile * self.tile).min(self.limbs)..((tile + 1) * self.tile).min(self.limbs)
+    }
+}
+
+impl Matrix {
+    pub fn shape(self) -> Shape {
+        Shape { rows: self.rows, columns: self.columns }
+    }
+
+    /// One band, as a matrix of its own.
+    pub fn band_shape(self) -> Shape {
+        Shape { rows: self.rows, columns: self.width }
+    }
+
+    pub fn bands(self) -> usize {
+        self.columns / self.width
+    }
+
+    pub fn band(self, band: usize) -> Range<usize> {
+        band * self.width..(band + 1) * self.width
+    }
+
+    pub fn groups(self) -> usize {
+        self.rows.div_ceil(self.group)
+    }
+
+    pub fn rows_of(self, group: usize) -> Range<usize> {
+        group * self.group..self.rows.min((group + 1) * self.group)
+    }
+
+    /// Limbs in a band's part of a row.
+    pub fn tile(self) -> usize {
+        self.digit.limbs_in(self.width)
+    }
+
+    /// The rows that a number of `limbs` reaches into.
+    pub fn filled_by(self, limbs: usize) -> usize {
+        self.digit.digits_in(limbs).div_ceil(self.columns)
+    }
+
+    /// The set that pass 1 writes.
+    pub fn transformed(self, operand: usize, prime: usize) -> usize {
+        self.set + 3 * operand + prime
+    }
+
+    /// The set that pass 2 writes.
+    pub fn convolved(self, prime: usize) -> usize {
+        self.transformed(self.operands, prime)
+    }
+}
+
+impl Work {
+    /// How many tasks share it.
+    pub fn parts(&self) -> usize {
+        match self {
+            Self::Leaf { .. } | Self::Whole { .. } | Self::Carry { .. } => 1,
+            Self::Span { into, .. } => into.parts,
+            Self::Forward { matrix, .. } | Self::Inverse { matrix, .. } => matrix.bands(),
+            Self::Rows { matrix, .. } => matrix.groups(),
+            Self::Check { parts, .. } => *parts,
+        }
+    }
+
+    /// The sets that each task reads from.
+    pub fn inputs(&self) -> Vec<usize> {
+        match *self {
+            Self::Leaf { .. } | Self::Check { .. } => Vec::new(),
+            Self::Whole { a, b, .. } | Self::Span { long: a, short: b, .. } => {
+                a.sets().chain(b.into_iter().flat_map(Number::sets)).collect()
+            }
+            Self::Forward { from, .. } => from.sets().collect(),
+            Self::Rows { matrix, prime } => {
+                (0..matrix.operands).map(|operand| matrix.transformed(operand, prime)).collect()
+            }
+            Self::Inverse { matrix, .. } => (0..3).map(|prime| matrix.convolved(prime)).collect(),
+            Self::Carry { into, .. } => vec![into.set, into.seams()],
+        }
+    }
+
+    /// The sets that each task writes to.
+    pub fn outputs(&self) -> Range<usize> {
+        let (first, count) = match *self {
+            Self::Leaf { into, .. } | Self::Whole { into, .. } | Self::Span { into, .. } => (into.set, 1),
+            Self::Forward { matrix, operand, .. } => (matrix.transformed(operand, 0), 3),
+            Self::Rows { matrix, prime } => (matrix.convolved(prime), 1),
+            Self::Inverse { into, .. } => (into.set, 2),
+            Self::Carry { into, .. } => (into.patches(), 1),
+            Self::Check { set, .. } => (set, 1),
+        };
+        first..first + count
+    }
+
+    /// The matrix, if this is part of a stored product.
+    pub fn matrix(&self) -> Option<Matrix> {
+        match *self {
+            Self::Forward { matrix, .. }
+            | Self::Rows { matrix, .. }
+            | Self::Inverse { matrix, .. }
+            | Self::Carry { matrix, .. } => Some(matrix),
+            _ => None,
+        }
+    }
+
+    /// Its name in `tasks.csv`.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Leaf { .. } => "leaf",
+            Self::Whole { .. } | Self::Span { .. } => "merge",
+            Self::Forward { .. } | Self::Inverse { .. } => "columns",
+            Self::Rows { .. } => "rows",
+            Self::Carry { .. } => "carry",
+            Self::Check { .. } => "check",
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! Does one task, on any medium. Every executor runs this same code.
+
+mod span;
+mod vetting;
+
+pub use vetting::{MAX_N, vet};
+
+use super::format::{Format, trimmed};
+use super::medium::{Attempt, Buffer, Fault, Medium, Pass, Sink, Tile};
+use super::memory;
+use super::message::{Home, Meter, Outcome, Proof, Report, Task};
+use super::work::{Matrix, Number, Work};
+use crate::backend::{DecimalNtt, Gmp, Ntt};
+use crate::check::{Checker, Residues};
+use crate::error::size;
+use crate::job::cuts::Leaf;
+use crate::ntt::{Multiplier, Passes, Scratch};
+use crate::primes::Quotient;
+use anyhow::{Context, Result, anyhow, ensure};
+use rayon::prelude::*;
+
+pub struct Worker {
+    multiplier: Multiplier,
+    /// It refuses a task that needs more bytes.
+    memory: u64,
+    buffer: Buffer,
+}
+
+impl Worker {
+    pub fn new(multiplier: Multiplier, memory: u64) -> Self {
+        Self { multiplier, memory, buffer: Buffer::default() }
+    }
+
+    /// Gives back the memory that it kept for the next task.
+    pub fn rest(&mut self) {
+        self.buffer.release();
+    }
+
+    pub fn execute(&mut self, task: &Task, medium: &dyn Medium) -> Report {
+        let (meter, before) = (Meter::start(), medium.moved());
+        let outcome = self.outcome(task, medium);
+        task.report(outcome, meter.read(medium.moved() - before))
+    }
+
+    fn outcome(&mut self, task: &Task, medium: &dyn Medium) -> Outcome {
+        let checker = match vet(task) {
+            Ok(checker) => checker,
+            Err(error) => return Outcome::Failed(format!("the task is malformed: {error}")),
+        };
+        let needed = memory::with_room(task.work.memory(task.format, task.home == Home::Mapping));
+        if needed > self.memory {
+            let (needed, available) = (size(needed.into()), size(self.memory.into()));
+            return Outcome::Refused(format!(
+                "the task needs {needed} of memory, and the worker has {available}"
+            ));
+        }
+        let turn = Turn {
+            multiplier: self.multiplier,
+            format: task.format,
+            checker,
+            medium,
+            part: task.part,
+            scratch: Scratch::default(),
+        };
+        let done = turn.run(&task.work, &mut self.buffer);
+        drop(turn);
+        crate::process::trim_heap();
+        match done {
+            Ok(residues) => {
+                Outcome::Finished(Proof { digest: task.digest(), residues, expected: task.expected })
+            }
+            Err(Fault::Missing(set)) => Outcome::Missing(set),
+            Err(Fault::Other(error)) => Outcome::Failed(format!("{error:#}")),
+        }
+    }
+}
+
+/// What every kind of work needs.
+struct Turn<'a> {
+    multiplier: Multiplier,
+    format: Format,
+    checker: Checker,
+    medium: &'a dyn Medium,
+    part: usize,
+    scratch: Scratch,
+}
+
+impl<'a> Turn<'a> {
+    /// The residues of the limbs that it wrote, in their places.
+    fn run(&self, work: &Work, buffer: &mut Buffer) -> Attempt<Residues> {
+        if !matches!(
+            work,
+            Work::Span { .. }
+                | Work::Forward { .. }
+                | Work::Rows { .. }
+                | Work::Inverse { .. }
+                | Work::Check { .. }
+        ) {
+            buffer.release();
+        }
+        let mut residues = [0; 2];
+        match *work {
+            Work::Leaf { ref factors, into } => residues = self.leaf(factors, into)?,
+            Work::Whole { a, b, into } => residues = self.whole(a, b, into)?,
+            Work::Span { long, short: Some(short), room, into } => {
+                residues = self.span(long, short, room, into, buffer)?
+            }
+            Work::Span { long, short: None, into, .. } => residues = self.copy(long, into)?,
+            Work::Forward { matrix, operand, from } => {
+                self.medium.forward(self.pass(matrix, buffer), operand, from)?
+            }
+            Work::Rows { matrix, prime } => self.medium.convolve(self.pass(matrix, buffer), prime)?,
+            Work::Inverse { matrix, into } => {
+                self.medium.inverse(self.pass(matrix, buffer), into, &mut |tiles| {
+                    residues = self.of_tiles(tiles, into)
+                })?;
+            }
+            Work::Carry { matrix, into } => self.medium.carry(matrix, into)?,
+            Work::Check { n, parts, .. } => {
+                let end = |part: usize| (u128::from(n) * part as u128 / parts as u128) as u64;
+                residues = self.checker.expected(&Quotient::new(end(self.part + 1), [end(self.part)]));
+            }
+        }
+        Ok(residues)
+    }
+
+    fn pass<'p>(&'p self, matrix: Matrix, buffer: &'p mut Buffer) -> Pass<'p> {
+        let passes = Passes {
+            multiplier: self.multiplier,
+            digit: matrix.digit,
+            shape: matrix.shape(),
+            scratch: &self.scratch,
+        };
+        Pass { passes, matrix, part: self.part, buffer }
+    }
+
+    fn of_tiles(&self, tiles: &[Tile], into: Number) -> Residues {
+        let of_tile = |(row, (limbs, carry)): (usize, &Tile)| {
+            let place = (row * into.parts + self.part) * into.tile;
+            let of = |limbs: &[u64], place: usize| self.format.residues(&self.checker, limbs, place);
+            self.checker.add(of(limbs, place), of(carry, place + into.tile))
+        };
+        tiles.par_iter().enumerate().map(of_tile).reduce(|| [0; 2], |a, b| self.checker.add(a, b))
+    }
+
+    fn output(&self, into: Number) -> Output<'a> {
+        Output::new(self.medium, self.format, self.checker, into, self.part)
+    }
+
+    /// Nobody else knows what a leaf should be, so the worker checks it against its factors.
+    fn leaf(&self, leaf: &Leaf, into: Number) -> Result<Residues> {
+        let leaf = leaf.expand()?;
+        // Cheap measures of a leaf's size are a little high, and count the zeros that it leaves out.
+        ensure!(
+            leaf.bits_at_most() <= 80.0 * into.limbs as f64 + 4096.0,
+            "the task is malformed: it is larger than it says"
+        );
+        let mut output = self.output(into);
+        let mut write = |limbs: &[u64]| output.append(trimmed(&self.format.import(limbs)));
+        match self.format {
+            Format::Gmp => write(leaf.multiply(&Gmp).as_limbs()),
+            Format::Binary => write({ leaf.multiply(&Ntt::new(self.multiplier)) }.as_limbs()),
+            Format::Decimal | Format::Decimal16 => {
+                write(&{ leaf.multiply(&DecimalNtt::new(self.multiplier)) }.limbs)
+            }
+        }?;
+        ensure!(
+            output.residues == leaf.residues(&self.checker, self.format.radix()),
+            "the product of a leaf failed its check"
+        );
+        output.finish()
+    }
+
+    fn whole(&self, a: Number, b: Option<Number>, into: Number) -> Attempt<Residues> {
+        let mut buffer = Buffer::default();
+        let (operands, product) = buffer
+            .words(a.limbs + b.map_or(0, |b| b.limbs) + into.limbs)?
+            .split_at_mut(a.limbs + b.map_or(0, |b| b.limbs));
+        let (x, y) = operands.split_at_mut(a.limbs);
+        self.medium.read(a, 0, x)?;
+        b.map(|b| self.medium.read(b, 0, y)).transpose()?;
+        let (x, y) = (&*x, if b.is_some() { &*y } else { &*x });
+        match self.format.digit(x.len().min(y.len())).context("the product would not be exact")? {
+            _ if self.format == Format::Gmp => Gmp::mul_limbs(x, y, product),
+            digit => self.multiplier.product(digit, x, y, product, &Scratch::default()),
+        }
+        let mut output = self.output(into);
+        output.append(product)?;
+        Ok(output.finish()?)
+    }
+}
+
+/// Writes a task's tile of a number, and keeps its residues.
+pub struct Output<'a> {
+    sink: Box<dyn Sink + 'a>,
+    format: Format,
+    checker: Checker,
+    /// The limbs that are still to be written.
+    rest: std::ops::Range<usize>,
+    pub residues: Residues,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(
+        medium: &'a dyn Medium,
+        format: Format,
+        checker: Checker,
+        number: Number,
+        part: usize,
+    ) -> Self {
+        Self { sink: medium.writer(number, part), format, checker, rest: number.span(part), residues: [0; 2] }
+    }
+
+    /// How many more limbs it takes.
+    pub fn room(&self) -> usize {
+        self.rest.len()
+    }
+
+    pub fn append(&mut self, limbs: &[u64]) -> Result<()> {
+        if limbs.len() > self.rest.len() {
+            return Err(anyhow!("the task is malformed: its result is larger than it says"));
+        }
+        self.residues =
+            self.checker.add(self.residues, self.format.residues(&self.checker, limbs, self.rest.start));
+        self.rest.start += limbs.len();
+        self.sink.append(limbs)
+    }
+
+    /// Fills the rest of the tile with zeros.
+    pub fn finish(mut self) -> Result<Residues> {
+        let zeros = [0; 1 << 10];
+        for first in self.rest.clone().step_by(zeros.len()) {
+            self.sink.append(&zeros[..zeros.len().min(self.rest.end - first)])?;
+        }
+        self.sink.finish().map(|()| self.residues)
+    }
+}

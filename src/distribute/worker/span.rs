@@ -1,0 +1,91 @@
+//! One span of the product of a long number and a short one, computed without its neighbours.
+//!
+//! ```text
+//!   long     ░░░░░░░░░░░░│▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓▓│░░░░░░      ▓ is read
+//!   product  ············│←─ short ─→│guard│←──── span ─────→│······
+//! ```
+//!
+//! The limbs of `long` that are left out add less than one unit to the lowest limb of the guard. That
+//! reaches the span only if every limb of the guard is at its maximum, and then the task starts again
+//! with a longer guard. So spans are exact, and no carries pass between them.
+//!
+//! The short number is transformed once, and the long one is read, multiplied and written in pieces. A
+//! span may therefore be far longer than its worker's memory.
+
+use super::Turn;
+use crate::check::Residues;
+use crate::distribute::medium::{Attempt, Buffer};
+use crate::distribute::memory::Pieces;
+use crate::distribute::work::Number;
+use crate::ntt::Passes;
+use anyhow::Context;
+
+/// Two limbs of a product are both at their maximum once in 10³² spans.
+const FIRST_GUARD: usize = 2;
+/// Limbs that a copy holds at a time.
+const COPIED_LIMBS: usize = 1 << 16;
+
+impl Turn<'_> {
+    pub(super) fn span(
+        &self,
+        long: Number,
+        short: Number,
+        room: u64,
+        into: Number,
+        buffer: &mut Buffer,
+    ) -> Attempt<Residues> {
+        let pieces = Pieces::new(self.format, short, into, room)
+            .context("the task is malformed: its short operand does not fit")?;
+        let (cells, rest) = buffer.words(pieces.words(short))?.split_at_mut(2 * pieces.shape.words());
+        let (overlap, rest) = rest.split_at_mut(short.limbs);
+        let (piece, partial) = rest.split_at_mut(pieces.limbs);
+        self.medium.read(short, 0, overlap)?;
+        let passes = Passes {
+            multiplier: self.multiplier,
+            digit: pieces.digit,
+            shape: pieces.shape,
+            scratch: &self.scratch,
+        };
+        let mut multiply = passes.prepare(overlap, cells);
+
+        let (span, mut output, mut guard) = (into.span(self.part), self.output(into), FIRST_GUARD);
+        let (end, maximum) = (span.end.min(long.limbs), (self.format.base() - 1) as u64);
+        'again: loop {
+            let first = span.start.saturating_sub(short.limbs + guard);
+            let mut is_exact = first == 0;
+            overlap.fill(0);
+            for start in (first..end).step_by(pieces.limbs) {
+                let len = pieces.limbs.min(end - start);
+                let (piece, partial) = (&mut piece[..len], &mut partial[..len + short.limbs]);
+                self.medium.read(long, start, piece)?;
+                multiply(piece, partial);
+                pieces.digit.add(partial, overlap);
+                overlap.copy_from_slice(&partial[len..]);
+                // The top of a partial product is final only after the last piece.
+                let settled = if start + len == end { &partial[..] } else { &partial[..len] };
+                let within = |from: usize, to: usize| {
+                    let place = |limb: usize| limb.saturating_sub(start).min(settled.len());
+                    &settled[place(from)..place(to.max(from))]
+                };
+                is_exact |= within(first + short.limbs, span.start).iter().any(|&limb| limb != maximum);
+                let wanted = within(span.start, span.end);
+                if !wanted.is_empty() && !is_exact {
+                    guard *= 64;
+                    continue 'again;
+                }
+                output.append(wanted)?;
+            }
+            return Ok(output.finish()?);
+        }
+    }
+
+    pub(super) fn copy(&self, from: Number, into: Number) -> Attempt<Residues> {
+        let (span, mut output, mut limbs) = (into.span(self.part), self.output(into), Vec::new());
+        for first in span.clone().step_by(COPIED_LIMBS) {
+            limbs.resize(COPIED_LIMBS.min(span.end - first), 0);
+            self.medium.read(from, first, &mut limbs)?;
+            output.append(&limbs)?;
+        }
+        Ok(output.finish()?)
+    }
+}

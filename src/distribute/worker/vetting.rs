@@ -1,0 +1,131 @@
+//! A task is data from the network, so every size in it is checked before it is used.
+
+use crate::check::Checker;
+use crate::distribute::format::Format;
+use crate::distribute::message::Task;
+use crate::distribute::work::{Matrix, Number, Work};
+use crate::job::cuts::Leaf;
+use crate::ntt::{MAX_LENGTH_BITS, MAX_STORED_ROWS};
+use anyhow::{Context, Result, ensure};
+
+/// The largest n of a job. Its last product just fits the longest transform, in either radix.
+pub const MAX_N: u64 = 200_000_000_000;
+/// The most limbs that one worker holds of a number, which is below the size at which GMP aborts.
+const MAX_HELD_LIMBS: usize = 2_000_000_000;
+/// Above any length, set or address of a real job, and far from overflowing.
+const MAX_INDEX: usize = 1 << 44;
+const MAX_PARTS: usize = 1 << 16;
+
+/// The checker of a task that is safe to run.
+pub fn vet(task: &Task) -> Result<Checker> {
+    let format = task.format;
+    match task.work {
+        Work::Leaf { ref factors, into } => {
+            vet_held(into)?;
+            vet_leaf(factors, into)?;
+        }
+        Work::Whole { a, b, into } => {
+            vet_held(into)?;
+            vet_product(a, Some(b.unwrap_or(a)), into)?;
+        }
+        Work::Span { long, short, room, into } => {
+            vet_product(long, short, into)?;
+            ensure!(
+                room <= MAX_INDEX as u64 && short.is_none_or(|short| short.limbs <= MAX_HELD_LIMBS),
+                "its pieces are too long"
+            );
+            ensure!(
+                !into.has_seams && into.limbs.div_ceil(into.tile) == into.parts,
+                "its spans do not cover its result"
+            );
+        }
+        Work::Forward { matrix, operand, from } => {
+            vet_matrix(matrix, format)?;
+            vet_number(from)?;
+            ensure!(
+                operand < matrix.operands && matrix.filled_by(from.limbs) <= matrix.rows,
+                "its operand does not fit its matrix"
+            );
+        }
+        Work::Rows { matrix, prime } => {
+            vet_matrix(matrix, format)?;
+            ensure!(prime < 3, "it has no such prime");
+        }
+        Work::Inverse { matrix, into } | Work::Carry { matrix, into } => {
+            vet_matrix(matrix, format)?;
+            vet_number(into)?;
+            let is_tiled = (into.tile, into.parts) == (matrix.tile(), matrix.bands());
+            ensure!(
+                is_tiled && into.limbs <= matrix.rows * into.tile * into.parts,
+                "its result does not fit its matrix"
+            );
+        }
+        Work::Check { n, parts, .. } => ensure!(n <= MAX_N && parts <= MAX_PARTS, "its range is impossible"),
+    }
+    ensure!(task.part < task.work.parts(), "it has no such part");
+    Checker::with_primes(task.primes).context("its moduli are out of range")
+}
+
+fn vet_number(Number { set, limbs, tile, parts, has_seams, address }: Number) -> Result<()> {
+    let is_sized = (1..=MAX_INDEX).contains(&limbs) && (limbs.min(16)..=MAX_INDEX).contains(&tile);
+    ensure!(
+        is_sized && (1..=MAX_PARTS).contains(&parts) && set.max(address) <= MAX_INDEX,
+        "a number's size is out of range"
+    );
+    ensure!(
+        limbs.div_ceil(tile * parts) <= if has_seams { MAX_STORED_ROWS } else { 1 },
+        "a number has too many tiles"
+    );
+    Ok(())
+}
+
+fn vet_held(number: Number) -> Result<()> {
+    vet_number(number)?;
+    ensure!(
+        number.limbs <= MAX_HELD_LIMBS && number.tile == number.limbs,
+        "its result is too long for one worker"
+    );
+    Ok(())
+}
+
+fn vet_product(a: Number, b: Option<Number>, into: Number) -> Result<()> {
+    [a, into].into_iter().chain(b).try_for_each(vet_number)?;
+    ensure!(into.limbs == a.limbs + b.map_or(0, |b| b.limbs), "its result is not as long as its operands");
+    Ok(())
+}
+
+fn vet_leaf(leaf: &Leaf, into: Number) -> Result<()> {
+    match leaf {
+        &Leaf::Range { after, last, zeros } => {
+            ensure!(after <= last && last <= MAX_N && zeros <= MAX_N, "its range is impossible")
+        }
+        Leaf::Primes { n, primes, powers, .. } => {
+            ensure!(
+                *n <= MAX_N && primes.start <= primes.end && primes.end <= n + 7,
+                "its range is impossible"
+            );
+            ensure!(powers.iter().all(|&(base, _)| base > 1), "a power has no base");
+            // The sieve takes a byte for 16 numbers.
+            ensure!(
+                primes.end - primes.start <= 256 * into.limbs as u64 + (1 << 20),
+                "it is larger than it says"
+            );
+        }
+    }
+    Ok(())
+}
+
+fn vet_matrix(matrix: Matrix, format: Format) -> Result<()> {
+    let Matrix { set, digit, operands, rows, columns, width, group } = matrix;
+    let is_cut = columns.is_power_of_two() && width.is_power_of_two() && (64..=columns).contains(&width);
+    ensure!(
+        is_cut && columns / width <= MAX_PARTS && (1..=rows).contains(&group) && rows <= MAX_STORED_ROWS,
+        "its matrix is impossible"
+    );
+    ensure!(matrix.shape().bits() <= MAX_LENGTH_BITS, "its transform is too long");
+    ensure!(
+        (1..=2).contains(&operands) && set <= MAX_INDEX && digit.limb_base() == format.base(),
+        "its matrix is impossible"
+    );
+    Ok(())
+}

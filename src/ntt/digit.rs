@@ -1,0 +1,58 @@
+//! A [`Base`] that is chosen at run time, and the step from there to the code compiled for it.
+
+use super::base::{Base, Decimal16, Decimal18};
+
+/// The digits that a transform convolves. Narrower ones stay exact in longer products.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Digit {
+    Binary64,
+    Binary60,
+    Binary56,
+    Decimal18,
+    Decimal16,
+}
+
+/// Evaluates `$code` with the type `$base` standing for the [`Base`] of a [`Digit`].
+macro_rules! in_base {
+    ($digit:expr, $base:ident => $code:expr) => {
+        in_base!($digit, $base, $code, Binary64 Binary60 Binary56 Decimal18 Decimal16)
+    };
+    ($digit:expr, $base:ident, $code:expr, $($name:ident)*) => {
+        match $digit {
+            $($crate::ntt::Digit::$name => {
+                type $base = $crate::ntt::base::$name;
+                $code
+            })*
+        }
+    };
+}
+pub(super) use in_base;
+
+impl Digit {
+    /// The base of the limbs from which these digits are cut.
+    pub fn limb_base(self) -> u128 {
+        match self {
+            Self::Binary64 | Self::Binary60 | Self::Binary56 => 1 << 64,
+            Self::Decimal18 => Decimal18::BASE.into(),
+            Self::Decimal16 => Decimal16::BASE.into(),
+        }
+    }
+
+    pub fn digits_in(self, limbs: usize) -> usize {
+        in_base!(self, B => B::digits_in(limbs))
+    }
+
+    pub fn limbs_in(self, digits: usize) -> usize {
+        in_base!(self, B => B::limbs_in(digits))
+    }
+
+    /// Whether a product is exact if its shorter operand has this many limbs.
+    pub fn is_exact_for(self, limbs: usize) -> bool {
+        in_base!(self, B => B::digits_in(limbs) <= B::MAX_TERMS)
+    }
+
+    /// `sum += addend`, in limbs. The result must fit.
+    pub fn add(self, sum: &mut [u64], addend: &[u64]) {
+        in_base!(self, B => B::add(sum, addend));
+    }
+}

@@ -1,0 +1,59 @@
+//! What a job asks of the place that keeps its objects: a store, or a stream on a NATS server.
+//!
+//! An object is written once from start to end, and read in ranges. Its contents follow from its
+//! name, so it does no harm if two workers write the same one.
+
+use anyhow::Result;
+use bytes::Bytes;
+use std::fmt;
+use std::ops::Range;
+
+/// One object of a *set*: the objects that the tasks of one stage write, one for each task.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Key {
+    pub set: usize,
+    pub part: usize,
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}-{}", self.set, self.part)
+    }
+}
+
+impl Key {
+    pub fn parse(name: &str) -> Option<Self> {
+        let (set, part) = name.split_once('-')?;
+        Some(Self { set: set.parse().ok()?, part: part.parse().ok()? })
+    }
+}
+
+/// A range of one object.
+pub struct Extent {
+    pub key: Key,
+    /// The length of the ranges in which this object is usually read, as its writer was told.
+    pub unit: usize,
+    pub bytes: Range<usize>,
+}
+
+/// Takes the bytes of the extent with this index, from any thread, and says whether they are sound.
+pub type Receiver<'a> = &'a (dyn Fn(usize, &[u8]) -> bool + Sync);
+
+pub trait Objects: Send + Sync {
+    /// The most bytes that one extent should have.
+    fn extent_bytes(&self) -> usize;
+    /// The least bytes in each part of an upload but the last.
+    fn part_bytes(&self) -> usize;
+    /// Reads all the extents in any order, or names an object that is missing, short or not sound.
+    fn read(&self, extents: &[Extent], receiver: Receiver) -> Result<Option<Key>>;
+    fn create(&self, key: Key, unit: usize) -> Box<dyn Upload + '_>;
+    /// The objects that were written to their end.
+    fn list(&self) -> Result<Vec<Key>>;
+    /// It is no error if some are not there.
+    fn delete(&self, keys: &[Key]) -> Result<()>;
+}
+
+/// An object on its way. It does not count as written if it is dropped before its last part.
+pub trait Upload: Send {
+    fn write(&mut self, part: Bytes, is_last: bool) -> Result<()>;
+}
