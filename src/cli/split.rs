@@ -7,9 +7,10 @@ use super::failure::{Outcome, Refusal};
 use super::output::Output;
 use crate::check::{self, Appetite};
 use crate::distribute::{ClusterChoices, Crew, Notice, Request, Venue, memory};
-use crate::error::size;
 use crate::experiment::{cores, threads_each};
+use crate::input::text::counted;
 use crate::ntt::Multiplier;
+use crate::report::units::grouped;
 use crate::store::JobName;
 use crate::{Error, Quotient, Radix};
 use anyhow::Result;
@@ -82,7 +83,8 @@ impl Split<'_> {
     fn finish_kept(&self, mut venue: Venue, job: &JobName, output: Output) -> Result<()> {
         match self.coordinate(&mut venue, output) {
             Ok((tasks, moved)) => {
-                note(format_args!("job {job}: {tasks} tasks moved {}", size((moved + venue.moved()).into())));
+                let (tasks, moved) = (counted(tasks, "task"), moved + venue.moved());
+                note(format_args!("job {job}: {tasks} moved {} bytes", grouped(moved)));
                 venue.close()
             }
             // Going on from these numbers would only give the same wrong result.

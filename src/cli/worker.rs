@@ -60,9 +60,9 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let memory = self.memory.into_iter().chain(check::available_memory()).min().unwrap_or(u64::MAX);
-        let threads = self.muscle.threads.min(memory::most_threads(memory));
+        let threads = self.muscle.threads.min(self.memory.map_or(usize::MAX, memory::most_threads));
         let multiplier = self.muscle.start(threads)?;
+        let memory = self.memory.into_iter().chain(check::available_memory()).min().unwrap_or(u64::MAX);
         crate::process::return_freed_memory();
         let (store, server) = (self.connection.open_store(true)?, self.connection.connect()?);
         let ready = || {

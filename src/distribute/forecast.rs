@@ -52,11 +52,19 @@ impl Forecast {
 }
 
 /// The time at which the last task ends, and the peak of storage. An object counts from its task's start.
+/// Mapped numbers compete with the tasks' own memory, so there that counts too.
 fn rehearse(plan: &Plan) -> (u64, f64) {
     let (mut ledger, mut running) = (Ledger::new(plan), BinaryHeap::<Reverse<(u64, Turn)>>::new());
     let (mut sizes, mut stored, mut peak, mut now) = (vec![0.0; plan.sets.len()], 0.0, 0.0, 0);
     // A mapped matrix grows to the size of the largest product so far, and stays until the last has ended.
     let mut matrix = 0.0;
+    let held = |stage: usize| {
+        if plan.is_mapped() {
+            plan.stages[stage].work.memory(plan.spec.request.format, true) as f64
+        } else {
+            0.0
+        }
+    };
     loop {
         if let Some(unwanted) = ledger.review() {
             stored -= unwanted.into_iter().map(|set| std::mem::take(&mut sizes[set])).sum::<f64>();
@@ -75,11 +83,11 @@ fn rehearse(plan: &Plan) -> (u64, f64) {
                 Work::Forward { .. } => work.outputs().for_each(|set| sizes[set] += cost.written / 3.0),
                 _ => sizes[work.outputs().start] += cost.written,
             }
-            stored += cost.written;
+            stored += cost.written + held(stage);
         }
         peak = f64::max(peak, stored + matrix);
         let Some(Reverse((end, turn))) = running.pop() else { return (now, peak) };
-        now = end;
+        (now, stored) = (end, stored - held(turn.0));
         ledger.end(turn);
         plan.stages[turn.0].work.outputs().for_each(|set| _ = ledger.store(set, turn.1));
     }

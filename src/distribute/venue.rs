@@ -3,6 +3,7 @@
 use super::cluster::{Cluster, Server, Standing};
 use super::coordinator::{Coordinator, Executor, Notice};
 use super::forecast::Forecast;
+use super::format::Format;
 use super::local::{Access, Here, Journal, Processes};
 use super::medium::{Mapping, Medium, Shuffle};
 use super::memory::{self, RESTING_BYTES};
@@ -88,13 +89,13 @@ impl Venue {
                 Crew { workers, memory: memory::with_room((room as u64).max(64 << 20)) },
             )?;
             let busy = workers.min(plan.task_count()) as u128;
-            let needed =
-                u128::from(Forecast::of(&plan).storage_bytes) + busy * u128::from(plan.task_memory());
+            // The real schedule differs a little from the forecast.
+            let needed = u128::from(Forecast::of(&plan).storage_bytes) * 9 / 8;
             Ok(ensure_fits(needed + (busy + 1) * MAPPED_WORKER_BYTES, limit).map(|()| plan)?)
         };
         // GMP holds whole products. Otherwise a worker has use for its share of twice the result, and gets by with less.
         let share = request.result_bytes() / workers as f64;
-        if request.format == super::format::Format::Gmp {
+        if request.format == Format::Gmp {
             plan(f64::MAX)
         } else {
             plan(2.0 * share).or_else(|_: anyhow::Error| plan(share / 2.0))
@@ -154,7 +155,7 @@ impl Venue {
             needed <= crew.memory,
             Refusal(format!("the job `{job}` was planned for {planned} of memory, and has {available} now"))
         );
-        ensure_room(&store, &plan, store.usage(&job)?.1)?;
+        ensure_room(&store, &plan, store.usage(&job).map_err(refused)?.1)?;
         if label.is_none() {
             let label = Label { id, n: request.n, spec: Some(serde_json::to_value(&plan.spec)?) };
             store.write_label(&job, &label).map_err(refused)?;
@@ -238,7 +239,10 @@ impl Venue {
             };
             plan.spec.id = id;
             let storage = Forecast::of(&plan).storage_bytes;
-            store.as_ref().map(|store| ensure_room(store, &plan, store.usage(&job)?.1)).transpose()?;
+            store
+                .as_ref()
+                .map(|store| ensure_room(store, &plan, store.usage(&job).map_err(refused)?.1))
+                .transpose()?;
             Cluster::open(server, &plan, job.clone(), shelf.clone(), workers, storage)
                 .map(|opened| (plan, opened))
         };

@@ -125,7 +125,7 @@ impl Store {
                 anyhow!("the store {self} is full: {cause}")
             }
             Some((_, cause)) => anyhow!("cannot {doing} the store {self}: {cause}"),
-            None => anyhow!("cannot {doing} the store {self}: {error}"),
+            None => anyhow!("cannot {doing} the store {self}: {}", super::s3::gist(&error.to_string())),
         }
     }
 

@@ -48,3 +48,8 @@ pub async fn range(client: &dyn ObjectStore, path: &Path, range: &Range<u64>) ->
         Err(error) => Err(error.into()),
     }
 }
+
+/// The server's own sentence, where an error quotes its whole answer in XML.
+pub fn gist(error: &str) -> &str {
+    error.split_once("<Message>").and_then(|(_, rest)| rest.split('<').next()).unwrap_or(error)
+}

@@ -40,7 +40,8 @@ impl Background {
 
     #[track_caller]
     pub fn wait_for(&self, text: &str) -> &Self {
-        wait_until(|| self.said().contains(text));
+        wait_until(|| !is_running(self.child.id()) || self.said().contains(text));
+        assert!(self.said().contains(text), "it ended without saying: {text}");
         self
     }
 

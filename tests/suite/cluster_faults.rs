@@ -58,8 +58,8 @@ fn tasks_that_are_doubled_falsified_or_dropped_are_mended() {
     nats.replace_task(|task| {
         ids.push(task["id"].clone());
         let mut falsified = task.clone();
-        let last = &mut falsified["work"]["leaf"]["factors"]["range"]["last"];
-        *last = json!(last.as_u64().unwrap() - 1);
+        let zeros = &mut falsified["work"]["leaf"]["factors"]["range"]["zeros"];
+        *zeros = json!(zeros.as_u64().unwrap() - 1);
         vec![falsified]
     });
     nats.replace_task(|task| {

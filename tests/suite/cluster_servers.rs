@@ -12,7 +12,7 @@ fn limited(bytes: &str) -> String {
 #[test]
 fn deleted_numbers_give_their_room_back() {
     for version in VERSIONS {
-        // Each job writes more than twice this limit, and needs a third of it at a time.
+        // Each job writes 7 MB, and holds less than 5 MB at a time.
         let nats = Nats::of(version, Sandbox::new(), &limited("20MB"));
         let _worker = nats.worker("");
         for _ in 0..7 {

@@ -68,7 +68,7 @@ fn old_jobs_go_on_from_their_finished_numbers() {
             }
             let said = nats.sandbox.start(&format!("{command} digits")).ends(0);
             assert!(
-                said.contains(&format!(": {} tasks", if name == "halfway" { 0 } else { tasks })),
+                said.contains(&format!(": {} task", if name == "halfway" { 0 } else { tasks })),
                 "{said}"
             );
             assert!(nats.sandbox.read("digits") == gmp_factorial(n).to_string_radix(radix) + "\n");

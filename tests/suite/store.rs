@@ -40,8 +40,8 @@ fn plan(sandbox: &Sandbox, arguments: &str) -> Value {
 /// The tasks and the bytes that a finished job says it took.
 fn counts(said: &str) -> (u64, f64) {
     let words = Vec::from_iter(said.lines().last().unwrap().split(' '));
-    assert_eq!((words[3], words[6]), ("tasks", "MB"), "{said}");
-    (words[2].parse().unwrap(), 1e6 * words[5].parse::<f64>().unwrap())
+    assert_eq!((words[3], words[6]), ("tasks", "bytes"), "{said}");
+    (words[2].parse().unwrap(), words[5].replace(',', "").parse().unwrap())
 }
 
 #[test]

@@ -83,7 +83,7 @@ impl Server {
                     anyhow!("TLS with {url} failed: {error}; see --tls-ca, --tls-cert and --tls-key")
                 }
                 ConnectErrorKind::Tls => anyhow!("TLS with {url} failed: {error}"),
-                ConnectErrorKind::TimedOut if !address.tls_first => {
+                _ if !address.tls_first && (error.kind() == ConnectErrorKind::TimedOut || error.to_string().contains("expected INFO")) => {
                     anyhow!("no NATS server answers at {url}: {error}; one that starts with TLS needs --tls-first")
                 }
                 _ => anyhow!("no NATS server answers at {url}: {error}"),

@@ -18,7 +18,7 @@
 use super::seams::{self, PATCH_WORDS, Patch, SEAM_WORDS, Seam};
 use super::{Attempt, Fault, Medium, Pass, Set, Sink, Tile};
 use crate::distribute::work::{Matrix, Number};
-use crate::ntt::{Shared, packed_bytes};
+use crate::ntt::{Passes, Shared, packed_bytes};
 use crate::store::frames::{Frames, Framing, Writer};
 use crate::store::objects::{Key, Objects};
 use anyhow::Result;
@@ -179,12 +179,12 @@ impl Shuffle {
     /// Reads runs of cells into `words`. `place` gives a run's prime, and the word at which one of its cells starts.
     fn read_cells(
         &self,
-        pass: (crate::ntt::Passes, Matrix),
+        (passes, matrix): (Passes, Matrix),
         runs: impl Iterator<Item = (Framing, Range<usize>)>,
         words: &mut [u64],
         place: impl Fn(usize, usize) -> (usize, usize) + Sync,
     ) -> Attempt {
-        let ((passes, matrix), words) = (pass, Shared::new(words));
+        let words = Shared::new(words);
         let size = packed_bytes(matrix.width);
         let ranges =
             Vec::from_iter(runs.map(|(framing, cells)| (framing, cells.start * size..cells.end * size)));

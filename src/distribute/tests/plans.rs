@@ -26,7 +26,8 @@ fn traffic_and_work_do_not_grow_with_the_workers() {
         [(100_000_000, 256_000_000), (1_000_000_000, 2_000_000_000), (1_000_000_000, 64 << 30)],
         RADICES
     ) {
-        let alone = forecast(n, radix, 1, memory);
+        // By 16 workers every large product is stored, and the work includes moving its matrix.
+        let sixteen = forecast(n, radix, 16, memory);
         for workers in [1, 2, 3, 8, 16, 64, 256, 1024] {
             let plan = forecast(n, radix, workers, memory);
             assert!(
@@ -34,7 +35,7 @@ fn traffic_and_work_do_not_grow_with_the_workers() {
                 "{n} on {workers} of {memory}: {}",
                 plan.moved_bytes / plan.result_bytes
             );
-            assert!(plan.work_seconds < 1.6 * alone.work_seconds, "{n} on {workers} of {memory}");
+            assert!(plan.work_seconds < 1.2 * sixteen.work_seconds, "{n} on {workers} of {memory}");
             assert!(workers != 16 || plan.work_seconds >= 12.0 * plan.longest_path_seconds);
         }
     }

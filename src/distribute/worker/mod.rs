@@ -64,6 +64,10 @@ impl Worker {
         };
         let done = turn.run(&task.work, &mut self.buffer);
         drop(turn);
+        if task.home == Home::Mapping {
+            // The passes that follow have no use for it, and the matrix can have its pages.
+            self.rest();
+        }
         crate::process::trim_heap();
         match done {
             Ok(residues) => {
