@@ -71,10 +71,18 @@ impl Modulus {
     fn of_limbs<T: Copy + Into<u64> + Sync>(self, limbs: &[T], powers: &[u64]) -> u64 {
         if limbs.len() < powers.len() {
             let (mut sum, mut overflows) = (0u128, 0u64);
-            for (&limb, &power) in limbs.iter().zip(powers) {
-                let (total, overflow) = sum.overflowing_add(u128::from(limb.into()) * u128::from(power));
+            // The powers are below 2⁶², so four products fit 128 bits.
+            let mut add = |limbs: &[T], powers: &[u64]| {
+                let four = limbs
+                    .iter()
+                    .zip(powers)
+                    .map(|(&limb, &power)| u128::from(limb.into()) * u128::from(power));
+                let (total, overflow) = sum.overflowing_add(four.sum());
                 (sum, overflows) = (total, overflows + u64::from(overflow));
-            }
+            };
+            let (fours, rest) = limbs.as_chunks::<4>();
+            fours.iter().zip(powers.as_chunks::<4>().0).for_each(|(limbs, powers)| add(limbs, powers));
+            add(rest, &powers[4 * fours.len()..]);
             let high = self.reduce(u128::from(overflows) << 64 | sum >> 64);
             return self.reduce(u128::from(high) << 64 | u128::from(sum as u64));
         }
@@ -102,14 +110,15 @@ impl Checker {
     /// Fresh primes, so that no file and no fault can be tailored to them.
     pub fn random() -> Self {
         Self([0, 1].map(|i: u8| {
-            let start = RandomState::new().hash_one(i) >> 3 | 1 << 61;
+            // No gap between primes here is as long as the margin.
+            let start = (RandomState::new().hash_one(i) >> 3 | 1 << 61).min((1 << 62) - (1 << 12));
             Modulus(Integer::from(start).next_prime().to_u64_wrapping())
         }))
     }
 
     /// The checker of primes that came from elsewhere, if they are safe to compute with.
     pub fn with_primes(primes: [u64; 2]) -> Option<Self> {
-        primes.iter().all(|p| (1 << 61..1 << 63).contains(p) && p % 2 == 1).then(|| Self(primes.map(Modulus)))
+        primes.iter().all(|p| (1 << 61..1 << 62).contains(p) && p % 2 == 1).then(|| Self(primes.map(Modulus)))
     }
 
     pub fn primes(&self) -> [u64; 2] {

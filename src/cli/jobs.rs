@@ -52,8 +52,8 @@ impl Arguments {
         let server = self.connection.cluster.as_ref().map(|_| self.connection.connect()).transpose()?;
         let jobs = list(server.as_ref(), store.as_ref())?;
         for job in &self.remove {
-            let in_store = store.as_ref().map(|store| store.remove(job)).transpose()?;
             let on_cluster = server.as_ref().map(|server| server.remove(job)).transpose()?;
+            let in_store = store.as_ref().map(|store| store.remove(job)).transpose()?;
             if in_store != Some(true) && on_cluster != Some(true) {
                 return Err(Failure::Refused(anyhow!("there is no job named `{job}`")));
             }

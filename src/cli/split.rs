@@ -6,7 +6,7 @@ use super::console::{Progress, note};
 use super::failure::{Outcome, Refusal};
 use super::output::Output;
 use crate::check::{self, Appetite};
-use crate::distribute::{ClusterChoices, Crew, Notice, Request, Venue, memory};
+use crate::distribute::{ClusterChoices, Crew, LocalCrew, Notice, Request, Venue, memory};
 use crate::experiment::{cores, threads_each};
 use crate::input::text::counted;
 use crate::ntt::Multiplier;
@@ -32,7 +32,10 @@ impl Split<'_> {
         let Self { request, multiplier, processes, connection, .. } = self;
         let is_kept = connection.store.is_some() || connection.cluster.is_some();
         let most_threads = self.memory.filter(|_| is_kept).map_or(usize::MAX, memory::most_threads);
-        use_threads(self.threads.unwrap_or_else(cores).min(most_threads))?;
+        // The coordinator prints when its workers have finished, on the cores that they had.
+        let own_threads =
+            self.threads.map_or_else(cores, |each| (each * processes.unwrap_or(1)).min(cores().max(each)));
+        use_threads(own_threads.min(most_threads))?;
         crate::process::survive_file_size_limit();
         let threads = processes.map(|workers| threads_each(self.threads, workers).min(most_threads));
         if request.format.radix() != self.radix {
@@ -59,7 +62,7 @@ impl Split<'_> {
         };
         let venue = match store {
             Some(store) if connection.cluster.is_none() => {
-                Venue::stored(request, multiplier, store, job.clone(), self.crew(), threads, &announce)
+                Venue::stored(request, multiplier, store, job.clone(), self.crew(threads), &announce)
             }
             store => Venue::on_cluster(
                 request,
@@ -73,10 +76,15 @@ impl Split<'_> {
     }
 
     /// The processes of a job in a store. Without `--memory` they leave half of what is free to the file cache.
-    fn crew(&self) -> Crew {
+    fn crew(&self, threads: Option<usize>) -> LocalCrew {
         let workers = self.processes.unwrap_or(1);
         let share = check::available_memory().map_or(u64::MAX, |free| free / workers as u64);
-        Crew { workers, memory: self.memory.map_or(share / 2, |limit| limit.min(share)) }
+        let limit = self.memory.unwrap_or(u64::MAX).min(share);
+        LocalCrew {
+            crew: Crew { workers, memory: if self.memory.is_some() { limit } else { limit / 2 } },
+            limit,
+            threads,
+        }
     }
 
     /// Runs a job that outlives this process, and removes it once its digits are written.

@@ -33,4 +33,4 @@ mod worker;
 pub use coordinator::{Coordinator, Notice};
 pub use forecast::Forecast;
 pub use plan::{Crew, Refusal, Request};
-pub use venue::{ClusterChoices, Venue};
+pub use venue::{ClusterChoices, LocalCrew, Venue};

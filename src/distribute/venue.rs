@@ -32,6 +32,16 @@ pub struct Venue {
 /// Hears that a job is about to go ahead, and whether an earlier coordinator started it.
 pub type Announce<'a> = &'a dyn Fn(bool);
 
+/// The workers of a job in a store, on this host.
+pub struct LocalCrew {
+    /// What a new job is planned for.
+    pub crew: Crew,
+    /// The most memory that each may take, for a job that was planned earlier.
+    pub limit: u64,
+    /// With this, the workers are copies of this binary, of as many threads each. Without, this process is the only one.
+    pub threads: Option<usize>,
+}
+
 /// How a job uses a cluster.
 pub struct ClusterChoices {
     /// Without one, the numbers lie on the server.
@@ -123,15 +133,13 @@ impl Venue {
         Ok(Self { plan, executor, medium: Arc::new(mapping), remove: Box::new(|| Ok(())) })
     }
 
-    /// Out of core, on this host. With `threads` the workers are copies of this binary, of as many
-    /// threads each. Without, this process is the only one.
+    /// Out of core, on this host.
     pub fn stored(
         request: Request,
         multiplier: Multiplier,
         store: Store,
         job: JobName,
-        crew: Crew,
-        threads: Option<usize>,
+        LocalCrew { crew, limit, threads }: LocalCrew,
         announce: Announce,
     ) -> Result<Self> {
         let label = store.label(&job).map_err(refused)?;
@@ -150,9 +158,9 @@ impl Venue {
             None => Plan::choose(request, Home::Store, crew)?,
         };
         let (id, needed) = (plan.spec.id, memory::with_room(plan.task_memory()));
-        let (planned, available) = (size(needed.into()), size(crew.memory.into()));
+        let (planned, available) = (size(needed.into()), size(limit.into()));
         ensure!(
-            needed <= crew.memory,
+            needed <= limit,
             Refusal(format!("the job `{job}` was planned for {planned} of memory, and has {available} now"))
         );
         ensure_room(&store, &plan, store.usage(&job).map_err(refused)?.1)?;
@@ -172,12 +180,12 @@ impl Venue {
                     location: store.location().to_owned(),
                     job: job.clone(),
                     id,
-                    memory: crew.memory,
+                    memory: limit,
                 };
                 Box::new(Processes::new(crew.workers, threads, multiplier.path(), &access)?)
             }
             None => Box::new(Here {
-                worker: Worker::new(multiplier, crew.memory),
+                worker: Worker::new(multiplier, limit),
                 medium: Arc::new(Shuffle::new(shelf.clone(), id)),
                 waiting: None,
             }),
@@ -194,41 +202,20 @@ impl Venue {
         choices: ClusterChoices,
         announce: Announce,
     ) -> Result<Self> {
-        let ClusterChoices { store, crew } = choices;
-        let workers = crew.map(|crew| crew.workers);
-        let home = if store.is_some() { Home::Store } else { Home::Server };
-        let standing = server.standing(&job)?;
-        let is_resumed = !matches!(standing, Standing::New);
-        let label = store.as_ref().map(|store| store.label(&job)).transpose();
-        // The label of a job that the cluster knows is written anew, so damage to it does no harm.
-        let label = if is_resumed { label.unwrap_or_default() } else { label.map_err(refused)? }.flatten();
-        let is_taken = label.as_ref().is_some_and(|label| match &standing {
-            Standing::Planned(spec) => label.id != spec.id,
-            _ => {
-                label.spec.is_some()
-                    || store
-                        .as_ref()
-                        .is_some_and(|store| store.usage(&job).is_ok_and(|usage| usage.1 > 1 << 10))
-            }
-        });
-        ensure!(
-            !is_taken,
-            Refusal(format!("the store holds another job named `{job}`; remove it, or choose another name"))
-        );
-        let id = if let Standing::Planned(spec) = &standing { spec.id } else { random_id() };
-        match &standing {
-            Standing::Planned(spec) => ensure!(
-                request.resumes(spec.request) && spec.home == home,
-                other_options(&job, spec.request.n)
-            ),
-            Standing::Legacy(old) => ensure!(request.resumes(old.request()), other_options(&job, old.n)),
-            Standing::New => (),
+        let (ClusterChoices { store, crew }, standing) = (choices, server.standing(&job)?);
+        let (home, workers) =
+            (if store.is_some() { Home::Store } else { Home::Server }, crew.map(|crew| crew.workers));
+        let (id, started) = match &standing {
+            Standing::Planned(spec) => (spec.id, Some((spec.request, spec.home))),
+            Standing::Legacy(old) => (random_id(), Some((old.request(), home))),
+            Standing::New => (random_id(), None),
+        };
+        if let Some((old, old_home)) = started {
+            ensure!(request.resumes(old) && old_home == home, other_options(&job, old.n));
         }
-
-        let shelf = store.clone().map(|store| Shelf { store, job: job.clone(), id });
-        if let Some(store) = &store {
-            store.write_label(&job, &Label { id, n: request.n, spec: None }).map_err(refused)?;
-        }
+        let (is_resumed, shelf) =
+            (started.is_some(), store.clone().map(|store| Shelf { store, job: job.clone(), id }));
+        shelf.as_ref().map(|shelf| shelf.claim(request.n)).transpose().map_err(refused)?;
         announce(is_resumed);
         let crew = || crew.map_or_else(|| server.wait_for_workers(shelf.as_ref()), Ok);
         let open = || {
@@ -254,9 +241,9 @@ impl Venue {
         })?;
         let server = server.clone();
         let remove = Box::new(move || {
-            // The store goes first, so that whatever is left can still be listed on the cluster.
-            store.map(|store| store.remove(&job)).transpose()?;
-            server.remove(&job).map(drop)
+            // The log goes first: a slow worker that finds it gone deletes what it has just written.
+            server.remove(&job)?;
+            store.map(|store| store.remove(&job)).transpose().map(drop)
         });
         Ok(Self { plan, executor: Box::new(executor), medium, remove })
     }

@@ -94,9 +94,9 @@ impl Store {
         self.delete_files(job, |name| name.contains('#')).map(drop)
     }
 
-    /// Whether there was such a job. The label goes first, which tells the workers that it is gone.
+    /// Whether there was such a job. The label goes last, so that a removal that is cut short can be seen.
     pub fn remove(&self, job: &JobName) -> Result<bool> {
-        let count = self.delete_files(job, |name| name == LABEL)? + self.delete_files(job, |_| true)?;
+        let count = self.delete_files(job, |name| name != LABEL)? + self.delete_files(job, |_| true)?;
         self.remove_folder(job);
         Ok(count > 0)
     }
@@ -143,6 +143,22 @@ impl Shelf {
     /// Whether the store holds this very job.
     pub fn is_there(&self) -> Result<bool> {
         Ok(self.store.label(&self.job)?.is_some_and(|label| label.id == self.id))
+    }
+
+    /// Labels the shelf for a job on a cluster, unless another job has a plan or numbers on it. A label
+    /// that is missing or damaged is written anew.
+    pub fn claim(&self, n: u64) -> Result<()> {
+        let (files, own) = (self.store.files(&self.job)?, format!("{:016x}-", self.id));
+        let has_plan =
+            self.store.label(&self.job).is_ok_and(|label| label.is_some_and(|label| label.spec.is_some()));
+        let is_free =
+            !has_plan && files.iter().all(|file| file.0.starts_with(&own) || file.0.starts_with(LABEL));
+        anyhow::ensure!(
+            is_free,
+            "the store holds another job named `{}`; remove it, or choose another name",
+            self.job
+        );
+        self.store.write_label(&self.job, &Label { id: self.id, n, spec: None })
     }
 
     /// Deletes what a task wrote after its job had gone.

@@ -135,7 +135,9 @@ fn attempt(
     }
     let report = worker.execute(task, &Shuffle::new(shelf.clone(), task.job));
     // Nobody else would delete what a slow worker writes after its job has ended.
-    if matches!(shelf.is_there(), Ok(false)) {
+    let has_successor =
+        shelf.store.label(job).is_ok_and(|label| label.is_some_and(|label| label.id != task.job));
+    if has_successor || matches!(server.log_end(job), Ok(None)) {
         _ = shelf.clear();
     }
     report

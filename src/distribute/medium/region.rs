@@ -13,7 +13,10 @@ use std::sync::{Mutex, PoisonError};
 pub const PAGE_WORDS: usize = 1 << 18;
 
 pub struct Region {
+    /// Holds the addresses, and unmaps them when it is dropped.
     pages: MmapRaw,
+    /// The words of `pages` that are the file.
+    file: Range<usize>,
     pub path: PathBuf,
     /// The huge pages that this process has asked for.
     backed: Mutex<HashSet<usize>>,
@@ -41,6 +44,30 @@ fn scratch_file() -> std::io::Result<(PathBuf, Box<dyn Send + Sync>)> {
     Ok((file.path().to_owned(), Box::new(file)))
 }
 
+/// Maps a file at the start of a huge page, which the kernel would not choose, and without which it makes none.
+#[cfg(target_os = "linux")]
+fn map(file: &File) -> std::io::Result<(MmapRaw, Range<usize>)> {
+    use std::os::fd::AsRawFd;
+    let len = file.metadata()?.len() as usize;
+    let pages =
+        MmapRaw::from(memmap2::MmapOptions::new().len(len + 8 * PAGE_WORDS).no_reserve_swap().map_anon()?);
+    let skipped = pages.as_ptr().align_offset(8 * PAGE_WORDS);
+    let (start, access) =
+        (pages.as_mut_ptr().wrapping_add(skipped).cast(), libc::PROT_READ | libc::PROT_WRITE);
+    // SAFETY: it replaces part of the mapping just made, to which nothing refers yet.
+    match unsafe { libc::mmap(start, len, access, libc::MAP_SHARED | libc::MAP_FIXED, file.as_raw_fd(), 0) } {
+        libc::MAP_FAILED => Err(std::io::Error::last_os_error()),
+        _ => Ok((pages, skipped / 8..(skipped + len) / 8)),
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn map(file: &File) -> std::io::Result<(MmapRaw, Range<usize>)> {
+    let pages = MmapRaw::map_raw(file)?;
+    let words = pages.len() / 8;
+    Ok((pages, 0..words))
+}
+
 impl Region {
     pub fn create(words: usize) -> std::io::Result<Self> {
         let (path, owner) = scratch_file()?;
@@ -53,16 +80,18 @@ impl Region {
 
     pub fn open(path: &Path) -> std::io::Result<Self> {
         let file = File::options().read(true).write(true).open(path)?;
-        Ok(Self {
-            pages: MmapRaw::map_raw(&file)?,
-            path: path.to_owned(),
-            backed: Mutex::default(),
-            _owner: None,
-        })
+        let (pages, file) = map(&file)?;
+        Ok(Self { pages, file, path: path.to_owned(), backed: Mutex::default(), _owner: None })
+    }
+
+    /// Where a range of the file's words starts.
+    fn start(&self, words: &Range<usize>) -> *mut u64 {
+        assert!(words.start <= words.end && words.end <= self.file.len());
+        self.pages.as_mut_ptr().cast::<u64>().wrapping_add(self.file.start + words.start)
     }
 
     pub fn all(&self) -> Range<usize> {
-        0..self.pages.len() / 8
+        0..self.file.len()
     }
 
     /// Puts huge pages under words that are about to be written, where they fill half of one.
@@ -81,7 +110,7 @@ impl Region {
     #[cfg(target_os = "linux")]
     fn back_page(&self, page: usize) {
         const MADV_COLLAPSE: libc::c_int = 25;
-        let start = self.own(page * PAGE_WORDS..page * PAGE_WORDS).as_mut_ptr();
+        let start = self.start(&(page * PAGE_WORDS..(page + 1) * PAGE_WORDS));
         // SAFETY: the page is mapped, and neither advice changes a byte of it.
         let advise =
             |bytes: usize, advice: libc::c_int| unsafe { libc::madvise(start.cast(), bytes, advice) } == 0;
@@ -96,29 +125,21 @@ impl Region {
 
     /// For a task that is the only one to write the words that it touches.
     pub fn shared(&self, words: Range<usize>) -> Shared<'_, u64> {
-        assert!(words.start <= words.end && words.end <= self.pages.len() / 8);
         // SAFETY: the range is mapped, and the coordinator keeps the tasks apart.
-        unsafe { Shared::from_raw(self.pages.as_mut_ptr().cast::<u64>().add(words.start), words.len()) }
+        unsafe { Shared::from_raw(self.start(&words), words.len()) }
     }
 
     /// For a task that has all these words to itself.
     #[expect(clippy::mut_from_ref)]
     pub fn own(&self, words: Range<usize>) -> &mut [u64] {
-        assert!(words.start <= words.end && words.end <= self.pages.len() / 8);
         // SAFETY: as in `shared`.
-        unsafe {
-            std::slice::from_raw_parts_mut(
-                self.pages.as_mut_ptr().cast::<u64>().add(words.start),
-                words.len(),
-            )
-        }
+        unsafe { std::slice::from_raw_parts_mut(self.start(&words), words.len()) }
     }
 
     /// For words that are finished.
     pub fn view(&self, words: Range<usize>) -> &[u64] {
-        assert!(words.start <= words.end && words.end <= self.pages.len() / 8);
         // SAFETY: the range is mapped, and nobody writes an input while its readers run.
-        unsafe { std::slice::from_raw_parts(self.pages.as_ptr().cast::<u64>().add(words.start), words.len()) }
+        unsafe { std::slice::from_raw_parts(self.start(&words), words.len()) }
     }
 
     /// Gives back the pages under words that no task will read again. A refusal only costs memory.
@@ -126,13 +147,7 @@ impl Region {
         #[cfg(target_os = "linux")]
         if !words.is_empty() {
             // SAFETY: the range is whole pages of the mapping, and no reference to them is live.
-            _ = unsafe {
-                self.pages.unchecked_advise_range(
-                    memmap2::UncheckedAdvice::Remove,
-                    8 * words.start,
-                    8 * words.len(),
-                )
-            };
+            unsafe { libc::madvise(self.start(&words).cast(), 8 * words.len(), libc::MADV_REMOVE) };
         }
         #[cfg(not(target_os = "linux"))]
         let _ = words;
