@@ -87,29 +87,28 @@ impl Venue {
         Self::mapped_plan(request, workers, None).map(drop)
     }
 
-    /// The plan of `workers` processes that share their numbers, if this machine and `limit` have room for all of them.
+    /// The fastest plan of `workers` processes that share their numbers, of those that fit this machine and `limit`.
     fn mapped_plan(request: Request, workers: usize, limit: Option<u64>) -> Result<Plan> {
-        let least = (3.0 * request.result_bytes()) as u128;
-        ensure_fits(least, limit)?;
+        ensure_fits((3.0 * request.result_bytes()) as u128, limit)?;
         check::ensure_representable(&Quotient::factorial(request.n))?;
-        let plan = |room: f64| {
-            let plan = Plan::choose(
-                request,
-                Home::Mapping,
-                Crew { workers, memory: memory::with_room((room as u64).max(64 << 20)) },
-            )?;
-            let busy = workers.min(plan.task_count()) as u128;
-            // The real schedule differs a little from the forecast.
-            let needed = u128::from(Forecast::of(&plan).storage_bytes) * 9 / 8;
-            Ok(ensure_fits(needed + (busy + 1) * MAPPED_WORKER_BYTES, limit).map(|()| plan)?)
-        };
         // GMP holds whole products. Otherwise a worker has use for its share of twice the result, and gets by with less.
-        let share = request.result_bytes() / workers as f64;
-        if request.format == Format::Gmp {
-            plan(f64::MAX)
-        } else {
-            plan(2.0 * share).or_else(|_: anyhow::Error| plan(share / 2.0))
+        let share = request.result_bytes() as u64 / workers as u64;
+        let rooms = if request.format == Format::Gmp { vec![u64::MAX] } else { vec![2 * share, share / 2] };
+        let mut least = u128::MAX;
+        for room in rooms {
+            let crew = Crew { workers, memory: memory::with_room(room.max(64 << 20)) };
+            for plan in Plan::ranked(request, Home::Mapping, crew, None)? {
+                // The real schedule differs a little from the forecast.
+                let numbers = u128::from(Forecast::of(&plan).storage_bytes) * 9 / 8;
+                let needed = numbers + (workers.min(plan.task_count()) as u128 + 1) * MAPPED_WORKER_BYTES;
+                if needed < least && ensure_fits(needed, limit).is_ok() {
+                    return Ok(plan);
+                }
+                least = least.min(needed);
+            }
         }
+        ensure_fits(least, limit)?;
+        bail!(Refusal("the free memory is changing too fast to plan for".to_owned()))
     }
 
     /// On copies of this binary, which share the numbers in place. `limit` is for all of them together.

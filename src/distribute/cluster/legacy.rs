@@ -117,7 +117,9 @@ impl OldSpec {
             }
         }
         inherited.sort_unstable();
-        Plan::choose_with(self.request(), home, crew, Some((estate.leaves, inherited)))
+        Plan::ranked(self.request(), home, crew, Some((estate.leaves, inherited)))?
+            .next()
+            .context("no plan was found")
     }
 
     /// The number of leaves, the limbs in a block, and the blocks in a piece of an operand.

@@ -14,7 +14,7 @@ use crate::distribute::worker::MAX_N;
 use crate::error::size;
 use crate::job::cuts::leaf_count;
 use crate::tuning::*;
-use anyhow::Result;
+use anyhow::{Context, Result, bail};
 use itertools::{Itertools, iproduct};
 
 /// The most memory that a plan counts on for one task. A whole product then stays below the size at which GMP aborts.
@@ -55,25 +55,26 @@ impl Request {
 
 impl Plan {
     pub fn choose(request: Request, home: Home, crew: Crew) -> Result<Self> {
-        Self::choose_with(request, home, crew, None)
+        Self::ranked(request, home, crew, None)?.next().context("no plan was found")
     }
 
-    /// With the number of leaves and the finished numbers that a job in protocol 1 had, if it is one.
-    pub fn choose_with(
+    /// The plans whose tasks fit the crew, best first, and at least one. `legacy` has the number of
+    /// leaves and the finished numbers of a job in protocol 1.
+    pub fn ranked(
         request: Request,
         home: Home,
         crew: Crew,
         legacy: Option<(usize, Vec<usize>)>,
-    ) -> Result<Self> {
+    ) -> Result<impl Iterator<Item = Self>> {
         request.admit()?;
         let (leaves, inherited) =
             legacy.map_or((None, Vec::new()), |(leaves, inherited)| (Some(leaves), inherited));
         let (mut sizes, id, primes) = (Sizes::new(request), random_id(), Checker::random().primes());
-        let mut best = |memory: u64| {
+        let mut fitting = |memory: u64| {
             let room = memory::room(memory).min(MOST_ROOM);
-            let spec = |grain: Grain| {
+            let scored = |grain: Grain| {
                 let grain = Grain { leaves: leaves.unwrap_or(grain.leaves), ..grain };
-                Spec {
+                let spec = Spec {
                     protocol: PROTOCOL,
                     id,
                     request,
@@ -82,31 +83,29 @@ impl Plan {
                     grain,
                     primes,
                     inherited: inherited.clone(),
-                }
+                };
+                let plan = Self::build(&spec, &mut sizes).ok().filter(|plan| plan.task_memory() <= room)?;
+                Some((plan.score(), spec))
             };
-            let plans = grains(request, home, crew.workers, room)
-                .into_iter()
-                .filter_map(|grain| Self::build(&spec(grain), &mut sizes).ok());
-            let scored = plans.filter(|plan| plan.task_memory() <= room).map(|plan| (plan.score(), plan));
-            scored
-                .min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal))
-                .map(|best| best.1)
+            Vec::from_iter(grains(request, home, crew.workers, room).into_iter().filter_map(scored))
         };
-        if let Some(plan) = best(crew.memory) {
-            return Ok(plan);
+        let mut specs = fitting(crew.memory);
+        if specs.is_empty() {
+            let rooms = (20..40).map(|bits| memory::with_room(1 << bits));
+            let needed =
+                rooms.filter(|&memory| memory > crew.memory).find(|&memory| !fitting(memory).is_empty());
+            let needed = needed.map_or("more".to_owned(), |bytes| format!("about {}", size(bytes.into())));
+            let available = size(crew.memory.into());
+            bail!(Refusal(format!(
+                "this needs {needed} of memory on the smallest worker, but {available} is available"
+            )));
         }
-        let rooms = (20..40).map(|bits| memory::with_room(1 << bits));
-        let needed = rooms.filter(|&memory| memory > crew.memory).find(|&memory| best(memory).is_some());
-        let needed = needed.map_or("more".to_owned(), |bytes| format!("about {}", size(bytes.into())));
-        let available = size(crew.memory.into());
-        Err(Refusal(format!(
-            "this needs {needed} of memory on the smallest worker, but {available} is available"
-        ))
-        .into())
+        specs.sort_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        Ok(specs.into_iter().filter_map(move |(_, spec)| Self::build(&spec, &mut sizes).ok()))
     }
 
     /// Lower is better. First comes whether the plan keeps to the limit on traffic without giving up
-    /// its workers, and then its time, half way to Brent's bound, with a surcharge for its largest matrix.
+    /// its workers, and then its time, half way to Brent's bound, with a surcharge for the largest matrix in a store.
     fn score(&self) -> (bool, f64) {
         let ((total, paths), workers) = (self.total_cost(), self.spec.workers as f64);
         let (path, result) =
@@ -114,7 +113,7 @@ impl Plan {
         let is_frugal = total.read + total.written + self.printing_bytes() <= MOST_TRAFFIC * result
             && total.nanoseconds / path >= 0.75 * workers.min(FRUGAL_WORKERS);
         let time = total.nanoseconds / workers + path * (1.0 - 1.0 / workers) / 2.0;
-        let matrix = 8.0 * self.mapped_words().1 as f64 / result;
+        let matrix = if self.is_mapped() { 0.0 } else { 8.0 * self.mapped_words().1 as f64 / result };
         (
             !is_frugal && !self.is_mapped() && self.spec.request.cut().is_none(),
             time * (1.0 + MATRIX_SURCHARGE * matrix),
