@@ -102,6 +102,9 @@ pub const LEAST_SHARED_LIMBS: usize = 1 << 17;
 pub const MAPPED_TASKS_PER_WORKER: usize = 8;
 /// The same in a store, where more tasks mean shorter ranges to read.
 pub const STORED_TASKS_PER_WORKER: usize = 4;
+/// More workers do not cut a stored matrix into more ranges than one for so many limbs of the result,
+/// which is about 16 KB a range.
+pub const LIMBS_PER_STORED_RANGE: usize = 800;
 /// More workers do not make a stored band narrower than this, which is 25 KB from each row.
 pub const LEAST_STORED_COLUMNS: usize = 1 << 12;
 /// A pass takes no more memory than this unless it must. Its ranges are long by then, and the file

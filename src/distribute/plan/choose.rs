@@ -133,16 +133,20 @@ fn grains(request: Request, home: Home, workers: usize, room: u64) -> Vec<Grain>
     }
     let leaves =
         request.cut().map_or(1, |cut| leaf_count(cut, workers).max(fewest_leaves.next_power_of_two()));
-    let (each, least_width) = match home {
-        Home::Mapping => (MAPPED_TASKS_PER_WORKER, 64),
-        _ => (STORED_TASKS_PER_WORKER, LEAST_STORED_COLUMNS),
+    let (pass_tasks, least_width) = match home {
+        Home::Mapping => (MAPPED_TASKS_PER_WORKER * workers, 64),
+        // Each task reads a range from each task of the pass before, so the ranges grow as their square.
+        _ => {
+            let most = (total / LIMBS_PER_STORED_RANGE).isqrt().max(16 * STORED_TASKS_PER_WORKER);
+            (most.min(STORED_TASKS_PER_WORKER * workers), LEAST_STORED_COLUMNS)
+        }
     };
     let halvings = |from: usize, count: u32| (0..count).map(move |i| from >> i).filter(|&share| share > 0);
     let (shares, spans, strides) = match (workers, request.cut()) {
         (1, None) => (vec![0], vec![1], 1..=3),
         (1, _) => (vec![0], vec![1], 1..=1),
         (_, None) => (
-            halvings(8 * workers, 8).collect(),
+            halvings(8 * workers, 12).filter(|&share| share >= (workers / 16).min(16)).collect(),
             halvings(2 * workers, 12).filter(|&spans| spans <= 64).chain([0]).collect(),
             1..=3,
         ),
@@ -150,7 +154,7 @@ fn grains(request: Request, home: Home, workers: usize, room: u64) -> Vec<Grain>
     };
     let grain = |(share, spans, stride): (usize, usize, u32)| {
         let whole_limbs = total.checked_div(share).unwrap_or(usize::MAX).max(LEAST_SHARED_LIMBS);
-        let pass_tasks = if workers == 1 { 1 } else { each * workers };
+        let pass_tasks = if workers == 1 { 1 } else { pass_tasks };
         Grain {
             room,
             leaves,

@@ -11,6 +11,7 @@ use crate::job::cuts::Leaf;
 use crate::ntt::packed_bytes;
 use crate::store::frames::CHECKSUM_BYTES;
 use crate::tuning::{PRINTED_LIMBS, rates};
+use num_integer::Integer;
 
 /// Of one task, or of several together.
 #[derive(Clone, Copy, Default)]
@@ -31,13 +32,26 @@ fn framed(words: usize, frame: usize) -> f64 {
     (words.div_ceil(frame) * (8 * frame + CHECKSUM_BYTES)) as f64
 }
 
-/// Reading `limbs` of a number in `runs`. On average each piece of a tile brings one frame too many,
-/// and each band that is touched a frame of patches.
+/// Reading `limbs` of a number in `runs` that start anywhere.
 fn reading(number: Number, limbs: usize, runs: usize) -> f64 {
-    let pieces = runs + limbs / number.tile;
+    reading_pieces(number, limbs, (runs, 1), limbs / number.tile)
+}
+
+/// Reading one band of a number: a run in each row, of which some end where its own tiles do.
+fn reading_band(number: Number, matrix: Matrix) -> f64 {
+    let (limbs, common) = (number.limbs / matrix.bands(), matrix.tile().gcd(&number.tile));
+    let crossings = limbs / number.tile * (matrix.tile() - common) / matrix.tile();
+    reading_pieces(number, limbs, (matrix.filled_by(number.limbs), common), crossings)
+}
+
+/// The runs start at multiples of `stride`, and cross so many ends of tiles. A cut inside a frame
+/// brings the rest of that frame too, and each band that is touched a frame of patches.
+fn reading_pieces(number: Number, limbs: usize, (runs, stride): (usize, usize), crossings: usize) -> f64 {
+    let (pieces, waste) = (runs + crossings, |step: usize| LIMB_FRAME - step.gcd(&LIMB_FRAME));
     let patches =
         if number.has_seams { PATCH_WORDS * pieces + PATCH_FRAME * pieces.min(number.parts) } else { 0 };
-    framed(limbs + pieces * LIMB_FRAME, LIMB_FRAME) + framed(patches, PATCH_FRAME)
+    framed(limbs + runs * waste(stride) + crossings * waste(number.tile), LIMB_FRAME)
+        + framed(patches, PATCH_FRAME)
 }
 
 fn cells(matrix: Matrix, count: usize) -> f64 {
@@ -93,7 +107,7 @@ impl Plan {
                 )
             }
             Work::Forward { matrix, from, .. } => {
-                let read = reading(from, from.limbs / matrix.bands(), matrix.filled_by(from.limbs));
+                let read = reading_band(from, matrix);
                 (share(matrix, true) / matrix.bands() as f64, read, cells(matrix, 3 * matrix.rows))
             }
             Work::Rows { matrix, .. } => {

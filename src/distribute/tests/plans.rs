@@ -28,8 +28,11 @@ fn traffic_and_work_do_not_grow_with_the_workers() {
     ) {
         // By 16 workers every large product is stored, and the work includes moving its matrix.
         let sixteen = forecast(n, radix, 16, memory);
+        let mut fewer = f64::INFINITY;
         for workers in [1, 2, 3, 8, 16, 64, 256, 1024] {
             let plan = forecast(n, radix, workers, memory);
+            assert!(plan.seconds < 1.02 * fewer, "{n} is slower on {workers} of {memory}");
+            fewer = plan.seconds;
             assert!(
                 plan.moved_bytes <= 45 * plan.result_bytes,
                 "{n} on {workers} of {memory}: {}",
