@@ -18,8 +18,10 @@ fn commit() -> Option<String> {
     if Path::new(&log).exists() {
         println!("cargo::rerun-if-changed={log}");
     }
-    let changes =
-        output("git", &["status", "--porcelain", "--", "src", "configs", "Cargo.toml", "Cargo.lock"])?;
+    let changes = output(
+        "git",
+        &["status", "--porcelain", "--", "src", "configs", "assets", "build.rs", "Cargo.toml", "Cargo.lock"],
+    )?;
     Some(
         output("git", &["rev-parse", "--short=12", "HEAD"])? + if changes.is_empty() { "" } else { "-dirty" },
     )

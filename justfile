@@ -24,8 +24,12 @@ lint:
     cargo fmt --check
     rustfmt --check --edition 2024 peers/src/main.rs
     cargo check --locked --no-default-features
-    cargo clippy --locked --all-targets -- -D warnings
+    cargo clippy --locked --all-targets --all-features -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+
+# Check the GitHub workflow; needs actionlint
+lint-workflow:
+    actionlint
 
 # Run every experiment that needs no set-up; flags such as --no-time-limit go to `factorium run`
 bench-all *flags: build
@@ -39,9 +43,9 @@ bench-quick *flags: build
 bench-check revision="HEAD" *flags:
     @scripts/bench-check "$@"
 
-# Count the check's false alarms, and its detections of a 20% slowdown (about 20 minutes)
-bench-check-trials count="20":
-    @scripts/check-trials "$@"
+# Count the check's false alarms, and its detections of 5% more work (about 25 minutes)
+bench-check-trials count="40" percent="5" threshold="2.5%":
+    @scripts/check-trials "$1" "$2" --threshold "$3"
 
 # Build malachite and FLINT at their best (about ten minutes; FLINT needs AVX2)
 build-peers:

@@ -58,6 +58,8 @@ mod distribute;
 #[cfg(feature = "cli")]
 mod experiment;
 #[cfg(feature = "cli")]
+mod git;
+#[cfg(feature = "cli")]
 mod input;
 #[cfg(feature = "cli")]
 mod limits;

@@ -8,59 +8,66 @@ on:
 permissions:
   contents: read
 
+env:
+  # The `rust-version` of Cargo.toml, as a test checks. A new compiler would be a step in the history.
+  RUSTUP_TOOLCHAIN: "1.95"
+
 jobs:
   test:
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
-      - run: rustup update stable
+      - uses: actions/checkout@v7
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
       - uses: Swatinem/rust-cache@v2
       # The tests of a full and a read-only store mount a folder in a namespace of their own.
       - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: ./bootstrap test
-      - run: ./bootstrap test-page
+      # Ubuntu's own Chromium is a snap, which cannot read the tests' files.
+      - run: CHROME=google-chrome ./bootstrap test-page
       - run: ./bootstrap lint
 
   timings:
     if: github.event_name == 'pull_request'
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 2
-      - run: rustup update stable
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - uses: Swatinem/rust-cache@v2
       # A pull request is checked out as a merge, whose first parent is its base.
       - name: Check against the base
         shell: bash
-        run: ./bootstrap bench-check HEAD~1 --markdown | tee -a "$GITHUB_STEP_SUMMARY"
+        run: ./bootstrap bench-check HEAD~1 --strict --markdown | tee -a "$GITHUB_STEP_SUMMARY"
 
+  # A concurrency group would cancel a waiting job when the next push came. So these jobs run side by
+  # side, and one whose push loses tries again. Each adds only a folder of its own.
   history:
     if: github.event_name == 'push'
     runs-on: ubuntu-24.04
     permissions:
       contents: write
-    concurrency: bench-history
     steps:
-      - uses: actions/checkout@v4
-      - run: rustup update stable
+      - uses: actions/checkout@v7
+        with:
+          # `history` orders the commits by their ancestry.
+          fetch-depth: 0
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - uses: Swatinem/rust-cache@v2
       - run: ./bootstrap build
-      - name: Add a run to the branch bench-history
+      - run: target/release/factorium run regression --results "$RUNNER_TEMP/new/results"
+      - name: Add the run to the branch bench-history
+        env:
+          GIT_AUTHOR_NAME: github-actions[bot]
+          GIT_AUTHOR_EMAIL: github-actions[bot]@users.noreply.github.com
+          GIT_COMMITTER_NAME: github-actions[bot]
+          GIT_COMMITTER_EMAIL: github-actions[bot]@users.noreply.github.com
+        run: scripts/push-history "$RUNNER_TEMP/new" "$RUNNER_TEMP/history" "Time $GITHUB_SHA"
+      - name: Post the history
         shell: bash
         run: |
-          kept="$RUNNER_TEMP/history"
-          if git fetch origin bench-history; then
-            git worktree add -B bench-history "$kept" FETCH_HEAD
-          else
-            git worktree add --orphan -b bench-history "$kept"
-          fi
-          target/release/factorium run regression --results "$kept/results"
-          { echo '```'; target/release/factorium history regression --results "$kept/results"; echo '```'; } | tee -a "$GITHUB_STEP_SUMMARY"
-          git -C "$kept" add --all
-          git -C "$kept" -c user.name='github-actions[bot]' -c user.email='github-actions[bot]@users.noreply.github.com' commit -m "Time $GITHUB_SHA"
-          git -C "$kept" push origin bench-history
-      - uses: actions/upload-artifact@v4
+          { echo '```'; target/release/factorium history regression --results "$RUNNER_TEMP/history/results"; echo '```'; } | tee -a "$GITHUB_STEP_SUMMARY"
+      - uses: actions/upload-artifact@v7
         with:
           name: history-charts
           path: plots/regression

@@ -165,6 +165,21 @@ impl Algorithm {
         if self.runs_on(Backend::Ntt) { Backend::Ntt } else { Backend::Gmp }
     }
 
+    /// The n from which it keeps two threads busy, if it has threads of its own.
+    #[cfg(feature = "cli")]
+    pub(crate) fn forks_from(self) -> Option<u64> {
+        match (self.method(), self.id()) {
+            (Method::Auto | Method::Split(_), _) => Some(1_000_000),
+            (_, "balkan" | "squared-diff-prod") => Some(5000),
+            _ => None,
+        }
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_published(self) -> bool {
+        matches!(self.method(), Method::Published(_))
+    }
+
     pub(crate) fn method(self) -> Method {
         REGISTRY[self.0].method
     }

@@ -1,17 +1,22 @@
 //! Verdicts on an experiment's claims, from the 95% intervals of ratios within each round.
 
-use super::statistics::Median;
-use super::{Cell, Summary};
+use super::statistics::{Confidence, Median};
+use super::{Cell, Interval, Summary};
 use crate::experiment::{Bounds, Check, Claim, Status, Test};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
+
+/// A ratio ties with a bound if its interval holds the bound, and reaches no further from it than this.
+pub const TIE: f64 = 0.03;
 
 /// A claim takes the last of these that any of its checks has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
 pub enum Ruling {
     #[strum(serialize = "holds")]
     Holds,
+    #[strum(serialize = "a tie")]
+    Tie,
     #[strum(serialize = "unclear on this host")]
     Unclear,
     #[strum(serialize = "does not hold")]
@@ -29,6 +34,12 @@ pub struct Finding<'a> {
     pub places: Option<RangeInclusive<usize>>,
     /// A cell that has no time, and its status if it was tried.
     pub gap: Option<(&'a str, u64, Option<Status>)>,
+    /// Of a tie: the furthest that its intervals reach from the bound, as a fraction.
+    pub tied_within: Option<f64>,
+    /// It would fail if it were its claim's only comparison.
+    pub leans_to_fail: bool,
+    /// The rivals with which more rounds would help.
+    open: Vec<&'a str>,
     /// The logarithm of the factor by which the ratio is on the claim's side. Negative if it is not.
     margin: f64,
 }
@@ -43,7 +54,11 @@ impl<'a> Judged<'a> {
     pub fn all(summary: &Summary<'a>) -> Vec<Self> {
         let judge = |claim: &'a Claim| Self {
             claim,
-            findings: claim.checks.iter().map(|check| Finding::of(summary, check)).collect(),
+            findings: claim
+                .checks
+                .iter()
+                .map(|check| Finding::of(summary, check, claim.checks.len()))
+                .collect(),
         };
         summary.run.experiment.claims.iter().map(judge).collect()
     }
@@ -76,25 +91,64 @@ fn multiplying(cell: &Cell) -> Rounds {
     cell.timings.iter().filter_map(|(&round, timing)| Some((round, timing.multiply_ns?))).collect()
 }
 
+/// One ratio in each round that has it.
+struct Ratios {
+    values: Vec<f64>,
+    confidence: Confidence,
+    /// In the claim.
+    checks: usize,
+}
+
+impl Ratios {
+    fn median(&self) -> Option<Median> {
+        Median::with(self.values.iter().copied(), self.confidence)
+    }
+
+    fn interval(&self) -> Option<Interval> {
+        self.median()?.interval
+    }
+
+    /// A claim holds only if all its comparisons do, which needs no correction for their number. But
+    /// any one can refute it, so that takes a wider interval. Its own check has so many `chances` to.
+    fn refuting_interval(&self, chances: usize) -> Option<Interval> {
+        Median::with(self.values.iter().copied(), self.confidence.shared(self.checks * chances))?.interval
+    }
+
+    fn tie_with(&self, bound: f64) -> Option<f64> {
+        let Interval { low, high } =
+            self.interval().filter(|interval| (interval.low..=interval.high).contains(&bound))?;
+        Some((high / bound).max(bound / low) - 1.0).filter(|&reach| reach <= TIE)
+    }
+}
+
 impl<'a> Finding<'a> {
-    fn of(summary: &Summary, check: &'a Check) -> Self {
+    /// The cells that a further round must time. There are none if it could not help.
+    pub fn open_cells(&self) -> Vec<(&'a str, u64)> {
+        let labels = std::iter::once(self.check.series.as_str()).chain(self.open.iter().copied());
+        let can_help = !self.open.is_empty() || matches!(self.check.test, Test::Multiplication(_));
+        labels.filter(|_| can_help).cartesian_product(self.check.sizes.iter().copied()).collect()
+    }
+
+    fn of(summary: &Summary, check: &'a Check, checks: usize) -> Self {
         let own = totals(summary, &check.series, &check.sizes, walls);
-        let over_own = |label: &str, part: fn(&Cell) -> Rounds| {
-            Median::of(
-                combined(&totals(summary, label, &check.sizes, part), &own, |a, b| a / b).into_values(),
-            )
+        let over_own = |label: &str, part: fn(&Cell) -> Rounds| Ratios {
+            values: combined(&totals(summary, label, &check.sizes, part), &own, |a, b| a / b)
+                .into_values()
+                .collect(),
+            confidence: summary.confidence,
+            checks,
         };
         let (mut finding, rivals) = match &check.test {
             Test::Multiplication(bounds) => {
-                (Self::bounded(check, None, over_own(&check.series, multiplying), *bounds), &[][..])
+                (Self::bounded(check, None, &over_own(&check.series, multiplying), *bounds), &[][..])
             }
             Test::SpeedUp { against, bounds } => (
-                Self::bounded(check, Some(against), over_own(against, walls), *bounds),
+                Self::bounded(check, Some(against), &over_own(against, walls), *bounds),
                 std::slice::from_ref(against),
             ),
             Test::Place { rivals, place } => {
                 let ratios = rivals.iter().map(|rival| (rival.as_str(), over_own(rival, walls)));
-                (Self::placed(check, ratios.collect(), *place), rivals.as_slice())
+                (Self::placed(check, &ratios.collect_vec(), *place), rivals.as_slice())
             }
         };
         let cells = std::iter::once(&check.series).chain(rivals).cartesian_product(&check.sizes);
@@ -104,30 +158,64 @@ impl<'a> Finding<'a> {
         finding
     }
 
-    fn bounded(check: &'a Check, rival: Option<&'a str>, ratio: Option<Median>, bounds: Bounds) -> Self {
+    fn bounded(check: &'a Check, rival: Option<&'a str>, ratios: &Ratios, bounds: Bounds) -> Self {
         let (min, max) = (bounds.min.unwrap_or(0.0), bounds.max.unwrap_or(f64::INFINITY));
-        let ruling = match ratio.and_then(|ratio| ratio.interval) {
+        let refutes = |interval: Option<Interval>| {
+            interval.is_some_and(|interval| interval.high < min || max < interval.low)
+        };
+        // A share lives within a few percent of its bound anyway, so it has no ties.
+        let tie = rival.and_then(|_| ratios.tie_with(min).or(ratios.tie_with(max)));
+        let ruling = match ratios.interval() {
             Some(interval) if min <= interval.low && interval.high <= max => Ruling::Holds,
-            Some(interval) if interval.high < min || max < interval.low => Ruling::Fails,
+            _ if refutes(ratios.refuting_interval(1)) => Ruling::Fails,
+            _ if tie.is_some() => Ruling::Tie,
             _ => Ruling::Unclear,
         };
-        let margin = ratio.map_or(f64::INFINITY, |ratio| (ratio.value / min).min(max / ratio.value).ln());
-        Self { check, ruling, rival, ratio, places: None, gap: None, margin }
+        let ratio = ratios.median();
+        Self {
+            check,
+            ruling,
+            rival,
+            ratio,
+            places: None,
+            gap: None,
+            tied_within: tie.filter(|_| ruling == Ruling::Tie),
+            leans_to_fail: ruling == Ruling::Unclear && refutes(ratios.interval()),
+            open: Vec::from_iter(rival),
+            margin: ratio.map_or(f64::INFINITY, |ratio| (ratio.value / min).min(max / ratio.value).ln()),
+        }
     }
 
     /// From the speed-up over each rival.
-    fn placed(check: &'a Check, ratios: Vec<(&'a str, Option<Median>)>, place: usize) -> Self {
-        let intervals = || ratios.iter().filter_map(|(_, ratio)| (*ratio)?.interval);
-        let ahead = intervals().filter(|interval| interval.high < 1.0).count();
-        let behind = intervals().filter(|interval| interval.low > 1.0).count();
-        let places = ahead + 1..=ratios.len() + 1 - behind;
-        let ruling = match places.contains(&place) {
-            false => Ruling::Fails,
-            true if places.start() == places.end() => Ruling::Holds,
-            true => Ruling::Unclear,
+    fn placed(check: &'a Check, ratios: &[(&'a str, Ratios)], place: usize) -> Self {
+        let those = |test: &dyn Fn(&Ratios) -> bool| {
+            Vec::from_iter(ratios.iter().filter(|rival| test(&rival.1)).map(|rival| rival.0))
+        };
+        let is_ahead = |interval: Option<Interval>| interval.is_some_and(|interval| interval.high < 1.0);
+        let is_behind = |interval: Option<Interval>| interval.is_some_and(|interval| interval.low > 1.0);
+        let (ahead, behind) =
+            (those(&|one| is_ahead(one.interval())), those(&|one| is_behind(one.interval())));
+        let (last, places) = (ratios.len() + 1, ahead.len() + 1..=ratios.len() + 1 - behind.len());
+        let is_undecided = |one: &Ratios| !is_ahead(one.interval()) && !is_behind(one.interval());
+        let undecided =
+            those(&|one| !one.values.is_empty() && is_undecided(one) && one.tie_with(1.0).is_none());
+        let ties = ratios.iter().filter_map(|rival| rival.1.tie_with(1.0)).collect_vec();
+        // To show that k of r rivals are on one side is to pick among r − k + 1 chances.
+        let (witnesses, needed, sure) = match place < *places.start() {
+            true => (ahead, place, those(&|one| is_ahead(one.refuting_interval(last - place)))),
+            false => (behind, last + 1 - place, those(&|one| is_behind(one.refuting_interval(place - 1)))),
+        };
+        let (ruling, open) = match places.end() - places.start() {
+            _ if sure.len() >= needed => (Ruling::Fails, Vec::new()),
+            _ if !places.contains(&place) => {
+                (Ruling::Unclear, witnesses.into_iter().filter(|one| !sure.contains(one)).collect())
+            }
+            0 => (Ruling::Holds, Vec::new()),
+            open if open == ties.len() => (Ruling::Tie, Vec::new()),
+            _ => (Ruling::Unclear, undecided),
         };
         // From the fastest rival on, those before the place should be faster, and the rest slower.
-        let measured = ratios.iter().filter_map(|&(rival, ratio)| Some((rival, ratio?)));
+        let measured = ratios.iter().filter_map(|(rival, ratios)| Some((*rival, ratios.median()?)));
         let margins = (1..).zip(measured.sorted_by(|a, b| a.1.value.total_cmp(&b.1.value))).map(
             |(position, (rival, ratio))| {
                 (rival, ratio, if position < place { -ratio.value.ln() } else { ratio.value.ln() })
@@ -139,8 +227,11 @@ impl<'a> Finding<'a> {
             ruling,
             rival: worst.map(|worst| worst.0),
             ratio: worst.map(|worst| worst.1),
-            places: worst.map(|_| places),
             gap: None,
+            tied_within: ties.into_iter().reduce(f64::max).filter(|_| ruling == Ruling::Tie),
+            leans_to_fail: ruling == Ruling::Unclear && !places.contains(&place),
+            places: worst.map(|_| places),
+            open,
             margin: worst.map_or(f64::INFINITY, |worst| worst.2),
         }
     }

@@ -4,10 +4,11 @@ use super::change::Change;
 use super::{Cell, Summary};
 use crate::experiment::Status;
 use crate::experiment::stopwatch::Timing;
+use itertools::Itertools;
 use serde::Serialize;
 
 /// The chance that any of a comparison's intervals misses. Each cell gets an equal share of it.
-const ALPHA: f64 = 0.05;
+pub const ALPHA: f64 = 0.05;
 /// A peak moves by this much with the placement of a few pages.
 const MEMORY_NOISE_BYTES: f64 = 2e6;
 
@@ -25,19 +26,49 @@ pub enum Verdict {
     Mended,
 }
 
+impl Verdict {
+    /// From the statuses of the base and the new side, and the change between them.
+    pub(super) fn of(statuses: [Option<Status>; 2], change: Option<Change>, threshold: f64) -> Self {
+        // A skipped cell stands for a timeout.
+        let [was, is] = statuses
+            .map(|side| side.map(|status| if status == Status::Skipped { Status::Timeout } else { status }));
+        match change {
+            _ if is > was => Self::Fails,
+            _ if is < was && is == Some(Status::Ok) => Self::Mended,
+            Some(change) if change.grew(threshold) => Self::Slower,
+            Some(change) if change.shrank(threshold) => Self::Faster,
+            Some(change) if change.stayed(threshold) => Self::Same,
+            _ => Self::Unclear,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Measure {
+    /// By the clock
+    #[default]
+    Time,
+    /// As Valgrind counts them, for a host that is too noisy for any clock
+    Instructions,
+}
+
 #[derive(Clone, Serialize)]
 pub struct CellChange {
     pub series: String,
     pub n: u64,
     pub base_ns: Option<f64>,
     pub new_ns: Option<f64>,
+    /// Of the base and of the new side, if they were counted. `time` is then their change.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub instructions: Option<[Option<f64>; 2]>,
     pub base_status: Option<Status>,
     pub new_status: Option<Status>,
     pub time: Option<Change>,
     pub memory: Option<Change>,
     pub memory_grew: bool,
     pub verdict: Verdict,
-    /// The figures are from a second, longer measurement.
+    /// The figures are from a later, longer measurement.
     pub remeasured: bool,
 }
 
@@ -50,11 +81,15 @@ pub struct Lone {
 #[derive(Serialize)]
 pub struct Comparison {
     pub threshold: f64,
+    pub measure: Measure,
     /// Whether the runs were taken in the same rounds.
     pub paired: bool,
     pub cells: Vec<CellChange>,
     pub only_in_base: Vec<Lone>,
     pub only_in_new: Vec<Lone>,
+    /// Planned, but without a figure on either side.
+    #[serde(skip)]
+    pub in_neither: Vec<Lone>,
     pub warnings: Vec<String>,
 }
 
@@ -68,6 +103,11 @@ impl CellChange {
         let likely = self.time.is_some_and(|time| time.ratio > 1.0 + 0.8 * threshold);
         self.new_status < Some(Status::Failed) && (self.is_regression() || likely)
     }
+
+    /// Whether more samples could give it a verdict.
+    pub fn is_open(&self) -> bool {
+        self.verdict == Verdict::Unclear && self.time.is_some() && !self.is_regression()
+    }
 }
 
 /// The cells of `one` that have samples, where `other` has none.
@@ -80,6 +120,11 @@ fn lone_cells(one: &Summary, other: &Summary) -> Vec<Lone> {
 
 impl Comparison {
     pub fn of(base: &Summary, new: &Summary, threshold: f64) -> Self {
+        Self::at(base, new, threshold, None)
+    }
+
+    /// `alpha` is the chance that one cell's interval misses.
+    pub fn at(base: &Summary, new: &Summary, threshold: f64, alpha: Option<f64>) -> Self {
         let paired =
             base.run.info.interleaved.is_some() && base.run.info.interleaved == new.run.info.interleaved;
         // A failure or a wrong answer counts even where there is no time to compare.
@@ -92,7 +137,7 @@ impl Comparison {
                     || (!series.profile && base.status.and(new.status).is_some())
             })
             .collect();
-        let alpha = ALPHA / shared.len() as f64;
+        let alpha = alpha.unwrap_or(ALPHA / shared.len() as f64);
         let change = |base: &Cell, new: &Cell, of: fn(&Timing) -> Option<f64>| match paired {
             true => Change::paired(base.paired(new).filter_map(|(base, new)| of(base).zip(of(new))), alpha),
             false => Change::unpaired(
@@ -107,19 +152,8 @@ impl Comparison {
             let noticeable = |memory: Change| {
                 (memory.ratio - 1.0) * base.peak_rss_bytes().unwrap_or(0) as f64 > MEMORY_NOISE_BYTES
             };
-            // A skipped cell stands for a timeout.
-            let [was, is] = [base, new].map(|cell| {
-                cell.status.map(|status| if status == Status::Skipped { Status::Timeout } else { status })
-            });
-            let verdict = match time {
-                _ if is > was => Verdict::Fails,
-                _ if is < was && is == Some(Status::Ok) => Verdict::Mended,
-                Some(time) if time.grew(threshold) => Verdict::Slower,
-                Some(time) if time.shrank(threshold) => Verdict::Faster,
-                Some(time) if time.stayed(threshold) => Verdict::Same,
-                _ => Verdict::Unclear,
-            };
-            let [base_ns, new_ns] = [base, new].map(|cell| cell.median().map(|median| median.value));
+            let verdict = Verdict::of([base.status, new.status], time, threshold);
+            let [base_ns, new_ns] = [base, new].map(|cell| cell.raw_median().map(|median| median.value));
             let memory_grew = memory.is_some_and(|memory| memory.grew(threshold) && noticeable(memory));
             let (series, base_status, new_status) = (series.label.clone(), base.status, new.status);
             CellChange {
@@ -127,6 +161,7 @@ impl Comparison {
                 n,
                 base_ns,
                 new_ns,
+                instructions: None,
                 base_status,
                 new_status,
                 time,
@@ -136,8 +171,17 @@ impl Comparison {
                 remeasured: false,
             }
         });
+        let is_untried = |summary: &Summary, label: &str, n: u64| {
+            summary.cell(label, n).is_none_or(|cell| cell.status.is_none())
+        };
+        let planned =
+            base.timed_cells().chain(new.timed_cells()).map(|(series, n, _)| (&series.label, n)).unique();
+        let in_neither =
+            planned.filter(|&(label, n)| is_untried(base, label, n) && is_untried(new, label, n));
         Self {
             threshold,
+            measure: Measure::Time,
+            in_neither: in_neither.map(|(label, n)| Lone { series: label.clone(), n }).collect(),
             paired,
             cells: cells.collect(),
             only_in_base: lone_cells(base, new),

@@ -4,7 +4,7 @@ use super::Summary;
 use super::statistics::Median;
 use super::steps::steps;
 use crate::experiment::{Run, Series, Status};
-use crate::input::text::excerpt;
+use crate::git::CHANGED;
 use itertools::Itertools;
 use serde::Serialize;
 use std::collections::{BTreeMap, HashMap};
@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, HashMap};
 #[derive(Serialize)]
 pub struct History {
     pub host: String,
-    /// In the order of their first runs.
+    /// Ancestors first.
     pub commits: Vec<String>,
     pub cells: Vec<CellHistory>,
     pub warnings: Vec<String>,
@@ -46,32 +46,41 @@ pub struct Step {
 /// A cell's gravest status and its times, by the position of the commit.
 type Samples = BTreeMap<usize, (Status, Vec<f64>)>;
 
-fn commit_of(run: &Run) -> String {
-    excerpt(run.info.build.commit.as_ref().unwrap_or(&run.info.build.version))
-}
+/// A position for each commit that git knows, after those of its ancestors.
+pub type Ancestry<'a> = HashMap<&'a str, usize>;
 
 impl History {
-    /// One for each host. Debug builds are left out.
-    pub fn of_each_host(runs: &[Run], threshold: f64) -> Vec<Self> {
+    /// One for each host. Debug builds are left out, unless they only timed users' programs.
+    pub fn of_each_host(runs: &[Run], ancestry: &Ancestry, threshold: f64) -> Vec<Self> {
+        let is_external =
+            |run: &Run| run.series.iter().all(|series| series.algorithm_and_backend().is_none());
         let runs = runs
             .iter()
-            .filter(|run| run.info.build.profile == "release")
+            .filter(|run| run.info.build.profile == "release" || is_external(run))
             .sorted_by_key(|run| (run.info.started, &run.folder));
         let mut hosts: BTreeMap<String, Vec<&Run>> = BTreeMap::new();
         runs.for_each(|run| hosts.entry(run.info.host.description()).or_default().push(run));
-        hosts.into_iter().map(|(host, runs)| Self::of(host, &runs, threshold)).collect()
+        hosts.into_iter().map(|(host, runs)| Self::of(host, runs, ancestry, threshold)).collect()
     }
 
-    fn of(host: String, runs: &[&Run], threshold: f64) -> Self {
-        let commits: Vec<String> = runs.iter().map(|run| commit_of(run)).unique().collect();
+    /// The runs come in the order of their starts.
+    fn of(host: String, mut runs: Vec<&Run>, ancestry: &Ancestry, threshold: f64) -> Self {
+        // A commit that git does not know stays after the one that was first timed before it.
+        let mut position = 0;
+        let placed = runs.iter().map(|run| run.info.revision()).unique().map(|commit| {
+            position = ancestry.get(commit.as_str()).copied().unwrap_or(position);
+            (position, commit)
+        });
+        let commits: Vec<String> = placed.sorted_by_key(|placed| placed.0).map(|placed| placed.1).collect();
         let positions: HashMap<&String, usize> = commits.iter().zip(0..).collect();
+        runs.sort_by_cached_key(|run| positions[&run.info.revision()]);
         let mut samples: BTreeMap<(String, u64), Samples> = BTreeMap::new();
-        for run in runs {
+        for run in &runs {
             for (series, n, cell) in Summary::of(run).timed_cells() {
                 let Some(status) = cell.status else { continue };
                 let by_commit = samples.entry((series.label.clone(), n)).or_default();
                 let (gravest, walls) =
-                    by_commit.entry(positions[&commit_of(run)]).or_insert((status, Vec::new()));
+                    by_commit.entry(positions[&run.info.revision()]).or_insert((status, Vec::new()));
                 *gravest = status.max(*gravest);
                 walls.extend(cell.walls());
             }
@@ -87,8 +96,30 @@ impl History {
             let step = |(at, ratio): (usize, f64)| Step { commit: commits[timed[at]].clone(), ratio };
             CellHistory { series, n, points, steps: steps(&times, threshold).into_iter().map(step).collect() }
         });
-        Self { host, cells: cells.collect(), commits, warnings: redefinitions(runs) }
+        let warnings = [redefinitions(&runs), doubts(&commits, ancestry)].concat();
+        Self { host, cells: cells.collect(), commits, warnings }
     }
+}
+
+fn doubts(commits: &[String], ancestry: &Ancestry) -> Vec<String> {
+    let about = |doubt: &str, applies: &dyn Fn(&&String) -> bool| {
+        let names = commits.iter().filter(applies).collect_vec();
+        let rest = if names.len() > 5 { ", and others" } else { "" };
+        (!names.is_empty()).then(|| format!("{doubt}: {}{rest}", names.iter().take(5).join(", ")))
+    };
+    let unknown = |commit: &&String| commits.len() > 1 && !ancestry.contains_key(commit.as_str());
+    [
+        about(
+            "git does not know these commits here, so they stand in the order of their first runs",
+            &unknown,
+        ),
+        about("these were built from a changed tree, and have a * in the chart", &|commit| {
+            commit.ends_with(CHANGED)
+        }),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 fn redefinitions(runs: &[&Run]) -> Vec<String> {
@@ -97,7 +128,7 @@ fn redefinitions(runs: &[&Run]) -> Vec<String> {
     all.filter(|(_, series)| {
         latest.insert(&series.label, series).is_some_and(|old| old.definition() != series.definition())
     })
-    .map(|(run, series)| format!("the definition of `{}` changes at {}", series.label, commit_of(run)))
+    .map(|(run, series)| format!("the definition of `{}` changes at {}", series.label, run.info.revision()))
     .unique()
     .collect()
 }

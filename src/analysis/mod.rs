@@ -1,16 +1,25 @@
-//! What the samples say: summaries of cells, verdicts on claims, comparisons of runs, and histories.
+//! What the samples say: summaries of cells, verdicts on claims, what is still open, comparisons of
+//! runs, and histories.
 
 mod change;
 mod claims;
 mod comparison;
+mod counts;
+mod drift;
+mod gaps;
 mod history;
+mod questions;
 pub mod reproduction;
+mod sequence;
 mod statistics;
 mod steps;
 mod summary;
 
-pub use claims::{Finding, Judged, Ruling};
-pub use comparison::{CellChange, Comparison, Lone};
+pub use claims::{Finding, Judged, Ruling, TIE};
+pub use comparison::{ALPHA, CellChange, Comparison, Lone, Measure};
+pub use counts::Counts;
+pub use gaps::Gap;
 pub use history::{CellHistory, CommitTime, History};
+pub use questions::{Question, seconds as sample_seconds};
 pub use statistics::{Interval, Median};
 pub use summary::{Cell, Summary};

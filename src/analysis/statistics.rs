@@ -17,19 +17,55 @@ pub struct Median {
     pub interval: Option<Interval>,
 }
 
+/// When an interval may be relied on.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Confidence {
+    /// At a count of values that was fixed beforehand.
+    #[default]
+    OneLook,
+    /// At whatever count the values themselves led to. So many intervals share the 5%.
+    AnyLook(usize),
+}
+
+impl Confidence {
+    /// Of the interval's lower end among `count` values, from 1. Without an interval, 0.
+    pub fn rank(self, count: usize) -> usize {
+        match (self, Binomial::new(0.5, count as u64)) {
+            (Self::AnyLook(shares), _) => super::sequence::rank(count, shares),
+            // The median lies below the kth value only if fewer than k of as many coins show heads.
+            (Self::OneLook, Ok(heads)) => (0..).take_while(|&below| heads.cdf(below) <= 0.025).count(),
+            (Self::OneLook, Err(_)) => 0,
+        }
+    }
+
+    /// For one of so many tests, any of which would be believed. A run of fixed rounds cannot go on until
+    /// such an interval exists, so it keeps the ordinary one.
+    pub fn shared(self, tests: usize) -> Self {
+        if self == Self::OneLook { self } else { Self::AnyLook(tests.max(1)) }
+    }
+}
+
 impl Median {
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+        Self::with(values, Confidence::OneLook)
+    }
+
+    pub fn with(values: impl IntoIterator<Item = f64>, confidence: Confidence) -> Option<Self> {
         let values: Vec<f64> = values.into_iter().collect();
         let (count, mut data) = (values.len(), Data::new(values));
-        // The median lies below the kth value only if fewer than k of as many coins show heads.
-        let heads = Binomial::new(0.5, count as u64).ok().filter(|_| count > 0)?;
-        let rank = (0..).take_while(|&below| heads.cdf(below) <= 0.025).count();
+        let rank = confidence.rank(count);
         let interval = (rank > 0).then(|| Interval {
             low: data.order_statistic(rank),
             high: data.order_statistic(count + 1 - rank),
         });
-        Some(Self { value: data.median(), interval })
+        (count > 0).then(|| Self { value: data.median(), interval })
     }
+}
+
+/// A median without its interval.
+pub fn middle(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let values: Vec<f64> = values.into_iter().collect();
+    (!values.is_empty()).then(|| Data::new(values).median())
 }
 
 /// Kendall's τ-b, from −1 for opposite orders to 1 for the same. `None` if either side is all ties.

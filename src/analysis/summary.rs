@@ -1,8 +1,10 @@
 //! The cells of a run, each summarised from its samples.
 
-use super::statistics::Median;
+use super::drift;
+use super::statistics::{Confidence, Median, middle};
 use crate::experiment::stopwatch::Timing;
-use crate::experiment::{ExecutorKind, Run, Series, Statistic, Status};
+use crate::experiment::{ExecutorKind, Run, Series, Statistic, Status, serial};
+use itertools::Itertools;
 use statrs::statistics::Statistics;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -12,6 +14,10 @@ pub struct Cell {
     pub status: Option<Status>,
     /// By round. Empty unless every sample is `ok`: the fast ones alone would flatter the cell.
     pub timings: BTreeMap<usize, Timing>,
+    /// The same samples' times, with the host's [drift] taken out where that is known.
+    steady: Vec<f64>,
+    pub took_turns: bool,
+    pub confidence: Confidence,
 }
 
 impl Cell {
@@ -19,8 +25,21 @@ impl Cell {
         self.timings.values().map(|timing| timing.wall_ns)
     }
 
+    /// Without the drift.
     pub fn median(&self) -> Option<Median> {
-        Median::of(self.walls())
+        Median::with(self.steady.iter().copied(), self.confidence)
+    }
+
+    /// Its interval is so wide that a series 25% slower could pass for faster.
+    pub fn is_noisy(&self) -> bool {
+        self.median()
+            .and_then(|median| median.interval)
+            .is_some_and(|interval| interval.high > 1.25 * interval.low)
+    }
+
+    /// Of the times as they were read, like the mean, the minimum and the deviation.
+    pub fn raw_median(&self) -> Option<Median> {
+        Median::with(self.walls(), self.confidence)
     }
 
     pub fn mean(&self) -> Option<f64> {
@@ -35,15 +54,20 @@ impl Cell {
         Some(self.walls().std_dev()).filter(|deviation| deviation.is_finite())
     }
 
+    /// Without the drift.
     pub fn figure(&self, statistic: Statistic) -> Option<f64> {
         match statistic {
             Statistic::Median => self.median().map(|median| median.value),
-            Statistic::Mean => self.mean(),
+            Statistic::Mean => Some(self.steady.iter().mean()).filter(|mean| mean.is_finite()),
         }
     }
 
     pub fn cpu_ns(&self) -> Option<f64> {
-        Median::of(self.timings.values().filter_map(|timing| timing.cpu_ns)).map(|median| median.value)
+        middle(self.timings.values().filter_map(|timing| timing.cpu_ns))
+    }
+
+    pub fn busy_cores(&self) -> Option<f64> {
+        middle(self.timings.values().filter_map(Timing::busy_cores))
     }
 
     pub fn peak_rss_bytes(&self) -> Option<u64> {
@@ -52,7 +76,10 @@ impl Cell {
 
     /// Multiplication's share of the time, in a profiled series.
     pub fn multiplication(&self) -> Option<Median> {
-        Median::of(self.timings.values().filter_map(|timing| Some(timing.multiply_ns? / timing.wall_ns)))
+        Median::with(
+            self.timings.values().filter_map(|timing| Some(timing.multiply_ns? / timing.wall_ns)),
+            self.confidence,
+        )
     }
 
     /// The timings of both cells in each round that they share.
@@ -62,13 +89,19 @@ impl Cell {
 
     /// How many times faster this is than `baseline`: the median of the ratios within each round.
     pub fn speed_up_over(&self, baseline: &Self) -> Option<Median> {
-        Median::of(self.paired(baseline).map(|(own, baseline)| baseline.wall_ns / own.wall_ns))
+        Median::with(
+            self.paired(baseline).map(|(own, baseline)| baseline.wall_ns / own.wall_ns),
+            self.confidence,
+        )
     }
 }
 
 pub struct Summary<'a> {
     pub run: &'a Run,
     cells: HashMap<&'a str, BTreeMap<u64, Cell>>,
+    pub confidence: Confidence,
+    /// Of the host in each sample that shows it, ascending.
+    slownesses: Vec<f64>,
 }
 
 impl<'a> Summary<'a> {
@@ -77,15 +110,22 @@ impl<'a> Summary<'a> {
             (series.label.as_str(), series.sizes.iter().map(|&n| (n, Cell::default())).collect())
         };
         let mut cells: HashMap<&str, BTreeMap<u64, Cell>> = run.series.iter().map(empty).collect();
-        for sample in &run.samples {
+        let slownesses = drift::slowness(run);
+        let confidence =
+            if run.info.plan.budget.is_some() { Confidence::AnyLook(1) } else { Confidence::OneLook };
+        for (sample, slowness) in run.samples.iter().zip(&slownesses) {
             let cell = cells.entry(&sample.series).or_default().entry(sample.n).or_default();
             cell.status = cell.status.max(Some(sample.status));
             cell.timings.extend(sample.timing.map(|timing| (sample.round, timing)));
+            cell.steady.extend(sample.timing.map(|timing| timing.wall_ns / slowness.unwrap_or(1.0)));
+            (cell.took_turns, cell.confidence) = (cell.took_turns || sample.heat.is_some(), confidence);
             if cell.status != Some(Status::Ok) {
                 cell.timings.clear();
+                cell.steady.clear();
             }
         }
-        Self { run, cells }
+        let slownesses = slownesses.into_iter().flatten().sorted_by(f64::total_cmp).collect();
+        Self { run, cells, confidence, slownesses }
     }
 
     /// The series whose times count. Those of a profiled one include its clocks.
@@ -139,10 +179,10 @@ impl<'a> Summary<'a> {
         self.cell(label, n)?.speed_up_over(self.cell(baseline, n)?)
     }
 
-    pub fn has_all_rounds(&self) -> bool {
-        self.cells().all(|(_, _, cell)| {
-            cell.status > Some(Status::Ok) || cell.timings.len() >= self.run.info.plan.rounds
-        })
+    /// The fewest samples and the most, among the cells that have no fault.
+    pub fn sample_counts(&self) -> Option<(usize, usize)> {
+        let sound = self.cells().filter(|(_, _, cell)| cell.status <= Some(Status::Ok));
+        sound.map(|(_, _, cell)| cell.timings.len()).minmax().into_option()
     }
 
     pub fn is_finished(&self) -> bool {
@@ -154,9 +194,23 @@ impl<'a> Summary<'a> {
         })
     }
 
-    /// Cells whose interval is so wide that a series 25% slower could pass for faster.
     pub fn noisy_cells(&self) -> usize {
-        let intervals = self.cells().filter_map(|(_, _, cell)| cell.median()?.interval);
-        intervals.filter(|interval| interval.high > 1.25 * interval.low).count()
+        self.cells().filter(|(_, _, cell)| cell.is_noisy()).count()
+    }
+
+    /// The host's slow moments over its fast ones: the 95th percentile over the 5th.
+    pub fn drift(&self) -> Option<f64> {
+        let tail = self.slownesses.len() / 20;
+        Some(self.slownesses.iter().nth_back(tail)? / self.slownesses[tail])
+    }
+
+    /// Of the samples that should have kept several cores busy: those that had one, and all.
+    pub fn serial_samples(&self) -> (usize, usize) {
+        let cores = self.run.info.host.cores;
+        let parallel = self
+            .cells()
+            .filter(|(series, n, cell)| serial::is_parallel(series, *n, cores, cell.timings.values()));
+        let timings = parallel.flat_map(|(_, _, cell)| cell.timings.values()).collect_vec();
+        (timings.iter().filter(|timing| serial::had_one_core(timing)).count(), timings.len())
     }
 }

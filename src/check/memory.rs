@@ -28,19 +28,23 @@ fn system_limits() -> Vec<(u64, &'static str)> {
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
     // A total of zero means that the system did not say.
     let mut limits =
-        Vec::from_iter((system.total_memory() > 0).then(|| (system.available_memory(), "free memory")));
+        Vec::from_iter((system.total_memory() > 0).then(|| (free_memory(&system), "free memory")));
+    limits.extend(super::cgroup::room().map(|room| (room, "the cgroup's limit")));
     let Ok(pid) = sysinfo::get_current_pid() else { return limits };
     let facts = ProcessRefreshKind::nothing().without_tasks().with_memory();
     system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, facts);
     let Some(process) = system.process(pid) else { return limits };
-    // A cgroup's own count of free memory leaves out the file cache, which it would give back.
-    limits.extend(
-        process
-            .cgroup_limits()
-            .map(|group| (group.total_memory.saturating_sub(group.rss), "the cgroup's limit")),
-    );
     limits.extend(address_space().map(|space| (space.saturating_sub(process.virtual_memory()), "ulimit")));
     limits
+}
+
+/// macOS counts other programs' active pages as available, since it could compress or swap them.
+/// What it calls used is their memory with the wired and the compressed, as Activity Monitor shows.
+fn free_memory(system: &System) -> u64 {
+    match cfg!(target_vendor = "apple") {
+        true => system.total_memory().saturating_sub(system.used_memory()).min(system.available_memory()),
+        false => system.available_memory(),
+    }
 }
 
 /// The smaller of `ulimit -v` and `ulimit -d`, less the addresses that the multiplier, and the

@@ -1,5 +1,6 @@
 //! Size estimates before a computation, and independent verification after it.
 
+mod cgroup;
 #[cfg(feature = "cli")]
 mod estimate;
 mod memory;

@@ -17,9 +17,12 @@ pub struct Changes {
     /// Leave out the sizes above N
     #[arg(long, value_name = "N", value_parser = number::parse)]
     max_size: Option<u64>,
-    /// Take this many samples of each cell
+    /// Take this many samples of each cell, and no further ones without --budget
     #[arg(long, value_name = "R", value_parser = |text: &str| number::count(text, limits::ROUNDS))]
-    rounds: Option<usize>,
+    pub rounds: Option<usize>,
+    /// Go on timing what is still unclear, until each experiment has taken this long, such as 5min
+    #[arg(long, value_name = "TIME", value_parser = experiment::duration)]
+    pub budget: Option<Duration>,
     /// Stop a sample after this long, such as 30s or 5min
     #[arg(long, value_name = "TIME", value_parser = experiment::duration)]
     time_limit: Option<Duration>,
@@ -53,6 +56,7 @@ impl Changes {
             sizes: self.sizes.concat(),
             max_size: self.max_size,
             rounds: self.rounds,
+            budget: self.budget,
             time_limit: if self.no_time_limit { Some(None) } else { self.time_limit.map(Some) },
             only: self.series.clone(),
             seed: self.seed,

@@ -1,10 +1,11 @@
 //! `factorium compare`
 
-use super::console::{print, print_json};
+use super::console::{print, print_json, warn};
 use super::failure::{Failure, Outcome, Refusal};
 use super::report::warn_if_unfinished;
-use crate::analysis::{Comparison, Summary};
+use crate::analysis::{Comparison, Gap, Summary};
 use crate::experiment::Run;
+use crate::input::text::counted;
 use crate::report::comparison_table;
 use anyhow::anyhow;
 use std::path::PathBuf;
@@ -26,6 +27,9 @@ pub struct Judgement {
     /// The smallest change that counts, in percent
     #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = threshold)]
     pub threshold: f64,
+    /// Also exit with 1 if a cell was not compared, or is too noisy to rule out a regression
+    #[arg(long)]
+    strict: bool,
     /// Print Markdown, for a pull request
     #[arg(long, conflicts_with = "json")]
     markdown: bool,
@@ -50,12 +54,27 @@ pub fn threshold(text: &str) -> Result<f64, String> {
 
 impl Judgement {
     pub fn pronounce(&self, comparison: &Comparison) -> Outcome {
+        #[derive(serde::Serialize)]
+        struct Json<'a> {
+            #[serde(flatten)]
+            comparison: &'a Comparison,
+            not_compared: &'a [Gap],
+        }
+        let gaps = comparison.gaps();
         match (self.json, self.markdown) {
-            (true, _) => print_json(comparison),
+            (true, _) => print_json(&Json { comparison, not_compared: &gaps }),
             (_, true) => print(comparison_table(comparison).to_markdown()),
             _ => print(comparison_table(comparison).to_text()),
         }?;
-        if comparison.regressions() > 0 { Err(Failure::Negative) } else { Ok(()) }
+        if !gaps.is_empty() {
+            let effect = if self.strict { "--strict fails on that" } else { "add --strict to fail on that" };
+            warn(format_args!("{} not compared, or not well enough; {effect}", counted(gaps.len(), "cell")));
+        }
+        if comparison.regressions() > 0 || (self.strict && !gaps.is_empty()) {
+            Err(Failure::Negative)
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -5,9 +5,11 @@ use super::console::{note, print, print_json, warn};
 use super::failure::{Failure, Outcome, Refusal};
 use crate::analysis::History;
 use crate::experiment::{Experiment, Run};
+use crate::git;
 use crate::report::{draw_history, history_table};
 use anyhow::{Context, anyhow};
-use std::path::PathBuf;
+use itertools::Itertools;
+use std::path::{Path, PathBuf};
 
 /// Chart an experiment's stored runs across commits, and name the commit at which a step began
 #[derive(clap::Args)]
@@ -46,7 +48,9 @@ impl Arguments {
                 Run::open(&path).inspect_err(|error| warn(format_args!("leaving out a run: {error:#}"))).ok()
             })
             .collect();
-        let histories = History::of_each_host(&runs, self.threshold);
+        let commits = runs.iter().map(|run| run.info.revision()).unique().collect_vec();
+        let ancestry = git::ancestry(Path::new("."), &commits.iter().map(String::as_str).collect_vec());
+        let histories = History::of_each_host(&runs, &ancestry, self.threshold);
         let Some(latest) = runs.iter().max_by_key(|run| run.info.started).filter(|_| !histories.is_empty())
         else {
             return Err(Failure::Refused(anyhow!(

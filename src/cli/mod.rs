@@ -11,9 +11,13 @@ mod console;
 mod estimate;
 mod export;
 mod failure;
+mod further;
+#[cfg(feature = "handicap")]
+mod handicap;
 mod history;
 mod init;
 mod jobs;
+mod keep;
 mod list;
 mod man;
 mod output;
@@ -65,6 +69,10 @@ enum Command {
     LocalWorker(worker::LocalArguments),
     #[command(hide = true)]
     Sample(sample::Arguments),
+    #[command(hide = true)]
+    Pilot(sample::Arguments),
+    #[command(hide = true)]
+    Keep(keep::Arguments),
     /// How `check` learns what its base is.
     #[command(hide = true)]
     BuildInfo,
@@ -106,8 +114,10 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => arguments.run(),
         Command::History(arguments) => arguments.run(),
         Command::Export(arguments) => arguments.run(),
-        Command::BuildInfo => console::print_json(&crate::experiment::Build::current()).map_err(Into::into),
+        Command::BuildInfo => check::print_build_info(),
         Command::Sample(arguments) => arguments.run(),
+        Command::Pilot(arguments) => arguments.pilot(),
+        Command::Keep(arguments) => return arguments.run(),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }

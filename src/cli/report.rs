@@ -2,6 +2,7 @@
 
 use super::console::{note, print, warn};
 use super::failure::{Outcome, Refusal};
+use super::timing::warn_of_serial_samples;
 use crate::analysis::Summary;
 use crate::experiment::Run;
 use crate::input::text;
@@ -84,10 +85,11 @@ pub fn warn_if_unfinished(summary: &Summary) {
 pub fn present(summary: &Summary, report: &mut Report) -> Result<()> {
     report::for_terminal(summary).iter().try_for_each(|table| print(table.to_text()))?;
     warn_if_unfinished(summary);
+    warn_of_serial_samples(summary);
     if let noisy @ 1.. = summary.noisy_cells() {
         let all = summary.cells().count();
         warn(format_args!(
-            "{noisy} of {all} cells are too noisy to rank by their times (intervals wider than 25%); use more --rounds, or a quieter host"
+            "{noisy} of {all} cells are too noisy to rank by their times (intervals wider than 25%); use a larger --budget, more --rounds, or a quieter host"
         ));
     }
     report.add(summary)?.into_iter().for_each(warn);

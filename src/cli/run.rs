@@ -4,15 +4,18 @@ use super::changes::Changes;
 use super::connection::Connection;
 use super::console::{Progress, note, print};
 use super::failure::{Failure, Outcome, Refusal};
+use super::further::settle;
 use super::report::{Presentation, present};
 use super::timing::{show, until_interrupted, warn_of_conditions, warn_of_crowding};
 use crate::analysis::Summary;
-use crate::experiment::{Build, Experiment, Host, Plan, Recorder, Runner, Status};
-use crate::input::text::counted;
+use crate::experiment::{Build, Experiment, Host, Origin, Plan, Recorder, Run, Runner, Side, Status};
+use crate::git;
+use crate::input::text::{self, counted};
 use crate::report::{self, Report};
 use anyhow::{Context, Result, anyhow, ensure};
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 /// Time experiments, check every answer, and store the samples, tables and charts
 #[derive(clap::Args)]
@@ -28,11 +31,14 @@ pub struct Arguments {
     presentation: Presentation,
     #[command(flatten)]
     changes: Changes,
+    /// The commit that the run stands for in `history`, if it times programs of your own
+    #[arg(long, value_name = "REV", value_parser = text::label)]
+    commit: Option<String>,
     /// List the cells, and time nothing
     #[arg(long)]
     dry_run: bool,
     /// Finish the stored runs given
-    #[arg(long, conflicts_with_all = ["Changes", "dry_run"])]
+    #[arg(long, conflicts_with_all = ["Changes", "dry_run", "commit"])]
     resume: bool,
     #[command(flatten)]
     connection: Connection,
@@ -60,14 +66,16 @@ impl Arguments {
     }
 
     fn resume(&self, has_cluster: bool) -> Outcome<usize> {
-        let recorders = self.experiments.iter().map(|folder| reopen(folder, has_cluster));
+        let recorders =
+            self.experiments.iter().map(|folder| Recorder::resume(folder, |run| admit(run, has_cluster)));
         let recorders = recorders.collect::<Result<Vec<Recorder>>>().refused()?;
-        self.presentation.of(|report| recorders.into_iter().map(|one| Ok(self.fill(one, report)?)).sum())
+        self.presentation.of(|report| self.fill(recorders.into_iter().map(Ok), report))
     }
 
     fn start(&self, has_cluster: bool) -> Outcome<usize> {
         let plans = self.experiments.iter().map(|argument| self.changes.prepare(argument, has_cluster));
         let plans = plans.collect::<Result<Vec<(Experiment, Plan)>>>().refused()?;
+        let commit = self.commit.as_deref().map(commit_named).transpose().refused()?;
         if self.dry_run {
             plans.iter().try_for_each(|(experiment, plan)| list_cells(experiment, plan))?;
             return Ok(0);
@@ -78,48 +86,88 @@ impl Arguments {
                 .refused()?;
         }
         warn_of_conditions();
-        self.presentation.of(|report| {
-            let one = |(experiment, plan): (Experiment, Plan)| {
-                let recorder =
-                    Recorder::create(&self.results, experiment, plan, Build::current(), None).refused()?;
-                Ok(self.fill(recorder, report)?)
-            };
-            plans.into_iter().map(one).sum()
-        })
+        let origin = Origin { build: Build::current(), commit };
+        let create = |(experiment, plan): (Experiment, Plan)| {
+            Recorder::create(&self.results, experiment, plan, origin.clone(), None).refused()
+        };
+        self.presentation.of(|report| self.fill(plans.into_iter().map(create), report))
     }
 
     /// Takes the samples and presents them. Returns the number of cells that were wrong or failed.
-    fn fill(&self, recorder: Recorder, report: &mut Report) -> Result<usize> {
-        let run = recorder.run();
-        warn_of_crowding(&run.series);
-        let (folder, plan, progress) =
-            (run.folder.clone(), run.info.plan.clone(), Progress::new(&run.experiment.name));
-        note(format_args!("{}: {}, into {}", run.experiment.name, extent(&plan), folder.display()));
-        let (binary, connection) = (std::env::current_exe()?, self.connection.to_environment());
-        let mut runner = Runner::new(recorder, &binary, &connection);
-        let finished = until_interrupted(Runner::interleave(std::slice::from_mut(&mut runner), &|event| {
-            show(&progress, &plan, event)
-        }));
-        drop(progress);
-        let run = runner.finish();
-        let summary = Summary::of(&run);
-        let saved = report::write_summaries(&summary);
-        finished.map_err(|error| {
-            anyhow!(
-                "{error:#}; the samples so far are kept, and `factorium run --resume {}` goes on",
-                folder.display()
-            )
-        })?;
-        saved?;
-        present(&summary, report)?;
-        Ok(summary.cells().filter(|(_, _, cell)| cell.status >= Some(Status::Failed)).count())
+    fn fill(
+        &self,
+        recorders: impl Iterator<Item = Outcome<Recorder>>,
+        report: &mut Report,
+    ) -> Outcome<usize> {
+        let mut side = Side::here().context("cannot find this binary")?;
+        side.connection = self.connection.to_environment().into_iter().collect();
+        // Those that wait for further rounds, or whose place in the report is after one that does.
+        let (mut waiting, mut faults): (Vec<Runner>, usize) = (Vec::new(), 0);
+        let (mut budget, mut spent) = (Duration::ZERO, Duration::ZERO);
+        let take_all = || -> Outcome {
+            for recorder in recorders {
+                let (start, mut runner) = (Instant::now(), Runner::new([(side.clone(), recorder?)]));
+                let before: f64 =
+                    runner.run().samples.iter().filter_map(|sample| Some(sample.timing?.batch_ns())).sum();
+                let taken = take_planned(&mut runner);
+                if let Some(own) = runner.run().info.plan.budget {
+                    (budget, spent) =
+                        (budget + own, spent + start.elapsed() + Duration::from_nanos(before as u64));
+                }
+                waiting.push(runner);
+                taken?;
+                if budget.is_zero() {
+                    faults += conclude(&mut waiting, report)?;
+                }
+            }
+            Ok(until_interrupted(settle(&mut waiting, budget.saturating_sub(spent)))?)
+        };
+        let taken = { take_all }();
+        let folders = waiting.iter().map(|runner| runner.run().folder.display()).join(" ");
+        let concluded = conclude(&mut waiting, report);
+        match taken {
+            Err(Failure::Broken(error)) if !folders.is_empty() => Err(Failure::Broken(anyhow!(
+                "{error:#}; the samples so far are kept, and `factorium run --resume {folders}` goes on"
+            ))),
+            taken => taken.and(Ok(faults + concluded?)),
+        }
     }
 }
 
+fn take_planned(runner: &mut Runner) -> Result<()> {
+    let run = runner.run();
+    warn_of_crowding(&run.series);
+    let (plan, progress) = (run.info.plan.clone(), Progress::new(&run.experiment.name));
+    note(format_args!("{}: {}, into {}", run.experiment.name, extent(&plan), run.folder.display()));
+    until_interrupted(runner.take_planned(&|event| show(&progress, &plan, event)))
+}
+
+/// Presents the runs that have all their planned rounds, and counts their cells that were wrong or failed.
+fn conclude(runners: &mut Vec<Runner>, report: &mut Report) -> Result<usize> {
+    let one = |run: Run| {
+        let summary = Summary::of(&run);
+        report::write_summaries(&summary)?;
+        if summary.is_finished() {
+            present(&summary, report)?;
+        }
+        Ok(summary.cells().filter(|(_, _, cell)| cell.status >= Some(Status::Failed)).count())
+    };
+    runners.drain(..).flat_map(Runner::finish).map(one).sum()
+}
+
+/// Outside a repository any name will do. In one, only a hash may be unknown, as in a shallow clone.
+fn commit_named(revision: &str) -> Result<String> {
+    let here = Path::new(".");
+    let is_hash = revision.len() >= 7 && revision.chars().all(|c| c.is_ascii_hexdigit());
+    let as_given = || (is_hash || !git::is_repository(here)).then(|| revision.to_owned());
+    git::commit(here, revision)
+        .or_else(as_given)
+        .with_context(|| format!("--commit: git knows no commit `{revision}` here"))
+}
+
 /// Samples from another build or machine would make the run's own record false.
-fn reopen(folder: &Path, has_cluster: bool) -> Result<Recorder> {
-    let recorder = Recorder::resume(folder)?;
-    let info = &recorder.run().info;
+fn admit(run: &Run, has_cluster: bool) -> Result<()> {
+    let (info, folder) = (&run.info, &run.folder);
     ensure!(
         info.interleaved.is_none(),
         "{} is one side of a check, whose samples are taken in pairs; run the check again",
@@ -132,15 +180,22 @@ fn reopen(folder: &Path, has_cluster: bool) -> Result<Recorder> {
         folder.display()
     );
     if let Some((series, obstacle)) =
-        recorder.run().series.iter().find_map(|series| Some((series, series.obstacle(has_cluster)?)))
+        run.series.iter().find_map(|series| Some((series, series.obstacle(has_cluster)?)))
     {
         anyhow::bail!("cannot go on with `{}`: {obstacle}", series.label);
     }
-    Ok(recorder)
+    Ok(())
 }
 
 fn extent(plan: &Plan) -> String {
-    format!("{}, {}", counted(plan.cell_count(), "cell"), counted(plan.rounds, "round"))
+    let further =
+        plan.budget.map(|budget| format!(" and more within {}", humantime::format_duration(budget)));
+    format!(
+        "{}, {}{}",
+        counted(plan.cell_count(), "cell"),
+        counted(plan.rounds, "round"),
+        further.unwrap_or_default()
+    )
 }
 
 fn list_cells(experiment: &Experiment, plan: &Plan) -> Result<()> {

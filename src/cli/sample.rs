@@ -1,21 +1,21 @@
 //! `factorium sample`: the child that `run` starts for each sample of its own algorithms.
 
-use super::arguments::{Method, use_threads};
+use super::arguments::Method;
 use super::connection::{Connection, STORE_VARIABLE, URL_VARIABLE};
 use super::console::print;
 use super::failure::{Outcome, Refusal};
 use crate::backend::Value;
 use crate::distribute::{self, ClusterChoices, Crew, Venue};
 use crate::experiment::ExecutorKind;
-use crate::experiment::stopwatch::{Measured, Request, TaskSpan, measure, profile};
+use crate::experiment::stopwatch::{Measured, Request, Stopwatch, TaskSpan};
 use crate::job::threads::Span;
 use crate::store::JobName;
-use crate::{Algorithm, Error, Options, Quotient, Radix, algorithm};
-use anyhow::anyhow;
+use crate::{Algorithm, Backend, Error, Options, Quotient, Radix, algorithm, process};
+use anyhow::{Context, Result, anyhow};
 use itertools::Itertools;
 use std::hint::black_box;
 use std::io::Write;
-use std::sync::atomic::AtomicU64;
+use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -46,14 +46,36 @@ impl Answer {
 }
 
 impl Arguments {
-    pub fn run(mut self) -> Outcome {
+    pub fn run(self) -> Outcome {
+        let stopwatch = Stopwatch::from_environment(self.profile).refused()?;
+        self.time(&stopwatch)
+    }
+
+    /// One call. If that grows too long to need a warm-up, the process ends without a word.
+    pub fn pilot(self) -> Outcome {
+        let mut stopwatch = Stopwatch::from_environment(false).refused()?;
+        let threshold: Duration = stopwatch.request.threshold();
+        stopwatch.request = stopwatch.request.decided(false);
+        let watchdog = std::thread::Builder::new().spawn(move || {
+            std::thread::sleep(threshold);
+            std::process::exit(0)
+        });
+        watchdog.context("cannot start a thread")?;
+        self.time(&stopwatch)
+    }
+
+    fn time(mut self, stopwatch: &Stopwatch) -> Outcome {
         self.connection.cluster = std::env::var(URL_VARIABLE).ok();
         self.connection.store = std::env::var_os(STORE_VARIABLE);
-        let (request, options) = (Request::from_environment().refused()?, self.method.options());
+        let options = self.method.options();
+        if options.chosen_backend() == Backend::Schoolbook {
+            process::keep_freed_memory();
+        }
+        start_threads(stopwatch)?;
         let (measured, answer) = match self.executor.zip(self.workers) {
-            Some((executor, workers)) => self.split(request, &options, executor, workers)?,
-            None if self.profile => profiled(request, self.method.algorithm, &options)?,
-            None => whole(request, &options)?,
+            Some((executor, workers)) => self.split(stopwatch, &options, executor, workers)?,
+            None if self.profile => profiled(stopwatch, self.method.algorithm, &options)?,
+            None => whole(stopwatch, &options)?,
         };
         print(serde_json::json!(measured))?;
         let mut out = std::io::stdout().lock();
@@ -67,12 +89,12 @@ impl Arguments {
     /// The clock covers a whole fresh job: its plan, its processes, its checks and its removal.
     fn split(
         &self,
-        request: Request,
+        stopwatch: &Stopwatch,
         options: &Options,
         executor: ExecutorKind,
         workers: usize,
     ) -> Outcome<(Measured, Answer)> {
-        use_threads(request.threads)?;
+        let request: Request = stopwatch.request;
         let (job, multiplier) =
             (distribute::Request::new(request.n, options, request.radix)?, options.multiplier()?);
         let cluster = if executor == ExecutorKind::Cluster {
@@ -83,8 +105,8 @@ impl Arguments {
         } else {
             None
         };
-        // The answer, the tasks, and the workers' CPU time and the sum of their peaks.
-        let (mut timing, (answer, spans, cpu_ns, peaks)) = measure(request.warm_up, || {
+        // The answer, the tasks, and the workers' CPU time with its kernel's part, and the sum of their peaks.
+        let (mut timing, (answer, spans, [cpu_ns, system_ns], peaks)) = stopwatch.measure(|| {
             let mut venue = match (&cluster, executor) {
                 (Some((server, store, crew)), _) => {
                     let choices = ClusterChoices { store: store.clone(), crew: Some(*crew) };
@@ -95,7 +117,7 @@ impl Arguments {
                 }
                 _ => {
                     let (value, spans) = options.on_threads(request.n, request.radix, workers)?;
-                    return Ok((Answer::new(value, request.radix), spans, 0, 0));
+                    return Ok((Answer::new(value, request.radix), spans, [0, 0], 0));
                 }
             };
             let mut coordinator = venue.run(&|_| ())?;
@@ -104,10 +126,12 @@ impl Arguments {
                 std::mem::take(&mut coordinator.spans).into_iter().unzip();
             let peaks =
                 usages.iter().map(|usage| (usage.worker, usage.peak_rss_bytes)).into_grouping_map().max();
-            let cpu_ns = usages.iter().map(|usage| usage.cpu_ns).sum::<u64>();
-            venue.close().map(|()| (answer, spans, cpu_ns, peaks.into_values().sum::<u64>()))
+            let cpu =
+                usages.iter().fold([0, 0], |sum, usage| [sum[0] + usage.cpu_ns, sum[1] + usage.system_ns]);
+            venue.close().map(|()| (answer, spans, cpu, peaks.into_values().sum::<u64>()))
         })?;
         timing.cpu_ns = timing.cpu_ns.map(|own| own + cpu_ns as f64);
+        timing.system_ns = timing.system_ns.map(|own| own + system_ns as f64);
         // A worker on a cluster has a past, so its peak is not this sample's.
         if cluster.is_none() {
             timing.peak_rss_bytes = timing.peak_rss_bytes.map(|own| own + peaks);
@@ -126,8 +150,22 @@ impl Arguments {
     }
 }
 
-fn whole(request: Request, options: &Options) -> Outcome<(Measured, Answer)> {
-    use_threads(request.threads)?;
+/// In turns, this thread stays on the heat's core. If the pool is as large as the machine, each other
+/// thread gets a core of its own, or the scheduler would often wake it on the one that is busy.
+fn start_threads(stopwatch: &Stopwatch) -> Result<()> {
+    let (threads, home) = (stopwatch.request.threads, stopwatch.home());
+    let others =
+        home.map(process::Core::others).filter(|others| others.len() + 1 == threads).unwrap_or_default();
+    let place =
+        move |thread: usize| others.get(thread.wrapping_sub(1)).into_iter().for_each(|core| core.settle());
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().start_handler(place);
+    pool.build_global().with_context(|| format!("cannot start {threads} threads"))?;
+    home.into_iter().for_each(process::Core::settle);
+    Ok(())
+}
+
+fn whole(stopwatch: &Stopwatch, options: &Options) -> Outcome<(Measured, Answer)> {
+    let request = stopwatch.request;
     let quotient = Quotient::factorial(request.n);
     let multiplier = options.admit(&quotient)?;
     let work = || {
@@ -135,18 +173,21 @@ fn whole(request: Request, options: &Options) -> Outcome<(Measured, Answer)> {
             .multiply(multiplier, black_box(&quotient), request.radix)
             .map(|value| Answer::new(value, request.radix))
     };
-    let (timing, answer) = measure(request.warm_up, work)?;
+    #[cfg(feature = "handicap")]
+    let work = super::handicap::applied(stopwatch, work);
+    let (timing, answer) = stopwatch.measure(work)?;
     Ok((Measured { timing, tasks: Vec::new() }, answer))
 }
 
-fn profiled(request: Request, algorithm: Algorithm, options: &Options) -> Outcome<(Measured, Answer)> {
+fn profiled(stopwatch: &Stopwatch, algorithm: Algorithm, options: &Options) -> Outcome<(Measured, Answer)> {
     let algorithm::Method::Published(run) = algorithm.method() else {
         return Err(anyhow!("`{algorithm}` cannot be profiled")).refused();
     };
-    use_threads(1)?;
-    let (multiplier, counter) = (options.admit(&Quotient::factorial(request.n))?, AtomicU64::new(0));
-    let (timing, answer) = profile(request.warm_up, Some(&counter), || {
-        let value = run(options.chosen_backend(), multiplier, black_box(request.n), Some(&counter));
+    let request = stopwatch.request;
+    let multiplier = options.admit(&Quotient::factorial(request.n))?;
+    let (timing, answer) = stopwatch.measure(|| {
+        let value =
+            run(options.chosen_backend(), multiplier, black_box(request.n), stopwatch.multiplying.as_ref());
         Ok::<Answer, Error>(Answer::new(value, request.radix))
     })?;
     Ok((Measured { timing, tasks: Vec::new() }, answer))

@@ -1,6 +1,7 @@
 //! What `run` and `check` do around their samples: warnings, progress, and Ctrl-C.
 
 use super::console::{Progress, warn};
+use crate::analysis::Summary;
 use crate::experiment::{self, Event, Host, Plan, Series};
 use crate::process;
 use crate::report::units::grouped;
@@ -18,16 +19,27 @@ pub fn until_interrupted<T>(work: impl Future<Output = Result<T>>) -> Result<T> 
 
 pub fn show(progress: &Progress, plan: &Plan, event: Event) {
     match event {
-        Event::Starting { label, n, round, position } => {
-            let done = position as f64 / (plan.rounds * plan.cell_count()) as f64;
-            progress.update(
-                done,
-                format_args!("round {round} of {}: {label} at n = {}", plan.rounds, grouped(n)),
-            );
+        Event::Starting { n, round, done } => {
+            let done = (round as f64 - 1.0 + done) / plan.rounds as f64;
+            progress.update(done, format_args!("round {round} of {}, n = {}", plan.rounds, grouped(n)));
         }
-        Event::Fault { label, n, status, cause } => {
-            progress.note(format_args!("{status}: {label} at n = {}: {cause}", grouped(n)))
-        }
+        fault => show_fault(progress, fault),
+    }
+}
+
+pub fn show_fault(progress: &Progress, event: Event) {
+    if let Event::Fault { label, n, status, cause } = event {
+        progress.note(format_args!("{status}: {label} at n = {}: {cause}", grouped(n)));
+    }
+}
+
+/// A few such samples move no median.
+pub fn warn_of_serial_samples(summary: &Summary) {
+    let (serial, all) = summary.serial_samples();
+    if 10 * serial > all {
+        warn(format_args!(
+            "the host keeps giving threads one core: {serial} of {all} threaded samples ran serially, so their series look slower than they are"
+        ));
     }
 }
 

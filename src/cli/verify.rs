@@ -5,6 +5,7 @@ use super::failure::{Failure, Outcome, Refusal};
 use crate::Radix;
 use crate::check::{Checker, Mismatch, TextCheck};
 use crate::input::{number, text};
+use crate::primes::{self, Quotient};
 use crate::report::units::grouped;
 use anyhow::Context;
 use std::fs::File;
@@ -81,12 +82,14 @@ impl Arguments {
         }
         let (mut check, progress, mut done) =
             (TextCheck::new(Checker::random(), radix), Progress::new(self.file.display()), 0);
+        // A pipe has no length, but n! has.
+        let digits = primes::bits(&Quotient::factorial(self.n)) / (radix.value() as f64).log2();
         while !piece.is_empty() {
             if let Err(mismatch) = check.feed(&piece) {
                 return Ok(Err(mismatch));
             }
             done += next(&mut piece)?;
-            progress.update(done as f64 / len.max(done as u64 + 1) as f64, "reading");
+            progress.update(done as f64 / (len as f64).max(digits).max(done as f64), "reading");
         }
         Ok(check.finish(self.n).map(|digits| (radix, digits)))
     }

@@ -3,7 +3,7 @@
 use super::format::Format;
 use super::work::Work;
 use crate::check::Residues;
-use crate::process::{cpu_time, peak_memory};
+use crate::process::{cpu_time, peak_memory, system_time};
 use serde::{Deserialize, Serialize};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
@@ -86,6 +86,8 @@ pub struct Usage {
     pub worker: u64,
     pub wall_ns: u64,
     pub cpu_ns: u64,
+    /// The kernel's part of it.
+    pub system_ns: u64,
     pub peak_rss_bytes: u64,
     /// Read and written.
     pub bytes: u64,
@@ -134,19 +136,28 @@ impl Task {
 }
 
 /// Started when this process takes a task.
-pub struct Meter(Instant, Duration);
+pub struct Meter {
+    start: Instant,
+    cpu: Duration,
+    system: Duration,
+}
 
 impl Meter {
     pub fn start() -> Self {
-        Self(Instant::now(), cpu_time().unwrap_or_default())
+        Self {
+            start: Instant::now(),
+            cpu: cpu_time().unwrap_or_default(),
+            system: system_time().unwrap_or_default(),
+        }
     }
 
     pub fn read(&self, bytes: u64) -> Usage {
         static WORKER: LazyLock<u64> = LazyLock::new(random_id);
         Usage {
             worker: *WORKER,
-            wall_ns: self.0.elapsed().as_nanos() as u64,
-            cpu_ns: cpu_time().unwrap_or_default().saturating_sub(self.1).as_nanos() as u64,
+            wall_ns: self.start.elapsed().as_nanos() as u64,
+            cpu_ns: cpu_time().unwrap_or_default().saturating_sub(self.cpu).as_nanos() as u64,
+            system_ns: system_time().unwrap_or_default().saturating_sub(self.system).as_nanos() as u64,
             peak_rss_bytes: peak_memory().unwrap_or(0),
             bytes,
         }

@@ -24,6 +24,9 @@ const KEYS: &[&str] = &[
     "warm_up",
     "cell_time",
     "min_rounds",
+    "budget",
+    "turns",
+    "huge_pages",
     "statistic",
     "baseline",
     "published",
@@ -56,6 +59,12 @@ pub struct Experiment {
     /// A cell whose samples add up to this stops early, once it has had `min_rounds`.
     cell_time: Option<Duration>,
     min_rounds: usize,
+    /// What it may take in all. The time that `rounds` leaves goes to the questions that are open.
+    pub budget: Option<Duration>,
+    /// Whether samples may take turns.
+    pub turns: bool,
+    /// Whether every child's allocator asks for huge pages.
+    pub huge_pages: bool,
     pub statistic: Statistic,
     pub series: Vec<Series>,
     pub published: Option<Published>,
@@ -122,6 +131,9 @@ impl Experiment {
             min_rounds: root
                 .optional("min_rounds", |node| node.parse(|text| number::count(text, limits::ROUNDS)))?
                 .unwrap_or(3),
+            budget: root.optional("budget", |node| node.parse(duration))?,
+            turns: root.optional("turns", Node::flag)?.unwrap_or(true),
+            huge_pages: root.optional("huge_pages", Node::flag)?.unwrap_or(false),
             statistic: root.optional("statistic", |node| node.parse(str::parse))?.unwrap_or_default(),
             published: root.optional("published", |node| Published::read(node, &series, beside))?,
             claims: root.optional("claim", |node| claim::read_all(node, &series))?.unwrap_or_default(),

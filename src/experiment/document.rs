@@ -75,6 +75,16 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// The keys and values of a table whose keys are the user's own.
+    pub fn entries(self) -> Result<Vec<(&'a str, Self)>> {
+        let table = self
+            .value
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.expected(r#"a table, such as { NAME = "text" }"#))?;
+        Ok(table.iter().map(|(key, value)| (&**key.get_ref(), Self { value, ..self })).collect())
+    }
+
     pub fn is_table(self) -> bool {
         self.value.get_ref().is_table()
     }

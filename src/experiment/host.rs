@@ -4,11 +4,15 @@ use crate::Simd;
 use crate::input::text::{counted, excerpt};
 use gmp_mpfr_sys::gmp;
 use serde::{Deserialize, Serialize};
+use std::sync::LazyLock;
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
 
 /// The cores that this process may use.
 pub fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
+    // Asked once, since a thread that is pinned would be told 1.
+    static CORES: LazyLock<usize> =
+        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+    *CORES
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

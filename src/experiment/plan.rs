@@ -8,12 +8,17 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
 
+/// A series, by its position in the plan, and a size.
+pub type CellId = (usize, u64);
+
 /// Changes to an experiment from the command line.
 #[derive(Clone, Debug, Default)]
 pub struct Overrides {
     pub sizes: Vec<u64>,
     pub max_size: Option<u64>,
+    /// Exactly so many, unless a budget is given too.
     pub rounds: Option<usize>,
+    pub budget: Option<Duration>,
     /// `Some(None)` lifts the limit.
     pub time_limit: Option<Option<Duration>>,
     /// Keeps the series whose label holds any of these.
@@ -27,6 +32,9 @@ pub struct Plan {
     pub rounds: usize,
     #[serde(with = "humantime_serde")]
     pub time_limit: Option<Duration>,
+    /// With one, cells may have more than `rounds` samples, as their results called for.
+    #[serde(default, with = "humantime_serde")]
+    pub budget: Option<Duration>,
     pub seed: u32,
     pub series: Vec<PlannedSeries>,
 }
@@ -45,6 +53,7 @@ impl Plan {
         Self {
             rounds: experiment.rounds,
             time_limit: Some(experiment.time_limit),
+            budget: experiment.budget,
             seed: fastrand::u32(..),
             series: experiment.series.iter().map(planned).collect(),
         }
@@ -74,9 +83,18 @@ impl Plan {
         Ok(Self {
             rounds: overrides.rounds.unwrap_or(self.rounds),
             time_limit: overrides.time_limit.unwrap_or(self.time_limit),
+            budget: overrides.budget.or(self.budget.filter(|_| overrides.rounds.is_none())),
             seed: overrides.seed.unwrap_or(self.seed),
             ..self
         })
+    }
+
+    /// With only the cells that are `kept`, if there are any.
+    pub fn narrowed(&self, kept: impl Fn(&str, u64) -> bool) -> Option<Self> {
+        let mut plan = self.clone();
+        plan.series.iter_mut().for_each(|series| series.sizes.retain(|&n| kept(&series.label, n)));
+        plan.series.retain(|series| !series.sizes.is_empty());
+        (!plan.series.is_empty()).then_some(plan)
     }
 
     /// The experiment's series that the plan takes, at the plan's sizes.
@@ -122,13 +140,12 @@ impl Plan {
         Ok(notes)
     }
 
-    /// The cells of a round, as a series' index and a size. Sizes ascend, so that a timeout is met
-    /// before the sizes that it skips. At each size the series run back to back, in a shuffled
-    /// order, so that drift falls on all alike.
-    pub fn round(&self, round: usize) -> Vec<(usize, u64)> {
+    /// The cells of a round. Sizes ascend, so that a timeout is met before the sizes that it skips.
+    /// At each size the series are shuffled, so that drift falls on all alike.
+    pub fn round(&self, round: usize) -> Vec<CellId> {
         let cells =
             self.series.iter().enumerate().flat_map(|(i, series)| series.sizes.iter().map(move |&n| (i, n)));
-        let mut cells: Vec<(usize, u64)> = cells.collect();
+        let mut cells: Vec<CellId> = cells.collect();
         fastrand::Rng::with_seed(u64::from(self.seed) << 32 | round as u64).shuffle(&mut cells);
         cells.sort_by_key(|&(_, n)| n);
         cells

@@ -4,7 +4,7 @@ use super::sample::COLUMNS;
 use super::stopwatch::TaskSpan;
 use super::store::{CONFIG, FORMAT, INFO, Info, PUBLISHED, SAMPLES, TASKS, read_tasks};
 use super::task_rows::{self, TaskRow};
-use super::{Build, Experiment, Host, Plan, Run, Sample, Series};
+use super::{Experiment, Host, Origin, Plan, Run, Sample, Series};
 use crate::input::{table, text};
 use anyhow::{Context, Result, ensure};
 use std::fs::{self, File};
@@ -22,7 +22,7 @@ impl Recorder {
         results: &Path,
         experiment: Experiment,
         plan: Plan,
-        build: Build,
+        Origin { build, commit }: Origin,
         interleaved: Option<u32>,
     ) -> Result<Self> {
         let (started, series) =
@@ -35,6 +35,7 @@ impl Recorder {
             host: Host::current(),
             plan,
             interleaved,
+            commit,
         };
         let parent = results.join(&experiment.name);
         let write = || -> Result<(PathBuf, File)> {
@@ -63,12 +64,13 @@ impl Recorder {
         })
     }
 
-    /// Opens a run to finish it, and mends a torn last line.
-    pub fn resume(folder: &Path) -> Result<Self> {
+    /// Opens a run to finish it, if `admit` agrees, and mends a torn last line.
+    pub fn resume(folder: &Path, admit: impl FnOnce(&Run) -> Result<()>) -> Result<Self> {
         let path = folder.join(SAMPLES);
         let mut samples =
             lock_samples(folder).with_context(|| format!("cannot resume {}", path.display()))?;
         let (mut run, bytes) = (Run::open(folder)?, fs::read(&path)?);
+        admit(&run)?;
         let untouched = bytes.starts_with((COLUMNS.join(",") + "\n").as_bytes());
         ensure!(
             untouched,

@@ -34,10 +34,14 @@ pub struct Sample {
     pub status: Status,
     /// Only an `ok` sample has one.
     pub timing: Option<Timing>,
+    /// The same number in samples that took turns with each other.
+    pub heat: Option<u64>,
+    /// The tries before this one, whose threads had one core.
+    pub retaken: u64,
 }
 
 /// The status comes last, so a row that has one is whole.
-pub const COLUMNS: [&str; 16] = [
+pub const COLUMNS: [&str; 20] = [
     "series",
     "algorithm",
     "backend",
@@ -53,11 +57,15 @@ pub const COLUMNS: [&str; 16] = [
     "cpu_ns",
     "peak_rss_bytes",
     "multiply_ns",
+    "system_ns",
+    "warm",
+    "heat",
+    "retaken",
     "status",
 ];
 
 impl Sample {
-    pub fn to_row(&self, series: &Series) -> [String; 16] {
+    pub fn to_row(&self, series: &Series) -> [String; COLUMNS.len()] {
         let pair = series.algorithm_and_backend();
         let simd: Option<Simd> = match series.subject {
             Subject::Own { backend: Backend::Ntt, simd, .. } => simd.resolve(),
@@ -81,6 +89,10 @@ impl Sample {
             or_empty(self.timing.and_then(|timing| timing.cpu_ns)),
             or_empty(self.timing.and_then(|timing| timing.peak_rss_bytes)),
             or_empty(self.timing.and_then(|timing| timing.multiply_ns)),
+            or_empty(self.timing.and_then(|timing| timing.system_ns)),
+            or_empty(self.timing.and_then(|timing| timing.warmed_up).map(u8::from)),
+            or_empty(self.heat),
+            self.retaken.to_string(),
             self.status.to_string(),
         ]
     }
@@ -88,7 +100,7 @@ impl Sample {
     /// Every whole row. A killed run may end in a torn one, with no newline, which is dropped.
     pub fn read_all(csv: &str) -> Result<Vec<Self>> {
         let table = Table::parse(csv, &["series", "n", "round", "wall_ns", "status"])?;
-        let mark = table.decimal_mark(&["wall_ns", "cpu_ns", "multiply_ns"]);
+        let mark = table.decimal_mark(&["wall_ns", "cpu_ns", "system_ns", "multiply_ns"]);
         let mut rows: Vec<Result<Self>> = table.rows(|row| Self::from_row(row, mark)).collect();
         rows.pop_if(|last| last.is_err() && !csv.ends_with('\n'));
         rows.into_iter().collect()
@@ -104,6 +116,8 @@ impl Sample {
                 wall_ns,
                 iterations: row.optional("iterations", number::parse)?.unwrap_or(1),
                 cpu_ns: row.optional("cpu_ns", decimal)?,
+                system_ns: row.optional("system_ns", decimal)?,
+                warmed_up: row.optional("warm", number::parse)?.map(|warm| warm > 0),
                 multiply_ns: row.optional("multiply_ns", decimal)?,
                 peak_rss_bytes: row.optional("peak_rss_bytes", number::parse)?,
             })
@@ -119,6 +133,8 @@ impl Sample {
             n: row.integer("n")?,
             round: row.integer("round")? as usize,
             status,
+            heat: row.optional("heat", number::parse)?,
+            retaken: row.optional("retaken", number::parse)?.unwrap_or(0),
             timing: (status == Status::Ok).then(timing).transpose()?,
         })
     }

@@ -2,6 +2,9 @@
 
 use crate::distribute::{Request, Venue};
 use crate::{Algorithm, Backend, Options, Quotient, Radix, Simd};
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use strum::{Display, IntoStaticStr, VariantArray};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
@@ -43,13 +46,36 @@ pub fn threads_each(chosen: Option<usize>, processes: usize) -> usize {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Subject {
-    Own {
-        algorithm: Algorithm,
-        backend: Backend,
-        simd: Simd,
-    },
-    /// A program and its arguments.
-    External(Vec<String>),
+    Own { algorithm: Algorithm, backend: Backend, simd: Simd },
+    External(Program),
+}
+
+/// A user's own implementation.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Program {
+    /// Its name and its arguments.
+    pub words: Vec<String>,
+    pub env: BTreeMap<String, String>,
+    /// From the folder that it would otherwise run in.
+    pub cwd: PathBuf,
+}
+
+impl Program {
+    /// Why it cannot run from `folder`, if it cannot.
+    pub fn obstacle(&self, folder: &Path) -> Option<String> {
+        let (name, cwd) = (&self.words[0], folder.join(&self.cwd));
+        if !cwd.is_dir() {
+            return Some(format!("there is no folder {}", cwd.strip_prefix(".").unwrap_or(&cwd).display()));
+        }
+        let path = self.env.get("PATH").map(OsString::from).or_else(|| std::env::var_os("PATH"));
+        // A relative entry of the PATH counts from where the program runs.
+        let path = path.and_then(|path| {
+            std::env::join_paths(std::env::split_paths(&path).map(|entry| cwd.join(entry))).ok()
+        });
+        let hint = if name.contains(' ') { "; write a program and its arguments as a list" } else { "" };
+        let missing = which::which_in(name, path, std::path::absolute(&cwd).unwrap_or(cwd)).is_err();
+        missing.then(|| format!("the program `{}` was not found{hint}", name.escape_debug()))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -94,15 +120,43 @@ impl Series {
         (self.subject.clone(), self.executor(), workers, self.threads, self.radix, self.profile)
     }
 
-    /// In each process that computes. A worker that is a thread needs one of its own.
+    /// In each process that computes.
     pub fn thread_count(&self) -> usize {
-        let workers = self.splitting.as_ref().map_or(1, Splitting::worker_count);
+        self.threads_on(super::cores())
+    }
+
+    /// The same, on a host with so many cores. A worker that is a thread needs one of its own.
+    pub fn threads_on(&self, cores: usize) -> usize {
+        let workers = self.splitting.as_ref().map_or(1, |splitting| splitting.workers.unwrap_or(cores));
         match self.executor() {
             _ if self.profile => 1,
-            ExecutorKind::Processes => threads_each(self.threads, workers),
-            ExecutorKind::Threads => threads_each(self.threads, 1).max(workers),
-            ExecutorKind::Cluster => threads_each(self.threads, 1),
+            ExecutorKind::Processes => self.threads.unwrap_or((cores / workers).max(1)),
+            ExecutorKind::Threads => self.threads.unwrap_or(cores).max(workers),
+            ExecutorKind::Cluster => self.threads.unwrap_or(cores),
         }
+    }
+
+    /// Whether it could use a second thread, if it were given one.
+    pub fn may_fork(&self) -> bool {
+        self.algorithm_and_backend()
+            .is_none_or(|(algorithm, backend)| backend == Backend::Ntt || algorithm.forks_from().is_some())
+    }
+
+    /// Whether it would keep a second thread busy for a good part of its time.
+    pub fn surely_forks(&self, n: u64) -> bool {
+        match self.algorithm_and_backend() {
+            Some((algorithm, backend))
+                if self.splitting.is_none() && (backend == Backend::Ntt || algorithm.is_published()) =>
+            {
+                algorithm.forks_from().is_some_and(|from| n >= from)
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether all of its work is done by one thread.
+    pub fn has_one_thread(&self) -> bool {
+        self.executor() == ExecutorKind::Threads && (self.thread_count() == 1 || !self.may_fork())
     }
 
     /// The threads that it keeps busy on this host.
@@ -137,14 +191,7 @@ impl Series {
                 };
                 admit().err().map(|error| format!("at n = {n}, {error}"))
             }
-            Subject::External(command) => which::which(&command[0]).err().map(|_| {
-                let hint = if command[0].contains(' ') {
-                    "; write a program and its arguments as a list"
-                } else {
-                    ""
-                };
-                format!("the program `{}` was not found{hint}", command[0].escape_debug())
-            }),
+            Subject::External(program) => program.obstacle(Path::new(".")),
         }
     }
 }

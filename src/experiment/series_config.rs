@@ -1,7 +1,8 @@
 //! Reads a `[[series]]` table, and multiplies out its lists.
 
 use super::document::Node;
-use super::series::{ExecutorKind, Series, Splitting, Subject, radix_word};
+use super::series::{ExecutorKind, Program, Series, Splitting, Subject, radix_word};
+use super::stopwatch::Request;
 use crate::algorithm::Method;
 use crate::input::{number, text};
 use crate::names::{UnknownName, plain};
@@ -21,6 +22,8 @@ const KEYS: &[&str] = &[
     "sizes",
     "baseline",
     "command",
+    "env",
+    "cwd",
     "optional",
     "profile",
 ];
@@ -67,6 +70,9 @@ struct Variant {
 
 fn own_variants(table: Node, labelled: bool) -> Result<Vec<Variant>> {
     let algorithm_node = table.require("algorithm")?;
+    if let Some(node) = table.get("env").or(table.get("cwd")) {
+        return Err(node.error("only a series with a `command` has this"));
+    }
     let algorithms = axis(table, "algorithm", str::parse::<Algorithm>)?;
     let (backends, simds) =
         (axis(table, "backend", str::parse::<Backend>)?, axis(table, "simd", str::parse::<Simd>)?);
@@ -100,8 +106,33 @@ fn external_variant(table: Node, command: Node) -> Result<Variant> {
     {
         return Err(node.error("a series with a `command` has no such choice; remove one of the two"));
     }
-    let command = command.items()?.into_iter().map(Node::string).collect::<Result<_>>()?;
-    Ok(Variant { subject: Subject::External(command), names: Default::default() })
+    let program = Program {
+        words: command.items()?.into_iter().map(passable).collect::<Result<_>>()?,
+        env: table
+            .optional("env", |node| node.entries()?.into_iter().map(variable).collect())?
+            .unwrap_or_default(),
+        cwd: table.optional("cwd", passable)?.unwrap_or_default().into(),
+    };
+    Ok(Variant { subject: Subject::External(program), names: Default::default() })
+}
+
+/// A string that the system can pass to a program.
+fn passable(node: Node) -> Result<String> {
+    Some(node.string()?)
+        .filter(|text| !text.contains('\0'))
+        .ok_or_else(|| node.error("it has a zero character"))
+}
+
+fn variable((name, value): (&str, Node)) -> Result<(String, String)> {
+    match name {
+        _ if name.is_empty() || name.contains(['=', '\0']) => {
+            Err(value.error("that is not the name of a variable"))
+        }
+        _ if Request::VARIABLES.contains(&name) => {
+            Err(value.error("the run sets this variable for each sample"))
+        }
+        _ => Ok((name.to_owned(), passable(value)?)),
+    }
 }
 
 /// At most one more series than the limit allows. A user's label is followed by the value of each
@@ -165,7 +196,7 @@ pub fn read(table: Node, sizes: Option<&[u64]>) -> Result<Vec<Series>> {
 }
 
 fn profiles(table: Node, node: Node, variants: &[Variant]) -> Result<bool> {
-    let published = |variant: &Variant| matches!(variant.subject, Subject::Own { algorithm, .. } if matches!(algorithm.method(), Method::Published(_)));
+    let published = |variant: &Variant| matches!(variant.subject, Subject::Own { algorithm, .. } if algorithm.is_published());
     match (node.flag()?, table.get("threads")) {
         (true, Some(threads)) => Err(threads.error("a profiled series has one thread; remove this")),
         (true, _) if !variants.iter().all(published) => {

@@ -31,6 +31,22 @@ pub struct Info {
     pub plan: Plan,
     /// The same number in two runs whose samples were taken side by side.
     pub interleaved: Option<u32>,
+    /// Of the users' programs that were timed.
+    pub commit: Option<String>,
+}
+
+impl Info {
+    /// What the run stands for in a history.
+    pub fn revision(&self) -> String {
+        text::excerpt(self.commit.as_ref().or(self.build.commit.as_ref()).unwrap_or(&self.build.version))
+    }
+}
+
+/// The part of [`Info`] that says what is timed.
+#[derive(Clone)]
+pub struct Origin {
+    pub build: Build,
+    pub commit: Option<String>,
 }
 
 pub struct Run {
@@ -90,7 +106,8 @@ fn read_info(json: &str) -> Result<Info> {
         "its plan is empty or too large"
     );
     ensure!(plan.series.iter().map(|series| &series.label).all_unique(), "its plan has a series twice");
-    ensure!(plan.time_limit.is_none_or(|limit| limit.as_secs() < 1 << 32), "its time limit is too long");
+    let mut times = [plan.time_limit, plan.budget].into_iter().flatten();
+    ensure!(times.all(|time| time.as_secs() < 1 << 32), "its time limit or its budget is too long");
     Ok(info)
 }
 

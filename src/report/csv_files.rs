@@ -34,9 +34,13 @@ pub fn write_summaries(summary: &Summary) -> Result<()> {
         "cpu_ns",
         "peak_rss_bytes",
         "status",
+        "steady_ns",
+        "steady_low_ns",
+        "steady_high_ns",
     ];
     let cells = summary.cells().map(|(series, n, cell)| {
-        let (pair, median) = (series.algorithm_and_backend(), cell.median());
+        let (pair, median) = (series.algorithm_and_backend(), cell.raw_median());
+        let steady = cell.median();
         let interval = median.and_then(|median| median.interval);
         [
             defused(&series.label),
@@ -53,6 +57,9 @@ pub fn write_summaries(summary: &Summary) -> Result<()> {
             rounded(cell.cpu_ns(), 1),
             or_empty(cell.peak_rss_bytes()),
             or_empty(cell.status),
+            rounded(steady.map(|steady| steady.value), 1),
+            rounded(steady.and_then(|steady| steady.interval).map(|interval| interval.low), 1),
+            rounded(steady.and_then(|steady| steady.interval).map(|interval| interval.high), 1),
         ]
     });
     write(&folder.join("summary.csv"), header, cells)?;

@@ -1,7 +1,9 @@
 //! A run in the formats of other benchmarking tools. Cells without a time are left out.
 
-use crate::analysis::Summary;
+use crate::analysis::{Cell, Summary};
+use crate::experiment::stopwatch::Timing;
 use serde_json::{Map, Value, json};
+use statrs::statistics::Statistics;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum ExportFormat {
@@ -11,6 +13,11 @@ pub enum ExportFormat {
     Github,
 }
 
+/// hyperfine gives CPU times as means, and has no way to say that one is unknown.
+fn mean_seconds(cell: &Cell, part: fn(&Timing) -> Option<f64>) -> f64 {
+    Some(cell.timings.values().filter_map(part).mean() / 1e9).filter(|mean| mean.is_finite()).unwrap_or(0.0)
+}
+
 pub fn export(summary: &Summary, format: ExportFormat) -> Value {
     let cells = summary.timed_cells().filter_map(|(series, n, cell)| {
         Some((
@@ -18,7 +25,7 @@ pub fn export(summary: &Summary, format: ExportFormat) -> Value {
             series,
             n,
             cell,
-            cell.median()?,
+            cell.raw_median()?,
         ))
     });
     match format {
@@ -30,9 +37,8 @@ pub fn export(summary: &Summary, format: ExportFormat) -> Value {
                     "mean": seconds(cell.mean()),
                     "stddev": seconds(cell.standard_deviation()),
                     "median": median.value / 1e9,
-                    // A sample does not tell the two kinds of CPU time apart.
-                    "user": seconds(cell.cpu_ns()).unwrap_or(0.0),
-                    "system": 0.0,
+                    "user": mean_seconds(cell, |timing| Some((timing.cpu_ns? - timing.system_ns.unwrap_or(0.0)).max(0.0))),
+                    "system": mean_seconds(cell, |timing| timing.system_ns),
                     "min": seconds(cell.minimum()),
                     "max": seconds(cell.walls().reduce(f64::max)),
                     "times": cell.walls().map(|wall| wall / 1e9).collect::<Vec<f64>>(),

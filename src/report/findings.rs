@@ -67,6 +67,8 @@ pub fn caveats(summary: &Summary) -> Vec<String> {
         .filter(|(_, _, cell)| cell.median().is_some_and(|one| one.interval.is_none()))
         .count();
     let (noisy, when) = (summary.noisy_cells(), |holds: bool, text: String| holds.then_some(text));
+    let ((serial, threaded), retaken) =
+        (summary.serial_samples(), run.samples.iter().filter(|sample| sample.retaken > 0).count());
     let rest = [
         published.and_then(|published| published.unmatched.clone()),
         when(unnamed > 0, format!("{unnamed} more series have cells without a time.")),
@@ -84,6 +86,11 @@ pub fn caveats(summary: &Summary) -> Vec<String> {
         ),
         when(thin > 0, format!("{thin} of {cells} cells have fewer than six samples, and so no interval.")),
         when(noisy > 0, format!("{noisy} of {cells} cells have an interval wider than 25%.")),
+        summary.drift().map(|drift| {
+            format!("Samples took turns, and their wall clocks leave out the pauses. The host's speed varied by {drift:.2}×; the times and their intervals leave out that drift.")
+        }),
+        when(serial > 0, format!("{serial} of {threaded} threaded samples had only one core.")),
+        when(retaken > 0, format!("Samples that were taken again, as their threads had one core: {retaken}.")),
         when(!summary.is_finished(), "The run was cut short, and lacks samples.".to_owned()),
         when(
             run.info.build.profile != "release",

@@ -6,6 +6,7 @@ use super::grid::{Entry, Grid};
 use super::units::{grouped, percent, time};
 use crate::analysis::{CellHistory, CommitTime, History};
 use crate::experiment::{Run, Series};
+use crate::git::CHANGED;
 use crate::input::text::counted;
 use anyhow::Result;
 use itertools::Itertools;
@@ -45,6 +46,10 @@ pub fn history_table(history: &History) -> Grid {
     }
 }
 
+fn tick(commit: &str) -> String {
+    commit.trim_end_matches(CHANGED).chars().take(7).chain(commit.ends_with(CHANGED).then_some('*')).collect()
+}
+
 /// Writes `history-<host>` into `folder`, with the looks that the series have in the `latest` run's
 /// charts. Returns a warning if the font lacks a glyph.
 pub fn draw_history(history: &History, latest: &Run, runs: &[Run], folder: &Path) -> Result<Option<String>> {
@@ -75,9 +80,7 @@ pub fn draw_history(history: &History, latest: &Run, runs: &[Run], folder: &Path
         caption: format!("{}. Medians of each commit's samples.", history.host),
         x: Axis {
             title: "Commit",
-            unit: Unit::Named(
-                history.commits.iter().map(|commit| commit.chars().take(7).collect()).collect(),
-            ),
+            unit: Unit::Named(history.commits.iter().map(|commit| tick(commit)).collect()),
             scale: Scale::Linear,
         },
         y: Axis { title: "Time", unit: Unit::Nanoseconds, scale: Scale::Linear },

@@ -65,6 +65,7 @@ impl Drawn {
 fn findings(number: usize, section: &Section) -> Markup {
     let class = |ruling: Ruling| match ruling {
         Ruling::Holds => "holds",
+        Ruling::Tie => "tie",
         Ruling::Unclear => "unclear",
         Ruling::Fails => "fails",
     };

@@ -21,7 +21,8 @@ pub fn facts(summary: &Summary) -> Vec<(&'static str, String)> {
         ("Started", info.started.strftime("%Y-%m-%d %H:%M UTC").to_string()),
         ("Samples", format!("{} in {}", summary.run.samples.len(), super::wording::rounds(summary))),
     ];
-    facts.into_iter().map(|(name, text)| (name, excerpt(&text))).collect()
+    let timed = info.commit.as_ref().map(|commit| ("Commit timed", commit.clone()));
+    facts.into_iter().chain(timed).map(|(name, text)| (name, excerpt(&text))).collect()
 }
 
 /// By its name if it is a built-in experiment with all its cells, or else from its stored folder.
@@ -53,8 +54,12 @@ fn by_name(run: &Run) -> Option<Vec<String>> {
     };
     let cut =
         run.series.iter().filter_map(|one| experiment.series.iter().find(|series| series.label == one.label));
+    let has_own_rounds =
+        plan.rounds != experiment.rounds || (plan.budget.is_none() && experiment.budget.is_some());
+    let own_budget = plan.budget.filter(|_| has_own_rounds || plan.budget != experiment.budget);
     let flags = [
-        (plan.rounds != experiment.rounds).then(|| format!("--rounds={}", plan.rounds)),
+        has_own_rounds.then(|| format!("--rounds={}", plan.rounds)),
+        own_budget.map(|budget| format!("--budget={}", humantime::format_duration(budget))),
         cut.flat_map(|series| &series.sizes).any(|&n| n > largest).then(|| format!("--max-size={largest}")),
         match plan.time_limit {
             None => Some("--no-time-limit".to_owned()),

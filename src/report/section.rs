@@ -3,7 +3,7 @@
 use super::figures::{Figure, figures};
 use super::grid::Grid;
 use super::{findings, provenance, tables};
-use crate::analysis::{Judged, Ruling, Summary};
+use crate::analysis::{Judged, Ruling, Summary, TIE};
 
 pub struct Section {
     /// Of its files, from the report's own, with `/` between the parts.
@@ -58,13 +58,15 @@ pub fn introduction(sections: &[Section]) -> String {
     let method = "Every answer was checked. A speed-up is how many times faster one series is than \
                   another, as the median of their ratios within each round. Brackets \
                   hold its 95% interval.";
-    match [Ruling::Holds, Ruling::Fails, Ruling::Unclear]
+    match [Ruling::Holds, Ruling::Fails, Ruling::Tie, Ruling::Unclear]
         .map(|one| rulings().filter(|&ruling| ruling == one).count())
     {
-        [0, 0, 0] => method.to_owned(),
-        [hold, fail, unclear] => format!(
-            "Claims that hold: {hold}. Claims that do not: {fail}. Unclear on this host: {unclear}. {method} A claim \
-             holds if all its intervals lie within its rule, and does not if any lies outside."
+        [0, 0, 0, 0] => method.to_owned(),
+        [hold, fail, tie, unclear] => format!(
+            "Claims that hold: {hold}. Claims that do not: {fail}. Ties: {tie}. Unclear on this host: {unclear}. {method} A claim \
+             holds if all its intervals lie within its rule, and does not if any lies outside. It is a \
+             tie if an interval holds a bound and stays within {}% of it.",
+            100.0 * TIE
         ),
     }
 }

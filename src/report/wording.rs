@@ -6,8 +6,13 @@ use crate::experiment::{Series, Status};
 use crate::input::text::counted;
 
 pub fn rounds(summary: &Summary) -> String {
-    let limit = if summary.has_all_rounds() { "" } else { "up to " };
-    format!("{limit}{}", counted(summary.run.info.plan.rounds, "round"))
+    let planned = summary.run.info.plan.rounds;
+    match summary.sample_counts().unwrap_or((planned, planned)) {
+        (fewest, most) if most > planned => format!("{fewest} to {most} rounds"),
+        (fewest, _) => {
+            format!("{}{}", if fewest < planned { "up to " } else { "" }, counted(planned, "round"))
+        }
+    }
 }
 
 /// What befell a cell that has no time.

@@ -5,6 +5,8 @@ use crate::support::Sandbox;
 const GOOD: &str =
     "name = \"x\"\nsizes = [10]\nrounds = 1\n\n[[series]]\nalgorithm = \"tree\"\nbackend = \"gmp\"\n";
 
+const OWN: &str = "algorithm = \"tree\"\nbackend = \"gmp\"";
+
 #[test]
 fn each_mistake_names_its_line_and_its_remedy() {
     let cases = [
@@ -28,6 +30,14 @@ fn each_mistake_names_its_line_and_its_remedy() {
         ("\"gmp\"", "\"gmp\"\nworkers = 2", 8, "`range-split`"),
         ("\"gmp\"", "\"gmp\"\nexecutor = \"processes\"", 8, "cannot be split"),
         ("\"gmp\"", "\"gmp\"\nexecutor = \"proceses\"", 8, "nearest is `processes`"),
+        ("\"gmp\"", "\"gmp\"\nenv = { A = \"b\" }", 8, "only a series with a `command`"),
+        (OWN, "label = 'a'\ncommand = 'sh'\nenv = 'A=b'", 8, "NAME = "),
+        (OWN, "label = 'a'\ncommand = 'sh'\nenv = { A = 1 }", 8, "in quotes"),
+        (OWN, "label = 'a'\ncommand = 'sh'\nenv = { 'A=b' = 'c' }", 8, "not the name of a variable"),
+        (OWN, "label = 'a'\ncommand = 'sh'\nenv = { FACTORIUM_N = '5' }", 8, "the run sets"),
+        (OWN, "label = 'a'\ncommand = ['sh', \"\\u0000\"]", 7, "zero character"),
+        (OWN, "label = 'a'\ncommand = 'sh'\ncwd = 'nowhere'", 5, "no folder nowhere"),
+        ("rounds = 1", "budget = 60", 3, "such as"),
         ("[10]", "[]", 2, "empty"),
         ("[10]", "[\"\"]", 2, "empty"),
         ("[10]", "[10,\n-5]", 3, "negative"),

@@ -41,13 +41,14 @@ fn report(rules: &[&str]) -> Sandbox {
 
 #[test]
 fn each_kind_of_rule_gets_the_verdict_that_its_samples_call_for() {
-    let (holds, fails, unclear) = ("holds", "does not hold", "unclear on this host");
+    let (holds, fails, tie, unclear) = ("holds", "does not hold", "a tie", "unclear on this host");
     let tree = |rest: &str| format!("{{ series = 'tree/gmp', against = 'naive/gmp', {rest} }}");
     let place = |id: &str, rest: &str| format!("{{ series = '{id}/gmp', against = '*/gmp', {rest} }}");
     let share = |bounds: &str| format!("{{ series = '*, profiled', multiplication = {bounds} }}");
     let cases = [
         (tree("sizes = 100, speed_up = { min = 4, max = 6 }"), holds, "is 5.00× [4.90, 5.10]"),
-        (tree("sizes = 100, speed_up = { min = 5 }"), unclear, "needs at least 5×"),
+        (tree("sizes = 100, speed_up = { min = 5 }"), tie, "needs at least 5×; it ties to within 2.1%"),
+        (tree("sizes = 100, speed_up = { min = 4.91 }"), unclear, "needs at least 4.91×"),
         (tree("sizes = 100, speed_up = { max = 4.8 }"), fails, "needs at most 4.8×"),
         (
             tree("speed_up = { min = 1 }"),
@@ -62,7 +63,7 @@ fn each_kind_of_rule_gets_the_verdict_that_its_samples_call_for() {
         (place("tree", "sizes = 100, place = 1"), holds, "it is in place 1"),
         (place("tree", "sizes = 10, place = 1"), fails, "over naive/gmp is 0.500×"),
         (place("tree", "sizes = 10, place = 2"), holds, "place 2 of 4"),
-        (place("split", "sizes = 100, place = 2"), unclear, "it is in place 2 to 3"),
+        (place("split", "sizes = 100, place = 2"), tie, "it is in place 2 to 3"),
         (place("split", "sizes = 100, except = 'swing/*', place = 2"), holds, "place 2 of 3"),
         (place("naive", "sizes = 100, place = 'last'"), holds, "it is in place 4"),
         (place("tree", "sizes = 1000, place = 1"), unclear, "swing/gmp timed out at n = 1,000"),
@@ -71,7 +72,7 @@ fn each_kind_of_rule_gets_the_verdict_that_its_samples_call_for() {
         (share("{ min = 0.96 }"), fails, "needs at least 96%"),
         (
             format!("[{}, {}]", share("{ min = 0.5 }"), tree("sizes = 100, speed_up = { min = 5 }")),
-            unclear,
+            tie,
             "hold: 3",
         ),
     ];

@@ -8,7 +8,7 @@ const NAIVE: &str = "naive/schoolbook";
 
 /// A copy of the fixture with only the series `NAIVE`. Each cell is a size, a time, a relative
 /// spread of that time, a peak in MB, and a status.
-fn stored(
+pub fn stored(
     sandbox: &Sandbox,
     folder: &str,
     cells: &[(u64, f64, f64, u64, &str)],

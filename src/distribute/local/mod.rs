@@ -34,7 +34,7 @@ impl Executor for Here {
     fn receive(&mut self) -> Result<Report> {
         let report = self.worker.execute(&self.waiting.take().context("no task is running")?, &*self.medium);
         // The process's time is the coordinator's own, and is not to be counted twice.
-        Ok(final_if_refused(Report { usage: Usage { cpu_ns: 0, ..report.usage }, ..report }))
+        Ok(final_if_refused(Report { usage: Usage { cpu_ns: 0, system_ns: 0, ..report.usage }, ..report }))
     }
 
     fn rest(&mut self) {

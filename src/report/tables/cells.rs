@@ -68,6 +68,24 @@ pub(super) fn memory(summary: &Summary) -> Grid {
     grid
 }
 
+/// Empty if every series has one thread.
+pub(super) fn threads(summary: &Summary) -> Grid {
+    let given =
+        |series: &Series| if series.may_fork() { series.threads_on(summary.run.info.host.cores) } else { 1 };
+    let has_threads = summary.timed().any(|series| given(series) > 1);
+    let one = |series: &Series| {
+        let mut row = cell_row(summary, series, |cell| {
+            cell.busy_cores().map(|busy| Entry::number(busy, format!("{busy:.1}")))
+        });
+        row.insert(1, Entry::number(given(series) as f64, given(series).to_string()));
+        row
+    };
+    let mut header = size_header(summary, false);
+    header.insert(1, "threads".to_owned());
+    let title = "The threads of each process, and the cores kept busy: CPU time over wall time".to_owned();
+    Grid::of_figures(title, header, summary.timed().filter(|_| has_threads).map(one).collect())
+}
+
 pub(super) fn multiplication(summary: &Summary) -> Grid {
     let entry = |cell: &Cell| cell.multiplication().map(|median| Entry::median(median, share(median)));
     let profiled = summary.run.series.iter().filter(|series| series.profile);

@@ -47,7 +47,14 @@ fn remark(finding: &Finding) -> Vec<String> {
     });
     let gap = finding.gap.map(|(label, n, status)| format!("{label} {} at n = {}", fate(status), grouped(n)));
     let thin = finding.ratio.is_some_and(|ratio| ratio.interval.is_none());
-    place.into_iter().chain(gap).chain(thin.then(|| "an interval needs six rounds".to_owned())).collect()
+    let rest = [
+        thin.then(|| "an interval needs six rounds".to_owned()),
+        finding.tied_within.map(|reach| format!("it ties to within {:.1}%", (1000.0 * reach).ceil() / 10.0)),
+        finding
+            .leans_to_fail
+            .then(|| "to refute a claim of several comparisons takes more rounds".to_owned()),
+    ];
+    [place, gap].into_iter().chain(rest).flatten().collect()
 }
 
 /// The check that decides a claim, in a sentence or two.
@@ -60,10 +67,13 @@ pub fn evidence(judged: &Judged) -> String {
     let found = figure(finding).map_or("unknown".to_owned(), |entry| entry.text);
     let remarks: String = remark(finding).iter().map(|remark| format!("; {remark}")).collect();
     let count = |ruling: Ruling| judged.findings.iter().filter(|finding| finding.ruling == ruling).count();
-    let tally = match [Ruling::Holds, Ruling::Unclear, Ruling::Fails].map(count) {
+    let tally = match [Ruling::Holds, Ruling::Tie, Ruling::Unclear, Ruling::Fails].map(count) {
         _ if judged.findings.len() == 1 => String::new(),
-        [all, 0, 0] => format!(" That is the closest of {all} checks."),
-        [hold, unclear, fail] => format!(" Checks that hold: {hold}; unclear: {unclear}; that fail: {fail}."),
+        [all, 0, 0, 0] => format!(" That is the closest of {all} checks."),
+        [hold, tie, unclear, fail] => {
+            let ties = if tie > 0 { format!("; ties: {tie}") } else { String::new() };
+            format!(" Checks that hold: {hold}{ties}; unclear: {unclear}; that fail: {fail}.")
+        }
     };
     format!(
         "{place}, {} is {found}, and the claim needs {}{remarks}.{tally}",

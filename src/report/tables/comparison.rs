@@ -1,24 +1,30 @@
 //! The table of a comparison.
 
-use crate::analysis::{CellChange, Comparison, Lone};
+use crate::analysis::{CellChange, Comparison, Measure};
 use crate::experiment::Status;
 use crate::input::text::counted;
 use crate::report::grid::{Entry, Grid};
 use crate::report::units::{grouped, percent, time};
 use itertools::Itertools;
 
+/// The column that a count of instructions has nothing for.
+const MEMORY: usize = 6;
+
 pub fn comparison_table(comparison: &Comparison) -> Grid {
+    let is_timed = comparison.measure == Measure::Time;
     let figure = |median: Option<f64>, status: Option<Status>| {
-        median.map(time).or(status.map(|status| status.to_string())).unwrap_or_default()
+        let shown = |figure: f64| if is_timed { time(figure) } else { grouped(figure as u64) };
+        median.map(shown).or(status.map(|status| status.to_string())).unwrap_or_default()
     };
     let row = |cell: &CellChange| {
         let interval = cell.time.and_then(|time| time.interval);
         let remarks = [(cell.memory_grew, ", more memory"), (cell.remeasured, " (measured again)")];
-        [
+        let [base, new] = cell.instructions.unwrap_or([cell.base_ns, cell.new_ns]);
+        let mut row = [
             cell.series.clone(),
             grouped(cell.n),
-            figure(cell.base_ns, cell.base_status),
-            figure(cell.new_ns, cell.new_status),
+            figure(base, cell.base_status),
+            figure(new, cell.new_status),
             cell.time.map(|time| percent(time.ratio)).unwrap_or_default(),
             interval
                 .map(|interval| format!("{} to {}", percent(interval.low), percent(interval.high)))
@@ -30,17 +36,20 @@ pub fn comparison_table(comparison: &Comparison) -> Grid {
                 .fold(cell.verdict.to_string(), |verdict, remark| verdict + remark.1),
         ]
         .map(Entry::from)
-        .to_vec()
+        .to_vec();
+        row.drain(MEMORY..MEMORY + usize::from(!is_timed));
+        row
     };
-    let lone = |side: &str, cells: &[Lone]| {
-        let names = cells.iter().map(|cell| format!("{} at n = {}", cell.series, grouped(cell.n))).join("; ");
-        (!cells.is_empty()).then(|| format!("Only in the {side} run: {names}"))
+    let measure = if is_timed { "time" } else { "instructions" };
+    let mut header =
+        ["series", "n", "base", "new", measure, "interval", "memory", "verdict"].map(str::to_owned).to_vec();
+    header.drain(MEMORY..MEMORY + usize::from(!is_timed));
+    let gaps = comparison.gaps();
+    let gap_note = |reason: &str| {
+        let cells = gaps.iter().filter(|gap| gap.reason == reason);
+        let names = cells.map(|gap| format!("{} at n = {}", gap.series, grouped(gap.n))).join("; ");
+        format!("Not compared. {}{}: {names}", reason[..1].to_uppercase(), &reason[1..])
     };
-    let notes = [
-        Some("The intervals hold all together with 95% confidence.".to_owned()),
-        lone("base", &comparison.only_in_base),
-        lone("new", &comparison.only_in_new),
-    ];
     Grid {
         title: format!(
             "Regressions: {} of {}, at a threshold of {}",
@@ -48,14 +57,11 @@ pub fn comparison_table(comparison: &Comparison) -> Grid {
             counted(comparison.cells.len(), "cell"),
             percent(1.0 + comparison.threshold)
         ),
-        header: ["series", "n", "base", "new", "time", "interval", "memory", "verdict"]
-            .map(str::to_owned)
-            .to_vec(),
         rows: comparison.cells.iter().map(row).collect(),
-        figures: 1..7,
-        notes: notes
-            .into_iter()
-            .flatten()
+        figures: 1..header.len() - 1,
+        header,
+        notes: std::iter::once("The intervals hold all together with 95% confidence.".to_owned())
+            .chain(gaps.iter().map(|gap| gap.reason).unique().map(gap_note))
             .chain(comparison.warnings.iter().map(|warning| format!("Warning: {warning}.")))
             .collect(),
     }

@@ -21,6 +21,7 @@ pub fn all(summary: &Summary, claims: &[Judged]) -> Vec<(&'static str, Grid)> {
         ("speed-ups", cells::speed_ups(summary)),
         ("multiplication", cells::multiplication(summary)),
         ("memory", cells::memory(summary)),
+        ("threads", cells::threads(summary)),
         ("checks", claims::checks(claims)),
         ("verdicts", claims::verdicts(claims)),
     ]);
@@ -31,7 +32,7 @@ pub fn all(summary: &Summary, claims: &[Judged]) -> Vec<(&'static str, Grid)> {
 /// Fewer tables, for a terminal: each published row stands under ours, and the verdicts come last.
 pub fn for_terminal(summary: &Summary) -> Vec<Grid> {
     let times = cells::times(summary, Reproduction::of(summary).as_ref());
-    let left_out = ["measured", "published", "times", "memory", "checks"];
+    let left_out = ["measured", "published", "times", "memory", "threads", "checks"];
     let others = all(summary, &Judged::all(summary)).into_iter().filter(|table| !left_out.contains(&table.0));
     Some(times)
         .filter(|times| !times.rows.is_empty())

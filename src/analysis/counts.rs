@@ -1,0 +1,48 @@
+//! A comparison of instruction counts.
+
+use super::change::Change;
+use super::comparison::{ALPHA, CellChange, Comparison, Lone, Measure, Verdict};
+use super::statistics::middle;
+use crate::experiment::Status;
+
+/// One cell: for the base and for the new side, its count in each round, or its fault.
+pub struct Counts {
+    pub series: String,
+    pub n: u64,
+    pub sides: [Result<Vec<f64>, Status>; 2],
+}
+
+impl Comparison {
+    pub fn of_counts(cells: &[Counts], uncounted: Vec<Lone>, threshold: f64) -> Self {
+        let change = |cell: &Counts| {
+            let [base, new] = cell.sides.each_ref().map(|side| side.iter().flatten().copied());
+            let [base_status, new_status] =
+                cell.sides.each_ref().map(|side| Some(*side.as_ref().err().unwrap_or(&Status::Ok)));
+            let time = Change::paired(base.clone().zip(new.clone()), ALPHA / cells.len() as f64);
+            CellChange {
+                series: cell.series.clone(),
+                n: cell.n,
+                base_ns: None,
+                new_ns: None,
+                instructions: Some([middle(base), middle(new)]),
+                base_status,
+                new_status,
+                time,
+                memory: None,
+                memory_grew: false,
+                verdict: Verdict::of([base_status, new_status], time, threshold),
+                remeasured: false,
+            }
+        };
+        Self {
+            threshold,
+            measure: Measure::Instructions,
+            paired: true,
+            cells: cells.iter().map(change).collect(),
+            only_in_base: Vec::new(),
+            only_in_new: Vec::new(),
+            in_neither: uncounted,
+            warnings: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! What a run has left open, and which cells must be timed again to settle it.
+
+use super::{Cell, Judged, Ruling, Summary};
+use crate::experiment::{CellId, HEAT_SPAN, Status};
+use itertools::Itertools;
+use std::collections::HashMap;
+
+/// To start a child, and to check its answer.
+const OVERHEAD_SECONDS: f64 = 0.01;
+/// The seconds that a question earns in each sweep, if a verdict hangs on it and if not.
+const EARNINGS: (f64, f64) = (0.1, 0.025);
+/// A cell that is still wide with this many samples has two speeds, and more would not help.
+const MOST_FOR_WIDTH: usize = 60;
+/// The cells that are timed with a wide one, to show the drift.
+const COMPANIONS: usize = 2;
+
+pub struct Question {
+    /// All must be timed in one round.
+    pub cells: Vec<CellId>,
+    /// What that round is expected to take.
+    pub seconds: f64,
+    earnings: f64,
+}
+
+impl Question {
+    pub fn all(summary: &Summary) -> Vec<Self> {
+        let index: HashMap<&str, usize> =
+            summary.run.series.iter().map(|series| series.label.as_str()).zip(0..).collect();
+        let question = |cells: Vec<(&str, u64)>, earnings: f64| {
+            let seconds =
+                cells.iter().map(|&(label, n)| seconds(summary.cell(label, n)?)).sum::<Option<f64>>()?;
+            Some(Self {
+                cells: cells.iter().map(|&(label, n)| (index[label], n)).collect(),
+                seconds,
+                earnings,
+            })
+        };
+        let claims = Judged::all(summary);
+        let unclear = claims.iter().filter(|judged| judged.deciding().ruling == Ruling::Unclear);
+        // One refutation settles a claim, so if some are near, its other checks can wait.
+        let comparisons = unclear.flat_map(|judged| {
+            let leans = judged.findings.iter().any(|finding| finding.leans_to_fail);
+            judged
+                .findings
+                .iter()
+                .filter(move |finding| finding.ruling == Ruling::Unclear && finding.leans_to_fail == leans)
+        });
+        let comparisons =
+            comparisons.map(|finding| finding.open_cells()).filter(|cells| !cells.is_empty()).unique();
+        let wide =
+            summary.cells().filter(|(_, _, cell)| cell.is_noisy() && cell.timings.len() < MOST_FOR_WIDTH);
+        let wide = wide.map(|(series, n, cell)| in_company(summary, &series.label, n, cell));
+        let verdicts = comparisons.filter_map(|cells| question(cells, EARNINGS.0));
+        verdicts.chain(wide.filter_map(|cells| question(cells, EARNINGS.1))).collect()
+    }
+
+    /// A question is asked each time that it has earned its cost. So all get the same time, the cheap
+    /// ones are settled early, and each one's rounds are spread over the whole run.
+    pub fn is_due(&self, sweep: u64) -> bool {
+        let afforded = |sweeps: u64| (sweeps as f64 * self.earnings / self.seconds).floor();
+        afforded(sweep + 1) > afforded(sweep)
+    }
+}
+
+/// Of one more sample. `None` if the cell has a fault, or was never timed.
+pub fn seconds(cell: &Cell) -> Option<f64> {
+    let with_warm_up = cell
+        .timings
+        .values()
+        .map(|timing| timing.batch_ns() + timing.wall_ns * f64::from(timing.warmed_up != Some(false)));
+    let typical = super::statistics::middle(with_warm_up).filter(|_| cell.status == Some(Status::Ok))?;
+    Some(typical / 1e9 + OVERHEAD_SECONDS)
+}
+
+/// A cell that takes turns comes with the nearest of its heat: on the same backend, if there are any.
+fn in_company<'a>(summary: &Summary<'a>, label: &'a str, n: u64, cell: &Cell) -> Vec<(&'a str, u64)> {
+    let backend = |label: &str| {
+        summary.run.series.iter().find(|one| one.label == label)?.algorithm_and_backend().map(|pair| pair.1)
+    };
+    let distance = |other: &Cell| {
+        Some((seconds(other)? / seconds(cell)?).ln().abs()).filter(|&gap| gap < HEAT_SPAN.ln() / 2.0)
+    };
+    let others =
+        summary.timed().filter(|series| cell.took_turns && series.label != label).filter_map(|series| {
+            let other = summary.cell(&series.label, n).filter(|other| other.took_turns)?;
+            Some((
+                series.label.as_str(),
+                (other.is_noisy(), backend(&series.label) != backend(label)),
+                distance(other)?,
+            ))
+        });
+    let nearest = others.sorted_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2))).take(COMPANIONS);
+    nearest.map(|other| other.0).chain([label]).map(|label| (label, n)).collect()
+}

@@ -1,0 +1,73 @@
+//! Compares by counts of instructions, which no neighbour on the host can change.
+
+use super::Trial;
+use crate::analysis::{Comparison, Counts, Lone};
+use crate::cli::console::Progress;
+use crate::cli::failure::{Outcome, Refusal};
+use crate::cli::timing::{show_fault, until_interrupted};
+use crate::experiment::{Counter, Event, Fault, Series, Side, Status};
+
+/// Enough to show how little a count varies, with a seeded hash table or the addresses of a heap.
+const ROUNDS: usize = 3;
+
+pub fn compare(trial: &Trial, rounds: Option<usize>) -> Outcome<Comparison> {
+    let counter = Counter::new(trial.plan.time_limit).refused()?;
+    let series = trial.plan.select(&trial.experiment)?.into_iter().filter(|series| !series.profile);
+    // Workers wait for each other, and a count of that is a clock again.
+    let (split, whole): (Vec<Series>, Vec<Series>) = series.partition(|series| series.splitting.is_some());
+    let progress = Progress::new(&trial.experiment.name);
+    let cells = until_interrupted(async {
+        let mut cells = Vec::new();
+        for (i, series) in whole.iter().enumerate() {
+            progress.update(i as f64 / whole.len() as f64, format_args!("counting {}", series.label));
+            let of = |side: usize| {
+                count(&counter, &trial.sides[side].0, series, rounds.unwrap_or(ROUNDS), &progress)
+            };
+            // Counts do not disturb each other.
+            let (base, new) = tokio::join!(of(0), of(1));
+            let sides = series.sizes.iter().zip(base.into_iter().zip(new));
+            cells.extend(sides.map(|(&n, sides)| Counts {
+                series: series.label.clone(),
+                n,
+                sides: sides.into(),
+            }));
+        }
+        Ok(cells)
+    })?;
+    let uncounted = split
+        .iter()
+        .flat_map(|series| series.sizes.iter().map(|&n| Lone { series: series.label.clone(), n }));
+    Ok(Comparison::of_counts(&cells, uncounted.collect(), trial.threshold))
+}
+
+/// For each of the series' sizes.
+async fn count(
+    counter: &Counter,
+    side: &Side,
+    series: &Series,
+    rounds: usize,
+    progress: &Progress,
+) -> Vec<Result<Vec<f64>, Status>> {
+    let report = |n: u64, Fault(status, cause): Fault| {
+        show_fault(progress, Event::Fault { label: &series.label, n, status, cause: &cause });
+        status
+    };
+    let mut cells = vec![Ok(Vec::new()); series.sizes.len()];
+    for _ in 0..rounds {
+        let overhead = match counter.overhead(side, series).await {
+            Ok(overhead) => overhead,
+            Err(fault) => return vec![Err(report(1, fault)); cells.len()],
+        };
+        for (i, &n) in series.sizes.iter().enumerate() {
+            if cells[..i].contains(&Err(Status::Timeout)) {
+                cells[i] = Err(Status::Skipped);
+            }
+            let Ok(counts) = &mut cells[i] else { continue };
+            match counter.count(side, series, n).await {
+                Ok(count) => counts.push(count.saturating_sub(overhead).max(1) as f64),
+                Err(fault) => cells[i] = Err(report(n, fault)),
+            }
+        }
+    }
+    cells
+}

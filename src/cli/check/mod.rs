@@ -1,0 +1,150 @@
+//! `factorium check`: its two sides, and its verdict.
+
+mod instructions;
+mod times;
+
+use super::changes::Changes;
+use super::compare::Judgement;
+use super::console::print_json;
+use super::failure::{Failure, Outcome, Refusal};
+use crate::analysis::Measure;
+use crate::experiment::{Build, Experiment, Origin, Plan, Series, Side, Status, Subject};
+use crate::git;
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+/// Time another build and this one in the same rounds, and exit with 1 on a regression
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, override_usage = USAGE)]
+pub struct Arguments {
+    /// The binary of factorium to compare with
+    #[arg(required_unless_present = "base_dir")]
+    base_binary: Option<PathBuf>,
+    /// A TOML file or a built-in name [default: regression]
+    experiment: Option<PathBuf>,
+    /// Check programs of your own: the base's `command` series run in DIR, and the new side's here
+    #[arg(long, value_name = "DIR")]
+    base_dir: Option<PathBuf>,
+    /// What to compare
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    measure: Measure,
+    /// Runs go to DIR/EXPERIMENT/RUN/
+    #[arg(long, value_name = "DIR", default_value = "results")]
+    results: PathBuf,
+    #[command(flatten)]
+    changes: Changes,
+    #[command(flatten)]
+    judgement: Judgement,
+}
+
+const USAGE: &str = "factorium check [OPTIONS] <BASE_BINARY> [EXPERIMENT]
+       factorium check [OPTIONS] --base-dir <DIR> <EXPERIMENT>";
+
+const EXAMPLES: &str = "Examples:
+  factorium check old/factorium --threshold 2.5% --strict
+  factorium check --base-dir ../main mine.toml --measure instructions
+
+`just bench-check REV` builds both binaries and runs this.";
+
+/// What a binary says of itself.
+#[derive(Serialize, Deserialize)]
+struct BuildInfo {
+    #[serde(flatten)]
+    build: Build,
+    #[serde(default)]
+    takes_turns: bool,
+}
+
+pub fn print_build_info() -> Outcome {
+    let takes_turns = Side::here().is_ok_and(|side| side.takes_turns);
+    Ok(print_json(&BuildInfo { build: Build::current(), takes_turns })?)
+}
+
+fn build_of(binary: &Path) -> Result<BuildInfo> {
+    let mut command = std::process::Command::new(binary);
+    let output = command
+        .arg("build-info")
+        .stdin(std::process::Stdio::null())
+        .output()
+        .with_context(|| format!("cannot run {}", binary.display()))?;
+    serde_json::from_slice(&output.stdout)
+        .map_err(|_| anyhow!("{} is not a factorium that `check` can time", binary.display()))
+}
+
+/// All that a measurement needs.
+struct Trial {
+    /// The base, and then the new side.
+    sides: [(Side, Origin); 2],
+    experiment: Experiment,
+    plan: Plan,
+    threshold: f64,
+}
+
+impl Arguments {
+    pub fn run(self) -> Outcome {
+        let trial = self.prepare().refused()?;
+        let comparison = match self.measure {
+            Measure::Time => times::compare(&trial, &self.results, self.changes.budget)?,
+            Measure::Instructions => instructions::compare(&trial, self.changes.rounds)?,
+        };
+        let verdict = self.judgement.pronounce(&comparison);
+        match comparison.cells.iter().filter(|cell| cell.new_status >= Some(Status::Failed)).count() {
+            0 if comparison.cells.is_empty() => Err(Failure::Refused(anyhow!("no cell could be compared"))),
+            0 if comparison.cells.iter().all(|cell| cell.base_status == Some(Status::Failed)) => {
+                Err(Failure::Refused(anyhow!("the base failed in every cell, so nothing was compared")))
+            }
+            0 => verdict,
+            faults => Err(Failure::Broken(anyhow!(
+                "cells in which this build gave a wrong answer or failed: {faults}"
+            ))),
+        }
+    }
+
+    fn prepare(&self) -> Result<Trial> {
+        // With a folder for a base, a lone argument is the experiment.
+        let (binary, experiment) = match (&self.base_dir, &self.base_binary, &self.experiment) {
+            (_, None, _) => bail!("name the experiment: `factorium check --base-dir DIR EXPERIMENT`"),
+            (Some(_), Some(experiment), None) => (None, experiment.as_path()),
+            (_, Some(binary), experiment) => {
+                (Some(binary), experiment.as_deref().unwrap_or(Path::new("regression")))
+            }
+        };
+        let (experiment, plan) = self.changes.prepare(experiment, false)?;
+        let here = (
+            Side::here().context("cannot find this binary")?,
+            Origin { build: Build::current(), commit: None },
+        );
+        let mut sides = [here.clone(), here];
+        if let Some(binary) = binary {
+            let (side, origin) = &mut sides[0];
+            side.binary = std::path::absolute(binary).context("the base binary has no name")?;
+            BuildInfo { build: origin.build, takes_turns: side.takes_turns } = build_of(&side.binary)?;
+        }
+        if let Some(folder) = &self.base_dir {
+            admit_base(folder, &plan.select(&experiment)?)?;
+            sides[0].0.folder.clone_from(folder);
+            sides.iter_mut().for_each(|(side, origin)| origin.commit = git::commit(&side.folder, "HEAD"));
+        }
+        Ok(Trial { sides, experiment, plan, threshold: self.judgement.threshold })
+    }
+}
+
+/// A check whose sides are bound to be the same would pass whatever had changed.
+fn admit_base(folder: &Path, series: &[Series]) -> Result<()> {
+    ensure!(folder.is_dir(), "--base-dir: there is no folder {}", folder.display());
+    let mut programs = 0;
+    for one in series {
+        let Subject::External(program) = &one.subject else { continue };
+        let refuse = |why: &str| anyhow!("{}: `{}`: {why}", one.place, one.label);
+        if program.cwd.is_absolute() {
+            return Err(refuse("its `cwd` is absolute, so both sides would run in the same folder"));
+        }
+        if let Some(obstacle) = program.obstacle(folder) {
+            return Err(refuse(&format!("in {}, {obstacle}", folder.display())));
+        }
+        programs += 1;
+    }
+    ensure!(programs > 0, "--base-dir is for series with a `command`, and this experiment has none");
+    Ok(())
+}

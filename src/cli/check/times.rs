@@ -1,0 +1,107 @@
+//! Compares by the clock, in *looks*. Each look takes fresh rounds, and more of them, of the cells that
+//! the last one left open, and they alone decide. The looks share the chance of an error: a half, a quarter, …
+
+use super::Trial;
+use crate::analysis::{ALPHA, Comparison, Summary, sample_seconds};
+use crate::cli::console::{Progress, note};
+use crate::cli::timing::{
+    show, until_interrupted, warn_of_conditions, warn_of_crowding, warn_of_serial_samples,
+};
+use crate::experiment::{Plan, Recorder, Run, Runner};
+use crate::input::text::counted;
+use crate::{limits, report};
+use anyhow::Result;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+/// The second look has this many times the rounds of the first, and each further one twice the last's.
+const SECOND_LOOK: usize = 4;
+/// With the slack in the estimate of a look, this keeps a check within three minutes.
+const BUDGET: Duration = Duration::from_secs(150);
+
+pub fn compare(trial: &Trial, results: &Path, budget: Option<Duration>) -> Result<Comparison> {
+    warn_of_conditions();
+    warn_of_crowding(&trial.plan.select(&trial.experiment)?);
+    let deadline = Instant::now() + budget.or(trial.experiment.budget).unwrap_or(BUDGET);
+    let mut alpha = ALPHA / 2.0 / trial.plan.cell_count() as f64;
+    let mut look = Look::take(trial, Plan { budget: None, ..trial.plan.clone() }, results)?;
+    let mut comparison = look.comparison(trial.threshold, alpha);
+    while let Some(plan) = look.next(&comparison, deadline.saturating_duration_since(Instant::now())) {
+        note(format_args!(
+            "measuring {} again, in {}",
+            counted(plan.cell_count(), "cell"),
+            counted(plan.rounds, "round")
+        ));
+        (look, alpha) = (Look::take(trial, plan, results)?, alpha / 2.0);
+        comparison.revise(look.comparison(trial.threshold, alpha));
+    }
+    Ok(comparison)
+}
+
+struct Look {
+    /// The base's, and the new side's.
+    runs: Vec<Run>,
+    took: Duration,
+}
+
+impl Look {
+    fn take(trial: &Trial, plan: Plan, results: &Path) -> Result<Self> {
+        let (start, interleaved, mut sides) = (Instant::now(), Some(fastrand::u32(..)), Vec::new());
+        for (side, origin) in trial.sides.clone() {
+            sides.push((
+                side,
+                Recorder::create(results, trial.experiment.clone(), plan.clone(), origin, interleaved)?,
+            ));
+        }
+        let (mut runner, progress) = (Runner::new(sides), Progress::new(&trial.experiment.name));
+        until_interrupted(runner.take_planned(&|event| show(&progress, &plan, event)))?;
+        drop(progress);
+        let (runs, took) = (runner.finish(), start.elapsed());
+        for summary in runs.iter().map(Summary::of) {
+            report::write_summaries(&summary)?;
+            warn_of_serial_samples(&summary);
+        }
+        note(format_args!("base: {}\nnew:  {}", runs[0].folder.display(), runs[1].folder.display()));
+        Ok(Self { runs, took })
+    }
+
+    fn comparison(&self, threshold: f64, alpha: f64) -> Comparison {
+        Comparison::at(&Summary::of(&self.runs[0]), &Summary::of(&self.runs[1]), threshold, Some(alpha))
+    }
+
+    /// A first look convicts no cell, so its suspects get a second whatever that takes. A cell that
+    /// is merely unclear gets one only in the time that is `left`.
+    fn next(&self, comparison: &Comparison, left: Duration) -> Option<Plan> {
+        let last = &self.runs[0].info.plan;
+        let is_first = comparison.cells.iter().all(|cell| !cell.remeasured);
+        let plan = |rounds: usize, with_unclear: bool| {
+            let open = comparison.cells.iter().filter(|cell| {
+                (is_first && cell.is_suspect(comparison.threshold)) || (with_unclear && cell.is_open())
+            });
+            let open: Vec<(&str, u64)> = open.map(|cell| (cell.series.as_str(), cell.n)).collect();
+            let plan = last.narrowed(|label, n| open.contains(&(label, n)))?;
+            Some(Plan { rounds: rounds.min(limits::ROUNDS), seed: last.seed.wrapping_add(1), ..plan })
+        };
+        let wanted = last.rounds * if is_first { SECOND_LOOK } else { 2 };
+        let all = plan(wanted, true)?;
+        let share = self.seconds_of(&all) / self.seconds_of(last);
+        let affordable = (last.rounds as f64 * left.div_duration_f64(self.took) / share) as usize;
+        match is_first {
+            _ if affordable >= wanted => Some(all),
+            true => plan(wanted, false),
+            // Fewer rounds than the last look had would say less than it did.
+            false => plan(affordable, true).filter(|plan| plan.rounds > last.rounds),
+        }
+        .filter(|_| is_first || last.rounds < limits::ROUNDS)
+    }
+
+    /// Of one round of a plan's cells, on both sides.
+    fn seconds_of(&self, plan: &Plan) -> f64 {
+        let of_side = |summary: Summary| -> f64 {
+            let cells =
+                plan.series.iter().flat_map(|series| series.sizes.iter().map(move |&n| (&series.label, n)));
+            cells.filter_map(|(label, n)| sample_seconds(summary.cell(label, n)?)).sum()
+        };
+        self.runs.iter().map(Summary::of).map(of_side).sum()
+    }
+}

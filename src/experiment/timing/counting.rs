@@ -1,0 +1,92 @@
+//! Counts the instructions of one computation, under Valgrind.
+//!
+//! The count is that of a whole process which does the work once, less that of one which only starts.
+
+use super::child::{Child, Terms};
+use super::reply::{Fault, failed};
+use super::side::Side;
+use super::stopwatch::{BATCH, Measured, Request};
+use crate::experiment::series::{Program, Series, Subject};
+use anyhow::{Context, Result};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+/// Valgrind may be this much slower than the processor.
+const SLOWDOWN: u32 = 100;
+
+pub struct Counter {
+    valgrind: PathBuf,
+    limit: Option<Duration>,
+}
+
+impl Counter {
+    /// `limit` is for a computation that runs natively.
+    pub fn new(limit: Option<Duration>) -> Result<Self> {
+        let valgrind =
+            which::which("valgrind").ok().context("counting instructions needs `valgrind` on the PATH")?;
+        Ok(Self { valgrind, limit: limit.map(|limit| SLOWDOWN * limit) })
+    }
+
+    /// Of a process that starts and does next to nothing.
+    pub async fn overhead(&self, side: &Side, series: &Series) -> Result<u64, Fault> {
+        match &series.subject {
+            Subject::External(program) => self.once(side, series, program, 1).await,
+            // Without an n it reads its flags and refuses. Release 0.1 would repeat a tiny n for a whole batch.
+            Subject::Own { .. } => {
+                let env = [(Request::VARIABLES[0].to_owned(), String::new())].into();
+                Ok(self.under_valgrind(side, series, &Program { env, ..Program::default() }, 1).await?.1)
+            }
+        }
+    }
+
+    /// With the overhead.
+    pub async fn count(&self, side: &Side, series: &Series, n: u64) -> Result<u64, Fault> {
+        match &series.subject {
+            Subject::External(program) => self.once(side, series, program, n).await,
+            Subject::Own { .. } => self.once(side, series, &Program::default(), n).await,
+        }
+    }
+
+    async fn once(&self, side: &Side, series: &Series, program: &Program, n: u64) -> Result<u64, Fault> {
+        let (outcome, count) = self.under_valgrind(side, series, program, n).await?;
+        match outcome?.timing.iterations {
+            1 if count > 0 => Ok(count),
+            1 => Err(failed("Valgrind left no count")),
+            more => Err(failed(format_args!(
+                "it did its work {more} times; with a FACTORIUM_BATCH_NS of 1 it must do it once"
+            ))),
+        }
+    }
+
+    async fn under_valgrind(
+        &self,
+        side: &Side,
+        series: &Series,
+        program: &Program,
+        n: u64,
+    ) -> Result<(Result<Measured, Fault>, u64), Fault> {
+        let folder = tempfile::tempdir().map_err(failed)?;
+        let mut output = OsString::from("--cachegrind-out-file=");
+        output.push(std::path::absolute(folder.path().join("%p")).map_err(failed)?);
+        let flags = ["--quiet", "--tool=cachegrind", "--cache-sim=no", "--trace-children=yes", "--vgdb=no"];
+        let mut words = vec![self.valgrind.clone().into_os_string(), output];
+        words.extend(flags.map(OsString::from).into_iter().chain(side.words(series, "sample")));
+        // Valgrind runs one thread at a time, and a thread that waits for another spins for any length.
+        let request = Request { n, radix: series.radix, threads: 1, warm_up: Duration::ZERO, batch: BATCH };
+        let terms = Terms { request: request.decided(false), limit: self.limit };
+        let outcome = Child::alone(side.kept(&words, program), terms, None).await;
+        Ok((outcome, total(folder.path()).map_err(failed)?))
+    }
+}
+
+/// Each process leaves a file, whose summary starts with its instructions.
+fn total(folder: &Path) -> std::io::Result<u64> {
+    let of_file = |entry: std::io::Result<std::fs::DirEntry>| {
+        let text = String::from_utf8_lossy(&std::fs::read(entry?.path())?).into_owned();
+        let count =
+            |line: &str| line.strip_prefix("summary:")?.split_whitespace().next()?.parse::<u64>().ok();
+        Ok(text.lines().rev().find_map(count).unwrap_or(0))
+    };
+    folder.read_dir()?.map(of_file).sum()
+}

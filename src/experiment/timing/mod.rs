@@ -1,0 +1,25 @@
+//! Takes samples. `docs/method.md` has the reasons.
+//!
+//! ```text
+//! runner ─→ heats: which cells go together ─→ turns: pauses and resumes them ─┐
+//!    └────→ a cell that must run alone ───────────────────────────────────────┴→ child ─→ reply
+//!                                                        in the child: stopwatch, and page ↑
+//! ```
+
+mod child;
+mod counting;
+mod heats;
+mod page;
+mod reply;
+mod runner;
+pub mod serial;
+mod side;
+pub mod stopwatch;
+mod tally;
+mod turns;
+
+pub use counting::Counter;
+pub use heats::SPAN as HEAT_SPAN;
+pub use reply::Fault;
+pub use runner::{Event, Runner};
+pub use side::{KEPT_VARIABLES, Side};

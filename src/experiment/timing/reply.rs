@@ -1,0 +1,120 @@
+//! Reads what a child prints: its time, its answer, and its complaints.
+
+use super::stopwatch::{Measured, Request};
+use crate::check::{Checker, Mismatch, TextCheck};
+use crate::experiment::Status;
+use crate::input::text::excerpt;
+use itertools::Itertools;
+use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
+use tokio::process::ChildStdout;
+
+/// The most that is read in search of the line of JSON.
+const PREAMBLE_BYTES: u64 = 16 << 20;
+/// The most that is kept of standard error: enough for a traceback.
+const COMPLAINT: (usize, usize) = (16 << 10, 40);
+
+/// A sample that is not `ok`, and why.
+pub struct Fault(pub Status, pub String);
+
+pub fn failed(cause: impl ToString) -> Fault {
+    Fault(Status::Failed, cause.to_string())
+}
+
+pub struct Reply {
+    stdout: BufReader<ChildStdout>,
+    /// The output began with the byte-order mark of UTF-16. All that matters in it is ASCII, which
+    /// is what remains without the zero bytes.
+    wide: bool,
+}
+
+impl Reply {
+    pub fn new(stdout: ChildStdout) -> Self {
+        Self { stdout: BufReader::new(stdout), wide: false }
+    }
+
+    /// The first JSON object with the key `wall_ns` that ends a line. Whatever stands before it is
+    /// passed over: a byte-order mark, a banner, a log in any encoding.
+    pub async fn timing(&mut self) -> Result<Measured, Fault> {
+        let (mut room, mut last) = (PREAMBLE_BYTES, None);
+        loop {
+            let mut bytes = Vec::new();
+            let len = (&mut self.stdout).take(room).read_until(b'\n', &mut bytes).await.map_err(failed)?;
+            if len == 0 {
+                return Err(
+                    last.map_or(failed("it printed nothing"), |last: String| no_timing("the last is", &last))
+                );
+            }
+            self.wide |= room == PREAMBLE_BYTES && matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+            room -= len as u64;
+            bytes.retain(|&byte| byte != 0);
+            let line = String::from_utf8_lossy(&bytes);
+            if let Some(object) = timing_in(&line) {
+                return serde_json::from_str(object)
+                    .ok()
+                    .filter(is_plausible)
+                    .ok_or_else(|| no_timing("it is", object));
+            }
+            last = Some(excerpt(line.trim())).filter(|line| !line.is_empty()).or(last);
+        }
+    }
+
+    /// Reads to the end. The caller finishes the check, if the program has not failed.
+    pub async fn answer(mut self, request: Request) -> Result<TextCheck, Fault> {
+        let mut check = TextCheck::new(Checker::random(), request.answer_radix());
+        // No factor has more than 20 digits. The rest is room for line breaks.
+        let mut room = request.n.saturating_mul(40).saturating_add(4096);
+        let mut piece = Vec::with_capacity(room.min(1 << 20) as usize);
+        while self.stdout.read_buf(&mut piece).await.map_err(failed)? > 0 {
+            if self.wide {
+                piece.retain(|&byte| byte != 0);
+            }
+            let too_long = || Fault(Status::Wrong, "its answer is far too long".to_owned());
+            room = room.checked_sub(piece.len() as u64).ok_or_else(too_long)?;
+            check.feed(&piece).map_err(|mismatch| wrong(request, mismatch))?;
+            piece.clear();
+        }
+        Ok(check)
+    }
+}
+
+pub fn wrong(request: Request, mismatch: Mismatch) -> Fault {
+    Fault(Status::Wrong, format!("wrong answer: {mismatch} (read in base {})", request.answer_radix()))
+}
+
+fn no_timing(which: &str, line: &str) -> Fault {
+    let expected = r#"a line before its answer must be JSON with a time above zero, like {"wall_ns": 1500}"#;
+    failed(format_args!("{expected}, but {which} `{}`", excerpt(line.trim())))
+}
+
+fn timing_in(line: &str) -> Option<&str> {
+    /// More than a log's prefix has. It bounds the work on a line of nothing but braces.
+    const BRACES: usize = 16;
+    let has_time = |rest: &&str| {
+        serde_json::from_str::<serde_json::Value>(rest).is_ok_and(|json| json.get("wall_ns").is_some())
+    };
+    line.match_indices('{').take(BRACES).map(|(at, _)| &line[at..]).find(has_time)
+}
+
+fn is_plausible(Measured { timing, .. }: &Measured) -> bool {
+    (0.01..1e20).contains(&timing.wall_ns)
+        && timing.iterations > 0
+        && [timing.cpu_ns, timing.system_ns, timing.multiply_ns]
+            .iter()
+            .flatten()
+            .all(|ns| (0.0..1e20).contains(ns))
+}
+
+/// Drains a stream, so that its writer never blocks. Returns its last lines, each on a line of its
+/// own and indented, to follow a message.
+pub async fn complaint(mut stream: impl AsyncRead + Unpin) -> String {
+    let (mut buffer, mut tail, mut cut) = ([0; 4096], Vec::new(), false);
+    while let Ok(len @ 1..) = stream.read(&mut buffer).await {
+        cut |= tail.drain(..tail.len().saturating_sub(COMPLAINT.0)).len() > 0;
+        tail.extend(buffer[..len].iter().filter(|&&byte| byte != 0));
+    }
+    let text = String::from_utf8_lossy(&tail);
+    let lines = text.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).collect_vec();
+    let shown = lines.iter().copied().tail(COMPLAINT.1);
+    let gap = (cut || lines.len() > COMPLAINT.1).then_some("…");
+    gap.into_iter().chain(shown).map(|line| format!("\n    {}", excerpt(line.trim_end()))).collect()
+}

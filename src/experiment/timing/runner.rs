@@ -1,0 +1,274 @@
+//! Takes the samples that a run still lacks, round by round. The two runs of a check are filled as one.
+
+use super::child::{Child, Terms};
+use super::reply::Fault;
+use super::side::{Launch, Side};
+use super::stopwatch::{BATCH, Measured, Request};
+use super::tally::Tally;
+use super::turns::{self, Entrant};
+use super::{heats, serial};
+use crate::experiment::{CellId, Recorder, Run, Sample, Status};
+use crate::process::Core;
+use anyhow::Result;
+use itertools::Itertools;
+use std::collections::HashMap;
+use std::time::Duration;
+
+/// How often a sample whose threads had one core is taken again.
+const RETAKES: u64 = 2;
+
+pub enum Event<'a> {
+    /// `done` is the share of the round that lies behind.
+    Starting {
+        n: u64,
+        round: usize,
+        done: f64,
+    },
+    Fault {
+        label: &'a str,
+        n: u64,
+        status: Status,
+        cause: &'a str,
+    },
+}
+
+/// A cell on one side.
+type Entry = (usize, CellId);
+
+/// What is decided once for a cell, on all sides.
+#[derive(Clone, Copy)]
+struct Pace {
+    warm: bool,
+    /// Of one sample, as far as is known.
+    length: Duration,
+}
+
+struct Attempt {
+    outcome: Result<Measured, Fault>,
+    heat: Option<u64>,
+    retaken: u64,
+}
+
+pub struct Runner {
+    /// At least one, and all with the same plan.
+    sides: Vec<(Side, Tally)>,
+    paces: HashMap<CellId, Pace>,
+    last_heat: u64,
+    rng: fastrand::Rng,
+}
+
+impl Runner {
+    pub fn new(sides: impl IntoIterator<Item = (Side, Recorder)>) -> Self {
+        let sides = sides.into_iter().map(|(side, recorder)| (side, Tally::new(recorder))).collect_vec();
+        let run = sides[0].1.run();
+        let (cells, seed) = (run.info.plan.round(1), run.info.plan.seed);
+        let last_heat = run.samples.iter().filter_map(|sample| sample.heat).max().unwrap_or(0);
+        let mut runner =
+            Self { sides, paces: HashMap::new(), last_heat, rng: fastrand::Rng::with_seed(seed.into()) };
+        cells.into_iter().for_each(|cell| runner.learn_pace((0, cell)));
+        runner
+    }
+
+    /// Of the first side.
+    pub fn run(&self) -> &Run {
+        self.sides[0].1.run()
+    }
+
+    pub fn finish(self) -> Vec<Run> {
+        self.sides.into_iter().map(|(_, tally)| tally.into_run()).collect()
+    }
+
+    /// The rounds of the plan, in which every cell takes part.
+    pub async fn take_planned(&mut self, listener: &impl Fn(Event)) -> Result<()> {
+        for round in 1..=self.run().info.plan.rounds {
+            self.take_round(round, |_| true, listener).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn take_round(
+        &mut self,
+        round: usize,
+        chosen: impl Fn(&CellId) -> bool,
+        listener: &impl Fn(Event),
+    ) -> Result<()> {
+        let (cells, mut behind) =
+            (self.run().info.plan.round(round).into_iter().filter(chosen).collect_vec(), 0);
+        for of_size in cells.chunk_by(|a, b| a.1 == b.1) {
+            listener(Event::Starting { n: of_size[0].1, round, done: behind as f64 / cells.len() as f64 });
+            self.take_size(round, of_size, listener).await?;
+            behind += of_size.len();
+        }
+        Ok(())
+    }
+
+    async fn take_size(&mut self, round: usize, cells: &[CellId], listener: &impl Fn(Event)) -> Result<()> {
+        let (home, mut together, mut alone) = (Core::current(), Vec::new(), Vec::new());
+        for &cell in cells {
+            let mut sides =
+                (0..self.sides.len()).filter(|&side| self.sides[side].1.lacks(cell, round)).collect_vec();
+            self.rng.shuffle(&mut sides);
+            for entry in sides.into_iter().map(|side| (side, cell)) {
+                match entry {
+                    _ if self.sides[entry.0].1.is_past_a_timeout(cell) => {
+                        self.record(entry, round, None, listener)?
+                    }
+                    _ if self.takes_turns(cell) => together.push(entry),
+                    _ => alone.push(entry),
+                }
+            }
+        }
+        // The heats depend on the times. The rows do not, so that a seed gives the same file.
+        let mut attempts = HashMap::new();
+        for heat in self.heats(&together).await {
+            attempts.extend(heat.iter().copied().zip(self.attempt(&heat, home).await));
+        }
+        together
+            .into_iter()
+            .try_for_each(|entry| self.record(entry, round, attempts.remove(&entry), listener))?;
+        for entry in alone {
+            let attempt = self.attempt(&[entry], home).await.pop();
+            self.record(entry, round, attempt, listener)?;
+        }
+        Ok(())
+    }
+
+    /// A split job has workers that cannot be paused with it, and a profiled one has clocks of its own.
+    fn takes_turns(&self, (series, n): CellId) -> bool {
+        let series = &self.run().series[series];
+        let is_plain =
+            series.algorithm_and_backend().is_some() && series.splitting.is_none() && !series.profile;
+        is_plain
+            && n <= heats::LARGEST_N
+            && self.run().experiment.turns
+            && self.sides.iter().all(|side| side.0.takes_turns)
+    }
+
+    /// The sides of a cell share a heat.
+    async fn heats(&mut self, entries: &[Entry]) -> Vec<Vec<Entry>> {
+        let (cells, mut lengths) = (entries.chunk_by(|a, b| a.1 == b.1).collect_vec(), Vec::new());
+        for sides in &cells {
+            lengths.push(self.piloted(sides[0]).await.length);
+        }
+        let members = |heat: Vec<usize>| heat.into_iter().flat_map(|i| cells[i].iter().copied()).collect();
+        heats::form(&lengths).into_iter().map(members).collect()
+    }
+
+    /// A heat needs each cell's pace beforehand. A *pilot* finds it by one call, which it gives up
+    /// once that is too long to need a warm-up. Its time is not recorded.
+    async fn piloted(&mut self, entry @ (_, cell): Entry) -> Pace {
+        if let Some(&pace) = self.paces.get(&cell) {
+            return pace;
+        }
+        let terms = self.terms(cell);
+        let call = Child::alone(self.launch(entry, "pilot"), terms, None).await.ok();
+        let call = call.map(|measured| nanoseconds(measured.timing.wall_ns));
+        let length = call.unwrap_or(terms.request.threshold()).max(BATCH);
+        let pace = Pace { warm: call.is_some_and(|call| call < terms.request.threshold()), length };
+        *self.paces.entry(cell).or_insert(pace)
+    }
+
+    /// A cell that runs alone is decided by its first sample.
+    fn learn_pace(&mut self, (side, cell): Entry) {
+        let timings = self.sides[side].1.timings(cell).collect_vec();
+        let Some(first) = timings.first() else { return };
+        let lengths =
+            timings.iter().rev().take(5).map(|timing| nanoseconds(timing.batch_ns())).sorted().collect_vec();
+        let (warm, length) = (first.warmed_up.unwrap_or(true), lengths[lengths.len() / 2].max(BATCH));
+        self.paces.entry(cell).or_insert(Pace { warm, length }).length = length;
+    }
+
+    fn terms(&self, cell @ (series, n): CellId) -> Terms {
+        let (run, series) = (self.run(), &self.run().series[series]);
+        let (threads, warm_up) = (series.thread_count(), run.experiment.warm_up);
+        let request = Request { n, radix: series.radix, threads, warm_up, batch: BATCH };
+        let request = self.paces.get(&cell).map_or(request, |pace| request.decided(pace.warm));
+        Terms { request, limit: run.info.plan.time_limit }
+    }
+
+    fn launch(&self, (side, (series, _)): Entry, verb: &str) -> Launch {
+        self.sides[side]
+            .0
+            .launch(&self.run().series[series], verb)
+            .with_huge_pages(self.run().experiment.huge_pages)
+    }
+
+    /// Times a heat, or one cell alone, and again those whose threads had one core.
+    async fn attempt(&mut self, entries: &[Entry], home: Core) -> Vec<Attempt> {
+        let mut attempts = self.attempt_once(entries, home).await;
+        for retaken in 1..=RETAKES {
+            let serial =
+                (0..entries.len()).filter(|&i| self.needs_a_retake(entries[i], &attempts[i])).collect_vec();
+            let again = self.attempt_once(&serial.iter().map(|&i| entries[i]).collect_vec(), home).await;
+            serial
+                .into_iter()
+                .zip(again)
+                .for_each(|(i, attempt)| attempts[i] = Attempt { retaken, ..attempt });
+        }
+        attempts
+    }
+
+    async fn attempt_once(&mut self, entries: &[Entry], home: Core) -> Vec<Attempt> {
+        let Some(&entry @ (_, cell)) = entries.first() else { return Vec::new() };
+        if !self.takes_turns(cell) {
+            let core = self.run().series[cell.0].has_one_thread().then_some(home);
+            let outcome = Child::alone(self.launch(entry, "sample"), self.terms(cell), core).await;
+            return vec![Attempt { outcome, heat: None, retaken: 0 }];
+        }
+        self.last_heat += 1;
+        let entrant = |&entry: &Entry| Entrant {
+            launch: self.launch(entry, "sample"),
+            terms: self.terms(entry.1),
+            length: self.paces.get(&entry.1).map_or(BATCH, |pace| pace.length),
+        };
+        let outcomes = turns::heat(entries.iter().map(entrant).collect(), home).await;
+        outcomes
+            .into_iter()
+            .map(|outcome| Attempt { outcome, heat: Some(self.last_heat), retaken: 0 })
+            .collect()
+    }
+
+    /// Not if the cell's last sample had one core for all its tries: the host then has no more to give.
+    fn needs_a_retake(&self, (side, cell): Entry, attempt: &Attempt) -> bool {
+        let (tally, run) = (&self.sides[side].1, self.run());
+        attempt.outcome.as_ref().is_ok_and(|measured| serial::had_one_core(&measured.timing))
+            && serial::is_parallel(&run.series[cell.0], cell.1, run.info.host.cores, tally.timings(cell))
+            && !tally.timings(cell).next_back().is_some_and(serial::had_one_core)
+    }
+
+    /// Without an attempt, the cell was skipped.
+    fn record(
+        &mut self,
+        entry @ (side, cell): Entry,
+        round: usize,
+        attempt: Option<Attempt>,
+        listener: &impl Fn(Event),
+    ) -> Result<()> {
+        let (series, n) = (self.run().series[cell.0].label.clone(), cell.1);
+        let (heat, retaken) = attempt.as_ref().map_or((None, 0), |attempt| (attempt.heat, attempt.retaken));
+        let (status, timing, tasks) = match attempt.map(|attempt| attempt.outcome) {
+            Some(Ok(Measured { mut timing, tasks })) => {
+                // A program that does not say is taken to have done as it was asked.
+                let threshold = self.terms(cell).request.threshold();
+                timing.warmed_up.get_or_insert(nanoseconds(timing.wall_ns) < threshold);
+                (Status::Ok, Some(timing.rounded()), tasks)
+            }
+            Some(Err(Fault(status, cause))) => {
+                listener(Event::Fault { label: &series, n, status, cause: &cause });
+                (status, None, Vec::new())
+            }
+            None => (Status::Skipped, None, Vec::new()),
+        };
+        self.sides[side].1.append(
+            cell.0,
+            Sample { series, n, round, status, timing, heat, retaken },
+            tasks,
+        )?;
+        self.learn_pace(entry);
+        Ok(())
+    }
+}
+
+fn nanoseconds(count: f64) -> Duration {
+    Duration::from_nanos(count as u64)
+}

@@ -1,0 +1,103 @@
+//! What is timed: a build of factorium, and a folder with users' programs. A check has two such sides.
+
+use crate::experiment::series::{Program, Series, Subject};
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+use tokio::process::Command;
+
+/// Holds a program's own variables as JSON, so that they do not act on its keeper.
+pub const KEPT_VARIABLES: &str = "FACTORIUM_KEPT_VARIABLES";
+
+#[derive(Clone)]
+pub struct Side {
+    pub binary: PathBuf,
+    /// Release 0.1 cannot leave pauses out of its time.
+    pub takes_turns: bool,
+    pub folder: PathBuf,
+    /// Tells a sample how to reach the cluster.
+    pub connection: Vec<(&'static str, OsString)>,
+    keeper: PathBuf,
+}
+
+pub struct Launch {
+    pub command: Command,
+    /// Whether the command is a keeper.
+    pub kept: bool,
+}
+
+impl Side {
+    /// This binary, in the current folder.
+    pub fn here() -> io::Result<Self> {
+        let binary = std::env::current_exe()?;
+        let (takes_turns, folder) = (cfg!(target_os = "linux"), PathBuf::from("."));
+        Ok(Self { keeper: binary.clone(), binary, takes_turns, folder, connection: Vec::new() })
+    }
+
+    /// The program and its arguments. `verb` is the subcommand, if the series is factorium's own.
+    pub(super) fn words(&self, series: &Series, verb: &str) -> Vec<OsString> {
+        match &series.subject {
+            &Subject::Own { algorithm, backend, simd } => {
+                let workers = series.splitting.as_ref().map(|splitting| splitting.worker_count().to_string());
+                let mut words = vec![
+                    verb,
+                    "--algorithm",
+                    algorithm.id(),
+                    "--backend",
+                    backend.into(),
+                    "--simd",
+                    simd.into(),
+                ];
+                words.extend(series.profile.then_some("--profile"));
+                words.extend(
+                    workers
+                        .iter()
+                        .flat_map(|workers| ["--executor", series.executor().into(), "--workers", workers]),
+                );
+                std::iter::once(self.binary.as_os_str().to_owned())
+                    .chain(words.into_iter().map(OsString::from))
+                    .collect()
+            }
+            Subject::External(program) => program.words.iter().map(OsString::from).collect(),
+        }
+    }
+
+    pub(super) fn launch(&self, series: &Series, verb: &str) -> Launch {
+        let words = self.words(series, verb);
+        match &series.subject {
+            Subject::Own { .. } => {
+                let mut command = Command::new(&words[0]);
+                command.args(&words[1..]).envs(self.connection.iter().cloned());
+                Launch { command, kept: false }
+            }
+            Subject::External(program) => self.kept(&words, program),
+        }
+    }
+
+    /// Runs `words` with the variables and in the folder of `program`.
+    pub(super) fn kept(&self, words: &[OsString], program: &Program) -> Launch {
+        let mut command = Command::new(&self.keeper);
+        command
+            .args(["keep", "--"])
+            .args(words)
+            .env(KEPT_VARIABLES, serde_json::json!(program.env).to_string());
+        let folder = self.folder.join(&program.cwd);
+        // A shell mends a stale PWD, but other programs believe it.
+        if folder != Path::new(".") {
+            command.envs(folder.canonicalize().map(|folder| ("PWD", folder))).current_dir(folder);
+        }
+        Launch { command, kept: true }
+    }
+}
+
+impl Launch {
+    /// Makes glibc's allocator ask for huge pages, as the `ntt` backend does for itself.
+    pub fn with_huge_pages(mut self, wanted: bool) -> Self {
+        const TUNABLES: &str = "GLIBC_TUNABLES";
+        if wanted {
+            let others = std::env::var(TUNABLES).map(|others| others + ":").unwrap_or_default();
+            self.command.env(TUNABLES, others + "glibc.malloc.hugetlb=1");
+        }
+        self
+    }
+}

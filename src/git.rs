@@ -1,0 +1,66 @@
+//! What git says of the commits that runs stand for. Without git or a repository, it says nothing.
+
+use itertools::Itertools;
+use std::collections::HashMap;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+/// Follows the name of a commit whose tree had changes, as `build.rs` writes it too.
+pub const CHANGED: &str = "-dirty";
+
+fn git(folder: &Path, arguments: &[&str], input: &str) -> Option<String> {
+    let mut command = Command::new("git");
+    command
+        .current_dir(folder)
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null());
+    let mut child = command.spawn().ok()?;
+    let mut stdin = child.stdin.take()?;
+    // git may answer while it reads, and then neither pipe may be left to fill.
+    let output = std::thread::scope(|scope| {
+        scope.spawn(move || stdin.write_all(input.as_bytes()));
+        child.wait_with_output()
+    });
+    let output = output.ok().filter(|output| output.status.success())?;
+    Some(String::from_utf8_lossy(&output.stdout).trim_end().to_owned())
+}
+
+pub fn is_repository(folder: &Path) -> bool {
+    git(folder, &["rev-parse", "--git-dir"], "").is_some()
+}
+
+/// The short hash of a revision, marked if that is what is checked out and its files have changed.
+pub fn commit(folder: &Path, revision: &str) -> Option<String> {
+    let hash = |revision: &str| {
+        let commit = format!("{revision}^{{commit}}");
+        git(folder, &["rev-parse", "--verify", "--quiet", "--short=12", "--end-of-options", &commit], "")
+    };
+    let commit = hash(revision)?;
+    let changes = || git(folder, &["status", "--porcelain", "--untracked-files=no"], "");
+    let changed = hash("HEAD").as_ref() == Some(&commit) && changes().is_some_and(|list| !list.is_empty());
+    Some(commit + if changed { CHANGED } else { "" })
+}
+
+/// A position for each of the names that the repository knows. No commit comes before its ancestors,
+/// and unrelated ones are in the order of their dates. A changed tree follows its commit.
+pub fn ancestry<'a>(folder: &Path, names: &[&'a str]) -> HashMap<&'a str, usize> {
+    let positions = || {
+        let questions =
+            names.iter().map(|name| format!("{}^{{commit}}\n", name.trim_end_matches(CHANGED))).join("");
+        let answers = git(folder, &["cat-file", "--batch-check=%(objectname)"], &questions)?;
+        // An unknown name is answered with itself and a word.
+        let known =
+            names.iter().zip(answers.lines()).filter(|(_, answer)| !answer.contains(' ')).collect_vec();
+        let hashes = known.iter().map(|(_, hash)| format!("{hash}\n")).join("");
+        let order = git(folder, &["rev-list", "--date-order", "--reverse", "--stdin"], &hashes)?;
+        let order: HashMap<&str, usize> = order.lines().zip(0..).collect();
+        let placed = |&(&name, hash): &(&&'a str, &str)| {
+            Some((name, 2 * order.get(hash)? + usize::from(name.ends_with(CHANGED))))
+        };
+        Some(known.iter().filter_map(placed).collect())
+    };
+    positions().unwrap_or_default()
+}

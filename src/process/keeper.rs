@@ -1,0 +1,67 @@
+//! Runs a user's program so that nothing which it starts outlives it.
+//!
+//! ```text
+//! factorium run ──stdin──→ keeper ──→ program ──→ whatever that starts
+//! ```
+//!
+//! The keeper is a process of its own, for two reasons. On Linux it adopts the program's orphans,
+//! even those that left its group, and it can kill them since it has no other children. And it sees
+//! its standard input close however the run ends, even by `kill -9`.
+
+use super::Supervised;
+use std::io;
+use std::process::{ExitStatus, Stdio};
+use tokio::process::Command;
+
+/// `None` if standard input closed before the program ended.
+pub fn keep(mut program: Command) -> io::Result<Option<ExitStatus>> {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
+    let (close, closed) = tokio::sync::oneshot::channel();
+    std::thread::Builder::new().spawn(move || close.send(io::copy(&mut io::stdin(), &mut io::sink())))?;
+    program.stdin(Stdio::null());
+    let status = super::runtime()?.block_on(async {
+        let mut child = Supervised::spawn(program)?;
+        #[cfg(unix)]
+        let group = child.pid();
+        let status = tokio::select! {
+            status = child.wait() => status?,
+            _ = closed => return Ok(None),
+        };
+        // While a group has members, its id is given to no other process.
+        #[cfg(unix)]
+        let _ = group.map(|group| rustix::process::kill_process_group(group, rustix::process::Signal::KILL));
+        Ok(Some(status))
+    });
+    #[cfg(target_os = "linux")]
+    kill_orphans();
+    status
+}
+
+/// Each that dies hands its own children on to this process, so this repeats until there are none.
+#[cfg(target_os = "linux")]
+fn kill_orphans() {
+    use rustix::process::{Pid, Signal, WaitOptions, kill_process, wait};
+    use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+    let this = Some(sysinfo::Pid::from_u32(std::process::id()));
+    // One that runs as another user cannot be killed, and must not hold the sample up for ever.
+    let give_up = std::time::Instant::now() + std::time::Duration::from_secs(5);
+    while let Ok(reaped) = wait(WaitOptions::NOHANG) {
+        if reaped.is_some() {
+            continue;
+        }
+        let Some(mut system) = System::new().ok().filter(|_| std::time::Instant::now() < give_up) else {
+            return;
+        };
+        system.refresh_processes_specifics(
+            ProcessesToUpdate::All,
+            false,
+            ProcessRefreshKind::nothing().without_tasks(),
+        );
+        let orphans = system.processes().values().filter(|process| process.parent() == this);
+        for id in orphans.filter_map(|process| Pid::from_raw(process.pid().as_u32() as i32)) {
+            _ = kill_process(id, Signal::KILL);
+        }
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+}

@@ -1,0 +1,43 @@
+//! Keeps threads on chosen cores. A refusal costs only steadiness, so it is passed over.
+
+use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
+
+/// A core, by the system's number for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Core(pub usize);
+
+/// While this lives, its thread and the children that it starts stay on one core.
+pub struct Pinned(Option<CpuSet>);
+
+impl Core {
+    /// The one that this thread is on, which the scheduler chose as the best that was free.
+    pub fn current() -> Self {
+        Self(sched_getcpu())
+    }
+
+    /// The others that this thread may use.
+    pub fn others(self) -> Vec<Self> {
+        let Ok(allowed) = sched_getaffinity(None) else { return Vec::new() };
+        (0..CpuSet::MAX_CPU).filter(|&core| core != self.0 && allowed.is_set(core)).map(Self).collect()
+    }
+
+    /// Moves this thread here for good.
+    pub fn settle(self) {
+        if self.0 < CpuSet::MAX_CPU {
+            let mut only = CpuSet::new();
+            only.set(self.0);
+            _ = sched_setaffinity(None, &only);
+        }
+    }
+
+    #[must_use]
+    pub fn pin(self) -> Pinned {
+        Pinned(sched_getaffinity(None).ok().inspect(|_| self.settle()))
+    }
+}
+
+impl Drop for Pinned {
+    fn drop(&mut self) {
+        _ = self.0.map(|before| sched_setaffinity(None, &before));
+    }
+}

@@ -1,0 +1,32 @@
+//! What this process has used.
+
+use std::time::Duration;
+
+/// Of all this process's threads.
+pub fn cpu_time() -> Option<Duration> {
+    cpu_time::ProcessTime::try_now().ok().map(|time| time.as_duration())
+}
+
+/// The part of [`cpu_time`] that was spent in the kernel. Most kernels split the two by the ticks
+/// of a clock, so it is right only on average.
+pub fn system_time() -> Option<Duration> {
+    #[cfg(unix)]
+    {
+        let mut usage = std::mem::MaybeUninit::<libc::rusage>::uninit();
+        // SAFETY: the call fills the structure if it succeeds, and only then is it read.
+        let time = unsafe {
+            (libc::getrusage(libc::RUSAGE_SELF, usage.as_mut_ptr()) == 0)
+                .then(|| usage.assume_init().ru_stime)
+        }?;
+        Some(Duration::from_secs(time.tv_sec as u64) + Duration::from_micros(time.tv_usec as u64))
+    }
+    #[cfg(not(unix))]
+    None
+}
+
+/// This process's own peak, on Linux. `getrusage` would start from its parent's.
+pub fn peak_memory() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(kibibytes.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+}
