@@ -2,7 +2,11 @@
 //! calls GMP.
 
 use flint3_sys::*;
-use std::ffi::CStr;
+use std::ffi::{CStr, c_void};
+use std::sync::OnceLock;
+
+/// A shorter product is done before a second thread has woken.
+const SHARED_WORDS: usize = 1024;
 
 unsafe extern "C" {
     /// Part of `fft_small`, which FLINT leaves out unless it is built for AVX2. Naming it makes such
@@ -35,6 +39,36 @@ impl Number {
             unsafe { fmpz_mul_ui(&raw mut product.0, &raw const product.0, word) };
         }
         product
+    }
+
+    /// Each of FLINT's own threads multiplies out a subtree. They live as long as the process, and so do
+    /// their tables and buffers. The products above the subtrees are threaded by `fmpz_mul`.
+    fn product_on_all_threads(words: &[u64]) -> Self {
+        type Subtree<'a> = (&'a [u64], OnceLock<Number>);
+        unsafe extern "C" fn multiply_out(index: slong, subtrees: *mut c_void) {
+            // SAFETY: FLINT passes on the pointer below, with an index that is less than the count.
+            let (words, product) = unsafe { &*subtrees.cast::<Subtree>().add(index as usize) };
+            product.get_or_init(|| Number::product(words));
+        }
+        // SAFETY: it reads a variable of this thread.
+        let threads = unsafe { flint_get_num_threads() };
+        if threads == 1 || words.len() < SHARED_WORDS {
+            return Self::product(words);
+        }
+        let parts = words.chunks(words.len().div_ceil(threads as usize));
+        let mut subtrees: Vec<Subtree> = parts.map(|part| (part, OnceLock::new())).collect();
+        let count = subtrees.len() as slong;
+        // SAFETY: the subtrees outlive the call, and FLINT lets one thread free another's numbers.
+        unsafe { flint_parallel_do(Some(multiply_out), subtrees.as_mut_ptr().cast(), count, threads, 0) };
+        Self::merged(subtrees.into_iter().filter_map(|(_, product)| product.into_inner()).collect())
+    }
+
+    fn merged(mut factors: Vec<Self>) -> Self {
+        if factors.len() < 2 {
+            return factors.pop().unwrap_or(Self(1));
+        }
+        let high = factors.split_off(factors.len() / 2);
+        Self::merged(factors).times(&Self::merged(high))
     }
 
     fn times(&self, other: &Self) -> Self {
@@ -107,7 +141,7 @@ fn odd_factorial(n: u64, primes: &[u64]) -> Number {
         return Number(1);
     }
     let half = odd_factorial(n / 2, primes);
-    half.times(&half).times(&Number::product(&swing_words(n, primes)))
+    half.times(&half).times(&Number::product_on_all_threads(&swing_words(n, primes)))
 }
 
 pub fn factorial(n: u64) -> Number {

@@ -1,10 +1,12 @@
 //! The heavy peers, as external series for the `peers` experiment.
 //!
 //! `factorium-peers malachite|flint` follows the protocol in `docs/experiments.md`, and warms up and
-//! batches its work as factorium does its own.
+//! batches its work as factorium does its own. `factorium-peers command` times factorium from outside.
 
+mod command;
 mod flint;
 
+use cpu_time::ProcessTime;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
 use malachite::base::num::conversion::traits::ToStringBase;
@@ -21,17 +23,19 @@ fn variable<T: std::str::FromStr>(name: &str) -> Option<T> {
 fn measure<T>(work: impl Fn() -> T) -> Option<T> {
     let batch = Duration::from_nanos(variable("BATCH_NS")?);
     let (mut iterations, mut enough) = (1.0f64, batch.max(Duration::from_nanos(variable("WARM_UP_NS")?)));
+    let mut warmed_up = false;
     loop {
-        let start = Instant::now();
+        let (cpu, start) = (ProcessTime::now(), Instant::now());
         (1..iterations as u64).for_each(|_| drop(black_box(work())));
-        let (answer, elapsed) = (work(), start.elapsed());
+        let (answer, elapsed, cpu) = (work(), start.elapsed(), cpu.elapsed());
         if elapsed >= enough {
-            let (wall_ns, peak) = (elapsed.as_nanos() as f64 / iterations, peak_memory());
-            println!(r#"{{"wall_ns": {wall_ns}, "iterations": {iterations}, "peak_rss_bytes": {peak}}}"#);
+            let [wall, cpu] = [elapsed, cpu].map(|total| total.as_nanos() as f64 / iterations);
+            let times = format!(r#""wall_ns": {wall}, "cpu_ns": {cpu}, "iterations": {iterations}"#);
+            println!(r#"{{{times}, "warmed_up": {warmed_up}, "peak_rss_bytes": {}}}"#, peak_memory());
             return Some(answer);
         }
         iterations = (iterations * (1.2 * batch.div_duration_f64(elapsed)).clamp(1.0, 100.0)).ceil();
-        enough = batch;
+        (enough, warmed_up) = (batch, true);
     }
 }
 
@@ -62,6 +66,7 @@ fn run(peer: &str) -> Option<()> {
             };
             print(text.bytes())
         }
+        ("command", _) => command::measure(n, radix.unwrap_or(16), variable("THREADS")?).ok(),
         _ => None,
     }
 }
@@ -70,6 +75,6 @@ fn main() -> ExitCode {
     if std::env::args().nth(1).and_then(|peer| run(&peer)).is_some() {
         return ExitCode::SUCCESS;
     }
-    eprintln!("usage: factorium-peers malachite|flint, as a series of `factorium run`");
+    eprintln!("usage: factorium-peers malachite|flint|command, as a series of `factorium run`");
     ExitCode::from(2)
 }

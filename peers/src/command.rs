@@ -1,0 +1,22 @@
+//! A whole `factorium compute`, as a user meets it: a cold process that starts, computes, checks its
+//! result, and writes every digit to a file. The peers' times have none of that but the computing.
+
+use std::io::{self, Seek};
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Instant;
+
+pub fn measure(n: u64, radix: u8, threads: usize) -> io::Result<()> {
+    let target = PathBuf::from(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()));
+    let (mut command, mut digits) = (Command::new(target.join("release/factorium")), tempfile::tempfile()?);
+    command.args(format!("compute {n} --radix {radix} --threads {threads}").split(' '));
+    let start = Instant::now();
+    let status = command.stdout(digits.try_clone()?).status()?;
+    let elapsed = start.elapsed();
+    if !status.success() {
+        return Err(io::Error::other(status.to_string()));
+    }
+    println!(r#"{{"wall_ns": {}, "warmed_up": false}}"#, elapsed.as_nanos());
+    digits.rewind()?;
+    io::copy(&mut digits, &mut io::stdout()).map(drop)
+}
