@@ -8,7 +8,9 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 /// A ratio ties with a bound if its interval holds the bound, and reaches no further from it than this.
-pub const TIE: f64 = 0.03;
+pub const TIE: f64 = 0.05;
+/// A tie that is wider than this may yet turn out to be a small lead, so further rounds go on with it.
+const CLOSE_TIE: f64 = 0.03;
 
 /// A claim takes the last of these that any of its checks has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
@@ -122,6 +124,10 @@ impl Ratios {
 }
 
 impl<'a> Finding<'a> {
+    pub fn is_open(&self) -> bool {
+        self.ruling == Ruling::Unclear || self.tied_within.is_some_and(|reach| reach > CLOSE_TIE)
+    }
+
     /// The cells that a further round must time. There are none if it could not help.
     pub fn open_cells(&self) -> Vec<(&'a str, u64)> {
         let labels = std::iter::once(self.check.series.as_str()).chain(self.open.iter().copied());
@@ -197,8 +203,8 @@ impl<'a> Finding<'a> {
             (those(&|one| is_ahead(one.interval())), those(&|one| is_behind(one.interval())));
         let (last, places) = (ratios.len() + 1, ahead.len() + 1..=ratios.len() + 1 - behind.len());
         let is_undecided = |one: &Ratios| !is_ahead(one.interval()) && !is_behind(one.interval());
-        let undecided =
-            those(&|one| !one.values.is_empty() && is_undecided(one) && one.tie_with(1.0).is_none());
+        let is_close = |one: &Ratios| one.tie_with(1.0).is_some_and(|reach| reach <= CLOSE_TIE);
+        let undecided = those(&|one| !one.values.is_empty() && is_undecided(one) && !is_close(one));
         let ties = ratios.iter().filter_map(|rival| rival.1.tie_with(1.0)).collect_vec();
         // To show that k of r rivals are on one side is to pick among r − k + 1 chances.
         let (witnesses, needed, sure) = match place < *places.start() {
@@ -211,7 +217,7 @@ impl<'a> Finding<'a> {
                 (Ruling::Unclear, witnesses.into_iter().filter(|one| !sure.contains(one)).collect())
             }
             0 => (Ruling::Holds, Vec::new()),
-            open if open == ties.len() => (Ruling::Tie, Vec::new()),
+            open if open == ties.len() => (Ruling::Tie, undecided),
             _ => (Ruling::Unclear, undecided),
         };
         // From the fastest rival on, those before the place should be faster, and the rest slower.

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 /// To start a child, and to check its answer.
 const OVERHEAD_SECONDS: f64 = 0.01;
 /// The seconds that a question earns in each sweep, if a verdict hangs on it and if not.
-const EARNINGS: (f64, f64) = (0.1, 0.025);
+const EARNINGS: (f64, f64) = (0.1, 0.0125);
 /// A cell that is still wide with this many samples has two speeds, and more would not help.
 const MOST_FOR_WIDTH: usize = 60;
 /// The cells that are timed with a wide one, to show the drift.
@@ -36,14 +36,11 @@ impl Question {
             })
         };
         let claims = Judged::all(summary);
-        let unclear = claims.iter().filter(|judged| judged.deciding().ruling == Ruling::Unclear);
+        let standing = claims.iter().filter(|judged| judged.deciding().ruling != Ruling::Fails);
         // One refutation settles a claim, so if some are near, its other checks can wait.
-        let comparisons = unclear.flat_map(|judged| {
+        let comparisons = standing.flat_map(|judged| {
             let leans = judged.findings.iter().any(|finding| finding.leans_to_fail);
-            judged
-                .findings
-                .iter()
-                .filter(move |finding| finding.ruling == Ruling::Unclear && finding.leans_to_fail == leans)
+            judged.findings.iter().filter(move |finding| finding.is_open() && finding.leans_to_fail == leans)
         });
         let comparisons =
             comparisons.map(|finding| finding.open_cells()).filter(|cells| !cells.is_empty()).unique();
