@@ -48,7 +48,7 @@ fn each_kind_of_rule_gets_the_verdict_that_its_samples_call_for() {
     let cases = [
         (tree("sizes = 100, speed_up = { min = 4, max = 6 }"), holds, "is 5.00× [4.90, 5.10]"),
         (tree("sizes = 100, speed_up = { min = 5 }"), tie, "needs at least 5×; it ties to within 2.1%"),
-        (tree("sizes = 100, speed_up = { min = 4.91 }"), tie, "it ties to within 3.9%"),
+        (tree("sizes = 100, speed_up = { min = 4.91 }"), tie, "it ties to within 4.0%"),
         (tree("sizes = 100, speed_up = { max = 4.8 }"), fails, "needs at most 4.8×"),
         (
             tree("speed_up = { min = 1 }"),

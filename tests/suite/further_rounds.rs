@@ -100,3 +100,13 @@ fn a_claim_that_no_round_can_settle_gets_none_and_a_resumed_run_goes_on() {
     sandbox.write("calls-a", "\n").stdout(&format!("run --resume {run}"));
     assert_eq!(counts(&sandbox), ["a 12", "b 12", "c 6"]);
 }
+
+#[test]
+fn a_wide_tie_is_reported_but_gets_rounds_that_may_show_a_small_lead() {
+    let series = [("a", "105 100 100 100 100 100 100 100 100 100 100 100"), ("b", "104"), ("c", "200")];
+    for (flags, samples, verdict) in [("--rounds 6", "a 6", "a tie"), ("", "a 12", "holds")] {
+        let sandbox = experiment(&series, &[LEADS]);
+        sandbox.stdout(format!("run x.toml {flags}").trim());
+        assert!(counts(&sandbox)[0] == samples && verdicts(&sandbox)[0].starts_with(verdict), "{flags}");
+    }
+}
