@@ -43,7 +43,7 @@ bench-quick *flags: build
 bench-check revision="HEAD" *flags:
     @scripts/bench-check "$@"
 
-# Count the check's false alarms, and its detections of 5% more work (about 25 minutes)
+# Count the check's false alarms, and its detections of 5% more work (about 50 minutes)
 bench-check-trials count="40" percent="5" threshold="2.5%":
     @scripts/check-trials "$1" "$2" --threshold "$3"
 
