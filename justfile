@@ -31,6 +31,10 @@ lint:
     cargo clippy --locked --all-targets --all-features -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
 
+# Check that programs written against a release still build; needs cargo-semver-checks
+semver-checks revision="f945437":
+    cargo semver-checks --baseline-rev "$1" --release-type minor --default-features
+
 # Check the GitHub workflow; needs actionlint
 lint-workflow:
     actionlint
@@ -59,6 +63,10 @@ build-peers:
 # Time `auto` beside GMP, malachite, FLINT and, where it is installed, PARI/GP
 bench-peers *flags: build build-peers
     {{ factorium }} run peers "$@"
+
+# Time the double factorial, the primorial and the central binomial beside GMP and malachite (five minutes)
+bench-family: build build-peers
+    peers/target/release/factorium-peers family
 
 # Time `compute` beside a revision's, in turns: `grid` or `sweep` (eight minutes each), or `large` (17 GB of memory)
 bench-engine revision="HEAD" *arguments:

@@ -16,7 +16,7 @@ pub enum Error {
         backend: Backend,
     },
     /// The algorithm computes plain factorials only.
-    #[error("`{0}` computes only n!, not a quotient of factorials; use `auto`")]
+    #[error("`{0}` computes only n!, not a quotient of factorials or another relative; use `auto`")]
     NoQuotients(Algorithm),
     /// The algorithm's small factors would overflow a word.
     #[error("`{0}` is defined for n below 2^31; use `auto`")]
@@ -75,12 +75,38 @@ pub enum Error {
         /// The largest n that it takes.
         deepest: u64,
     },
+    /// A remainder has a method of its own.
+    #[error("a remainder is found only by `auto` on the `ntt` backend")]
+    NoRemainders,
+    /// An argument for which the function has no value.
+    #[error("this is not defined for {0}")]
+    Undefined(&'static str),
+    /// A computation that would not end in reasonable time.
+    #[error("this would take about {} on one core, and the limit is {limit_hours} hours: {cause}", span(*hours))]
+    TooSlow {
+        /// The modelled time.
+        hours: u64,
+        /// The longest that is allowed.
+        limit_hours: u64,
+        /// What takes the time.
+        cause: &'static str,
+    },
+}
+
+fn span(hours: u64) -> String {
+    match hours {
+        ..48 => format!("{hours} hours"),
+        48..17_532 => format!("{} days", hours / 24),
+        _ => format!("{} years", hours / 8766),
+    }
 }
 
 /// A number of bytes for people to read, even one beyond 2⁶⁴.
 pub fn size(bytes: u128) -> String {
     match u64::try_from(bytes) {
         Ok(bytes) => ByteSize(bytes).display().si().to_string(),
-        Err(_) => format!("{:.0} EB", bytes as f64 / 1e18),
+        Err(_) if bytes < 10u128.pow(24) => format!("{:.0} EB", bytes as f64 / 1e18),
+        Err(_) if bytes < 10u128.pow(38) => format!("10^{} B", bytes.ilog10()),
+        Err(_) => "10^38 B or more".to_owned(),
     }
 }

@@ -1,4 +1,4 @@
-//! Exact factorials, binomials and multinomials, on a vectorised and threaded multiplier.
+//! Exact factorials and their relatives, on a vectorised and threaded multiplier.
 //!
 //! ```
 //! assert_eq!(factorium::factorial(20)?, 2_432_902_008_176_640_000_u64);
@@ -11,7 +11,8 @@
 //! ```
 //!
 //! [`Options`] chooses the algorithm, the backend, a memory limit and a check of the result, and
-//! computes any [`Quotient`] of factorials.
+//! computes any [`Formula`]: a multifactorial, a primorial, a binomial of any size, or a [`Quotient`] of
+//! factorials. It gives the value, the digits in any [`Radix`], or a [remainder](Options::remainder).
 //!
 //! # Threads and memory
 //!
@@ -42,7 +43,10 @@ mod algorithm;
 mod backend;
 mod check;
 mod error;
+#[cfg(test)]
+mod family_tests;
 mod job;
+mod modular;
 mod names;
 mod ntt;
 mod primes;
@@ -64,6 +68,8 @@ mod input;
 #[cfg(feature = "cli")]
 mod limits;
 #[cfg(feature = "cli")]
+mod printed;
+#[cfg(feature = "cli")]
 mod process;
 #[cfg(feature = "cli")]
 mod report;
@@ -76,7 +82,7 @@ pub use error::Error;
 pub use job::{Options, Stage};
 pub use names::UnknownName;
 pub use ntt::Simd;
-pub use primes::Quotient;
+pub use primes::{Formula, Quotient};
 pub use rug::Integer;
 
 /// n!
@@ -87,12 +93,13 @@ pub use rug::Integer;
 /// # Ok::<(), factorium::Error>(())
 /// ```
 pub fn factorial(n: u64) -> Result<Integer, Error> {
-    Options::new().integer(&Quotient::factorial(n))
+    Options::new().evaluate(&Formula::factorial(n))
 }
 
 /// The number of ways to choose `k` things from `n`: n!/(k!·(n−k)!), or 0 if k is larger than n.
 ///
 /// The cost follows the size of the result, so a huge `n` is fine with a small `k`.
+/// [`Formula::binomial`] takes arguments beyond 64 bits.
 ///
 /// ```
 /// assert_eq!(factorium::binomial(1_000_000_000_000, 2)?.to_string(), "499999999999500000000000");
@@ -100,10 +107,28 @@ pub fn factorial(n: u64) -> Result<Integer, Error> {
 /// # Ok::<(), factorium::Error>(())
 /// ```
 pub fn binomial(n: u64, k: u64) -> Result<Integer, Error> {
-    match n.checked_sub(k) {
-        Some(rest) => Options::new().integer(&Quotient::new(n, [k, rest])),
-        None => Ok(Integer::new()),
-    }
+    Options::new().evaluate(&Formula::binomial(n, k)?)
+}
+
+/// n·(n − step)·(n − 2·step)⋯, down to the last positive factor. A step of 0 is an error.
+///
+/// ```
+/// assert_eq!(factorium::multifactorial(4, 2)?, 8);
+/// assert_eq!(factorium::multifactorial(10, 3)?, 280);
+/// # Ok::<(), factorium::Error>(())
+/// ```
+pub fn multifactorial(n: u64, step: u64) -> Result<Integer, Error> {
+    Options::new().evaluate(&Formula::multifactorial(n, step)?)
+}
+
+/// The product of the primes up to n.
+///
+/// ```
+/// assert_eq!(factorium::primorial(30)?, 6_469_693_230_u64);
+/// # Ok::<(), factorium::Error>(())
+/// ```
+pub fn primorial(n: u64) -> Result<Integer, Error> {
+    Options::new().evaluate(&Formula::primorial(n))
 }
 
 /// Writes the decimal digits of n!, with no newline.
@@ -111,7 +136,7 @@ pub fn binomial(n: u64, k: u64) -> Result<Integer, Error> {
 /// They are computed in a decimal base, which is several times faster than printing the result of
 /// [`factorial`].
 pub fn write_decimal(n: u64, out: impl std::io::Write) -> Result<(), Error> {
-    Options::new().write(&Quotient::factorial(n), Radix::Decimal, out)
+    Options::new().write_formula(&Formula::factorial(n), Radix::Decimal, out)
 }
 
 /// Property tests draw the same cases on every run.

@@ -11,6 +11,8 @@ pub const COMPARISONS: usize = 10_000;
 /// The largest n of a rule that counts or that needs n! itself, and the sum of all those of an experiment.
 pub const EXACT_SIZE: u64 = 1_000_000;
 pub const EXACT_SIZES: u64 = 10_000_000;
+/// Digits that an exponent may give an argument of a binomial.
+pub const ARGUMENT_DIGITS: u32 = 10_000_000;
 pub const ROUNDS: usize = 10_000;
 pub const THREADS: usize = 1024;
 /// Characters in a name, a label or a title.

@@ -26,6 +26,12 @@ impl UnknownName {
         let nearest = nearest.copied().unwrap_or_default().to_owned();
         Self { kind, given, nearest, choices: choices.join(", ") }
     }
+
+    /// For choices that are the numbers of a range. Anything that is no number is nearest to `usual`.
+    pub(crate) fn outside(kind: &'static str, given: &str, (least, most): (i64, i64), usual: i64) -> Self {
+        let nearest = given.trim().parse().map_or(usual, |number: i64| number.clamp(least, most)).to_string();
+        Self { nearest, choices: format!("{least} to {most}"), ..Self::new(kind, given, []) }
+    }
 }
 
 /// A name without its letter case, `-` and `_`.

@@ -111,6 +111,17 @@ pub const SIEVE_SEGMENT_WORDS: usize = 1 << 12;
 pub const WINDOW_RATIO: u64 = 32;
 /// Numbers of such a window that one task factors, in the L2 cache.
 pub const WINDOW_SEGMENT: u64 = 1 << 16;
+/// The most segments of a cofactor. With fewer, their terms would take more memory than their product.
+pub const COFACTOR_SEGMENTS: u64 = 8;
+/// Terms beyond a word are multiplied one by one up to this length, as at the leaves of a tree.
+pub const LONG_FACTOR_LIMBS: usize = 12;
+/// Numbers that are sieved at a time where the primes are used once: a megabyte of bits.
+pub const SIEVED_BLOCK: u64 = 1 << 24;
+
+/// Fewer factors of a remainder are multiplied one by one, and more by the method of square roots.
+pub const DIRECT_FACTORS: u64 = 1 << 16;
+/// The most factors in a block of that method, whose memory is then about 3 GB.
+pub const LONGEST_BLOCK: u64 = 1 << 22;
 
 /// Ranges cost no more in several pieces, and small ones even out the workers.
 pub const RANGES_PER_WORKER: usize = 4;
@@ -151,6 +162,12 @@ pub mod rates {
     pub const TREE_LEVEL: f64 = 45.0;
     /// One factor of the final check.
     pub const CHECK_FACTOR: f64 = 1.5;
+    /// A product of two limbs of the `schoolbook` backend.
+    pub const SCHOOLBOOK_PRODUCT: f64 = 0.7;
+    /// One value in a shift of a polynomial's values.
+    pub const SHIFTED_VALUE: f64 = 900.0;
+    /// Sieving one number near 10¹², with its share of the product of the primes.
+    pub const SIEVED_NUMBER: f64 = 2.5;
     /// A byte to or from a folder that lies in the file cache.
     pub const STORED_BYTE: f64 = 0.6;
     /// The same for mapped memory, where it is mostly the cost of page faults.

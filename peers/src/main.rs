@@ -2,8 +2,10 @@
 //!
 //! `factorium-peers malachite|flint` follows the protocol in `docs/experiments.md`, and warms up and
 //! batches its work as factorium does its own. `factorium-peers command` times factorium from outside.
+//! `factorium-peers family` prints a table of its own, for the relatives of n!.
 
 mod command;
+mod family;
 mod flint;
 
 use cpu_time::ProcessTime;
@@ -88,9 +90,18 @@ fn run(peer: &str) -> Option<()> {
 }
 
 fn main() -> ExitCode {
+    if std::env::args().nth(1).is_some_and(|peer| peer == "family") {
+        return family::compare().map_or_else(|error| fail(&error.to_string()), |()| ExitCode::SUCCESS);
+    }
     if std::env::args().nth(1).and_then(|peer| run(&peer)).is_some() {
         return ExitCode::SUCCESS;
     }
-    eprintln!("usage: factorium-peers malachite|flint|command, as a series of `factorium run`");
+    fail(
+        "usage: factorium-peers malachite|flint|command, as a series of `factorium run`; or factorium-peers family",
+    )
+}
+
+fn fail(cause: &str) -> ExitCode {
+    eprintln!("{cause}");
     ExitCode::from(2)
 }

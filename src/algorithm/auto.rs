@@ -5,12 +5,29 @@
 //! A product by a row passes over the whole number, and costs more than the square before it. So the
 //! rows are taken in pairs, as x⁴·(R₁²·R₀), where they are short beside x.
 
-use crate::backend::{Multiply, join_if};
-use crate::primes::Factors;
+use crate::Error;
+use crate::backend::{Import, Multiply, balanced, join_if};
+use crate::primes::{Anatomy, Factors};
 use crate::tuning::{PAIRED_RATIO, PAIRED_WORDS, PARALLEL_SPAN};
+use rug::Integer;
 
 /// Hears what share of the work is done, from 0 to 1.
 pub type Progress<'a> = &'a (dyn Fn(f64) + Sync);
+
+/// Any number of the family, once it has passed its size check.
+pub fn evaluate<B: Import>(b: &B, anatomy: Anatomy, progress: Progress) -> Result<B::Number, Error> {
+    Ok(match anatomy.cofactor().filter(|cofactor| cofactor.is_long()) {
+        // Only a binomial has such terms, and no powers beside them.
+        Some(cofactor) => long_product(b, &cofactor.long_factors(cofactor.places())),
+        None => multiply_out(b, Factors::of(anatomy)?, progress),
+    })
+}
+
+/// The product of factors of about one length.
+pub fn long_product<B: Import>(b: &B, factors: &[Integer]) -> B::Number {
+    let words = factors.first().map_or(0, |first| first.as_limbs().len());
+    balanced(b, factors, words, &|factor| b.import(factor.as_limbs()))
+}
 
 pub fn multiply_out<B: Multiply>(b: &B, mut factors: Factors, progress: Progress) -> B::Number {
     let places = factors.take(B::RADIX_PRIMES);

@@ -1,10 +1,10 @@
 //! Numbers in limbs of 10¹⁸. A result computed in them needs no conversion to be printed.
 
+use super::convert::{Import, Positional, convert};
 use super::engine::Engine;
 use super::tree::{self, Limbs};
-use super::{Multiply, Value, crossover, join_if};
+use super::{Multiply, Value, crossover};
 use crate::ntt::{Base, Decimal18, Digit, Long, Multiplier};
-use crate::tuning::{LEAF_WORDS, PARALLEL_WORDS};
 
 const BASE: u64 = Decimal18::BASE;
 
@@ -100,39 +100,25 @@ impl DecimalNtt {
         }
         limbs
     }
+}
 
-    /// Converts binary limbs, as `high · 2^k + low` with both parts converted first.
-    pub fn convert(&self, limbs: &[u64]) -> Decimal {
-        let mut powers = vec![self.convert_short(&[0, 1])];
-        while 1 << powers.len() < limbs.len() {
-            powers.push(self.square(&powers[powers.len() - 1]));
-        }
-        self.convert_with(limbs, &powers)
+impl Positional for DecimalNtt {
+    fn push_word(&self, mut a: Decimal, word: u64) -> Decimal {
+        let carried = scale(&mut a.limbs, 1 << 64, word);
+        a.limbs.extend(carried);
+        Decimal::new(a.limbs, 0)
     }
 
-    /// `powers[i]` is the weight of binary limb `2^i`.
-    fn convert_with(&self, limbs: &[u64], powers: &[Decimal]) -> Decimal {
-        if limbs.len() <= LEAF_WORDS {
-            return self.convert_short(limbs);
-        }
-        let level = (limbs.len() - 1).ilog2() as usize;
-        let (low, high) = limbs.split_at(1 << level);
-        let parallel = limbs.len() >= PARALLEL_WORDS;
-        let (low, high) =
-            join_if(parallel, || self.convert_with(low, powers), || self.convert_with(high, powers));
-        let mut sum = self.mul(&high, &powers[level]).limbs;
-        sum.resize(sum.len().max(low.limbs.len()) + 1, 0);
-        Decimal18::add(&mut sum, &low.limbs);
-        Decimal::new(sum, 0)
+    fn add(&self, Decimal { mut limbs, .. }: Decimal, b: &Decimal) -> Decimal {
+        limbs.resize(limbs.len().max(b.limbs.len()) + 1, 0);
+        Decimal18::add(&mut limbs, &b.limbs);
+        Decimal::new(limbs, 0)
     }
+}
 
-    fn convert_short(&self, limbs: &[u64]) -> Decimal {
-        let mut converted = vec![0];
-        for &limb in limbs.iter().rev() {
-            let carried = scale(&mut converted, 1 << 64, limb);
-            converted.extend(carried);
-        }
-        Decimal::new(converted, 0)
+impl Import for DecimalNtt {
+    fn import(&self, limbs: &[u64]) -> Decimal {
+        convert(self, limbs)
     }
 }
 

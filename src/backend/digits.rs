@@ -59,6 +59,19 @@ fn fill_hexadecimal(limbs: &[u64], text: &mut [u8]) {
     }
 }
 
+/// Each limb becomes a binary fraction of its base, rounded up, and each product by the radix lifts one digit
+/// out of that. The rounding is below 2⁻⁶⁴ and a limb's last digit is worth 2⁻⁴⁸ or more, so none is changed.
+fn fill_numeral(radix: Radix, limbs: &[u64], text: &mut [u8]) {
+    let base = radix.limb_base();
+    for (&limb, text) in limbs.iter().rev().zip(text.chunks_mut(radix.digits_per_limb())) {
+        let mut fraction = ((u128::from(limb) << 64) / base) as u64 + 1;
+        for byte in text {
+            let (rest, digit) = fraction.carrying_mul(radix.value(), 0);
+            (fraction, *byte) = (rest, digit as u8 + if digit < 10 { b'0' } else { b'a' - 10 });
+        }
+    }
+}
+
 /// Writes every digit of `limbs`, most significant first.
 fn fill(radix: Radix, limbs: &[u64], text: &mut [u8]) {
     Multiplier::best().vectorised(
@@ -66,6 +79,7 @@ fn fill(radix: Radix, limbs: &[u64], text: &mut [u8]) {
         || match radix {
             Radix::Decimal => fill_decimal(limbs, text),
             Radix::Hexadecimal => fill_hexadecimal(limbs, text),
+            _ => fill_numeral(radix, limbs, text),
         },
     );
 }
@@ -85,6 +99,7 @@ impl<'a> Digits<'a> {
         let head = match radix {
             Radix::Decimal => top.to_string(),
             Radix::Hexadecimal => format!("{top:x}"),
+            _ => rug::Integer::from(*top).to_string_radix(radix.value() as i32),
         };
         Self { radix, head, body, zeros }
     }

@@ -1,5 +1,6 @@
 //! Big natural numbers: what the algorithms ask of them, and who provides it.
 
+mod convert;
 mod counting;
 mod crossover;
 mod decimal;
@@ -7,6 +8,8 @@ mod digits;
 mod engine;
 mod gmp;
 mod ntt;
+mod numeral;
+mod radix;
 mod schoolbook;
 #[cfg(test)]
 mod tests;
@@ -14,16 +17,19 @@ mod timed;
 pub mod tree;
 mod value;
 
+pub use convert::Import;
 pub use counting::Counting;
 pub use decimal::{Decimal, DecimalNtt};
 pub use digits::Digits;
 pub use gmp::Gmp;
 pub use ntt::Ntt;
+pub use numeral::{Numeral, SpreadNtt};
+pub use radix::Radix;
 pub use schoolbook::Schoolbook;
 pub use timed::{Profile, Timed};
-pub use value::{Radix, Value};
+pub use value::Value;
 
-use crate::tuning::LEAF_WORDS;
+use crate::tuning::{LEAF_WORDS, PARALLEL_WORDS};
 use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
 
 /// The big-number arithmetic that an algorithm runs on.
@@ -109,6 +115,23 @@ pub trait Arithmetic: Multiply {
             if exponent >> bit & 1 == 1 { self.mul_word(squared, base) } else { squared }
         })
     }
+}
+
+/// The product of what `number` makes of each item, which is about `words` long, as a tree.
+pub fn balanced<B: Multiply, T: Sync>(
+    b: &B,
+    items: &[T],
+    words: usize,
+    number: &(impl Fn(&T) -> B::Number + Sync),
+) -> B::Number {
+    let (low, high) = match items {
+        [] => return b.word(1),
+        [only] => return number(only),
+        _ => items.split_at(items.len() / 2),
+    };
+    let large = B::THREADED && items.len() * words >= PARALLEL_WORDS;
+    let (low, high) = join_if(large, || balanced(b, low, words, number), || balanced(b, high, words, number));
+    b.mul(&low, &high)
 }
 
 /// Runs two tasks: side by side on the current pool if they are `large`, or else one after the other.

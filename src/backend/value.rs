@@ -2,42 +2,11 @@
 
 use super::digits::Digits;
 use super::schoolbook::{self, Limbs};
-use super::{Decimal, DecimalNtt};
+use super::{Decimal, DecimalNtt, Import, Numeral, Radix};
 use crate::ntt::Multiplier;
 use rug::Integer;
 use rug::integer::Order;
 use std::io::{self, Write};
-use strum::{Display, IntoStaticStr, VariantArray};
-
-/// The radix of a number's digits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, IntoStaticStr, VariantArray)]
-#[non_exhaustive]
-pub enum Radix {
-    /// Base 10.
-    #[strum(serialize = "10")]
-    Decimal,
-    /// Base 16, in lower case and without a prefix.
-    #[strum(serialize = "16")]
-    Hexadecimal,
-}
-
-crate::names::parse_by_name!(Radix, "radix");
-
-impl Radix {
-    pub(crate) fn value(self) -> u64 {
-        match self {
-            Self::Decimal => 10,
-            Self::Hexadecimal => 16,
-        }
-    }
-
-    pub(crate) fn digits_per_limb(self) -> usize {
-        match self {
-            Self::Decimal => 18,
-            Self::Hexadecimal => 16,
-        }
-    }
-}
 
 /// Each backend makes its own digits, so that a timing of digits is a timing of that backend.
 pub enum Value {
@@ -46,6 +15,8 @@ pub enum Value {
     Binary(Integer, Multiplier),
     /// Only ever computed for decimal digits.
     Decimal(Decimal),
+    /// Only ever computed for the digits of its own radix.
+    Numeral(Numeral),
 }
 
 impl Value {
@@ -56,14 +27,22 @@ impl Value {
             Self::Decimal(_) => {
                 Integer::parse(self.digits(Radix::Decimal)).expect("digits are a number").into()
             }
+            Self::Numeral(Numeral { radix, .. }) => {
+                Integer::parse_radix(self.digits(radix), radix.value() as i32)
+                    .expect("digits are a number")
+                    .into()
+            }
         }
     }
 
-    /// The same number, in decimal limbs if the `ntt` backend is to write it in decimal.
+    /// The same number, in limbs of whole digits if the `ntt` backend is to write it.
     pub fn converted_for(self, radix: Radix) -> Self {
         match (&self, radix) {
             (Self::Binary(integer, multiplier), Radix::Decimal) => {
-                Self::Decimal(DecimalNtt::new(*multiplier).convert(integer.as_limbs()))
+                Self::Decimal(DecimalNtt::new(*multiplier).import(integer.as_limbs()))
+            }
+            (Self::Binary(integer, multiplier), _) if radix != Radix::Hexadecimal => {
+                Self::Numeral(Numeral::of(integer.as_limbs(), radix, *multiplier))
             }
             _ => self,
         }
@@ -75,6 +54,9 @@ impl Value {
             (Self::Binary(integer, _), Radix::Hexadecimal) => Some(Digits::new(radix, integer.as_limbs(), 0)),
             (Self::Decimal(decimal), Radix::Decimal) => {
                 Some(Digits::new(radix, &decimal.limbs, decimal.zeros))
+            }
+            (Self::Numeral(numeral), _) if numeral.radix == radix => {
+                Some(Digits::new(radix, &numeral.limbs, 0))
             }
             _ => None,
         }

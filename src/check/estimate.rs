@@ -4,6 +4,7 @@
 //! precision doubles until they do. That ends, as beyond the small cases n! is no power of 2 and
 //! has more significant digits than are reported.
 
+use crate::modular::last_nonzero_digits;
 use crate::primes::legendre;
 use rug::float::Round;
 use rug::ops::{DivAssignRound, PowAssignRound};
@@ -21,6 +22,8 @@ pub struct Estimate {
     pub trailing_zeros: u64,
     /// Cut off, not rounded.
     pub leading_digits: String,
+    /// The last ten before the trailing zeros, or all if there are fewer.
+    pub last_nonzero_digits: String,
 }
 
 impl Estimate {
@@ -28,12 +31,14 @@ impl Estimate {
         if n <= SMALL {
             let factorial = Integer::from(Integer::factorial(n as u32));
             let text = factorial.to_string();
+            let significant = text.trim_end_matches('0');
             return Self {
                 n,
                 digits: text.len() as u128,
                 bits: factorial.significant_bits().into(),
                 trailing_zeros: legendre(n, 5),
                 leading_digits: text.chars().take(LEADING_DIGITS as usize).collect(),
+                last_nonzero_digits: significant[significant.len().saturating_sub(10)..].to_owned(),
             };
         }
         let mut precision = 256;
@@ -68,6 +73,7 @@ impl Estimate {
             bits: floor(&log(2)) + 1,
             trailing_zeros: legendre(n, 5),
             leading_digits: floor(&leading).to_string(),
+            last_nonzero_digits: format!("{:010}", last_nonzero_digits(n)),
         }
     }
 }
@@ -85,6 +91,8 @@ mod tests {
             assert_eq!(estimate.bits, u128::from(factorial.significant_bits()));
             assert_eq!(estimate.trailing_zeros as usize, text.len() - text.trim_end_matches('0').len());
             assert_eq!(estimate.leading_digits, text[..text.len().min(20)]);
+            let significant = text.trim_end_matches('0');
+            assert_eq!(estimate.last_nonzero_digits, significant[significant.len().saturating_sub(10)..]);
         }
     }
 }

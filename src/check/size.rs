@@ -1,42 +1,66 @@
-//! Whether one number can hold a result, and how much memory its computation takes.
+//! Whether one number can hold a result, and whether its computation fits in memory and in time.
 
 use crate::Error;
-use crate::primes::{Factors, Quotient, bits};
-use crate::tuning::LEAN_TRANSFORM;
+use crate::primes::{Anatomy, Cofactor, Formula, Rest};
+use crate::tuning::{COFACTOR_SEGMENTS, LEAN_TRANSFORM};
 
 /// The largest result. Its halves are within the exactness bound of every base of the multiplier,
 /// and it is below the 2³¹ − 1 limbs at which GMP aborts.
 const MAX_BYTES: u128 = 16_000_000_000;
+/// A limb of 43 bits or more takes a slot of 128.
+const SPREAD: u128 = 3;
 
-pub fn ensure_representable(quotient: &Quotient) -> Result<(), Error> {
-    let bytes = (bits(quotient) / 8.0) as u128;
-    if bytes > MAX_BYTES { Err(Error::TooLarge { bytes, limit: MAX_BYTES }) } else { Ok(()) }
+pub fn ensure_representable(formula: &Formula, appetite: Appetite) -> Result<(), Error> {
+    let bytes = (formula.bits() / 8.0) as u128;
+    let limit = if appetite == Appetite::Spread { MAX_BYTES / SPREAD } else { MAX_BYTES };
+    if bytes > limit { Err(Error::TooLarge { bytes, limit }) } else { Ok(()) }
+}
+
+/// Refuses more modelled time than ten hours. With its check, a job then stays within a day.
+pub fn ensure_timely(nanoseconds: f64, cause: &'static str) -> Result<(), Error> {
+    let (hours, limit_hours) = ((nanoseconds / 3.6e12).ceil() as u64, 10);
+    if hours > limit_hours { Err(Error::TooSlow { hours, limit_hours, cause }) } else { Ok(()) }
 }
 
 /// The ways of computing that differ in their use of memory.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Appetite {
     /// `auto` on the `ntt` backend, with its digits streamed.
     Lean,
-    /// Any other: lists of factors, balanced products, radix conversion and all the text at once.
+    /// Lists of factors, balanced products, radix conversion and all the text at once.
     Hungry,
+    /// Digits that are neither decimal nor bits on the `ntt` backend, and a small radix on the others.
+    Spread,
 }
 
 /// An upper estimate of the peak resident memory. `docs/multiplier.md` derives it.
-pub fn peak_bytes(quotient: &Quotient, appetite: Appetite) -> u128 {
-    let result = bits(quotient) / 8.0;
-    let (sieved, n) = (Factors::sieve_limit(quotient) as f64, quotient.n() as f64);
-    // A sieved window also lists the exponent of every prime.
-    let (last_row, sieve) = if sieved < n { (result, sieved * 4.0) } else { (result.min(n / 8.0), n / 16.0) };
+pub fn peak_bytes(formula: &Formula, appetite: Appetite) -> u128 {
+    let (result, anatomy) = (formula.bits() / 8.0, Anatomy::of(formula));
+    let sieved = anatomy.powers.limit() as f64;
+    let (last_row, sieve) = match &anatomy.rest {
+        // The product of the primes up to n has 0.18·n bytes.
+        Rest::Nothing => (result.min(0.19 * sieved), sieved / 16.0),
+        Rest::Cofactor(cofactor) => (result, sieved / 16.0 + terms_bytes(cofactor)),
+        // A sieved window also lists the exponent of every prime.
+        Rest::Window { .. } => (result, sieved * 4.0),
+    };
     let numbers = match appetite {
         // Three planes, and below the length of a lean square the number beside them.
-        Appetite::Lean if quotient.over().is_empty() => {
+        Appetite::Lean if anatomy.is_nearly_all_squares() => {
             3.4 * result + result.min(8.0 * LEAN_TRANSFORM as f64)
         }
         Appetite::Lean => (4.7 * result + last_row).max(12.0 * last_row + 3.0 * (result - last_row)),
         Appetite::Hungry => 14.0 * result + 8.0 * sieved,
+        Appetite::Spread => 34.0 * result,
     };
     // The allocator keeps freed blocks of middling size, and each thread has its strips.
     let slack = (4.0 * result).min(100e6) + result.min(1e6) * rayon::current_num_threads() as f64;
     (numbers + sieve + slack + 10e6) as u128
+}
+
+/// Each thread lists the terms of one segment. A long term has a heap block of its own.
+fn terms_bytes(cofactor: &Cofactor) -> f64 {
+    let each = if cofactor.is_long() { 48 + 8 * cofactor.0.first.as_limbs().len() } else { 8 };
+    let share = (rayon::current_num_threads() as f64 / COFACTOR_SEGMENTS as f64).min(1.0);
+    each as f64 * cofactor.0.count as f64 * share
 }

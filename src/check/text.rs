@@ -1,8 +1,8 @@
-//! Checks a stream of digits against n!, holding only one piece of it at a time.
+//! Checks a stream of digits against a number of the family, holding only one piece of it at a time.
 
 use super::{Checker, Residues};
 use crate::backend::Radix;
-use crate::primes::Quotient;
+use crate::primes::Formula;
 
 /// Why a text is not the number.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -11,14 +11,22 @@ pub enum Mismatch {
     Character { byte: u8, line: u64, radix: Radix },
     #[error("it has no digits")]
     Empty,
-    #[error("it has {found} digits, where there should be about {expected}")]
-    Length { found: u64, expected: u128 },
+    #[error("it has {found} digits, where there should be {} in base {radix}", about(*expected))]
+    Length { found: u64, expected: u128, radix: Radix },
+    #[error("it says that it is {0}!")]
+    Label(u64),
     #[error("its digits differ")]
     Digits,
+    #[error("its digits differ, unless they are in base {0}; so few need `--radix {0}` to be read that way")]
+    Unusual(Radix),
 }
 
-/// Digits that are gathered into one limb.
-const GROUP: usize = 16;
+fn about(count: u128) -> String {
+    if count == u128::MAX { "more than 10^38".to_owned() } else { format!("about {count}") }
+}
+
+/// Digits that are gathered into one limb, in any radix.
+const GROUP: usize = 12;
 
 /// Takes a number's text in pieces. White space may stand anywhere, and letters in either case.
 pub struct TextCheck {
@@ -93,18 +101,21 @@ impl TextCheck {
         Ok(())
     }
 
-    /// Compares the text with n!. The length comes first, so a huge n costs nothing.
-    pub fn finish(self, n: u64) -> Result<u64, Mismatch> {
-        let quotient = Quotient::factorial(n);
-        let expected = (crate::primes::bits(&quotient) / (self.radix.value() as f64).log2()) as u128 + 1;
+    /// Compares the text with the number. The length comes first, so a huge n costs nothing.
+    pub fn finish(self, formula: &Formula) -> Result<u64, Mismatch> {
+        let digits = |bits: f64| (bits / (self.radix.value() as f64).log2()) as u128;
+        let expected = digits(formula.bits()).saturating_add(1);
+        let is_beyond_any_file = expected > 1 << 56;
         if !self.any_digit {
             Err(Mismatch::Empty)
-        } else if expected.abs_diff(self.significant.into()) > 1 {
-            Err(Mismatch::Length { found: self.significant, expected })
-        } else if self.checker.expected(&quotient) != self.residues {
+        } else if is_beyond_any_file
+            || expected.abs_diff(self.significant.into()) > 1 + digits(2.0 * formula.bits_in_doubt())
+        {
+            Err(Mismatch::Length { found: self.significant, expected, radix: self.radix })
+        } else if self.checker.expected(formula) != self.residues {
             Err(Mismatch::Digits)
         } else {
-            Ok(self.significant)
+            Ok(self.significant.max(1))
         }
     }
 }
@@ -116,12 +127,12 @@ mod tests {
     fn check(n: u64, radix: Radix, text: &[u8], piece: usize) -> Result<u64, Mismatch> {
         let mut check = TextCheck::new(Checker::random(), radix);
         text.chunks(piece).try_for_each(|piece| check.feed(piece))?;
-        check.finish(n)
+        check.finish(&Formula::factorial(n))
     }
 
     #[test]
     fn every_changed_digit_is_caught_wherever_the_pieces_end() {
-        for radix in [Radix::Decimal, Radix::Hexadecimal] {
+        for radix in [Radix::Decimal, Radix::Hexadecimal, Radix::Base36] {
             let text = rug::Integer::from(rug::Integer::factorial(100)).to_string_radix(radix.value() as i32);
             for (i, digit) in text.bytes().enumerate() {
                 assert_eq!(check(100, radix, text.as_bytes(), i + 1), Ok(text.len() as u64));

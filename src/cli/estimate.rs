@@ -3,14 +3,15 @@
 use super::arguments::{Method, byte_size};
 use super::console::{print, print_json};
 use super::failure::Outcome;
+use super::formula::Marked;
 use crate::check::Estimate;
 use crate::distribute::{Crew, Forecast, Request};
 use crate::error::size;
 use crate::input::number;
 use crate::report::units::grouped;
-use crate::{Quotient, Radix, limits};
+use crate::{Formula, Radix, limits};
 
-/// Give the exact size and the leading digits of N!, at once, for any N below 2^64
+/// Give the exact size and the first and last digits of N!, at once, for any N below 2^64
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
@@ -18,7 +19,7 @@ use crate::{Quotient, Radix, limits};
 )]
 pub struct Arguments {
     /// A whole number, such as 1000000, 1_000_000, 1e6 or 10^6
-    #[arg(value_parser = number::parse)]
+    #[arg(value_parser = plain_factorial)]
     n: u64,
     /// Also plan the job as it would run with a store, on workers of this much memory each
     #[arg(long, value_name = "SIZE", value_parser = byte_size)]
@@ -26,7 +27,7 @@ pub struct Arguments {
     /// The workers of that plan [default: 1]
     #[arg(long, value_name = "W", requires = "memory", value_parser = |text: &str| number::count(text, limits::THREADS))]
     workers: Option<usize>,
-    /// The radix of that plan: 10 or 16
+    /// The radix that the memory and the plan are for
     #[arg(long, default_value = "10")]
     radix: Radix,
     #[command(flatten)]
@@ -43,6 +44,11 @@ struct Facts {
     memory_bytes: u128,
     #[serde(skip_serializing_if = "Option::is_none")]
     plan: Option<Forecast>,
+}
+
+fn plain_factorial(text: &str) -> Result<u64, String> {
+    let Marked::Plain(n) = text.parse()? else { return Err("only a plain N! can be estimated".to_owned()) };
+    Ok(n)
 }
 
 fn time(seconds: f64) -> String {
@@ -80,11 +86,11 @@ fn plan_lines(plan: Forecast) -> [(&'static str, String); 8] {
 impl Arguments {
     pub fn run(self) -> Outcome {
         let options = self.method.options();
-        let (estimate, memory_bytes) =
-            (Estimate::of(self.n), options.memory_needed(&Quotient::factorial(self.n)));
+        let formula = Formula::factorial(self.n);
+        let (estimate, memory_bytes) = (Estimate::of(self.n), options.memory_for(&formula, Some(self.radix)));
         let forecast = |memory: u64| {
             let crew = Crew { workers: self.workers.unwrap_or(1), memory };
-            Forecast::for_store(Request::new(self.n, &options, Some(self.radix))?, crew)
+            Forecast::for_store(&Request::new(&formula, &options, Some(self.radix))?, crew)
         };
         let plan = self.memory.map(forecast).transpose()?;
         if self.json {
@@ -95,9 +101,10 @@ impl Arguments {
             ("bits", grouped(estimate.bits)),
             ("trailing zeros", grouped(estimate.trailing_zeros)),
             ("leading digits", estimate.leading_digits),
+            ("last nonzero digits", estimate.last_nonzero_digits),
             ("memory to compute", format!("up to {}", size(memory_bytes))),
         ];
         let mut lines = lines.into_iter().chain(plan.into_iter().flat_map(plan_lines));
-        Ok(lines.try_for_each(|(name, value)| print(format_args!("{name:<19}{value}")))?)
+        Ok(lines.try_for_each(|(name, value)| print(format_args!("{name:<21}{value}")))?)
     }
 }

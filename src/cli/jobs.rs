@@ -33,8 +33,9 @@ fn list(server: Option<&Server>, store: Option<&Store>) -> Result<Vec<JobFacts>>
         match jobs.iter_mut().find(|known| known.name == name && known.in_store) {
             Some(known) => known.stored_bytes += stored_bytes,
             None => {
-                let n = store.label(&job).ok().flatten().map(|label| label.n);
-                jobs.push(JobFacts { name, n, reports, stored_bytes, in_store: true });
+                let label = store.label(&job).ok().flatten();
+                let (n, number) = label.map_or((None, None), |label| (label.n, label.number()));
+                jobs.push(JobFacts { name, n, number, reports, stored_bytes, in_store: true });
             }
         }
     }
@@ -69,14 +70,14 @@ impl Arguments {
         if self.json {
             print_json(&jobs)?;
         } else if self.remove.is_empty() {
-            for JobFacts { name, n, reports, stored_bytes, in_store } in jobs {
-                let n = n.map_or("?".to_owned(), |n| n.to_string());
+            for JobFacts { name, number, reports, stored_bytes, in_store, .. } in jobs {
+                let number = number.as_deref().unwrap_or("?!");
                 let stored = if in_store && store.is_none() {
                     "numbers in a store".to_owned()
                 } else {
                     format!("{} stored", size(stored_bytes.into()))
                 };
-                print(format_args!("{name}  {n}!, {reports} reports, {stored}"))?;
+                print(format_args!("{name}  {number}, {reports} reports, {stored}"))?;
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! The command: one file for each subcommand, and the only place that prints or exits.
 
 mod arguments;
+mod calculation;
 mod changes;
 mod check;
 mod compare;
@@ -11,6 +12,7 @@ mod console;
 mod estimate;
 mod export;
 mod failure;
+mod formula;
 mod further;
 #[cfg(feature = "handicap")]
 mod handicap;
@@ -21,6 +23,7 @@ mod keep;
 mod list;
 mod man;
 mod output;
+mod relatives;
 mod report;
 mod run;
 mod sample;
@@ -44,6 +47,7 @@ struct Cli {
 const EXAMPLES: &str = "Examples:
   factorium 1000
   factorium compute 1e7 -o digits.txt
+  factorium binomial 52 5
   factorium run habr
 
 Exit status: 0 for success, 1 for a negative answer, 2 for bad input or a refusal, 3 for a failure while running.";
@@ -51,6 +55,8 @@ Exit status: 0 for success, 1 for a negative answer, 2 for bad input or a refusa
 #[derive(Subcommand)]
 enum Command {
     Compute(compute::Arguments),
+    Primorial(relatives::Primorial),
+    Binomial(relatives::Binomial),
     Estimate(estimate::Arguments),
     Verify(verify::Arguments),
     List(list::Arguments),
@@ -99,6 +105,8 @@ fn command_line() -> Vec<OsString> {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse_from(command_line()).command {
         Command::Compute(arguments) => arguments.run(),
+        Command::Primorial(arguments) => arguments.run(),
+        Command::Binomial(arguments) => arguments.run(),
         Command::Estimate(arguments) => arguments.run(),
         Command::Verify(arguments) => arguments.run(),
         Command::List(arguments) => arguments.run(),

@@ -10,7 +10,7 @@ use crate::experiment::ExecutorKind;
 use crate::experiment::stopwatch::{Measured, Request, Stopwatch, TaskSpan};
 use crate::job::threads::Span;
 use crate::store::JobName;
-use crate::{Algorithm, Backend, Error, Options, Quotient, Radix, algorithm, process};
+use crate::{Algorithm, Backend, Error, Formula, Options, Radix, algorithm, process};
 use anyhow::{Context, Result, anyhow};
 use itertools::Itertools;
 use std::hint::black_box;
@@ -98,8 +98,10 @@ impl Arguments {
         workers: usize,
     ) -> Outcome<(Measured, Answer)> {
         let request: Request = stopwatch.request;
-        let (job, multiplier) =
-            (distribute::Request::new(request.n, options, request.radix)?, options.multiplier()?);
+        let (job, multiplier) = (
+            distribute::Request::new(&Formula::factorial(request.n), options, request.radix)?,
+            options.multiplier()?,
+        );
         let cluster = if executor == ExecutorKind::Cluster {
             let server = self.connection.connect()?;
             let present = server.workers(None)?.filter(|present| present.workers >= workers);
@@ -113,10 +115,10 @@ impl Arguments {
             let mut venue = match (&cluster, executor) {
                 (Some((server, store, crew)), _) => {
                     let choices = ClusterChoices { store: store.clone(), crew: Some(*crew) };
-                    Venue::on_cluster(job, server, JobName::fresh(job.n), choices, &|_| ())?
+                    Venue::on_cluster(&job, server, JobName::fresh(&job.formula), choices, &|_| ())?
                 }
                 (_, ExecutorKind::Processes) => {
-                    Venue::mapped(job, multiplier, workers, request.threads, None)?
+                    Venue::mapped(&job, multiplier, workers, request.threads, None)?
                 }
                 _ => {
                     let (value, spans) = options.on_threads(request.n, request.radix, workers)?;
@@ -171,11 +173,11 @@ fn start_threads(stopwatch: &Stopwatch, home: Option<process::Core>) -> Result<(
 
 fn whole(stopwatch: &Stopwatch, options: &Options) -> Outcome<(Measured, Answer)> {
     let request = stopwatch.request;
-    let quotient = Quotient::factorial(request.n);
-    let multiplier = options.admit(&quotient)?;
+    let formula = Formula::factorial(request.n);
+    let multiplier = options.admit(&formula, request.radix)?;
     let work = || {
         options
-            .multiply(multiplier, black_box(&quotient), request.radix)
+            .multiply(multiplier, black_box(&formula), request.radix)
             .map(|value| Answer::new(value, request.radix))
     };
     #[cfg(feature = "handicap")]
@@ -189,7 +191,7 @@ fn profiled(stopwatch: &Stopwatch, algorithm: Algorithm, options: &Options) -> O
         return Err(anyhow!("`{algorithm}` cannot be profiled")).refused();
     };
     let request = stopwatch.request;
-    let multiplier = options.admit(&Quotient::factorial(request.n))?;
+    let multiplier = options.admit(&Formula::factorial(request.n), request.radix)?;
     let (timing, answer) = stopwatch.measure(|| {
         let watch = stopwatch.profile.as_ref().map_or(algorithm::Watch::Nothing, algorithm::Watch::Time);
         let value = run(options.chosen_backend(), multiplier, black_box(request.n), watch);

@@ -12,8 +12,8 @@ use crate::input::text::counted;
 use crate::ntt::Multiplier;
 use crate::report::units::grouped;
 use crate::store::JobName;
-use crate::{Error, Quotient, Radix};
-use anyhow::Result;
+use crate::{Error, Radix};
+use anyhow::{Context, Result};
 use std::path::Path;
 
 pub struct Split<'a> {
@@ -29,7 +29,7 @@ pub struct Split<'a> {
 
 impl Split<'_> {
     pub fn run(self, path: Option<&Path>) -> Outcome {
-        let Self { request, multiplier, processes, connection, .. } = self;
+        let Self { ref request, multiplier, processes, connection, .. } = self;
         let is_kept = connection.store.is_some() || connection.cluster.is_some();
         let most_threads = self.memory.filter(|_| is_kept).map_or(usize::MAX, memory::most_threads);
         // The coordinator prints when its workers have finished, on the cores that they had.
@@ -39,11 +39,14 @@ impl Split<'_> {
         crate::process::survive_file_size_limit();
         let threads = processes.map(|workers| threads_each(self.threads, workers).min(most_threads));
         if request.format.radix() != self.radix {
-            // GMP converts the whole number here.
-            check::ensure_fits(
-                check::peak_bytes(&Quotient::factorial(request.n), Appetite::Hungry),
-                self.memory,
+            // The whole number is converted here.
+            let is_text_held = request.holds_text() && self.radix.value() < 10;
+            let appetite =
+                if self.radix.is_spread() || is_text_held { Appetite::Spread } else { Appetite::Hungry };
+            check::ensure_fits(check::peak_bytes(&request.formula, appetite), self.memory).with_context(
+                || format!("the digits in base {} are made from the whole number, in memory", self.radix),
             )?;
+            check::ensure_representable(&request.formula, appetite)?;
         }
         if let Some((workers, threads)) = processes.zip(threads).filter(|_| !is_kept) {
             let mut venue = Venue::mapped(request, multiplier, workers, threads, self.memory)?;
@@ -55,7 +58,7 @@ impl Split<'_> {
         Venue::ensure_streamable(self.memory)?;
         crate::process::return_freed_memory();
         let (output, store) = (Output::open(path).refused()?, connection.open_store(true)?);
-        let job = self.job.clone().unwrap_or_else(|| JobName::fresh(request.n));
+        let job = self.job.clone().unwrap_or_else(|| JobName::fresh(&request.formula));
         let announce = |is_resumed: bool| match is_resumed {
             true => note(format_args!("job {job}: resuming")),
             false => note(format_args!("job {job}: if it is stopped, add `--job {job}` to go on")),
@@ -110,7 +113,7 @@ impl Split<'_> {
 
     /// How many tasks ran, and the bytes that they moved.
     fn coordinate(&self, venue: &mut Venue, mut output: Output) -> Result<(usize, u64)> {
-        let progress = Progress::new(format_args!("{}!", self.request.n));
+        let progress = Progress::new(&self.request.formula);
         let listener = |notice: Notice| match notice {
             Notice::Done { share, tasks, of } => {
                 progress.update(share, format_args!("{tasks} of {of} tasks"))

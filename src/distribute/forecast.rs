@@ -15,7 +15,7 @@ pub struct Forecast {
     pub workers: usize,
     /// What the largest task needs, with its worker.
     pub worker_memory_bytes: u64,
-    /// The size of n! in binary.
+    /// The size of the number in binary.
     pub result_bytes: u64,
     /// The most that is stored at one time.
     pub storage_bytes: u64,
@@ -32,7 +32,7 @@ pub struct Forecast {
 
 impl Forecast {
     /// For the job that `crew` would run with a store.
-    pub fn for_store(request: Request, crew: Crew) -> Result<Self> {
+    pub fn for_store(request: &Request, crew: Crew) -> Result<Self> {
         Ok(Self::of(&Plan::choose(request, Home::Store, crew)?))
     }
 

@@ -3,7 +3,7 @@
 use crate::backend::{Backend, Radix};
 use crate::check::{Checker, Residues};
 use crate::ntt::Digit;
-use crate::primes::{Quotient, bits};
+use crate::primes::Formula;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
@@ -22,10 +22,11 @@ pub enum Format {
 }
 
 impl Format {
-    /// For n! in `radix`, or for its value alone.
-    pub fn new(n: u64, backend: Backend, radix: Option<Radix>) -> Self {
-        // Every leaf rounds its size up a little.
-        let half = Self::Decimal.limbs(0.51 * bits(&Quotient::factorial(n)));
+    /// For a number in `radix`, or for its value alone.
+    pub fn new(formula: &Formula, backend: Backend, radix: Option<Radix>) -> Self {
+        // Every leaf rounds its size up: a little in a factorial, and up to twofold in a cofactor.
+        let half =
+            Self::Decimal.limbs(formula.bits() * if formula.as_factorial().is_some() { 0.51 } else { 1.1 });
         match (backend, radix) {
             (Backend::Ntt, Some(Radix::Decimal)) if Digit::Decimal18.is_exact_for(half.min(1 << 56)) => {
                 Self::Decimal

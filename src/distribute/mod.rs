@@ -23,6 +23,7 @@ pub mod memory;
 mod message;
 mod plan;
 mod result;
+mod spelling;
 mod tally;
 #[cfg(test)]
 mod tests;

@@ -55,7 +55,10 @@ impl Coordinator<'_> {
     pub fn write(&mut self, multiplier: Multiplier, radix: Radix, mut out: impl Write) -> Result<()> {
         let (format, zeros, mut has_begun) = (self.plan.spec.request.format, self.plan.zeros, false);
         if format.radix() != radix {
-            return Ok(self.value(multiplier)?.write(radix, out).map_err(Error::Io)?);
+            let (value, checker) = (self.value(multiplier)?, self.plan.checker);
+            let (before, value) = (checker.of_value(&value), value.converted_for(radix));
+            anyhow::ensure!(checker.of_value(&value) == before, Error::WrongResult);
+            return Ok(value.write(radix, out).map_err(Error::Io)?);
         }
         self.each_block(|first, limbs| {
             let (limbs, zeros) = (format.export(limbs), if first == 0 { zeros } else { 0 });

@@ -1,7 +1,8 @@
 //! The residues of a job's numbers, modulo the two primes of its check.
 //!
 //! A leaf is checked by its worker. A product's parts must add up to the product of its operands'
-//! residues. The result must equal 1·2⋯n, which is computed with neither the sieve nor the transform.
+//! residues. The result must equal the plain product of its factors, which takes neither the engine's sieve
+//! nor the transform.
 
 use super::ledger::Turn;
 use super::message::Proof;
@@ -45,12 +46,12 @@ impl<'a> Tally<'a> {
         self.plan.steps[step].operands.is_empty() || self.values[step] == Some(sum)
     }
 
-    /// The residues of the result without its zeros, if with them it is 1·2⋯n.
+    /// The residues of the result without its zeros, if with them it is that plain product.
     pub fn result(&self) -> Option<Residues> {
         let (Plan { checker, zeros, spec, .. }, check) = (self.plan, self.plan.steps.len() - 1);
-        let factorial = self.parts[check].iter().fold([1; 2], |product, &part| checker.mul(product, part));
+        let plain = self.parts[check].iter().fold([1; 2], |product, &part| checker.mul(product, part));
         self.values[check - 1].filter(|&found| {
-            checker.joined(found, spec.request.format.radix().value(), *zeros, [0; 2]) == factorial
+            checker.joined(found, spec.request.format.radix().value(), *zeros, [0; 2]) == plain
         })
     }
 }

@@ -10,11 +10,11 @@ use super::memory::{self, RESTING_BYTES};
 use super::message::{Home, random_id};
 use super::plan::{Crew, Plan, Refusal, Request, Spec};
 use super::worker::Worker;
-use crate::check::ensure_fits;
+use crate::check::{Appetite, ensure_fits};
 use crate::error::size;
 use crate::ntt::Multiplier;
 use crate::store::{JobName, Label, Shelf, Store};
-use crate::{Quotient, check};
+use crate::{Formula, check};
 use anyhow::{Context, Result, bail, ensure};
 use std::sync::Arc;
 
@@ -50,9 +50,9 @@ pub struct ClusterChoices {
     pub crew: Option<Crew>,
 }
 
-fn other_options(job: &JobName, n: u64) -> anyhow::Error {
+fn other_options(job: &JobName, formula: &Formula) -> anyhow::Error {
     Refusal(format!(
-        "the job `{job}` computes {n}! with other options; repeat its command, or choose another name"
+        "the job `{job}` computes {formula} with other options; repeat its command, or choose another name"
     ))
     .into()
 }
@@ -83,14 +83,14 @@ fn refused(error: anyhow::Error) -> anyhow::Error {
 
 impl Venue {
     /// Refuses, without starting it, what [`Venue::mapped`] would refuse.
-    pub fn admit_mapped(request: Request, workers: usize) -> Result<()> {
+    pub fn admit_mapped(request: &Request, workers: usize) -> Result<()> {
         Self::mapped_plan(request, workers, None).map(drop)
     }
 
     /// The fastest plan of `workers` processes that share their numbers, of those that fit this machine and `limit`.
-    fn mapped_plan(request: Request, workers: usize, limit: Option<u64>) -> Result<Plan> {
+    fn mapped_plan(request: &Request, workers: usize, limit: Option<u64>) -> Result<Plan> {
         ensure_fits((3.0 * request.result_bytes()) as u128, limit)?;
-        check::ensure_representable(&Quotient::factorial(request.n))?;
+        check::ensure_representable(&request.formula, Appetite::Lean)?;
         // GMP holds whole products. Otherwise a worker has use for its share of twice the result, and gets by with less.
         let share = request.result_bytes() as u64 / workers as u64;
         let rooms = if request.format == Format::Gmp { vec![u64::MAX] } else { vec![2 * share, share / 2] };
@@ -113,7 +113,7 @@ impl Venue {
 
     /// On copies of this binary, which share the numbers in place. `limit` is for all of them together.
     pub fn mapped(
-        request: Request,
+        request: &Request,
         multiplier: Multiplier,
         workers: usize,
         threads: usize,
@@ -134,7 +134,7 @@ impl Venue {
 
     /// Out of core, on this host.
     pub fn stored(
-        request: Request,
+        request: &Request,
         multiplier: Multiplier,
         store: Store,
         job: JobName,
@@ -146,8 +146,8 @@ impl Venue {
             Some(Label { spec: Some(spec), .. }) => {
                 let spec: Spec = serde_json::from_value(spec.clone()).with_context(|| unreadable(&job))?;
                 ensure!(
-                    request.resumes(spec.request) && spec.home == Home::Store,
-                    other_options(&job, spec.request.n)
+                    request.resumes(&spec.request) && spec.home == Home::Store,
+                    other_options(&job, &spec.request.formula)
                 );
                 Plan::new(spec).with_context(|| unreadable(&job))?
             }
@@ -164,7 +164,7 @@ impl Venue {
         );
         ensure_room(&store, &plan, store.usage(&job).map_err(refused)?.1)?;
         if label.is_none() {
-            let label = Label { id, n: request.n, spec: Some(serde_json::to_value(&plan.spec)?) };
+            let label = Label::new(id, &request.formula, Some(serde_json::to_value(&plan.spec)?));
             store.write_label(&job, &label).map_err(refused)?;
         }
         let lock = store.lock(&job).map_err(refused)?;
@@ -195,7 +195,7 @@ impl Venue {
 
     /// On the workers of a cluster. A new job waits for one, and is planned for those that are present.
     pub fn on_cluster(
-        request: Request,
+        request: &Request,
         server: &Server,
         job: JobName,
         choices: ClusterChoices,
@@ -205,16 +205,16 @@ impl Venue {
         let (home, workers) =
             (if store.is_some() { Home::Store } else { Home::Server }, crew.map(|crew| crew.workers));
         let (id, started) = match &standing {
-            Standing::Planned(spec) => (spec.id, Some((spec.request, spec.home))),
+            Standing::Planned(spec) => (spec.id, Some((spec.request.clone(), spec.home))),
             Standing::Legacy(old) => (random_id(), Some((old.request(), home))),
             Standing::New => (random_id(), None),
         };
-        if let Some((old, old_home)) = started {
-            ensure!(request.resumes(old) && old_home == home, other_options(&job, old.n));
+        if let Some((old, old_home)) = &started {
+            ensure!(request.resumes(old) && *old_home == home, other_options(&job, &old.formula));
         }
         let (is_resumed, shelf) =
             (started.is_some(), store.clone().map(|store| Shelf { store, job: job.clone(), id }));
-        shelf.as_ref().map(|shelf| shelf.claim(request.n)).transpose().map_err(refused)?;
+        shelf.as_ref().map(|shelf| shelf.claim(&request.formula)).transpose().map_err(refused)?;
         announce(is_resumed);
         let crew = || crew.map_or_else(|| server.wait_for_workers(shelf.as_ref()), Ok);
         let open = || {

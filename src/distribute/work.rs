@@ -4,6 +4,8 @@
 //! group of rows, which span. Each writes one object into every set that its stage makes, so a task
 //! can name all its inputs by their sets, however many workers made them.
 
+use super::spelling;
+use crate::Formula;
 use crate::job::cuts::Leaf;
 use crate::ntt::{Digit, PRIME_COUNT, Shape};
 use serde::{Deserialize, Serialize};
@@ -31,8 +33,13 @@ pub enum Work {
     Inverse { matrix: Matrix, into: Number },
     /// Passes the carries from each tile of a stored product to the next.
     Carry { matrix: Matrix, into: Number },
-    /// One part of the plain product 1·2⋯n, modulo the primes of the check. It stores nothing.
-    Check { n: u64, parts: usize, set: usize },
+    /// One part of the plain product of the factors, modulo the primes of the check. It stores nothing.
+    Check {
+        #[serde(rename = "n", with = "spelling")]
+        of: Formula,
+        parts: usize,
+        set: usize,
+    },
 }
 
 /// A number in tiles of equal length. Tile `t` lies in object `t % parts` of its set.
@@ -69,8 +76,23 @@ pub struct Matrix {
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Leaf", rename_all = "snake_case")]
 enum LeafForm {
-    Range { after: u64, last: u64, zeros: u64 },
-    Primes { n: u64, primes: Range<u64>, powers: Vec<(u64, u64)>, rows: Range<u32> },
+    Range {
+        after: u64,
+        last: u64,
+        zeros: u64,
+    },
+    Primes {
+        #[serde(rename = "n", with = "spelling")]
+        of: Formula,
+        primes: Range<u64>,
+        powers: Vec<(u64, u64)>,
+        rows: Range<u32>,
+    },
+    Terms {
+        #[serde(rename = "n", with = "spelling")]
+        of: Formula,
+        places: Range<u64>,
+    },
 }
 
 #[derive(Serialize, Deserialize)]

@@ -1,7 +1,7 @@
 //! A series: one way of computing, timed at several sizes.
 
 use crate::distribute::{Request, Venue};
-use crate::{Algorithm, Backend, Options, Quotient, Radix, Simd};
+use crate::{Algorithm, Backend, Formula, Options, Radix, Simd};
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -176,14 +176,14 @@ impl Series {
                 let (options, &n) =
                     (Options::new().algorithm(algorithm).backend(backend).simd(simd), self.sizes.last()?);
                 let admit = || -> anyhow::Result<()> {
-                    options.admit(&Quotient::factorial(n))?;
+                    options.admit(&Formula::factorial(n), self.radix)?;
                     match self
                         .splitting
                         .as_ref()
                         .filter(|splitting| splitting.executor == ExecutorKind::Processes)
                     {
                         Some(splitting) => Venue::admit_mapped(
-                            Request::new(n, &options, self.radix)?,
+                            &Request::new(&Formula::factorial(n), &options, self.radix)?,
                             splitting.worker_count(),
                         ),
                         None => Ok(()),

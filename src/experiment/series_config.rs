@@ -54,7 +54,8 @@ fn radix_or_value(text: &str) -> Result<Option<Radix>, UnknownName> {
     if plain(text) == "value" {
         return Ok(None);
     }
-    text.parse().map(Some).map_err(|_| UnknownName::new("radix", text, ["10", "16", "value"]))
+    let radix = text.parse().ok().filter(|radix| matches!(radix, Radix::Decimal | Radix::Hexadecimal));
+    radix.map(Some).ok_or_else(|| UnknownName::new("radix", text, ["10", "16", "value"]))
 }
 
 fn counted(count: Option<usize>, noun: &str) -> String {

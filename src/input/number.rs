@@ -1,20 +1,53 @@
 //! Whole numbers: `1000000`, `1_000_000`, `1,000,000`, `1 000 000`, `1e6`, `2.5e6`, `10^6`, `1000!`.
 
+use crate::limits::ARGUMENT_DIGITS;
+use crate::primes::log2;
+use rug::Integer;
+use rug::ops::Pow;
+use std::num::IntErrorKind;
+
 /// Marks that group thousands wherever they are used: spaces of several widths, and the apostrophe.
 pub const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’'];
 
 const NOT_A_NUMBER: &str = "is not a number; write it like 1000000, 1_000_000, 1e6 or 10^6";
-const TOO_LARGE: &str = "is too large: the limit is 2^64 − 1";
 
+/// How long a number may grow from its exponent, and what is said of a longer one.
+#[derive(Clone, Copy)]
+struct Limit(u32, &'static str);
+
+const WORD: Limit = Limit(20, "is too large: the limit is 2^64 − 1");
+const LONG: Limit = Limit(ARGUMENT_DIGITS, "is too large: an exponent may make ten million digits");
+
+/// The n of a factorial, which may have its `!`.
 pub fn parse(text: &str) -> Result<u64, String> {
-    let bare = text.trim();
-    let bare = bare.strip_suffix('!').unwrap_or(bare);
+    word(text, text.trim().strip_suffix('!').unwrap_or(text.trim()))
+}
+
+/// Any other number that fits a word.
+pub fn bare(text: &str) -> Result<u64, String> {
+    word(text, text.trim())
+}
+
+/// A number of any length.
+pub fn long(text: &str) -> Result<Integer, String> {
+    signed(text, text.trim(), LONG)
+}
+
+fn word(text: &str, bare: &str) -> Result<u64, String> {
+    signed(text, bare, WORD)?.to_u64().ok_or_else(|| refusal(text, WORD.1))
+}
+
+fn refusal(text: &str, cause: &str) -> String {
+    format!("`{}` {cause}", super::text::excerpt(text))
+}
+
+fn signed(text: &str, bare: &str, limit: Limit) -> Result<Integer, String> {
     let parsed = match bare.strip_prefix(['-', '−']) {
         Some(rest) if rest.starts_with(|c: char| c.is_ascii_digit()) => Err("is negative"),
         _ if bare.is_empty() => return Err("the number is empty".to_owned()),
-        _ => unsigned(bare.strip_prefix('+').unwrap_or(bare)),
+        _ => unsigned(bare.strip_prefix('+').unwrap_or(bare), limit),
     };
-    parsed.map_err(|cause| format!("`{}` {cause}", super::text::excerpt(text)))
+    parsed.map_err(|cause| refusal(text, cause))
 }
 
 /// A number from 1 to `max`.
@@ -25,13 +58,17 @@ pub fn count(text: &str, max: usize) -> Result<usize, String> {
     }
 }
 
-fn unsigned(text: &str) -> Result<u64, &'static str> {
+fn unsigned(text: &str, limit: Limit) -> Result<Integer, &'static str> {
     if let Some((base, exponent)) = text.split_once('^') {
-        let exponent = u32::try_from(integer(exponent.trim())?).map_err(|_| TOO_LARGE)?;
-        return integer(base.trim())?.checked_pow(exponent).ok_or(TOO_LARGE);
+        let exponent = integer(exponent.trim())?;
+        return power(integer(base.trim())?, exponent, limit);
     }
     let (mantissa, exponent) = match text.split_once(['e', 'E']) {
-        Some((mantissa, exponent)) => (mantissa, exponent.parse::<i16>().map_err(|_| NOT_A_NUMBER)?),
+        Some((mantissa, exponent)) => match exponent.parse::<i32>() {
+            Ok(exponent) => (mantissa, exponent),
+            Err(error) if *error.kind() == IntErrorKind::PosOverflow => return Err(limit.1),
+            Err(_) => return Err(NOT_A_NUMBER),
+        },
         None if text.contains('.') && is_grouped(text, &['.']) => {
             return Err("is ambiguous: the point may group thousands or start a fraction; leave it out");
         }
@@ -44,15 +81,22 @@ fn unsigned(text: &str) -> Result<u64, &'static str> {
     let all = digits(whole)? + fraction;
     let significant = all.trim_end_matches('0');
     if significant.is_empty() {
-        return Ok(0);
+        return Ok(Integer::new());
     }
     let zeros = i64::from(exponent) + (all.len() - significant.len()) as i64 - fraction.len() as i64;
-    let zeros = u32::try_from(zeros).map_err(|_| "is not a whole number")?;
-    significant.parse::<u64>().ok().and_then(|x| x.checked_mul(10u64.checked_pow(zeros)?)).ok_or(TOO_LARGE)
+    let zeros = u64::try_from(zeros).map_err(|_| "is not a whole number")?;
+    Ok(integer(significant)? * power(10.into(), zeros.into(), limit)?)
 }
 
-fn integer(text: &str) -> Result<u64, &'static str> {
-    digits(text)?.parse().map_err(|_| TOO_LARGE)
+fn power(base: Integer, exponent: Integer, Limit(digits, too_large): Limit) -> Result<Integer, &'static str> {
+    let fits = |&exponent: &u32| {
+        base <= 1 || f64::from(exponent) * log2(&base) <= f64::from(digits + 1) * 10f64.log2()
+    };
+    exponent.to_u32().filter(fits).map(|exponent| (&base).pow(exponent).into()).ok_or(too_large)
+}
+
+fn integer(text: &str) -> Result<Integer, &'static str> {
+    digits(text)?.parse().map_err(|_| NOT_A_NUMBER)
 }
 
 /// The digits of a whole number, without its grouping.
@@ -103,6 +147,16 @@ mod tests {
         assert_eq!(parse("2.5e6"), Ok(2_500_000));
         assert_eq!(parse("18446744073709551615"), Ok(u64::MAX));
         assert_eq!(parse("0"), Ok(0));
+    }
+
+    #[test]
+    fn a_long_number_has_any_length_but_no_mark() {
+        let googol = Integer::from(10).pow(100);
+        for text in ["1e100", "10^100", "0.01e102", &googol.to_string()] {
+            assert_eq!(long(text).as_ref(), Ok(&googol));
+        }
+        assert!(long("5!").is_err() && bare("5!").is_err());
+        assert!(long("1e2000000000").unwrap_err().contains("too large"));
     }
 
     #[test]

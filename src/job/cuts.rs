@@ -1,46 +1,58 @@
-//! The leaves of a split job: the parts of n! that are multiplied out in one piece, and then merged.
+//! The leaves of a split job: the parts of a number that are multiplied out in one piece, and then merged.
 
 use super::groups;
 use crate::Error;
-use crate::algorithm::{Cut, prime_groups, range_split};
-use crate::backend::{Multiply, Radix};
+use crate::algorithm::{Cut, auto, prime_groups, range_split};
+use crate::backend::{Import, Radix};
 use crate::check::{Checker, Residues};
-use crate::primes::{Factors, Quotient, bits, legendre};
+use crate::primes::{Anatomy, Factors, Formula, Powers, Quotient, RADIX_PRIMES, bits, legendre, log2};
 use crate::tuning::{GROUPS_PER_WORKER, RANGES_PER_WORKER};
+use rug::Integer;
 use std::ops::Range;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Leaf {
     /// The product of the numbers in (after, last], less `zeros` of its trailing zero digits.
     Range { after: u64, last: u64, zeros: u64 },
-    /// The powers in n! of some primes, times some further `(base, exponent)`. Of each exponent only
+    /// The powers in a number of some primes, times some further `(base, exponent)`. Of each exponent only
     /// the bits in `rows` count, shifted down to the lowest place.
-    Primes { n: u64, primes: Range<u64>, powers: Vec<(u64, u64)>, rows: Range<u32> },
+    Primes { of: Formula, primes: Range<u64>, powers: Vec<(u64, u64)>, rows: Range<u32> },
+    /// What is left of the terms of a number's cofactor at some places.
+    Terms { of: Formula, places: Range<u64> },
 }
 
 /// A leaf whose primes have been found.
 pub enum Expanded {
     Range { after: u64, last: u64, zeros: u64 },
     Powers(Factors),
+    Words(Vec<u64>),
+    Long(Vec<Integer>),
 }
 
 impl Leaf {
     pub fn expand(&self) -> Result<Expanded, Error> {
         Ok(match self {
             &Self::Range { after, last, zeros } => Expanded::Range { after, last, zeros },
-            Self::Primes { n, primes, powers, rows } => {
-                let factors = Factors::within(&Quotient::factorial(*n), primes.clone())?;
+            Self::Primes { of, primes, powers, rows } => {
+                let factors = Factors::within(&Anatomy::of(of).powers, primes.clone())?;
                 Expanded::Powers(factors.times(powers).only_rows(rows.clone()))
             }
+            Self::Terms { of, places } => match Anatomy::of(of).cofactor() {
+                Some(cofactor) if cofactor.is_long() => Expanded::Long(cofactor.long_factors(places.clone())),
+                Some(cofactor) => Expanded::Words(cofactor.words(places.clone())),
+                None => Expanded::Words(Vec::new()),
+            },
         })
     }
 }
 
 impl Expanded {
-    pub fn multiply<B: Multiply>(&self, b: &B) -> B::Number {
+    pub fn multiply<B: Import>(&self, b: &B) -> B::Number {
         match self {
             &Self::Range { after, last, zeros } => range_split::leaf(b, after, last, zeros),
             Self::Powers(factors) => prime_groups::leaf(b, factors),
+            Self::Words(words) => b.product(words),
+            Self::Long(factors) => auto::long_product(b, factors),
         }
     }
 
@@ -49,6 +61,8 @@ impl Expanded {
         match self {
             &Self::Range { after, last, .. } => bits(&Quotient::new(last, [after])),
             Self::Powers(factors) => factors.bits_at_most(),
+            Self::Words(words) => words.iter().map(|&word| (word as f64).log2()).sum(),
+            Self::Long(factors) => factors.iter().map(log2).sum(),
         }
     }
 
@@ -56,27 +70,36 @@ impl Expanded {
     pub fn residues(&self, checker: &Checker, radix: Radix) -> Residues {
         match self {
             &Self::Range { after, last, zeros } => checker.div(
-                checker.expected(&Quotient::new(last, [after])),
+                checker.expected(&Quotient::new(last, [after]).into()),
                 checker.power_of_product(&[radix.value()], zeros),
             ),
             Self::Powers(factors) => (0..factors.rows()).rev().fold([1; 2], |above, bit| {
                 checker.mul(checker.mul(above, above), checker.power_of_product(&factors.row(bit), 1))
             }),
+            Self::Words(words) => checker.power_of_product(words, 1),
+            Self::Long(factors) => factors.iter().fold([1; 2], |product, factor| {
+                checker.mul(product, checker.of_limbs(factor.as_limbs(), 1 << 64))
+            }),
         }
     }
 }
 
-/// The trailing zeros of last!/after! in `radix`.
-pub fn trailing_zeros(radix: Radix, after: u64, last: u64) -> u64 {
-    let exponent = |p: u64| legendre(last, p) - legendre(after, p);
+/// The trailing zeros, in decimal or hexadecimal, of a number whose primes have these exponents.
+fn zeros(radix: Radix, exponent: impl Fn(u64) -> u64) -> u64 {
     if radix == Radix::Decimal { exponent(2).min(exponent(5)) } else { exponent(2) / 4 }
 }
 
-/// The powers of 2, 3 and 5 in n!, without those that make up its trailing zeros.
-pub fn small_powers(n: u64, radix: Radix) -> Vec<(u64, u64)> {
-    let zeros = trailing_zeros(radix, 0, n);
-    let [twos, fives] = if radix == Radix::Decimal { [zeros, zeros] } else { [4 * zeros, 0] };
-    vec![(2, legendre(n, 2) - twos), (3, legendre(n, 3)), (5, legendre(n, 5) - fives)]
+/// The trailing zeros of last!/after! in `radix`.
+pub fn trailing_zeros(radix: Radix, after: u64, last: u64) -> u64 {
+    zeros(radix, |p| legendre(last, p) - legendre(after, p))
+}
+
+/// The trailing zeros of a whole product of powers, and what they leave of its powers of 2, 3 and 5.
+pub fn small_powers(powers: &Powers, radix: Radix) -> (u64, Vec<(u64, u64)>) {
+    let exponent = |p: u64| powers.exponent(p).unwrap_or(0);
+    let zeros = zeros(radix, exponent);
+    let taken = if radix == Radix::Decimal { [zeros, 0, zeros] } else { [4 * zeros, 0, 0] };
+    (zeros, RADIX_PRIMES.into_iter().zip(taken).map(|(p, taken)| (p, exponent(p) - taken)).collect())
 }
 
 /// The fewest leaves that keep `workers` evenly busy.
@@ -98,14 +121,12 @@ pub fn leaves(n: u64, cut: Cut, radix: Radix, count: usize) -> (Vec<(Leaf, f64)>
             (range_split::cut(n, count).array_windows().map(leaf).collect(), all_zeros)
         }
         Cut::PrimeGroups => {
-            let left_out = small_powers(n, radix).into_iter().map(|(p, kept)| (p, legendre(n, p) - kept));
+            let (zeros, kept) = small_powers(&Powers::of_quotient(Quotient::factorial(n)), radix);
+            let left_out = kept.into_iter().map(|(p, kept)| (p, legendre(n, p) - kept));
             let leaf = |groups::Group { powers, primes, bits }| {
-                (Leaf::Primes { n, primes, powers, rows: 0..u64::BITS }, bits)
+                (Leaf::Primes { of: Formula::factorial(n), primes, powers, rows: 0..u64::BITS }, bits)
             };
-            (
-                groups::cut(n, &Vec::from_iter(left_out), count).into_iter().map(leaf).collect(),
-                trailing_zeros(radix, 0, n),
-            )
+            (groups::cut(n, &Vec::from_iter(left_out), count).into_iter().map(leaf).collect(), zeros)
         }
     }
 }

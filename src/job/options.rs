@@ -2,13 +2,13 @@
 
 use super::threads::{self, Span};
 use crate::Error;
-use crate::algorithm::auto::multiply_out;
-use crate::algorithm::{Algorithm, Cut, Method, PUBLISHED_LIMIT, Watch, auto_digits};
-use crate::backend::{Backend, DecimalNtt, Gmp, Multiply, Ntt, Radix, Schoolbook, Value};
+use crate::algorithm::{Algorithm, Cut, Method, PUBLISHED_LIMIT, Watch, auto, auto_digits};
+use crate::backend::{Backend, DecimalNtt, Gmp, Import, Ntt, Radix, Schoolbook, SpreadNtt, Value};
 use crate::check::{self, Appetite, Checker};
+use crate::modular::{Pass, Remainder};
 use crate::ntt::{Multiplier, Simd};
-use crate::primes::{Factors, Quotient, bits};
-use crate::tuning::{GMP_VALUE_BELOW, SMALL_BELOW};
+use crate::primes::{Anatomy, Formula, Kind, Quotient};
+use crate::tuning::{GMP_VALUE_BELOW, SMALL_BELOW, rates};
 use rug::Integer;
 use std::io::Write;
 use std::sync::Arc;
@@ -83,26 +83,81 @@ impl Options {
         Self { progress: Some(Arc::new(listener)), ..self }
     }
 
-    /// Computes the number.
-    pub fn integer(&self, quotient: &Quotient) -> Result<Integer, Error> {
-        Ok(self.value(quotient, None)?.into_integer())
+    /// Computes any number of the family.
+    pub fn evaluate(&self, formula: &Formula) -> Result<Integer, Error> {
+        Ok(self.value(formula, None)?.into_integer())
     }
 
-    /// Computes the number and writes its digits, with no newline. Nothing is written unless the
-    /// computation, and the check if there is one, succeeded.
-    pub fn write(&self, quotient: &Quotient, radix: Radix, mut out: impl Write) -> Result<(), Error> {
-        let value = self.value(quotient, Some(radix))?;
+    /// Computes any number of the family and writes its digits, with no newline. Nothing is written unless
+    /// the computation, and the check if there is one, succeeded.
+    pub fn write_formula(&self, formula: &Formula, radix: Radix, mut out: impl Write) -> Result<(), Error> {
+        let value = self.value(formula, Some(radix))?;
         self.report(Stage::Writing);
         value.write(radix, &mut out)?;
         Ok(out.flush()?)
     }
 
-    /// An upper estimate, in bytes, of the memory that the computation needs.
+    /// The number's remainder, without the number, for any modulus from 1 on.
+    ///
+    /// It comes at once unless many factors lie below a large prime of the modulus, and then the time
+    /// grows as the root of their number. A primorial is sieved, unless the modulus divides it. What would
+    /// take more than ten hours is refused. The check is a second pass, with other intermediate products.
+    ///
+    /// ```
+    /// use factorium::{Formula, Options};
+    ///
+    /// assert_eq!(Options::new().remainder(&Formula::factorial(20), 23)?, 11);
+    /// assert_eq!(Options::new().remainder(&Formula::factorial(1_000_000_006), 1_000_000_007)?, 1_000_000_006);
+    /// # Ok::<(), factorium::Error>(())
+    /// ```
+    pub fn remainder(&self, formula: &Formula, modulus: u64) -> Result<u64, Error> {
+        self.find_remainder(&self.admit_remainder(formula, modulus)?)
+    }
+
+    pub(crate) fn find_remainder(&self, job: &Remainder) -> Result<u64, Error> {
+        let multiplier = self.multiplier()?;
+        let share = if self.verify { 0.5 } else { 1.0 };
+        let find = |pass: Pass, before: f64| {
+            job.find(pass, multiplier, &|done| self.report(Stage::Multiplying(before + share * done)))
+        };
+        let found = find(Pass::First, 0.0);
+        if self.verify && find(Pass::Check, share) != found { Err(Error::WrongResult) } else { Ok(found) }
+    }
+
+    /// An upper estimate, in bytes, of the memory for a number's digits in `radix`, or for its value alone.
+    pub fn memory_for(&self, formula: &Formula, radix: Option<Radix>) -> u128 {
+        let stack = self
+            .algorithm
+            .recursion()
+            .zip(formula.n())
+            .map_or(0, |((_, frame), n)| u128::from(frame) * u128::from(n));
+        check::peak_bytes(formula, self.appetite(radix)).saturating_add(stack)
+    }
+
+    /// [`Options::evaluate`] for a quotient of factorials.
+    pub fn integer(&self, quotient: &Quotient) -> Result<Integer, Error> {
+        self.evaluate(&quotient.clone().into())
+    }
+
+    /// [`Options::write_formula`] for a quotient of factorials.
+    pub fn write(&self, quotient: &Quotient, radix: Radix, out: impl Write) -> Result<(), Error> {
+        self.write_formula(&quotient.clone().into(), radix, out)
+    }
+
+    /// [`Options::memory_for`] a quotient of factorials: its value, or its decimal or hexadecimal digits.
     pub fn memory_needed(&self, quotient: &Quotient) -> u128 {
-        let lean = self.algorithm == Algorithm::AUTO && self.chosen_backend() == Backend::Ntt;
-        let stack =
-            self.algorithm.recursion().map_or(0, |(_, frame)| u128::from(frame) * u128::from(quotient.n()));
-        check::peak_bytes(quotient, if lean { Appetite::Lean } else { Appetite::Hungry }) + stack
+        self.memory_for(&quotient.clone().into(), None)
+    }
+
+    fn appetite(&self, radix: Option<Radix>) -> Appetite {
+        // GMP holds the whole text, which takes up to eight times the number.
+        let has_long_text = radix.is_some_and(|radix| radix.value() < 10);
+        match self.chosen_backend() {
+            Backend::Ntt if radix.is_some_and(Radix::is_spread) => Appetite::Spread,
+            Backend::Ntt if self.algorithm == Algorithm::AUTO => Appetite::Lean,
+            Backend::Gmp | Backend::Schoolbook if has_long_text => Appetite::Spread,
+            _ => Appetite::Hungry,
+        }
     }
 
     pub(crate) fn chosen_backend(&self) -> Backend {
@@ -116,30 +171,48 @@ impl Options {
     }
 
     /// Every refusal that takes no computing.
-    pub(crate) fn admit(&self, quotient: &Quotient) -> Result<Multiplier, Error> {
-        let (algorithm, backend) = (self.algorithm, self.chosen_backend());
+    pub(crate) fn admit(&self, formula: &Formula, radix: Option<Radix>) -> Result<Multiplier, Error> {
+        let (algorithm, backend, factorial) = (self.algorithm, self.chosen_backend(), formula.as_factorial());
         if !algorithm.runs_on(backend) {
             return Err(Error::ImpossiblePair { algorithm, backend });
         }
-        if algorithm != Algorithm::AUTO && !quotient.over().is_empty() {
-            return Err(Error::NoQuotients(algorithm));
-        }
-        if let Some((deepest, _)) = algorithm.recursion().filter(|&(deepest, _)| quotient.n() > deepest) {
+        self.ensure_able(formula)?;
+        if let Some((deepest, _)) = algorithm.recursion().filter(|&(deepest, _)| factorial > Some(deepest)) {
             return Err(Error::TooDeep { algorithm, deepest });
         }
         let multiplier = self.multiplier()?;
         // The checks below cannot fail such a job, and would take as long as 100! does.
-        let is_small = quotient.over().is_empty() && quotient.n() < SMALL_BELOW;
+        let is_small = factorial.is_some_and(|n| n < SMALL_BELOW);
         if is_small && algorithm == Algorithm::AUTO && self.memory_limit.is_none() {
             return Ok(multiplier);
         }
-        quotient.check_quickly()?;
-        check::ensure_fits(self.memory_needed(quotient), self.memory_limit)?;
-        check::ensure_representable(quotient)?;
-        if matches!(algorithm.method(), Method::Published(_)) && quotient.n() >= PUBLISHED_LIMIT {
+        if let Kind::Quotient(quotient) = formula.kind() {
+            quotient.check_quickly()?;
+        }
+        check::ensure_fits(self.memory_for(formula, radix), self.memory_limit)?;
+        check::ensure_representable(formula, self.appetite(radix))?;
+        // The slow ways to n! itself are there to be timed, and an experiment has its own limit.
+        if backend == Backend::Schoolbook && factorial.is_none() {
+            let nanoseconds = rates::SCHOOLBOOK_PRODUCT * (formula.bits() / 32.0).powi(2) / 2.0;
+            check::ensure_timely(nanoseconds, "`schoolbook` multiplies in quadratic time")?;
+        }
+        if matches!(algorithm.method(), Method::Published(_)) && factorial >= Some(PUBLISHED_LIMIT) {
             return Err(Error::OutOfRange(algorithm));
         }
         Ok(multiplier)
+    }
+
+    pub(crate) fn admit_remainder(&self, formula: &Formula, modulus: u64) -> Result<Remainder, Error> {
+        if self.algorithm != Algorithm::AUTO || self.chosen_backend() != Backend::Ntt {
+            return Err(Error::NoRemainders);
+        }
+        Remainder::new(formula, modulus, self.memory_limit)
+    }
+
+    /// Only `auto` computes anything but a plain factorial.
+    pub(crate) fn ensure_able(&self, formula: &Formula) -> Result<(), Error> {
+        let is_able = self.algorithm == Algorithm::AUTO || formula.as_factorial().is_some();
+        if is_able { Ok(()) } else { Err(Error::NoQuotients(self.algorithm)) }
     }
 
     /// The cut of a job that is split among workers. `auto` has none: it keeps its nested squares.
@@ -163,7 +236,7 @@ impl Options {
         radix: Option<Radix>,
         workers: usize,
     ) -> Result<(Value, Vec<Span>), Error> {
-        fn on<B: Multiply>(
+        fn on<B: Import>(
             b: B,
             options: &Options,
             n: u64,
@@ -174,9 +247,9 @@ impl Options {
                 threads::run(&b, n, cut, workers, &|done| options.report(Stage::Multiplying(done)))?;
             Ok((b.finish(number), spans))
         }
-        let (quotient, multiplier) = (Quotient::factorial(n), self.multiplier()?);
+        let (formula, multiplier) = (Formula::factorial(n), self.multiplier()?);
         let (value, spans) = match (self.cut()?, self.chosen_backend(), radix) {
-            (None, _, _) => (self.multiply(multiplier, &quotient, radix)?, Vec::new()),
+            (None, _, _) => (self.multiply(multiplier, &formula, radix)?, Vec::new()),
             (Some(cut), Backend::Ntt, Some(Radix::Decimal)) => {
                 on(DecimalNtt::new(multiplier), self, n, cut, workers)?
             }
@@ -184,16 +257,17 @@ impl Options {
             (Some(cut), _, _) => on(Gmp, self, n, cut, workers)?,
         };
         self.report(Stage::Verifying);
-        check(&quotient, &value).map(|()| (value, spans))
+        let value = converted(value, radix);
+        check(&formula, &value).map(|()| (value, spans))
     }
 
-    fn value(&self, quotient: &Quotient, radix: Option<Radix>) -> Result<Value, Error> {
-        let multiplier = self.admit(quotient)?;
+    fn value(&self, formula: &Formula, radix: Option<Radix>) -> Result<Value, Error> {
+        let multiplier = self.admit(formula, radix)?;
         self.report(Stage::Multiplying(0.0));
-        let value = self.multiply(multiplier, quotient, radix)?;
+        let value = self.multiply(multiplier, formula, radix)?;
         if self.verify && !matches!(self.algorithm.method(), Method::Split(_)) {
             self.report(Stage::Verifying);
-            check(quotient, &value)?;
+            check(formula, &value)?;
         }
         Ok(value)
     }
@@ -202,47 +276,50 @@ impl Options {
     pub(crate) fn multiply(
         &self,
         multiplier: Multiplier,
-        quotient: &Quotient,
+        formula: &Formula,
         radix: Option<Radix>,
     ) -> Result<Value, Error> {
-        let (n, backend, decimal) = (quotient.n(), self.chosen_backend(), radix == Some(Radix::Decimal));
+        let (backend, decimal) = (self.chosen_backend(), radix == Some(Radix::Decimal));
+        // Any other number is left to `auto`, as if it were too large for each shortcut.
+        let n = formula.as_factorial().unwrap_or(u64::MAX);
         // The size check keeps the n of a factorial below 2³².
         let native = || Integer::from(Integer::factorial(n as u32));
-        let is_below = |limit: u64| quotient.over().is_empty() && n < limit;
         let value = match (self.algorithm.method(), backend) {
             (Method::Published(run), _) => run(backend, multiplier, n, Watch::Nothing),
             (Method::GmpNative, _) => Value::Gmp(native()),
             (Method::Split(_), _) => self.on_threads(n, radix, rayon::current_num_threads())?.0,
-            (Method::Auto, Backend::Ntt) if decimal && is_below(SMALL_BELOW) => {
+            (Method::Auto, Backend::Ntt) if decimal && n < SMALL_BELOW => {
                 Value::Decimal(auto_digits::factorial(&DecimalNtt::new(multiplier), n))
             }
-            (Method::Auto, Backend::Ntt) if is_below(GMP_VALUE_BELOW) => Value::Binary(native(), multiplier),
-            (Method::Auto, Backend::Gmp) if is_below(GMP_VALUE_BELOW) => Value::Gmp(native()),
-            (Method::Auto, Backend::Schoolbook) => self.auto(&Schoolbook, quotient)?,
-            (Method::Auto, Backend::Gmp) => self.auto(&Gmp, quotient)?,
-            (Method::Auto, Backend::Ntt) if decimal => {
-                self.auto(&DecimalNtt::for_result(multiplier, planned_bits(quotient)), quotient)?
-            }
-            (Method::Auto, Backend::Ntt) => {
-                self.auto(&Ntt::for_result(multiplier, planned_bits(quotient)), quotient)?
-            }
+            (Method::Auto, Backend::Ntt) if n < GMP_VALUE_BELOW => Value::Binary(native(), multiplier),
+            (Method::Auto, Backend::Gmp) if n < GMP_VALUE_BELOW => Value::Gmp(native()),
+            (Method::Auto, _) if formula.is_zero() => Value::Gmp(Integer::new()),
+            (Method::Auto, Backend::Schoolbook) => self.auto(formula, |_| Schoolbook)?,
+            (Method::Auto, Backend::Gmp) => self.auto(formula, |_| Gmp)?,
+            (Method::Auto, Backend::Ntt) => match radix.filter(|radix| radix.is_spread()) {
+                Some(radix) => self.auto(formula, |_| SpreadNtt::new(multiplier, radix))?,
+                None if decimal => self.auto(formula, |bits| DecimalNtt::for_result(multiplier, bits))?,
+                None => self.auto(formula, |bits| Ntt::for_result(multiplier, bits))?,
+            },
         };
-        Ok(match radix {
-            Some(radix) => value.converted_for(radix),
-            None => value,
-        })
+        Ok(converted(value, radix))
     }
 
-    fn auto<B: Multiply>(&self, b: &B, quotient: &Quotient) -> Result<Value, Error> {
-        Ok(b.finish(multiply_out(b, Factors::of(quotient)?, &|done| self.report(Stage::Multiplying(done)))))
+    /// `backend` is told the size of a result that is nearly all squares. Others get no plan for their memory.
+    fn auto<B: Import>(&self, formula: &Formula, backend: impl FnOnce(f64) -> B) -> Result<Value, Error> {
+        let anatomy = Anatomy::of(formula);
+        let b = backend(if anatomy.is_nearly_all_squares() { formula.bits() } else { 0.0 });
+        Ok(b.finish(auto::evaluate(&b, anatomy, &|done| self.report(Stage::Multiplying(done)))?))
     }
 }
 
-/// The size of a result that is nearly all squares, as a factorial is. Others get no plan for their memory.
-fn planned_bits(quotient: &Quotient) -> f64 {
-    if quotient.over().is_empty() { bits(quotient) } else { 0.0 }
+fn converted(value: Value, radix: Option<Radix>) -> Value {
+    match radix {
+        Some(radix) => value.converted_for(radix),
+        None => value,
+    }
 }
 
-fn check(quotient: &Quotient, value: &Value) -> Result<(), Error> {
-    if Checker::random().accepts(quotient, value) { Ok(()) } else { Err(Error::WrongResult) }
+fn check(formula: &Formula, value: &Value) -> Result<(), Error> {
+    if Checker::random().accepts(formula, value) { Ok(()) } else { Err(Error::WrongResult) }
 }

@@ -6,7 +6,7 @@
 use super::cuts::{self, Leaf};
 use crate::Error;
 use crate::algorithm::{Cut, auto::Progress};
-use crate::backend::{Multiply, Radix};
+use crate::backend::{Import, Radix};
 use rayon::prelude::*;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -67,7 +67,7 @@ impl Job<'_> {
 }
 
 /// n!, with at most `workers` tasks running at a time.
-pub fn run<B: Multiply>(
+pub fn run<B: Import>(
     b: &B,
     n: u64,
     cut: Cut,

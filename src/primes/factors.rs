@@ -1,8 +1,8 @@
-//! A quotient of factorials as powers of primes, sorted by the bits of their exponents.
+//! A number as powers of primes, sorted by the bits of their exponents.
 
-use super::{Quotient, Sieve, pack};
+use super::{Anatomy, Powers, Rest, Sieve, pack};
 use crate::Error;
-use crate::tuning::{WINDOW_RATIO, WINDOW_SEGMENT};
+use crate::tuning::WINDOW_SEGMENT;
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -11,39 +11,28 @@ pub struct Factors {
     sieve: Sieve,
     /// Ranges in which every prime has the same exponent. Above √n, a few cover all the primes.
     runs: Vec<(Range<u64>, u64)>,
-    /// Numbers whose prime factors beyond the sieve belong to the product too.
-    window: Option<(u64, u64)>,
+    /// It belongs to row 0.
+    rest: Rest,
     /// Further bases, with their exponents.
     powers: Vec<(u64, u64)>,
 }
 
 impl Factors {
-    /// The largest number that [`Factors::of`] sieves.
-    ///
-    /// When a large k cancels most of n!, only the numbers in (k, n] are left. Primes that are
-    /// longer than that window and beyond every other k stay in those numbers, and are never found.
-    pub fn sieve_limit(quotient: &Quotient) -> u64 {
-        let (k, rest) = quotient.cancelled();
-        let n = quotient.n();
-        if n - k < n / WINDOW_RATIO { rest.first().copied().unwrap_or(0).max(n - k).max(5) } else { n }
-    }
-
-    /// The caller has checked that a sieve up to [`Factors::sieve_limit`] fits in memory.
-    pub fn of(quotient: &Quotient) -> Result<Self, Error> {
-        let limit = Self::sieve_limit(quotient);
-        let window = (limit < quotient.n()).then(|| (quotient.cancelled().0, quotient.n()));
-        Ok(Self { window, ..Self::within(quotient, 0..limit + 1)? })
+    /// The caller has checked that the sieve fits in memory, and that the terms of a cofactor fit words.
+    pub fn of(Anatomy { powers, rest }: Anatomy) -> Result<Self, Error> {
+        let sieved = Self::within(&powers, 0..powers.limit() + 1)?;
+        Ok(Self { rest, powers: Vec::from_iter(powers.further()), ..sieved })
     }
 
     /// Only the powers of the primes in `range`.
-    pub fn within(quotient: &Quotient, range: Range<u64>) -> Result<Self, Error> {
+    pub fn within(powers: &Powers, range: Range<u64>) -> Result<Self, Error> {
         let sieve = Sieve::parallel(range.clone());
         let (mut runs, mut start) = (Vec::new(), range.start);
         while let Some(p) = sieve.within(start..range.end).next() {
-            start = if p <= 5 { p } else { quotient.same_exponent_until(p) } + 1;
-            runs.push((p..start, quotient.exponent(p)?));
+            start = powers.same_exponent_until(p) + 1;
+            runs.push((p..start, powers.exponent(p)?));
         }
-        Ok(Self { sieve, runs, window: None, powers: Vec::new() })
+        Ok(Self { sieve, runs, rest: Rest::Nothing, powers: Vec::new() })
     }
 
     pub fn times(self, powers: &[(u64, u64)]) -> Self {
@@ -63,12 +52,14 @@ impl Factors {
         self
     }
 
-    /// Counts each prime as the largest of its run, and leaves out any window.
+    /// Counts each prime as the last number of its run, and leaves out the rest.
     pub fn bits_at_most(&self) -> f64 {
-        let runs = self
-            .runs
-            .iter()
-            .map(|(range, exponent)| (range.end, self.sieve.within(range.clone()).count() as u64 * exponent));
+        let runs = self.runs.iter().map(|(range, exponent)| {
+            (
+                range.end.min(self.sieve.end()),
+                exponent.saturating_mul(self.sieve.within(range.clone()).count() as u64),
+            )
+        });
         runs.chain(self.powers.iter().copied())
             .map(|(base, exponent)| (base as f64).log2() * exponent as f64)
             .sum()
@@ -103,7 +94,10 @@ impl Factors {
         for (range, _) in self.runs.iter().filter(|run| run.1 >> bit & 1 == 1) {
             pack(&mut words, self.sieve.within(range.clone()));
         }
-        if let (0, Some((after, last))) = (bit, self.window) {
+        if let (0, Rest::Cofactor(cofactor)) = (bit, &self.rest) {
+            words.extend(cofactor.words(cofactor.places()));
+        }
+        if let (0, &Rest::Window { after, last }) = (bit, &self.rest) {
             let segments = (last - after).div_ceil(WINDOW_SEGMENT);
             // Each segment costs a division for every prime, so there are at most a few hundred.
             let len = WINDOW_SEGMENT * segments.div_ceil(256).max(1);

@@ -1,12 +1,29 @@
-//! Primes, and their exponents in factorials and in quotients of factorials.
+//! The numbers that factorium computes, and the primes that they are made of.
+//!
+//! ```text
+//!   Formula ──► Anatomy ─┬─ Powers: an exponent for each prime ──┐
+//!                        └─ Cofactor: terms with those taken out ┴─► Factors: rows of words to multiply
+//! ```
 
+mod anatomy;
+mod cofactor;
 mod factors;
+mod formula;
+mod modulus;
+mod powers;
+mod progression;
 mod quotient;
 mod sieve;
 mod stirling;
 mod words;
 
+pub use anatomy::{Anatomy, Rest};
+pub use cofactor::Cofactor;
 pub use factors::Factors;
+pub use formula::{Binomial, Formula, Kind};
+pub use modulus::{Modulus, prime_factors};
+pub use powers::{Powers, RADIX_PRIMES};
+pub use progression::{Progression, log2};
 pub use quotient::{Quotient, legendre};
 pub use sieve::Sieve;
 pub use stirling::bits;

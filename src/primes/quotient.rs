@@ -1,5 +1,6 @@
 //! A factorial, or a quotient of factorials, and the exponent of a prime in it.
 
+use super::prime_factors;
 use crate::Error;
 use std::fmt;
 
@@ -78,6 +79,14 @@ impl Quotient {
             return Err(Error::NotWhole { prime: None });
         }
         [2, 3, 5, 7].into_iter().try_for_each(|p| self.exponent(p).map(drop))
+    }
+
+    /// Refuses every fraction, without a sieve. The denominator divides the factorial of the sum of the
+    /// k, so only the primes of the few numbers from n + 1 to that sum can be short.
+    pub(crate) fn ensure_whole(&self) -> Result<(), Error> {
+        self.check_quickly()?;
+        let beyond = u128::from(self.n) + 1..=self.over.iter().map(|&k| u128::from(k)).sum();
+        beyond.flat_map(prime_factors).try_for_each(|(p, _)| self.exponent(p).map(drop))
     }
 }
 

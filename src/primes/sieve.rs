@@ -21,6 +21,10 @@ impl Sieve {
         Self::new(0..n + 1, false)
     }
 
+    pub fn on_this_thread(range: Range<u64>) -> Self {
+        Self::new(range, false)
+    }
+
     /// The primes in `range`, found on the current pool.
     pub fn parallel(range: Range<u64>) -> Self {
         Self::new(range, true)
@@ -42,6 +46,11 @@ impl Sieve {
             bits.chunks_mut(SIEVE_SEGMENT_WORDS).enumerate().for_each(sift);
         }
         Self { range, bits }
+    }
+
+    /// The first number that is beyond it.
+    pub fn end(&self) -> u64 {
+        self.range.end
     }
 
     /// All the primes, ascending.

@@ -2,18 +2,22 @@
 
 use super::Quotient;
 
-/// ln(n!/k!), without the cancellation that two logarithms would suffer when k is close to n.
-fn ln_falling(n: u64, k: u64) -> f64 {
-    let (n, k) = (n.max(1), k.max(1));
-    let (span, n, k) = ((n - k) as f64, n as f64, k as f64);
+/// ln(n!/k!) for n = k + span, without the cancellation that two logarithms would suffer when k is close to n.
+fn ln_falling(n: f64, k: f64, span: f64) -> f64 {
     let ln_ratio = if span < k { (-span / n).ln_1p() } else { (k / n).ln() };
     span * (n.ln() - 1.0) - (k + 0.5) * ln_ratio + (1.0 / n - 1.0 / k) / 12.0
 }
 
+/// The logarithm of `count` factors x·(x + 1)⋯, for any x from 1 on.
+pub fn ln_rising(x: f64, count: f64) -> f64 {
+    if count < 1.0 { 0.0 } else { x.ln() + ln_falling(x + (count - 1.0), x, count - 1.0) }
+}
+
 /// The binary logarithm of the quotient, to well within a bit for any that fits in memory.
 pub fn bits(quotient: &Quotient) -> f64 {
+    let over = |n: u64, k: u64| ln_falling(n.max(1) as f64, k.max(1) as f64, (n.max(1) - k.max(1)) as f64);
     let (k, rest) = quotient.cancelled();
-    let ln = ln_falling(quotient.n(), k) - rest.iter().map(|&k| ln_falling(k, 1)).sum::<f64>();
+    let ln = over(quotient.n(), k) - rest.iter().map(|&k| over(k, 1)).sum::<f64>();
     ln.max(0.0) / std::f64::consts::LN_2
 }
 

@@ -1,5 +1,6 @@
 //! The name by which a user resumes or removes a job.
 
+use crate::Formula;
 use std::fmt;
 
 /// Fit to be part of a file's name, of a NATS subject and of a stream's name.
@@ -7,7 +8,8 @@ use std::fmt;
 pub struct JobName(String);
 
 impl JobName {
-    pub fn fresh(n: u64) -> Self {
+    pub fn fresh(formula: &Formula) -> Self {
+        let n = formula.n().map_or(String::new(), |n| n.to_string());
         Self(format!("n{n}-{:012x}", fastrand::u64(..1 << 48)))
     }
 }

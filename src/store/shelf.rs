@@ -2,6 +2,7 @@
 
 use super::objects::{Extent, Key, Objects, Receiver, Upload};
 use super::{JobName, Store};
+use crate::Formula;
 use anyhow::{Context, Result};
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
@@ -15,9 +16,24 @@ const LABEL: &str = "job.json";
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Label {
     pub id: u64,
-    pub n: u64,
+    /// The first argument of its number, if that fits a word.
+    pub n: Option<u64>,
+    /// Its number, unless that is n!.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    relative: Option<String>,
     /// What the job's plan follows from. A job on a cluster keeps that in its log instead.
     pub spec: Option<serde_json::Value>,
+}
+
+impl Label {
+    pub fn new(id: u64, formula: &Formula, spec: Option<serde_json::Value>) -> Self {
+        let relative = formula.as_factorial().is_none().then(|| formula.to_string());
+        Self { id, n: formula.n(), relative, spec }
+    }
+
+    pub fn number(self) -> Option<String> {
+        self.relative.or(self.n.map(|n| format!("{n}!")))
+    }
 }
 
 fn folder(job: &JobName) -> String {
@@ -147,7 +163,7 @@ impl Shelf {
 
     /// Labels the shelf for a job on a cluster, unless another job has a plan or numbers on it. A label
     /// that is missing or damaged is written anew.
-    pub fn claim(&self, n: u64) -> Result<()> {
+    pub fn claim(&self, formula: &Formula) -> Result<()> {
         let (files, own) = (self.store.files(&self.job)?, format!("{:016x}-", self.id));
         let has_plan =
             self.store.label(&self.job).is_ok_and(|label| label.is_some_and(|label| label.spec.is_some()));
@@ -158,7 +174,7 @@ impl Shelf {
             "the store holds another job named `{}`; remove it, or choose another name",
             self.job
         );
-        self.store.write_label(&self.job, &Label { id: self.id, n, spec: None })
+        self.store.write_label(&self.job, &Label::new(self.id, formula, None))
     }
 
     /// Deletes what a task wrote after its job had gone.

@@ -25,6 +25,16 @@ fn both_cuts_work_on_both_backends_in_both_radices() {
 }
 
 #[test]
+fn the_relatives_run_on_a_cluster_too() {
+    let nats = Nats::new();
+    let _workers = [nats.worker("--memory 44MiB"), nats.worker("--memory 44MiB")];
+    for (line, _, value) in crate::family::large_relatives() {
+        assert!(nats.sandbox.stdout(&format!("{line} {}", nats.flag())) == format!("{value}\n"), "{line}");
+    }
+    nats.assert_empty();
+}
+
+#[test]
 fn a_number_too_large_for_any_worker_is_a_stored_product() {
     let nats = Nats::new();
     let workers = [nats.worker("--memory 48MiB"), nats.worker("--memory 48MiB")];

@@ -35,7 +35,7 @@ fn bad_input_is_refused_with_its_cause() {
         ("10 --algorithm tre", "nearest is `tree`"),
         ("10 --backend gnp", "nearest is `gmp`"),
         ("10 --algorithm gmp-native --backend ntt", "use `gmp`"),
-        ("10 --radix 8", "10, 16"),
+        ("10 --radix 37", "2 to 36"),
         ("10 --threads 0", "between 1 and"),
         ("10 --memory lots", "such as 512M"),
         ("1e8 --memory 100M", "100.0 MB is available"),

@@ -73,3 +73,22 @@ fn a_wrong_file_is_a_negative_answer() {
     sandbox.fails("verify 5 missing", 2, &["cannot read missing"]);
     sandbox.fails("verify 5 .", 2, &["cannot read ."]);
 }
+
+/// `make.sh` beside the files says how each was printed.
+#[test]
+fn what_real_tools_print_passes_until_one_digit_changes() {
+    let (sandbox, mut count) = (Sandbox::new(), 0);
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/printed")).unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|extension| extension == "txt") {
+            let mut text = std::fs::read(&path).unwrap();
+            let name = path.file_name().unwrap().to_str().unwrap();
+            sandbox.write(name, &text).stdout(&format!("verify 300 {name}"));
+            let digit = text.iter_mut().rev().skip(300).find(|byte| byte.is_ascii_digit()).unwrap();
+            *digit ^= 1;
+            sandbox.write(name, &text).fails(&format!("verify 300 {name}"), 1, &["its digits differ"]);
+            count += 1;
+        }
+    }
+    assert!(count >= 20);
+}

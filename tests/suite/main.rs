@@ -13,6 +13,7 @@ mod cluster_store;
 mod compute;
 mod estimate_and_verify;
 mod external;
+mod family;
 mod further_rounds;
 mod gate;
 mod history;

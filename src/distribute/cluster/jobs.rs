@@ -40,8 +40,10 @@ pub enum Standing {
 #[derive(serde::Serialize)]
 pub struct JobFacts {
     pub name: String,
-    /// `None` for a job whose spec this release cannot read.
+    /// The first argument of its number, if that fits a word.
     pub n: Option<u64>,
+    /// `None` for a job whose spec this release cannot read.
+    pub number: Option<String>,
     pub reports: u64,
     pub stored_bytes: u64,
     /// Whether its numbers lie in a folder or a bucket.
@@ -127,14 +129,16 @@ impl Server {
             let own = streams
                 .iter()
                 .filter(|stream| [job.data_stream(), job.old_stream()].contains(&stream.config.name));
-            let (n, in_store) = match self.standing(&job) {
-                Ok(Standing::Planned(spec)) => (Some(spec.request.n), spec.home == Home::Store),
-                Ok(Standing::Legacy(old)) => (Some(old.n), false),
+            let (formula, in_store) = match self.standing(&job) {
+                Ok(Standing::Planned(spec)) => (Some(spec.request.formula), spec.home == Home::Store),
+                Ok(Standing::Legacy(old)) => (Some(old.request().formula), false),
                 _ => (None, false),
             };
             let (reports, stored_bytes) =
                 (log.state.messages.saturating_sub(1), own.map(|stream| stream.state.bytes).sum());
-            Some(JobFacts { name: job.to_string(), n, reports, stored_bytes, in_store })
+            let (n, number) =
+                formula.map_or((None, None), |formula| (formula.n(), Some(formula.to_string())));
+            Some(JobFacts { name: job.to_string(), n, number, reports, stored_bytes, in_store })
         };
         Ok(streams.iter().filter_map(facts).collect())
     }

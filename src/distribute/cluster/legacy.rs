@@ -6,6 +6,7 @@
 //! starts again. The sizes below are those of protocol 1, and must not change.
 
 use super::Server;
+use crate::Formula;
 use crate::algorithm::Cut;
 use crate::check::{Checker, Residues};
 use crate::distribute::format::{Format, trimmed};
@@ -97,11 +98,11 @@ impl OldSpec {
 
     pub fn request(self) -> Request {
         let format = if self.engine == Format::Decimal {
-            Format::new(self.n, Backend::Ntt, Some(Radix::Decimal))
+            Format::new(&Formula::factorial(self.n), Backend::Ntt, Some(Radix::Decimal))
         } else {
             self.engine
         };
-        Request { n: self.n, method: self.cut, format }
+        Request { formula: Formula::factorial(self.n), method: self.cut, format }
     }
 
     /// The plan in this protocol, which inherits the largest numbers that are whole.
@@ -117,7 +118,7 @@ impl OldSpec {
             }
         }
         inherited.sort_unstable();
-        Plan::ranked(self.request(), home, crew, Some((estate.leaves, inherited)))?
+        Plan::ranked(&self.request(), home, crew, Some((estate.leaves, inherited)))?
             .next()
             .context("no plan was found")
     }

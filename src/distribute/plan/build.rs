@@ -10,15 +10,16 @@
 
 use super::rows::Rows;
 use super::{Grain, Plan, Request, Spec, Stage, Step};
-use crate::check::Checker;
+use crate::check::{Checker, checked_factors};
 use crate::distribute::format::Format;
 use crate::distribute::medium::{Mapping, Set};
 use crate::distribute::memory::{LEAF_BYTES, Pieces};
 use crate::distribute::message::{Home, PROTOCOL};
 use crate::distribute::work::{Matrix, Number, Work};
-use crate::distribute::worker::MAX_N;
+use crate::distribute::worker::is_in_reach;
 use crate::job::cuts::{self, Leaf};
 use crate::ntt::{MAX_STORED_ROWS, PRIME_COUNT, Shape};
+use crate::primes::{Anatomy, Cofactor};
 use crate::tuning::PASS_BYTES;
 use anyhow::{Context, Result, ensure};
 use std::collections::HashMap;
@@ -37,19 +38,41 @@ type Leaves = Vec<(Leaf, f64)>;
 pub struct Sizes {
     request: Request,
     rows: Option<Rows>,
+    cofactor: Option<Cofactor>,
     /// By the row and the size of its leaves, or by the number of leaves in a cut.
     known: HashMap<(u32, usize), Leaves>,
 }
 
 impl Sizes {
-    pub fn new(request: Request) -> Self {
-        let rows = request.cut().is_none().then(|| Rows::new(request.n, request.format.radix()));
-        Self { request, rows, known: HashMap::new() }
+    pub fn new(request: &Request) -> Self {
+        let (formula, anatomy) = (&request.formula, Anatomy::of(&request.formula));
+        let rows =
+            request.cut().is_none().then(|| Rows::new(formula, &anatomy.powers, request.format.radix()));
+        Self { request: request.clone(), rows, cofactor: anatomy.cofactor().cloned(), known: HashMap::new() }
+    }
+
+    /// The cofactor as leaves of equally many terms, and of at most `limbs` unless that makes too many.
+    fn terms(&self, limbs: usize) -> Leaves {
+        let Some(cofactor) = &self.cofactor else { return Vec::new() };
+        let (count, mut len) = (cofactor.0.count, cofactor.0.count.max(1));
+        let is_too_long =
+            |len: u64| self.request.format.limbs(cofactor.room_in_bits(count - len..count)) > limbs;
+        while len > count.div_ceil(MAX_LEAVES as u64).max(1) && is_too_long(len) {
+            len = len.div_ceil(2);
+        }
+        let leaf = |start: u64| {
+            let places = start..count.min(start + len);
+            (
+                Leaf::Terms { of: self.request.formula.clone(), places: places.clone() },
+                cofactor.room_in_bits(places),
+            )
+        };
+        (0..count).step_by(len as usize).map(leaf).collect()
     }
 
     /// The leaves of row `bit`, of at most `grain` limbs. For a cut, `grain` is their number.
     fn leaves(&mut self, bit: u32, grain: usize) -> Leaves {
-        let Request { n, format, .. } = self.request;
+        let (n, format) = (checked_factors(&self.request.formula), self.request.format);
         let find = || match (&self.rows, self.request.cut()) {
             (Some(rows), _) => rows.leaves(bit, grain as f64 * (format.base() as f64).log2()),
             (_, cut) => cut.map(|cut| cuts::leaves(n, cut, format.radix(), grain).0).unwrap_or_default(),
@@ -84,35 +107,36 @@ impl Plan {
         let Grain { room, leaves, leaf_limbs, whole_limbs, stride, spans, pass_tasks, least_width } =
             spec.grain;
         let counts = [leaves, spans.max(1), pass_tasks, spec.workers, stride as usize];
-        let fewest_limbs = (spec.request.n.min(MAX_N) as usize / (32 * MAX_LEAVES)).max(1);
+        let Request { formula, .. } = &spec.request;
         ensure!(
             spec.protocol == PROTOCOL
-                && spec.request.n <= MAX_N
+                && is_in_reach(formula)
+                && (spec.request.cut().is_none() || formula.as_factorial().is_some())
                 && counts.iter().all(|count| (1..=MAX_LEAVES).contains(count))
-                && leaf_limbs.min(whole_limbs) >= fewest_limbs
+                && leaf_limbs.min(whole_limbs) >= (spec.request.tree_limbs() / MAX_LEAVES).max(1)
                 && least_width.is_power_of_two()
                 && room <= 1 << 44,
             "its plan is impossible"
         );
-        Self::build(&spec, &mut Sizes::new(spec.request))
+        Self::build(&spec, &mut Sizes::new(&spec.request))
     }
 
     pub(super) fn build(spec: &Spec, sizes: &mut Sizes) -> Result<Self> {
         let checker = Checker::with_primes(spec.primes).context("its moduli are out of range")?;
-        let (Request { n, format, .. }, rows) = (spec.request, sizes.rows.as_ref().map(Rows::count));
+        let (Request { formula, format, .. }, n) =
+            (spec.request.clone(), checked_factors(&spec.request.formula));
+        let zeros =
+            sizes.rows.as_ref().map_or_else(|| cuts::trailing_zeros(format.radix(), 0, n), |rows| rows.zeros);
         let (steps, stages, sets, inherited) = Default::default();
         let mut builder =
             Builder { spec, format, grain: spec.grain, sizes, steps, stages, sets, inherited, address: 0 };
-        let result = match rows {
-            Some(count) => builder.nested(0..count, true),
-            None => builder.cut(),
-        }?;
+        let result =
+            if spec.request.cut().is_some() { builder.cut() } else { builder.powers_and_cofactor() }?;
         let parts = (n / CHECKED_FACTORS).max((n >> 22).min(spec.grain.pass_tasks as u64)).max(1) as usize;
         let (set, stage) = (builder.sets.len(), builder.stages.len());
-        builder.stage(Work::Check { n, parts, set });
+        builder.stage(Work::Check { of: formula, parts, set });
         builder.steps.push(Step { operands: Vec::new(), stages: stage..stage + 1, sets: set..set + 1 });
-        let (Builder { steps, stages, sets, inherited, .. }, zeros) =
-            (builder, cuts::trailing_zeros(format.radix(), 0, n));
+        let Builder { steps, stages, sets, inherited, .. } = builder;
         // Each range leaves out only the zeros that it has by itself.
         let own_zeros = |stage: &Stage| {
             if let Work::Leaf { factors: Leaf::Range { zeros, .. }, .. } = stage.work {
@@ -127,6 +151,19 @@ impl Plan {
 }
 
 impl Builder<'_> {
+    fn powers_and_cofactor(&mut self) -> Result<Made> {
+        let (rows, terms) =
+            (self.sizes.rows.as_ref().context("a cut has no rows")?, self.sizes.terms(self.grain.leaf_limbs));
+        let (count, has_powers) = (rows.count(), !rows.is_one());
+        if terms.is_empty() {
+            return self.nested(0..count, true);
+        }
+        let powers = has_powers.then(|| self.nested(0..count, true)).transpose()?;
+        let leaves = Vec::from_iter(terms.into_iter().map(|leaf| self.leaf(leaf)));
+        let cofactor = self.tree(&leaves)?;
+        powers.map_or(Ok(cofactor), |powers| self.product(powers, Some(cofactor)))
+    }
+
     /// The nested squares of some rows. The `chain` is that of all the rows from some row up.
     fn nested(&mut self, rows: Range<u32>, chain: bool) -> Result<Made> {
         let (leaf, bits) = self.sizes.rows.as_ref().context("a cut has no rows")?.nested(rows.clone());

@@ -6,13 +6,15 @@
 
 use super::build::{MAX_LEAVES, Sizes};
 use super::{Grain, Plan, Request, Spec};
+use crate::Radix;
 use crate::check::Checker;
 use crate::distribute::format::Format;
 use crate::distribute::memory::{self, LEAF_BYTES};
 use crate::distribute::message::{Home, PROTOCOL, random_id};
-use crate::distribute::worker::MAX_N;
+use crate::distribute::worker::{MAX_ARGUMENT_LIMBS, MAX_N, is_in_reach};
 use crate::error::size;
 use crate::job::cuts::leaf_count;
+use crate::primes::{Formula, Kind};
 use crate::tuning::*;
 use anyhow::{Context, Result, bail};
 use itertools::{Itertools, iproduct};
@@ -35,37 +37,44 @@ pub struct Crew {
 
 impl Request {
     /// Whether a store would let it run in less memory than its result takes.
-    pub fn can_leave_memory(self) -> bool {
-        self.format != Format::Gmp && self.n <= MAX_N
+    pub fn can_leave_memory(&self, radix: Radix) -> bool {
+        self.format != Format::Gmp && self.format.radix() == radix && self.admit().is_ok()
     }
 
-    /// Refuses, without any work, an n that no crew could do.
-    pub fn admit(self) -> Result<()> {
-        let largest = if self.format == Format::Gmp { 4_000_000_000 } else { MAX_N };
-        let (n, bytes) = (self.n, size(self.result_bytes() as u128));
-        anyhow::ensure!(
-            n <= largest,
-            Refusal(format!(
-                "{n}! would take {bytes}, and with any memory or store this backend stops at n = {largest}"
-            ))
-        );
-        Ok(())
+    /// Refuses, without any work, a number that no crew could do.
+    pub fn admit(&self) -> Result<()> {
+        let (formula, largest) =
+            (&self.formula, if self.format == Format::Gmp { 4_000_000_000 } else { MAX_N });
+        if is_in_reach(formula) && formula.bits() <= Formula::factorial(largest).bits() {
+            return Ok(());
+        }
+        let limit = match formula.kind() {
+            _ if formula.as_factorial().is_some() => format!("n = {largest}"),
+            Kind::Binomial(binomial) if binomial.n.as_limbs().len() > MAX_ARGUMENT_LIMBS => {
+                bail!(Refusal("a split job takes an N of up to 100,000 digits".to_owned()))
+            }
+            _ => format!("the size of {largest}!, and at primes up to {MAX_N}"),
+        };
+        let bytes = size(self.result_bytes() as u128);
+        bail!(Refusal(format!(
+            "{formula} would take {bytes}, and with any memory or store this backend stops at {limit}"
+        )))
     }
 }
 
 impl Plan {
-    pub fn choose(request: Request, home: Home, crew: Crew) -> Result<Self> {
+    pub fn choose(request: &Request, home: Home, crew: Crew) -> Result<Self> {
         Self::ranked(request, home, crew, None)?.next().context("no plan was found")
     }
 
     /// The plans whose tasks fit the crew, best first, and at least one. `legacy` has the number of
     /// leaves and the finished numbers of a job in protocol 1.
     pub fn ranked(
-        request: Request,
+        request: &Request,
         home: Home,
         crew: Crew,
         legacy: Option<(usize, Vec<usize>)>,
-    ) -> Result<impl Iterator<Item = Self>> {
+    ) -> Result<impl Iterator<Item = Self> + use<>> {
         request.admit()?;
         let (leaves, inherited) =
             legacy.map_or((None, Vec::new()), |(leaves, inherited)| (Some(leaves), inherited));
@@ -77,7 +86,7 @@ impl Plan {
                 let spec = Spec {
                     protocol: PROTOCOL,
                     id,
-                    request,
+                    request: request.clone(),
                     home,
                     workers: crew.workers,
                     grain,
@@ -122,12 +131,12 @@ impl Plan {
 }
 
 /// The grains worth trying. There are none if the room is too small for any.
-fn grains(request: Request, home: Home, workers: usize, room: u64) -> Vec<Grain> {
+fn grains(request: &Request, home: Home, workers: usize, room: u64) -> Vec<Grain> {
     let total = request.format.limbs(8.0 * request.result_bytes());
     // A leaf overshoots its share by a little.
     let leaf = (room / LEAF_BYTES) as usize * 7 / 8;
     let fewest_leaves =
-        if request.cut().is_some() { total } else { request.n as usize / 32 }.div_ceil(leaf.max(1));
+        if request.cut().is_some() { total } else { request.tree_limbs() }.div_ceil(leaf.max(1));
     if leaf < 1 << 10 || fewest_leaves > MAX_LEAVES {
         return Vec::new();
     }

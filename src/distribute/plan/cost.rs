@@ -2,6 +2,7 @@
 //! compare plans well, and foretell a host's own times only roughly.
 
 use super::Plan;
+use crate::check::checked_factors;
 use crate::distribute::format::Format;
 use crate::distribute::medium::seams::{PATCH_WORDS, SEAM_WORDS};
 use crate::distribute::medium::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME};
@@ -61,7 +62,7 @@ fn cells(matrix: Matrix, count: usize) -> f64 {
 fn leaf(leaf: &Leaf, limbs: usize) -> f64 {
     // The rows of a range of primes have about 1.4 bits for each number in it, and the rest is squares.
     let tree = match leaf {
-        Leaf::Range { .. } => limbs,
+        Leaf::Range { .. } | Leaf::Terms { .. } => limbs,
         Leaf::Primes { rows, .. } if rows.len() == 1 => limbs,
         Leaf::Primes { primes, .. } => limbs.min((primes.end - primes.start) as usize / 36),
     };
@@ -133,7 +134,9 @@ impl Plan {
                 let read = into.parts as f64 * framed(matrix.rows * SEAM_WORDS, PATCH_FRAME);
                 (read, read, framed(matrix.rows * into.parts * PATCH_WORDS, PATCH_FRAME))
             }
-            Work::Check { n, parts, .. } => (rates::CHECK_FACTOR * n as f64 / parts as f64, 0.0, 0.0),
+            Work::Check { ref of, parts, .. } => {
+                (rates::CHECK_FACTOR * checked_factors(of) as f64 / parts as f64, 0.0, 0.0)
+            }
         };
         let byte = if self.is_mapped() { rates::MAPPED_BYTE } else { rates::STORED_BYTE };
         Cost { nanoseconds: rates::TASK + arithmetic + byte * (read + written), read, written }

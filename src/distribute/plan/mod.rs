@@ -18,14 +18,16 @@ use super::work::{Number, Work};
 use crate::algorithm::Cut;
 use crate::backend::Radix;
 use crate::check::{Checker, Residues};
+use crate::primes::{Anatomy, Formula};
 use crate::{Error, Options};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 /// What to compute.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Request {
-    pub n: u64,
+    #[serde(rename = "n", with = "super::spelling")]
+    pub formula: Formula,
     pub method: Method,
     pub format: Format,
 }
@@ -39,17 +41,22 @@ pub enum Method {
 }
 
 impl Request {
-    /// n! in `radix`, or its value alone.
-    pub fn new(n: u64, options: &Options, radix: Option<Radix>) -> Result<Self, Error> {
+    /// A number in `radix`, or its value alone.
+    pub fn new(formula: &Formula, options: &Options, radix: Option<Radix>) -> Result<Self, Error> {
+        options.ensure_able(formula)?;
         let method = match options.cut()? {
             None => Method::NestedSquares,
             Some(Cut::Ranges) => Method::Ranges,
             Some(Cut::PrimeGroups) => Method::PrimeGroups,
         };
-        Ok(Self { n, method, format: Format::new(n, options.chosen_backend(), radix) })
+        Ok(Self {
+            formula: formula.clone(),
+            method,
+            format: Format::new(formula, options.chosen_backend(), radix),
+        })
     }
 
-    pub fn cut(self) -> Option<Cut> {
+    pub fn cut(&self) -> Option<Cut> {
         match self.method {
             Method::NestedSquares => None,
             Method::Ranges => Some(Cut::Ranges),
@@ -58,13 +65,26 @@ impl Request {
     }
 
     /// Whether a user who asks for this may go on with a job that was `started` so. `auto` takes any.
-    pub fn resumes(self, started: Self) -> bool {
-        started == Self { method: if self.cut().is_none() { started.method } else { self.method }, ..self }
+    pub fn resumes(&self, started: &Self) -> bool {
+        (&self.formula, self.format) == (&started.formula, started.format)
+            && (self.cut().is_none() || self.method == started.method)
     }
 
     /// The size of the result in binary, which is the unit of a plan's storage and traffic.
-    pub fn result_bytes(self) -> f64 {
-        crate::primes::bits(&crate::Quotient::factorial(self.n)) / 8.0
+    pub fn result_bytes(&self) -> f64 {
+        self.formula.bits() / 8.0
+    }
+
+    /// Whether GMP writes its digits, and so holds them all at once.
+    pub fn holds_text(&self) -> bool {
+        self.format == Format::Gmp
+    }
+
+    /// More limbs than its longest row has, or its cofactor.
+    fn tree_limbs(&self) -> usize {
+        let anatomy = Anatomy::of(&self.formula);
+        let cofactor = anatomy.cofactor().map_or(0.0, |cofactor| cofactor.room_in_bits(cofactor.places()));
+        anatomy.powers.limit().max(cofactor as u64) as usize / 32
     }
 }
 
@@ -130,7 +150,7 @@ pub struct Plan {
     pub stages: Vec<Stage>,
     /// With the stage that makes each.
     pub sets: Vec<(Set, usize)>,
-    /// n! is this number, followed by `zeros` zero digits.
+    /// The result is this number, followed by `zeros` zero digits.
     pub result: Number,
     pub zeros: u64,
     /// The stage that copies each of the spec's inherited numbers, and so stands for it.

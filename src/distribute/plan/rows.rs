@@ -1,4 +1,4 @@
-//! The sizes of the rows of n!, and their cuts into leaves, without sieving up to n.
+//! The sizes of the rows of a number, and their cuts into leaves, without sieving up to its last prime n.
 //!
 //! Row b is the product of the primes whose exponent has bit b. A plan needs an upper bound on each
 //! leaf, and a close one, since every square doubles its excess. Primes up to about n^(2/3) are
@@ -7,7 +7,7 @@
 
 use crate::backend::Radix;
 use crate::job::cuts::{Leaf, small_powers};
-use crate::primes::{Quotient, Sieve, legendre, pack};
+use crate::primes::{Formula, Powers, Sieve, pack};
 use std::f64::consts::LOG2_E;
 use std::ops::Range;
 
@@ -28,7 +28,9 @@ fn bound(primes: &Range<u64>) -> f64 {
 }
 
 pub struct Rows {
-    n: u64,
+    of: Formula,
+    /// The trailing zeros, which no row has.
+    pub zeros: u64,
     powers: Vec<(u64, u64)>,
     runs: Vec<Run>,
     /// At least the size of each row.
@@ -36,26 +38,28 @@ pub struct Rows {
 }
 
 impl Rows {
-    pub fn new(n: u64, radix: Radix) -> Self {
+    pub fn new(of: &Formula, all: &Powers, radix: Radix) -> Self {
+        let (n, exponent) = (all.limit(), |p: u64| all.exponent(p).unwrap_or(0));
         // This keeps the excess of the whole near 0.3%.
         let sieved = ((20.0 * n as f64).powf(2.0 / 3.0) as u64).max(1 << 16).min(n) + 1;
-        let (factorial, sieve) = (Quotient::factorial(n), Sieve::parallel(0..sieved));
+        let sieve = Sieve::parallel(0..sieved);
         let (mut runs, mut words, mut start) = (Vec::new(), Vec::new(), FIRST_PRIME);
         while let Some(p) = sieve.within(start..sieved).next() {
             // Sieved runs are short, as a leaf takes them whole.
-            start = (factorial.same_exponent_until(p).min(p + (p / 256).min(1 << 14)) + 1).min(sieved);
+            start = (all.same_exponent_until(p).min(p + (p / 256).min(1 << 14)) + 1).min(sieved);
             words.clear();
             pack(&mut words, sieve.within(p..start));
             let bits = words.iter().map(|&word| (word as f64).log2()).sum();
-            runs.push(Run { primes: p..start, exponent: legendre(n, p), bits: Some(bits) });
+            runs.push(Run { primes: p..start, exponent: exponent(p), bits: Some(bits) });
         }
         start = sieved;
         while start <= n {
-            let end = factorial.same_exponent_until(start) + 1;
-            runs.push(Run { primes: start..end, exponent: n / start, bits: None });
+            let end = all.same_exponent_until(start) + 1;
+            runs.push(Run { primes: start..end, exponent: exponent(start), bits: None });
             start = end;
         }
-        let powers = small_powers(n, radix);
+        let (zeros, mut powers) = small_powers(all, radix);
+        powers.extend(all.further());
         let sizes = runs.iter().map(|run| (run.exponent, run.bits.unwrap_or_else(|| bound(&run.primes))));
         let mut bits = vec![0.0];
         for (exponent, size) in sizes.chain(powers.iter().map(|&(p, exponent)| (exponent, (p as f64).log2())))
@@ -66,7 +70,11 @@ impl Rows {
                 .filter(|(bit, _)| exponent >> bit & 1 == 1)
                 .for_each(|(_, row)| *row += size);
         }
-        Self { n, powers, runs, bits }
+        Self { of: of.clone(), zeros, powers, runs, bits }
+    }
+
+    pub fn is_one(&self) -> bool {
+        self.bits == [0.0]
     }
 
     pub fn count(&self) -> u32 {
@@ -79,9 +87,12 @@ impl Rows {
             .iter()
             .rev()
             .fold(0.0, |above, row| 2.0 * above + row);
-        // The exponent of p is below n/(p − 1).
-        let end = ((self.n >> rows.start) + 2).min(self.n + 1).max(FIRST_PRIME);
-        (Leaf::Primes { n: self.n, primes: FIRST_PRIME..end, powers: self.powers.clone(), rows }, bits)
+        let last = self.runs.iter().rfind(|run| run.exponent >> rows.start > 0);
+        let end = last.map_or(FIRST_PRIME, |run| run.primes.end);
+        (
+            Leaf::Primes { of: self.of.clone(), primes: FIRST_PRIME..end, powers: self.powers.clone(), rows },
+            bits,
+        )
     }
 
     /// One row as leaves of about equal size, up to `most_bits` each.
@@ -114,7 +125,7 @@ impl Rows {
         }
         let leaf = |(i, (primes, bits)): (usize, (Range<u64>, f64))| {
             let powers = if i == 0 { self.powers.clone() } else { Vec::new() };
-            (Leaf::Primes { n: self.n, primes, powers, rows: bit..bit + 1 }, bits)
+            (Leaf::Primes { of: self.of.clone(), primes, powers, rows: bit..bit + 1 }, bits)
         };
         leaves.into_iter().enumerate().map(leaf).collect()
     }

@@ -1,6 +1,7 @@
 //! Whole jobs at grains so fine that small factorials take every kind of task.
 
 use super::{medium, multipliers};
+use crate::Formula;
 use crate::check::Checker;
 use crate::distribute::coordinator::{Coordinator, Executor};
 use crate::distribute::format::Format;
@@ -14,7 +15,23 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use rug::Integer;
 
-fn specs() -> impl Strategy<Value = Spec> {
+/// A number of about `n` factors.
+fn relative(n: u64, kind: u8, random: u64) -> Formula {
+    let step = (random >> (random % 45 + 16)) + 2;
+    match kind {
+        0 => Formula::multifactorial(2 * n + random % 2, 2),
+        1 => Formula::multifactorial(n * step + random % step, step),
+        2 => Formula::multifactorial(n * step, step),
+        3 => Ok(Formula::primorial(8 * n)),
+        4 => Formula::binomial(8 * n, random % (8 * n + 1)),
+        5 => Formula::binomial(n * step, n / 4),
+        6 => Formula::binomial(Integer::from(random) << 100, n / 20),
+        _ => Ok(Formula::factorial(n)),
+    }
+    .unwrap()
+}
+
+fn specs(most: u64) -> impl Strategy<Value = Spec> {
     let method = select(&[Method::NestedSquares, Method::NestedSquares, Method::Ranges, Method::PrimeGroups]);
     let format = select(&[Format::Gmp, Format::Binary, Format::Decimal, Format::Decimal16]);
     let grain = (
@@ -33,14 +50,15 @@ fn specs() -> impl Strategy<Value = Spec> {
             least_width: 64,
         });
     (
-        prop_oneof![1 => 0..40u64, 4 => 0..20_000u64],
+        (prop_oneof![1 => 0..40u64, 4 => 0..most], 0..9u8, any::<u64>()),
         method,
         format,
         select(&[Home::Mapping, Home::Store]),
         grain,
     )
-        .prop_map(|(n, method, format, home, grain)| {
-            let (request, primes) = (Request { n, method, format }, Checker::random().primes());
+        .prop_map(|((n, kind, random), method, format, home, grain)| {
+            let formula = relative(n, if method == Method::NestedSquares { kind } else { u8::MAX }, random);
+            let (request, primes) = (Request { formula, method, format }, Checker::random().primes());
             Spec {
                 protocol: PROTOCOL,
                 id: 1,
@@ -128,27 +146,27 @@ impl Executor for Unreliable<'_> {
     }
 }
 
-fn factorial(spec: &Spec) -> Integer {
-    Integer::factorial(spec.request.n as u32).into()
+fn by_gmp(spec: &Spec) -> Integer {
+    crate::family_tests::by_gmp(&spec.request.formula)
 }
 
 proptest! {
     #![proptest_config(crate::seeded(120))]
 
     #[test]
-    fn any_grain_gives_the_factorial_and_leaves_only_the_result(spec in specs(), seed: u64) {
+    fn any_grain_gives_the_number_and_leaves_only_the_result(spec in specs(20_000), seed: u64) {
         let (plan, folder, radix) = (Plan::new(spec.clone()).unwrap(), tempfile::tempdir().unwrap(), spec.request.format.radix());
         let medium = medium(spec.home, &folder, plan.mapped_words());
         let (mut executor, mut text) = (Unreliable::new(&plan, &*medium, seed, 0), Vec::new());
         let mut job = Coordinator::run(&plan, &*medium, &mut executor, &|_| ()).unwrap();
-        prop_assert_eq!(job.value(multipliers()[0]).unwrap().into_integer(), factorial(&spec));
+        prop_assert_eq!(job.value(multipliers()[0]).unwrap().into_integer(), by_gmp(&spec));
         job.write(multipliers()[0], radix, &mut text).unwrap();
-        prop_assert_eq!(text, factorial(&spec).to_string_radix(radix.value() as i32).into_bytes());
+        prop_assert_eq!(text, by_gmp(&spec).to_string_radix(radix.value() as i32).into_bytes());
         prop_assert!(medium.list().unwrap().iter().all(|key| plan.result.sets().contains(&key.set)));
     }
 
     #[test]
-    fn faults_are_mended_and_a_second_coordinator_goes_on(spec in specs(), seed: u64, lifetime: Index) {
+    fn faults_are_mended_and_a_second_coordinator_goes_on(spec in specs(20_000), seed: u64, lifetime: Index) {
         let (plan, folder) = (Plan::new(spec.clone()).unwrap(), tempfile::tempdir().unwrap());
         let medium = medium(spec.home, &folder, plan.mapped_words());
         let mut executor = Unreliable::new(&plan, &*medium, seed, 2);
@@ -158,7 +176,7 @@ proptest! {
             executor.lifetime = usize::MAX;
         }
         let value = Coordinator::run(&plan, &*medium, &mut executor, &|_| ()).and_then(|mut job| job.value(multipliers()[0]));
-        prop_assert_eq!(value.unwrap().into_integer(), factorial(&spec));
+        prop_assert_eq!(value.unwrap().into_integer(), by_gmp(&spec));
     }
 }
 
@@ -166,7 +184,7 @@ proptest! {
 fn a_result_that_is_sound_but_wrong_is_not_printed() {
     let crew = crate::distribute::Crew { workers: 1, memory: 1 << 30 };
     let plan = Plan::choose(
-        Request { n: 1000, method: Method::NestedSquares, format: Format::Binary },
+        &Request { formula: Formula::factorial(1000), method: Method::NestedSquares, format: Format::Binary },
         Home::Store,
         crew,
     )
@@ -186,8 +204,8 @@ proptest! {
 
     /// Puts extreme values in place of the numbers of every task of a job, whose real inputs are stored.
     #[test]
-    fn a_tampered_task_is_done_or_refused_and_never_passes_for_the_real_one(spec in specs(), seed: u64) {
-        let spec = Spec { home: Home::Store, request: Request { n: spec.request.n / 4, ..spec.request }, ..spec };
+    fn a_tampered_task_is_done_or_refused_and_never_passes_for_the_real_one(spec in specs(5000), seed: u64) {
+        let spec = Spec { home: Home::Store, ..spec };
         let (plan, folder, mut rng) = (Plan::new(spec).unwrap(), tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(seed));
         let (medium, mut worker) = (medium(Home::Store, &folder, (0, 0)), Worker::new(multipliers()[0], 80 << 20));
         for (stage, part) in (0..plan.task_count()).filter_map(|task| plan.locate(task)) {

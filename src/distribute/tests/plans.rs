@@ -7,17 +7,17 @@ use crate::distribute::work::Work;
 use crate::distribute::worker::{MAX_N, vet};
 use crate::distribute::{Forecast, memory};
 use crate::job::cuts;
-use crate::{Backend, Radix};
+use crate::{Formula, Options, Radix};
 use itertools::iproduct;
 
 const RADICES: [Radix; 2] = [Radix::Decimal, Radix::Hexadecimal];
 
 fn request(n: u64, radix: Radix) -> Request {
-    Request { n, method: Method::NestedSquares, format: Format::new(n, Backend::Ntt, Some(radix)) }
+    Request::new(&Formula::factorial(n), &Options::new(), Some(radix)).unwrap()
 }
 
 fn forecast(n: u64, radix: Radix, workers: usize, memory: u64) -> Forecast {
-    Forecast::for_store(request(n, radix), Crew { workers, memory }).unwrap()
+    Forecast::for_store(&request(n, radix), Crew { workers, memory }).unwrap()
 }
 
 #[test]
@@ -61,7 +61,7 @@ fn every_task_is_one_that_its_workers_accept() {
         };
         for &method in methods {
             let plan =
-                Plan::choose(Request { method, ..request(n, radix) }, Home::Store, Crew { workers, memory })
+                Plan::choose(&Request { method, ..request(n, radix) }, Home::Store, Crew { workers, memory })
                     .unwrap();
             assert!(memory::with_room(plan.task_memory()) <= memory);
             for stage in 0..plan.stages.len() {
@@ -85,7 +85,7 @@ fn every_task_is_one_that_its_workers_accept() {
 #[test]
 fn what_cannot_be_done_is_refused() {
     let refusal = |request, memory| {
-        Plan::choose(request, Home::Store, Crew { workers: 2, memory })
+        Plan::choose(&request, Home::Store, Crew { workers: 2, memory })
             .err()
             .unwrap()
             .downcast::<Refusal>()
@@ -107,7 +107,7 @@ fn what_cannot_be_done_is_refused() {
 #[test]
 fn the_bounds_on_leaves_hold_and_are_close() {
     let plan = Plan::choose(
-        request(30_000_000, Radix::Hexadecimal),
+        &request(30_000_000, Radix::Hexadecimal),
         Home::Store,
         Crew { workers: 2, memory: 50 << 20 },
     )

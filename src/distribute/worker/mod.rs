@@ -3,7 +3,7 @@
 mod span;
 mod vetting;
 
-pub use vetting::{MAX_N, vet};
+pub use vetting::{MAX_ARGUMENT_LIMBS, MAX_N, is_in_reach, vet};
 
 use super::format::{Format, trimmed};
 use super::medium::{Attempt, Buffer, Fault, Medium, Pass, Sink, Tile};
@@ -11,11 +11,10 @@ use super::memory;
 use super::message::{Home, Meter, Outcome, Proof, Report, Task};
 use super::work::{Matrix, Number, Work};
 use crate::backend::{DecimalNtt, Gmp, Ntt};
-use crate::check::{Checker, Residues};
+use crate::check::{Checker, Residues, Share};
 use crate::error::size;
 use crate::job::cuts::Leaf;
 use crate::ntt::{Multiplier, Passes, Scratch};
-use crate::primes::Quotient;
 use anyhow::{Context, Result, anyhow, ensure};
 use rayon::prelude::*;
 
@@ -120,9 +119,8 @@ impl<'a> Turn<'a> {
                 })?;
             }
             Work::Carry { matrix, into } => self.medium.carry(matrix, into)?,
-            Work::Check { n, parts, .. } => {
-                let end = |part: usize| (u128::from(n) * part as u128 / parts as u128) as u64;
-                residues = self.checker.expected(&Quotient::new(end(self.part + 1), [end(self.part)]));
+            Work::Check { ref of, parts, .. } => {
+                residues = self.checker.expected_share(of, Share { part: self.part, parts })
             }
         }
         Ok(residues)

@@ -1,20 +1,33 @@
 //! A task is data from the network, so every size in it is checked before it is used.
 
-use crate::check::Checker;
+use crate::check::{Checker, checked_factors};
 use crate::distribute::format::Format;
 use crate::distribute::message::Task;
 use crate::distribute::work::{Matrix, Number, Work};
 use crate::job::cuts::Leaf;
 use crate::ntt::{MAX_LENGTH_BITS, MAX_STORED_ROWS, PRIME_COUNT};
+use crate::primes::{Anatomy, Formula, Kind};
 use anyhow::{Context, Result, ensure};
 
 /// The largest n of a job. Its last product just fits the longest transform, in either radix.
 pub const MAX_N: u64 = 200_000_000_000;
+/// The longest argument of a binomial, of 100,000 digits. Every leaf's task carries it.
+pub const MAX_ARGUMENT_LIMBS: usize = 5191;
 /// The most limbs that one worker holds of a number, which is below the size at which GMP aborts.
 const MAX_HELD_LIMBS: usize = 2_000_000_000;
 /// Above any length, set or address of a real job, and far from overflowing.
 const MAX_INDEX: usize = 1 << 44;
 const MAX_PARTS: usize = 1 << 16;
+
+/// Whether a number has no more factors or primes than the largest factorial, and fits a task.
+pub fn is_in_reach(formula: &Formula) -> bool {
+    let is_spelled = match formula.kind() {
+        Kind::Quotient(_) => formula.as_factorial().is_some(),
+        Kind::Binomial(binomial) => !formula.is_zero() && binomial.n.as_limbs().len() <= MAX_ARGUMENT_LIMBS,
+        _ => true,
+    };
+    is_spelled && checked_factors(formula).max(Anatomy::of(formula).powers.limit()) <= MAX_N
+}
 
 /// The checker of a task that is safe to run.
 pub fn vet(task: &Task) -> Result<Checker> {
@@ -60,7 +73,9 @@ pub fn vet(task: &Task) -> Result<Checker> {
                 "its result does not fit its matrix"
             );
         }
-        Work::Check { n, parts, .. } => ensure!(n <= MAX_N && parts <= MAX_PARTS, "its range is impossible"),
+        Work::Check { ref of, parts, .. } => {
+            ensure!(is_in_reach(of) && parts <= MAX_PARTS, "its range is impossible")
+        }
     }
     ensure!(task.part < task.work.parts(), "it has no such part");
     Checker::with_primes(task.primes).context("its moduli are out of range")
@@ -99,17 +114,27 @@ fn vet_leaf(leaf: &Leaf, into: Number) -> Result<()> {
         &Leaf::Range { after, last, zeros } => {
             ensure!(after <= last && last <= MAX_N && zeros <= MAX_N, "its range is impossible")
         }
-        Leaf::Primes { n, primes, powers, .. } => {
+        Leaf::Primes { of, primes, powers, .. } => {
             ensure!(
-                *n <= MAX_N && primes.start <= primes.end && primes.end <= n + 7,
+                is_in_reach(of)
+                    && primes.start <= primes.end
+                    && primes.end <= Anatomy::of(of).powers.limit() + 7,
                 "its range is impossible"
             );
             ensure!(powers.iter().all(|&(base, _)| base > 1), "a power has no base");
-            // The sieve takes a byte for 16 numbers.
+            // The sieve takes a byte for 16 numbers, and the sparsest binomial has a limb for 320.
             ensure!(
-                primes.end - primes.start <= 256 * into.limbs as u64 + (1 << 20),
+                primes.end - primes.start <= 512 * into.limbs as u64 + (1 << 20),
                 "it is larger than it says"
             );
+        }
+        Leaf::Terms { of, places } => {
+            let anatomy = is_in_reach(of).then(|| Anatomy::of(of));
+            let cofactor = anatomy.as_ref().and_then(Anatomy::cofactor);
+            let cofactor =
+                cofactor.filter(|cofactor| places.start <= places.end && places.end <= cofactor.0.count);
+            let bits = cofactor.context("its range is impossible")?.room_in_bits(places.clone());
+            ensure!(bits <= 65.0 * into.limbs as f64, "it is larger than it says");
         }
     }
     Ok(())

@@ -134,7 +134,9 @@ async fn read(process: &mut Process, terms: Terms, mut reply: Reply) -> Result<M
     let rest = async {
         let answer = reply.answer(terms.request).await?;
         succeeded(process.child().wait().await.map_err(failed)?)?;
-        answer.finish(terms.request.n).map_err(|mismatch| wrong(terms.request, mismatch))
+        answer
+            .finish(&crate::Formula::factorial(terms.request.n))
+            .map_err(|mismatch| wrong(terms.request, mismatch))
     };
     let patience = terms.limit.map_or(Duration::MAX, |limit| 10 * limit + ANSWER);
     timeout(patience, rest)

@@ -1,0 +1,183 @@
+//! What the residues of a number must be, from its definition: its plain factors, one by one.
+
+use super::{Checker, Residues, product_of_primes};
+use crate::backend::{Value, join_if};
+use crate::primes::{Formula, Kind, Progression, Quotient};
+use crate::tuning::{CHECK_TASK_ITEMS, SIEVED_BLOCK};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// One of several equal parts of a check. Their residues multiply to the whole.
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub part: usize,
+    pub parts: usize,
+}
+
+impl Share {
+    const WHOLE: Self = Self { part: 0, parts: 1 };
+
+    fn of(self, count: u64) -> Range<u64> {
+        let end = |part: usize| (u128::from(count) * part as u128 / self.parts as u128) as u64;
+        end(self.part)..end(self.part + 1)
+    }
+}
+
+/// The factors that the check of a number takes above the line, or the numbers that it sieves.
+pub fn checked_factors(formula: &Formula) -> u64 {
+    match formula.kind() {
+        Kind::Quotient(quotient) => quotient.n() - quotient.cancelled().0,
+        &Kind::Multifactorial { n, step } => n.div_ceil(step),
+        &Kind::Primorial(n) => n,
+        Kind::Binomial(binomial) => binomial.numerator().count,
+    }
+}
+
+impl Checker {
+    pub fn accepts(&self, formula: &Formula, value: &Value) -> bool {
+        let large = checked_factors(formula) > CHECK_TASK_ITEMS as u64;
+        let (expected, found) = join_if(large, || self.expected(formula), || self.of_value(value));
+        expected == found
+    }
+
+    /// The formula has passed its size check, which keeps every factor of a denominator below the primes.
+    pub fn expected(&self, formula: &Formula) -> Residues {
+        self.expected_share(formula, Share::WHOLE)
+    }
+
+    pub fn expected_share(&self, formula: &Formula, share: Share) -> Residues {
+        match formula.kind() {
+            Kind::Quotient(quotient) => self.quotient(quotient, share),
+            &Kind::Multifactorial { n, step } => self.terms(&Progression::down_from(n, step), share),
+            &Kind::Primorial(n) => self.primes_in(share.of(n + 1)),
+            Kind::Binomial(_) if formula.is_zero() => [0; 2],
+            Kind::Binomial(binomial) => {
+                let numerator = binomial.numerator();
+                self.div(self.terms(&numerator, share), self.consecutive(0, numerator.count, share))
+            }
+        }
+    }
+
+    fn quotient(&self, quotient: &Quotient, share: Share) -> Residues {
+        let (k, rest) = quotient.cancelled();
+        let below = rest.iter().fold([1; 2], |below, &k| self.mul(below, self.consecutive(0, k, share)));
+        self.div(self.consecutive(k, quotient.n() - k, share), below)
+    }
+
+    /// A share of the `count` numbers that follow `after`.
+    fn consecutive(&self, after: u64, count: u64, share: Share) -> Residues {
+        let Range { start, end } = share.of(count);
+        match after + start {
+            0 => self.factorial(end),
+            after => self.progression(after.wrapping_add(1), 1, end - start),
+        }
+    }
+
+    fn terms(&self, terms: &Progression, share: Share) -> Residues {
+        let terms = terms.part(share.of(terms.count));
+        if let Some(first) = terms.first_word() {
+            return self.progression(first, terms.step, terms.count);
+        }
+        // Each prime sees words, as a term is its remainder.
+        let first = self.of_limbs(terms.first.as_limbs(), 1 << 64);
+        [0, 1].map(|i| self.progression(first[i], terms.step, terms.count)[i])
+    }
+
+    fn primes_in(&self, numbers: Range<u64>) -> Residues {
+        let starts = Vec::from_iter(numbers.clone().step_by(SIEVED_BLOCK as usize));
+        let block = |start: u64| product_of_primes(start..numbers.end.min(start + SIEVED_BLOCK), self.0);
+        starts.into_par_iter().map(block).reduce(|| [1; 2], |a, b| self.mul(a, b))
+    }
+
+    /// The even factors of m! are 2^⌊m/2⌋·⌊m/2⌋!, so only the odd numbers are multiplied, once each.
+    fn factorial(&self, n: u64) -> Residues {
+        let (mut all, mut odd, mut done) = ([1; 2], [1; 2], 1);
+        for m in (0..u64::BITS - n.leading_zeros()).rev().map(|halvings| n >> halvings) {
+            let count = (m - done) / 2;
+            (odd, done) = (self.mul(odd, self.progression(done + 2, 2, count)), done + 2 * count);
+            all = self.mul(all, odd);
+        }
+        self.mul(all, self.power_of_product(&[2], n - u64::from(n.count_ones())))
+    }
+
+    /// The product of `count` terms, which all fit a word.
+    fn progression(&self, first: u64, step: u64, count: u64) -> Residues {
+        if count > CHECK_TASK_ITEMS as u64 {
+            let (low, high) = rayon::join(
+                || self.progression(first, step, count / 2),
+                || self.progression(first + count / 2 * step, step, count - count / 2),
+            );
+            return self.mul(low, high);
+        }
+        match (first + count.saturating_sub(1) * step).leading_zeros() {
+            ..32 => self.packed_product::<1>(first, step, count),
+            32..43 => self.packed_product::<2>(first, step, count),
+            43.. => self.packed_product::<3>(first, step, count),
+        }
+    }
+
+    /// Takes `PACK` numbers to a word, in independent chains of Montgomery products.
+    fn packed_product<const PACK: u64>(&self, mut next: u64, step: u64, count: u64) -> Residues {
+        const CHAINS: u64 = 3;
+        let primes = self.primes();
+        let inverses =
+            primes.map(|q| (0..5).fold(q, |x, _| x.wrapping_mul(2u64.wrapping_sub(q.wrapping_mul(x)))));
+        let (steps, mut chains) = (count / (CHAINS * PACK), [[1u64; 2]; CHAINS as usize]);
+        for _ in 0..steps {
+            for chain in &mut chains {
+                let word: u64 = (0..PACK).map(|i| next + i * step).product();
+                for ((residue, q), inverse) in chain.iter_mut().zip(primes).zip(inverses) {
+                    let (low, high) = residue.carrying_mul(word, 0);
+                    let difference = high.wrapping_sub(low.wrapping_mul(inverse).carrying_mul(q, 0).1);
+                    *residue = difference.min(difference.wrapping_add(q));
+                }
+                next = next.wrapping_add(PACK * step);
+            }
+        }
+        let divided_out = self.0.map(|m| m.pow(m.reduce(1 << 64), CHAINS * steps));
+        let rest = (0..count % (CHAINS * PACK)).map(|i| [next + i * step; 2]);
+        rest.chain(chains).fold(divided_out, |product, factor| self.mul(product, factor))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rug::Integer;
+
+    #[test]
+    fn it_accepts_the_right_value_and_none_with_a_flipped_bit() {
+        let huge = Integer::from(1) << 200u32;
+        let of = |n: u32| {
+            [
+                (Formula::factorial(n.into()), Integer::from(Integer::factorial(n))),
+                (Formula::multifactorial(n.into(), 7).unwrap(), Integer::factorial_m(n, 7).into()),
+                (Formula::primorial(n.into()), Integer::primorial(n).into()),
+                (Formula::binomial(n, n / 3).unwrap(), Integer::from(n).binomial(n / 3)),
+                (Formula::binomial(&huge, n % 500).unwrap(), huge.clone().binomial(n % 500)),
+            ]
+        };
+        for (formula, right) in (0..40).chain([1000, 70_000, 2_097_153]).flat_map(of) {
+            let checker = Checker::random();
+            assert!(checker.accepts(&formula, &Value::Gmp(right.clone())), "{formula}");
+            let shares = (0..7).map(|part| checker.expected_share(&formula, Share { part, parts: 7 }));
+            assert_eq!(
+                shares.fold([1; 2], |a, b| checker.mul(a, b)),
+                checker.expected(&formula),
+                "{formula}"
+            );
+            for bit in [0, right.significant_bits() / 2, right.significant_bits() - 1] {
+                let wrong = right.clone() ^ (Integer::from(1) << bit);
+                assert!(!checker.accepts(&formula, &Value::Gmp(wrong)), "{formula}");
+            }
+        }
+    }
+
+    #[test]
+    fn factors_of_every_width_are_multiplied_without_overflow() {
+        for n in [1 << 21, 1 << 32, u64::MAX].into_iter().flat_map(|n| [n - 1, n]) {
+            let binomial = Value::Gmp(Integer::from(n).binomial(50));
+            assert!(Checker::random().accepts(&Quotient::new(n, [n - 50, 50]).into(), &binomial), "{n}");
+        }
+    }
+}

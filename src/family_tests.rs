@@ -1,0 +1,95 @@
+//! The relatives of n!, on every backend and in every radix, against GMP's own functions.
+
+use crate::primes::Kind;
+use crate::{Backend, Error, Formula, Integer, Options, Radix};
+use strum::VariantArray;
+
+pub fn by_gmp(formula: &Formula) -> Integer {
+    fn product(terms: &[u64]) -> Integer {
+        let (low, high) = terms.split_at(terms.len() / 2);
+        if low.is_empty() { terms.iter().product() } else { product(low) * product(high) }
+    }
+    match formula.kind() {
+        Kind::Quotient(_) => Integer::factorial(formula.as_factorial().unwrap() as u32).into(),
+        &Kind::Multifactorial { n, step } => match (n.try_into(), step.try_into()) {
+            (Ok(n), Ok(step)) => Integer::factorial_m(n, step).into(),
+            _ => product(&Vec::from_iter((1..=n).rev().step_by(step as usize))),
+        },
+        &Kind::Primorial(n) => Integer::primorial(n as u32).into(),
+        Kind::Binomial(binomial) => {
+            binomial.parts().0.to_u32().map_or(0.into(), |k| binomial.n.clone().binomial(k))
+        }
+    }
+}
+
+fn assert_right(formula: &Formula, backend: Backend, radix: Radix) {
+    let (options, expected, mut text) =
+        (Options::new().backend(backend).verify(true), by_gmp(formula), Vec::new());
+    assert!(options.evaluate(formula).unwrap() == expected, "{formula} on {backend}");
+    options.write_formula(formula, radix, &mut text).unwrap();
+    assert!(
+        text == expected.to_string_radix(radix.value() as i32).as_bytes(),
+        "{formula} on {backend} in base {radix}"
+    );
+}
+
+#[test]
+fn all_small_arguments_and_those_at_the_edge_of_a_word() {
+    let arguments = || (0..24).chain([u64::MAX - 1, u64::MAX]);
+    for (n, k) in itertools::iproduct!(arguments(), arguments()) {
+        let far_step = if n > 24 { u64::MAX / k.max(1) } else { k };
+        let stepped = Formula::multifactorial(n, if k > 24 { k } else { far_step }).ok();
+        let beyond = Formula::binomial(Integer::from(n) + 2, k).unwrap();
+        for formula in
+            [Formula::binomial(n, k).unwrap(), beyond, Formula::primorial(n % 100)].iter().chain(&stepped)
+        {
+            assert_right(formula, Backend::Ntt, Radix::Decimal);
+        }
+    }
+}
+
+#[test]
+fn random_arguments() {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    for round in 0..250 {
+        let count = if round < 3 { 150_000 } else { rng.u64(..8000) >> rng.u32(..8) };
+        let (step, common) =
+            ((rng.u64(..1 << 30) >> rng.u32(..34)) + 1, (rng.u64(..4000) >> rng.u32(..16)) + 1);
+        let long = Integer::from(rng.u128(..)) << rng.u32(..2000);
+        let formulas = [
+            Formula::multifactorial(2 * count + 1, 2),
+            Formula::multifactorial((count * step + rng.u64(..step)) * common, step * common),
+            Ok(Formula::primorial(8 * count)),
+            Formula::binomial(8 * count, rng.u64(..9 * count + 1)),
+            Formula::binomial(count * step, count),
+            Formula::binomial(long.clone() + count % 100, long),
+            Ok(Formula::factorial(count)),
+        ];
+        for formula in formulas {
+            let backend = if count < 500 { Backend::VARIANTS[rng.usize(..3)] } else { Backend::Ntt };
+            let radix = Radix::VARIANTS[if rng.bool() { rng.usize(..2) } else { rng.usize(..35) }];
+            assert_right(&formula.unwrap(), backend, radix);
+        }
+    }
+}
+
+#[test]
+fn what_cannot_fit_or_has_no_value_is_refused() {
+    let googol = || Integer::from(Integer::u_pow_u(10, 100));
+    let huge = [
+        Formula::multifactorial(u64::MAX, 2),
+        Formula::multifactorial(u64::MAX, 1000),
+        Ok(Formula::primorial(u64::MAX)),
+        Formula::binomial(u64::MAX, 1u64 << 62),
+        Formula::binomial(googol(), 1u64 << 40),
+        Formula::binomial(googol(), googol() / 2),
+    ];
+    for formula in huge.map(Result::unwrap) {
+        assert!(matches!(Options::new().evaluate(&formula), Err(Error::NotEnoughMemory { .. })), "{formula}");
+    }
+    for undefined in [Formula::multifactorial(5, 0), Formula::binomial(-1, 2), Formula::binomial(2, -1)] {
+        assert!(matches!(undefined, Err(Error::Undefined(_))));
+    }
+    let swing = Options::new().algorithm("prime-swing".parse().unwrap());
+    assert!(matches!(swing.evaluate(&Formula::primorial(5)), Err(Error::NoQuotients(_))));
+}

@@ -1,0 +1,150 @@
+//! The product of many consecutive numbers modulo a word, in about the root of their number.
+//!
+//! This is the method of Bostan, Gaudry and Schost (2007). Write the factors in columns of v:
+//!
+//! ```text
+//!        x = 0     1      2   …          g(x) is the product of the top d factors of column x. It is a
+//!    ┌   f       f+v    f+2v             polynomial of degree d, so d + 1 of its values fix all others,
+//!  d │   f+1     f+v+1  f+2v+1           and one long product gives the next d + 1 from them. The
+//!    └   …                               d factors below those are g(x + d/v). So d doubles until it
+//!        f+v−1   …                       is v, and the values are then the products of whole columns.
+//! ```
+
+use super::Pass;
+use super::units::PrimePower;
+use crate::backend::Ntt;
+use crate::backend::tree::Limbs;
+use crate::ntt::Multiplier;
+use crate::primes::Modulus;
+use crate::tuning::{DIRECT_FACTORS, rates};
+use rayon::prelude::*;
+
+/// The memory for each factor of a column: a shift's operands and product, and their transforms.
+pub const BLOCK_BYTES: u64 = 900;
+
+/// Consecutive numbers, fewer than p and none a multiple of it.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub part: PrimePower,
+    pub first: u64,
+    pub count: u64,
+}
+
+impl Run {
+    /// The factors in a column, unless the run is too short for the method. With v² at most p/2, the
+    /// distances between its points are neither 0 nor multiples of p.
+    pub fn block(self, longest: u64) -> Option<u64> {
+        (self.count >= DIRECT_FACTORS)
+            .then(|| longest.min(1 << (self.count.min(self.part.p / 2).ilog2() / 2)))
+    }
+
+    pub fn nanoseconds(self, longest: u64) -> f64 {
+        // Doubling shifts three times as many values as it starts with.
+        let values = |v: u64| 3 * v + (self.count / v - 1) / (v + 1) * v;
+        self.block(longest).map_or(0.0, |v| rates::SHIFTED_VALUE * values(v) as f64)
+    }
+
+    pub fn one_by_one(self) -> u64 {
+        self.part.q.product((0..self.count).map(|i| self.first + i))
+    }
+}
+
+pub struct Runs<'a> {
+    multiplier: Multiplier,
+    longest: u64,
+    /// Hears the modelled time of each shift.
+    spend: &'a (dyn Fn(f64) + Sync),
+}
+
+impl<'a> Runs<'a> {
+    pub fn new(multiplier: Multiplier, longest: u64, spend: &'a (dyn Fn(f64) + Sync)) -> Self {
+        Self { multiplier, longest, spend }
+    }
+
+    pub fn product(&self, run: Run, pass: Pass) -> u64 {
+        let Run { part: PrimePower { q, .. }, first, count } = run;
+        if pass == Pass::Check {
+            let negated = self.product(Run { first: q.0 - (first + (count - 1)), ..run }, Pass::First);
+            return if count % 2 == 1 { q.sub(0, negated) } else { negated };
+        }
+        let Some(v) = run.block(self.longest) else { return run.one_by_one() };
+        let (ntt, mut values) = (Ntt::new(self.multiplier), vec![first, q.add(first, v)]);
+        for d in (0..v.ilog2()).map(|level| 1 << level) {
+            let (curve, down) = (Curve::through(q, &values), q.mul(d, q.invert(v)));
+            let [further, lower, lower_further] =
+                [d + 1, down, q.add(down, d + 1)].map(|start| self.shifted(&ntt, &curve, start));
+            let halves = values.into_iter().chain(further).zip(lower.into_iter().chain(lower_further));
+            values = halves.take(2 * d as usize + 1).map(|(upper, lower)| q.mul(upper, lower)).collect();
+        }
+        let (columns, curve) = (count / v, Curve::through(q, &values));
+        let from = |start: u64| {
+            let values =
+                if start == 0 { std::mem::take(&mut values) } else { self.shifted(&ntt, &curve, start) };
+            q.product(values.into_iter().take((columns - start) as usize))
+        };
+        let whole = q.product((0..columns).step_by(v as usize + 1).map(from));
+        q.product((columns * v..count).map(|i| first + i).chain([whole]))
+    }
+
+    /// The values at `start` and the d points after it. By Lagrange, that at x is x·(x − 1)⋯(x − d) times
+    /// the sum of weightᵢ/(x − i), and those sums are the middle of one product of polynomials.
+    fn shifted(&self, ntt: &Ntt, &Curve { q, d, slot, ref weights }: &Curve, start: u64) -> Vec<u64> {
+        (self.spend)(rates::SHIFTED_VALUE * d as f64);
+        let (rising, falling) = running_products(q, q.sub(start, d as u64), 2 * d + 1);
+        let reciprocals = spread(slot, 2 * d + 1, |i| q.mul(rising[i], falling[i + 1]));
+        let mut sums = vec![0; weights.len() + reciprocals.len()];
+        ntt.mul_into(&reciprocals, weights, &mut sums);
+        let value = |(k, sum): (usize, &[u64])| q.mul(q.of_limbs(sum), q.mul(rising[k + d + 1], falling[k]));
+        sums[slot * d..slot * (2 * d + 1)]
+            .par_chunks(slot)
+            .with_min_len(TASK_VALUES)
+            .enumerate()
+            .map(value)
+            .collect()
+    }
+}
+
+const TASK_VALUES: usize = 1 << 12;
+
+/// A polynomial of degree d, as the weights of Lagrange's formula for the points 0 to d.
+struct Curve {
+    q: Modulus,
+    d: usize,
+    /// Words that hold a sum of d + 1 products of residues.
+    slot: usize,
+    /// One in each slot.
+    weights: Vec<u64>,
+}
+
+impl Curve {
+    fn through(q: Modulus, values: &[u64]) -> Self {
+        let d = values.len() - 1;
+        let slot = (2 * (q.0.ilog2() + 1) + d.ilog2() + 1).div_ceil(u64::BITS) as usize;
+        let over_factorial = running_products(q, 1, d).1;
+        let weight = |i: usize| {
+            let weight = q.mul(values[i], q.mul(over_factorial[i], over_factorial[d - i]));
+            if (d - i) % 2 == 1 { q.sub(0, weight) } else { weight }
+        };
+        Self { q, d, slot, weights: spread(slot, d + 1, weight) }
+    }
+}
+
+/// A polynomial's coefficients as one long number, each in its slot.
+fn spread(slot: usize, len: usize, coefficient: impl Fn(usize) -> u64 + Sync) -> Vec<u64> {
+    let mut words = vec![0; slot * len];
+    words
+        .par_chunks_mut(slot)
+        .with_min_len(TASK_VALUES)
+        .enumerate()
+        .for_each(|(i, slot)| slot[0] = coefficient(i));
+    words
+}
+
+/// The products of the first 0, 1, …, `count` numbers from `first` on, and their reciprocals, by one inversion.
+fn running_products(q: Modulus, first: u64, count: usize) -> (Vec<u64>, Vec<u64>) {
+    let (mut products, mut reciprocals) = (vec![1; count + 1], vec![0; count + 1]);
+    (0..count).for_each(|i| products[i + 1] = q.mul(products[i], q.add(first, i as u64)));
+    reciprocals[count] = q.invert(products[count]);
+    (0..count).rev().for_each(|i| reciprocals[i] = q.mul(reciprocals[i + 1], q.add(first, i as u64)));
+    (products, reciprocals)
+}

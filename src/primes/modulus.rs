@@ -1,0 +1,54 @@
+//! Arithmetic modulo one word, and the primes of a number of that size.
+
+use num_integer::Integer as _;
+
+/// Any modulus from 2 on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Modulus(pub u64);
+
+impl Modulus {
+    pub fn reduce(self, value: u128) -> u64 {
+        (value % u128::from(self.0)) as u64
+    }
+
+    /// The remainder of a number whose binary limbs these are, least significant first.
+    pub fn of_limbs(self, limbs: &[u64]) -> u64 {
+        limbs.iter().rev().fold(0, |high, &limb| self.reduce(u128::from(high) << 64 | u128::from(limb)))
+    }
+
+    /// Both are reduced.
+    pub fn add(self, a: u64, b: u64) -> u64 {
+        self.sub(a, self.0 - b)
+    }
+
+    /// `a` is reduced, and `b` is at most the modulus.
+    pub fn sub(self, a: u64, b: u64) -> u64 {
+        if a >= b { a - b } else { a + (self.0 - b) }
+    }
+
+    pub fn mul(self, a: u64, b: u64) -> u64 {
+        self.reduce(u128::from(a) * u128::from(b))
+    }
+
+    pub fn product(self, factors: impl IntoIterator<Item = u64>) -> u64 {
+        factors.into_iter().fold(1, |product, factor| self.mul(product, factor))
+    }
+
+    pub fn pow(self, base: u64, exponent: u64) -> u64 {
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |power, bit| {
+            self.mul(self.mul(power, power), if exponent >> bit & 1 == 1 { base } else { 1 })
+        })
+    }
+
+    /// `a` shares no factor with the modulus.
+    pub fn invert(self, a: u64) -> u64 {
+        let modulus = i128::from(self.0);
+        i128::from(a).extended_gcd(&modulus).x.rem_euclid(modulus) as u64
+    }
+}
+
+/// The primes of a number from 1 on, ascending, each with its exponent. None is left out unless it is beyond 2⁶⁴.
+pub fn prime_factors(number: u128) -> impl Iterator<Item = (u64, u32)> {
+    let factors = num_prime::nt_funcs::factorize128(number).into_iter();
+    factors.filter_map(|(p, exponent)| Some((u64::try_from(p).ok()?, exponent as u32)))
+}

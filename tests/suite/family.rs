@@ -1,0 +1,98 @@
+//! The relatives of n! through the command: their digits, their remainders, and their split jobs.
+
+use crate::support::{Sandbox, gmp_factorial};
+use factorium::Integer;
+
+#[test]
+fn each_spelling_prints_its_number() {
+    let cases = [
+        ("4!!", "8"),
+        ("0!!", "1"),
+        ("10!!!", "280"),
+        ("10!(7)", "30"),
+        ("compute 10 --step 3", "280"),
+        ("compute 3 --step 5", "3"),
+        ("compute 1e19 --step 6e18", "40000000000000000000000000000000000000"),
+        ("30#", "6469693230"),
+        ("primorial 1", "1"),
+        ("binomial 4 5", "0"),
+        ("binomial 4 5 --processes 2", "0"),
+        ("binomial 0 0", "1"),
+        ("binomial 1e20 2", "4999999999999999999950000000000000000000"),
+        ("binomial 1e9999999 1e9999999", "1"),
+        ("20 --mod 23", "11"),
+        ("20 --mod 23 --radix 16", "b"),
+        ("0 --mod 1", "0"),
+        ("1e19 --mod 18446744073709551615", "0"),
+        ("52 --over 5,47 --mod 1000", "960"),
+        ("binomial 1e100 2 --mod 7", "6"),
+        ("1e18# --mod 30", "0"),
+        ("10 --radix 36", "25s00"),
+        ("5 --radix 2", "1111000"),
+    ];
+    for (line, digits) in cases {
+        assert_eq!(Sandbox::new().stdout(line), format!("{digits}\n"), "{line}");
+    }
+    let json: serde_json::Value =
+        serde_json::from_str(&Sandbox::new().stdout("estimate 1e5 --json")).unwrap();
+    let digits = gmp_factorial(100_000).to_string();
+    assert_eq!(json["last_nonzero_digits"], digits[digits.trim_end_matches('0').len() - 10..][..10]);
+}
+
+#[test]
+fn a_refusal_gives_its_reason_and_leaves_no_file() {
+    let sandbox = Sandbox::new();
+    let cases = [
+        ("compute 5 --step 0", "a step of 0"),
+        ("5!! --step 3", "plain N"),
+        ("5# --over 2", "plain N"),
+        ("5 --mod 0", "a modulus of 0"),
+        ("5 --mod 2^64", "too large"),
+        ("5 --mod 7 --processes 2", "cannot be used with"),
+        ("5 --mod 7 --algorithm tree", "only by `auto`"),
+        ("5 --over 4,4 --mod 7", "whole"),
+        ("5!! --algorithm range-split --processes 2", "use `auto`"),
+        ("binomial 5! 2", "not a number"),
+        ("binomial 5 -2", "negative"),
+        ("binomial 1e100 1e50", "memory"),
+        ("binomial 1e200000 2 --processes 2", "100,000 digits"),
+        ("primorial 1e15", "memory"),
+        ("primorial 1e15 --store scratch", "stops at"),
+        ("primorial 1e15 --mod 4", "days"),
+        ("4e18 --mod 18446744073709551557", "days"),
+    ];
+    for (line, cause) in cases {
+        sandbox.fails(&format!("{line} -o digits"), 2, &[cause]);
+        assert!(sandbox.list(".").is_empty(), "{line}");
+    }
+}
+
+/// The command that computes each, the arguments that verify it, and its value.
+pub fn large_relatives() -> [(&'static str, &'static str, Integer); 5] {
+    [
+        ("300001!!", "300001!!", Integer::factorial_2(300_001).into()),
+        ("compute 1000000 --step 7", "1000000 --step 7", Integer::factorial_m(1_000_000, 7).into()),
+        ("primorial 2e6", "2e6#", Integer::primorial(2_000_000).into()),
+        ("binomial 3e6 1e6", "3e6 --choose 1e6", Integer::binomial_u(3_000_000, 1_000_000).into()),
+        ("binomial 1e30 3e4", "1e30 --choose 3e4", Integer::from(10u128.pow(30)).binomial(30_000)),
+    ]
+}
+
+#[test]
+fn split_jobs_give_the_same_digits_and_verify_knows_them() {
+    let sandbox = Sandbox::new();
+    for (line, checked, value) in large_relatives() {
+        for (flags, radix) in
+            [("--processes 2", 10), ("--store scratch --memory 44MiB", 16), ("--processes 2", 7)]
+        {
+            sandbox.stdout(&format!("{line} {flags} --radix {radix} -o digits"));
+            assert!(sandbox.read("digits") == value.to_string_radix(radix) + "\n", "{line} {flags}");
+            assert!(sandbox.stdout(&format!("verify {checked} digits")).contains(&format!("base {radix})")));
+        }
+        sandbox.write("digits", (value + 1u8).to_string()).fails(
+            &format!("verify {checked} digits"),
+            1,
+            &["differ"],
+        );
+    }
+}
