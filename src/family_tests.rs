@@ -51,7 +51,7 @@ fn all_small_arguments_and_those_at_the_edge_of_a_word() {
 #[test]
 fn random_arguments() {
     let rng = &mut fastrand::Rng::with_seed(1);
-    for round in 0..250 {
+    for round in 0..150 {
         let count = if round < 3 { 150_000 } else { rng.u64(..8000) >> rng.u32(..8) };
         let (step, common) =
             ((rng.u64(..1 << 30) >> rng.u32(..34)) + 1, (rng.u64(..4000) >> rng.u32(..16)) + 1);

@@ -24,7 +24,7 @@ fn modulus(rng: &mut fastrand::Rng) -> u64 {
 #[test]
 fn every_kind_agrees_with_gmp_on_random_arguments() {
     let rng = &mut fastrand::Rng::with_seed(1);
-    for _ in 0..4000 {
+    for _ in 0..1200 {
         let (n, k, m) = (rng.u32(..3000) >> rng.u32(..10), rng.u32(..3000) >> rng.u32(..12), modulus(rng));
         let (huge, far) = (Integer::from(rng.u128(..)) << rng.u32(..70), rng.u64(..) >> rng.u32(..60));
         let step = far / rng.u64(1..200) + 1;

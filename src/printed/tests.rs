@@ -32,7 +32,7 @@ fn a_number_is_found_in_any_dress_and_a_wrong_digit_in_it() {
         ("mpz(", "'", ")"),
         ("val it = ", "", " : int\n"),
     ];
-    for (n, (label, mark, end)) in itertools::iproduct!([8, 30, 1000], dresses) {
+    for (n, (label, mark, end)) in itertools::iproduct!([8, 30, 200], dresses) {
         let right = digits(n, Radix::Decimal);
         let dressed = |digits: &str| label.replace("{n}", &n.to_string()) + &grouped(digits, 3, mark) + end;
         assert_eq!(

@@ -16,7 +16,7 @@ use crate::distribute::medium::{Mapping, Set};
 use crate::distribute::memory::{LEAF_BYTES, Pieces};
 use crate::distribute::message::{Home, PROTOCOL};
 use crate::distribute::work::{Matrix, Number, Work};
-use crate::distribute::worker::is_in_reach;
+use crate::distribute::worker::{CHECKED_FACTORS, MAX_LEAVES, is_in_reach};
 use crate::job::cuts::{self, Leaf};
 use crate::ntt::{MAX_STORED_ROWS, PRIME_COUNT, Shape};
 use crate::primes::{Anatomy, Cofactor};
@@ -27,10 +27,6 @@ use std::ops::Range;
 
 /// The most limbs in one span, whose object then has fewer parts than S3 allows.
 const MAX_SPAN_LIMBS: usize = 1 << 30;
-/// The most leaves in a cut, or in a row.
-pub const MAX_LEAVES: usize = 1 << 14;
-/// The factors in one task of the check: a few tenths of a second.
-const CHECKED_FACTORS: u64 = 1 << 27;
 
 type Leaves = Vec<(Leaf, f64)>;
 
@@ -54,20 +50,21 @@ impl Sizes {
     /// The cofactor as leaves of equally many terms, and of at most `limbs` unless that makes too many.
     fn terms(&self, limbs: usize) -> Leaves {
         let Some(cofactor) = &self.cofactor else { return Vec::new() };
-        let (count, mut len) = (cofactor.0.count, cofactor.0.count.max(1));
-        let is_too_long =
-            |len: u64| self.request.format.limbs(cofactor.room_in_bits(count - len..count)) > limbs;
-        while len > count.div_ceil(MAX_LEAVES as u64).max(1) && is_too_long(len) {
-            len = len.div_ceil(2);
+        let (count, mut parts) = (cofactor.0.count, 1);
+        let places = |part: u64, parts: u64| count * part / parts..count * (part + 1) / parts;
+        let last_limbs =
+            |parts: u64| self.request.format.limbs(cofactor.room_in_bits(places(parts - 1, parts)));
+        while 2 * parts <= count.min(MAX_LEAVES as u64) && last_limbs(parts) > limbs {
+            parts *= 2;
         }
-        let leaf = |start: u64| {
-            let places = start..count.min(start + len);
+        let leaf = |part: u64| {
+            let places = places(part, parts);
             (
                 Leaf::Terms { of: self.request.formula.clone(), places: places.clone() },
                 cofactor.room_in_bits(places),
             )
         };
-        (0..count).step_by(len as usize).map(leaf).collect()
+        (0..parts.min(count)).map(leaf).collect()
     }
 
     /// The leaves of row `bit`, of at most `grain` limbs. For a cut, `grain` is their number.

@@ -4,14 +4,14 @@
 //! product by a row is cheapest in a few long spans, but only as a stored product can it keep many
 //! workers busy, and then it pays to do fewer of them, by longer rows.
 
-use super::build::{MAX_LEAVES, Sizes};
+use super::build::Sizes;
 use super::{Grain, Plan, Request, Spec};
 use crate::Radix;
 use crate::check::Checker;
 use crate::distribute::format::Format;
 use crate::distribute::memory::{self, LEAF_BYTES};
 use crate::distribute::message::{Home, PROTOCOL, random_id};
-use crate::distribute::worker::{MAX_ARGUMENT_LIMBS, MAX_N, is_in_reach};
+use crate::distribute::worker::{MAX_ARGUMENT_LIMBS, MAX_LEAVES, MAX_N, is_in_reach};
 use crate::error::size;
 use crate::job::cuts::leaf_count;
 use crate::primes::{Formula, Kind};

@@ -83,6 +83,23 @@ fn every_task_is_one_that_its_workers_accept() {
 }
 
 #[test]
+fn the_tasks_of_large_relatives_are_accepted_too() {
+    let formulas = [
+        Formula::multifactorial(2_000_000_001, 2),
+        Formula::multifactorial(3_000_000_001, 3),
+        Ok(Formula::primorial(20_000_000_000)),
+        Formula::binomial(32_000_000_000u64, 1_000_000_000),
+        Formula::binomial(10u128.pow(30), 100_000_000),
+    ];
+    for formula in formulas.map(Result::unwrap) {
+        let request = Request::new(&formula, &Options::new(), Some(Radix::Decimal)).unwrap();
+        let plan = Plan::choose(&request, Home::Store, Crew { workers: 4, memory: 1 << 30 }).unwrap();
+        (0..plan.stages.len()).for_each(|stage| _ = vet(&plan.task(stage, 0, 0, None)).unwrap());
+        assert!(8.0 * (plan.result.limbs as f64) < 1.6 * request.result_bytes(), "{formula}");
+    }
+}
+
+#[test]
 fn what_cannot_be_done_is_refused() {
     let refusal = |request, memory| {
         Plan::choose(&request, Home::Store, Crew { workers: 2, memory })

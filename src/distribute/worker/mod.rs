@@ -3,7 +3,7 @@
 mod span;
 mod vetting;
 
-pub use vetting::{MAX_ARGUMENT_LIMBS, MAX_N, is_in_reach, vet};
+pub use vetting::{CHECKED_FACTORS, MAX_ARGUMENT_LIMBS, MAX_LEAVES, MAX_N, is_in_reach, vet};
 
 use super::format::{Format, trimmed};
 use super::medium::{Attempt, Buffer, Fault, Medium, Pass, Sink, Tile};

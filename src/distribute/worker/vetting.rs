@@ -13,6 +13,10 @@ use anyhow::{Context, Result, ensure};
 pub const MAX_N: u64 = 200_000_000_000;
 /// The longest argument of a binomial, of 100,000 digits. Every leaf's task carries it.
 pub const MAX_ARGUMENT_LIMBS: usize = 5191;
+/// The most leaves in a cut, a row or a cofactor.
+pub const MAX_LEAVES: usize = 1 << 14;
+/// The factors in one task of the check, which may have up to twice as many: a few tenths of a second.
+pub const CHECKED_FACTORS: u64 = 1 << 27;
 /// The most limbs that one worker holds of a number, which is below the size at which GMP aborts.
 const MAX_HELD_LIMBS: usize = 2_000_000_000;
 /// Above any length, set or address of a real job, and far from overflowing.
@@ -74,7 +78,12 @@ pub fn vet(task: &Task) -> Result<Checker> {
             );
         }
         Work::Check { ref of, parts, .. } => {
-            ensure!(is_in_reach(of) && parts <= MAX_PARTS, "its range is impossible")
+            ensure!(
+                is_in_reach(of)
+                    && parts <= MAX_PARTS
+                    && checked_factors(of) <= 2 * CHECKED_FACTORS * parts as u64,
+                "its range is impossible"
+            )
         }
     }
     ensure!(task.part < task.work.parts(), "it has no such part");
@@ -131,8 +140,11 @@ fn vet_leaf(leaf: &Leaf, into: Number) -> Result<()> {
         Leaf::Terms { of, places } => {
             let anatomy = is_in_reach(of).then(|| Anatomy::of(of));
             let cofactor = anatomy.as_ref().and_then(Anatomy::cofactor);
+            // Each leaf passes over all the primes, so none may be a smaller share than a plan's.
+            let is_a_share =
+                |count: u64| places.end <= count && count / MAX_LEAVES as u64 <= places.end - places.start;
             let cofactor =
-                cofactor.filter(|cofactor| places.start <= places.end && places.end <= cofactor.0.count);
+                cofactor.filter(|cofactor| places.start <= places.end && is_a_share(cofactor.0.count));
             let bits = cofactor.context("its range is impossible")?.room_in_bits(places.clone());
             ensure!(bits <= 65.0 * into.limbs as f64, "it is larger than it says");
         }
