@@ -58,9 +58,9 @@ pub fn peak_bytes(formula: &Formula, appetite: Appetite) -> u128 {
     (numbers + sieve + slack + 10e6) as u128
 }
 
-/// Each thread lists the terms of one segment. A long term has a heap block of its own.
+/// Each thread lists the terms of one segment, and then packs them. A long term has a heap block of its own.
 fn terms_bytes(cofactor: &Cofactor) -> f64 {
-    let each = if cofactor.is_long() { 48 + 8 * cofactor.0.first.as_limbs().len() } else { 8 };
+    let each = if cofactor.is_long() { 48 + 8 * cofactor.0.first.as_limbs().len() } else { 16 };
     let share = (rayon::current_num_threads() as f64 / COFACTOR_SEGMENTS as f64).min(1.0);
     each as f64 * cofactor.0.count as f64 * share
 }

@@ -190,13 +190,11 @@ impl<'a> Coordinator<'a> {
             }
             (_, None) => return Ok(()),
             (Outcome::Missing(set), Some((_, losses))) if stage.work.inputs().contains(&set) => {
-                self.ledger.retry();
                 // The task may have read while its input was being made again.
                 return if self.losses[losses..].contains(&set) { Ok(()) } else { self.lose(set) };
             }
             (Outcome::Refused(cause), _) => {
                 (self.listener)(Notice::Retrying { task, cause: &cause });
-                self.ledger.retry();
                 return Ok(());
             }
             (Outcome::Hopeless(cause), _) => bail!("task {task} cannot be done: {cause}"),
@@ -205,7 +203,6 @@ impl<'a> Coordinator<'a> {
                 "a worker did another task in its place".to_owned()
             }
         };
-        self.ledger.retry();
         if self.plan.is_mapped() && stage.work.matrix().is_some() {
             // The pass may have been cut off half way through its cells.
             self.restart(stage.step)?;

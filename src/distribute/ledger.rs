@@ -4,89 +4,122 @@
 //! that would complete a wanted set. So a lost set is simply wanted again, and with it whatever lies
 //! below it and has been deleted. A product also *keeps* its operands until it has passed its check.
 //! Of the stages that can run, the one with the longest path still ahead of it goes first.
+//!
+//! A plan may have a hundred thousand stages, so a review looks only at what a change can reach.
 
 use super::plan::Plan;
 use super::work::Work;
-use std::collections::HashSet;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 /// A stage, and a part of it.
 pub type Turn = (usize, usize);
 
+/// What is known of one set.
+#[derive(Clone, Default)]
+struct Entry {
+    /// Which of its objects are stored, and how many.
+    present: Vec<bool>,
+    count: usize,
+    /// The stages that wait for it.
+    readers: Vec<usize>,
+    /// How many needed stages want it, and how many keep it. The job itself wants its result and its check.
+    wants: isize,
+    keeps: isize,
+}
+
 pub struct Ledger<'a> {
     plan: &'a Plan,
-    /// The stages, most urgent first.
-    order: Vec<usize>,
+    /// For each stage, its place in the order of urgency.
+    ranks: Vec<usize>,
     awaited: Vec<Vec<usize>>,
-    /// For each set, which of its objects are stored, and how many.
-    present: Vec<(Vec<bool>, usize)>,
-    wanted: Vec<bool>,
-    /// The stages that would complete a wanted set.
+    sets: Vec<Entry>,
+    /// The sets that the next review must look at.
+    changed: BTreeSet<usize>,
+    /// The stages that would complete a wanted set, their number, and that of those with a matrix.
     needed: Vec<bool>,
-    /// Those of them that can run, most urgent last, each with the first part that may be left.
-    ready: Vec<Turn>,
+    needed_count: isize,
+    needed_passes: isize,
+    /// Those of them that can run, by rank, each with the first part that may be left.
+    ready: BTreeMap<usize, Turn>,
     running: HashSet<Turn>,
     /// The step that has the mapped matrix.
     owner: Option<usize>,
     /// Its tasks that were running when it had to start again. It waits for them, and ignores their results.
     spoiled: HashSet<Turn>,
-    is_stale: bool,
 }
 
 impl<'a> Ledger<'a> {
     pub fn new(plan: &'a Plan) -> Self {
         let (paths, mut order) = (plan.total_cost().1, Vec::from_iter(0..plan.stages.len()));
         order.sort_by(|&a, &b| paths[b].total_cmp(&paths[a]));
+        let mut ranks = vec![0; order.len()];
+        order.into_iter().enumerate().for_each(|(rank, stage)| ranks[stage] = rank);
+        let awaited = Vec::from_iter((0..plan.stages.len()).map(|stage| plan.awaited(stage)));
+        let entry = |parts: usize| Entry { present: vec![false; parts], ..Entry::default() };
+        let mut sets = Vec::from_iter(plan.sets.iter().map(|set| entry(set.0.parts)));
+        for (stage, inputs) in awaited.iter().enumerate() {
+            inputs.iter().for_each(|&set| sets[set].readers.push(stage));
+        }
+        let changed = BTreeSet::from_iter(plan.steps.iter().rev().take(2).flat_map(|step| step.sets.clone()));
+        changed.iter().for_each(|&set| sets[set].wants = 1);
         Self {
             plan,
-            order,
-            awaited: (0..plan.stages.len()).map(|stage| plan.awaited(stage)).collect(),
-            present: plan.sets.iter().map(|set| (vec![false; set.0.parts], 0)).collect(),
-            wanted: Vec::new(),
-            needed: Vec::new(),
-            ready: Vec::new(),
+            ranks,
+            awaited,
+            sets,
+            changed,
+            needed: vec![false; plan.stages.len()],
+            needed_count: 0,
+            needed_passes: 0,
+            ready: BTreeMap::new(),
             running: HashSet::new(),
             owner: None,
             spoiled: HashSet::new(),
-            is_stale: true,
         }
     }
 
     pub fn is_whole(&self, set: usize) -> bool {
-        self.present[set].1 == self.present[set].0.len()
+        self.missing(set) == 0
+    }
+
+    fn missing(&self, set: usize) -> usize {
+        self.sets[set].present.len() - self.sets[set].count
+    }
+
+    fn is_wanted(&self, set: usize) -> bool {
+        self.sets[set].wants > 0
     }
 
     /// Whether the result and the check were whole at the last review.
     pub fn is_finished(&self) -> bool {
-        !self.needed.contains(&true)
+        self.needed_count == 0
     }
 
     /// Whether any stored product is still to be done.
     pub fn needs_matrix(&self) -> bool {
-        self.plan
-            .stages
-            .iter()
-            .zip(&self.needed)
-            .any(|(stage, &needed)| needed && stage.work.matrix().is_some())
+        self.needed_passes > 0
     }
 
     /// The parts of a stage that are still to be done, as far as one of its sets tells.
     pub fn remaining(&self, stage: usize) -> usize {
-        let outputs =
-            self.plan.stages[stage].work.outputs().filter(|&set| self.needed[stage] && self.wanted[set]);
-        outputs.map(|set| self.present[set].0.len() - self.present[set].1).max().unwrap_or(0)
+        let wanted = self.plan.stages[stage].work.outputs().filter(|&set| self.is_wanted(set));
+        wanted.map(|set| self.missing(set)).max().unwrap_or(0)
     }
 
     /// Notes a stored object, and tells whether it is the one that makes its set whole.
     pub fn store(&mut self, set: usize, part: usize) -> bool {
-        let is_new = !std::mem::replace(&mut self.present[set].0[part], true);
-        self.present[set].1 += usize::from(is_new);
-        self.is_stale |= self.is_whole(set) || self.wanted.get(set) != Some(&true);
+        let is_new = !std::mem::replace(&mut self.sets[set].present[part], true);
+        self.sets[set].count += usize::from(is_new);
+        if self.is_whole(set) || !self.is_wanted(set) {
+            self.changed.insert(set);
+        }
         is_new && self.is_whole(set)
     }
 
     pub fn lose(&mut self, set: usize) {
-        self.present[set].0.fill(false);
-        (self.present[set].1, self.is_stale) = (0, true);
+        self.sets[set].present.fill(false);
+        self.sets[set].count = 0;
+        self.changed.insert(set);
     }
 
     /// Loses all that a step has made, and returns its sets.
@@ -101,53 +134,61 @@ impl<'a> Ledger<'a> {
     }
 
     /// Notes that a task is no longer running, and tells whether its result, if it has one, counts.
+    /// Unless its objects are then stored, it is handed out again.
     pub fn end(&mut self, turn: Turn) -> bool {
         self.running.remove(&turn);
-        let was_spoiled = self.spoiled.remove(&turn);
-        self.is_stale |= was_spoiled;
-        !was_spoiled
-    }
-
-    /// Notes that a task ended with no result, so that it is handed out again.
-    pub fn retry(&mut self) {
-        self.is_stale = true;
+        self.offer(turn);
+        !self.spoiled.remove(&turn)
     }
 
     /// Brings the schedule up to date. It returns the sets that nothing needs, which count as deleted
     /// from here on, or `None` if nothing has changed.
     pub fn review(&mut self) -> Option<Vec<usize>> {
-        if !std::mem::take(&mut self.is_stale) {
-            return None;
-        }
-        let plan = self.plan;
-        (self.wanted, self.needed) = (vec![false; plan.sets.len()], vec![false; plan.stages.len()]);
-        let mut kept = self.wanted.clone();
-        plan.steps
-            .iter()
-            .rev()
-            .take(2)
-            .flat_map(|step| step.sets.clone())
-            .for_each(|set| self.wanted[set] = true);
-        for (index, stage) in plan.stages.iter().enumerate().rev() {
-            self.needed[index] = stage.work.outputs().any(|set| self.wanted[set] && !self.is_whole(set));
-            if self.needed[index] {
-                self.awaited[index].iter().for_each(|&set| self.wanted[set] = true);
-                let operands = plan.steps[stage.step].operands.iter();
-                operands.flat_map(|&step| plan.steps[step].sets.clone()).for_each(|set| kept[set] = true);
+        let mut unwanted = (!self.changed.is_empty()).then(Vec::new);
+        // A set comes before all that is made of it, so by its turn the claims on it are settled.
+        while let Some(set) = self.changed.pop_last() {
+            let maker = self.plan.sets[set].1;
+            self.set_needed(maker, self.remaining(maker) > 0);
+            if let Entry { count: 1.., wants: 0, keeps: 0, .. } = self.sets[set] {
+                self.lose(set);
+                unwanted.get_or_insert_default().push(set);
+            }
+            self.offer((maker, 0));
+            for place in 0..self.sets[set].readers.len() {
+                self.offer((self.sets[set].readers[place], 0));
             }
         }
-        let unwanted = Vec::from_iter(
-            (0..plan.sets.len()).filter(|&set| self.present[set].1 > 0 && !self.wanted[set] && !kept[set]),
-        );
-        for &set in &unwanted {
-            self.present[set] = (vec![false; plan.sets[set].0.parts], 0);
-        }
-        let can_run = |&&stage: &&usize| {
-            self.needed[stage] && self.awaited[stage].iter().all(|&set| self.is_whole(set))
-        };
-        self.ready = self.order.iter().rev().filter(can_run).map(|&stage| (stage, 0)).collect();
         self.owner = self.owner.filter(|&step| self.uses_matrix(step));
-        Some(unwanted)
+        unwanted
+    }
+
+    /// Makes or withdraws a stage's claims on its inputs and on the operands of its product.
+    fn set_needed(&mut self, index: usize, is_needed: bool) {
+        if std::mem::replace(&mut self.needed[index], is_needed) == is_needed {
+            return;
+        }
+        let (plan, change) = (self.plan, if is_needed { 1 } else { -1 });
+        let stage = &plan.stages[index];
+        self.needed_count += change;
+        self.needed_passes += stage.work.matrix().map_or(0, |_| change);
+        for &set in &self.awaited[index] {
+            self.sets[set].wants += change;
+            self.changed.insert(set);
+        }
+        for set in plan.steps[stage.step].operands.iter().flat_map(|&step| plan.steps[step].sets.clone()) {
+            self.sets[set].keeps += change;
+            self.changed.insert(set);
+        }
+    }
+
+    /// Has [`Ledger::next`] look at a stage from this part on if it can run, and otherwise not at all.
+    fn offer(&mut self, turn @ (stage, _): Turn) {
+        if self.needed[stage] && self.awaited[stage].iter().all(|&set| self.is_whole(set)) {
+            let first = self.ready.entry(self.ranks[stage]).or_insert(turn);
+            *first = turn.min(*first);
+        } else {
+            self.ready.remove(&self.ranks[stage]);
+        }
     }
 
     fn uses_matrix(&self, step: usize) -> bool {
@@ -156,13 +197,14 @@ impl<'a> Ledger<'a> {
             .iter()
             .filter(|stage| matches!(stage.work, Work::Forward { .. } | Work::Rows { .. }));
         self.running.iter().any(|turn| stages.contains(&turn.0))
-            || passes.flat_map(|stage| stage.work.outputs()).any(|set| self.present[set].1 > 0)
+            || passes.flat_map(|stage| stage.work.outputs()).any(|set| self.sets[set].count > 0)
     }
 
     /// The next task, which counts as running from here on.
     pub fn next(&mut self) -> Option<Turn> {
-        for place in (0..self.ready.len()).rev() {
-            let (index, first) = self.ready[place];
+        let mut from = 0;
+        while let Some((&rank, &(index, first))) = self.ready.range(from..).next() {
+            from = rank + 1;
             let stage = &self.plan.stages[index];
             let takes_matrix = self.plan.is_mapped() && stage.work.matrix().is_some();
             if takes_matrix
@@ -172,13 +214,13 @@ impl<'a> Ledger<'a> {
             }
             let is_left = |&part: &usize| {
                 !self.running.contains(&(index, part))
-                    && stage.work.outputs().any(|set| self.wanted[set] && !self.present[set].0[part])
+                    && stage.work.outputs().any(|set| self.is_wanted(set) && !self.sets[set].present[part])
             };
             let Some(part) = (first..stage.work.parts()).find(is_left) else {
-                self.ready.remove(place);
+                self.ready.remove(&rank);
                 continue;
             };
-            self.ready[place].1 = part + 1;
+            self.ready.insert(rank, (index, part + 1));
             self.owner = if takes_matrix { Some(stage.step) } else { self.owner };
             self.running.insert((index, part));
             return Some((index, part));

@@ -1,6 +1,7 @@
 //! Plans, the coordinator and the worker, in one process, on a real folder and a real mapping.
 
 mod jobs;
+mod ledger;
 mod plans;
 mod products;
 
