@@ -31,7 +31,7 @@ lint:
     cargo clippy --locked --all-targets --all-features -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
 
-# Check that programs written against a release still build; needs cargo-semver-checks
+# Check that programs written against a release still build
 semver-checks revision="f945437":
     cargo semver-checks --baseline-rev "$1" --release-type minor --default-features
 

@@ -32,7 +32,9 @@ const CASES: [Case; 3] = [
         arguments: "binomial 80000000 40000000",
         // This is `mpz_bin_uiui`, which works from the primes. `mpz_bin_ui` is far slower.
         gmp: || Integer::binomial_u(80_000_000, 40_000_000).into(),
-        malachite: || Natural::binomial_coefficient(80_000_000u32.into(), 40_000_000u32.into()),
+        malachite: || {
+            Natural::binomial_coefficient(Natural::from(80_000_000u32), Natural::from(40_000_000u32))
+        },
     },
 ];
 
