@@ -146,8 +146,9 @@ pub const PASS_BYTES: u64 = 1 << 30;
 /// its result is preferred to a faster one, as long as it can keep [`FRUGAL_WORKERS`] busy.
 pub const MOST_TRAFFIC: f64 = 44.0;
 pub const FRUGAL_WORKERS: f64 = 32.0;
-/// The share of its time that a plan is charged for each result's worth of its largest stored matrix. A
-/// product of two long numbers has twice the matrix of a square, which limits the n that fits.
+/// The share of its time that a plan is charged for each result's worth of its largest matrix. A product of
+/// two long numbers has twice the matrix of a square. In a store, that limits the n that fits. In shared
+/// memory, the kernel must clear every page of it, which can take longer than the transforms.
 pub const MATRIX_SURCHARGE: f64 = 0.1;
 /// Limbs of the result that the coordinator holds at a time. Nine limbs of 10¹⁶ are eight of 10¹⁸.
 pub const PRINTED_LIMBS: usize = 9 << 15;

@@ -114,7 +114,7 @@ impl Plan {
     }
 
     /// Lower is better. First comes whether the plan keeps to the limit on traffic without giving up
-    /// its workers, and then its time, half way to Brent's bound, with a surcharge for the largest matrix in a store.
+    /// its workers, and then its time, half way to Brent's bound, with a surcharge for its largest matrix.
     fn score(&self) -> (bool, f64) {
         let ((total, paths), workers) = (self.total_cost(), self.spec.workers as f64);
         let (path, result) =
@@ -122,7 +122,7 @@ impl Plan {
         let is_frugal = total.read + total.written + self.printing_bytes() <= MOST_TRAFFIC * result
             && total.nanoseconds / path >= 0.75 * workers.min(FRUGAL_WORKERS);
         let time = total.nanoseconds / workers + path * (1.0 - 1.0 / workers) / 2.0;
-        let matrix = if self.is_mapped() { 0.0 } else { 8.0 * self.mapped_words().1 as f64 / result };
+        let matrix = 8.0 * self.mapped_words().1 as f64 / result;
         (
             !is_frugal && !self.is_mapped() && self.spec.request.cut().is_none(),
             time * (1.0 + MATRIX_SURCHARGE * matrix),

@@ -45,6 +45,16 @@ fn traffic_and_work_do_not_grow_with_the_workers() {
 }
 
 #[test]
+fn two_processes_map_no_more_than_the_matrix_of_a_square() {
+    for (n, radix) in iproduct!([30_000_000, 100_000_000, 1_000_000_000], RADICES) {
+        let request = request(n, radix);
+        let plan = Plan::choose(&request, Home::Mapping, Crew { workers: 2, memory: 64 << 30 }).unwrap();
+        let results = 8.0 * plan.mapped_words().1 as f64 / request.result_bytes();
+        assert!(results < 3.5, "the matrix of {n}! is {results} times the result");
+    }
+}
+
+#[test]
 fn every_task_is_one_that_its_workers_accept() {
     let jobs = [
         (3_000_000, 42 << 20),
