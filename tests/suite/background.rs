@@ -55,14 +55,19 @@ impl Background {
 
     /// The worker processes of a coordinator.
     pub fn workers(&self) -> Vec<u32> {
-        let is_worker = |pid: &u32| {
+        self.children("local-worker")
+    }
+
+    /// Those of its children whose command line has `word`.
+    pub fn children(&self, word: &str) -> Vec<u32> {
+        let is_wanted = |pid: &u32| {
             let read = |file: &str| fs::read_to_string(format!("/proc/{pid}/{file}")).unwrap_or_default();
             read("status").contains(&format!("\nPPid:\t{}\n", self.child.id()))
-                && read("cmdline").contains("local-worker")
+                && read("cmdline").contains(word)
         };
         let pids =
             fs::read_dir("/proc").unwrap().filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
-        pids.filter(is_worker).collect()
+        pids.filter(is_wanted).collect()
     }
 
     /// Waits for the end, checks the exit status, and returns the messages.

@@ -148,6 +148,26 @@ fn history_names_the_commit_of_a_step_and_keeps_hosts_apart() {
     sandbox.fails("history habr", 2, &["no runs in results/habr"]);
 }
 
+/// One file's place in memory can slow all of its processes alike, which would look like a regression.
+#[test]
+#[cfg(target_os = "linux")]
+fn the_samples_of_a_cell_do_not_all_run_from_one_file() {
+    use std::collections::HashSet;
+    use std::os::unix::fs::MetadataExt;
+    let sandbox = Sandbox::new();
+    sandbox.write("x.toml", "name = 'x'\nsizes = 3000\nrounds = 1000\n[[series]]\nalgorithm = 'naive'");
+    std::os::unix::fs::symlink(crate::support::BINARY, sandbox.path("base")).unwrap();
+    for (line, sides) in [("run x.toml", 1), ("check base x.toml", 2)] {
+        let (parent, mut files) = (sandbox.start(line), HashSet::new());
+        crate::support::wait_until(|| {
+            let samples = parent.children("\0sample\0").into_iter();
+            let running = samples.filter_map(|pid| std::fs::metadata(format!("/proc/{pid}/exe")).ok());
+            files.extend(running.map(|file| (file.dev(), file.ino())));
+            files.len() >= 2 * sides
+        });
+    }
+}
+
 /// The base is the real binary behind a script that reports a time of its own choosing.
 #[test]
 #[cfg(unix)]

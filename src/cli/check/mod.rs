@@ -118,8 +118,9 @@ impl Arguments {
         let mut sides = [here.clone(), here];
         if let Some(binary) = binary {
             let (side, origin) = &mut sides[0];
-            side.binary = std::path::absolute(binary).context("the base binary has no name")?;
-            BuildInfo { build: origin.build, takes_turns: side.takes_turns } = build_of(&side.binary)?;
+            let binary = std::path::absolute(binary).context("the base binary has no name")?;
+            BuildInfo { build: origin.build, takes_turns: side.takes_turns } = build_of(&binary)?;
+            side.set_binary(binary);
         }
         if let Some(folder) = &self.base_dir {
             admit_base(folder, &plan.select(&experiment)?)?;

@@ -7,6 +7,7 @@
 //! ```
 
 mod child;
+mod copies;
 mod counting;
 mod heats;
 mod page;

@@ -186,10 +186,9 @@ impl Runner {
         Terms { request, limit: run.info.plan.time_limit }
     }
 
-    fn launch(&self, (side, (series, _)): Entry, verb: &str) -> Launch {
-        self.sides[side]
-            .0
-            .launch(&self.run().series[series], verb)
+    fn launch(&self, (side, cell): Entry, verb: &str) -> Launch {
+        let (side, tally) = &self.sides[side];
+        side.launch(&self.run().series[cell.0], verb, tally.timings(cell).count())
             .with_huge_pages(self.run().experiment.huge_pages)
     }
 

@@ -1,9 +1,11 @@
 //! What is timed: a build of factorium, and a folder with users' programs. A check has two such sides.
 
-use crate::experiment::series::{Program, Series, Subject};
+use super::copies::Copies;
+use crate::experiment::series::{ExecutorKind, Program, Series, Subject};
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use tokio::process::Command;
 
 /// Holds a program's own variables as JSON, so that they do not act on its keeper.
@@ -11,7 +13,7 @@ pub const KEPT_VARIABLES: &str = "FACTORIUM_KEPT_VARIABLES";
 
 #[derive(Clone)]
 pub struct Side {
-    pub binary: PathBuf,
+    binary: Arc<Copies>,
     /// Release 0.1 cannot leave pauses out of its time.
     pub takes_turns: bool,
     pub folder: PathBuf,
@@ -29,9 +31,15 @@ pub struct Launch {
 impl Side {
     /// This binary, in the current folder.
     pub fn here() -> io::Result<Self> {
-        let binary = std::env::current_exe()?;
+        let keeper = std::env::current_exe()?;
+        let binary = Arc::new(Copies::of(keeper.clone()));
         let (takes_turns, folder) = (cfg!(target_os = "linux"), PathBuf::from("."));
-        Ok(Self { keeper: binary.clone(), binary, takes_turns, folder, connection: Vec::new() })
+        Ok(Self { keeper, binary, takes_turns, folder, connection: Vec::new() })
+    }
+
+    /// Another build of factorium.
+    pub fn set_binary(&mut self, path: PathBuf) {
+        self.binary = Arc::new(Copies::of(path));
     }
 
     /// The program and its arguments. `verb` is the subcommand, if the series is factorium's own.
@@ -54,7 +62,7 @@ impl Side {
                         .iter()
                         .flat_map(|workers| ["--executor", series.executor().into(), "--workers", workers]),
                 );
-                std::iter::once(self.binary.as_os_str().to_owned())
+                std::iter::once(self.binary.original().as_os_str().to_owned())
                     .chain(words.into_iter().map(OsString::from))
                     .collect()
             }
@@ -62,11 +70,18 @@ impl Side {
         }
     }
 
-    pub(super) fn launch(&self, series: &Series, verb: &str) -> Launch {
+    /// `samples` is how many the cell has so far.
+    pub(super) fn launch(&self, series: &Series, verb: &str, samples: usize) -> Launch {
         let words = self.words(series, verb);
         match &series.subject {
             Subject::Own { .. } => {
-                let mut command = Command::new(&words[0]);
+                let mut command = Command::new(match series.executor() {
+                    // It starts its workers from its own file, which must have a name.
+                    ExecutorKind::Processes => self.binary.original(),
+                    _ => self.binary.after(samples),
+                });
+                #[cfg(unix)]
+                command.arg0(&words[0]);
                 command.args(&words[1..]).envs(self.connection.iter().cloned());
                 Launch { command, kept: false }
             }
