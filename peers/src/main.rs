@@ -1,7 +1,7 @@
 //! The heavy peers, as external series for the `peers` experiment.
 //!
-//! `factorium-peers malachite|flint` follows the protocol in `docs/experiments.md`, and warms up and
-//! batches its work as factorium does its own. `factorium-peers command` times factorium from outside.
+//! `factorium-peers malachite|flint|flint-radix` follows the protocol in `docs/experiments.md`, and warms up
+//! and batches its work as factorium does its own. `factorium-peers command` times factorium from outside.
 //! `factorium-peers family` prints a table of its own, for the relatives of n!.
 
 mod command;
@@ -79,10 +79,14 @@ fn run(peer: &str) -> Option<()> {
         ("flint", _) => {
             flint::use_threads(variable("THREADS")?);
             let text = match radix {
-                None => measure(|| flint::factorial(black_box(n)))?.text(16),
-                Some(radix) => measure(|| flint::factorial(black_box(n)).text(radix))?,
+                None => measure(|| flint::binary::factorial(black_box(n)))?.text(16),
+                Some(radix) => measure(|| flint::binary::factorial(black_box(n)).text(radix))?,
             };
             print(text.bytes())
+        }
+        ("flint-radix", Some(10)) => {
+            flint::use_threads(variable("THREADS")?);
+            print(&measure(|| flint::decimal::factorial(black_box(n)))?)
         }
         ("command", _) => command::measure(n, radix.unwrap_or(16), variable("THREADS")?).ok(),
         _ => None,
@@ -97,7 +101,7 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     fail(
-        "usage: factorium-peers malachite|flint|command, as a series of `factorium run`; or factorium-peers family",
+        "usage: factorium-peers malachite|flint|flint-radix|command, as a series of `factorium run`; or factorium-peers family",
     )
 }
 

@@ -3,7 +3,7 @@
 use super::drift;
 use super::statistics::{Confidence, Interval, Median, middle};
 use crate::experiment::stopwatch::Timing;
-use crate::experiment::{ExecutorKind, Run, Series, Statistic, Status, serial};
+use crate::experiment::{ExecutorKind, Run, Series, Statistic, Status, named, serial};
 use itertools::Itertools;
 use statrs::statistics::Statistics;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -184,11 +184,21 @@ impl<'a> Summary<'a> {
         let pairs = |series: &'a Series| {
             series.baselines.iter().map(|baseline| (series.label.as_str(), baseline.as_str()))
         };
-        self.timed().flat_map(pairs).filter(|(_, baseline)| self.cells.contains_key(baseline))
+        self.timed().flat_map(pairs).filter(|(label, baseline)| self.rivals(label, baseline).next().is_some())
     }
 
+    /// The series of this run that a baseline names. None is its own rival.
+    pub fn rivals(&self, label: &str, baseline: &str) -> impl Iterator<Item = &'a Series> {
+        let all = named(&self.run.experiment.series, baseline).into_iter();
+        all.filter(move |one| one.label != label && self.cells.contains_key(one.label.as_str()))
+    }
+
+    /// Over the fastest of the series that `baseline` names.
     pub fn speed_up(&self, label: &str, baseline: &str, n: u64) -> Option<Median> {
-        self.cell(label, n)?.speed_up_over(self.cell(baseline, n)?)
+        let own = self.cell(label, n)?;
+        let ratios =
+            self.rivals(label, baseline).filter_map(|one| own.speed_up_over(self.cell(&one.label, n)?));
+        ratios.min_by(|a, b| a.value.total_cmp(&b.value))
     }
 
     /// The fewest samples and the most, among the cells that have no fault.

@@ -147,12 +147,7 @@ impl<'a> Reader<'a> {
         let mut found = Vec::new();
         for item in node.items()? {
             let name = item.string()?;
-            let pattern = name.split_once('*').filter(|_| self.series.iter().all(|one| one.label != name));
-            let fits = |one: &&Series| match pattern {
-                Some((start, end)) => one.label.strip_prefix(start).is_some_and(|rest| rest.ends_with(end)),
-                None => one.label == name,
-            };
-            let fitting: Vec<&Series> = self.series.iter().filter(fits).collect();
+            let fitting = super::named(self.series, &name);
             if fitting.is_empty() {
                 let labels = self.series.iter().map(|one| one.label.as_str());
                 return Err(item.error(UnknownName::new("series", &name, labels)));

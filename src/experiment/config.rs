@@ -214,7 +214,7 @@ fn all_series(root: Node) -> Result<Vec<Series>> {
     for node in tables.iter().chain([&root]).filter_map(|table| table.get("baseline")) {
         for item in node.items()? {
             let label = item.string()?;
-            if !labels.contains(&label) {
+            if super::named(&all, &label).is_empty() {
                 return Err(item.error(UnknownName::new(
                     "series",
                     &label,

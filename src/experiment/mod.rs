@@ -26,7 +26,7 @@ pub use plan::{CellId, Overrides, Plan};
 pub use published::Published;
 pub use recorder::Recorder;
 pub use sample::{Sample, Status};
-pub use series::{ExecutorKind, Series, Subject, radix_word, threads_each};
+pub use series::{ExecutorKind, Series, Subject, named, radix_word, threads_each};
 pub use store::{Origin, Run};
 pub use task_rows::TaskRow;
 pub use timing::{Counter, Event, Fault, HEAT_SPAN, KEPT_VARIABLES, Runner, Side, serial, stopwatch};

@@ -34,6 +34,17 @@ impl Splitting {
     }
 }
 
+/// The series that a name stands for: the one with that label, or else all that fit it as a pattern, in
+/// which one `*` stands for any text.
+pub fn named<'a>(all: &'a [Series], name: &str) -> Vec<&'a Series> {
+    let pattern = name.split_once('*').filter(|_| all.iter().all(|one| one.label != name));
+    let fits = |one: &&Series| match pattern {
+        Some((start, end)) => one.label.strip_prefix(start).is_some_and(|rest| rest.ends_with(end)),
+        None => one.label == name,
+    };
+    all.iter().filter(fits).collect()
+}
+
 /// A radix, in a label.
 pub fn radix_word(radix: Radix) -> String {
     format!("{radix:?}").to_lowercase()
@@ -92,7 +103,7 @@ pub struct Series {
     pub radix: Option<Radix>,
     /// Ascending.
     pub sizes: Vec<u64>,
-    /// Labels of the series that this one is compared with.
+    /// The [names](named) of what this one is compared with. Of several that fit one, the fastest counts.
     pub baselines: Vec<String>,
     /// Whether it clocks each multiplication, to find their share of its time.
     pub profile: bool,

@@ -1,7 +1,7 @@
 //! A run in sentences: what it found, and what it cannot show.
 
 use super::units::{grouped, ratio, time};
-use super::wording::gaps;
+use super::wording::{self, gaps};
 use crate::analysis::Summary;
 use crate::analysis::reproduction::Reproduction;
 use crate::experiment::{Series, Status, radix_word};
@@ -42,6 +42,7 @@ pub fn headlines(summary: &Summary) -> Vec<String> {
     let speed_up = |(label, baseline): (&str, &str)| {
         let (n, found) =
             sizes.iter().rev().find_map(|&n| Some((n, summary.speed_up(label, baseline, n)?)))?;
+        let baseline = wording::baseline(summary, baseline);
         Some(format!("At n = {}, {label} is {} as fast as {baseline}.", grouped(n), ratio(found)))
     };
     let agreement = Reproduction::of(summary).and_then(|all| {

@@ -15,6 +15,11 @@ pub fn rounds(summary: &Summary) -> String {
     }
 }
 
+/// A baseline's label, or what its pattern stands for.
+pub fn baseline(summary: &Summary, name: &str) -> String {
+    if summary.series(name).is_some() { name.to_owned() } else { format!("the best of {name}") }
+}
+
 /// What befell a cell that has no time.
 pub fn fate(status: Option<Status>) -> &'static str {
     match status {

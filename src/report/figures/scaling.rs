@@ -58,7 +58,8 @@ impl<'a> View<'a> {
         for (name, members) in families {
             let (single, n) = (members[0].1, *members[0].1.sizes.last()?);
             let point = |&(workers, series): &(usize, &Series)| {
-                let (ratio, x) = (self.summary.speed_up(&series.label, &single.label, n)?, workers as f64);
+                let cell = |series: &Series| self.summary.cell(&series.label, n);
+                let (ratio, x) = (cell(series)?.speed_up_over(cell(single)?)?, workers as f64);
                 let interval = ratio
                     .interval
                     .map(|Interval { low, high }| Interval { low: low * scale(x), high: high * scale(x) });

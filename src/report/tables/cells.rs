@@ -6,7 +6,7 @@ use crate::analysis::{Cell, Summary};
 use crate::experiment::{Series, Status};
 use crate::report::grid::{Best, Entry, Grid};
 use crate::report::units::share;
-use crate::report::wording::rounds;
+use crate::report::wording::{self, rounds};
 use itertools::Itertools;
 
 fn cell_row(summary: &Summary, series: &Series, entry: impl Fn(&Cell) -> Option<Entry>) -> Vec<Entry> {
@@ -98,7 +98,7 @@ pub(super) fn speed_ups(summary: &Summary) -> Grid {
     let (sizes, pairs) = (summary.sizes(), summary.comparisons().collect_vec());
     let one = |&(label, baseline): &(&str, &str)| {
         let ratios = sizes.iter().map(|&n| summary.speed_up(label, baseline, n).map(Entry::ratio));
-        row(format!("{label} over {baseline}"), ratios)
+        row(format!("{label} over {}", wording::baseline(summary, baseline)), ratios)
     };
     let title = "Speed-up: median of the ratios within each round, with its 95% interval from six rounds on";
     let mut grid =
