@@ -92,11 +92,15 @@ pub fn factorial(n: u64) -> Vec<u8> {
     let exponent = |p: u64| legendre(n, p) - if p == 2 || p == 5 { zeros } else { 0 };
     let exponents: Vec<u32> = primes.iter().map(|&p| exponent(p) as u32).collect();
     let bits = exponents.first().map_or(0, |largest| largest.ilog2() + 1);
-    let product = (0..bits).rev().fold(Number::leaf(&[]), |product, bit| {
+    let row = |bit: u32| {
         let reach = primes.partition_point(|&p| legendre(n, p) >> bit > 0);
         let row = primes[..reach].iter().zip(&exponents).filter(|(_, exponent)| *exponent >> bit & 1 == 1);
-        let words = packed(row.map(|(&p, _)| p), 10u64.pow(LIMB_DIGITS) - 1);
-        product.times(&product).times(&product_on_all_threads(&words))
+        product_on_all_threads::<Number>(&packed(row.map(|(&p, _)| p), 10u64.pow(LIMB_DIGITS) - 1))
+    };
+    let square = |x: Number| x.times(&x);
+    // Two bits at a time, as x⁴·(R₁²·R₀), which halves the products that pass over the whole number.
+    let product = (0..bits.div_ceil(2)).rev().fold(Number::leaf(&[]), |product, pair| {
+        square(square(product)).times(&square(row(2 * pair + 1)).times(&row(2 * pair)))
     });
     product.text(zeros as usize)
 }
