@@ -1,7 +1,10 @@
 set positional-arguments
 
 factorium := "cargo run --release --locked --quiet --"
-experiments := "habr balkan clojure prime fastest scaling regression"
+sources := "habr balkan clojure prime"
+experiments := sources + " fastest scaling regression"
+
+export FACTORIUM_RUNTIMES := env("FACTORIUM_RUNTIMES", justfile_directory() / ".tools/runtimes")
 
 # List the recipes
 default:
@@ -19,6 +22,10 @@ test *arguments:
 test-page:
     cargo test --locked --test suite -- --ignored browser::
 
+# Test every port on its real runtime: its answers, the shape of its multiplications, and its faults
+test-runtimes:
+    cargo test --locked --lib --test suite -- --ignored runtime::shape_tests:: ports::
+
 # Set every LaTeX table of the reference report in a journal's page; the PDFs go to target/tmp/
 test-latex:
     cargo test --locked --test suite -- --ignored latex
@@ -32,7 +39,7 @@ lint:
     RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
 
 # Check that programs written against a release still build
-semver-checks revision="f945437":
+semver-checks revision="b97cc7a":
     cargo semver-checks --baseline-rev "$1" --release-type minor --default-features
 
 # Check the GitHub workflow; needs actionlint
@@ -43,7 +50,19 @@ lint-workflow:
 bench-all *flags: build
     {{ factorium }} run {{ experiments }} "$@"
 
-# The same experiments in under a minute: two rounds, up to n = 10,000
+# List the sources' own runtimes; `./bootstrap runtimes` installs those that are missing first
+runtimes: build
+    {{ factorium }} list runtimes
+
+# Time every source on its model and in its own language (at most 40 minutes)
+bench-originals *flags: build
+    #!/bin/sh
+    set -eu
+    # Each of the four gets this budget, and they pool it.
+    case " $* " in *" --budget"* | *" --rounds"*) ;; *) set -- --budget 9min "$@" ;; esac
+    {{ factorium }} run {{ sources }} --originals "$@"
+
+# The experiments of bench-all in under a minute: two rounds, up to n = 10,000
 bench-quick *flags: build
     {{ factorium }} run {{ experiments }} --rounds 2 --max-size 10000 "$@"
 
@@ -131,9 +150,9 @@ test-arm:
     arm --lib
     arm --test suite -- algorithms:: library::
 
-# Rebuild plots/reference/ from the runs in results/reference/
+# Rebuild plots/reference/ from the runs in results/reference/, those of further processors too
 report-reference: build
-    {{ factorium }} report $(printf 'results/reference/%s ' {{ experiments }} peers) --plots plots/reference
+    {{ factorium }} report $(printf 'results/reference/%s* ' {{ experiments }} peers) --plots plots/reference
 
 # Run a job across network namespaces, with a link cut and restored (needs root and iproute2)
 test-partition: build

@@ -74,6 +74,8 @@ mod process;
 #[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "cli")]
+mod runtime;
+#[cfg(feature = "cli")]
 mod store;
 
 pub use algorithm::Algorithm;

@@ -13,6 +13,10 @@ pub const EXACT_SIZE: u64 = 1_000_000;
 pub const EXACT_SIZES: u64 = 10_000_000;
 /// Digits that an exponent may give an argument of a binomial.
 pub const ARGUMENT_DIGITS: u32 = 10_000_000;
+/// The largest n of a port, whose small factors are 32-bit integers.
+pub const PORT_SIZE: u64 = 50_000_000;
+/// The calls of a fresh process whose mean is a sample.
+pub const COLD_CALLS: usize = 1000;
 pub const ROUNDS: usize = 10_000;
 pub const THREADS: usize = 1024;
 /// Characters in a name, a label or a title.

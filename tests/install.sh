@@ -15,7 +15,7 @@ cargo package --locked
 version=$(cargo pkgid | sed 's/.*[#@]//')
 tar -xzf "$CARGO_TARGET_DIR/package/factorium-$version.crate" -C "$work"
 package=$work/factorium-$version
-for file in configs/habr.toml configs/published/habr.csv assets/DejaVuSans.ttf; do
+for file in configs/habr.toml configs/published/habr.csv assets/DejaVuSans.ttf src/ports/csharp/Runner.cs; do
     [ -f "$package/$file" ] || fail "the package lacks $file"
 done
 [ ! -e "$package/results" ] && [ ! -e "$package/plots" ] || fail "the package holds results or plots"

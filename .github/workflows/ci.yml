@@ -22,6 +22,7 @@ jobs:
       # The tests of a full and a read-only store mount a folder in a namespace of their own.
       - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: ./bootstrap test
+      - run: ./bootstrap test-runtimes
       # Ubuntu's own Chromium is a snap, which cannot read the tests' files.
       - run: CHROME=google-chrome ./bootstrap test-page
       - run: ./bootstrap lint

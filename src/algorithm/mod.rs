@@ -71,6 +71,8 @@ pub enum Watch<'a> {
     Time(&'a Profile),
     /// In place of the computation.
     Count(&'a Counting),
+    #[cfg(test)]
+    Trace(&'a crate::backend::Tracing),
 }
 
 struct Entry {
@@ -99,6 +101,8 @@ macro_rules! published {
                     (Backend::Gmp, Watch::Time(profile)) => on(&Timed(Gmp, profile), n),
                     (Backend::Ntt, Watch::Time(profile)) => on(&Timed(Ntt::new(multiplier), profile), n),
                     (_, Watch::Count(counting)) => on(counting, n),
+                    #[cfg(test)]
+                    (_, Watch::Trace(tracing)) => on(tracing, n),
                 }
             }),
         }

@@ -44,8 +44,9 @@ impl Question {
         });
         let comparisons =
             comparisons.map(|finding| finding.open_cells()).filter(|cells| !cells.is_empty()).unique();
-        let wide =
-            summary.cells().filter(|(_, _, cell)| cell.is_noisy() && cell.timings.len() < MOST_FOR_WIDTH);
+        // A port's cells are wide as a rule, since they take no turns, and would use up the verdicts' time.
+        let wide = summary.cells().filter(|(series, _, _)| series.runtime().is_none());
+        let wide = wide.filter(|(_, _, cell)| cell.is_noisy() && cell.timings.len() < MOST_FOR_WIDTH);
         let wide = wide.map(|(series, n, cell)| in_company(summary, &series.label, n, cell));
         let verdicts = comparisons.filter_map(|cells| question(cells, EARNINGS.0));
         verdicts.chain(wide.filter_map(|cells| question(cells, EARNINGS.1))).collect()
@@ -66,7 +67,7 @@ pub fn seconds(cell: &Cell) -> Option<f64> {
         .values()
         .map(|timing| timing.batch_ns() + timing.wall_ns * f64::from(timing.warmed_up != Some(false)));
     let typical = super::statistics::middle(with_warm_up).filter(|_| cell.status == Some(Status::Ok))?;
-    Some(typical / 1e9 + OVERHEAD_SECONDS)
+    Some(typical / 1e9 + OVERHEAD_SECONDS + cell.runtime_seconds)
 }
 
 /// A cell that takes turns comes with the nearest of its heat: on the same backend, if there are any.

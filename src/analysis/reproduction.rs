@@ -2,7 +2,8 @@
 
 use super::Summary;
 use super::statistics::rank_correlation;
-use crate::experiment::{Published, Series};
+use crate::experiment::{Platform, Published, Series};
+use itertools::Itertools;
 
 /// One series at the sizes of its run, in nanoseconds.
 pub struct Row<'a> {
@@ -12,35 +13,89 @@ pub struct Row<'a> {
     pub theirs: Vec<Option<f64>>,
 }
 
+/// The source's table on one of the platforms that stand for its own.
 pub struct Reproduction<'a> {
     pub published: &'a Published,
+    /// `None` if the experiment names none.
+    pub platform: Option<Platform>,
     pub sizes: Vec<u64>,
-    /// The first series that times the value with each published algorithm and backend. Not empty.
+    /// The series that stand beside its figures. Not empty.
     pub rows: Vec<Row<'a>>,
 }
 
 impl<'a> Reproduction<'a> {
-    /// `None` if no cell of the run has a published figure.
+    /// On the closest platform. `None` if no cell of the run has a published figure.
     pub fn of(summary: &Summary<'a>) -> Option<Self> {
-        let experiment = &summary.run.experiment;
-        let (published, sizes) = (experiment.published.as_ref()?, Vec::from_iter(summary.sizes()));
-        let row = |series: &'a Series| {
-            let ours = sizes.iter().map(|&n| summary.cell(&series.label, n)?.figure(experiment.statistic));
-            let theirs: Vec<Option<f64>> = sizes.iter().map(|&n| published.time(series, n)).collect();
-            theirs.iter().any(Option::is_some).then(|| Row { series, ours: ours.collect(), theirs })
-        };
-        let rows: Vec<Row> = summary.timed().filter_map(row).collect();
-        (!rows.is_empty()).then_some(Self { published, sizes, rows })
+        Self::on_each_platform(summary).into_iter().next()
     }
 
-    pub fn row(&self, series: &Series) -> Option<&Row<'a>> {
-        self.rows.iter().find(|row| row.series.label == series.label)
+    /// From the closest. Those without a time are left out, unless all are so.
+    pub fn on_each_platform(summary: &Summary<'a>) -> Vec<Self> {
+        let Some(published) = &summary.run.experiment.published else { return Vec::new() };
+        let on = |platform: Option<Platform>| Self::on(summary, published, platform);
+        let mut all = published.platforms.iter().filter_map(|&platform| on(Some(platform))).collect_vec();
+        if all.iter().any(Self::has_times) {
+            all.retain(Self::has_times);
+        }
+        if all.is_empty() { Vec::from_iter(on(None)) } else { all }
+    }
+
+    fn on(summary: &Summary<'a>, published: &'a Published, platform: Option<Platform>) -> Option<Self> {
+        let mut all = Self { published, platform, sizes: Vec::from_iter(summary.sizes()), rows: Vec::new() };
+        let row = |series: &'a Series| {
+            let statistic = summary.run.experiment.statistic;
+            let ours = all.sizes.iter().map(|&n| summary.cell(&series.label, n)?.figure(statistic));
+            let theirs = all.sizes.iter().map(|&n| published.time(series, n)).collect_vec();
+            theirs.iter().any(Option::is_some).then(|| Row { series, ours: ours.collect(), theirs })
+        };
+        all.rows = summary.timed().filter(|series| all.lists(series)).filter_map(row).collect();
+        let is_on_it = |row: &Row| platform.is_none() || row.series.platform() == platform;
+        all.rows.iter().any(is_on_it).then_some(all)
+    }
+
+    fn has_times(&self) -> bool {
+        let on_it = self.rows.iter().filter(|row| row.series.platform() == self.platform);
+        on_it.flat_map(|row| &row.ours).any(Option::is_some)
+    }
+
+    /// Whether the source has a row for it, even one without figures, and it is not on another of the platforms.
+    pub fn lists(&self, series: &Series) -> bool {
+        let is_elsewhere =
+            |own: Platform| Some(own) != self.platform && self.published.platforms.contains(&own);
+        self.published.row(&series.label).is_some() && !series.platform().is_some_and(is_elsewhere)
+    }
+
+    /// Beside "published", in a legend or a header.
+    pub fn name(&self) -> String {
+        self.platform.map_or("this host".to_owned(), |platform| platform.to_string())
+    }
+
+    /// A row's name where the platform is named apart.
+    pub fn row_name(&self, series: &Series) -> String {
+        let is_named_apart = self.platform.is_some() && series.platform() == self.platform;
+        if is_named_apart && !series.short_label.is_empty() { &series.short_label } else { &series.label }
+            .clone()
+    }
+
+    /// The row that stands for the same row of the source as `series` does.
+    pub fn twin(&self, series: &Series) -> Option<&Row<'a>> {
+        let labels = &self.published.row(&series.label)?.labels;
+        self.rows.iter().find(|row| labels.contains(&row.series.label))
     }
 
     /// The row to which the others are scaled.
     pub fn reference(&self) -> &Row<'a> {
-        let chosen = |row: &&Row| self.published.reference.as_ref() == Some(&row.series.label);
+        let labels =
+            self.published.reference.as_ref().and_then(|label| Some(&self.published.row(label)?.labels));
+        let chosen = |row: &&Row| labels.is_some_and(|labels| labels.contains(&row.series.label));
         self.rows.iter().find(chosen).unwrap_or(&self.rows[0])
+    }
+
+    /// The place among the sizes of the largest at which the most rows have both figures, if two or more do.
+    pub fn fullest_size(&self) -> Option<usize> {
+        let count =
+            |i: usize| self.rows.iter().filter(|row| scaled(row.ours[i], row.theirs[i]).is_some()).count();
+        (0..self.sizes.len()).max_by_key(|&i| count(i)).filter(|&i| count(i) > 1)
     }
 
     /// Kendall's τ between our order and theirs, and the number of rows that have both figures.

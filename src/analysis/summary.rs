@@ -3,10 +3,11 @@
 use super::drift;
 use super::statistics::{Confidence, Interval, Median, middle};
 use crate::experiment::stopwatch::Timing;
-use crate::experiment::{ExecutorKind, Run, Series, Statistic, Status, named, serial};
+use crate::experiment::{Baseline, ExecutorKind, Run, Series, Statistic, Status, serial};
 use itertools::Itertools;
 use statrs::statistics::Statistics;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::time::Duration;
 
 #[derive(Default)]
 pub struct Cell {
@@ -18,6 +19,8 @@ pub struct Cell {
     steady: Vec<f64>,
     pub took_turns: bool,
     pub confidence: Confidence,
+    /// The seconds that a sample spends on starting its runtime and warming it up.
+    pub(super) runtime_seconds: f64,
 }
 
 impl Cell {
@@ -70,6 +73,11 @@ impl Cell {
         Some(Median { value, interval: range.map(|(low, high)| Interval { low, high }) })
     }
 
+    /// Of a series with cold calls: the median once its processes had warmed up.
+    pub fn warmed(&self) -> Option<f64> {
+        middle(self.timings.values().filter_map(|timing| timing.warmed_ns))
+    }
+
     pub fn cpu_ns(&self) -> Option<f64> {
         middle(self.timings.values().filter_map(|timing| timing.cpu_ns))
     }
@@ -110,12 +118,19 @@ pub struct Summary<'a> {
     pub confidence: Confidence,
     /// Of the host in each sample that shows it, ascending.
     slownesses: Vec<f64>,
+    /// The labels of the series that tables and charts have, if not all.
+    chosen: Option<Vec<String>>,
 }
 
 impl<'a> Summary<'a> {
     pub fn of(run: &'a Run) -> Self {
         let empty = |series: &'a Series| {
-            (series.label.as_str(), series.sizes.iter().map(|&n| (n, Cell::default())).collect())
+            let runtime_seconds = series.ported().map_or(0.0, |ported| {
+                let warm_up = ported.cold_calls.map_or(ported.runtime.warm_up(true), |_| Duration::ZERO);
+                (ported.runtime.start_up() + warm_up).as_secs_f64()
+            });
+            let cell = |&n: &u64| (n, Cell { runtime_seconds, ..Cell::default() });
+            (series.label.as_str(), series.sizes.iter().map(cell).collect())
         };
         let mut cells: HashMap<&str, BTreeMap<u64, Cell>> = run.series.iter().map(empty).collect();
         let slownesses = drift::slowness(run);
@@ -133,12 +148,37 @@ impl<'a> Summary<'a> {
             }
         }
         let slownesses = slownesses.into_iter().flatten().sorted_by(f64::total_cmp).collect();
-        Self { run, cells, confidence, slownesses }
+        Self { run, cells, confidence, slownesses, chosen: None }
     }
 
-    /// The series whose times count. A profiled one is disturbed by its clocks.
-    pub fn timed(&self) -> impl Iterator<Item = &'a Series> + Clone + use<'a> {
-        self.run.series.iter().filter(|series| !series.profile)
+    /// Narrows its tables and charts. Verdicts are reached on all the series, as before.
+    pub fn showing(self, chosen: Option<Vec<String>>) -> Self {
+        Self { chosen, ..self }
+    }
+
+    pub fn is_narrowed(&self) -> bool {
+        self.chosen.is_some()
+    }
+
+    pub fn shown(&self) -> impl Iterator<Item = &'a Series> + Clone + use<'a, '_> {
+        self.run
+            .series
+            .iter()
+            .filter(|series| self.chosen.as_ref().is_none_or(|chosen| chosen.contains(&series.label)))
+    }
+
+    /// Those whose times count. A profiled one is disturbed by its clocks.
+    pub fn timed(&self) -> impl Iterator<Item = &'a Series> + Clone + use<'a, '_> {
+        self.shown().filter(|series| !series.profile)
+    }
+
+    pub fn is_planned(&self, label: &str) -> bool {
+        self.cells.contains_key(label)
+    }
+
+    /// Whether nothing was started for it, as its runtime is not installed.
+    pub fn lacks_runtime(&self, series: &Series) -> bool {
+        self.cells_of(series).any(|(_, cell)| cell.status == Some(Status::Unmeasured))
     }
 
     /// Every size that some series has, ascending.
@@ -180,24 +220,18 @@ impl<'a> Summary<'a> {
     }
 
     /// Each series with each of its baselines that the run has.
-    pub fn comparisons(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        let pairs = |series: &'a Series| {
-            series.baselines.iter().map(|baseline| (series.label.as_str(), baseline.as_str()))
-        };
-        self.timed().flat_map(pairs).filter(|(label, baseline)| self.rivals(label, baseline).next().is_some())
+    pub fn comparisons(&self) -> impl Iterator<Item = (&'a str, &'a Baseline)> {
+        let pairs =
+            |series: &'a Series| series.baselines.iter().map(|baseline| (series.label.as_str(), baseline));
+        self.timed()
+            .flat_map(pairs)
+            .filter(|(_, baseline)| baseline.labels.iter().any(|one| self.is_planned(one)))
     }
 
-    /// The series of this run that a baseline names. None is its own rival.
-    pub fn rivals(&self, label: &str, baseline: &str) -> impl Iterator<Item = &'a Series> {
-        let all = named(&self.run.experiment.series, baseline).into_iter();
-        all.filter(move |one| one.label != label && self.cells.contains_key(one.label.as_str()))
-    }
-
-    /// Over the fastest of the series that `baseline` names.
-    pub fn speed_up(&self, label: &str, baseline: &str, n: u64) -> Option<Median> {
+    /// Over the fastest of the series that `baseline` stands for.
+    pub fn speed_up(&self, label: &str, baseline: &Baseline, n: u64) -> Option<Median> {
         let own = self.cell(label, n)?;
-        let ratios =
-            self.rivals(label, baseline).filter_map(|one| own.speed_up_over(self.cell(&one.label, n)?));
+        let ratios = baseline.labels.iter().filter_map(|rival| own.speed_up_over(self.cell(rival, n)?));
         ratios.min_by(|a, b| a.value.total_cmp(&b.value))
     }
 
@@ -208,11 +242,11 @@ impl<'a> Summary<'a> {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.cells().all(|(_, _, cell)| {
+        self.cells().all(|(series, _, cell)| {
             let walls: Vec<f64> = cell.walls().collect();
             cell.status > Some(Status::Ok)
                 || walls.len() >= self.run.info.plan.rounds
-                || self.run.experiment.has_enough(&walls)
+                || self.run.experiment.has_enough(series, &walls)
         })
     }
 

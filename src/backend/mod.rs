@@ -14,6 +14,8 @@ mod schoolbook;
 #[cfg(test)]
 mod tests;
 mod timed;
+#[cfg(test)]
+mod tracing;
 pub mod tree;
 mod value;
 
@@ -27,6 +29,8 @@ pub use numeral::{Numeral, SpreadNtt};
 pub use radix::Radix;
 pub use schoolbook::Schoolbook;
 pub use timed::{Profile, Timed};
+#[cfg(test)]
+pub use tracing::Tracing;
 pub use value::Value;
 
 use crate::tuning::{LEAF_WORDS, PARALLEL_WORDS};

@@ -6,12 +6,14 @@ use super::console::Progress;
 use super::failure::{Failure, Outcome, Refusal};
 use super::output::Output;
 use super::split::Split;
+use crate::backend::Value;
 use crate::distribute::Request;
 use crate::experiment::cores;
 use crate::input::number;
+use crate::runtime::{Absence, Call, Port, Runtime};
 use crate::store::JobName;
 use crate::{Error, Formula, Integer, Options, Radix, Stage, limits};
-use anyhow::anyhow;
+use anyhow::{Context, anyhow};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -81,6 +83,21 @@ impl Calculation {
             }
             other => other,
         })
+    }
+
+    /// The port computes the value, which is always checked. Its digits are made here.
+    pub fn on_runtime(&self, formula: &Formula, runtime: Runtime) -> Outcome {
+        let (algorithm, threads) = (self.method.algorithm, self.threads.unwrap_or_else(cores));
+        let n = formula.as_factorial().context("a runtime computes only plain factorials").refused()?;
+        runtime.admit(algorithm).and(runtime.admit_size(n)).map_err(anyhow::Error::msg).refused()?;
+        let mut output = Output::open(self.output.as_deref()).refused()?;
+        let port = Port::of(runtime).map_err(|absence| match absence {
+            Absence::Broken(..) => Failure::Broken(absence.into()),
+            Absence::Missing(_) | Absence::WrongVersion(..) => Failure::Refused(absence.into()),
+        })?;
+        let value = Value::Gmp(port.factorial(&Call::once(algorithm, n, threads))?);
+        let written = value.write(self.radix, output.writer()).map_err(|error| Error::Io(error).into());
+        Ok(output.finish(written)?)
     }
 
     fn is_kept(&self) -> bool {

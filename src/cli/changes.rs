@@ -2,10 +2,10 @@
 
 use super::arguments::listed;
 use super::console::{note, warn};
-use crate::experiment::{self, Experiment, Overrides, Plan, Run};
+use crate::experiment::{self, Experiment, Needs, Overrides, Plan, Run, Series};
 use crate::input::{number, sizes};
 use crate::limits;
-use anyhow::{Context, Result};
+use anyhow::{Result, anyhow, ensure};
 use std::path::Path;
 use std::time::Duration;
 
@@ -32,6 +32,9 @@ pub struct Changes {
     /// Keep only the series whose label contains TEXT; may be repeated
     #[arg(long, value_name = "TEXT")]
     series: Vec<String>,
+    /// Also time the sources in their own languages (see `factorium list runtimes`)
+    #[arg(long)]
+    originals: bool,
     /// Fix the shuffled order of the cells
     #[arg(long)]
     seed: Option<u32>,
@@ -47,11 +50,23 @@ fn listed_sizes(text: &str) -> Result<Sizes, String> {
 impl Changes {
     /// The experiment and its plan for this host.
     pub fn prepare(&self, argument: &Path, has_cluster: bool) -> Result<(Experiment, Plan)> {
-        let (experiment, plan) = if Run::is_at(argument) {
-            Run::open(argument).map(|run| (run.experiment, run.info.plan))?
+        let (experiment, plan, needs) = if Run::is_at(argument) {
+            Run::open(argument).map(|run| (run.experiment, run.info.plan, run.info.needs))?
         } else {
-            Experiment::find(argument).map(|experiment| (experiment.clone(), Plan::of(&experiment)))?
+            let experiment = Experiment::find(argument)?;
+            let plan = Plan::of(&experiment, self.originals);
+            (experiment, plan, Needs::default())
         };
+        let waits = |series: &Series| experiment.is_on_request(series);
+        let lacks_originals =
+            experiment.series.iter().any(waits) && !plan.select(&experiment)?.iter().any(waits);
+        ensure!(
+            !(self.originals && lacks_originals),
+            "--originals: {0} is a run without them, and is repeated as it was; name {0}/config.toml instead",
+            argument.display()
+        );
+        let hint = if lacks_originals { "; its series on a runtime need `--originals`" } else { "" };
+        ensure!(!plan.series.is_empty(), "{}: there is nothing to time{hint}", argument.display());
         let overrides = Overrides {
             sizes: self.sizes.concat(),
             max_size: self.max_size,
@@ -61,8 +76,11 @@ impl Changes {
             only: self.series.clone(),
             seed: self.seed,
         };
-        let mut plan = plan.with(&overrides).with_context(|| argument.display().to_string())?;
-        plan.fit_to_host(&experiment, has_cluster)?.into_iter().for_each(note);
+        let mut plan =
+            plan.with(&overrides).map_err(|error| anyhow!("{}: {error}{hint}", argument.display()))?;
+        let differences = needs.differences(&plan.select(&experiment)?);
+        plan.fit_to_host(&experiment, has_cluster, &differences.missing)?.into_iter().for_each(note);
+        differences.changed.iter().for_each(warn);
         experiment.published.iter().filter_map(|published| published.unmatched.as_ref()).for_each(warn);
         Ok((experiment, plan))
     }

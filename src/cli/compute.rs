@@ -3,6 +3,7 @@
 use super::calculation::Calculation;
 use super::failure::Outcome;
 use super::formula::{Marked, Relative};
+use crate::runtime::Runtime;
 
 /// Print the digits of N!, of a multifactorial, or of a quotient of factorials
 #[derive(clap::Args)]
@@ -15,6 +16,9 @@ pub struct Arguments {
     relative: Relative,
     #[command(flatten)]
     calculation: Calculation,
+    /// Run the algorithm in its source's own language; see `factorium list runtimes`
+    #[arg(long, value_name = "ID", conflicts_with_all = ["backend", "simd", "modulus", "memory", "processes", "cluster", "store"])]
+    runtime: Option<Runtime>,
 }
 
 const EXAMPLES: &str = "Examples:
@@ -25,12 +29,17 @@ const EXAMPLES: &str = "Examples:
   factorium compute 52 --over 5,47
   factorium compute 1e9 --mod 1000000007
   factorium compute 50000 --algorithm balkan --backend schoolbook --radix 16
+  factorium compute 50000 --algorithm balkan --runtime dotnet4
   factorium compute 1e7 --processes 4 -o digits.txt
   factorium compute 1e9 --store scratch --memory 2G --job big -o digits.txt
   factorium compute 1e10 --cluster nats://127.0.0.1:4222 --store /mnt/shared --job big -o digits.txt";
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        self.calculation.run(&self.relative.of(self.n)?)
+        let formula = self.relative.of(self.n)?;
+        match self.runtime {
+            Some(runtime) => self.calculation.on_runtime(&formula, runtime),
+            None => self.calculation.run(&formula),
+        }
     }
 }

@@ -3,11 +3,13 @@
 use super::console::{print, print_json};
 use super::failure::Outcome;
 use crate::experiment::{Experiment, builtin_names};
+use crate::runtime::{Absence, Runtime};
 use crate::{Algorithm, Backend};
 use anyhow::Result;
+use itertools::Itertools;
 use strum::{EnumMessage, VariantArray};
 
-/// List the algorithms, the backends or the built-in experiments, each with its id first
+/// List the algorithms, the backends, the runtimes or the built-in experiments, each with its id first
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  factorium list algorithms")]
 pub struct Arguments {
@@ -22,6 +24,7 @@ pub struct Arguments {
 enum Kind {
     Algorithms,
     Backends,
+    Runtimes,
     Experiments,
 }
 
@@ -29,11 +32,24 @@ enum Kind {
 struct Item {
     id: String,
     description: String,
+    /// Of a runtime that can be used.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    version: Option<String>,
+}
+
+fn runtime_item(runtime: Runtime) -> Item {
+    let version = runtime.find().map(|installation| installation.version.clone());
+    let description = match &version {
+        Ok(version) => format!("{version} ({})", runtime.description()),
+        Err(Absence::Missing(_)) => format!("not installed; run {}", runtime.remedy()),
+        Err(absence) => absence.to_string().lines().map(str::trim).join(" "),
+    };
+    Item { id: runtime.to_string(), description, version: version.ok() }
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let item = |id: &str, description: String| Item { id: id.to_owned(), description };
+        let item = |id: &str, description: String| Item { id: id.to_owned(), description, version: None };
         let items: Vec<Item> = match self.what {
             Kind::Algorithms => Algorithm::all()
                 .map(|one| item(one.id(), format!("{} ({})", one.summary(), one.source())))
@@ -42,6 +58,7 @@ impl Arguments {
                 .iter()
                 .map(|one| item(one.into(), one.get_documentation().unwrap_or_default().to_owned()))
                 .collect(),
+            Kind::Runtimes => Runtime::VARIANTS.iter().copied().map(runtime_item).collect(),
             Kind::Experiments => builtin_names()
                 .map(|name| Ok(item(name, Experiment::builtin(name)?.title)))
                 .collect::<Result<_>>()?,
@@ -50,8 +67,8 @@ impl Arguments {
             return Ok(print_json(&items)?);
         }
         let width = items.iter().map(|item| item.id.len()).max().unwrap_or(0);
-        Ok(items
-            .iter()
-            .try_for_each(|Item { id, description }| print(format_args!("{id:<width$}  {description}")))?)
+        Ok(items.iter().try_for_each(|Item { id, description, .. }| {
+            print(format_args!("{id:<width$}  {description}"))
+        })?)
     }
 }

@@ -3,11 +3,12 @@
 use super::console::{note, print, warn};
 use super::failure::{Outcome, Refusal};
 use super::timing::warn_of_serial_samples;
+use crate::UnknownName;
 use crate::analysis::Summary;
-use crate::experiment::Run;
+use crate::experiment::{Run, is_chosen};
 use crate::input::text;
-use crate::report::{self, Report, Width};
-use anyhow::Result;
+use crate::report::{self, Report, Style, Width};
+use anyhow::{Result, anyhow, bail};
 use itertools::Itertools;
 use std::cmp::Reverse;
 use std::path::PathBuf;
@@ -21,20 +22,30 @@ pub struct Arguments {
     runs: Vec<PathBuf>,
     #[command(flatten)]
     presentation: Presentation,
+    /// Show only the series whose label contains TEXT; may be repeated, and changes no verdict
+    #[arg(long, value_name = "TEXT")]
+    series: Vec<String>,
+    /// Rename a series, by its label or by its name in a legend; may be repeated
+    #[arg(long, value_name = "OLD=NEW")]
+    label: Vec<String>,
 }
 
 const EXAMPLES: &str = "Examples:
   factorium report results/habr/*
-  factorium report results/reference/balkan --width one-column --no-title --plots figures";
+  factorium report results/reference/balkan --width one-column --no-title --plots figures
+  factorium report results/reference/habr --series /dotnet4 --label naive=Loop --grey --width 8cm";
 
 #[derive(clap::Args)]
 pub struct Presentation {
     /// The page goes to DIR/index.html, and charts and tables to DIR/EXPERIMENT/
     #[arg(long, value_name = "DIR", default_value = "plots")]
     pub plots: PathBuf,
-    /// The width of the charts' files
-    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    /// The width of the charts' files: one-column, two-column, or a length such as 8cm, 90mm, 3.5in or 240pt
+    #[arg(long, default_value = "two-column")]
     width: Width,
+    /// Draw the charts without colour
+    #[arg(long, alias = "gray")]
+    grey: bool,
     /// The charts' title, in place of the experiment's
     #[arg(long, value_name = "TEXT", value_parser = text::label)]
     title: Option<String>,
@@ -47,7 +58,10 @@ impl Presentation {
     /// Lets `fill` add runs to a report, and writes its pages even if `fill` then fails.
     pub fn of<T>(&self, fill: impl FnOnce(&mut Report) -> Outcome<T>) -> Outcome<T> {
         let title = self.title.clone().or(self.no_title.then(String::new));
-        let mut report = Report::new(self.plots.clone(), self.width, title);
+        if self.width.is_scaled_down() {
+            warn("charts narrower than 3 inches (7.62 cm) are scaled down, so their type is below 7 points");
+        }
+        let mut report = Report::new(self.plots.clone(), Style { width: self.width, grey: self.grey }, title);
         let filled = fill(&mut report);
         let page = report.finish();
         let filled = filled?;
@@ -65,8 +79,47 @@ impl Arguments {
         runs.sort_by_cached_key(|run| {
             (names.iter().position(|name| *name == run.experiment.name), Reverse(run.info.started))
         });
-        self.presentation
-            .of(|report| Ok(runs.iter().try_for_each(|run| present(&Summary::of(run), report))?))
+        let chosen = self.chosen(&runs).refused()?;
+        let pairs =
+            self.label.iter().map(|text| renaming(text, &runs)).collect::<Result<Vec<_>>>().refused()?;
+        runs.iter_mut().try_for_each(|run| run.rename(&pairs)).refused()?;
+        let summaries = runs.iter().zip(chosen).map(|(run, places)| {
+            let labels =
+                places.map(|places| places.into_iter().map(|i| run.series[i].label.clone()).collect());
+            Summary::of(run).showing(labels)
+        });
+        self.presentation.of(|report| Ok({ summaries }.try_for_each(|summary| present(&summary, report))?))
+    }
+
+    /// The places of the series that `--series` keeps in each run. It is matched before any renaming.
+    fn chosen(&self, runs: &[Run]) -> Result<Vec<Option<Vec<usize>>>> {
+        let labels = || runs.iter().flat_map(|run| &run.series).map(|series| &series.label).unique();
+        if let Some(text) = self.series.chunks(1).find(|text| !labels().any(|label| is_chosen(label, text))) {
+            bail!(
+                "--series `{}` matches none of the labels: {}",
+                text::excerpt(&text[0]),
+                labels().join("; ")
+            );
+        }
+        let places =
+            |run: &Run| run.series.iter().positions(|one| is_chosen(&one.label, &self.series)).collect();
+        Ok(runs.iter().map(|run| (!self.series.is_empty()).then(|| places(run))).collect())
+    }
+}
+
+/// A label may itself have a `=`, so the text is cut at the first that follows a known name.
+fn renaming(text: &str, runs: &[Run]) -> Result<(String, String)> {
+    let series = || runs.iter().flat_map(|run| &run.series);
+    let cuts = text.match_indices('=').map(|(at, _)| (text[..at].trim(), text[at + 1..].trim()));
+    match (cuts.clone().find(|(old, _)| series().any(|one| one.answers_to(old))), { cuts }.next()) {
+        (Some((old, new)), _) => {
+            Ok((old.to_owned(), text::label(new).map_err(|error| anyhow!("--label: {error}"))?))
+        }
+        (_, Some((old, _))) => bail!(
+            "--label: {}",
+            UnknownName::new("series", old, series().map(|one| one.label.as_str()).unique())
+        ),
+        _ => bail!("--label takes OLD=NEW, and `{}` has no `=`", text::excerpt(text)),
     }
 }
 

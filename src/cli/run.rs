@@ -2,19 +2,21 @@
 
 use super::changes::Changes;
 use super::connection::Connection;
-use super::console::{Progress, note, print};
+use super::console::{Progress, note, print, warn};
 use super::failure::{Failure, Outcome, Refusal};
 use super::further::settle;
 use super::report::{Presentation, present};
 use super::timing::{show, until_interrupted, warn_of_conditions, warn_of_crowding};
 use crate::analysis::Summary;
-use crate::experiment::{Build, Experiment, Host, Origin, Plan, Recorder, Run, Runner, Side, Status};
+use crate::experiment::{Build, Experiment, Host, Origin, Plan, Recorder, Run, Runner, Series, Side, Status};
 use crate::git;
 use crate::input::text::{self, counted};
 use crate::report::{self, Report};
+use crate::runtime::Port;
 use anyhow::{Context, Result, anyhow, ensure};
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// Time experiments, check every answer, and store the samples, tables and charts
@@ -46,6 +48,7 @@ pub struct Arguments {
 
 const EXAMPLES: &str = "Examples:
   factorium run habr balkan
+  factorium run habr --originals
   factorium run my-experiment.toml --rounds 20 --series gmp
   factorium run clojure --no-time-limit";
 
@@ -69,7 +72,8 @@ impl Arguments {
         let recorders =
             self.experiments.iter().map(|folder| Recorder::resume(folder, |run| admit(run, has_cluster)));
         let recorders = recorders.collect::<Result<Vec<Recorder>>>().refused()?;
-        self.presentation.of(|report| self.fill(recorders.into_iter().map(Ok), report))
+        let side = self.side(recorders.iter().flat_map(|recorder| &recorder.run().series))?;
+        self.presentation.of(|report| self.fill(&side, recorders.into_iter().map(Ok), report))
     }
 
     fn start(&self, has_cluster: bool) -> Outcome<usize> {
@@ -86,21 +90,31 @@ impl Arguments {
                 .refused()?;
         }
         warn_of_conditions();
-        let origin = Origin { build: Build::current(), commit };
+        let series = plans.iter().map(|(experiment, plan)| plan.select(experiment));
+        let side = self.side(series.collect::<Result<Vec<_>>>()?.iter().flatten())?;
+        let origin = Origin::here(commit);
         let create = |(experiment, plan): (Experiment, Plan)| {
             Recorder::create(&self.results, experiment, plan, origin.clone(), None).refused()
         };
-        self.presentation.of(|report| self.fill(plans.into_iter().map(create), report))
+        self.presentation.of(|report| self.fill(&side, plans.into_iter().map(create), report))
+    }
+
+    /// Builds the ports that the series need, and names the runtimes that cannot be used.
+    fn side<'a>(&self, series: impl Iterator<Item = &'a Series>) -> Result<Side> {
+        let mut side = Side::here().context("cannot find this binary")?;
+        side.connection = self.connection.to_environment().into_iter().collect();
+        let port = |runtime| (runtime, Port::of(runtime).inspect_err(|absence| warn(absence)));
+        side.ports = Arc::new(series.filter_map(Series::runtime).unique().map(port).collect());
+        Ok(side)
     }
 
     /// Takes the samples and presents them. Returns the number of cells that were wrong or failed.
     fn fill(
         &self,
+        side: &Side,
         recorders: impl Iterator<Item = Outcome<Recorder>>,
         report: &mut Report,
     ) -> Outcome<usize> {
-        let mut side = Side::here().context("cannot find this binary")?;
-        side.connection = self.connection.to_environment().into_iter().collect();
         // Those that wait for further rounds, or whose place in the report is after one that does.
         let (mut waiting, mut faults): (Vec<Runner>, usize) = (Vec::new(), 0);
         let (mut budget, mut spent) = (Duration::ZERO, Duration::ZERO);
@@ -184,6 +198,10 @@ fn admit(run: &Run, has_cluster: bool) -> Result<()> {
     {
         anyhow::bail!("cannot go on with `{}`: {obstacle}", series.label);
     }
+    let differences = info.needs.differences(&run.series);
+    let causes =
+        differences.missing.into_iter().map(|missing| missing.1).chain(differences.changed).join("; ");
+    ensure!(causes.is_empty(), "cannot go on with {}: {causes}", folder.display());
     Ok(())
 }
 

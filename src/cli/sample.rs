@@ -151,7 +151,7 @@ impl Arguments {
             bytes: span.bytes,
         };
         let tasks = spans.iter().map(task_span).collect();
-        Ok((Measured { timing, tasks }, answer))
+        Ok((Measured { timing, warmed: None, tasks }, answer))
     }
 }
 
@@ -183,7 +183,7 @@ fn whole(stopwatch: &Stopwatch, options: &Options) -> Outcome<(Measured, Answer)
     #[cfg(feature = "handicap")]
     let work = super::handicap::applied(stopwatch, work);
     let (timing, answer) = stopwatch.measure(work)?;
-    Ok((Measured { timing, tasks: Vec::new() }, answer))
+    Ok((Measured { timing, warmed: None, tasks: Vec::new() }, answer))
 }
 
 fn profiled(stopwatch: &Stopwatch, algorithm: Algorithm, options: &Options) -> Outcome<(Measured, Answer)> {
@@ -197,5 +197,5 @@ fn profiled(stopwatch: &Stopwatch, algorithm: Algorithm, options: &Options) -> O
         let value = run(options.chosen_backend(), multiplier, black_box(request.n), watch);
         Ok::<Answer, Error>(Answer::new(value, request.radix))
     })?;
-    Ok((Measured { timing, tasks: Vec::new() }, answer))
+    Ok((Measured { timing, warmed: None, tasks: Vec::new() }, answer))
 }

@@ -2,7 +2,7 @@
 
 use super::console::{Progress, warn};
 use crate::analysis::Summary;
-use crate::experiment::{self, Event, Host, Plan, Series};
+use crate::experiment::{self, Event, Host, Plan, Series, Status};
 use crate::process;
 use crate::report::units::grouped;
 use anyhow::{Result, anyhow};
@@ -28,7 +28,10 @@ pub fn show(progress: &Progress, plan: &Plan, event: Event) {
 }
 
 pub fn show_fault(progress: &Progress, event: Event) {
-    if let Event::Fault { label, n, status, cause } = event {
+    // A missing runtime was named once, at the start.
+    if let Event::Fault { label, n, status, cause } = event
+        && status != Status::Unmeasured
+    {
         progress.note(format_args!("{status}: {label} at n = {}: {cause}", grouped(n)));
     }
 }

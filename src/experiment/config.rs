@@ -3,12 +3,13 @@
 use super::claim::{self, Claim};
 use super::document::{Document, Node};
 use super::published::Published;
-use super::series::Series;
+use super::series::{Baseline, Series, named};
 use super::{builtin, series_config, sizes, store};
 use crate::input::{number, text};
-use crate::limits;
 use crate::names::{UnknownName, parse_by_name, plain};
+use crate::{Backend, limits};
 use anyhow::{Result, anyhow, bail};
+use itertools::Itertools;
 use std::collections::HashSet;
 use std::path::Path;
 use std::time::Duration;
@@ -31,6 +32,8 @@ const KEYS: &[&str] = &[
     "statistic",
     "baseline",
     "fit_from",
+    "model",
+    "runtimes_on_request",
     "published",
     "series",
     "claim",
@@ -70,6 +73,8 @@ pub struct Experiment {
     pub statistic: Statistic,
     /// The smallest n to which growth is fitted. `None` if the report has no table of growth.
     pub fit_from: Option<u64>,
+    /// Whether the series on a runtime are timed only with `--originals`.
+    pub runtimes_on_request: bool,
     pub series: Vec<Series>,
     pub published: Option<Published>,
     pub claims: Vec<Claim>,
@@ -114,10 +119,16 @@ impl Experiment {
         Self::parse(&path.display().to_string(), &text::read(path, limits::CONFIG_BYTES)?, beside)
     }
 
-    /// Whether a cell with these times, in nanoseconds, needs no more rounds.
-    pub fn has_enough(&self, walls: &[f64]) -> bool {
+    /// Whether a cell of this series with these times, in nanoseconds, needs no more rounds.
+    pub fn has_enough(&self, series: &Series, walls: &[f64]) -> bool {
+        let calls = series.ported().and_then(|ported| ported.cold_calls).unwrap_or(1) as f64;
         walls.len() >= self.min_rounds
-            && self.cell_time.is_some_and(|time| walls.iter().sum::<f64>() >= time.as_nanos() as f64)
+            && self.cell_time.is_some_and(|time| calls * walls.iter().sum::<f64>() >= time.as_nanos() as f64)
+    }
+
+    /// Whether it is timed only with `--originals`.
+    pub fn is_on_request(&self, series: &Series) -> bool {
+        self.runtimes_on_request && series.runtime().is_some()
     }
 
     fn parse(origin: &str, text: &str, beside: &dyn Fn(&str) -> Result<String>) -> Result<Self> {
@@ -128,7 +139,9 @@ impl Experiment {
         let title = root.optional("title", Node::label)?.unwrap_or_else(|| name.clone());
         let published = root.optional("published", |node| Published::read(node, &series, beside))?;
         let source = root.optional("source", Node::label)?.or(published.as_ref().map(|_| title.clone()));
+        let model = root.optional("model", Node::parse_each)?.unwrap_or(vec![Backend::Schoolbook]);
         Ok(Self {
+            runtimes_on_request: root.optional("runtimes_on_request", Node::flag)?.unwrap_or(false),
             note: root.optional("note", Node::label)?,
             title,
             name,
@@ -154,7 +167,7 @@ impl Experiment {
                 .or(published.as_ref().and_then(|one| one.fit_from)),
             published,
             claims: root
-                .optional("claim", |node| claim::read_all(node, &series, source.as_deref()))?
+                .optional("claim", |node| claim::read_all(node, &series, source.as_deref(), &model))?
                 .unwrap_or_default(),
             series,
             text: text.to_owned(),
@@ -214,7 +227,7 @@ fn all_series(root: Node) -> Result<Vec<Series>> {
     for node in tables.iter().chain([&root]).filter_map(|table| table.get("baseline")) {
         for item in node.items()? {
             let label = item.string()?;
-            if super::named(&all, &label).is_empty() {
+            if named(&all, &label).is_empty() {
                 return Err(item.error(UnknownName::new(
                     "series",
                     &label,
@@ -224,11 +237,17 @@ fn all_series(root: Node) -> Result<Vec<Series>> {
         }
     }
     let baseline = root.optional("baseline", Node::string)?;
-    for series in &mut all {
-        if series.baselines.is_empty() {
-            series.baselines.extend(baseline.clone());
-        }
-        series.baselines.retain(|baseline| *baseline != series.label);
+    for i in 0..all.len() {
+        let own = std::mem::take(&mut all[i].baselines).into_iter().map(|baseline| baseline.name);
+        let names =
+            Some(own.collect_vec()).filter(|own| !own.is_empty()).unwrap_or(Vec::from_iter(baseline.clone()));
+        let resolved = names.into_iter().unique().map(|name| {
+            let others = named(&all, &name)
+                .into_iter()
+                .filter(|one| one.label != all[i].label && (!one.profile || one.label == name));
+            Baseline { labels: others.map(|one| one.label.clone()).collect(), name }
+        });
+        all[i].baselines = resolved.filter(|baseline| !baseline.labels.is_empty()).collect();
     }
     Ok(all)
 }

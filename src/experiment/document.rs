@@ -3,7 +3,10 @@
 use crate::input::{number, text};
 use crate::names::UnknownName;
 use anyhow::{Error, Result, anyhow};
+use itertools::Itertools;
 use std::fmt::Display;
+use std::hash::Hash;
+use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -129,6 +132,13 @@ impl<'a> Node<'a> {
 
     pub fn parse<T, E: Display>(self, parse: impl FnOnce(&str) -> Result<T, E>) -> Result<T> {
         parse(&self.scalar()?).map_err(|error| self.error(error))
+    }
+
+    /// Each item of a list, once.
+    pub fn parse_each<T: FromStr<Err: Display> + Eq + Hash + Clone>(self) -> Result<Vec<T>> {
+        let all: Vec<T> =
+            self.items()?.into_iter().map(|item| item.parse(str::parse)).collect::<Result<_>>()?;
+        Ok(all.into_iter().unique().collect())
     }
 
     pub fn number(self) -> Result<u64> {

@@ -1,7 +1,7 @@
 //! The rules that need no clock: counts of multiplications, and Stirling's bounds.
 
 use super::Series;
-use super::claim::Bounds;
+use super::bounds::Bounds;
 use super::document::Node;
 use crate::{Algorithm, limits};
 use anyhow::Result;
@@ -22,7 +22,7 @@ impl Exact {
     /// Only `stirling` has no series.
     pub(super) fn read(kind: &str, node: Node, series: Option<&Series>) -> Result<Self> {
         let Some(series) = series else { return Ok(Self::Stirling(Bounds::read(node, 0.0..=1e9)?)) };
-        let algorithm = series.algorithm_and_backend().map(|pair| pair.0).filter(|one| one.is_published());
+        let algorithm = series.pair().map(|pair| pair.0).filter(|one| one.is_published());
         let algorithm = algorithm.ok_or_else(|| {
             node.error(format_args!("`{}` is no published algorithm, so it cannot be counted", series.label))
         })?;

@@ -1,14 +1,20 @@
 //! Experiments: a TOML file → cells → timed samples → a stored run.
 
+mod bounds;
 mod builtin;
+mod check;
 mod claim;
 mod config;
 mod document;
 mod exact;
 mod host;
+mod needs;
 mod plan;
+mod platform;
 mod published;
 mod recorder;
+mod renaming;
+mod rule;
 mod sample;
 mod series;
 mod series_config;
@@ -17,16 +23,20 @@ mod store;
 mod task_rows;
 mod timing;
 
+pub use bounds::Bounds;
 pub use builtin::names as builtin_names;
-pub use claim::{Bounds, Check, Claim, Test};
+pub use check::{Check, Test};
+pub use claim::{Basis, Claim};
 pub use config::{Experiment, Statistic, duration};
 pub use exact::Exact;
 pub use host::{Build, Host, cores};
-pub use plan::{CellId, Overrides, Plan};
+pub use needs::Needs;
+pub use plan::{CellId, Overrides, Plan, is_chosen};
+pub use platform::Platform;
 pub use published::Published;
 pub use recorder::Recorder;
 pub use sample::{Sample, Status};
-pub use series::{ExecutorKind, Series, Subject, named, radix_word, threads_each};
+pub use series::{Baseline, ExecutorKind, Series, Subject, radix_word, threads_each};
 pub use store::{Origin, Run};
 pub use task_rows::TaskRow;
 pub use timing::{Counter, Event, Fault, HEAT_SPAN, KEPT_VARIABLES, Runner, Side, serial, stopwatch};

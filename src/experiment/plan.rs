@@ -11,6 +11,11 @@ use std::time::Duration;
 /// A series, by its position in the plan, and a size.
 pub type CellId = (usize, u64);
 
+/// Whether `--series` keeps this label: it holds one of the `texts`, or none is given.
+pub fn is_chosen(label: &str, texts: &[String]) -> bool {
+    texts.is_empty() || texts.iter().any(|text| label.to_lowercase().contains(&text.to_lowercase()))
+}
+
 /// Changes to an experiment from the command line.
 #[derive(Clone, Debug, Default)]
 pub struct Overrides {
@@ -46,8 +51,9 @@ pub struct PlannedSeries {
 }
 
 impl Plan {
-    /// All of the experiment, in a fresh order.
-    pub fn of(experiment: &Experiment) -> Self {
+    /// All of the experiment, in a fresh order. The series that wait for a request are among the `originals`.
+    pub fn of(experiment: &Experiment, originals: bool) -> Self {
+        let wanted = experiment.series.iter().filter(|series| originals || !experiment.is_on_request(series));
         let planned =
             |series: &Series| PlannedSeries { label: series.label.clone(), sizes: series.sizes.clone() };
         Self {
@@ -55,16 +61,13 @@ impl Plan {
             time_limit: Some(experiment.time_limit),
             budget: experiment.budget,
             seed: fastrand::u32(..),
-            series: experiment.series.iter().map(planned).collect(),
+            series: wanted.map(planned).collect(),
         }
     }
 
     pub fn with(mut self, overrides: &Overrides) -> Result<Self> {
         let labels = self.series.iter().map(|series| &series.label).join("; ");
-        let wanted = |label: &str| {
-            overrides.only.iter().any(|part| label.to_lowercase().contains(&part.to_lowercase()))
-        };
-        self.series.retain(|series| overrides.only.is_empty() || wanted(&series.label));
+        self.series.retain(|series| is_chosen(&series.label, &overrides.only));
         ensure!(!self.series.is_empty(), "--series matches none of the labels: {labels}");
         let sizes: Vec<u64> = overrides.sizes.iter().copied().sorted().dedup().collect();
         ensure!(
@@ -120,17 +123,33 @@ impl Plan {
         self.series.iter().map(one).collect()
     }
 
-    /// Refuses a series that this host cannot run. If it is optional, or needs a cluster and none
-    /// is given, drops it and says so.
-    pub fn fit_to_host(&mut self, experiment: &Experiment, has_cluster: bool) -> Result<Vec<String>> {
-        let mut notes = Vec::new();
+    /// Refuses the series that this host cannot run, or whose files are `missing`, and names them all. If
+    /// one is optional, or needs a cluster and none is given, drops it and says so.
+    pub fn fit_to_host(
+        &mut self,
+        experiment: &Experiment,
+        has_cluster: bool,
+        missing: &[(String, String)],
+    ) -> Result<Vec<String>> {
+        let (mut notes, mut refusals) = (Vec::new(), Vec::new());
         for series in self.select(experiment)? {
-            let Some(obstacle) = series.obstacle(has_cluster) else { continue };
-            let optional = series.optional || (series.executor() == ExecutorKind::Cluster && !has_cluster);
-            ensure!(optional, "{}: `{}`: {obstacle}", series.place, series.label);
-            notes.push(format!("leaving out `{}`: {obstacle}", series.label));
-            self.series.retain(|planned| planned.label != series.label);
+            let lacks =
+                missing.iter().filter(|(label, _)| *label == series.label).map(|(_, what)| what.clone());
+            let obstacles = series.obstacle(has_cluster).into_iter().chain(lacks).unique().join("; ");
+            if obstacles.is_empty() {
+                continue;
+            }
+            if series.optional || (series.executor() == ExecutorKind::Cluster && !has_cluster) {
+                notes.push(format!("leaving out `{}`: {obstacles}", series.label));
+                self.series.retain(|planned| planned.label != series.label);
+            } else {
+                refusals.push((format!("{}: `{}`", series.place, series.label), obstacles));
+            }
         }
+        let refusals =
+            refusals.iter().unique_by(|refusal| &refusal.1).map(|(which, why)| format!("{which}: {why}"));
+        let refusals = refusals.collect_vec();
+        ensure!(refusals.is_empty(), "{}", refusals.join("\n"));
         ensure!(
             !self.series.is_empty(),
             "this host can run none of `{}`: {}",

@@ -1,12 +1,16 @@
-//! The figures that an experiment's source printed.
+//! The figures that an experiment's source printed, and the series that they stand beside.
 
-use super::Series;
 use super::document::Node;
-use crate::input::table::{Table, decimal};
-use crate::{Algorithm, Backend, UnknownName};
+use super::{Platform, Series};
+use crate::input::number;
+use crate::input::table::{self, Table, decimal};
+use crate::input::text::excerpt;
+use crate::names::plain;
+use crate::{Algorithm, UnknownName};
 use anyhow::{Result, ensure};
 use itertools::Itertools;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
+use std::fmt;
 
 #[derive(Clone, Debug)]
 pub struct Published {
@@ -20,18 +24,65 @@ pub struct Published {
     pub reference: Option<String>,
     /// The smallest n to which growth is fitted.
     pub fit_from: Option<u64>,
-    /// The label of the first series that times the value with each algorithm and backend.
-    owners: HashSet<String>,
+    /// Those that stand for the source's own, the closest first.
+    pub platforms: Vec<Platform>,
     /// The rows of the source's table, even those whose figures are not known.
-    rows: HashSet<(Algorithm, Backend)>,
+    pub rows: Vec<Row>,
     /// The figures that belong to no cell of the experiment, in a sentence.
     pub unmatched: Option<String>,
     /// The CSV file, to be stored with a run.
     pub text: String,
-    milliseconds: Figures,
 }
 
-type Figures = HashMap<(Algorithm, Backend, u64), f64>;
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    /// The series that it names, and then the same algorithm on the source's other platforms.
+    pub labels: Vec<String>,
+    /// By size. Under `None` is the average, if the source prints one.
+    milliseconds: BTreeMap<Option<u64>, f64>,
+}
+
+/// What a row of the file names.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Name {
+    Label(String),
+    Pair(Algorithm, Platform),
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Label(label) => f.pad(&excerpt(label)),
+            Self::Pair(algorithm, platform) => write!(f, "{algorithm}/{platform}"),
+        }
+    }
+}
+
+impl Name {
+    /// A pair names the first series that times the value so.
+    fn series<'a>(&self, all: &'a [Series]) -> Option<&'a Series> {
+        all.iter().filter(|one| !one.profile).find(|one| match *self {
+            Self::Label(ref label) => one.label == *label,
+            Self::Pair(algorithm, platform) => {
+                one.radix.is_none() && one.pair() == Some((algorithm, platform))
+            }
+        })
+    }
+
+    fn all_series<'a>(&self, all: &'a [Series], platforms: &[Platform]) -> Vec<&'a Series> {
+        let own = self.series(all);
+        let pair = if let Self::Pair(algorithm, platform) = *self {
+            Some((algorithm, platform))
+        } else {
+            own.and_then(Series::pair)
+        };
+        let algorithm = pair.filter(|pair| platforms.contains(&pair.1)).map(|pair| pair.0);
+        let others = platforms.iter().filter(|&&platform| own.and_then(Series::platform) != Some(platform));
+        own.into_iter()
+            .chain(others.filter_map(|&platform| Self::Pair(algorithm?, platform).series(all)))
+            .collect()
+    }
+}
 
 impl Published {
     pub(super) fn read(
@@ -39,20 +90,30 @@ impl Published {
         series: &[Series],
         beside: &dyn Fn(&str) -> Result<String>,
     ) -> Result<Self> {
-        let node = node.table(&["file", "source", "note", "average", "reference", "fit_from"])?;
+        let node =
+            node.table(&["file", "source", "note", "average", "reference", "fit_from", "platforms"])?;
         let file = node.require("file")?;
         let name = file.label()?;
         let text = beside(&name).map_err(|error| file.error(format_args!("{error:#}")))?;
-        let (milliseconds, rows) =
-            figures(&text).map_err(|error| file.error(format_args!("{name}: {error:#}")))?;
-        let pairs: HashSet<(Algorithm, Backend)> = milliseconds.keys().map(|cell| (cell.0, cell.1)).collect();
-        let owning: Vec<&Series> = series
-            .iter()
-            .filter(|one| one.radix.is_none() && !one.profile)
-            .filter(|one| one.algorithm_and_backend().is_some_and(|pair| pairs.contains(&pair)))
-            .unique_by(|one| one.algorithm_and_backend())
-            .collect();
-        let owners: Vec<&str> = owning.iter().map(|one| one.label.as_str()).collect();
+        let platforms = node.optional("platforms", Node::parse_each)?.unwrap_or_default();
+        let (mut rows, mut unmatched) = (Vec::<Row>::new(), Vec::new());
+        for (named, mut row) in
+            figures(&text).map_err(|error| file.error(format_args!("{name}: {error:#}")))?
+        {
+            let members = named.all_series(series, &platforms);
+            if let Some(twice) =
+                members.iter().find(|one| rows.iter().any(|row| row.labels.contains(&one.label)))
+            {
+                return Err(file.error(format_args!("{name} has two rows that stand for `{}`", twice.label)));
+            }
+            let is_timed = |n: &u64| members.iter().any(|one| one.sizes.binary_search(n).is_ok());
+            let lone = row.milliseconds.keys().flatten().filter(|n| !is_timed(n));
+            unmatched.extend(lone.map(|n| format!("{named} at n = {n}")));
+            row.labels = members.iter().map(|one| one.label.clone()).collect();
+            rows.extend(Some(row).filter(|row| !row.labels.is_empty()));
+        }
+        let known = rows.iter().filter(|row| !row.milliseconds.is_empty());
+        let owners = known.flat_map(|row| &row.labels).map(String::as_str).collect_vec();
         let owner = |node: Node| match node.string()? {
             label if owners.contains(&label.as_str()) => Ok(label),
             _ if owners.is_empty() => Err(node.error(format_args!("{name} has no figure for any series"))),
@@ -64,59 +125,71 @@ impl Published {
             average: node.optional("average", Node::flag)?.unwrap_or(false),
             reference: node.optional("reference", owner)?,
             fit_from: node.optional("fit_from", Node::number)?,
-            unmatched: unmatched(milliseconds.keys().copied(), &owning),
-            owners: owners.into_iter().map(str::to_owned).collect(),
+            unmatched: unmatched.iter().min().map(|first| {
+                let count = unmatched.len();
+                format!(
+                    "Published figures that no series times, and that are left out: {count}, such as {first}."
+                )
+            }),
+            platforms,
             rows,
-            milliseconds,
             text,
         })
     }
 
-    /// Whether the source's table has a row for this algorithm and backend.
-    pub fn has_row(&self, pair: (Algorithm, Backend)) -> bool {
-        self.rows.contains(&pair)
+    /// The row that stands beside the series with this label.
+    pub fn row(&self, label: &str) -> Option<&Row> {
+        self.rows.iter().find(|row| row.labels.iter().any(|one| one == label))
     }
 
     /// In nanoseconds. A printed 0 means below the source's resolution.
     pub fn time(&self, series: &Series, n: u64) -> Option<f64> {
-        let (algorithm, backend) =
-            series.algorithm_and_backend().filter(|_| self.owners.contains(&series.label))?;
-        self.milliseconds.get(&(algorithm, backend, n)).map(|milliseconds| milliseconds * 1e6)
+        Some(self.row(&series.label)?.milliseconds.get(&Some(n))? * 1e6)
+    }
+
+    /// In nanoseconds, if the source prints one.
+    pub fn printed_average(&self, series: &Series) -> Option<f64> {
+        Some(self.row(&series.label)?.milliseconds.get(&None)? * 1e6)
     }
 }
 
-fn unmatched(figures: impl Iterator<Item = (Algorithm, Backend, u64)>, owners: &[&Series]) -> Option<String> {
-    let is_unmatched = |&(algorithm, backend, n): &(Algorithm, Backend, u64)| {
-        let owner = owners.iter().find(|one| one.algorithm_and_backend() == Some((algorithm, backend)));
-        owner.is_none_or(|one| one.sizes.binary_search(&n).is_err())
-    };
-    let names: Vec<String> = figures
-        .filter(is_unmatched)
-        .map(|(algorithm, backend, n)| format!("{algorithm}/{backend} at n = {n}"))
-        .collect();
-    let first = names.iter().min()?;
-    Some(format!(
-        "Published figures that no series times, and that are left out: {}, such as {first}.",
-        names.len()
-    ))
+fn size_or_average(text: &str) -> Result<Option<u64>, String> {
+    if plain(text) == "average" { Ok(None) } else { number::parse(text).map(Some) }
 }
 
-fn figures(text: &str) -> Result<(Figures, HashSet<(Algorithm, Backend)>)> {
-    let table = Table::parse(text, &["algorithm", "backend", "n", "milliseconds"])?;
+/// In the order of the file.
+fn figures(text: &str) -> Result<Vec<(Name, Row)>> {
+    let table = Table::parse(text, &["algorithm", "backend", "n", "milliseconds"]).or_else(|error| {
+        let other = Table::parse(text, &["series", "n", "milliseconds"]).ok();
+        other.ok_or_else(|| {
+            anyhow::anyhow!("{error}; `series` may stand in place of `algorithm` and `backend`")
+        })
+    })?;
     let mark = table.decimal_mark(&["milliseconds"]);
-    let rows = table.rows(|row| {
-        let cell =
-            (row.required("algorithm", str::parse)?, row.required("backend", str::parse)?, row.integer("n")?);
-        Ok((cell, row.optional("milliseconds", |text| decimal(text, mark))?))
+    let lines = table.rows(|line| {
+        // Release 0.2 passes over a column `series`, so a file from then may have anything in it.
+        let name = match line.text("algorithm") {
+            "" if !line.text("series").is_empty() => {
+                Name::Label(table::restored(line.text("series")).to_owned())
+            }
+            _ => Name::Pair(line.required("algorithm", str::parse)?, line.required("backend", str::parse)?),
+        };
+        Ok((
+            name,
+            line.required("n", size_or_average)?,
+            line.optional("milliseconds", |text| decimal(text, mark))?,
+        ))
     });
-    let (mut figures, mut pairs) = (HashMap::new(), HashSet::new());
-    for row in rows {
-        let (cell @ (algorithm, backend, n), time) = row?;
-        pairs.insert((algorithm, backend));
-        ensure!(
-            time.is_none_or(|time| figures.insert(cell, time).is_none()),
-            "`{algorithm}` on `{backend}` at n = {n} is there twice"
-        );
+    let (mut rows, mut places) = (Vec::<(Name, Row)>::new(), HashMap::new());
+    for line in lines {
+        let (name, n, time) = line?;
+        let place = *places.entry(name.clone()).or_insert_with(|| {
+            rows.push((name.clone(), Row::default()));
+            rows.len() - 1
+        });
+        let size = n.map_or("the average".to_owned(), |n| format!("n = {n}"));
+        let is_new = time.is_none_or(|time| rows[place].1.milliseconds.insert(n, time).is_none());
+        ensure!(is_new, "`{name}` at {size} is there twice");
     }
-    Ok((figures, pairs))
+    Ok(rows)
 }

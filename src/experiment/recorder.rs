@@ -4,7 +4,7 @@ use super::sample::COLUMNS;
 use super::stopwatch::TaskSpan;
 use super::store::{CONFIG, FORMAT, INFO, Info, PUBLISHED, SAMPLES, TASKS, read_tasks};
 use super::task_rows::{self, TaskRow};
-use super::{Experiment, Host, Origin, Plan, Run, Sample, Series};
+use super::{Experiment, Host, Needs, Origin, Plan, Run, Sample, Series};
 use crate::input::{table, text};
 use anyhow::{Context, Result, ensure};
 use std::fs::{self, File};
@@ -22,7 +22,7 @@ impl Recorder {
         results: &Path,
         experiment: Experiment,
         plan: Plan,
-        Origin { build, commit }: Origin,
+        Origin { build, commit, folder }: Origin,
         interleaved: Option<u32>,
     ) -> Result<Self> {
         let (started, series) =
@@ -36,6 +36,7 @@ impl Recorder {
             plan,
             interleaved,
             commit,
+            needs: Needs::of(&series, &folder),
         };
         let parent = results.join(&experiment.name);
         let write = || -> Result<(PathBuf, File)> {

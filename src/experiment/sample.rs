@@ -17,8 +17,14 @@ use strum::{Display, IntoStaticStr, VariantArray};
 #[strum(serialize_all = "lowercase")]
 pub enum Status {
     Ok,
+    /// Its runtime is not installed.
+    #[serde(rename = "not measured")]
+    #[strum(serialize = "not measured")]
+    Unmeasured,
     Skipped,
     Timeout,
+    /// A port overflowed its runtime's stack. That is a finding, and no fault of the run.
+    Overflow,
     Failed,
     Wrong,
 }
@@ -41,7 +47,7 @@ pub struct Sample {
 }
 
 /// The status comes last, so a row that has one is whole.
-pub const COLUMNS: [&str; 20] = [
+pub const COLUMNS: [&str; 22] = [
     "series",
     "algorithm",
     "backend",
@@ -61,6 +67,8 @@ pub const COLUMNS: [&str; 20] = [
     "warm",
     "heat",
     "retaken",
+    "runtime",
+    "warmed_ns",
     "status",
 ];
 
@@ -75,7 +83,7 @@ impl Sample {
         let local = series.executor() != ExecutorKind::Cluster;
         [
             table::defused(&self.series),
-            or_empty(pair.map(|pair| pair.0)),
+            or_empty(series.pair().map(|pair| pair.0)),
             or_empty(pair.map(|pair| pair.1)),
             or_empty(pair.map(|_| series.executor())),
             or_empty(series.splitting.as_ref().map(|splitting| splitting.worker_count())),
@@ -93,6 +101,8 @@ impl Sample {
             or_empty(self.timing.and_then(|timing| timing.warmed_up).map(u8::from)),
             or_empty(self.heat),
             self.retaken.to_string(),
+            or_empty(series.runtime()),
+            or_empty(self.timing.and_then(|timing| timing.warmed_ns)),
             self.status.to_string(),
         ]
     }
@@ -100,7 +110,7 @@ impl Sample {
     /// Every whole row. A killed run may end in a torn one, with no newline, which is dropped.
     pub fn read_all(csv: &str) -> Result<Vec<Self>> {
         let table = Table::parse(csv, &["series", "n", "round", "wall_ns", "status"])?;
-        let mark = table.decimal_mark(&["wall_ns", "cpu_ns", "system_ns", "multiply_ns"]);
+        let mark = table.decimal_mark(&["wall_ns", "cpu_ns", "system_ns", "multiply_ns", "warmed_ns"]);
         let mut rows: Vec<Result<Self>> = table.rows(|row| Self::from_row(row, mark)).collect();
         rows.pop_if(|last| last.is_err() && !csv.ends_with('\n'));
         rows.into_iter().collect()
@@ -119,6 +129,7 @@ impl Sample {
                 system_ns: row.optional("system_ns", decimal)?,
                 warmed_up: row.optional("warm", number::parse)?.map(|warm| warm > 0),
                 multiply_ns: row.optional("multiply_ns", decimal)?,
+                warmed_ns: row.optional("warmed_ns", decimal)?.filter(|&ns| ns >= 0.01),
                 peak_rss_bytes: row.optional("peak_rss_bytes", number::parse)?,
             })
         };

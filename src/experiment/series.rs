@@ -1,6 +1,8 @@
 //! A series: one way of computing, timed at several sizes.
 
+use super::Platform;
 use crate::distribute::{Request, Venue};
+use crate::runtime::{Absence, Runtime};
 use crate::{Algorithm, Backend, Formula, Options, Radix, Simd};
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -36,7 +38,7 @@ impl Splitting {
 
 /// The series that a name stands for: the one with that label, or else all that fit it as a pattern, in
 /// which one `*` stands for any text.
-pub fn named<'a>(all: &'a [Series], name: &str) -> Vec<&'a Series> {
+pub(super) fn named<'a>(all: &'a [Series], name: &str) -> Vec<&'a Series> {
     let pattern = name.split_once('*').filter(|_| all.iter().all(|one| one.label != name));
     let fits = |one: &&Series| match pattern {
         Some((start, end)) => one.label.strip_prefix(start).is_some_and(|rest| rest.ends_with(end)),
@@ -58,7 +60,28 @@ pub fn threads_each(chosen: Option<usize>, processes: usize) -> usize {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Subject {
     Own { algorithm: Algorithm, backend: Backend, simd: Simd },
+    Ported(Ported),
     External(Program),
+}
+
+/// A published algorithm in its source's language, and the protocol by which it is timed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ported {
+    pub algorithm: Algorithm,
+    pub runtime: Runtime,
+    /// A sample is the mean of so many first calls of a fresh process. Without this, it is warmed.
+    pub cold_calls: Option<usize>,
+    /// Before a sample, the algorithm is called once at each of these sizes that is smaller.
+    pub in_order: Vec<u64>,
+}
+
+/// What a series is compared with.
+#[derive(Clone, Debug)]
+pub struct Baseline {
+    /// A label or a [pattern](named).
+    pub name: String,
+    /// Of the other series that it stands for. At each size, the fastest counts.
+    pub labels: Vec<String>,
 }
 
 /// A user's own implementation.
@@ -78,14 +101,20 @@ impl Program {
         if !cwd.is_dir() {
             return Some(format!("there is no folder {}", cwd.strip_prefix(".").unwrap_or(&cwd).display()));
         }
+        let hint = if name.contains(' ') { "; write a program and its arguments as a list" } else { "" };
+        let missing = self.executable(folder).is_none();
+        missing.then(|| format!("the program `{}` was not found{hint}", name.escape_debug()))
+    }
+
+    /// The file that is started, when it runs from `folder`.
+    pub fn executable(&self, folder: &Path) -> Option<PathBuf> {
+        let cwd = folder.join(&self.cwd);
         let path = self.env.get("PATH").map(OsString::from).or_else(|| std::env::var_os("PATH"));
         // A relative entry of the PATH counts from where the program runs.
         let path = path.and_then(|path| {
             std::env::join_paths(std::env::split_paths(&path).map(|entry| cwd.join(entry))).ok()
         });
-        let hint = if name.contains(' ') { "; write a program and its arguments as a list" } else { "" };
-        let missing = which::which_in(name, path, std::path::absolute(&cwd).unwrap_or(cwd)).is_err();
-        missing.then(|| format!("the program `{}` was not found{hint}", name.escape_debug()))
+        which::which_in(&self.words[0], path, std::path::absolute(&cwd).unwrap_or(cwd)).ok()
     }
 }
 
@@ -93,7 +122,7 @@ impl Program {
 pub struct Series {
     /// Unique in its experiment, and the same whatever other series there are.
     pub label: String,
-    /// The label without the backend, for a chart with one panel to each.
+    /// The label without the platform, for a chart with one panel to each.
     pub short_label: String,
     pub subject: Subject,
     pub splitting: Option<Splitting>,
@@ -103,8 +132,7 @@ pub struct Series {
     pub radix: Option<Radix>,
     /// Ascending.
     pub sizes: Vec<u64>,
-    /// The [names](named) of what this one is compared with. Of several that fit one, the fastest counts.
-    pub baselines: Vec<String>,
+    pub baselines: Vec<Baseline>,
     /// Whether it clocks each multiplication, to find their share of its time.
     pub profile: bool,
     /// Left out, not refused, on a host that cannot run it.
@@ -117,8 +145,27 @@ impl Series {
     pub fn algorithm_and_backend(&self) -> Option<(Algorithm, Backend)> {
         match self.subject {
             Subject::Own { algorithm, backend, .. } => Some((algorithm, backend)),
-            Subject::External(_) => None,
+            Subject::Ported(_) | Subject::External(_) => None,
         }
+    }
+
+    pub fn ported(&self) -> Option<&Ported> {
+        if let Subject::Ported(ported) = &self.subject { Some(ported) } else { None }
+    }
+
+    pub fn runtime(&self) -> Option<Runtime> {
+        Some(self.ported()?.runtime)
+    }
+
+    /// `None` for a user's program.
+    pub fn pair(&self) -> Option<(Algorithm, Platform)> {
+        let own =
+            self.algorithm_and_backend().map(|(algorithm, backend)| (algorithm, Platform::Backend(backend)));
+        own.or(self.ported().map(|ported| (ported.algorithm, Platform::Runtime(ported.runtime))))
+    }
+
+    pub fn platform(&self) -> Option<Platform> {
+        Some(self.pair()?.1)
     }
 
     pub fn executor(&self) -> ExecutorKind {
@@ -149,15 +196,22 @@ impl Series {
 
     /// Whether it could use a second thread, if it were given one.
     pub fn may_fork(&self) -> bool {
-        self.algorithm_and_backend()
-            .is_none_or(|(algorithm, backend)| backend == Backend::Ntt || algorithm.forks_from().is_some())
+        self.pair().is_none_or(|(algorithm, platform)| {
+            platform == Platform::Backend(Backend::Ntt) || algorithm.forks_from().is_some()
+        })
+    }
+
+    /// The threads that it can use, on a host with so many cores.
+    pub fn usable_threads(&self, cores: usize) -> usize {
+        if self.may_fork() { self.threads_on(cores) } else { 1 }
     }
 
     /// Whether it would keep a second thread busy for a good part of its time.
     pub fn surely_forks(&self, n: u64) -> bool {
-        match self.algorithm_and_backend() {
-            Some((algorithm, backend))
-                if self.splitting.is_none() && (backend == Backend::Ntt || algorithm.is_published()) =>
+        match self.pair() {
+            Some((algorithm, platform))
+                if self.splitting.is_none()
+                    && (platform == Platform::Backend(Backend::Ntt) || algorithm.is_published()) =>
             {
                 algorithm.forks_from().is_some_and(|from| n >= from)
             }
@@ -202,6 +256,11 @@ impl Series {
                 };
                 admit().err().map(|error| format!("at n = {n}, {error}"))
             }
+            // A runtime that is missing or broken is no obstacle: its cells say so, and the others are timed.
+            &Subject::Ported(Ported { runtime, .. }) => match runtime.find() {
+                Err(wrong @ Absence::WrongVersion(..)) => Some(wrong.to_string()),
+                _ => runtime.admit_size(*self.sizes.last()?).err(),
+            },
             Subject::External(program) => program.obstacle(Path::new(".")),
         }
     }

@@ -1,11 +1,12 @@
 //! Reads a `[[series]]` table, and multiplies out its lists.
 
 use super::document::Node;
-use super::series::{ExecutorKind, Program, Series, Splitting, Subject, radix_word};
+use super::series::{Baseline, ExecutorKind, Ported, Program, Series, Splitting, Subject, radix_word};
 use super::stopwatch::Request;
 use crate::algorithm::Method;
 use crate::input::{number, text};
 use crate::names::{UnknownName, plain};
+use crate::runtime::Runtime;
 use crate::{Algorithm, Backend, Error, Radix, Simd, limits};
 use anyhow::Result;
 use itertools::{Itertools, iproduct};
@@ -14,6 +15,9 @@ const KEYS: &[&str] = &[
     "label",
     "algorithm",
     "backend",
+    "runtime",
+    "cold_calls",
+    "in_order",
     "executor",
     "workers",
     "threads",
@@ -65,15 +69,47 @@ fn counted(count: Option<usize>, noun: &str) -> String {
 /// A series before its threads and radix are chosen.
 struct Variant {
     subject: Subject,
-    /// The words for it in a label, with its backend and without.
+    /// The words for it in a label, with its platform and without.
     names: [Vec<String>; 2],
+}
+
+/// Each part is given if the label is to name it.
+fn names(algorithm: Option<String>, platform: Option<String>, simd: Option<String>) -> [Vec<String>; 2] {
+    let pair = algorithm.iter().chain(&platform).join("/");
+    [Some(pair).filter(|pair| !pair.is_empty()), algorithm]
+        .map(|name| name.into_iter().chain(simd.clone()).collect())
+}
+
+/// Refuses the first of these keys that the table has.
+fn forbid<'a>(table: Node<'a>, keys: &[&'a str], why: &str) -> Result<()> {
+    keys.iter().find_map(|key| table.get(key)).map_or(Ok(()), |node| Err(node.error(why)))
+}
+
+fn ported_variants(table: Node, labelled: bool, sizes: &[u64]) -> Result<Vec<Variant>> {
+    let keys = ["backend", "simd", "executor", "workers", "radix", "env", "cwd"];
+    forbid(table, &keys, "a series with a `runtime` has no such choice; remove one of the two")?;
+    let algorithms: Vec<Algorithm> = table.require("algorithm")?.parse_each()?;
+    let runtime_node = table.require("runtime")?;
+    let runtimes: Vec<Runtime> = runtime_node.parse_each()?;
+    let cold_calls =
+        table.optional("cold_calls", |node| node.parse(|text| number::count(text, limits::COLD_CALLS)))?;
+    let in_order = if table.optional("in_order", Node::flag)? == Some(true) { sizes } else { &[] };
+    let variant = |(&runtime, &algorithm): (&Runtime, &Algorithm)| {
+        runtime.admit(algorithm).map_err(|cause| runtime_node.error(cause))?;
+        let names = names(
+            (!labelled || algorithms.len() > 1).then(|| algorithm.to_string()),
+            (!labelled || runtimes.len() > 1).then(|| runtime.to_string()),
+            None,
+        );
+        let ported = Ported { algorithm, runtime, cold_calls, in_order: in_order.to_vec() };
+        Ok(Variant { subject: Subject::Ported(ported), names })
+    };
+    iproduct!(&runtimes, &algorithms).map(variant).collect()
 }
 
 fn own_variants(table: Node, labelled: bool) -> Result<Vec<Variant>> {
     let algorithm_node = table.require("algorithm")?;
-    if let Some(node) = table.get("env").or(table.get("cwd")) {
-        return Err(node.error("only a series with a `command` has this"));
-    }
+    forbid(table, &["env", "cwd"], "only a series with a `command` has this")?;
     let algorithms = axis(table, "algorithm", str::parse::<Algorithm>)?;
     let (backends, simds) =
         (axis(table, "backend", str::parse::<Backend>)?, axis(table, "simd", str::parse::<Simd>)?);
@@ -91,10 +127,8 @@ fn own_variants(table: Node, labelled: bool) -> Result<Vec<Variant>> {
             }
             let algorithm_name = (!labelled || algorithms.len() > 1).then(|| algorithm.to_string());
             let backend_name = (!labelled || backends.len() > 1).then(|| backend.to_string());
-            let pair = algorithm_name.iter().chain(&backend_name).join("/");
             let simd_name = (simd != Simd::Auto && (!labelled || simds.len() > 1)).then(|| simd.to_string());
-            let names = [Some(pair).filter(|pair| !pair.is_empty()), algorithm_name];
-            let names = names.map(|name| name.into_iter().chain(simd_name.clone()).collect());
+            let names = names(algorithm_name, backend_name, simd_name);
             Ok(Variant { subject: Subject::Own { algorithm, backend, simd }, names })
         });
     variants.take(limits::SERIES + 1).collect()
@@ -102,11 +136,8 @@ fn own_variants(table: Node, labelled: bool) -> Result<Vec<Variant>> {
 
 fn external_variant(table: Node, command: Node) -> Result<Variant> {
     table.require("label")?;
-    if let Some(node) =
-        ["algorithm", "backend", "simd", "executor", "workers"].into_iter().find_map(|key| table.get(key))
-    {
-        return Err(node.error("a series with a `command` has no such choice; remove one of the two"));
-    }
+    let keys = ["algorithm", "backend", "runtime", "simd", "executor", "workers"];
+    forbid(table, &keys, "a series with a `command` has no such choice; remove one of the two")?;
     let program = Program {
         words: command.items()?.into_iter().map(passable).collect::<Result<_>>()?,
         env: table
@@ -141,15 +172,19 @@ fn variable((name, value): (&str, Node)) -> Result<(String, String)> {
 pub fn read(table: Node, sizes: Option<&[u64]>) -> Result<Vec<Series>> {
     let table = table.table(KEYS)?;
     let label = table.optional("label", Node::label)?;
-    let variants = match table.get("command") {
-        Some(command) => vec![external_variant(table, command)?],
-        None => own_variants(table, label.is_some())?,
-    };
-    let (threads, radices) = (axis(table, "threads", count_or_all)?, axis(table, "radix", radix_or_value)?);
     let sizes = match (table.get("sizes"), sizes) {
         (None, Some(sizes)) => sizes.to_vec(),
         _ => super::sizes::read(table.require("sizes")?)?,
     };
+    if table.get("runtime").is_none() {
+        forbid(table, &["cold_calls", "in_order"], "only a series with a `runtime` has this")?;
+    }
+    let variants = match (table.get("command"), table.get("runtime")) {
+        (Some(command), _) => vec![external_variant(table, command)?],
+        (_, Some(_)) => ported_variants(table, label.is_some(), &sizes)?,
+        _ => own_variants(table, label.is_some())?,
+    };
+    let (threads, radices) = (axis(table, "threads", count_or_all)?, axis(table, "radix", radix_or_value)?);
     let (executors, workers) =
         (axis(table, "executor", str::parse::<ExecutorKind>)?, axis(table, "workers", count_or_all)?);
     let lengths = [variants.len(), threads.len(), radices.len(), executors.len(), workers.len(), sizes.len()];
@@ -157,7 +192,8 @@ pub fn read(table: Node, sizes: Option<&[u64]>) -> Result<Vec<Series>> {
         return Err(table.error(format_args!("its lists multiply out to more than {} cells", limits::CELLS)));
     }
     let baselines = table.optional("baseline", |node| {
-        node.items()?.into_iter().map(Node::string).collect::<Result<Vec<String>>>()
+        let baseline = |item: Node| Ok(Baseline { name: item.string()?, labels: Vec::new() });
+        node.items()?.into_iter().map(baseline).collect::<Result<Vec<Baseline>>>()
     })?;
     let (optional, place) = (table.optional("optional", Node::flag)?.unwrap_or(false), table.place());
     let profile = table.optional("profile", |node| profiles(table, node, &variants))?.unwrap_or(false);
@@ -201,7 +237,7 @@ fn profiles(table: Node, node: Node, variants: &[Variant]) -> Result<bool> {
     match (node.flag()?, table.get("threads")) {
         (true, Some(threads)) => Err(threads.error("a profiled series has one thread; remove this")),
         (true, _) if !variants.iter().all(published) => {
-            Err(node.error("only the published algorithms can be profiled"))
+            Err(node.error("only the published algorithms can be profiled, and only on a backend"))
         }
         (profile, _) => Ok(profile),
     }

@@ -1,7 +1,7 @@
 //! A run's folder, `results/<name>/<run id>/`. `docs/results.md` describes its files.
 
 use super::task_rows::TaskRow;
-use super::{Build, Experiment, Host, Plan, Sample, Series};
+use super::{Build, Experiment, Host, Needs, Plan, Sample, Series};
 use crate::input::text;
 use crate::limits;
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -33,6 +33,8 @@ pub struct Info {
     pub interleaved: Option<u32>,
     /// Of the users' programs that were timed.
     pub commit: Option<String>,
+    #[serde(default)]
+    pub needs: Needs,
 }
 
 impl Info {
@@ -47,6 +49,15 @@ impl Info {
 pub struct Origin {
     pub build: Build,
     pub commit: Option<String>,
+    /// That its users' programs run from.
+    pub folder: PathBuf,
+}
+
+impl Origin {
+    /// This binary, in the current folder.
+    pub fn here(commit: Option<String>) -> Self {
+        Self { build: Build::current(), commit, folder: PathBuf::from(".") }
+    }
 }
 
 pub struct Run {

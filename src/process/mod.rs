@@ -1,6 +1,7 @@
 //! This process and its children, as the operating system sees them.
 
 mod allocator;
+mod capture;
 pub mod keeper;
 #[cfg_attr(not(target_os = "linux"), path = "no_pinning.rs")]
 mod pinning;
@@ -8,6 +9,7 @@ mod supervised;
 mod usage;
 
 pub use allocator::{keep_freed_memory, return_freed_memory, trim_heap};
+pub use capture::capture;
 pub use pinning::Core;
 pub use supervised::Supervised;
 pub use usage::{cpu_time, peak_memory, system_time};

@@ -37,6 +37,8 @@ pub fn write_summaries(summary: &Summary) -> Result<()> {
         "steady_ns",
         "steady_low_ns",
         "steady_high_ns",
+        "runtime",
+        "warmed_ns",
     ];
     let cells = summary.cells().map(|(series, n, cell)| {
         let (pair, median) = (series.algorithm_and_backend(), cell.raw_median());
@@ -44,7 +46,7 @@ pub fn write_summaries(summary: &Summary) -> Result<()> {
         let interval = median.and_then(|median| median.interval);
         [
             defused(&series.label),
-            or_empty(pair.map(|pair| pair.0)),
+            or_empty(series.pair().map(|pair| pair.0)),
             or_empty(pair.map(|pair| pair.1)),
             n.to_string(),
             cell.timings.len().to_string(),
@@ -60,6 +62,8 @@ pub fn write_summaries(summary: &Summary) -> Result<()> {
             rounded(steady.map(|steady| steady.value), 1),
             rounded(steady.and_then(|steady| steady.interval).map(|interval| interval.low), 1),
             rounded(steady.and_then(|steady| steady.interval).map(|interval| interval.high), 1),
+            or_empty(series.runtime()),
+            rounded(cell.warmed(), 1),
         ]
     });
     write(&folder.join("summary.csv"), header, cells)?;
@@ -72,7 +76,7 @@ pub fn write_summaries(summary: &Summary) -> Result<()> {
                 [Some(ratio.value), ratio.interval.map(|i| i.low), ratio.interval.map(|i| i.high)];
             Some([
                 defused(label),
-                defused(baseline),
+                defused(&baseline.name),
                 n.to_string(),
                 rounded(value, 4),
                 rounded(low, 4),

@@ -4,7 +4,8 @@ use super::units::{grouped, ratio, time};
 use super::wording::{self, gaps};
 use crate::analysis::Summary;
 use crate::analysis::reproduction::Reproduction;
-use crate::experiment::{Series, Status, radix_word};
+use crate::experiment::{Baseline, Series, Status, radix_word};
+use crate::runtime::Absence;
 use itertools::Itertools;
 
 /// The most speed-ups, and the most gaps, that get a sentence.
@@ -19,7 +20,9 @@ pub fn alarms(summary: &Summary) -> Vec<String> {
         (!summary.is_finished()).then(|| "The run was cut short, and lacks samples.".to_owned()),
         is_debug.then(|| "This is a debug build, whose times mean nothing.".to_owned()),
     ];
-    all.into_iter().flatten().collect()
+    let missing = summary.run.series.iter().filter(|series| summary.lacks_runtime(series));
+    let missing = missing.filter_map(Series::runtime).unique().map(Absence::Missing);
+    all.into_iter().flatten().chain(missing.map(|absence| format!("Not measured: {absence}."))).collect()
 }
 
 /// The fastest and the slowest, the speed-ups, and the agreement with the source: each at the largest
@@ -39,10 +42,10 @@ pub fn headlines(summary: &Summary) -> Vec<String> {
             (first.0 != last.0).then(|| format!("At n = {n}{work}, the times run from {quick} to {slow}."))
         })
     };
-    let speed_up = |(label, baseline): (&str, &str)| {
+    let speed_up = |(label, baseline): (&str, &Baseline)| {
         let (n, found) =
             sizes.iter().rev().find_map(|&n| Some((n, summary.speed_up(label, baseline, n)?)))?;
-        let baseline = wording::baseline(summary, baseline);
+        let baseline = wording::baseline(baseline);
         Some(format!("At n = {}, {label} is {} as fast as {baseline}.", grouped(n), ratio(found)))
     };
     let agreement = Reproduction::of(summary).and_then(|all| {
@@ -71,6 +74,8 @@ pub fn caveats(summary: &Summary) -> Vec<String> {
     let unnamed = gaps.len().saturating_sub(NAMED);
     let left_out =
         experiment.series.iter().filter(|series| run.series.iter().all(|one| one.label != series.label));
+    let has_originals = run.series.iter().any(|series| experiment.is_on_request(series));
+    let left_out = left_out.filter(|series| has_originals || !experiment.is_on_request(series));
     let left_out: Vec<&str> = left_out.map(|series| series.label.as_str()).collect();
     let thin = summary
         .cells()

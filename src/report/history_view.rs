@@ -92,5 +92,5 @@ pub fn draw_history(history: &History, latest: &Run, runs: &[Run], folder: &Path
     };
     let host =
         history.host.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).join("-");
-    chart.save(folder, &format!("history-{}", host.to_lowercase()), Width::TwoColumn)
+    chart.save(folder, &format!("history-{}", host.to_lowercase()), Width::TWO_COLUMN.into())
 }

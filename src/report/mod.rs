@@ -1,7 +1,7 @@
 //! Tables, charts, pages and exports, all derived from a run's samples.
 //!
 //! `grid` and `chart` draw any table or chart. `tables`, `figures`, `verdict` and `findings` say what a
-//! run's show, a `Section` gathers them, `page` orders them, and a `Report` writes them in every format.
+//! run's show, a `Section` gathers them, `hosts` sets those of one experiment side by side, `page` orders them, and a `Report` writes them in every format.
 
 mod chart;
 mod csv_files;
@@ -11,6 +11,7 @@ mod findings;
 mod folder;
 mod grid;
 mod history_view;
+mod hosts;
 mod page;
 mod provenance;
 mod section;
@@ -19,7 +20,7 @@ pub mod units;
 mod verdict;
 mod wording;
 
-pub use chart::Width;
+pub use chart::{Style, Width};
 pub use csv_files::write_summaries;
 pub use exports::{ExportFormat, export};
 pub use folder::Report;

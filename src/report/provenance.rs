@@ -4,6 +4,7 @@ use super::units::bytes;
 use crate::analysis::Summary;
 use crate::experiment::{Check, Claim, ExecutorKind, Experiment, Run, Series};
 use crate::input::text::excerpt;
+use itertools::Itertools;
 
 pub fn facts(summary: &Summary) -> Vec<(&'static str, String)> {
     let (info, host, build) = (&summary.run.info, &summary.run.info.host, &summary.run.info.build);
@@ -22,7 +23,18 @@ pub fn facts(summary: &Summary) -> Vec<(&'static str, String)> {
         ("Samples", format!("{} in {}", summary.run.samples.len(), super::wording::rounds(summary))),
     ];
     let timed = info.commit.as_ref().map(|commit| ("Commit timed", commit.clone()));
-    facts.into_iter().chain(timed).map(|(name, text)| (name, excerpt(&text))).collect()
+    let runtimes = info.needs.runtimes.iter().map(|(id, version)| {
+        ("Needs", format!("the runtime {id}, which was {}", version.as_deref().unwrap_or("not there")))
+    });
+    let files = info.needs.files.iter().unique_by(|file| (&file.name, &file.sha256));
+    let files = files.map(|file| ("Needs", format!("{}, whose SHA-256 was {}", file.name, file.sha256)));
+    facts
+        .into_iter()
+        .chain(timed)
+        .chain(runtimes)
+        .chain(files)
+        .map(|(name, text)| (name, excerpt(&text)))
+        .collect()
 }
 
 /// By its name if it is a built-in experiment with all its cells, or else from its stored folder.
@@ -30,21 +42,47 @@ pub fn command(run: &Run) -> String {
     line(by_name(run).unwrap_or_else(|| vec![stored_folder(run)]), run.series.iter())
 }
 
-/// The command that times every cell of `claim`, however long that takes.
-pub fn measuring(summary: &Summary, claim: &Claim) -> String {
-    let (run, experiment) = (summary.run, &summary.run.experiment);
-    let mut words = vec![if is_builtin(experiment) {
-        experiment.name.clone()
+/// The experiment's name if it is built in, or else its file in the run's folder.
+fn experiment_word(run: &Run) -> String {
+    if is_builtin(&run.experiment) {
+        run.experiment.name.clone()
     } else {
         stored_folder(run) + "/config.toml"
-    }];
+    }
+}
+
+/// The command that times the experiment's sources in their own languages, if it has those.
+pub fn originals(run: &Run) -> Option<String> {
+    let has_them =
+        |experiment: &Experiment| experiment.series.iter().any(|one| experiment.is_on_request(one));
+    let own = || line(vec![experiment_word(run), "--originals".to_owned()], std::iter::empty());
+    // A run of an earlier release has none in its own config.
+    match Experiment::builtin(&run.experiment.name) {
+        Ok(builtin) if has_them(&builtin) && (is_builtin(&run.experiment) || !has_them(&run.experiment)) => {
+            Some("./bootstrap bench-originals".to_owned())
+        }
+        _ => has_them(&run.experiment).then(own),
+    }
+}
+
+/// The command that times every cell of `claim`, however long that takes, or that installs its runtime.
+pub fn measuring(summary: &Summary, claim: &Claim) -> String {
+    let experiment = &summary.run.experiment;
+    let series =
+        claim.checks.iter().flat_map(Check::labels).filter_map(|label| summary.series(label)).collect_vec();
+    if let Some(runtime) = series.iter().find(|one| summary.lacks_runtime(one)).and_then(|one| one.runtime())
+    {
+        return format!("run {}", runtime.remedy());
+    }
+    let mut words = vec![experiment_word(summary.run)];
+    words.extend(series.iter().any(|one| experiment.is_on_request(one)).then(|| "--originals".to_owned()));
     let largest = claim.checks.iter().flat_map(|check| &check.sizes).max();
     let mut sizes = experiment.series.iter().flat_map(|series| &series.sizes);
     if let Some(largest) = largest.filter(|&largest| sizes.any(|n| n > largest)) {
         words.extend(["--max-size".to_owned(), largest.to_string()]);
     }
     words.push("--no-time-limit".to_owned());
-    line(words, claim.checks.iter().flat_map(Check::labels).filter_map(|label| summary.series(label)))
+    line(words, series.into_iter())
 }
 
 fn line<'a>(mut arguments: Vec<String>, mut series: impl Iterator<Item = &'a Series>) -> String {
@@ -71,10 +109,12 @@ fn by_name(run: &Run) -> Option<Vec<String>> {
     let (experiment, plan) = (&run.experiment, &run.info.plan);
     let largest =
         *run.series.iter().flat_map(|series| &series.sizes).max().filter(|_| is_builtin(experiment))?;
+    let originals = run.series.iter().any(|series| experiment.is_on_request(series));
     let is_planned = |series: &Series| {
         let sizes = series.sizes.iter().filter(|&&n| n <= largest);
         match run.series.iter().find(|one| one.label == series.label) {
             Some(planned) => planned.sizes.iter().eq(sizes),
+            None if !originals && experiment.is_on_request(series) => true,
             None => series.optional || series.executor() == ExecutorKind::Cluster || sizes.count() == 0,
         }
     };
@@ -84,6 +124,7 @@ fn by_name(run: &Run) -> Option<Vec<String>> {
         plan.rounds != experiment.rounds || (plan.budget.is_none() && experiment.budget.is_some());
     let own_budget = plan.budget.filter(|_| has_own_rounds || plan.budget != experiment.budget);
     let flags = [
+        originals.then(|| "--originals".to_owned()),
         has_own_rounds.then(|| format!("--rounds={}", plan.rounds)),
         own_budget.map(|budget| format!("--budget={}", humantime::format_duration(budget))),
         cut.flat_map(|series| &series.sizes).any(|&n| n > largest).then(|| format!("--max-size={largest}")),

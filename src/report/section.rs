@@ -1,14 +1,18 @@
 //! All that a report says of one run, in no format yet.
 
-use super::figures::{Figure, figures, is_crowded};
+use super::figures::{Figure, featured, figures, is_crowded};
 use super::grid::Grid;
-use super::verdict::Verdict;
+use super::hosts::{Times, Witness, host_name};
+use super::verdict::{Verdict, model_notice};
 use super::{findings, provenance, tables};
 use crate::analysis::{Judged, Summary};
+use itertools::Itertools;
 
 pub struct Section {
     /// Of its files, from the report's own, with `/` between the parts.
     pub folder: String,
+    /// Its name, in lower case.
+    pub experiment: String,
     pub title: String,
     pub host: String,
     /// Whether the report already has a run of its experiment.
@@ -21,6 +25,9 @@ pub struct Section {
     pub alarms: Vec<String>,
     pub headlines: Vec<String>,
     pub verdicts: Vec<Verdict>,
+    /// If its sources were judged on a model alone.
+    pub model_notice: Option<String>,
+    pub times: Times,
     pub caveats: Vec<String>,
     pub figures: Vec<Figure>,
     /// Each with the name of its files.
@@ -32,8 +39,12 @@ pub struct Section {
 impl Section {
     pub fn of(summary: &Summary, folder: String) -> Self {
         let claims = Judged::all(summary);
+        let verdicts: Vec<Verdict> = claims.iter().map(|judged| Verdict::of(summary, judged)).collect();
         Self {
             folder,
+            experiment: summary.run.experiment.name.to_lowercase(),
+            model_notice: model_notice(summary, &verdicts),
+            times: Times::of(summary, featured(summary).iter().map(|series| series.label.clone()).collect()),
             title: summary.run.experiment.title.clone(),
             host: summary.run.info.host.description(),
             is_repeat: false,
@@ -41,13 +52,31 @@ impl Section {
             is_crowded: is_crowded(summary),
             alarms: findings::alarms(summary),
             headlines: findings::headlines(summary),
-            verdicts: claims.iter().map(|judged| Verdict::of(summary, judged)).collect(),
             caveats: findings::caveats(summary),
             figures: figures(summary),
-            tables: tables::all(summary, &claims),
+            tables: tables::all(summary, &claims, &verdicts),
+            verdicts,
             facts: provenance::facts(summary),
             command: provenance::command(summary.run),
         }
+    }
+
+    /// All the report's runs of this one's experiment, from the newest. The hosts are named in their order.
+    pub fn witnesses<'a>(&self, all: &'a [Self]) -> Vec<Witness<'a>> {
+        let hosts = all.iter().map(|section| &section.host).unique().collect_vec();
+        let runs = all.iter().filter(|section| section.experiment == self.experiment).collect_vec();
+        let witness = |(i, run): (usize, &&'a Self)| Witness {
+            name: match hosts.iter().position(|host| **host == run.host) {
+                Some(index) if hosts.len() > 1 && runs[..i].iter().all(|newer| newer.host != run.host) => {
+                    host_name(index)
+                }
+                _ => format!("run {}", i + 1),
+            },
+            host: &run.host,
+            times: &run.times,
+            verdicts: &run.verdicts,
+        };
+        runs.iter().enumerate().map(witness).collect()
     }
 
     pub fn table(&self, name: &str) -> Option<&Grid> {
@@ -92,8 +121,8 @@ mod tests {
                 Err(error) => prop_assert!(FILES.iter().any(|file| error.to_string().contains(file)), "{:#}", error),
                 Ok(run) => {
                     let section = Section::of(&Summary::of(&run), String::new());
-                    prop_assert!(section.tables.iter().all(|(_, grid)| grid.to_csv().is_ok() && !grid.without_blanks().to_latex(Width::OneColumn).is_empty()));
-                    prop_assert!(section.figures.iter().all(|figure| figure.chart.render(Width::OneColumn).is_ok()));
+                    prop_assert!(section.tables.iter().all(|(_, grid)| grid.to_csv().is_ok() && !grid.without_blanks().to_latex(Width::ONE_COLUMN).is_empty()));
+                    prop_assert!(section.figures.iter().all(|figure| figure.chart.render(Width::ONE_COLUMN.into()).is_ok()));
                 }
             }
         }

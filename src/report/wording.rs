@@ -2,8 +2,10 @@
 
 use super::units::grouped;
 use crate::analysis::Summary;
-use crate::experiment::{Series, Status};
-use crate::input::text::counted;
+use crate::experiment::{Baseline, Platform, Series, Status};
+use crate::input::text::{counted, excerpt};
+use crate::runtime::Runtime;
+use itertools::Itertools;
 
 pub fn rounds(summary: &Summary) -> String {
     let planned = summary.run.info.plan.rounds;
@@ -16,8 +18,39 @@ pub fn rounds(summary: &Summary) -> String {
 }
 
 /// A baseline's label, or what its pattern stands for.
-pub fn baseline(summary: &Summary, name: &str) -> String {
-    if summary.series(name).is_some() { name.to_owned() } else { format!("the best of {name}") }
+pub fn baseline(Baseline { name, labels }: &Baseline) -> String {
+    if labels.contains(name) { name.clone() } else { format!("the best of {name}") }
+}
+
+/// A platform's name for a reader: a runtime's with its version.
+pub fn platform(summary: &Summary, platform: Platform) -> String {
+    match platform {
+        Platform::Runtime(runtime) => {
+            summary.run.info.needs.version(runtime).map_or(runtime.to_string(), excerpt)
+        }
+        Platform::Backend(backend) => backend.to_string(),
+    }
+}
+
+/// How a port is timed, if that is not after a warm-up.
+pub fn protocol(series: &Series) -> Option<String> {
+    let ported = series.ported()?;
+    let order = if ported.in_order.is_empty() { "" } else { ", after one at each smaller size" };
+    Some(match ported.cold_calls? {
+        1 => format!("one cold call{order}"),
+        calls => format!("the mean of the first {calls} calls{order}"),
+    })
+}
+
+/// A sentence for each runtime that ran these series: its version, and how it was timed.
+pub fn runtimes<'a>(summary: &Summary, series: impl Iterator<Item = &'a Series>) -> Vec<String> {
+    let ran = series.filter(|series| !summary.lacks_runtime(series));
+    let ways = ran.filter_map(|series| Some((series.runtime()?, protocol(series)))).unique();
+    let sentence = |(runtime, protocol): (Runtime, Option<String>)| {
+        let way = protocol.map_or("warmed up".to_owned(), |protocol| format!("timed by {protocol}"));
+        format!("{runtime} is {}, {way}.", platform(summary, Platform::Runtime(runtime)))
+    };
+    ways.map(sentence).collect()
 }
 
 /// What befell a cell that has no time.
@@ -27,11 +60,12 @@ pub fn fate(status: Option<Status>) -> &'static str {
         Some(Status::Skipped) => "was skipped after a timeout",
         Some(Status::Failed) => "failed",
         Some(Status::Wrong) => "gave a wrong answer",
-        Some(Status::Ok) | None => "was not measured",
+        Some(Status::Overflow) => "overflowed the stack",
+        Some(Status::Ok | Status::Unmeasured) | None => "was not measured",
     }
 }
 
-/// For each series with a fault, a clause that names the first.
+/// For each series with a fault, a clause that names the first. A missing runtime is named apart.
 pub fn gaps<'a>(summary: &Summary, series: impl Iterator<Item = &'a Series>) -> Vec<String> {
     let gap = |series: &Series| {
         let mut faulty = summary.cells_of(series).filter(|(_, cell)| cell.status > Some(Status::Ok));
@@ -42,5 +76,5 @@ pub fn gaps<'a>(summary: &Summary, series: impl Iterator<Item = &'a Series>) -> 
         };
         Some(format!("{} {} at n = {}{more}", series.label, fate(cell.status), grouped(n)))
     };
-    series.filter_map(gap).collect()
+    series.filter(|series| !summary.lacks_runtime(series)).filter_map(gap).collect()
 }

@@ -62,6 +62,14 @@ fn awkward_runs_do_not_break_the_page() {
 
 #[test]
 #[ignore = "needs Chromium; run `just test-page`"]
+fn hosts_side_by_side_do_not_break_the_page() {
+    let sandbox = Sandbox::new();
+    sandbox.stdout(&format!("report {}", crate::hosts::store_two_hosts(&sandbox)));
+    check(&sandbox, "hosts", 2);
+}
+
+#[test]
+#[ignore = "needs Chromium; run `just test-page`"]
 fn the_page_is_brief_and_works_on_a_desktop_on_a_phone_and_on_paper() {
     let (sandbox, runs) = (Sandbox::new(), reference_runs(&[]));
     sandbox.command("report").args(&runs).assert().success();

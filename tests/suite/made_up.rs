@@ -36,6 +36,14 @@ pub fn store(sandbox: &Sandbox, folder: &str, config: &str, series: &[Times]) {
         .write(&format!("{folder}/samples.csv"), samples.into_inner().unwrap());
 }
 
+/// Changes a stored run's `run.json`.
+pub fn change_info(sandbox: &Sandbox, folder: &str, change: impl FnOnce(&mut Value)) {
+    let file = format!("{folder}/run.json");
+    let mut info: Value = serde_json::from_str(&sandbox.read(&file)).unwrap();
+    change(&mut info);
+    sandbox.write(&file, info.to_string());
+}
+
 pub const HOSTILE: &str = r#"=1+1 <script>alert(1)</script> \input{x} | *b* [l](u) $x$ & 100% ../.."#;
 
 /// One point, a size of zero, a series that only timed out, and thirty with long or foreign labels.

@@ -44,7 +44,8 @@ impl Sandbox {
         let mut command = std::process::Command::new(BINARY);
         command.current_dir(self.0.path()).args(line.split_whitespace());
         // Without credentials, an S3 client would ask the cloud's metadata address for some.
-        command.env("AWS_METADATA_ENDPOINT", "http://127.0.0.1:9").envs(self.1.iter().cloned());
+        command.env("AWS_METADATA_ENDPOINT", "http://127.0.0.1:9").env("XDG_CACHE_HOME", self.path("cache"));
+        command.envs(self.1.iter().cloned());
         command
     }
 

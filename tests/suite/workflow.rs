@@ -37,9 +37,14 @@ fn the_reference_runs_are_those_of_the_default_command() {
             sandbox.read(format!("{folder}/config.toml")),
             sandbox.read(format!("{ROOT}/configs/{name}.toml"))
         );
-        let listed =
-            |experiment: &str| sandbox.process("run --dry-run").arg(experiment).output().unwrap().stdout;
-        assert!(!listed(name).is_empty() && listed(name) == listed(&folder), "{name}");
+        // Whatever runtimes this host has are not looked at.
+        let listed = |flags: &str, experiment: &str| {
+            let mut command = sandbox.process(&format!("run --dry-run {flags}"));
+            command.env("PATH", "").env_remove("FACTORIUM_RUNTIMES").arg(experiment).output().unwrap().stdout
+        };
+        let is_a_source = sandbox.read(format!("{folder}/config.toml")).contains("runtimes_on_request");
+        let default = listed(if is_a_source { "--originals --budget 9min" } else { "" }, name);
+        assert!(!default.is_empty() && default == listed("", &folder), "{name}");
         let info: Value = serde_json::from_str(&sandbox.read(format!("{folder}/run.json"))).unwrap();
         assert!(
             !info["plan"].to_string().contains("cluster")

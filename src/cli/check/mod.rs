@@ -111,10 +111,14 @@ impl Arguments {
             }
         };
         let (experiment, plan) = self.changes.prepare(experiment, false)?;
-        let here = (
-            Side::here().context("cannot find this binary")?,
-            Origin { build: Build::current(), commit: None },
-        );
+        if let Some(ported) = plan.select(&experiment)?.iter().find(|series| series.runtime().is_some()) {
+            bail!(
+                "{}: `{}` would be the same port on both sides; leave it out with `--series`, or `run` and `compare` it",
+                ported.place,
+                ported.label
+            );
+        }
+        let here = (Side::here().context("cannot find this binary")?, Origin::here(None));
         let mut sides = [here.clone(), here];
         if let Some(binary) = binary {
             let (side, origin) = &mut sides[0];
@@ -125,6 +129,7 @@ impl Arguments {
         if let Some(folder) = &self.base_dir {
             admit_base(folder, &plan.select(&experiment)?)?;
             sides[0].0.folder.clone_from(folder);
+            sides[0].1.folder.clone_from(folder);
             sides.iter_mut().for_each(|(side, origin)| origin.commit = git::commit(&side.folder, "HEAD"));
         }
         Ok(Trial { sides, experiment, plan, threshold: self.judgement.threshold })

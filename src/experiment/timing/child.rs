@@ -26,13 +26,22 @@ const CLEARING: Duration = Duration::from_secs(10);
 pub struct Terms {
     pub request: Request,
     pub limit: Option<Duration>,
+    /// What it may take besides one call and its warm-up.
+    pub extra: Duration,
+    /// The exit status by which it tells that its stack overflowed.
+    pub overflow_status: Option<i32>,
 }
 
 impl Terms {
+    pub fn new(request: Request, limit: Option<Duration>) -> Self {
+        Self { request, limit, extra: Duration::ZERO, overflow_status: None }
+    }
+
     /// How long it may run before it reports its time.
     pub fn patience(self) -> Duration {
-        self.limit
-            .map_or(Duration::MAX, |limit| limit + self.request.warm_up.min(limit) + 4 * BATCH + START_UP)
+        self.limit.map_or(Duration::MAX, |limit| {
+            limit + self.request.warm_up.min(limit) + 4 * BATCH + START_UP + self.extra
+        })
     }
 
     pub fn timed_out(self) -> Fault {
@@ -125,7 +134,7 @@ async fn read(process: &mut Process, terms: Terms, mut reply: Reply) -> Result<M
         // If it has crashed, that explains its output.
         Err(fault) => {
             let status = timeout(LAST_WORDS, process.child().wait()).await.ok().and_then(Result::ok);
-            return Err(status.and_then(|status| succeeded(status).err()).unwrap_or(fault));
+            return Err(status.and_then(|status| succeeded(status, terms).err()).unwrap_or(fault));
         }
     };
     if terms.limit.is_some_and(|limit| measured.timing.wall_ns > limit.as_nanos() as f64) {
@@ -133,7 +142,7 @@ async fn read(process: &mut Process, terms: Terms, mut reply: Reply) -> Result<M
     }
     let rest = async {
         let answer = reply.answer(terms.request).await?;
-        succeeded(process.child().wait().await.map_err(failed)?)?;
+        succeeded(process.child().wait().await.map_err(failed)?, terms)?;
         answer
             .finish(&crate::Formula::factorial(terms.request.n))
             .map_err(|mismatch| wrong(terms.request, mismatch))
@@ -145,6 +154,9 @@ async fn read(process: &mut Process, terms: Terms, mut reply: Reply) -> Result<M
     Ok(measured)
 }
 
-fn succeeded(status: ExitStatus) -> Result<(), Fault> {
+fn succeeded(status: ExitStatus, terms: Terms) -> Result<(), Fault> {
+    if status.code().is_some_and(|code| Some(code) == terms.overflow_status) {
+        return Err(Fault(Status::Overflow, "the stack overflowed".to_owned()));
+    }
     if status.success() { Ok(()) } else { Err(failed(status)) }
 }

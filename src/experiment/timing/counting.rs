@@ -33,7 +33,7 @@ impl Counter {
         match &series.subject {
             Subject::External(program) => self.once(side, series, program, 1).await,
             // Without an n it reads its flags and refuses. Release 0.1 would repeat a tiny n for a whole batch.
-            Subject::Own { .. } => {
+            Subject::Own { .. } | Subject::Ported(_) => {
                 let env = [(Request::VARIABLES[0].to_owned(), String::new())].into();
                 Ok(self.under_valgrind(side, series, &Program { env, ..Program::default() }, 1).await?.1)
             }
@@ -44,7 +44,7 @@ impl Counter {
     pub async fn count(&self, side: &Side, series: &Series, n: u64) -> Result<u64, Fault> {
         match &series.subject {
             Subject::External(program) => self.once(side, series, program, n).await,
-            Subject::Own { .. } => self.once(side, series, &Program::default(), n).await,
+            Subject::Own { .. } | Subject::Ported(_) => self.once(side, series, &Program::default(), n).await,
         }
     }
 
@@ -74,7 +74,7 @@ impl Counter {
         words.extend(flags.map(OsString::from).into_iter().chain(side.words(series, "sample")));
         // Valgrind runs one thread at a time, and a thread that waits for another spins for any length.
         let request = Request { n, radix: series.radix, threads: 1, warm_up: Duration::ZERO, batch: BATCH };
-        let terms = Terms { request: request.decided(false), limit: self.limit };
+        let terms = Terms::new(request.decided(false), self.limit);
         let outcome = Child::alone(side.kept(&words, program), terms, None).await;
         Ok((outcome, total(folder.path()).map_err(failed)?))
     }

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! runner ─→ heats: which cells go together ─→ turns: pauses and resumes them ─┐
-//!    └────→ a cell that must run alone ───────────────────────────────────────┴→ child ─→ reply
+//!    └────→ a cell that must run alone, or is `ported` to a runtime ──────────┴→ child ─→ reply
 //!                                                        in the child: stopwatch, and page ↑
 //! ```
 
@@ -11,6 +11,7 @@ mod copies;
 mod counting;
 mod heats;
 mod page;
+mod ported;
 mod reply;
 mod runner;
 pub mod serial;

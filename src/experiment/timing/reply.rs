@@ -1,6 +1,6 @@
 //! Reads what a child prints: its time, its answer, and its complaints.
 
-use super::stopwatch::{Measured, Request};
+use super::stopwatch::{Measured, Request, Timing};
 use crate::check::{Checker, Mismatch, TextCheck};
 use crate::experiment::Status;
 use crate::input::text::excerpt;
@@ -49,9 +49,8 @@ impl Reply {
             bytes.retain(|&byte| byte != 0);
             let line = String::from_utf8_lossy(&bytes);
             if let Some(object) = timing_in(&line) {
-                return serde_json::from_str(object)
-                    .ok()
-                    .filter(is_plausible)
+                return measured(object)
+                    .filter(|measured| measured.warmed.iter().chain([&measured.timing]).all(is_plausible))
                     .ok_or_else(|| no_timing("it is", object));
             }
             last = Some(excerpt(line.trim())).filter(|line| !line.is_empty()).or(last);
@@ -95,7 +94,14 @@ fn timing_in(line: &str) -> Option<&str> {
     line.match_indices('{').take(BRACES).map(|(at, _)| &line[at..]).find(has_time)
 }
 
-fn is_plausible(Measured { timing, .. }: &Measured) -> bool {
+/// A user's program may have a key `warmed` that means something else.
+fn measured(object: &str) -> Option<Measured> {
+    let mut json: serde_json::Value = serde_json::from_str(object).ok()?;
+    json.as_object_mut()?.retain(|key, value| key != "warmed" || value.get("wall_ns").is_some());
+    serde_json::from_value(json).ok()
+}
+
+fn is_plausible(timing: &Timing) -> bool {
     (0.01..1e20).contains(&timing.wall_ns)
         && timing.iterations > 0
         && [timing.cpu_ns, timing.system_ns, timing.multiply_ns]

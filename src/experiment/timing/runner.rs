@@ -6,7 +6,7 @@ use super::side::{Launch, Side};
 use super::stopwatch::{BATCH, Measured, Request};
 use super::tally::Tally;
 use super::turns::{self, Entrant};
-use super::{heats, serial};
+use super::{heats, ported, serial};
 use crate::experiment::{CellId, Recorder, Run, Sample, Status};
 use crate::process::Core;
 use anyhow::Result;
@@ -183,7 +183,7 @@ impl Runner {
         let (threads, warm_up) = (series.thread_count(), run.experiment.warm_up);
         let request = Request { n, radix: series.radix, threads, warm_up, batch: BATCH };
         let request = self.paces.get(&cell).map_or(request, |pace| request.decided(pace.warm));
-        Terms { request, limit: run.info.plan.time_limit }
+        Terms::new(request, run.info.plan.time_limit)
     }
 
     fn launch(&self, (side, cell): Entry, verb: &str) -> Launch {
@@ -209,6 +209,11 @@ impl Runner {
 
     async fn attempt_once(&mut self, entries: &[Entry], home: Core) -> Vec<Attempt> {
         let Some(&entry @ (_, cell)) = entries.first() else { return Vec::new() };
+        if let Some(ported) = self.run().series[cell.0].ported() {
+            let (side, tally) = &self.sides[entry.0];
+            let outcome = ported::sample(side, ported, self.terms(cell), tally.timings(cell).count()).await;
+            return vec![Attempt { outcome, heat: None, retaken: 0 }];
+        }
         if !self.takes_turns(cell) {
             let core = self.run().series[cell.0].has_one_thread().then_some(home);
             let outcome = Child::alone(self.launch(entry, "sample"), self.terms(cell), core).await;
@@ -246,7 +251,7 @@ impl Runner {
         let (series, n) = (self.run().series[cell.0].label.clone(), cell.1);
         let (heat, retaken) = attempt.as_ref().map_or((None, 0), |attempt| (attempt.heat, attempt.retaken));
         let (status, timing, tasks) = match attempt.map(|attempt| attempt.outcome) {
-            Some(Ok(Measured { mut timing, tasks })) => {
+            Some(Ok(Measured { mut timing, tasks, .. })) => {
                 // A program that does not say is taken to have done as it was asked.
                 let threshold = self.terms(cell).request.threshold();
                 timing.warmed_up.get_or_insert(nanoseconds(timing.wall_ns) < threshold);

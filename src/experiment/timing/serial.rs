@@ -15,7 +15,7 @@ pub fn is_parallel<'a>(
     cores: usize,
     timings: impl Iterator<Item = &'a Timing>,
 ) -> bool {
-    if cores < 2 || series.threads_on(cores) < 2 || series.executor() != ExecutorKind::Threads {
+    if cores < 2 || series.usable_threads(cores) < 2 || series.executor() != ExecutorKind::Threads {
         return false;
     }
     let busy: Vec<f64> = timings.filter_map(Timing::busy_cores).collect();

@@ -2,6 +2,8 @@
 
 use super::copies::Copies;
 use crate::experiment::series::{ExecutorKind, Program, Series, Subject};
+use crate::runtime::{Absence, Port, Runtime};
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -19,6 +21,8 @@ pub struct Side {
     pub folder: PathBuf,
     /// Tells a sample how to reach the cluster.
     pub connection: Vec<(&'static str, OsString)>,
+    /// For each runtime that its series name.
+    pub ports: Arc<HashMap<Runtime, Result<Port, Absence>>>,
     keeper: PathBuf,
 }
 
@@ -34,7 +38,7 @@ impl Side {
         let keeper = std::env::current_exe()?;
         let binary = Arc::new(Copies::of(keeper.clone()));
         let (takes_turns, folder) = (cfg!(target_os = "linux"), PathBuf::from("."));
-        Ok(Self { keeper, binary, takes_turns, folder, connection: Vec::new() })
+        Ok(Self { keeper, binary, takes_turns, folder, connection: Vec::new(), ports: Arc::default() })
     }
 
     /// Another build of factorium.
@@ -44,49 +48,36 @@ impl Side {
 
     /// The program and its arguments. `verb` is the subcommand, if the series is factorium's own.
     pub(super) fn words(&self, series: &Series, verb: &str) -> Vec<OsString> {
-        match &series.subject {
-            &Subject::Own { algorithm, backend, simd } => {
-                let workers = series.splitting.as_ref().map(|splitting| splitting.worker_count().to_string());
-                let mut words = vec![
-                    verb,
-                    "--algorithm",
-                    algorithm.id(),
-                    "--backend",
-                    backend.into(),
-                    "--simd",
-                    simd.into(),
-                ];
-                words.extend(series.profile.then_some("--profile"));
-                words.extend(
-                    workers
-                        .iter()
-                        .flat_map(|workers| ["--executor", series.executor().into(), "--workers", workers]),
-                );
-                std::iter::once(self.binary.original().as_os_str().to_owned())
-                    .chain(words.into_iter().map(OsString::from))
-                    .collect()
-            }
-            Subject::External(program) => program.words.iter().map(OsString::from).collect(),
+        if let Subject::External(program) = &series.subject {
+            return program.words.iter().map(OsString::from).collect();
         }
+        let workers = series.splitting.as_ref().map(|splitting| splitting.worker_count().to_string());
+        let mut words = vec![verb];
+        if let Subject::Own { algorithm, backend, simd } = series.subject {
+            words.extend(["--algorithm", algorithm.id(), "--backend", backend.into(), "--simd", simd.into()]);
+        }
+        words.extend(series.profile.then_some("--profile"));
+        words.extend(
+            workers.iter().flat_map(|workers| ["--executor", series.executor().into(), "--workers", workers]),
+        );
+        std::iter::once(self.binary.original().into()).chain(words.into_iter().map(OsString::from)).collect()
     }
 
-    /// `samples` is how many the cell has so far.
+    /// Of any series but a port. `samples` is how many the cell has so far.
     pub(super) fn launch(&self, series: &Series, verb: &str, samples: usize) -> Launch {
         let words = self.words(series, verb);
-        match &series.subject {
-            Subject::Own { .. } => {
-                let mut command = Command::new(match series.executor() {
-                    // It starts its workers from its own file, which must have a name.
-                    ExecutorKind::Processes => self.binary.original(),
-                    _ => self.binary.after(samples),
-                });
-                #[cfg(unix)]
-                command.arg0(&words[0]);
-                command.args(&words[1..]).envs(self.connection.iter().cloned());
-                Launch { command, kept: false }
-            }
-            Subject::External(program) => self.kept(&words, program),
+        if let Subject::External(program) = &series.subject {
+            return self.kept(&words, program);
         }
+        let mut command = Command::new(match series.executor() {
+            // It starts its workers from its own file, which must have a name.
+            ExecutorKind::Processes => self.binary.original(),
+            _ => self.binary.after(samples),
+        });
+        #[cfg(unix)]
+        command.arg0(&words[0]);
+        command.args(&words[1..]).envs(self.connection.iter().cloned());
+        Launch { command, kept: false }
     }
 
     /// Runs `words` with the variables and in the folder of `program`.

@@ -77,6 +77,9 @@ impl Request {
 pub struct Measured {
     #[serde(flatten)]
     pub timing: Timing,
+    /// From a port: the calls that followed its warm-up.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub warmed: Option<Timing>,
     /// Of the last iteration of a split job.
     #[serde(default)]
     pub tasks: Vec<TaskSpan>,
@@ -108,6 +111,9 @@ pub struct Timing {
     pub peak_rss_bytes: Option<u64>,
     /// Whether an untimed call came first.
     pub warmed_up: Option<bool>,
+    /// Of a series with cold calls: the time once the same process has warmed up.
+    #[serde(skip)]
+    pub warmed_ns: Option<f64>,
 }
 
 impl Timing {
@@ -119,6 +125,7 @@ impl Timing {
             cpu_ns: self.cpu_ns.map(round),
             system_ns: self.system_ns.map(round),
             multiply_ns: self.multiply_ns.map(round),
+            warmed_ns: self.warmed_ns.map(round),
             ..self
         }
     }
@@ -225,6 +232,7 @@ impl Stopwatch {
             multiply_ns,
             peak_rss_bytes: None,
             warmed_up: None,
+            warmed_ns: None,
         };
         Ok((timing, answer))
     }

@@ -56,7 +56,8 @@ impl Tally {
     pub fn lacks(&self, cell: CellId, round: usize) -> bool {
         let Some(rounds) = self.cells.get(&cell) else { return true };
         let walls: Vec<f64> = self.timings(cell).map(|timing| timing.wall_ns).collect();
-        let has_enough = round <= self.run().info.plan.rounds && self.run().experiment.has_enough(&walls);
+        let has_enough = round <= self.run().info.plan.rounds
+            && self.run().experiment.has_enough(&self.run().series[cell.0], &walls);
         walls.len() == rounds.len() && !rounds.contains_key(&round) && !has_enough
     }
 

@@ -1,7 +1,6 @@
 //! Saves a chart as SVG, and as a PNG and a PDF of that SVG: plotters' own bitmaps have jagged lines.
 
-use super::svg::PIXELS_PER_INCH;
-use super::{Chart, Width, font};
+use super::{Chart, Style, font};
 use crate::report::save;
 use anyhow::{Context, Result, anyhow};
 use resvg::{tiny_skia, usvg};
@@ -9,16 +8,16 @@ use std::path::Path;
 
 impl Chart {
     /// Writes `<name>.svg`, `.png` and `.pdf`. Returns a warning if the font lacks a glyph.
-    pub fn save(&self, folder: &Path, name: &str, width: Width) -> Result<Option<String>> {
-        let svg = self.render(width)?;
+    pub fn save(&self, folder: &Path, name: &str, style: Style) -> Result<Option<String>> {
+        let (svg, dpi) = (self.render(style)?, style.width.pixels_per_inch());
         let mut options = usvg::Options::default();
         options.fontdb_mut().load_font_data(font::BYTES.to_vec());
         let tree = usvg::Tree::from_str(&svg.bare(), &options)?;
-        let page = svg2pdf::PageOptions { dpi: PIXELS_PER_INCH };
+        let page = svg2pdf::PageOptions { dpi };
         let pdf = svg2pdf::to_pdf(&tree, Default::default(), page)
             .map_err(|error| anyhow!("{name}.pdf: {error}"))?;
         for (extension, bytes) in
-            [("svg", svg.standalone()?.into_bytes()), ("png", png(&tree)?), ("pdf", pdf)]
+            [("svg", svg.standalone()?.into_bytes()), ("png", png(&tree, dpi)?), ("pdf", pdf)]
         {
             save(&folder.join(format!("{name}.{extension}")), bytes)?;
         }
@@ -26,14 +25,14 @@ impl Chart {
     }
 }
 
-fn png(tree: &usvg::Tree) -> Result<Vec<u8>> {
+fn png(tree: &usvg::Tree, dpi: f32) -> Result<Vec<u8>> {
     let size = tree.size().to_int_size();
     let mut pixels = tiny_skia::Pixmap::new(size.width(), size.height()).context("the chart is too large")?;
     resvg::render(tree, tiny_skia::Transform::identity(), &mut pixels.as_mut());
 
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, size.width(), size.height());
-    let per_metre = (PIXELS_PER_INCH / 0.0254).round() as u32;
+    let per_metre = (dpi / 0.0254).round() as u32;
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(png::Compression::Default);
     // Flat colours pack best as they are.

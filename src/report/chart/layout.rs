@@ -4,7 +4,7 @@
 use super::canvas::{BODY, SMALL, TITLE};
 use super::legend::Legend;
 use super::svg::Svg;
-use super::{Chart, Room, Swatch, Width, font};
+use super::{Chart, Room, Style, Swatch, font};
 use anyhow::Result;
 use plotters::prelude::*;
 
@@ -12,16 +12,17 @@ const MARGIN: i32 = 30;
 const BETWEEN_PANELS: i32 = 30;
 
 impl Chart {
-    pub fn render(&self, size: Width) -> Result<Svg> {
-        self.render_with(&self.caption, size)
+    pub fn render(&self, style: Style) -> Result<Svg> {
+        self.render_with(&self.caption, style)
     }
 
     /// With another caption, or none.
-    pub fn render_with(&self, caption: &str, size: Width) -> Result<Svg> {
+    pub fn render_with(&self, caption: &str, style: Style) -> Result<Svg> {
         font::load()?;
-        let (width, heading, most_across) = match size {
-            Width::OneColumn => (1020, BODY, 1),
-            Width::TwoColumn => (2100, TITLE, if self.panels.swatch() == Swatch::Bar { 1 } else { 2 }),
+        let (size, width) = (style.width, style.width.pixels());
+        let (heading, most_across) = match size.spans_two_columns() {
+            false => (BODY, 1),
+            true => (TITLE, if self.panels.swatch() == Swatch::Bar { 1 } else { 2 }),
         };
         let (inner, across) = (width - 2 * MARGIN, self.panels.count().clamp(1, most_across));
         let room = Room { width: (inner + BETWEEN_PANELS) / across as i32 - BETWEEN_PANELS, chart: size };
@@ -48,6 +49,6 @@ impl Chart {
         SMALL.draw_lines(&area, &caption, (MARGIN, caption_top))?;
         area.present()?;
         drop(area);
-        Ok(Svg::from_plotters(&document, (width, height)))
+        Ok(Svg::from_plotters(&document, height, style))
     }
 }

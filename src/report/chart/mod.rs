@@ -17,6 +17,7 @@ mod plot;
 mod rows;
 mod svg;
 mod ticks;
+mod width;
 
 pub use axis::{Axis, Scale, Unit};
 pub use dots::Dots;
@@ -24,18 +25,23 @@ pub use heat::Heat;
 pub use look::Look;
 pub use plot::{Bar, Line, Panel, Plot, Point};
 pub use rows::Rows;
+pub use width::Width;
 
 use anyhow::Result;
 use canvas::{Area, Pixel};
 
-/// The width of a chart on a journal's page.
-#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Width {
-    /// 3.4 inches
-    OneColumn,
-    /// 7 inches
-    #[default]
-    TwoColumn,
+/// How charts are drawn.
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub width: Width,
+    /// Without colour.
+    pub grey: bool,
+}
+
+impl From<Width> for Style {
+    fn from(width: Width) -> Self {
+        Self { width, grey: false }
+    }
 }
 
 pub struct Chart {

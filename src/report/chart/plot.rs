@@ -3,7 +3,7 @@
 use super::axis::Ruler;
 use super::canvas::{Area, BODY, Pixel};
 use super::frame::{FOOT, Frame, INSET};
-use super::{Axis, Look, Panels, Room, Scale, Swatch, Unit, Width};
+use super::{Axis, Look, Panels, Room, Scale, Swatch, Unit};
 use crate::analysis::{Interval, Median};
 use anyhow::Result;
 use itertools::Itertools;
@@ -77,10 +77,10 @@ impl Plot {
 
     fn cell(&self, room: Room) -> Cell {
         let rows = self.bars().map(|bar| bar.row).max().unwrap_or(0);
-        let frame_height = match room.chart {
-            _ if self.swatch() == Swatch::Bar => 2 * INSET + 70 * rows.clamp(2, 8) as i32,
-            Width::OneColumn => 660,
-            Width::TwoColumn => 820,
+        let frame_height = match self.swatch() {
+            Swatch::Bar => 2 * INSET + 70 * rows.clamp(2, 8) as i32,
+            _ if room.chart.spans_two_columns() => (room.chart.pixels() * 820 / 2100).max(660),
+            _ => room.width * 11 / 16,
         };
         let label_width =
             self.panels.iter().map(|panel| self.y_ruler(panel).widest_label()).max().unwrap_or(0);

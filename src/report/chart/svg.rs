@@ -1,13 +1,14 @@
 //! A chart as SVG text.
 
 use super::font::{self, FAMILY};
+use super::{Style, Width};
 use anyhow::Result;
 use itertools::Itertools;
 
-pub(super) const PIXELS_PER_INCH: f32 = 300.0;
-
 pub struct Svg {
-    pub(super) size: (i32, i32),
+    width: Width,
+    /// In pixels.
+    height: i32,
     elements: String,
 }
 
@@ -16,10 +17,20 @@ fn as_stroke(line: &str) -> Option<(&str, &str)> {
     line.strip_prefix("<polyline ")?.strip_suffix(" \"/>")?.split_once(" points=\"")
 }
 
+/// The elements with each `"#RRGGBB"` as the grey of the same lightness, by the weights of Rec. 601.
+fn in_grey(elements: &str) -> String {
+    let grey = |rest: &str| {
+        let [_, r, g, b] = u32::from_str_radix(rest.get(..6)?, 16).ok()?.to_be_bytes().map(u32::from);
+        let level = (299 * r + 587 * g + 114 * b + 500) / 1000;
+        Some(format!("{:06X}{}", level * 0x01_01_01, &rest[6..]))
+    };
+    elements.split("\"#").map(|part| grey(part).unwrap_or_else(|| part.to_owned())).join("\"#")
+}
+
 impl Svg {
     /// Joins each run of like strokes into one path, as plotters makes an element of every dash.
     /// It puts each element on a line, and escapes text, so no label can pass for markup here.
-    pub(super) fn from_plotters(document: &str, size: (i32, i32)) -> Self {
+    pub(super) fn from_plotters(document: &str, height: i32, Style { width, grey }: Style) -> Self {
         let inner = document.lines().filter(|line| !line.starts_with("<svg ") && *line != "</svg>");
         let runs = inner.chunk_by(|line| as_stroke(line).map(|stroke| stroke.0));
         let element = |(style, mut lines): (Option<&str>, itertools::Group<'_, _, _, _>)| match style {
@@ -30,12 +41,17 @@ impl Svg {
             None => lines.join("\n"),
         };
         let elements = runs.into_iter().map(element).join("\n");
+        let elements = if grey { in_grey(&elements) } else { elements };
         let repeated = [" opacity=\"1\"".to_owned(), format!(" font-family=\"{FAMILY}\"")];
-        Self { size, elements: repeated.iter().fold(elements, |text, attribute| text.replace(attribute, "")) }
+        Self {
+            width,
+            height,
+            elements: repeated.iter().fold(elements, |text, attribute| text.replace(attribute, "")),
+        }
     }
 
     fn element(&self, attributes: &str, definitions: &str) -> String {
-        let (Self { elements, .. }, (width, height)) = (self, self.size);
+        let (Self { elements, height, .. }, width) = (self, self.width.pixels());
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" {attributes}viewBox=\"0 0 {width} {height}\" \
              font-family=\"{FAMILY}, Verdana, sans-serif\" stroke-linejoin=\"round\">{definitions}\n{elements}\n</svg>\n"
@@ -48,7 +64,7 @@ impl Svg {
     }
 
     pub(super) fn standalone(&self) -> Result<String> {
-        let [width, height] = [self.size.0, self.size.1].map(|pixels| pixels as f32 / PIXELS_PER_INCH);
+        let (width, height) = (self.width.inches(), self.height as f32 / self.width.pixels_per_inch());
         let size = format!("width=\"{width}in\" height=\"{height:.3}in\" ");
         Ok(self.element(&size, &format!("<style>{}</style>", font::rule(&self.text())?)))
     }

@@ -15,7 +15,7 @@ pub const MOST_SERIES: usize = 64;
 #[derive(Clone, Copy)]
 enum Split {
     None,
-    Backend,
+    Platform,
     Radix,
 }
 
@@ -27,15 +27,15 @@ impl Split {
             let twins = !places().map(|place| place.1).all_unique();
             (tangled || twins) && !places().map(|place| place.0).all_equal() && places().all_unique()
         };
-        [Self::Radix, Self::Backend].into_iter().find(helps).unwrap_or(Self::None)
+        [Self::Radix, Self::Platform].into_iter().find(helps).unwrap_or(Self::None)
     }
 
     /// The panel's title, and the name in the legend. Series that differ only in their panel share it.
     fn place(self, series: &Series) -> (String, &str) {
-        match (self, series.radix.map(radix_word), series.algorithm_and_backend()) {
+        match (self, series.radix.map(radix_word), series.platform()) {
             (Self::None, _, _) => (String::new(), &series.label),
-            (Self::Backend, _, Some((_, backend))) => (backend.to_string(), &series.short_label),
-            (Self::Backend, _, None) => ("external".to_owned(), &series.label),
+            (Self::Platform, _, Some(platform)) => (platform.to_string(), &series.short_label),
+            (Self::Platform, _, None) => ("external".to_owned(), &series.label),
             (Self::Radix, Some(word), _) => (
                 format!("{word} digits"),
                 series.label.strip_suffix(&format!(", {word}")).unwrap_or(&series.label),
@@ -58,9 +58,7 @@ impl Arrangement {
         let mut rest = Vec::new();
         for series in all.into_iter().unique_by(|series| split.place(series).1) {
             let name = split.place(series).1.to_owned();
-            let usual = series
-                .algorithm_and_backend()
-                .and_then(|pair| Algorithm::all().position(|one| one == pair.0));
+            let usual = series.pair().and_then(|pair| Algorithm::all().position(|one| one == pair.0));
             match usual.filter(|&usual| looks.values().all(|&other| !Look::share_a_marker(usual, other))) {
                 Some(usual) => _ = looks.insert(name, usual),
                 None => rest.push(name),

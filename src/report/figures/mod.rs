@@ -1,6 +1,7 @@
 //! What each chart of a run shows.
 
 mod arrangement;
+pub mod hosts;
 mod published;
 mod rankings;
 mod scaling;
@@ -9,8 +10,11 @@ mod sizes;
 pub use arrangement::{Arrangement, MOST_SERIES};
 
 use super::chart::{Chart, Scale};
+use super::wording;
 use crate::analysis::Summary;
+use crate::analysis::reproduction::Reproduction;
 use crate::experiment::Series;
+use arrangement::SERIES_IN_ONE_PANEL;
 
 pub struct Figure {
     /// Of its files.
@@ -20,17 +24,36 @@ pub struct Figure {
     pub chart: Chart,
 }
 
+/// The series that have something to draw.
+fn drawable<'a>(summary: &Summary<'a>) -> Vec<&'a Series> {
+    summary.timed().filter(|series| !summary.lacks_runtime(series)).take(MOST_SERIES).collect()
+}
+
+/// The series that a chart of lines has. If the source's own rows crowd a panel, they are drawn alone, unless
+/// the user has chosen.
+pub fn featured<'a>(summary: &Summary<'a>) -> Vec<&'a Series> {
+    match Reproduction::of(summary) {
+        Some(all) if all.rows.len() > SERIES_IN_ONE_PANEL && !summary.is_narrowed() => {
+            all.rows.iter().map(|row| row.series).take(MOST_SERIES).collect()
+        }
+        _ => drawable(summary),
+    }
+}
+
 /// Every chart that the run has something for. The first two are always `linear` and `log`.
 pub fn figures(summary: &Summary) -> Vec<Figure> {
     let arrangement = &Arrangement::of(&summary.run.experiment.series);
-    let view = View { summary, arrangement, series: summary.timed().take(MOST_SERIES).collect() };
+    let view = View { summary, arrangement, series: drawable(summary) };
+    let lines = View { series: featured(summary), ..view };
+    let has_others = lines.series.len() < view.series.len();
     let all = [
-        ("linear", "Time, on linear axes", Some(view.times(Scale::Linear))),
-        ("log", "Time, on logarithmic axes", Some(view.times(Scale::Log))),
+        ("linear", "Time, on linear axes", Some(lines.times(Scale::Linear))),
+        ("log", "Time, on logarithmic axes", Some(lines.times(Scale::Log))),
+        ("log-all", "The time of every series", has_others.then(|| view.times(Scale::Log))),
         ("ranked", "The series from the fastest to the slowest", view.ranked()),
         ("ranked-published", "The ranking here, beside the published one", view.ranked_beside_published()),
         ("heat", "Each time over that of the fastest", view.heat()),
-        ("relative", "Speed relative to a baseline", view.relative()),
+        ("relative", "Speed relative to a baseline", lines.relative()),
         ("published", "Measured against published times", view.against_published()),
         ("scaled", "Published and measured, each scaled to one row", view.scaled()),
         ("memory", "Peak memory", view.memory()),
@@ -46,7 +69,7 @@ pub fn figures(summary: &Summary) -> Vec<Figure> {
 /// Whether some panel has so many lines that they cannot be told apart.
 pub fn is_crowded(summary: &Summary) -> bool {
     let panels = Arrangement::of(&summary.run.experiment.series).panels(&Vec::from_iter(summary.timed()));
-    panels.iter().any(|panel| panel.1.len() > arrangement::SERIES_IN_ONE_PANEL)
+    panels.iter().any(|panel| panel.1.len() > SERIES_IN_ONE_PANEL)
 }
 
 struct View<'a> {
@@ -61,8 +84,9 @@ impl View<'_> {
         self.summary.run.experiment.title.clone()
     }
 
-    /// What is drawn, and then on which host it was measured.
+    /// What is drawn, and then on which host and runtimes it was measured.
     fn caption(&self, what: &str) -> String {
-        format!("{what} {}.", self.summary.run.info.host.description())
+        let host = format!("{what} {}.", self.summary.run.info.host.description());
+        [vec![host], wording::runtimes(self.summary, self.series.iter().copied())].concat().join(" ")
     }
 }

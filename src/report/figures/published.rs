@@ -43,10 +43,11 @@ impl View<'_> {
         lines.insert(0, Line { look: Look::Guide, points: guide.to_vec() });
         let label = format!("{} times the published", crate::report::units::three_digits(factor));
         legend.push(Key { label, look: Look::Guide });
+        let view = View { series: reproduction.rows.iter().map(|row| row.series).collect(), ..*self };
         let what = "A marker for each size. The grey line has the geometric mean of their ratios.";
         Some(Chart {
             title: self.title(),
-            caption: self.published_caption(what, &reproduction),
+            caption: view.published_caption(what, &reproduction),
             panels: Box::new(Plot {
                 x: Axis { title: "Published time", unit: Unit::Nanoseconds, scale: Scale::Log },
                 y: Axis { title: "Time on this host", unit: Unit::Nanoseconds, scale: Scale::Log },
@@ -56,29 +57,37 @@ impl View<'_> {
         })
     }
 
+    /// The source's panel, and one for each platform. The legend has the closest platform's looks.
     pub(super) fn scaled(&self) -> Option<Chart> {
-        let reproduction = Reproduction::of(self.summary).filter(|all| all.rows.len() > 1)?;
-        let reference = reproduction.reference();
-        let side = |title: &str, figures: for<'r> fn(&'r Row) -> &'r [Option<f64>]| {
-            let (lines, legend) = self.rows(&reproduction, |row| {
-                izip!(&reproduction.sizes, figures(row), figures(reference))
+        let each = Reproduction::on_each_platform(self.summary);
+        let reproduction = each.first().filter(|all| all.rows.len() > 1)?;
+        let side = |title: String, all: &Reproduction, figures: for<'r> fn(&'r Row) -> &'r [Option<f64>]| {
+            let reference = all.twin(reproduction.reference().series).map_or(&[][..], figures);
+            let (lines, _) = self.rows(reproduction, |row| {
+                izip!(&all.sizes, all.twin(row.series).map_or(&[][..], figures), reference)
                     .filter_map(|(&n, &own, &reference)| {
                         Some(Point::exact(n as f64, scaled(own, reference)?))
                     })
                     .collect()
             });
-            (Panel { title: title.to_owned(), lines, ..Panel::default() }, legend)
+            Panel { title, lines, ..Panel::default() }
         };
-        let ((theirs, legend), (ours, _)) =
-            (side("published", |row| &row.theirs), side("this host", |row| &row.ours));
-        let what = format!("Each time over that of {}, so the hardware cancels out.", reference.series.label);
+        let ours = each.iter().map(|all| side(all.name(), all, |row| &row.ours));
+        let panels = std::iter::once(side("published".to_owned(), reproduction, |row| &row.theirs))
+            .chain(ours)
+            .collect();
+        let mut legend = self.rows(reproduction, |_| Vec::new()).1;
+        izip!(&mut legend, &reproduction.rows)
+            .for_each(|(key, row)| key.label = reproduction.row_name(row.series));
+        let reference = reproduction.row_name(reproduction.reference().series);
+        let what = format!("Each time over that of {reference}, so the hardware cancels out.");
         Some(Chart {
             title: self.title(),
-            caption: self.published_caption(&what, &reproduction),
+            caption: self.published_caption(&what, reproduction),
             panels: Box::new(Plot {
                 x: size_axis(Scale::Log),
                 y: Axis { title: "Relative time", unit: Unit::Ratio, scale: Scale::Log },
-                panels: vec![theirs, ours],
+                panels,
             }),
             legend,
         })

@@ -13,10 +13,15 @@ use itertools::Itertools;
 /// A filled blue circle, and a hollow orange square.
 const OURS: Look = Look::Numbered(0);
 const THEIRS: Look = Look::Numbered(57);
+/// For further platforms or hosts: a green triangle, a black diamond, and so on.
+pub(super) fn nth_look(index: usize) -> Look {
+    if index == 0 { OURS } else { Look::Numbered(index + 1) }
+}
+
 /// The most sizes in a heat map.
 const COLUMNS: usize = 7;
 
-fn by_value<T>(rows: impl Iterator<Item = (f64, T)>) -> Vec<T> {
+pub(super) fn by_value<T>(rows: impl Iterator<Item = (f64, T)>) -> Vec<T> {
     rows.sorted_by(|a, b| a.0.total_cmp(&b.0)).map(|row| row.1).collect()
 }
 
@@ -57,46 +62,47 @@ impl View<'_> {
         })
     }
 
-    /// At the largest of the sizes at which the most rows have both figures.
+    /// At the largest of the sizes at which the most rows have both figures, with a dot for each platform.
     pub(super) fn ranked_beside_published(&self) -> Option<Chart> {
-        let all = Reproduction::of(self.summary)?;
-        let reference = all.reference();
-        let pair = |row: &Row, i: usize| {
-            Some((scaled(row.ours[i], reference.ours[i])?, scaled(row.theirs[i], reference.theirs[i])?))
-        };
-        let count = |i: usize| all.rows.iter().filter_map(|row| pair(row, i)).count();
-        let i = (0..all.sizes.len()).max_by_key(|&i| count(i)).filter(|&i| count(i) > 1)?;
-        let (n, unit) = (all.sizes[i], reference.ours[i]?);
-        let has_one_panel = all.rows.iter().map(|row| self.arrangement.panel(row.series)).all_equal();
-        let name = |series: &Series| match has_one_panel {
-            true => self.arrangement.key(series).label,
-            false => series.label.clone(),
-        };
-        let row = |row: &Row| {
-            let (ours, theirs) = pair(row, i)?;
-            let interval = self.estimate(row.series, n)?.interval;
+        let each = Reproduction::on_each_platform(self.summary);
+        let (all, i) = (each.first()?, each.first()?.fullest_size()?);
+        let (reference, n) = (all.reference(), all.sizes[i]);
+        let ours = |on: &Reproduction, row: &Row| {
+            let unit = on.twin(reference.series)?.ours[i]?;
+            let Median { value, interval } = self.estimate(on.twin(row.series)?.series, n)?;
             let interval =
                 interval.map(|Interval { low, high }| Interval { low: low / unit, high: high / unit });
-            let dots = vec![
-                (THEIRS, Median { value: theirs, interval: None }),
-                (OURS, Median { value: ours, interval }),
-            ];
-            Some((ours, (name(row.series), dots)))
+            Some(Median { value: value / unit, interval })
         };
-        let title = format!("{}, over {}", titled("", n), reference.series.label);
+        let has_one_panel = all.rows.iter().map(|row| self.arrangement.panel(row.series)).all_equal();
+        let name = |series: &Series| match has_one_panel && all.platform.is_none() {
+            true => self.arrangement.key(series).label,
+            false => all.row_name(series),
+        };
+        let row = |row: &Row| {
+            let theirs = Median { value: scaled(row.theirs[i], reference.theirs[i])?, interval: None };
+            let dots =
+                each.iter().enumerate().rev().filter_map(|(k, on)| Some((nth_look(k), ours(on, row)?)));
+            Some((
+                ours(all, row)?.value,
+                (name(row.series), std::iter::once((THEIRS, theirs)).chain(dots).collect()),
+            ))
+        };
+        let title = format!("{}, over {}", titled("", n), all.row_name(reference.series));
         let panels = vec![Rows { title, rows: by_value(all.rows.iter().filter_map(row)) }];
         let (_, bars) = statistic_and_bars(self.summary.run.experiment.statistic);
         let bars = if self.estimate(reference.series, n)?.interval.is_some() { bars } else { "" };
-        let what = format!("Each side's times over its own time of {}{bars}.", reference.series.label);
-        let key = |(label, look): (&str, Look)| Key { label: label.to_owned(), look };
+        let what =
+            format!("Each side's times over its own time of {}{bars}.", all.row_name(reference.series));
+        let keys = each.iter().enumerate().map(|(k, on)| Key { label: on.name(), look: nth_look(k) });
         Some(Chart {
             title: self.title(),
-            caption: self.published_caption(&what, &all),
+            caption: self.published_caption(&what, all),
             panels: Box::new(Dots {
                 axis: Axis { title: "Relative time", unit: Unit::Ratio, scale: Scale::Log },
                 panels,
             }),
-            legend: [("this host", OURS), ("published", THEIRS)].map(key).to_vec(),
+            legend: keys.chain([Key { label: "published".to_owned(), look: THEIRS }]).collect(),
         })
     }
 

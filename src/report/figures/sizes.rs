@@ -84,7 +84,7 @@ impl View<'_> {
         let (summary, mut compared) = (self.summary, false);
         let panel = |(title, members): (String, Vec<&Series>)| {
             let mut named = members.iter().flat_map(|series| &series.baselines);
-            let baseline = named.find_map(|label| summary.timed().find(|series| series.label == *label));
+            let baseline = named.find_map(|named| summary.timed().find(|series| series.label == named.name));
             let baseline = baseline.unwrap_or(members[0]);
             let title = match self.arrangement.panel(baseline) {
                 own if own == title && !title.is_empty() => {

@@ -58,8 +58,13 @@ pub fn fit(grid: &Grid, width: Width) -> Fitted {
         columns.iter().map(|&i| wrapped(i, wrap).unwrap_or(natural[i]) + 2.0 * PADDING).sum::<f64>()
     };
     let all = (0..natural.len()).collect_vec();
-    let spans_the_page = width == Width::TwoColumn && total(&all, f64::INFINITY) > COLUMN;
-    let room = if spans_the_page { PAGE } else { COLUMN };
+    let spans_the_page = width.spans_two_columns() && total(&all, f64::INFINITY) > COLUMN;
+    let room = match width {
+        Width::ONE_COLUMN => COLUMN,
+        _ if !spans_the_page && width.spans_two_columns() => COLUMN,
+        Width::TWO_COLUMN => PAGE,
+        _ => width.points(),
+    };
     let widest = |columns: &[usize]| WRAPS.into_iter().find(|&wrap| total(columns, wrap) <= room);
     let wrap = widest(&all).unwrap_or(WRAP_IN_BLOCKS);
 

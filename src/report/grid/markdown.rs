@@ -5,10 +5,14 @@ use itertools::Itertools;
 
 impl Grid {
     pub fn to_markdown(&self) -> String {
-        let shown = |entry: &Entry| match &entry.anchor {
+        let text = |entry: &Entry| match &entry.anchor {
             Some(anchor) => format!("[{}](#{anchor})", literal(&entry.text)),
             None if entry.best || entry.ruling.is_some() => format!("**{}**", literal(&entry.text)),
             None => literal(&entry.text),
+        };
+        let shown = |entry: &Entry| match entry.detail.as_str() {
+            "" => text(entry),
+            detail => format!("{} ({})", text(entry), literal(detail)),
         };
         let header = self.full_names(", ").iter().map(|name| literal(name)).join(" | ");
         let rule =

@@ -11,7 +11,7 @@ use crate::analysis::{Interval, Median, Ruling};
 use itertools::Itertools;
 use std::ops::Range;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Grid {
     pub title: String,
     /// Empty, or a name over each column. Neighbours with the same name share it.
@@ -32,6 +32,8 @@ pub struct Entry {
     pub best: bool,
     /// The verdict that `text` is, for formats that give it a colour.
     pub ruling: Option<Ruling>,
+    /// Stands under `text` in smaller type, on the pages only.
+    pub detail: String,
     /// The place on the page that it links to.
     pub anchor: Option<String>,
 }
@@ -83,6 +85,14 @@ impl Entry {
 
     pub fn ruling(ruling: Ruling) -> Self {
         Self { ruling: Some(ruling), ..ruling.to_string().into() }
+    }
+
+    pub fn worded(self, text: &str) -> Self {
+        Self { text: text.to_owned(), ..self }
+    }
+
+    pub fn detailed(self, detail: String) -> Self {
+        Self { detail, ..self }
     }
 
     pub fn link(text: &str, anchor: String) -> Self {

@@ -3,7 +3,7 @@
 use super::TITLE;
 use super::outline::{Chapter, Outline, Part};
 use crate::analysis::Ruling;
-use crate::report::chart::{Width, font};
+use crate::report::chart::{Style, Width, font};
 use crate::report::figures::Figure;
 use crate::report::grid::{Entry, Grid};
 use anyhow::Result;
@@ -12,27 +12,28 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use rayon::prelude::*;
 
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; font-src data:; img-src data:";
-/// The most runs that the first screen links to.
+/// The most runs that the page links to.
 const LINKS: usize = 12;
 
-pub fn page(Outline { overview, chapters, method }: &Outline) -> Result<String> {
+pub fn page(Outline { overview, chapters, method }: &Outline, grey: bool) -> Result<String> {
     // The lead's caption is left to its section.
-    let lead = overview.lead.map(|(_, figure)| chart(figure, "")).transpose()?;
-    let runs = chapters.par_iter().map(chapter).collect::<Result<Vec<Markup>>>()?;
+    let lead = overview.lead.map(|(_, figure)| chart(figure, "", grey)).transpose()?;
+    let runs = chapters.par_iter().map(|one| chapter(one, grey)).collect::<Result<Vec<Markup>>>()?;
     let body = html! {
         header {
             div {
                 h1 { (TITLE) }
                 p { (overview.sentence) }
                 @if let Some(sources) = &overview.sources { (table(sources)) }
-                @if chapters.len() > 1 {
-                    nav { @for one in chapters.iter().take(LINKS) { a href={ "#" (one.anchor) } { (one.section.folder) } " " } }
-                }
+                @for notice in &overview.notices { p.notice { (notice) } }
             }
             @if let Some(lead) = lead { (lead) }
         }
+        @if chapters.len() > 1 {
+            nav { @for one in chapters.iter().take(LINKS) { a href={ "#" (one.anchor) } { (one.section.folder) } " " } }
+        }
         @for run in runs { (run) }
-        footer { (part(method)?) }
+        footer { (part(method, grey)?) }
     };
     let page = html! {
         (DOCTYPE)
@@ -51,38 +52,40 @@ pub fn page(Outline { overview, chapters, method }: &Outline) -> Result<String> 
     Ok(page.into_string() + "\n")
 }
 
-fn chapter(chapter: &Chapter) -> Result<Markup> {
+fn chapter(chapter: &Chapter, grey: bool) -> Result<Markup> {
     Ok(html! {
         section.run id=(chapter.anchor) {
             h2 { (chapter.section.title) }
-            @for one in &chapter.parts { (part(one)?) }
+            @for one in &chapter.parts { (part(one, grey)?) }
         }
     })
 }
 
-fn part(one: &Part) -> Result<Markup> {
+fn part(one: &Part, grey: bool) -> Result<Markup> {
     Ok(match one {
         Part::Alarm(text) => html! { p.alarm { (text) } },
         Part::List(items) => html! { ul { @for item in items { li { (item) } } } },
         Part::Table(grid) => table(grid),
         Part::Figures(figures) => {
-            let drawn = figures.par_iter().map(|figure| chart(figure, &figure.chart.caption));
+            let drawn = figures.par_iter().map(|figure| chart(figure, &figure.chart.caption, grey));
             html! { .figures { @for figure in drawn.collect::<Result<Vec<Markup>>>()? { (figure) } } }
         }
         Part::Command(command) => html! { pre { code { (command) } } },
         Part::Fold(title, parts) => {
-            html! { details { summary { (title) } @for one in parts { (part(one)?) } } }
+            html! { details { summary { (title) } @for one in parts { (part(one, grey)?) } } }
         }
     })
 }
 
 /// In both widths. The style sheet shows the narrow one on a phone.
-fn chart(figure: &Figure, caption: &str) -> Result<Markup> {
-    let draw = |width: Width| anyhow::Ok(PreEscaped(figure.chart.render_with(caption, width)?.bare()));
+fn chart(figure: &Figure, caption: &str, grey: bool) -> Result<Markup> {
+    let draw = |width: Width| {
+        anyhow::Ok(PreEscaped(figure.chart.render_with(caption, Style { width, grey })?.bare()))
+    };
     Ok(html! {
         figure class=(figure.name) role="img" aria-label={ (figure.subject) ". " (figure.chart.caption) } {
-            .wide { (draw(Width::TwoColumn)?) }
-            .narrow { (draw(Width::OneColumn)?) }
+            .wide { (draw(Width::TWO_COLUMN)?) }
+            .narrow { (draw(Width::ONE_COLUMN)?) }
         }
     })
 }
@@ -120,7 +123,10 @@ fn table(grid: &Grid) -> Markup {
                     tr { @for (i, name) in grid.header.iter().enumerate() { th scope="col" class=[class(i)] { (name) } } }
                 }
                 tbody { @for row in &grid.rows { tr { @for (i, one) in row.iter().enumerate() {
-                    td class=[class(i)] data-name=[is_stacked.then(|| &grid.header[i])] { (entry(one)) }
+                    td class=[class(i)] data-name=[is_stacked.then(|| &grid.header[i])] {
+                        (entry(one))
+                        @if !one.detail.is_empty() { " " small { (one.detail) } }
+                    }
                 } } } }
             } }
             @let notes = grid.has_marks().then_some("The best of each column is in bold.");

@@ -13,6 +13,7 @@ const NOT_IN_A_LINK: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').rem
 pub fn page(Outline { overview, chapters, method }: &Outline) -> String {
     let mut blocks = vec![format!("# {TITLE}"), literal(&overview.sentence)];
     blocks.extend(overview.sources.as_ref().map(Grid::to_markdown));
+    blocks.extend(overview.notices.iter().map(|notice| format!("**{}**", literal(notice))));
     blocks.extend(overview.lead.map(|(section, figure)| image(&section.folder, figure)));
     for chapter in chapters {
         blocks.push(format!("<a id=\"{}\"></a>\n\n## {}", chapter.anchor, literal(&chapter.section.title)));

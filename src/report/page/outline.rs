@@ -1,5 +1,6 @@
 //! What the pages show of each run, in which order, and what they fold away.
 
+use super::anchor;
 use super::overview::Overview;
 use crate::analysis::TIE;
 use crate::report::figures::Figure;
@@ -30,17 +31,13 @@ pub struct Outline<'a> {
     pub method: Part<'a>,
 }
 
-pub(super) fn anchor(index: usize) -> String {
-    format!("run-{}", index + 1)
-}
-
 impl<'a> Outline<'a> {
     /// The runs that test a source come first.
-    pub fn of(sections: &'a [Section]) -> Self {
+    pub fn of(all: &'a [Section]) -> Self {
         let tests_a_source = |section: &Section| {
             section.table("beside").is_some() || section.verdicts.iter().any(|one| one.claim.source.is_some())
         };
-        let sections = sections.iter().sorted_by_key(|section| !tests_a_source(section)).collect_vec();
+        let sections = all.iter().sorted_by_key(|section| !tests_a_source(section)).collect_vec();
         let is_any_telling = sections.iter().any(|section| is_telling(section));
         let chapter = |(index, &section): (usize, &&'a Section)| {
             let alarms = section.alarms.iter().map(|alarm| Part::Alarm(alarm));
@@ -51,13 +48,14 @@ impl<'a> Outline<'a> {
             Chapter { anchor: anchor(index), section, parts: alarms.chain(body).collect() }
         };
         let chapters = sections.iter().enumerate().map(chapter).collect();
-        Self { overview: Overview::of(&sections), chapters, method: method() }
+        Self { overview: Overview::of(all, &sections), chapters, method: method() }
     }
 }
 
 /// Whether it answers a question. A run that only has times is folded whole, beside those that do.
 fn is_telling(section: &Section) -> bool {
-    let compares = ["beside", "growth", "speed-ups"].into_iter().any(|name| section.table(name).is_some());
+    let compares =
+        ["beside", "growth", "speed-ups", "hosts"].into_iter().any(|name| section.table(name).is_some());
     !section.is_repeat && (compares || !section.verdicts.is_empty() || section.figure("speedup").is_some())
 }
 
@@ -106,10 +104,15 @@ fn parts(section: &Section) -> Vec<Part<'_>> {
     parts.extend(
         tables::by_source(&section.verdicts).iter().map(|grid| Some(Part::Table(grid.without_blanks()))),
     );
-    let rules =
-        (1..).zip(&section.verdicts).map(|(number, verdict)| format!("Claim {number}: {}", verdict.evidence));
+    let rules = section.verdicts.iter().map(|verdict| {
+        let platform =
+            if verdict.platform.is_empty() { String::new() } else { format!(", on {}", verdict.platform) };
+        format!("Claim {}{platform}: {}", verdict.claim.number, verdict.evidence)
+    });
     parts.push(fold("The rule behind each verdict", [list(rules.collect()), stock.table("checks")]));
 
+    parts.extend([stock.table("host-verdicts"), stock.table("hosts"), stock.figures(&["hosts"])]);
+    parts.extend([stock.table("warmed"), stock.table("model"), stock.table("model-agreement")]);
     if section.is_crowded {
         parts.push(stock.figures(&["ranked", "heat"]));
     }
@@ -141,7 +144,10 @@ fn method<'a>() -> Part<'a> {
         &tie,
         "It is unclear if an interval is too wide to tell, and not measured if a cell that it needs has no time.",
         "A verdict shows the one check that is worst for the claim. Where a source gives words and no bounds, \
-         the bounds are marked as our reading.",
+         the bounds are marked as our reading. Words with no figure in them, such as \"very large\", are judged \
+         only by their direction.",
+        "Our model is arithmetic in Rust that stands in for a source's. A runtime runs the source's algorithms in \
+         its own language, as we wrote them from its description.",
     ];
     Part::Fold(
         "How the figures and verdicts are made",

@@ -1,65 +1,211 @@
-//! The first screen: whether each source's result holds, and one chart.
+//! The first screen: whether each source's result holds on each platform, where runs disagree, and one chart.
 
-use super::outline::anchor;
+use super::anchor;
+use crate::analysis::Ruling;
+use crate::experiment::Basis;
 use crate::report::figures::Figure;
 use crate::report::grid::{Entry, Grid};
+use crate::report::hosts::{Accord, host_name};
 use crate::report::section::Section;
-use crate::report::verdict::{Verdict, counts};
+use crate::report::verdict::counts;
 use itertools::Itertools;
 
 /// The chart is of the first of these kinds that a run has.
 const LEADS: [&str; 3] = ["ranked-published", "ranked", "log"];
+/// The most hosts, and the most disagreements, that are named.
+const NAMED: usize = 3;
 
 pub struct Overview<'a> {
     pub sentence: String,
     /// A row for each source, and a last one for the experiments' own claims. `None` without claims.
     pub sources: Option<Grid>,
+    /// What no reader of that table may miss.
+    pub notices: Vec<String>,
     /// From the run with the most series.
     pub lead: Option<(&'a Section, &'a Figure)>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
+enum Column {
+    #[strum(serialize = "our model")]
+    Model,
+    #[strum(serialize = "runtime of its day")]
+    ItsDay,
+    /// Whatever is no model is today's: GMP, or a user's program.
+    #[strum(serialize = "today's runtime")]
+    Today,
+}
+
+impl Column {
+    fn of(accord: &Accord) -> Self {
+        match accord.verdict.claim.basis {
+            Basis::Model(_) => Self::Model,
+            basis if basis.runtime().is_some_and(|runtime| runtime.is_of_its_day()) => Self::ItsDay,
+            _ => Self::Today,
+        }
+    }
+}
+
+/// One source's claims, or the experiments' own.
+struct Source<'a> {
+    name: Option<&'a str>,
+    /// Where its main claim is on the page.
+    section: usize,
+    /// That claim, on each platform. It is the one that is marked so, or else the first.
+    main: Vec<&'a Accord<'a>>,
+    all: Vec<&'a Accord<'a>>,
+}
+
 impl<'a> Overview<'a> {
-    /// Of several runs of one experiment, only the first counts.
-    pub fn of(sections: &[&'a Section]) -> Self {
-        let counted = || sections.iter().copied().enumerate().filter(|(_, section)| !section.is_repeat);
-        let hosts = match counted().map(|(_, section)| &section.host).unique().exactly_one() {
-            Ok(host) => host.clone(),
-            Err(hosts) => format!("{} hosts", hosts.count()),
+    /// `sections` are `all` of them, in the order of the page.
+    pub fn of(all: &'a [Section], sections: &[&'a Section]) -> Self {
+        let newest = || sections.iter().copied().enumerate().filter(|(_, section)| !section.is_repeat);
+        let hosts = match &all.iter().map(|section| &section.host).unique().collect_vec()[..] {
+            [host] => host.to_string(),
+            few if few.len() <= NAMED => {
+                few.iter().zip(0..).map(|(host, i)| format!("{} ({host})", host_name(i))).join(" and ")
+            }
+            many => format!("{} hosts", many.len()),
         };
-        let alarm = if counted().any(|(_, section)| !section.alarms.is_empty()) {
-            "Some runs have faults, which their sections name."
+        let alarm = if newest().any(|(_, section)| !section.alarms.is_empty()) {
+            "Some runs have faults or gaps, which their sections name."
         } else {
             "Every answer was checked."
         };
-        let verdicts =
-            counted().flat_map(|(i, section)| section.verdicts.iter().map(move |one| (i, one))).collect_vec();
-        let sources = verdicts.iter().map(|(_, verdict)| &verdict.claim.source).unique();
-        let rows = sources.sorted_by_key(|source| source.is_none()).filter_map(|source| {
-            row(&verdicts.iter().copied().filter(|one| one.1.claim.source == *source).collect_vec())
+        let accords = newest().flat_map(|(i, section)| {
+            Accord::all(&section.witnesses(all)).into_iter().map(move |one| (i, one))
         });
-        let header = ["source", "its main claim", "here", "all its claims"].map(str::to_owned).to_vec();
+        let accords = accords.collect_vec();
+        let mut notices = Vec::from_iter(model_notice(&newest().map(|one| one.1).collect_vec()));
+        notices.extend(disagreements(&accords));
         let lead = |name: &str| {
-            let having = counted().filter_map(|(_, section)| Some((section, section.figure(name)?)));
+            let having = newest().filter_map(|(_, section)| Some((section, section.figure(name)?)));
             having.rev().max_by_key(|(section, _)| section.series)
         };
         Self {
             sentence: format!("Measured on {hosts}. {alarm}"),
-            sources: Some(Grid { header, rows: rows.collect(), ..Grid::default() })
-                .filter(|grid| !grid.rows.is_empty()),
+            sources: Some(table(&sources(&accords))).filter(|grid| !grid.rows.is_empty()),
+            notices,
             lead: LEADS.into_iter().find_map(lead),
         }
     }
 }
 
-/// From one source's verdicts, each with the index of its section. Its main claim is the one that is
-/// marked so, or else its first.
-fn row(verdicts: &[(usize, &Verdict)]) -> Option<Vec<Entry>> {
-    let &(section, main) =
-        verdicts.iter().min_by_key(|one| (!one.1.claim.is_main, !one.1.claim.has_verdict))?;
-    let (name, claim, ruling) = match &main.claim.source {
-        Some(name) => (name.as_str(), main.claim.text.as_str().into(), Entry::ruling(main.ruling)),
-        None => ("Our own claims", Entry::default(), Entry::default()),
+/// If some source ran in its own language, the table's columns show which did not.
+fn model_notice(sections: &[&Section]) -> Option<String> {
+    let mut verdicts = sections.iter().flat_map(|section| &section.verdicts);
+    let has_runtime = verdicts.any(|verdict| verdict.was_taken && verdict.claim.basis.runtime().is_some());
+    sections.iter().find_map(|section| section.model_notice.clone()).filter(|_| !has_runtime)
+}
+
+fn disagreements(accords: &[(usize, Accord)]) -> Vec<String> {
+    let all = accords.iter().map(|one| &one.1).filter(|accord| accord.ruling().is_none()).collect_vec();
+    let sentence = |accord: &&Accord| {
+        let platform = Some(&accord.verdict.platform).filter(|platform| !platform.is_empty());
+        let platform = platform.map(|platform| format!(", on {platform}")).unwrap_or_default();
+        format!(
+            "The runs disagree on “{}”{platform} ({}).",
+            accord.verdict.claim.text.trim_end_matches('.'),
+            accord.each()
+        )
     };
-    let tally = counts(verdicts.iter().map(|one| one.1.ruling));
-    Some(vec![Entry::link(name, anchor(section)), claim, ruling, tally.into()])
+    let more = (all.len() > NAMED)
+        .then(|| format!("They disagree on {} more, which their sections show.", all.len() - NAMED));
+    all.iter().take(NAMED).map(sentence).chain(more).collect()
+}
+
+fn sources<'a>(accords: &'a [(usize, Accord<'a>)]) -> Vec<Source<'a>> {
+    let name = |accord: &'a Accord| accord.verdict.claim.source.as_deref();
+    let source = |own: Option<&'a str>| {
+        let all = || accords.iter().filter(move |one| name(&one.1) == own);
+        let rank = |one: &&(usize, Accord)| (!one.1.verdict.claim.is_main, !one.1.verdict.claim.has_verdict);
+        let (section, first) = all().min_by_key(rank)?;
+        let id = |accord: &'a Accord| (accord.verdict.claim.number, &accord.verdict.claim.text);
+        let main =
+            all().filter(|one| one.0 == *section && id(&one.1) == id(first)).map(|one| &one.1).collect();
+        Some(Source { name: own, section: *section, main, all: all().map(|one| &one.1).collect() })
+    };
+    accords
+        .iter()
+        .map(|one| name(&one.1))
+        .unique()
+        .sorted_by_key(Option::is_none)
+        .filter_map(source)
+        .collect()
+}
+
+fn table(sources: &[Source]) -> Grid {
+    let mains = sources.iter().filter(|source| source.name.is_some()).flat_map(|source| &source.main);
+    let taken = mains.clone().filter(|accord| accord.verdict.was_taken).map(|accord| Column::of(accord));
+    let columns = taken.sorted().dedup().collect_vec();
+    let has_runtime = mains.clone().any(|accord| accord.verdict.claim.basis.runtime().is_some());
+    let is_single = columns.len() < 2;
+    let row = |source: &Source| {
+        let link = Entry::link(source.name.unwrap_or("Our own claims"), anchor(source.section));
+        let cells: Vec<Entry> = match (source.name, is_single) {
+            (None, true) => vec![Entry::default(), Entry::default(), tally(&source.all).into()],
+            (None, false) => std::iter::once(tally(&source.all).into())
+                .chain(columns.iter().map(|_| Entry::default()))
+                .collect(),
+            (Some(_), _) => {
+                let claim = std::iter::once(source.main[0].verdict.claim.text.as_str().into());
+                match is_single {
+                    true => claim.chain([cell(&source.main, None), tally(&source.all).into()]).collect(),
+                    false => claim.chain(columns.iter().map(|&column| source.cell_in(column))).collect(),
+                }
+            }
+        };
+        std::iter::once(link).chain(cells).collect()
+    };
+    let names = match columns[..] {
+        [only] if only != Column::Today || has_runtime => vec![only.to_string(), "all its claims".to_owned()],
+        [] | [_] => vec!["here".to_owned(), "all its claims".to_owned()],
+        _ => columns.iter().map(Column::to_string).collect(),
+    };
+    Grid {
+        header: ["source", "its main claim"].map(str::to_owned).into_iter().chain(names).collect(),
+        rows: sources.iter().map(row).collect(),
+        notes: Vec::from_iter((!is_single).then(|| "Fractions count its claims that hold.".to_owned())),
+        ..Grid::default()
+    }
+}
+
+impl Source<'_> {
+    fn cell_in(&self, column: Column) -> Entry {
+        let main = self.main.iter().copied().filter(|accord| Column::of(accord) == column).collect_vec();
+        let is_there =
+            |accord: &&&Accord| Column::of(accord) == column || accord.verdict.claim.basis == Basis::Exact;
+        let rulings = self.all.iter().filter(is_there).map(|accord| accord.ruling());
+        let judged = rulings
+            .filter(|ruling| !matches!(ruling, Some(Ruling::Withheld | Ruling::Unmeasured)))
+            .collect_vec();
+        let holding = judged.iter().filter(|&&ruling| ruling == Some(Ruling::Holds)).count();
+        let has_run = main.iter().any(|accord| accord.ruling() != Some(Ruling::Unmeasured));
+        cell(&main, has_run.then(|| format!("{holding}/{}", judged.len())))
+    }
+}
+
+/// Of a claim on the platforms of one column. Of several, it shows the one that is worst for the claim.
+fn cell(accords: &[&Accord], fraction: Option<String>) -> Entry {
+    let Some(accord) = accords.iter().max_by_key(|accord| (accord.ruling().is_none(), accord.ruling()))
+    else {
+        return Entry::default();
+    };
+    let verdict = accord.verdict;
+    let runtime = verdict.claim.basis.runtime().and(verdict.platform.split(" on ").next()).map(str::to_owned);
+    let runs = (!accord.rulings.iter().map(|one| one.1).all_equal()).then(|| accord.each());
+    let disputed = || Entry::ruling(Ruling::Unclear).worded("disputed");
+    accord
+        .ruling()
+        .map_or_else(disputed, Entry::ruling)
+        .detailed([runtime, runs, fraction].into_iter().flatten().join(", "))
+}
+
+fn tally(accords: &[&Accord]) -> String {
+    let disputed = accords.iter().filter(|accord| accord.ruling().is_none()).count();
+    let parts = [
+        counts(accords.iter().filter_map(|accord| accord.ruling())),
+        if disputed > 0 { format!("{disputed} disputed") } else { String::new() },
+    ];
+    parts.iter().filter(|part| !part.is_empty()).join(", ")
 }

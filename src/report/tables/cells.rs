@@ -1,9 +1,9 @@
 //! The tables with a row for each series and a column for each size.
 
 use super::{row, size_header};
-use crate::analysis::reproduction::{Reproduction, average};
+use crate::analysis::reproduction::{Reproduction, Row, average};
 use crate::analysis::{Cell, Summary};
-use crate::experiment::{Series, Status};
+use crate::experiment::{Baseline, Published, Series, Status};
 use crate::report::grid::{Best, Entry, Grid};
 use crate::report::units::share;
 use crate::report::wording::{self, rounds};
@@ -26,9 +26,19 @@ pub(super) fn time_row(summary: &Summary, series: &Series, averaged: bool) -> Ve
     row
 }
 
-pub(super) fn printed_row(name: &str, figures: &[Option<f64>], averaged: bool) -> Vec<Entry> {
-    let all = figures.iter().copied().chain(averaged.then(|| average(figures)));
-    row(name, all.map(|figure| figure.map(Entry::time)))
+pub(super) fn printed_row(name: &str, published: &Published, own: &Row) -> Vec<Entry> {
+    let mean = published.average.then(|| published.printed_average(own.series).or(average(&own.theirs)));
+    row(name, own.theirs.iter().copied().chain(mean).map(|figure| figure.map(Entry::time)))
+}
+
+/// What a reader of the source's figures must know.
+pub(super) fn published_notes(all: &Reproduction) -> Vec<String> {
+    let lacks_one = all.published.average
+        && all.rows.iter().any(|row| all.published.printed_average(row.series).is_none());
+    let averages = lacks_one.then(|| {
+        "Their averages are worked out from their figures, and may differ from the printed ones.".to_owned()
+    });
+    all.published.note.clone().into_iter().chain(averages).collect()
 }
 
 /// A series competes with those that do the same work: the value alone, or the same digits.
@@ -45,8 +55,10 @@ pub(super) fn times(summary: &Summary, beside: Option<&Reproduction>) -> Grid {
     for series in summary.timed() {
         ours.push((rows.len(), series));
         rows.push(time_row(summary, series, averaged));
-        let published = beside.and_then(|reproduction| reproduction.row(series));
-        rows.extend(published.map(|row| printed_row("  published", &row.theirs, averaged)));
+        if let Some(all) = beside {
+            let own = all.rows.iter().find(|row| row.series.label == series.label);
+            rows.extend(own.map(|row| printed_row("  published", all.published, row)));
+        }
     }
     let title = format!("{}: {} of {}, on {host}", experiment.title, experiment.statistic, rounds(summary));
     let mut grid = Grid::of_figures(title, size_header(summary, averaged), rows);
@@ -54,7 +66,27 @@ pub(super) fn times(summary: &Summary, beside: Option<&Reproduction>) -> Grid {
     grid.notes.extend(beside.map(|reproduction| format!("Published: {}", reproduction.published.source)));
     grid.notes.extend(experiment.published.as_ref().and_then(|published| published.note.clone()));
     grid.notes.extend(experiment.note.clone());
+    grid.notes.extend(wording::runtimes(summary, summary.timed()));
     grid
+}
+
+/// Empty unless some series times cold calls.
+pub(super) fn warmed(summary: &Summary) -> Grid {
+    let is_cold = |series: &&Series| summary.cells_of(series).any(|(_, cell)| cell.warmed().is_some());
+    let both = |series: &Series| {
+        let mut warmed = cell_row(summary, series, |cell| cell.warmed().map(Entry::time));
+        warmed[0] = format!("{}, warmed up", series.label).into();
+        [time_row(summary, series, false), warmed]
+    };
+    let title = "Each time by its source's protocol, and once the same process has warmed up".to_owned();
+    Grid {
+        notes: wording::runtimes(summary, summary.timed().filter(is_cold)),
+        ..Grid::of_figures(
+            title,
+            size_header(summary, false),
+            summary.timed().filter(is_cold).flat_map(both).collect(),
+        )
+    }
 }
 
 pub(super) fn memory(summary: &Summary) -> Grid {
@@ -70,8 +102,7 @@ pub(super) fn memory(summary: &Summary) -> Grid {
 
 /// Empty if every series has one thread.
 pub(super) fn threads(summary: &Summary) -> Grid {
-    let given =
-        |series: &Series| if series.may_fork() { series.threads_on(summary.run.info.host.cores) } else { 1 };
+    let given = |series: &Series| series.usable_threads(summary.run.info.host.cores);
     let has_threads = summary.timed().any(|series| given(series) > 1);
     let one = |series: &Series| {
         let mut row = cell_row(summary, series, |cell| {
@@ -88,7 +119,7 @@ pub(super) fn threads(summary: &Summary) -> Grid {
 
 pub(super) fn multiplication(summary: &Summary) -> Grid {
     let entry = |cell: &Cell| cell.multiplication().map(|median| Entry::median(median, share(median)));
-    let profiled = summary.run.series.iter().filter(|series| series.profile);
+    let profiled = summary.shown().filter(|series| series.profile);
     let title = "Multiplication's share of the time: median, with its 95% interval".to_owned();
     let rows = profiled.map(|series| cell_row(summary, series, entry)).collect();
     Grid::of_figures(title, size_header(summary, false), rows)
@@ -96,14 +127,14 @@ pub(super) fn multiplication(summary: &Summary) -> Grid {
 
 pub(super) fn speed_ups(summary: &Summary) -> Grid {
     let (sizes, pairs) = (summary.sizes(), summary.comparisons().collect_vec());
-    let one = |&(label, baseline): &(&str, &str)| {
+    let one = |&(label, baseline): &(&str, &Baseline)| {
         let ratios = sizes.iter().map(|&n| summary.speed_up(label, baseline, n).map(Entry::ratio));
-        row(format!("{label} over {}", wording::baseline(summary, baseline)), ratios)
+        row(format!("{label} over {}", wording::baseline(baseline)), ratios)
     };
     let title = "Speed-up: median of the ratios within each round, with its 95% interval from six rounds on";
     let mut grid =
         Grid::of_figures(title.to_owned(), size_header(summary, false), pairs.iter().map(one).collect());
-    let over_one_baseline = pairs.iter().enumerate().map(|(row, pair)| (pair.1, row)).into_group_map();
+    let over_one_baseline = pairs.iter().enumerate().map(|(row, pair)| (&pair.1.name, row)).into_group_map();
     over_one_baseline.values().for_each(|rows| grid.mark(Best::Highest, rows));
     grid
 }

@@ -4,6 +4,8 @@ mod cells;
 mod claims;
 mod comparison;
 mod growth;
+pub mod hosts;
+mod model;
 mod reproduction;
 
 pub use claims::by_source;
@@ -16,18 +18,19 @@ use crate::analysis::reproduction::Reproduction;
 use crate::analysis::{Judged, Summary};
 
 /// Every table that the run has something for, with the name of its files.
-pub fn all(summary: &Summary, claims: &[Judged]) -> Vec<(&'static str, Grid)> {
+pub fn all(summary: &Summary, claims: &[Judged], verdicts: &[Verdict]) -> Vec<(&'static str, Grid)> {
     let mut tables = Reproduction::of(summary).map_or(Vec::new(), |all| reproduction::tables(summary, &all));
-    let verdicts: Vec<Verdict> = claims.iter().map(|judged| Verdict::of(summary, judged)).collect();
+    tables.extend(model::tables(summary));
     tables.extend([
         ("growth", growth::table(summary)),
         ("times", cells::times(summary, None)),
+        ("warmed", cells::warmed(summary)),
         ("speed-ups", cells::speed_ups(summary)),
         ("multiplication", cells::multiplication(summary)),
         ("memory", cells::memory(summary)),
         ("threads", cells::threads(summary)),
         ("checks", claims::checks(summary, claims)),
-        ("verdicts", claims::verdicts(&verdicts)),
+        ("verdicts", claims::verdicts(summary, verdicts)),
     ]);
     tables.retain(|(_, grid)| !grid.rows.is_empty());
     tables
@@ -37,7 +40,9 @@ pub fn all(summary: &Summary, claims: &[Judged]) -> Vec<(&'static str, Grid)> {
 pub fn for_terminal(summary: &Summary) -> Vec<Grid> {
     let times = cells::times(summary, Reproduction::of(summary).as_ref());
     let left_out = ["beside", "measured", "published", "times", "memory", "threads", "checks"];
-    let others = all(summary, &Judged::all(summary)).into_iter().filter(|table| !left_out.contains(&table.0));
+    let claims = Judged::all(summary);
+    let verdicts: Vec<Verdict> = claims.iter().map(|judged| Verdict::of(summary, judged)).collect();
+    let others = all(summary, &claims, &verdicts).into_iter().filter(|table| !left_out.contains(&table.0));
     Some(times)
         .filter(|times| !times.rows.is_empty())
         .into_iter()

@@ -1,13 +1,13 @@
 //! The tables that set a run beside its published figures.
 
-use super::cells::{printed_row, time_row};
+use super::cells::{printed_row, published_notes, time_row};
 use super::{row, size_header};
 use crate::analysis::Summary;
 use crate::analysis::reproduction::{Reproduction, Row, average, scaled};
 use crate::experiment::{Series, Status};
 use crate::report::grid::{Best, Entry, Grid};
 use crate::report::units::{grouped, three_digits};
-use crate::report::wording::rounds;
+use crate::report::wording::{rounds, runtimes};
 use itertools::Itertools;
 
 pub(super) fn tables(summary: &Summary, all: &Reproduction) -> Vec<(&'static str, Grid)> {
@@ -18,9 +18,8 @@ pub(super) fn tables(summary: &Summary, all: &Reproduction) -> Vec<(&'static str
     };
     let ours = format!("This host: {} of {}", summary.run.experiment.statistic, rounds(summary));
     let ours = table(ours, &|row| time_row(summary, row.series, averaged));
-    let mut theirs =
-        table("Published".to_owned(), &|row| printed_row(&row.series.label, &row.theirs, averaged));
-    theirs.notes.extend(std::iter::once(all.published.source.clone()).chain(all.published.note.clone()));
+    let mut theirs = table("Published".to_owned(), &|row| printed_row(&row.series.label, all.published, row));
+    theirs.notes.extend(std::iter::once(all.published.source.clone()).chain(published_notes(all)));
     let mut tables = vec![("beside", beside(summary, all)), ("measured", ours), ("published", theirs)];
 
     if all.rows.len() > 1 {
@@ -47,9 +46,7 @@ pub(super) fn tables(summary: &Summary, all: &Reproduction) -> Vec<(&'static str
 /// The source's own table, in milliseconds, with our figure before each of theirs.
 fn beside(summary: &Summary, all: &Reproduction) -> Grid {
     let (experiment, published) = (&summary.run.experiment, all.published);
-    let is_listed = |series: &&Series| {
-        series.radix.is_none() && series.algorithm_and_backend().is_some_and(|pair| published.has_row(pair))
-    };
+    let listed = summary.timed().filter(|series| all.lists(series));
     let line = |series: &Series| {
         let cell = |n: u64| summary.cell(&series.label, n);
         let ours = all.sizes.iter().map(|&n| cell(n)?.figure(experiment.statistic)).collect_vec();
@@ -58,10 +55,12 @@ fn beside(summary: &Summary, all: &Reproduction) -> Grid {
         let pairs = all.sizes.iter().enumerate().map(|(i, &n)| {
             [ours[i].map(Entry::milliseconds).or_else(|| fault(n)), theirs[i].map(Entry::printed)]
         });
-        let averages = [&ours, &theirs].map(|figures| average(figures).map(Entry::milliseconds));
+        let printed = published.printed_average(series).map(Entry::printed);
+        let [ours, theirs] = [&ours, &theirs].map(|figures| average(figures).map(Entry::milliseconds));
+        let averages = [ours, printed.or(theirs)];
         row(&series.label, pairs.chain(published.average.then_some(averages)).flatten())
     };
-    let rows = summary.timed().filter(is_listed).unique_by(|series| series.algorithm_and_backend()).map(line);
+    let rows = listed.clone().map(line);
     let sizes = all.sizes.iter().map(|&n| format!("n = {}", grouped(n)));
     let columns =
         sizes.chain(published.average.then(|| "average".to_owned())).cartesian_product(["ours", "theirs"]);
@@ -70,11 +69,10 @@ fn beside(summary: &Summary, all: &Reproduction) -> Grid {
         .map(|(group, name)| (group, name.to_owned()))
         .unzip();
     let title = format!("Milliseconds: our {} of {}, beside theirs", experiment.statistic, rounds(summary));
-    let notes =
-        [Some(format!("Theirs: {}", published.source)), published.note.clone(), experiment.note.clone()];
+    let notes = std::iter::once(format!("Theirs: {}", published.source)).chain(published_notes(all));
     Grid {
         groups,
-        notes: notes.into_iter().flatten().collect(),
+        notes: notes.chain(runtimes(summary, listed)).chain(experiment.note.clone()).collect(),
         ..Grid::of_figures(title, header, rows.collect())
     }
     .marked(Best::Lowest)

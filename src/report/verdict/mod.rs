@@ -2,17 +2,23 @@
 
 pub mod wording;
 
-use super::provenance;
+use super::{provenance, units};
 use crate::analysis::{Finding, Judged, Ruling, Summary};
-use crate::experiment::{Claim, Status, Test};
+use crate::experiment::{Basis, Claim, Status, Test};
 use itertools::Itertools;
 
 pub struct Verdict {
     pub claim: Claim,
     pub ruling: Ruling,
+    /// What it rests on, such as "our model (schoolbook)" or "Mono 4.8.1". Empty if its series say all.
+    pub platform: String,
+    /// Whether the run took that platform.
+    pub was_taken: bool,
     /// The source's figure and ours, for the check that decides.
     pub theirs: String,
     pub ours: String,
+    /// Ours once the runtime has warmed up, if the source's protocol times cold calls.
+    pub warmed: String,
     /// What those figures are of.
     pub compared: String,
     /// The rule and its outcome, in a sentence or two.
@@ -27,7 +33,7 @@ impl Verdict {
     pub fn of(summary: &Summary, judged: &Judged) -> Self {
         let (finding, claim) = (judged.deciding(), judged.claim);
         let (measure, size, wanted) =
-            (wording::measure(finding), wording::size(finding), wording::wanted(&finding.check.test));
+            (wording::measure(finding), wording::size(finding), wording::wanted(finding.check));
         let found = wording::found(finding).map(|entry| entry.text);
         let remarks: String =
             wording::remarks(summary, finding).iter().map(|one| format!("; {one}")).collect();
@@ -42,18 +48,29 @@ impl Verdict {
             false => (String::new(), format!(", and the claim needs {wanted}")),
         };
         let claimed = match finding.check.test {
-            Test::Place { place, .. } => Some(format!("place {place}")),
+            Test::Place(place) => Some(format!("place {place}")),
             _ => None,
         };
         let place = wording::places(finding);
+        let warmed = finding.warmed.map(units::ratio);
+        let conditions = claim.conditions.as_ref().map(|text| format!(" {text}")).unwrap_or_default();
         Self {
+            platform: match (claim.basis, claim.basis.platform()) {
+                (Basis::Model(backend), _) => format!("our model ({backend})"),
+                (_, platform) => {
+                    platform.map(|one| super::wording::platform(summary, one)).unwrap_or_default()
+                }
+            },
+            was_taken: summary.took_platform_of(claim),
             evidence: format!(
-                "{}, {measure} is {}{need}{}{remarks}.{}{remedy}",
+                "{}, {measure} is {}{need}{}{remarks}.{}{}{conditions}{remedy}",
                 capitalised(&size),
                 found.as_deref().unwrap_or("unknown"),
                 place.as_ref().map(|place| format!("; it is in {place}")).unwrap_or_default(),
+                warmed.as_ref().map(|ratio| format!(" Warmed up, it is {ratio}.")).unwrap_or_default(),
                 tally(judged)
             ),
+            warmed: warmed.unwrap_or_default(),
             compared: format!(
                 "{} {size}{remarks}.{reading}{remedy}",
                 capitalised(measure.trim_start_matches("the "))
@@ -73,7 +90,7 @@ impl Verdict {
 /// The command that measures a claim whose cells did not run. There is none for a cell that failed.
 fn remedy(summary: &Summary, judged: &Judged) -> Option<String> {
     let mut gaps = judged.findings.iter().filter_map(|finding| finding.gap);
-    let can_help = judged.ruling() == Ruling::Unmeasured && gaps.all(|gap| gap.2 < Some(Status::Failed));
+    let can_help = judged.ruling() == Ruling::Unmeasured && gaps.all(|gap| gap.2 < Some(Status::Overflow));
     can_help.then(|| provenance::measuring(summary, judged.claim))
 }
 
@@ -101,4 +118,15 @@ pub fn counts(rulings: impl Iterator<Item = Ruling>) -> String {
         Some(format!("{count} {}", if count == 1 { one } else { many }))
     };
     rulings.sorted().dedup_with_count().map(|(count, ruling)| (ruling, count)).filter_map(count).join(", ")
+}
+
+/// If some source was judged on a model and none on a runtime, says so, and what runs the real thing.
+pub fn model_notice(summary: &Summary, verdicts: &[Verdict]) -> Option<String> {
+    let taken = || verdicts.iter().filter(|verdict| verdict.was_taken && verdict.claim.source.is_some());
+    let is_model = taken().any(|verdict| matches!(verdict.claim.basis, Basis::Model(_)))
+        && taken().all(|verdict| verdict.claim.basis.runtime().is_none());
+    let remedy = provenance::originals(summary.run).map(|command| format!(" To run that: {command}"));
+    is_model.then(|| {
+        format!("This run used a model, not the source's own language.{}", remedy.unwrap_or_default())
+    })
 }

@@ -1,10 +1,11 @@
 //! One check in words: what it measures, what it needs, what it found, and what the source says.
 
-use crate::analysis::{Finding, Growth, Median, Ruling, Summary};
-use crate::experiment::{Bounds, Exact, Test};
+use crate::analysis::{Finding, Growth, Median, Ruling, Summary, slope};
+use crate::experiment::{Bounds, Check, Exact, Test};
+use crate::input::text::counted;
 use crate::report::grid::Entry;
 use crate::report::units::{self, grouped, short, three_digits};
-use crate::report::wording::fate;
+use crate::report::wording::{fate, protocol};
 use itertools::Itertools;
 
 pub fn measure(finding: &Finding) -> String {
@@ -18,13 +19,29 @@ pub fn measure(finding: &Finding) -> String {
             format!("the longest chain of multiplications in {label}")
         }
         (Test::Exact(Exact::Stirling(_)), _) => "1/a − 12n".to_owned(),
+        (Test::Growth(_), _) => format!("the exponent of n in the time of {label}"),
+        (Test::Overflows(_), _) => format!("the outcome of {label}"),
+        (Test::SpeedUpRatio(_), Some(rival)) => format!(
+            "the speed-up of {label} over {rival}, divided by that of {}",
+            finding.check.others[1..].join(" over ")
+        ),
         (_, Some(rival)) => format!("the speed-up of {label} over {rival}"),
         (_, None) => format!("the place of {label}"),
     }
 }
 
 pub fn size(finding: &Finding) -> String {
-    finding.n.map_or("on average".to_owned(), |n| format!("at n = {}", grouped(n)))
+    match (finding.n, finding.check.test, &finding.check.sizes[..]) {
+        (Some(n), _, _) => format!("at n = {}", grouped(n)),
+        (_, Test::Growth(_), [first, .., last]) => {
+            format!("from n = {} to {}", grouped(first), grouped(last))
+        }
+        _ => "on average".to_owned(),
+    }
+}
+
+fn outcome(overflows: bool) -> String {
+    if overflows { "an overflow" } else { "an answer" }.to_owned()
 }
 
 pub fn found(finding: &Finding) -> Option<Entry> {
@@ -33,9 +50,13 @@ pub fn found(finding: &Finding) -> Option<Entry> {
         Test::Exact(Exact::Count { .. }) => grouped(found.value),
         Test::Exact(Exact::LongestPath { .. }) => three_digits(found.value) + "n",
         Test::Exact(Exact::Stirling(_)) => short(found.value),
+        Test::Growth(_) => units::ratio(found).replace('×', ""),
         _ => units::ratio(found),
     };
-    finding.ratio.map(|found| Entry::median(found, text(found)))
+    finding.ratio.map(|found| match finding.check.test {
+        Test::Overflows(_) => outcome(found.value > 0.0).into(),
+        _ => Entry::median(found, text(found)),
+    })
 }
 
 /// Those that the intervals leave open.
@@ -47,7 +68,7 @@ pub fn places(finding: &Finding) -> Option<String> {
 }
 
 /// Empty if the claim has no bounds.
-pub fn wanted(test: &Test) -> String {
+pub fn wanted(check: &Check) -> String {
     let range = |Bounds { min, max }: Bounds, scale: f64, unit: &str| match [min, max]
         .map(|end| end.map(|end| short(end * scale) + unit))
     {
@@ -55,10 +76,11 @@ pub fn wanted(test: &Test) -> String {
         [Some(min), None] => format!("at least {min}"),
         [None, max] => max.map(|max| format!("at most {max}")).unwrap_or_default(),
     };
-    match *test {
-        Test::SpeedUp { bounds, .. } => range(bounds, 1.0, "×"),
+    match check.test {
+        Test::SpeedUp(bounds) | Test::SpeedUpRatio(bounds) => range(bounds, 1.0, "×"),
+        Test::Overflows(overflows) => outcome(overflows),
         Test::Multiplication(bounds) => range(bounds, 100.0, "%"),
-        Test::Place { ref rivals, place } => format!("place {place} of {}", rivals.len() + 1),
+        Test::Place(place) => format!("place {place} of {}", check.others.len() + 1),
         Test::Exact(Exact::Count { per_n, plus, .. }) => {
             let terms = [
                 (per_n != 0.0).then(|| short(per_n) + "n"),
@@ -67,19 +89,23 @@ pub fn wanted(test: &Test) -> String {
             terms.into_iter().flatten().join(" + ").replace("+ -", "− ")
         }
         Test::Exact(Exact::LongestPath { bounds, .. }) => range(bounds, 1.0, "n"),
-        Test::Exact(Exact::Stirling(bounds)) => range(bounds, 1.0, ""),
+        Test::Growth(bounds) | Test::Exact(Exact::Stirling(bounds)) => range(bounds, 1.0, ""),
     }
 }
 
 /// What the rule states, or else what the source's own table or formula gives for this check.
 pub fn theirs(summary: &Summary, finding: &Finding) -> Option<String> {
-    let total = |label: &str| -> Option<f64> {
-        let (published, series) = (summary.run.experiment.published.as_ref()?, summary.series(label)?);
-        finding.check.sizes.iter().map(|&n| published.time(series, n)).sum()
-    };
+    let time =
+        |label: &str, n: u64| summary.run.experiment.published.as_ref()?.time(summary.series(label)?, n);
+    let total = |label: &str| finding.check.sizes.iter().map(|&n| time(label, n)).sum::<Option<f64>>();
     finding.check.stated.clone().or_else(|| match finding.check.test {
         Test::Exact(Exact::Count { per_n, plus, .. }) => Some(grouped(per_n * finding.n? as f64 + plus)),
-        Test::Exact(Exact::Stirling(_)) => Some(wanted(&finding.check.test)),
+        Test::Exact(Exact::Stirling(_)) | Test::Overflows(_) => Some(wanted(finding.check)),
+        Test::SpeedUpRatio(_) => None,
+        Test::Growth(_) => {
+            let point = |&n: &u64| Some(((n as f64).ln(), time(&finding.check.series, n)?.ln()));
+            slope(&finding.check.sizes.iter().map(point).collect::<Option<Vec<_>>>()?).map(three_digits)
+        }
         _ => {
             let ratio = total(finding.rival?)? / total(&finding.check.series)?;
             ratio.is_normal().then(|| three_digits(ratio) + "×")
@@ -91,13 +117,20 @@ pub fn theirs(summary: &Summary, finding: &Finding) -> Option<String> {
 pub fn remarks(summary: &Summary, finding: &Finding) -> Vec<String> {
     let test = &finding.check.test;
     let (is_exact, count) = (matches!(test, Test::Exact(_)), finding.check.sizes.len());
-    let is_thin = !is_exact && finding.ratio.is_some_and(|ratio| ratio.interval.is_none());
+    let has_rounds = !is_exact && !matches!(test, Test::Overflows(_));
+    let is_thin = has_rounds && finding.ratio.is_some_and(|ratio| ratio.interval.is_none());
     // A count of steps is easily taken for a law of the time.
-    let counted = summary
+    let stepped = summary
         .series(&finding.check.series)
         .filter(|_| matches!(test, Test::Exact(Exact::LongestPath { .. })));
+    let cold =
+        finding.check.labels().filter_map(|label| summary.series(label)).find(|one| protocol(one).is_some());
+    let cold = cold.filter(|_| has_rounds && finding.ratio.is_some());
     let all = [
         finding.gap.map(|(label, n, status)| format!("{label} {} at n = {}", fate(status), grouped(n))),
+        threads(summary, finding),
+        speed_ups(summary, finding),
+        cold.and_then(protocol).map(|protocol| format!("timed by {protocol}")),
         is_thin.then(|| "an interval needs six rounds".to_owned()),
         finding.tied_within.map(|reach| format!("it ties to within {:.1}%", (1000.0 * reach).ceil() / 10.0)),
         finding
@@ -107,9 +140,41 @@ pub fn remarks(summary: &Summary, finding: &Finding) -> Vec<String> {
             Ruling::Holds => format!("it holds at each of {} sizes", grouped(count)),
             _ => format!("it is the worst of {} sizes", grouped(count)),
         }),
-        counted
+        stepped
             .and_then(|series| Growth::of(summary, series))
             .map(|growth| format!("the time itself grows as n to the power {:.2}", growth.ours)),
     ];
     all.into_iter().flatten().collect()
+}
+
+/// If its series has another number of threads than some rival, that may be what decides.
+fn threads(summary: &Summary, finding: &Finding) -> Option<String> {
+    let threads = |label: &str| {
+        let series = summary.series(label).filter(|one| one.pair().is_some() || one.threads.is_some())?;
+        Some(series.usable_threads(summary.run.info.host.cores))
+    };
+    let (check, own) = (finding.check, threads(&finding.check.series)?);
+    let rivals =
+        &check.others[..if matches!(check.test, Test::SpeedUpRatio(_)) { 1 } else { check.others.len() }];
+    let others = rivals.iter().filter_map(|rival| threads(rival)).filter(|&count| count != own).collect_vec();
+    let counts = others.iter().sorted().dedup().join(" or ");
+    let who = match (others.len(), rivals.len()) {
+        (0, _) => return None,
+        (_, 1) => "its rival has".to_owned(),
+        (some, all) => format!("{some} of its {all} rivals {}", if some == 1 { "has" } else { "have" }),
+    };
+    Some(format!("it has {}, and {who} {counts}", counted(own, "thread")))
+}
+
+/// The two of which a ratio was taken.
+fn speed_ups(summary: &Summary, finding: &Finding) -> Option<String> {
+    let (Test::SpeedUpRatio(_), [rival, fast, slow]) = (finding.check.test, &finding.check.others[..]) else {
+        return None;
+    };
+    let over = |fast: &str, slow: &str| {
+        summary.cell(fast, finding.n?)?.speed_up_over(summary.cell(slow, finding.n?)?)
+    };
+    let [first, second] =
+        [over(&finding.check.series, rival)?, over(fast, slow)?].map(|one| three_digits(one.value));
+    Some(format!("they are {first}× and {second}×"))
 }

@@ -1,0 +1,247 @@
+//! What the samples say to one check, from the 95% intervals of ratios within each round.
+
+use super::exact::Outcome;
+use super::ratios::{self, Ratios, Rounds, quotients, totals};
+use super::statistics::Median;
+use super::{Cell, Interval, Summary};
+use crate::experiment::{Bounds, Check, Exact, Status, Test};
+use itertools::Itertools;
+use std::ops::RangeInclusive;
+
+/// A tie that is wider than this may yet turn out to be a small lead, so further rounds go on with it.
+const CLOSE_TIE: f64 = 0.03;
+
+/// A claim takes the last of these that any of its checks has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, strum::Display)]
+pub enum Ruling {
+    /// The claim asks for none.
+    #[strum(serialize = "no verdict")]
+    Withheld,
+    #[strum(serialize = "holds")]
+    Holds,
+    #[strum(serialize = "a tie")]
+    Tie,
+    #[strum(serialize = "unclear on this host")]
+    Unclear,
+    /// A cell that would decide it has no time.
+    #[strum(serialize = "not measured")]
+    Unmeasured,
+    #[strum(serialize = "does not hold")]
+    Fails,
+}
+
+/// What the samples say to one check.
+pub struct Finding<'a> {
+    pub check: &'a Check,
+    pub ruling: Ruling,
+    /// The series that the ratio is over. For a place, it is the rival that comes closest to deciding.
+    pub rival: Option<&'a str>,
+    /// For an exact rule, what it found.
+    pub ratio: Option<Median>,
+    /// The same ratio once the runtime has warmed up, if the check times cold calls.
+    pub warmed: Option<Median>,
+    /// The size of the ratio. `None` for an average.
+    pub n: Option<u64>,
+    /// The places that the intervals leave open.
+    pub places: Option<RangeInclusive<usize>>,
+    /// A cell that has no time, and its status if it was tried.
+    pub gap: Option<(&'a str, u64, Option<Status>)>,
+    /// Of a tie: the furthest that its intervals reach from the bound, as a fraction.
+    pub tied_within: Option<f64>,
+    /// It would fail if it were its claim's only comparison.
+    pub leans_to_fail: bool,
+    /// The rivals with which more rounds would help.
+    open: Vec<&'a str>,
+    /// The logarithm of the factor by which the ratio is on the claim's side. Negative if it is not.
+    pub(super) margin: f64,
+}
+
+impl<'a> Finding<'a> {
+    pub fn is_open(&self) -> bool {
+        self.ruling == Ruling::Unclear || self.tied_within.is_some_and(|reach| reach > CLOSE_TIE)
+    }
+
+    /// The cells that a further round must time. There are none if it could not help.
+    pub fn open_cells(&self) -> Vec<(&'a str, u64)> {
+        let labels = std::iter::once(self.check.series.as_str()).chain(self.open.iter().copied());
+        let can_help =
+            !self.open.is_empty() || matches!(self.check.test, Test::Multiplication(_) | Test::Growth(_));
+        labels.filter(|_| can_help).cartesian_product(self.check.sizes.iter().copied()).collect()
+    }
+
+    /// Its claim has so many `checks`.
+    pub(super) fn of(summary: &Summary, check: &'a Check, checks: usize) -> Self {
+        let total = |label: &str, part: fn(&Cell) -> Rounds| totals(summary, label, &check.sizes, part);
+        let gathered = |rounds: Rounds| Ratios {
+            values: rounds.into_values().collect(),
+            confidence: summary.confidence,
+            checks,
+        };
+        let speed_up = |rival: &str, part: fn(&Cell) -> Rounds| {
+            let own = quotients(&total(rival, part), &total(&check.series, part));
+            gathered(match (check.test, &check.others[..]) {
+                (Test::SpeedUpRatio(_), [_, fast, slow]) => {
+                    quotients(&own, &quotients(&total(slow, part), &total(fast, part)))
+                }
+                _ => own,
+            })
+        };
+        let mut finding = match check.test {
+            Test::Exact(rule) => return Self::exact(check, rule),
+            Test::Overflows(claimed) => return Self::of_stack(summary, check, claimed),
+            Test::Multiplication(bounds) => {
+                let [part, whole] =
+                    [ratios::multiplying, ratios::walls].map(|part| total(&check.series, part));
+                Self::bounded(check, None, &gathered(quotients(&part, &whole)), bounds)
+            }
+            Test::Growth(bounds) => Self::bounded(
+                check,
+                None,
+                &gathered(ratios::exponents(summary, &check.series, &check.sizes)),
+                bounds,
+            ),
+            Test::SpeedUp(bounds) | Test::SpeedUpRatio(bounds) => {
+                let rival = check.others.first().map_or("", String::as_str);
+                Self::bounded(check, Some(rival), &speed_up(rival, ratios::walls), bounds)
+            }
+            Test::Place(place) => {
+                let ratios =
+                    check.others.iter().map(|rival| (rival.as_str(), speed_up(rival, ratios::walls)));
+                Self::placed(check, &ratios.collect_vec(), place)
+            }
+        };
+        let has_warmed = |(label, &n): (&str, &u64)| summary.cell(label, n).and_then(Cell::warmed).is_some();
+        if check.labels().cartesian_product(&check.sizes).any(has_warmed) {
+            finding.warmed = finding.rival.and_then(|rival| speed_up(rival, ratios::warmed).median());
+        }
+        let cells = check.labels().cartesian_product(&check.sizes);
+        finding.gap = cells
+            .map(|(label, &n)| (label, n, summary.cell(label, n).and_then(|cell| cell.status)))
+            .find(|&(_, _, status)| status != Some(Status::Ok));
+        if finding.gap.is_some() && finding.ruling == Ruling::Unclear {
+            (finding.ruling, finding.leans_to_fail) = (Ruling::Unmeasured, false);
+        }
+        finding
+    }
+
+    /// With nothing found yet.
+    fn new(check: &'a Check, ruling: Ruling) -> Self {
+        Self {
+            check,
+            ruling,
+            rival: None,
+            ratio: None,
+            warmed: None,
+            n: check.sizes.iter().copied().exactly_one().ok(),
+            places: None,
+            gap: None,
+            tied_within: None,
+            leans_to_fail: false,
+            open: Vec::new(),
+            margin: f64::INFINITY,
+        }
+    }
+
+    fn exact(check: &'a Check, rule: Exact) -> Self {
+        let Some(Outcome { n, found, holds, margin }) = Outcome::worst(rule, &check.sizes) else {
+            return Self::new(check, Ruling::Unmeasured);
+        };
+        let ruling = if holds { Ruling::Holds } else { Ruling::Fails };
+        Self {
+            ratio: Some(Median { value: found, interval: None }),
+            n: Some(n),
+            margin,
+            ..Self::new(check, ruling)
+        }
+    }
+
+    /// The ratio is 1 if it overflowed, and 0 if it did not.
+    fn of_stack(summary: &Summary, check: &'a Check, claimed: bool) -> Self {
+        let n = check.sizes[0];
+        match summary.cell(&check.series, n).and_then(|cell| cell.status) {
+            Some(status @ (Status::Ok | Status::Overflow)) => {
+                let overflowed = status == Status::Overflow;
+                Self {
+                    ratio: Some(Median { value: f64::from(overflowed), interval: None }),
+                    // Of several that hold, the overflow says the most.
+                    margin: f64::from(!overflowed),
+                    ..Self::new(check, if overflowed == claimed { Ruling::Holds } else { Ruling::Fails })
+                }
+            }
+            status => Self { gap: Some((&check.series, n, status)), ..Self::new(check, Ruling::Unmeasured) },
+        }
+    }
+
+    fn bounded(check: &'a Check, rival: Option<&'a str>, ratios: &Ratios, bounds: Bounds) -> Self {
+        let (min, max) = (bounds.min.unwrap_or(0.0), bounds.max.unwrap_or(f64::INFINITY));
+        let refutes = |interval: Option<Interval>| {
+            interval.is_some_and(|interval| interval.high < min || max < interval.low)
+        };
+        // Only a speed-up has ties. A share lives within a few percent of its bound anyway.
+        let tie = rival.and_then(|_| ratios.tie_with(min).or(ratios.tie_with(max)));
+        let ruling = match ratios.interval() {
+            Some(interval) if min <= interval.low && interval.high <= max => Ruling::Holds,
+            _ if refutes(ratios.refuting_interval(1)) => Ruling::Fails,
+            _ if tie.is_some() => Ruling::Tie,
+            _ => Ruling::Unclear,
+        };
+        let ratio = ratios.median();
+        Self {
+            rival,
+            ratio,
+            tied_within: tie.filter(|_| ruling == Ruling::Tie),
+            leans_to_fail: ruling == Ruling::Unclear && refutes(ratios.interval()),
+            open: check.others.iter().map(String::as_str).collect(),
+            margin: ratio.map_or(f64::INFINITY, |ratio| (ratio.value / min).min(max / ratio.value).ln()),
+            ..Self::new(check, ruling)
+        }
+    }
+
+    /// From the speed-up over each rival.
+    fn placed(check: &'a Check, ratios: &[(&'a str, Ratios)], place: usize) -> Self {
+        let those = |test: &dyn Fn(&Ratios) -> bool| {
+            Vec::from_iter(ratios.iter().filter(|rival| test(&rival.1)).map(|rival| rival.0))
+        };
+        let is_ahead = |interval: Option<Interval>| interval.is_some_and(|interval| interval.high < 1.0);
+        let is_behind = |interval: Option<Interval>| interval.is_some_and(|interval| interval.low > 1.0);
+        let (ahead, behind) =
+            (those(&|one| is_ahead(one.interval())), those(&|one| is_behind(one.interval())));
+        let (last, places) = (ratios.len() + 1, ahead.len() + 1..=ratios.len() + 1 - behind.len());
+        let is_undecided = |one: &Ratios| !is_ahead(one.interval()) && !is_behind(one.interval());
+        let is_close = |one: &Ratios| one.tie_with(1.0).is_some_and(|reach| reach <= CLOSE_TIE);
+        let undecided = those(&|one| !one.values.is_empty() && is_undecided(one) && !is_close(one));
+        let ties = ratios.iter().filter_map(|rival| rival.1.tie_with(1.0)).collect_vec();
+        // To show that k of r rivals are on one side is to pick among r − k + 1 chances.
+        let (witnesses, needed, sure) = match place < *places.start() {
+            true => (ahead, place, those(&|one| is_ahead(one.refuting_interval(last - place)))),
+            false => (behind, last + 1 - place, those(&|one| is_behind(one.refuting_interval(place - 1)))),
+        };
+        let (ruling, open) = match places.end() - places.start() {
+            _ if sure.len() >= needed => (Ruling::Fails, Vec::new()),
+            _ if !places.contains(&place) => {
+                (Ruling::Unclear, witnesses.into_iter().filter(|one| !sure.contains(one)).collect())
+            }
+            0 => (Ruling::Holds, Vec::new()),
+            open if open == ties.len() => (Ruling::Tie, undecided),
+            _ => (Ruling::Unclear, undecided),
+        };
+        // From the fastest rival on, those before the place should be faster, and the rest slower.
+        let measured = ratios.iter().filter_map(|(rival, ratios)| Some((*rival, ratios.median()?)));
+        let margins = (1..).zip(measured.sorted_by(|a, b| a.1.value.total_cmp(&b.1.value))).map(
+            |(position, (rival, ratio))| {
+                (rival, ratio, if position < place { -ratio.value.ln() } else { ratio.value.ln() })
+            },
+        );
+        let worst = margins.min_by(|a, b| a.2.total_cmp(&b.2));
+        Self {
+            rival: worst.map(|worst| worst.0),
+            ratio: worst.map(|worst| worst.1),
+            tied_within: ties.into_iter().reduce(f64::max).filter(|_| ruling == Ruling::Tie),
+            leans_to_fail: ruling == Ruling::Unclear && !places.contains(&place),
+            places: worst.map(|_| places),
+            open,
+            margin: worst.map_or(f64::INFINITY, |worst| worst.2),
+            ..Self::new(check, ruling)
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! The figure that a check measures, once in each round, and its intervals.
+
+use super::statistics::{Confidence, Median, slope};
+use super::{Cell, Interval, Summary};
+use std::collections::BTreeMap;
+
+/// A ratio ties with a bound if its interval holds the bound, and reaches no further from it than this.
+pub const TIE: f64 = 0.05;
+
+/// The sum over the sizes, in each round that has them all.
+pub fn totals(summary: &Summary, label: &str, sizes: &[u64], part: fn(&Cell) -> Rounds) -> Rounds {
+    let cells = sizes.iter().map(|&n| summary.cell(label, n).map(part).unwrap_or_default());
+    cells.reduce(|sum, cell| combined(&sum, &cell, |a, b| a + b)).unwrap_or_default()
+}
+
+/// A figure for each round.
+pub type Rounds = BTreeMap<usize, f64>;
+
+fn combined(a: &Rounds, b: &Rounds, combine: fn(f64, f64) -> f64) -> Rounds {
+    a.iter().filter_map(|(&round, &a)| Some((round, combine(a, *b.get(&round)?)))).collect()
+}
+
+pub fn quotients(a: &Rounds, b: &Rounds) -> Rounds {
+    combined(a, b, |a, b| a / b)
+}
+
+/// The exponent k of time ∝ nᵏ, in each round that has all the sizes.
+pub fn exponents(summary: &Summary, label: &str, sizes: &[u64]) -> Rounds {
+    let fitted = |round: usize| {
+        let point =
+            |&n: &u64| Some(((n as f64).ln(), summary.cell(label, n)?.timings.get(&round)?.wall_ns.ln()));
+        Some((round, slope(&sizes.iter().map(point).collect::<Option<Vec<_>>>()?)?))
+    };
+    totals(summary, label, sizes, walls).into_keys().filter_map(fitted).collect()
+}
+
+/// The times after a warm-up. Only a series with cold calls has others.
+pub fn warmed(cell: &Cell) -> Rounds {
+    let own: Rounds =
+        cell.timings.iter().filter_map(|(&round, timing)| Some((round, timing.warmed_ns?))).collect();
+    if own.is_empty() { walls(cell) } else { own }
+}
+
+pub fn walls(cell: &Cell) -> Rounds {
+    cell.timings.iter().map(|(&round, timing)| (round, timing.wall_ns)).collect()
+}
+
+pub fn multiplying(cell: &Cell) -> Rounds {
+    cell.timings.iter().filter_map(|(&round, timing)| Some((round, timing.multiply_ns?))).collect()
+}
+
+/// One ratio in each round that has it.
+pub struct Ratios {
+    pub values: Vec<f64>,
+    pub confidence: Confidence,
+    /// In the claim.
+    pub checks: usize,
+}
+
+impl Ratios {
+    pub fn median(&self) -> Option<Median> {
+        Median::with(self.values.iter().copied(), self.confidence)
+    }
+
+    pub fn interval(&self) -> Option<Interval> {
+        self.median()?.interval
+    }
+
+    /// A claim holds only if all its comparisons do, which needs no correction for their number. But
+    /// any one can refute it, so that takes a wider interval. Its own check has so many `chances` to.
+    pub fn refuting_interval(&self, chances: usize) -> Option<Interval> {
+        Median::with(self.values.iter().copied(), self.confidence.shared(self.checks * chances))?.interval
+    }
+
+    pub fn tie_with(&self, bound: f64) -> Option<f64> {
+        let Interval { low, high } =
+            self.interval().filter(|interval| (interval.low..=interval.high).contains(&bound))?;
+        Some((high / bound).max(bound / low) - 1.0).filter(|&reach| reach <= TIE)
+    }
+}

@@ -1,0 +1,117 @@
+//! What it takes to repeat a run, besides factorium: its runtimes, and the files of its users' programs.
+
+use super::series::{Program, Series, Subject};
+use crate::input::text::excerpt;
+use crate::runtime::Runtime;
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::collections::BTreeMap;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Needs {
+    /// Each runtime's id and version. One that could not be used has none.
+    pub runtimes: BTreeMap<String, Option<String>>,
+    pub files: Vec<NeededFile>,
+}
+
+/// A user's program, or one of its arguments that is a file.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct NeededFile {
+    pub series: String,
+    /// Its place in the command, from 0.
+    word: usize,
+    /// As in the command, but without the folders of an absolute path.
+    pub name: String,
+    pub sha256: String,
+}
+
+/// How this host differs from the one that a run was taken on, in sentences.
+#[derive(Default)]
+pub struct Differences {
+    /// Each with the label of the series that needs it.
+    pub missing: Vec<(String, String)>,
+    pub changed: Vec<String>,
+}
+
+/// The file that a word of the command names, when it runs from `folder`.
+fn file(program: &Program, word: usize, folder: &Path) -> Option<PathBuf> {
+    match word {
+        0 => program.executable(folder),
+        _ => Some(folder.join(&program.cwd).join(program.words.get(word)?)).filter(|path| path.is_file()),
+    }
+}
+
+fn digest(path: &Path) -> Option<String> {
+    let (mut reader, mut hasher) = (BufReader::new(std::fs::File::open(path).ok()?), Sha256::new());
+    while let piece @ [_, ..] = reader.fill_buf().ok()? {
+        hasher.update(piece);
+        let len = piece.len();
+        reader.consume(len);
+    }
+    Some(hex::encode(hasher.finalize()))
+}
+
+fn version(runtime: Runtime) -> Option<String> {
+    runtime.find().ok().map(|installation| installation.version.clone())
+}
+
+impl Needs {
+    /// Of these series on this host, when their programs run from `folder`.
+    pub fn of(series: &[Series], folder: &Path) -> Self {
+        let mut files = Vec::new();
+        for one in series {
+            let Subject::External(program) = &one.subject else { continue };
+            files.extend(program.words.iter().map(Path::new).enumerate().filter_map(|(word, path)| {
+                let name = if path.is_absolute() { path.file_name()? } else { path.as_os_str() };
+                let sha256 = digest(&file(program, word, folder)?)?;
+                Some(NeededFile {
+                    series: one.label.clone(),
+                    word,
+                    name: name.to_string_lossy().into(),
+                    sha256,
+                })
+            }));
+        }
+        let runtimes = series.iter().filter_map(Series::runtime).map(|one| (one.to_string(), version(one)));
+        Self { runtimes: runtimes.collect(), files }
+    }
+
+    pub fn version(&self, runtime: Runtime) -> Option<&str> {
+        self.runtimes.get(&runtime.to_string())?.as_deref()
+    }
+
+    /// For those of the run's series that are to be timed again, from the current folder.
+    pub fn differences(&self, series: &[Series]) -> Differences {
+        let mut found = Differences::default();
+        for needed in &self.files {
+            let subject = series.iter().find(|one| one.label == needed.series).map(|one| &one.subject);
+            let Some(Subject::External(program)) = subject else { continue };
+            let name = excerpt(&needed.name);
+            match file(program, needed.word, Path::new(".")) {
+                None => {
+                    let kind = if needed.word == 0 { "program" } else { "file" };
+                    found.missing.push((needed.series.clone(), format!("the {kind} `{name}` was not found")));
+                }
+                Some(path) if digest(&path).as_ref() != Some(&needed.sha256) => {
+                    found.changed.push(format!("`{name}` is not the file that the run timed"));
+                }
+                Some(_) => (),
+            }
+        }
+        for runtime in series.iter().filter_map(Series::runtime).unique() {
+            match (self.version(runtime), version(runtime)) {
+                (Some(then), now) if now.as_deref() != Some(then) => {
+                    let now = now.as_deref().unwrap_or("none");
+                    found.changed.push(format!("the run had {}, and this host has {now}", excerpt(then)));
+                }
+                _ => (),
+            }
+        }
+        found.changed = found.changed.into_iter().unique().collect();
+        found
+    }
+}

@@ -1,0 +1,56 @@
+//! Gives the series of a stored run other labels, in memory. Every mention of a label changes with it, so
+//! no figure and no verdict does.
+
+use super::{Run, Series};
+use anyhow::{Result, bail};
+use itertools::Itertools;
+use std::collections::HashMap;
+
+impl Series {
+    /// `old` is its label, or its name in a legend, which lacks the platform.
+    pub fn answers_to(&self, old: &str) -> bool {
+        self.label == old || (self.short_label == old && !old.is_empty())
+    }
+
+    fn rename(&mut self, old: &str, new: &str) {
+        let platform = self.platform().filter(|_| self.label != old);
+        self.label = platform.map_or(new.to_owned(), |platform| format!("{new}/{platform}"));
+        self.short_label = new.to_owned();
+    }
+}
+
+impl Run {
+    /// Each pair is an old name and a new one. They apply all at once, so two may be swapped.
+    pub fn rename(&mut self, pairs: &[(String, String)]) -> Result<()> {
+        let mut labels = HashMap::new();
+        for series in self.experiment.series.iter_mut().chain(&mut self.series) {
+            let fitting = pairs.iter().filter(|(old, _)| series.answers_to(old));
+            if let Some((old, new)) = fitting.max_by_key(|(old, _)| *old == series.label) {
+                let label = series.label.clone();
+                series.rename(old, new);
+                labels.insert(label, series.label.clone());
+            }
+        }
+        if let Some(twice) = self.experiment.series.iter().map(|series| &series.label).duplicates().next() {
+            bail!("--label: two series of `{}` would be called `{twice}`", self.experiment.name);
+        }
+        let all_series = self.experiment.series.iter_mut().chain(&mut self.series);
+        let baselines = all_series.flat_map(|series| &mut series.baselines);
+        let published = self.experiment.published.iter_mut().flat_map(|published| {
+            published.rows.iter_mut().flat_map(|row| &mut row.labels).chain(&mut published.reference)
+        });
+        let checks = self.experiment.claims.iter_mut().flat_map(|claim| &mut claim.checks);
+        let mentions = (baselines
+            .flat_map(|baseline| baseline.labels.iter_mut().chain([&mut baseline.name])))
+        .chain(published)
+        .chain(checks.flat_map(|check| check.labels_mut()))
+        .chain(self.samples.iter_mut().map(|sample| &mut sample.series))
+        .chain(self.tasks.iter_mut().map(|task| &mut task.series))
+        .chain(self.info.needs.files.iter_mut().map(|file| &mut file.series))
+        .chain(self.info.plan.series.iter_mut().map(|planned| &mut planned.label));
+        for label in mentions {
+            labels.get(label).into_iter().for_each(|new| label.clone_from(new));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,137 @@
+//! Builds a port for an installed runtime. It is kept in the user's cache, under a digest of both.
+
+use super::find::{Absence, Installation, numbers};
+use super::{Runtime, tool};
+use anyhow::{Context, Result};
+use include_dir::{Dir, include_dir};
+use sha2::{Digest, Sha256};
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use tempfile::TempDir;
+
+static PORTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/ports");
+
+const BUILD_LIMIT: Duration = Duration::from_secs(300);
+/// Without the last setting, .NET would need the library ICU.
+const DOTNET_CONFIG: &str = r#"{"runtimeOptions": {"framework": {"name": "Microsoft.NETCore.App", "version": "VERSION"},
+"configProperties": {"System.Globalization.Invariant": true}}}"#;
+
+/// Each file's name and text.
+pub(super) type Sources = BTreeMap<String, String>;
+
+/// A port that is ready to run.
+pub struct Port {
+    pub(super) installation: &'static Installation,
+    /// It runs in this folder.
+    pub folder: PathBuf,
+    /// Holds that folder, if the cache could not.
+    _temporary: Option<TempDir>,
+}
+
+pub(super) fn sources(runtime: Runtime) -> Sources {
+    let language =
+        if matches!(runtime, Runtime::Dotnet4 | Runtime::Dotnet) { "csharp" } else { runtime.into() };
+    let files = PORTS.get_dir(language).into_iter().flat_map(Dir::files);
+    files
+        .filter_map(|file| Some((file.path().file_name()?.to_str()?.into(), file.contents_utf8()?.into())))
+        .collect()
+}
+
+impl Port {
+    pub fn of(runtime: Runtime) -> Result<Self, Absence> {
+        let cache = dirs::cache_dir().map(|cache| cache.join("factorium").join("ports"));
+        Self::build(runtime.find().map_err(Absence::clone)?, &sources(runtime), cache.as_deref())
+            .map_err(|error| Absence::Broken(runtime, format!("its port cannot be built: {error:#}")))
+    }
+
+    pub(super) fn build(
+        installation: &'static Installation,
+        sources: &Sources,
+        cache: Option<&Path>,
+    ) -> Result<Self> {
+        let identity = (env!("CARGO_PKG_VERSION"), &installation.program, &installation.version, sources);
+        let name = format!(
+            "{}-{}",
+            installation.runtime,
+            hex::encode(&Sha256::digest(format!("{identity:?}"))[..8])
+        );
+        let is_whole = |folder: &PathBuf| folder.join(product(installation.runtime)).is_file();
+        let cached = || {
+            let folder = Some(cache?.join(&name)).filter(is_whole)?;
+            Some(Self { installation, folder, _temporary: None })
+        };
+        if let Some(port) = cached() {
+            return Ok(port);
+        }
+        let in_cache =
+            cache.and_then(|cache| fs::create_dir_all(cache).and_then(|()| TempDir::new_in(cache)).ok());
+        let scratch = in_cache.map_or_else(TempDir::new, Ok).context("no folder can be made for it")?;
+        sources.iter().try_for_each(|(file, text)| fs::write(scratch.path().join(file), text))?;
+        compile(installation, sources, scratch.path())?;
+        // A folder appears whole or not at all. If another process was first, its folder serves.
+        if let Some(kept) = cache.map(|cache| cache.join(&name)).filter(|kept| !is_whole(kept)) {
+            _ = fs::remove_dir_all(&kept);
+            _ = fs::rename(scratch.path(), kept);
+        }
+        Ok(cached().unwrap_or_else(|| Self {
+            installation,
+            folder: scratch.path().into(),
+            _temporary: Some(scratch),
+        }))
+    }
+}
+
+/// The file that is run.
+pub(super) fn product(runtime: Runtime) -> &'static str {
+    match runtime {
+        Runtime::Dotnet4 => "Runner.exe",
+        Runtime::Dotnet => "Runner.dll",
+        Runtime::Java => "Runner.class",
+        Runtime::Clojure => "runner.clj",
+        Runtime::Calc => "runner.cal",
+    }
+}
+
+/// Every warning is an error.
+fn compile(installation: &Installation, sources: &Sources, folder: &Path) -> Result<()> {
+    const CSHARP: [&str; 4] = ["-optimize+", "-warn:4", "-warnaserror+", "-codepage:65001"];
+    let (home, output) = (installation.home(), format!("-out:{}", product(installation.runtime)));
+    let mut command = installation.command(&installation.program);
+    match installation.runtime {
+        Runtime::Dotnet4 => {
+            command = installation.command(&home.join("mcs"));
+            command.args(CSHARP).args(["-define:DOTNET4", "-r:System.Numerics", &output])
+        }
+        // The compiler alone needs no project, no NuGet and no network.
+        Runtime::Dotnet => {
+            let version = installation.version.trim_start_matches(".NET ");
+            fs::write(folder.join("Runner.runtimeconfig.json"), DOTNET_CONFIG.replace("VERSION", version))?;
+            let compiler = newest(&home.join("sdk"))?.join("Roslyn/bincore/csc.dll");
+            let libraries = newest(&newest(&home.join("packs/Microsoft.NETCore.App.Ref"))?.join("ref"))?;
+            let libraries =
+                entries(&libraries).filter(|file| file.extension().is_some_and(|kind| kind == "dll"));
+            let references = libraries.map(|file| OsString::from_iter(["-r:".into(), file.into_os_string()]));
+            command.env("DOTNET_SYSTEM_GLOBALIZATION_INVARIANT", "1");
+            command.arg(compiler).args(CSHARP).args(["-nologo", &output]).args(references)
+        }
+        Runtime::Java => command.args(["-encoding", "UTF-8", "-Xlint:all", "-Werror", "-d", "."]),
+        Runtime::Clojure | Runtime::Calc => return Ok(()),
+    };
+    command.args(sources.keys()).current_dir(folder);
+    tool::output(command, BUILD_LIMIT).map(drop)
+}
+
+fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+}
+
+/// Of the entries of a folder that are named for their versions.
+fn newest(folder: &Path) -> Result<PathBuf> {
+    let version = |entry: &PathBuf| numbers(&entry.file_name().unwrap_or_default().to_string_lossy());
+    entries(folder).max_by_key(version).with_context(|| {
+        format!("it needs the .NET SDK, and {} has none; run {}", folder.display(), Runtime::Dotnet.remedy())
+    })
+}

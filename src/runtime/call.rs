@@ -1,0 +1,110 @@
+//! What a port's runner is asked, and what it answers. All four runners do the same:
+//!
+//! ```text
+//! runner ALGORITHM N THREADS CALLS THRESHOLD WARM_UP BATCH EARLIER…        times are in nanoseconds
+//!
+//! 1. call it once, untimed, at each EARLIER size
+//! 2. time CALLS calls at N                                                  the cold figure
+//! 3. if their mean is below THRESHOLD:
+//!      go on calling until WARM_UP has passed since step 2 began
+//!      time further calls for BATCH                                         the warmed figure
+//!
+//! {"wall_ns": 52.5, "iterations": 10, "warmed": {"wall_ns": 4.1, "iterations": 900} or null}
+//! the last answer, in hexadecimal
+//! ```
+
+use super::build::{Port, product};
+use super::{Runtime, tool};
+use crate::check::{Checker, TextCheck};
+use crate::{Algorithm, Formula, Integer, Radix, process};
+use anyhow::{Context, Result, bail, ensure};
+use itertools::Itertools;
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::process::Output;
+use std::time::Duration;
+
+/// The exit status of a runner whose algorithm overflowed the stack.
+pub const STACK_OVERFLOW: i32 = 86;
+
+pub struct Call {
+    pub algorithm: Algorithm,
+    pub n: u64,
+    pub threads: usize,
+    pub calls: usize,
+    pub threshold: Duration,
+    pub warm_up: Duration,
+    pub batch: Duration,
+    pub earlier: Vec<u64>,
+}
+
+impl Call {
+    /// One call, and no other.
+    pub fn once(algorithm: Algorithm, n: u64, threads: usize) -> Self {
+        let [threshold, warm_up, batch] = [Duration::ZERO; 3];
+        Self { algorithm, n, threads, calls: 1, threshold, warm_up, batch, earlier: Vec::new() }
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = u64> {
+        let times =
+            [self.threshold, self.warm_up, self.batch].map(|time| time.as_nanos().min(1 << 62) as u64);
+        [self.n, self.threads as u64, self.calls as u64].into_iter().chain(times).chain(self.earlier.clone())
+    }
+}
+
+impl Port {
+    /// The program and its arguments.
+    pub fn words(&self, call: &Call) -> Vec<OsString> {
+        let (runtime, mut program) = (self.installation.runtime, self.installation.program.clone());
+        let arguments =
+            std::iter::once(call.algorithm.to_string()).chain(call.numbers().map(|n| n.to_string()));
+        let arguments = match runtime {
+            Runtime::Java => {
+                program = self.installation.home().join("java");
+                ["-cp", ".", "Runner"].map(str::to_owned).into_iter().chain(arguments).collect()
+            }
+            // Without its start-up files and its prompt, and allowed only to read files.
+            Runtime::Calc => {
+                let numbers = call.numbers().join(", ");
+                let script =
+                    format!(r#"read "./{}"; run("{}", {numbers})"#, product(runtime), call.algorithm);
+                ["-q", "-d", "-p", "-m", "4", "--", &script].map(str::to_owned).to_vec()
+            }
+            _ => std::iter::once(product(runtime).to_owned()).chain(arguments).collect_vec(),
+        };
+        std::iter::once(program.into()).chain(arguments.into_iter().map(OsString::from)).collect()
+    }
+
+    pub fn variables(&self) -> BTreeMap<String, String> {
+        let path = self.installation.path.to_str().map(|path| ("PATH", path));
+        tool::VARIABLES.into_iter().chain(path).map(|(name, value)| (name.into(), value.into())).collect()
+    }
+
+    pub(super) fn output(&self, call: &Call) -> Result<Output> {
+        let (words, runtime) = (self.words(call), self.installation.runtime);
+        let mut command = self.installation.command(words[0].as_ref());
+        command.args(&words[1..]).current_dir(&self.folder);
+        let output =
+            process::capture(command, Duration::MAX).with_context(|| format!("cannot start `{runtime}`"))?;
+        match output.status.code() {
+            Some(0) => Ok(output),
+            Some(STACK_OVERFLOW) => bail!("`{}` overflowed the stack of `{runtime}`", call.algorithm),
+            _ => bail!("`{}` failed on `{runtime}`: {}", call.algorithm, tool::last_words(&output)),
+        }
+    }
+
+    /// n!, checked.
+    pub fn factorial(&self, call: &Call) -> Result<Integer> {
+        let output = self.output(call)?;
+        let digits = output.stdout.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+        let mut check = TextCheck::new(Checker::random(), Radix::Hexadecimal);
+        let checked = check.feed(digits).and_then(|()| check.finish(&Formula::factorial(call.n)));
+        ensure!(
+            checked.is_ok(),
+            "`{}` gave a wrong answer on `{}`",
+            call.algorithm,
+            self.installation.runtime
+        );
+        Ok(Integer::parse_radix(digits, 16)?.into())
+    }
+}

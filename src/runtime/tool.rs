@@ -1,0 +1,39 @@
+//! Runs a runtime's own programs: to learn its version, or to compile.
+
+use crate::input::text::excerpt;
+use crate::process;
+use anyhow::{Context, Result, ensure};
+use itertools::Itertools;
+use std::path::Path;
+use std::process::Output;
+use std::time::Duration;
+use tokio::process::Command;
+
+/// Keeps .NET from reporting to its maker, and from leaving sockets behind when it is killed.
+pub(super) const VARIABLES: [(&str, &str); 3] =
+    [("DOTNET_CLI_TELEMETRY_OPTOUT", "1"), ("DOTNET_NOLOGO", "1"), ("DOTNET_EnableDiagnostics", "0")];
+
+const LAST_LINES: usize = 10;
+
+pub(super) fn command(program: &Path) -> Command {
+    let mut command = Command::new(program);
+    command.envs(VARIABLES);
+    command
+}
+
+/// What it printed, if it succeeded.
+pub(super) fn output(command: Command, limit: Duration) -> Result<String> {
+    let name = Path::new(command.as_std().get_program()).display().to_string();
+    let output = process::capture(command, limit).with_context(|| format!("cannot run {name}"))?;
+    ensure!(output.status.success(), "{name} failed: {}", last_words(&output));
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// How it ended, and the end of what it said.
+pub(super) fn last_words(output: &Output) -> String {
+    // Roslyn writes its errors to standard output.
+    let said =
+        String::from_utf8_lossy(if output.stderr.is_empty() { &output.stdout } else { &output.stderr });
+    let lines = said.lines().filter(|line| !line.trim().is_empty()).tail(LAST_LINES);
+    std::iter::once(output.status.to_string()).chain(lines.map(excerpt)).join("\n    ")
+}

@@ -1,0 +1,70 @@
+//! Runs of one experiment from several hosts. The samples are made up.
+
+use crate::made_up::{change_info, store};
+use crate::support::{Sandbox, columns};
+
+/// Both claims hold on the newer host. On the older, `tree` is slower than `split`.
+pub fn store_two_hosts(sandbox: &Sandbox) -> &'static str {
+    let claim = |text: &str, rival: &str| {
+        format!(
+            "[[claim]]\ntext = '{text}'\nrule = {{ series = 'tree/gmp', against = '{rival}/gmp', speed_up = {{ min = 1 }} }}\n"
+        )
+    };
+    let config = format!(
+        "name = 'x'\nsource = 'Paper'\nsizes = [10, 100]\n[[series]]\nalgorithm = ['naive', 'tree', 'split']\nbackend = 'gmp'\n{}{}",
+        claim("It beats the loop.", "naive"),
+        claim("It beats split.", "split")
+    );
+    for (folder, processor, day, tree) in [("old", "Old chip", 1, 3e6), ("new", "New chip", 2, 1e6)] {
+        let linear = |label, ns: f64| (label, vec![(10, ns), (100, 10.0 * ns)]);
+        store(
+            sandbox,
+            folder,
+            &config,
+            &[linear("naive/gmp", 9e6), linear("tree/gmp", tree), linear("split/gmp", 2e6)],
+        );
+        change_info(sandbox, folder, |info| {
+            info["host"]["processor"] = processor.into();
+            info["started"] = format!("2026-01-0{day}T00:00:00Z").into();
+        });
+    }
+    "old new"
+}
+
+#[test]
+fn hosts_stand_side_by_side_and_the_first_screen_says_where_they_disagree() {
+    let sandbox = Sandbox::new();
+    sandbox.stdout(&format!("report {}", store_two_hosts(&sandbox)));
+    let table =
+        |name: &str, names: &[&str]| columns(&sandbox.csv(&format!("plots/x/tables/{name}.csv")), names);
+    let times = table("hosts", &["series", "n = 100, host A (ms)", "n = 100, host B (ms)"]);
+    assert_eq!(times, ["naive/gmp 90 90", "tree/gmp 10 30", "split/gmp 20 20"]);
+    assert_eq!(table("host-verdicts", &["host A", "host B"]), ["holds holds", "holds does not hold"]);
+    let chart = sandbox.read("plots/x/hosts.svg");
+    assert!(chart.contains("Host A: New chip") && chart.contains("\nhost B\n"));
+
+    let page = sandbox.read("plots/report.md");
+    let first_screen = page.split("<a id").next().unwrap();
+    let lines = [
+        "host A (New chip",
+        "| It beats the loop. | **holds** | 1 holds, 1 disputed |",
+        "The runs disagree on “It beats split” (host A: holds; host B: does not hold).",
+    ];
+    assert!(lines.iter().all(|line| first_screen.contains(line)), "{first_screen}");
+    assert!(page.contains("(x/hosts.svg)"));
+}
+
+#[test]
+fn a_disputed_main_claim_gets_no_single_verdict_even_on_one_host() {
+    let sandbox = Sandbox::new();
+    for folder in store_two_hosts(&sandbox).split(' ') {
+        let config = format!("{folder}/config.toml");
+        sandbox.write(&config, sandbox.read(&config) + "main = true\n");
+        change_info(&sandbox, folder, |info| info["host"]["processor"] = "One chip".into());
+    }
+    sandbox.stdout("report old new");
+    assert!(
+        sandbox.read("plots/report.md").contains("| **disputed** (run 1: holds; run 2: does not hold) |")
+    );
+    assert!(!sandbox.path("plots/x/hosts.svg").exists());
+}

@@ -1,0 +1,141 @@
+//! What a researcher needs for a paper of their own: their program beside published figures, charts to
+//! their journal's measure, and a run that others can repeat.
+
+use crate::made_up::store;
+use crate::support::{Sandbox, columns, reference_runs};
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+const CONFIG: &str = r#"name = "x"
+sizes = [10, 100]
+baseline = "*/gmp"
+published = { file = "published.csv", source = "Made up.", reference = "naive/gmp" }
+[[series]]
+algorithm = ["naive", "tree"]
+backend = "gmp"
+[[series]]
+label = "a=mine"
+command = "mine"
+[[claim]]
+text = "Mine is the fastest."
+rule = { series = "a=mine", against = "*", place = 1 }
+"#;
+
+fn stored() -> Sandbox {
+    let sandbox = Sandbox::new();
+    let linear = |label, ns: f64| (label, vec![(10, ns), (100, 10.0 * ns)]);
+    store(
+        &sandbox,
+        "run",
+        CONFIG,
+        &[linear("naive/gmp", 8e6), linear("tree/gmp", 4e6), linear("a=mine", 1e6)],
+    );
+    sandbox
+        .write("run/published.csv", "series,n,milliseconds\nnaive/gmp,100,9\ntree/gmp,100,3\na=mine,100,6\n");
+    sandbox
+}
+
+fn table(sandbox: &Sandbox, name: &str, names: &[&str]) -> Vec<String> {
+    columns(&sandbox.csv(&format!("plots/x/tables/{name}.csv")), names)
+}
+
+#[test]
+fn a_users_program_stands_beside_its_published_figures_and_in_their_ranking() {
+    let sandbox = stored();
+    sandbox.stdout("report run");
+    assert_eq!(
+        table(&sandbox, "beside", &["series", "n = 100, ours (ms)", "n = 100, theirs (ms)"])[2],
+        "a=mine 10 6"
+    );
+    assert_eq!(table(&sandbox, "agreement", &["100"]), ["0.3333", "3"]);
+    assert!(sandbox.read("plots/x/ranked-published.svg").contains("\na=mine\n"));
+    // A baseline with a pattern is the fastest that fits it.
+    assert_eq!(table(&sandbox, "speed-ups", &["n", "100"])[2], "a=mine over the best of */gmp 4");
+}
+
+#[test]
+fn series_can_be_chosen_and_renamed_without_changing_a_verdict() {
+    let sandbox = stored();
+    let verdict = || table(&sandbox, "checks", &["found", "needed", "verdict", "theirs"]);
+    sandbox.stdout("report run");
+    let before = verdict();
+    sandbox.stdout("report run --series MINE --series naive --label a=mine=Ours --label naive=Loop");
+    assert_eq!((verdict(), before.len()), (before, 2));
+    assert_eq!(table(&sandbox, "beside", &["series", "n = 100, theirs (ms)"])[..2], ["Loop/gmp 9", "Ours 6"]);
+    let chart = sandbox.read("plots/x/log.svg");
+    assert!(chart.contains("\nOurs\n") && !chart.contains("tree") && !chart.contains("mine"));
+    assert!(
+        table(&sandbox, "speed-ups", &["n", "100"]).contains(&"Ours over the best of */gmp 4".to_owned())
+    );
+
+    sandbox.fails("report run --series nothing", 2, &["matches none", "tree/gmp"]);
+    sandbox.fails("report run --label tre/gmp=A", 2, &["the nearest is `tree/gmp`"]);
+    sandbox.fails("report run --label tree/gmp", 2, &["OLD=NEW"]);
+    sandbox.fails("report run --label tree/gmp=naive/gmp", 2, &["two series"]);
+    sandbox.fails("report run --label tree/gmp=", 2, &["--label"]);
+}
+
+#[test]
+fn charts_take_any_width_and_can_be_grey() {
+    let sandbox = stored();
+    let is_grey = |file: &str| {
+        let text = sandbox.read(file);
+        let mut colours = text.split("=\"#").skip(1).filter(|rest| !rest.starts_with("run-"));
+        colours.all(|colour| colour[..2] == colour[2..4] && colour[2..4] == colour[4..6])
+    };
+    for (width, inches) in [("8cm", "3.15"), ("254MM", "10"), ("2in", "2"), ("two-column", "7")] {
+        sandbox.stdout(&format!("report run --width {width}"));
+        assert!(sandbox.read("plots/x/log.svg").contains(&format!("width=\"{inches}in\"")), "{width}");
+    }
+    assert!(!is_grey("plots/x/log.svg") && !is_grey("plots/x/heat.svg"));
+    sandbox.stdout("report run --grey");
+    assert!(["plots/x/log.svg", "plots/x/heat.svg", "plots/index.html"].into_iter().all(is_grey));
+    for width in ["8", "0cm", "1e9in", "NaNcm", "wide"] {
+        sandbox.fails(&format!("report run --width {width}"), 2, &["2cm to 100cm"]);
+    }
+}
+
+#[test]
+fn the_balkan_log_chart_has_the_papers_twelve_and_fits_a_column() {
+    let sandbox = Sandbox::new();
+    sandbox.command("report --width one-column").args(reference_runs(&["balkan"])).assert().success();
+    let chart = sandbox.read("plots/balkan/log.svg");
+    let inches: f64 = chart.split("height=\"").nth(1).unwrap().split("in").next().unwrap().parse().unwrap();
+    assert!(inches < 5.0 && chart.contains("\nboiten-split\n") && !chart.contains("1 thread"), "{inches}");
+    assert!(sandbox.read("plots/balkan/log-all.svg").contains("1 thread"));
+    let averages = columns(&sandbox.csv("plots/balkan/tables/beside.csv"), &["average, theirs (ms)"]);
+    assert_eq!(averages[3..5], ["3372", "3720"]);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_run_records_its_programs_and_a_repeat_names_what_is_missing_before_timing() {
+    let sandbox = Sandbox::new();
+    let script = "echo '{\"wall_ns\": 5}'; echo 78";
+    let series = |name: &str| format!("[[series]]\nlabel = '{name}'\ncommand = ['/bin/sh', '{name}.sh']\n");
+    sandbox.write("a.sh", script).write("b.sh", script);
+    sandbox
+        .write("x.toml", format!("name = 'x'\nsizes = 5\nrounds = 1\n{}{}", series("a"), series("b")))
+        .stdout("run x.toml");
+    let run = sandbox.only_run("x");
+    let info: Value = serde_json::from_str(&sandbox.read(format!("{run}/run.json"))).unwrap();
+    let (files, digest) = (&info["needs"]["files"], hex::encode(Sha256::digest(script)));
+    assert_eq!([&files[0]["name"], &files[1]["name"], &files[1]["sha256"]], ["sh", "a.sh", &digest]);
+    assert!(sandbox.read("plots/report.md").contains(&digest));
+
+    sandbox.write("a.sh", format!("{script} # changed"));
+    sandbox.fails(&format!("run {run} --dry-run"), 0, &["`a.sh` is not the file that the run timed"]);
+    sandbox.fails(&format!("run --resume {run}"), 2, &["`a.sh` is not the file"]);
+    assert!(sandbox.shell("rm a.sh b.sh").status.success());
+    sandbox.fails(&format!("run {run}"), 2, &["`a.sh` was not found", "`b.sh` was not found"]);
+    assert_eq!(sandbox.only_run("x"), run);
+}
+
+#[test]
+fn the_citation_has_the_version_of_the_package() {
+    assert!(include_str!("../../CITATION.cff").contains(concat!(
+        "\nversion: ",
+        env!("CARGO_PKG_VERSION"),
+        "\n"
+    )));
+}
