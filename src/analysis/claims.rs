@@ -1,7 +1,7 @@
 //! Verdicts on an experiment's claims, each from the findings of its checks.
 
 use super::{Finding, Ruling, Summary};
-use crate::experiment::{Check, Claim};
+use crate::experiment::{Check, Claim, Test};
 use itertools::Itertools;
 
 pub struct Judged<'a> {
@@ -38,10 +38,16 @@ impl<'a> Judged<'a> {
             }
             finding
         };
-        Self {
-            claim,
-            findings: claim.checks.iter().filter(|check| with_exact || is_timed(check)).map(judge).collect(),
+        let mut findings =
+            claim.checks.iter().filter(|check| with_exact || is_timed(check)).map(judge).collect_vec();
+        // No one was picked out if every comparison refutes it, so their ordinary intervals do (Simes's test).
+        let refutes = |one: &Finding| one.leans_to_fail && !matches!(one.check.test, Test::Place(_));
+        if findings.iter().all(|one| one.check.is_exact() || refutes(one)) {
+            for finding in findings.iter_mut().filter(|one| one.leans_to_fail) {
+                (finding.ruling, finding.leans_to_fail) = (Ruling::Fails, false);
+            }
         }
+        Self { claim, findings }
     }
 
     pub fn ruling(&self) -> Ruling {

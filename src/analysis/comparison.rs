@@ -113,7 +113,7 @@ impl CellChange {
 /// The cells of `one` that have samples, where `other` has none.
 fn lone_cells(one: &Summary, other: &Summary) -> Vec<Lone> {
     let lone = one.cells().filter(|(series, n, cell)| {
-        cell.status.is_some() && other.cell(&series.label, *n).is_none_or(|cell| cell.status.is_none())
+        cell.was_tried() && !other.cell(&series.label, *n).is_some_and(Cell::was_tried)
     });
     lone.map(|(series, n, _)| Lone { series: series.label.clone(), n }).collect()
 }
@@ -133,8 +133,7 @@ impl Comparison {
             .cells()
             .map(|(series, n, cell)| (series, n, base.cell(&series.label, n).unwrap_or(&absent), cell))
             .filter(|(series, _, base, new)| {
-                new.status >= Some(Status::Failed)
-                    || (!series.profile && base.status.and(new.status).is_some())
+                new.status >= Some(Status::Failed) || (!series.profile && base.was_tried() && new.was_tried())
             })
             .collect();
         let alpha = alpha.unwrap_or(ALPHA / shared.len() as f64);
@@ -171,9 +170,8 @@ impl Comparison {
                 remeasured: false,
             }
         });
-        let is_untried = |summary: &Summary, label: &str, n: u64| {
-            summary.cell(label, n).is_none_or(|cell| cell.status.is_none())
-        };
+        let is_untried =
+            |summary: &Summary, label: &str, n: u64| !summary.cell(label, n).is_some_and(Cell::was_tried);
         let planned =
             base.timed_cells().chain(new.timed_cells()).map(|(series, n, _)| (&series.label, n)).unique();
         let in_neither =
@@ -213,7 +211,14 @@ fn warnings(base: &Summary, new: &Summary, paired: bool) -> Vec<String> {
             "{}, {} ({}), GMP {}",
             info.build.compiler, info.build.profile, info.build.flags, info.build.gmp
         );
-        [("experiments", info.experiment.clone()), ("hosts", info.host.description()), ("builds", build)]
+        let runtimes = info.needs.runtimes.values().flatten().join(", ");
+        let runtimes = ("runtimes", if runtimes.is_empty() { "none".to_owned() } else { runtimes });
+        [
+            ("experiments", info.experiment.clone()),
+            ("hosts", info.host.description()),
+            ("builds", build),
+            runtimes,
+        ]
     });
     let differing = facts[0].iter().zip(&facts[1]).filter(|(base, new)| base != new);
     let excerpt = crate::input::text::excerpt;

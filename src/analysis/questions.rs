@@ -1,7 +1,7 @@
 //! What a run has left open, and which cells must be timed again to settle it.
 
 use super::{Cell, Judged, Ruling, Summary};
-use crate::experiment::{CellId, HEAT_SPAN, Status};
+use crate::experiment::{CellId, Claim, HEAT_SPAN, Status};
 use itertools::Itertools;
 use std::collections::HashMap;
 
@@ -9,6 +9,8 @@ use std::collections::HashMap;
 const OVERHEAD_SECONDS: f64 = 0.01;
 /// The seconds that a question earns in each sweep, if a verdict hangs on it and if not.
 const EARNINGS: (f64, f64) = (0.1, 0.0125);
+/// A source's main claim stands on the first screen, so its questions earn this many times as much.
+const MAIN: f64 = 4.0;
 /// A cell that is still wide with this many samples has two speeds, and more would not help.
 const MOST_FOR_WIDTH: usize = 60;
 /// The cells that are timed with a wide one, to show the drift.
@@ -40,24 +42,33 @@ impl Question {
         // One refutation settles a claim, so if some are near, its other checks can wait.
         let comparisons = standing.flat_map(|judged| {
             let leans = judged.findings.iter().any(|finding| finding.leans_to_fail);
-            judged.findings.iter().filter(move |finding| finding.is_open() && finding.leans_to_fail == leans)
+            let earnings = EARNINGS.0 * if is_main(summary, judged.claim) { MAIN } else { 1.0 };
+            let open = judged.findings.iter().filter(move |one| one.is_open() && one.leans_to_fail == leans);
+            open.map(move |finding| (finding.open_cells(), earnings))
         });
-        let comparisons =
-            comparisons.map(|finding| finding.open_cells()).filter(|cells| !cells.is_empty()).unique();
-        // A port's cells are wide as a rule, since they take no turns, and would use up the verdicts' time.
+        let comparisons = comparisons.filter(|one| !one.0.is_empty()).sorted_by(|a, b| b.1.total_cmp(&a.1));
+        let comparisons = comparisons.unique_by(|one| one.0.clone());
+        // A port's samples are dear, and would use up the verdicts' time.
         let wide = summary.cells().filter(|(series, _, _)| series.runtime().is_none());
         let wide = wide.filter(|(_, _, cell)| cell.is_noisy() && cell.timings.len() < MOST_FOR_WIDTH);
         let wide = wide.map(|(series, n, cell)| in_company(summary, &series.label, n, cell));
-        let verdicts = comparisons.filter_map(|cells| question(cells, EARNINGS.0));
+        let verdicts = comparisons.filter_map(|(cells, earnings)| question(cells, earnings));
         verdicts.chain(wide.filter_map(|cells| question(cells, EARNINGS.1))).collect()
     }
 
-    /// A question is asked each time that it has earned its cost. So all get the same time, the cheap
+    /// A question is asked each time that it has earned its cost. So equals get the same time, the cheap
     /// ones are settled early, and each one's rounds are spread over the whole run.
     pub fn is_due(&self, sweep: u64) -> bool {
         let afforded = |sweeps: u64| (sweeps as f64 * self.earnings / self.seconds).floor();
         afforded(sweep + 1) > afforded(sweep)
     }
+}
+
+/// Whether it is marked as its source's main claim, or is the first of a source that marks none.
+fn is_main(summary: &Summary, claim: &Claim) -> bool {
+    let all =
+        summary.run.experiment.claims.iter().filter(|one| one.source.is_some() && one.source == claim.source);
+    all.min_by_key(|one| !one.is_main).is_some_and(|main| main.number == claim.number)
 }
 
 /// Of one more sample. `None` if the cell has a fault, or was never timed.

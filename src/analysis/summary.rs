@@ -6,7 +6,7 @@ use crate::experiment::stopwatch::Timing;
 use crate::experiment::{Baseline, ExecutorKind, Run, Series, Statistic, Status, serial};
 use itertools::Itertools;
 use statrs::statistics::Statistics;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::time::Duration;
 
 #[derive(Default)]
@@ -15,7 +15,8 @@ pub struct Cell {
     pub status: Option<Status>,
     /// By round. Empty unless every sample is `ok`: the fast ones alone would flatter the cell.
     pub timings: BTreeMap<usize, Timing>,
-    /// The same samples' times, with the host's [drift] taken out where that is known.
+    /// The same samples' times, with the host's [drift] taken out where that is known. On a runtime it never
+    /// is, so these are of the planned rounds alone, which met the same host as the other cells' did.
     steady: Vec<f64>,
     pub took_turns: bool,
     pub confidence: Confidence,
@@ -24,6 +25,11 @@ pub struct Cell {
 }
 
 impl Cell {
+    /// Whether some process was started for it, or would have been but for a timeout.
+    pub fn was_tried(&self) -> bool {
+        self.status.is_some_and(|status| status != Status::Unmeasured)
+    }
+
     pub fn walls(&self) -> impl Iterator<Item = f64> {
         self.timings.values().map(|timing| timing.wall_ns)
     }
@@ -134,13 +140,18 @@ impl<'a> Summary<'a> {
         };
         let mut cells: HashMap<&str, BTreeMap<u64, Cell>> = run.series.iter().map(empty).collect();
         let slownesses = drift::slowness(run);
+        let ported = run.series.iter().filter(|series| series.runtime().is_some());
+        let ported: HashSet<&str> = ported.map(|series| series.label.as_str()).collect();
         let confidence =
             if run.info.plan.budget.is_some() { Confidence::AnyLook(1) } else { Confidence::OneLook };
         for (sample, slowness) in run.samples.iter().zip(&slownesses) {
             let cell = cells.entry(&sample.series).or_default().entry(sample.n).or_default();
             cell.status = cell.status.max(Some(sample.status));
             cell.timings.extend(sample.timing.map(|timing| (sample.round, timing)));
-            cell.steady.extend(sample.timing.map(|timing| timing.wall_ns / slowness.unwrap_or(1.0)));
+            let counts = sample.round <= run.info.plan.rounds || !ported.contains(sample.series.as_str());
+            cell.steady.extend(
+                sample.timing.filter(|_| counts).map(|timing| timing.wall_ns / slowness.unwrap_or(1.0)),
+            );
             (cell.took_turns, cell.confidence) = (cell.took_turns || sample.heat.is_some(), confidence);
             if cell.status != Some(Status::Ok) {
                 cell.timings.clear();

@@ -167,11 +167,10 @@ fn figures(text: &str) -> Result<Vec<(Name, Row)>> {
     })?;
     let mark = table.decimal_mark(&["milliseconds"]);
     let lines = table.rows(|line| {
-        // Release 0.2 passes over a column `series`, so a file from then may have anything in it.
-        let name = match line.text("algorithm") {
-            "" if !line.text("series").is_empty() => {
-                Name::Label(table::restored(line.text("series")).to_owned())
-            }
+        // Beside a whole pair, a column `series` may hold anything.
+        let has_pair = !line.text("algorithm").is_empty() && !line.text("backend").is_empty();
+        let name = match table::restored(line.text("series")) {
+            label if !has_pair && !label.is_empty() => Name::Label(label.to_owned()),
             _ => Name::Pair(line.required("algorithm", str::parse)?, line.required("backend", str::parse)?),
         };
         Ok((

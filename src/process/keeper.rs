@@ -41,25 +41,16 @@ pub fn keep(mut program: Command) -> io::Result<Option<ExitStatus>> {
 /// Each that dies hands its own children on to this process, so this repeats until there are none.
 #[cfg(target_os = "linux")]
 fn kill_orphans() {
-    use rustix::process::{Pid, Signal, WaitOptions, kill_process, wait};
-    use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
-    let this = Some(sysinfo::Pid::from_u32(std::process::id()));
+    use rustix::process::{Signal, WaitOptions, kill_process, wait};
     // One that runs as another user cannot be killed, and must not hold the sample up for ever.
     let give_up = std::time::Instant::now() + std::time::Duration::from_secs(5);
     while let Ok(reaped) = wait(WaitOptions::NOHANG) {
         if reaped.is_some() {
             continue;
         }
-        let Some(mut system) = System::new().ok().filter(|_| std::time::Instant::now() < give_up) else {
-            return;
-        };
-        system.refresh_processes_specifics(
-            ProcessesToUpdate::All,
-            false,
-            ProcessRefreshKind::nothing().without_tasks(),
-        );
-        let orphans = system.processes().values().filter(|process| process.parent() == this);
-        for id in orphans.filter_map(|process| Pid::from_raw(process.pid().as_u32() as i32)) {
+        let orphans = super::kept::children(std::process::id());
+        let Some(orphans) = orphans.filter(|_| std::time::Instant::now() < give_up) else { return };
+        for id in orphans {
             _ = kill_process(id, Signal::KILL);
         }
         std::thread::sleep(std::time::Duration::from_millis(1));

@@ -3,6 +3,8 @@
 mod allocator;
 mod capture;
 pub mod keeper;
+#[cfg_attr(not(target_os = "linux"), path = "no_kept.rs")]
+mod kept;
 #[cfg_attr(not(target_os = "linux"), path = "no_pinning.rs")]
 mod pinning;
 mod supervised;
@@ -10,6 +12,7 @@ mod usage;
 
 pub use allocator::{keep_freed_memory, return_freed_memory, trim_heap};
 pub use capture::capture;
+pub use kept::Kept;
 pub use pinning::Core;
 pub use supervised::Supervised;
 pub use usage::{cpu_time, peak_memory, system_time};

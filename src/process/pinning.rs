@@ -21,13 +21,14 @@ impl Core {
         (0..CpuSet::MAX_CPU).filter(|&core| core != self.0 && allowed.is_set(core)).map(Self).collect()
     }
 
+    pub(super) fn alone(self) -> Option<CpuSet> {
+        let mut only = CpuSet::new();
+        (self.0 < CpuSet::MAX_CPU).then(|| only.set(self.0)).map(|()| only)
+    }
+
     /// Moves this thread here for good.
     pub fn settle(self) {
-        if self.0 < CpuSet::MAX_CPU {
-            let mut only = CpuSet::new();
-            only.set(self.0);
-            _ = sched_setaffinity(None, &only);
-        }
+        _ = self.alone().map(|only| sched_setaffinity(None, &only));
     }
 
     #[must_use]

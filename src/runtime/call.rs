@@ -12,6 +12,8 @@
 //! {"wall_ns": 52.5, "iterations": 10, "warmed": {"wall_ns": 4.1, "iterations": 900} or null}
 //! the last answer, in hexadecimal
 //! ```
+//!
+//! Each timed run of calls is a *lap*. A runner that is given a page waits for its turn before each lap.
 
 use super::build::{Port, product};
 use super::{Runtime, tool};
@@ -26,6 +28,10 @@ use std::time::Duration;
 
 /// The exit status of a runner whose algorithm overflowed the stack.
 pub const STACK_OVERFLOW: i32 = 86;
+
+/// Left alone, the JVM grows its young generation for seconds, and the kernel's clearing of those pages
+/// can take longer than the work. This one is fixed, and touched before any clock starts.
+const JVM_HEAP: (&str, &str) = ("JDK_JAVA_OPTIONS", "-Xms128m -Xmn64m -XX:+AlwaysPreTouch");
 
 pub struct Call {
     pub algorithm: Algorithm,
@@ -77,7 +83,13 @@ impl Port {
 
     pub fn variables(&self) -> BTreeMap<String, String> {
         let path = self.installation.path.to_str().map(|path| ("PATH", path));
-        tool::VARIABLES.into_iter().chain(path).map(|(name, value)| (name.into(), value.into())).collect()
+        let is_jvm = matches!(self.installation.runtime, Runtime::Java | Runtime::Clojure);
+        tool::VARIABLES
+            .into_iter()
+            .chain(path)
+            .chain(is_jvm.then_some(JVM_HEAP))
+            .map(|(name, value)| (name.into(), value.into()))
+            .collect()
     }
 
     pub(super) fn output(&self, call: &Call) -> Result<Output> {

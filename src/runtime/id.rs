@@ -85,6 +85,23 @@ impl Runtime {
         (self == Self::Dotnet).then_some(("DOTNET_TC_CallCountingDelayMs", "0"))
     }
 
+    /// Whether pauses leave its sample as it would be alone. Calc has no clock that could leave them out.
+    /// Of cold calls, they would start .NET's timers early, and empty the caches before a brief one.
+    pub fn takes_turns(self, is_cold: bool, n: u64) -> bool {
+        const BRIEF_BELOW: u64 = 10_000;
+        cfg!(target_endian = "little")
+            && match self {
+                Self::Calc => false,
+                Self::Dotnet => !is_cold,
+                _ => !is_cold || n >= BRIEF_BELOW,
+            }
+    }
+
+    /// Which of its threads runs the program, in the order of their starts.
+    pub fn main_thread(self) -> usize {
+        usize::from(matches!(self, Self::Java | Self::Clojure))
+    }
+
     /// About how long it takes to start.
     pub fn start_up(self) -> Duration {
         Duration::from_millis(if self == Self::Clojure { 600 } else { 60 })
@@ -98,7 +115,7 @@ impl Runtime {
         let alone = match self {
             Self::Dotnet4 => conda("mono=4.8.1.0"),
             Self::Dotnet => conda("dotnet-sdk=10 dotnet-runtime=10"),
-            Self::Java => "apt-get install default-jdk-headless".to_owned(),
+            Self::Java => conda("openjdk"),
             Self::Clojure | Self::Calc => format!("apt-get install {self}"),
         };
         format!("`./bootstrap runtimes` in a checkout, or `{alone}`")

@@ -68,6 +68,11 @@ fn series_can_be_chosen_and_renamed_without_changing_a_verdict() {
         table(&sandbox, "speed-ups", &["n", "100"]).contains(&"Ours over the best of */gmp 4".to_owned())
     );
 
+    // A run of which nothing is chosen has empty charts.
+    crate::stored_runs::copy_fixture(&sandbox, "other", |_, text| text);
+    sandbox.stdout("report other run --series mine");
+    assert!(!sandbox.read("plots/fixture/log.svg").contains("naive"));
+
     sandbox.fails("report run --series nothing", 2, &["matches none", "tree/gmp"]);
     sandbox.fails("report run --label tre/gmp=A", 2, &["the nearest is `tree/gmp`"]);
     sandbox.fails("report run --label tree/gmp", 2, &["OLD=NEW"]);

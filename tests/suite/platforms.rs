@@ -129,6 +129,25 @@ fn growth_and_ratios_of_speed_ups_are_judged_and_unequal_threads_are_named() {
 }
 
 #[test]
+fn six_rounds_of_a_run_with_a_budget_refute_a_claim_only_if_all_its_ratios_do() {
+    let some = "rule = { series = '*/dotnet4', against = 'naive/dotnet', speed_up = { max = 6 } }";
+    let all = "rule = { series = 'tree/dotnet', against = 'naive/dotnet', speed_up = { max = 2 } }";
+    let sandbox = report(&[all, some]);
+    change_info(&sandbox, "run", |info| info["plan"]["budget"] = "1min".into());
+    assert_eq!(verdicts(&sandbox, &["verdict"]), ["does not hold", "unclear on this host"]);
+}
+
+#[test]
+fn further_rounds_on_a_slower_host_do_not_move_a_ports_time() {
+    let sandbox = report(&[]);
+    let slow = (7..20).map(|round| format!("tree/dotnet,1000,{round},9e9,,,ok\n"));
+    sandbox.write("run/samples.csv", sandbox.read("run/samples.csv") + &String::from_iter(slow));
+    sandbox.stdout("report run");
+    let times = columns(&sandbox.csv("plots/x/tables/times.csv"), &["n", "1,000 (ms)"]);
+    assert!(times.contains(&"tree/dotnet 0.1".to_owned()), "{times:?}");
+}
+
+#[test]
 fn the_warmed_ratio_stands_beside_the_verdict_and_does_not_decide_it() {
     let sandbox = report(&[&twice()]);
     let samples = sandbox.read("run/samples.csv");

@@ -75,6 +75,26 @@ fn each_protocol_records_its_own_calls() {
     assert!(sandbox.read("plots/x/tables/warmed.txt").contains("naive/java, warmed up"));
 }
 
+/// One runs at a time, so their times fit in the command's, on any host. With the pauses, each would
+/// report the time of all three.
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs the runtimes; run `./bootstrap test-runtimes`"]
+fn ports_take_turns_and_leave_the_pauses_out_of_their_times() {
+    for (runtime, n) in [("dotnet4", 10_000), ("java", 30_000), ("clojure", 30_000)] {
+        let keys = format!("algorithm = 'naive'\nruntime = '{runtime}'\ncold_calls = 8");
+        let all = ["A", "B", "C"].map(|label| format!("[[series]]\nlabel = '{label}'\n{keys}\n")).concat();
+        let (sandbox, start) = (Sandbox::new(), std::time::Instant::now());
+        sandbox.write("x.toml", format!("name = 'x'\nsizes = {n}\nrounds = 1\n{all}")).stdout("run x.toml");
+        let elapsed = start.elapsed().as_nanos() as f64;
+        let samples = sandbox.csv(&format!("{}/samples.csv", sandbox.only_run("x")));
+        assert_eq!(columns(&samples, &["status", "heat", "iterations"]), ["ok 1 8"; 3], "{runtime}");
+        assert!(samples.iter().all(|sample| !sample["warmed_ns"].is_empty()), "{runtime}");
+        let total: f64 = samples.iter().map(|sample| 8.0 * sample["wall_ns"].parse::<f64>().unwrap()).sum();
+        assert!(total < elapsed, "{runtime}: {total} ns of {elapsed}");
+    }
+}
+
 #[test]
 #[ignore = "needs the runtimes; run `./bootstrap test-runtimes`"]
 fn the_recursion_overflows_clojures_stack_and_that_is_no_fault() {
@@ -90,7 +110,7 @@ fn the_recursion_overflows_clojures_stack_and_that_is_no_fault() {
 #[ignore = "needs the runtimes; run `./bootstrap test-runtimes`"]
 fn a_runtime_that_runs_out_of_memory_fails_its_cell_alone() {
     let mut sandbox = Sandbox::new();
-    sandbox.1.push(("JAVA_TOOL_OPTIONS", "-Xmx32m".to_owned()));
+    sandbox.1.push(("_JAVA_OPTIONS", "-Xms16m -Xmn8m -Xmx32m".to_owned()));
     let config =
         "name = 'x'\nsizes = [10, 5e7]\nrounds = 2\n[[series]]\nalgorithm = 'prime-swing'\nruntime = 'java'";
     sandbox.write("x.toml", config).fails("run x.toml", 3, &["OutOfMemoryError"]);

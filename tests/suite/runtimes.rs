@@ -53,6 +53,8 @@ fn a_missing_runtime_leaves_its_cells_not_measured_and_says_how_to_install_it() 
     assert!(verdict["verdict"] == "not measured" && verdict["evidence"].contains("./bootstrap runtimes"));
     assert!(sandbox.stdout(&format!("report {}", sandbox.only_run("x"))).contains("not measured"));
     assert!(sandbox.read("plots/report.md").contains("**Not measured: the runtime"));
+    let run = sandbox.only_run("x");
+    sandbox.fails(&format!("compare {run} {run}"), 0, &["Not measured on either side: tree/java"]);
 }
 
 #[test]

@@ -74,7 +74,7 @@ impl Process {
     }
 
     /// Returns once it has gone, so that it cannot disturb the next sample.
-    async fn end(&mut self) {
+    pub async fn end(&mut self) {
         match self {
             Self::Own(child) => child.kill_group(),
             Self::Kept(_, lifeline) => *lifeline = None,

@@ -2,9 +2,11 @@
 //!
 //! ```text
 //! runner ─→ heats: which cells go together ─→ turns: pauses and resumes them ─┐
-//!    └────→ a cell that must run alone, or is `ported` to a runtime ──────────┴→ child ─→ reply
+//!    └────→ a cell that must run alone ───────────────────────────────────────┴→ child ─→ reply
 //!                                                        in the child: stopwatch, and page ↑
 //! ```
+//!
+//! If the child is a port on its runtime, `ported` says what it is asked.
 
 mod child;
 mod copies;

@@ -1,6 +1,9 @@
-//! A page of memory that a sample shares with the parent that pauses it. It is the child's standard
-//! input, and holds what the child needs to leave the pauses out of its time.
+//! A page of memory that a sample shares with the parent that pauses it. It holds what the child needs
+//! to leave the pauses out of its time: three 64-bit fields, of which the first is a [`Phase`].
+//!
+//! It is the standard input of factorium's own samples. A port reads and writes it as a file.
 
+use super::side::Launch;
 use crate::process::Core;
 use memmap2::MmapRaw;
 use std::fs::File;
@@ -11,13 +14,15 @@ use tokio::process::Command;
 
 /// Tells a child that its standard input is a page.
 const VARIABLE: &str = "FACTORIUM_TURNS";
+/// Holds the path of a port's page.
+const PATH_VARIABLE: &str = "FACTORIUM_PAGE";
 
 #[derive(Clone, Copy)]
 pub enum Phase {
-    WarmingUp,
-    Ready,
-    Started,
-    Finished,
+    WarmingUp = 0,
+    Ready = 1,
+    Started = 2,
+    Finished = 3,
 }
 
 #[repr(C)]
@@ -28,25 +33,41 @@ struct Fields {
     paused_ns: AtomicU64,
 }
 
-pub struct Page(MmapRaw);
+pub struct Page {
+    map: MmapRaw,
+    /// Keeps the path of a port's page valid.
+    _file: Option<File>,
+}
 
 impl Page {
-    /// A new page, for the child that `command` will start.
-    pub fn lend(command: &mut Command, home: Core) -> io::Result<Self> {
+    fn new(home: Core) -> io::Result<(MmapRaw, File)> {
         #[cfg(target_os = "linux")]
         let file = File::from(rustix::fs::memfd_create("turns", rustix::fs::MemfdFlags::CLOEXEC)?);
         #[cfg(not(target_os = "linux"))]
         let file: File = tempfile::tempfile()?;
         file.set_len(size_of::<Fields>() as u64)?;
-        let page = Self(MmapRaw::map_raw(&file)?);
+        let page = Self { map: MmapRaw::map_raw(&file)?, _file: None };
+        page.enter(Phase::WarmingUp);
         page.fields().home.store(home.0 as u64, SeqCst);
-        command.env(VARIABLE, "1").stdin(file);
-        Ok(page)
+        Ok((page.map, file))
     }
 
-    /// Keeps a child that runs alone from inheriting the variable.
+    /// A new page, for the child that `launch` will start.
+    pub fn lend(launch: &mut Launch, home: Core) -> io::Result<Self> {
+        let (map, file) = Self::new(home)?;
+        #[cfg(target_os = "linux")]
+        if launch.kept {
+            let number = std::os::fd::AsRawFd::as_raw_fd(&file);
+            launch.command.env(PATH_VARIABLE, format!("/proc/{}/fd/{number}", std::process::id()));
+            return Ok(Self { map, _file: Some(file) });
+        }
+        launch.command.env(VARIABLE, "1").stdin(file);
+        Ok(Self { map, _file: None })
+    }
+
+    /// Keeps a child that runs alone from inheriting the variables.
     pub fn withhold(command: &mut Command) {
-        command.env_remove(VARIABLE);
+        command.env_remove(VARIABLE).env_remove(PATH_VARIABLE);
     }
 
     pub fn inherited() -> io::Result<Option<Self>> {
@@ -55,7 +76,7 @@ impl Page {
         }
         let map = MmapRaw::map_raw(&io::stdin())?;
         if map.len() == size_of::<Fields>() {
-            Ok(Some(Self(map)))
+            Ok(Some(Self { map, _file: None }))
         } else {
             Err(io::ErrorKind::InvalidData.into())
         }
@@ -64,7 +85,7 @@ impl Page {
     fn fields(&self) -> &Fields {
         // SAFETY: the mapping is aligned, has the size of the fields and lives as long as `self`. Any
         // bits are a value of them, and both processes touch them only as atomics.
-        unsafe { &*self.0.as_ptr().cast() }
+        unsafe { &*self.map.as_ptr().cast() }
     }
 
     pub fn home(&self) -> Core {

@@ -1,10 +1,10 @@
-//! A sample of a port on its runtime. It runs under a keeper, like a user's program, and is never pinned:
-//! a runtime compiles and collects garbage on threads of its own.
+//! A sample of a port on its runtime. It runs under a keeper, like a user's program.
 
-use super::child::{Child, Terms};
+use super::child::Terms;
 use super::reply::Fault;
 use super::side::Side;
 use super::stopwatch::{BATCH, Measured, Timing};
+use super::turns::{Entrant, PortLaps};
 use crate::experiment::Status;
 use crate::experiment::series::{Ported, Program};
 use crate::runtime::{Absence, Call, STACK_OVERFLOW};
@@ -15,8 +15,14 @@ const START_UP: Duration = Duration::from_secs(10);
 /// So many samples of a cell with cold calls go on to a warmed figure. It decides no verdict.
 const WARMED_SAMPLES: usize = 3;
 
-/// `samples` is how many the cell has so far.
-pub async fn sample(side: &Side, ported: &Ported, terms: Terms, samples: usize) -> Result<Measured, Fault> {
+/// `samples` is how many the cell has so far, and `length` how long they last.
+pub fn entrant(
+    side: &Side,
+    ported: &Ported,
+    terms: Terms,
+    samples: usize,
+    length: Duration,
+) -> Result<Entrant, Fault> {
     let port = match side.ports.get(&ported.runtime) {
         Some(Ok(port)) => port,
         Some(Err(absence @ Absence::Missing(_))) => {
@@ -47,12 +53,21 @@ pub async fn sample(side: &Side, ported: &Ported, terms: Terms, samples: usize) 
     let mut program = Program { words: Vec::new(), env: port.variables(), cwd: port.folder.clone() };
     let haste = ported.runtime.haste().filter(|_| is_hastened);
     program.env.extend(haste.map(|(name, value)| (name.to_owned(), value.to_owned())));
+    let other_calls = terms.limit.unwrap_or_default() * (call.calls - 1) as u32;
+    let laps = PortLaps {
+        main_thread: ported.runtime.main_thread(),
+        first_is_untimed: samples > 0 && ported.cold_calls.is_none() && !call.threshold.is_zero(),
+        patience: Terms { extra: other_calls + call.batch, ..terms }.patience(),
+    };
     let terms = Terms { extra, overflow_status: Some(STACK_OVERFLOW), ..terms };
-    let Measured { timing: cold, warmed, tasks } =
-        Child::alone(side.kept(&port.words(&call), &program), terms, None).await?;
+    Ok(Entrant { launch: side.kept(&port.words(&call), &program), terms, length, port: Some(laps) })
+}
+
+/// Of a runner's two laps, the one that the series asks for.
+pub fn sample(ported: &Ported, Measured { timing: cold, warmed, tasks }: Measured) -> Measured {
     let timing = match (ported.cold_calls, warmed) {
         (None, Some(warmed)) => Timing { warmed_up: Some(true), ..warmed },
         _ => Timing { warmed_up: Some(false), warmed_ns: warmed.map(|warmed| warmed.wall_ns), ..cold },
     };
-    Ok(Measured { timing, warmed: None, tasks })
+    Measured { timing, warmed: None, tasks }
 }

@@ -9,6 +9,7 @@ use super::turns::{self, Entrant};
 use super::{heats, ported, serial};
 use crate::experiment::{CellId, Recorder, Run, Sample, Status};
 use crate::process::Core;
+use crate::runtime::Runtime;
 use anyhow::Result;
 use itertools::Itertools;
 use std::collections::HashMap;
@@ -136,22 +137,44 @@ impl Runner {
     /// A split job has workers that cannot be paused with it, and a profiled one has clocks of its own.
     fn takes_turns(&self, (series, n): CellId) -> bool {
         let series = &self.run().series[series];
-        let is_plain =
-            series.algorithm_and_backend().is_some() && series.splitting.is_none() && !series.profile;
+        let is_plain = match series.ported() {
+            Some(ported) => ported.runtime.takes_turns(ported.cold_calls.is_some(), n),
+            None => series.algorithm_and_backend().is_some() && series.splitting.is_none() && !series.profile,
+        };
         is_plain
             && n <= heats::LARGEST_N
             && self.run().experiment.turns
             && self.sides.iter().all(|side| side.0.takes_turns)
     }
 
-    /// The sides of a cell share a heat.
+    /// The sides of a cell share a heat. Each runtime has heats of its own.
     async fn heats(&mut self, entries: &[Entry]) -> Vec<Vec<Entry>> {
-        let (cells, mut lengths) = (entries.chunk_by(|a, b| a.1 == b.1).collect_vec(), Vec::new());
-        for sides in &cells {
-            lengths.push(self.piloted(sides[0]).await.length);
+        let runtime = |entry: &Entry| self.run().series[entry.1.0].runtime();
+        let groups = entries
+            .iter()
+            .map(runtime)
+            .unique()
+            .map(|one| entries.iter().copied().filter(|entry| runtime(entry) == one).collect_vec());
+        let mut heats = Vec::new();
+        for group in groups.collect_vec() {
+            let (cells, mut lengths) = (group.chunk_by(|a, b| a.1 == b.1).collect_vec(), Vec::new());
+            for sides in &cells {
+                let cell = sides[0].1;
+                lengths.push(match self.run().series[cell.0].runtime() {
+                    // A pilot would cost a port as much as a sample, so its first round is one heat.
+                    Some(_) => self.length(cell),
+                    None => self.piloted(sides[0]).await.length,
+                });
+            }
+            let members =
+                |heat: Vec<usize>| heat.into_iter().flat_map(|i| cells[i].iter().copied()).collect();
+            heats.extend(heats::form(&lengths).into_iter().map(members));
         }
-        let members = |heat: Vec<usize>| heat.into_iter().flat_map(|i| cells[i].iter().copied()).collect();
-        heats::form(&lengths).into_iter().map(members).collect()
+        heats
+    }
+
+    fn length(&self, cell: CellId) -> Duration {
+        self.paces.get(&cell).map_or(BATCH, |pace| pace.length)
     }
 
     /// A heat needs each cell's pace beforehand. A *pilot* finds it by one call, which it gives up
@@ -168,7 +191,7 @@ impl Runner {
         *self.paces.entry(cell).or_insert(pace)
     }
 
-    /// A cell that runs alone is decided by its first sample.
+    /// A port, or a cell that runs alone, is decided by its first sample.
     fn learn_pace(&mut self, (side, cell): Entry) {
         let timings = self.sides[side].1.timings(cell).collect_vec();
         let Some(first) = timings.first() else { return };
@@ -207,29 +230,39 @@ impl Runner {
         attempts
     }
 
+    fn entrant(&self, entry @ (side, cell): Entry) -> Result<Entrant, Fault> {
+        let ((side, tally), terms, length) = (&self.sides[side], self.terms(cell), self.length(cell));
+        match self.run().series[cell.0].ported() {
+            Some(ported) => ported::entrant(side, ported, terms, tally.timings(cell).count(), length),
+            None => Ok(Entrant { launch: self.launch(entry, "sample"), terms, length, port: None }),
+        }
+    }
+
     async fn attempt_once(&mut self, entries: &[Entry], home: Core) -> Vec<Attempt> {
         let Some(&entry @ (_, cell)) = entries.first() else { return Vec::new() };
-        if let Some(ported) = self.run().series[cell.0].ported() {
-            let (side, tally) = &self.sides[entry.0];
-            let outcome = ported::sample(side, ported, self.terms(cell), tally.timings(cell).count()).await;
-            return vec![Attempt { outcome, heat: None, retaken: 0 }];
-        }
-        if !self.takes_turns(cell) {
-            let core = self.run().series[cell.0].has_one_thread().then_some(home);
-            let outcome = Child::alone(self.launch(entry, "sample"), self.terms(cell), core).await;
-            return vec![Attempt { outcome, heat: None, retaken: 0 }];
-        }
-        self.last_heat += 1;
-        let entrant = |&entry: &Entry| Entrant {
-            launch: self.launch(entry, "sample"),
-            terms: self.terms(entry.1),
-            length: self.paces.get(&entry.1).map_or(BATCH, |pace| pace.length),
+        let heat = self.takes_turns(cell).then_some(self.last_heat + 1);
+        let outcomes = if let Some(heat) = heat {
+            self.last_heat = heat;
+            turns::heat(entries.iter().map(|&entry| self.entrant(entry)).collect(), home).await
+        } else {
+            let series = &self.run().series[cell.0];
+            // A runtime that finds only one core as it starts chooses another garbage collector.
+            let is_pinned =
+                series.has_one_thread() && series.runtime().is_none_or(|one| one == Runtime::Calc);
+            let alone = async {
+                let Entrant { launch, terms, .. } = self.entrant(entry)?;
+                Child::alone(launch, terms, is_pinned.then_some(home)).await
+            };
+            vec![alone.await]
         };
-        let outcomes = turns::heat(entries.iter().map(entrant).collect(), home).await;
-        outcomes
-            .into_iter()
-            .map(|outcome| Attempt { outcome, heat: Some(self.last_heat), retaken: 0 })
-            .collect()
+        let attempt = |(&(_, cell), outcome): (&Entry, Result<Measured, Fault>)| {
+            let outcome = match self.run().series[cell.0].ported() {
+                Some(ported) => outcome.map(|measured| ported::sample(ported, measured)),
+                None => outcome,
+            };
+            Attempt { outcome, heat, retaken: 0 }
+        };
+        entries.iter().zip(outcomes).map(attempt).collect()
     }
 
     /// Not if the cell's last sample had one core for all its tries: the host then has no more to give.

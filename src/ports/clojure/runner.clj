@@ -5,6 +5,7 @@
 ;; source, and the library's sequences have been used once.
 (load-file "loops.clj")
 (load-file "powers.clj")
+(load-file "turns.clj")
 (not-any? neg? (take-while pos? (filter odd? (map dec (iterate dec 4)))))
 (reduce + (map + (range 2) (repeat 2 1)))
 
@@ -25,14 +26,20 @@
   "Makes at least so many calls, for at least so many nanoseconds. The clock is read ever more rarely,
   so that it costs a brief call nothing."
   [factorial ^long calls ^long least]
-  (let [start (System/nanoTime)]
+  (let [start (turns/now)]
     (loop [made 0, wall 0]
       (if (or (< made calls) (< wall least))
         (let [end (Math/max calls (+ made (quot made 8) 1))]
           (dotimes [_ (- end made)]
             (vreset! answer (factorial @size)))
-          (recur end (Math/max (- (System/nanoTime) start) 1)))
+          (recur end (Math/max (- (turns/now) start) 1)))
         {:calls made, :wall wall}))))
+
+(defn in-turns [factorial calls least]
+  (turns/await-start)
+  (let [made (lap factorial calls least)]
+    (turns/enter turns/warming-up)
+    made))
 
 (defn json [{:keys [calls wall]}]
   (str "\"wall_ns\": " (quot (* wall 1000) calls) "e-3, \"iterations\": " calls))
@@ -42,10 +49,11 @@
   (lap identity 1 0)
   (run! factorial earlier)
   (vreset! size n)
-  (let [cold (lap factorial calls 0)
+  (let [cold (in-turns factorial calls 0)
         warmed (when (< (quot (:wall cold) calls) threshold)
                  (lap factorial 0 (- warm-up (:wall cold)))
-                 (lap factorial 1 batch))]
+                 (in-turns factorial 1 batch))]
+    (turns/enter turns/finished)
     (println (str "{" (json cold) ", \"warmed\": " (if warmed (str "{" (json warmed) "}") "null") "}"))
     (println (.toString (biginteger @answer) 16))))
 

@@ -47,28 +47,37 @@ namespace Factorium
             foreach (long earlier in numbers.Skip(6))
                 factorial((int)earlier);
 
-            Lap first = Repeat(factorial, calls, 0);
+            Lap first = InTurns(factorial, calls, 0);
             string warmed = "null";
             if (first.Wall / calls < threshold)
             {
                 Repeat(factorial, 0, warmUp - first.Wall);
-                warmed = $"{{{Repeat(factorial, 1, batch)}}}";
+                warmed = $"{{{InTurns(factorial, 1, batch)}}}";
             }
+            Turns.Enter(Turns.Finished);
             Console.WriteLine($"{{{first}, \"warmed\": {warmed}}}");
             Console.WriteLine(answer.ToString("x"));
+        }
+
+        static Lap InTurns(Func<int, BigInteger> factorial, long calls, long least)
+        {
+            Turns.AwaitStart();
+            Lap lap = Repeat(factorial, calls, least);
+            Turns.Enter(Turns.WarmingUp);
+            return lap;
         }
 
         // Makes at least so many calls, for at least so many nanoseconds.
         static Lap Repeat(Func<int, BigInteger> factorial, long calls, long least)
         {
             var lap = new Lap { Cpu = -CpuTime() };
-            Stopwatch clock = Stopwatch.StartNew();
+            long start = Turns.Now();
             while (lap.Calls < calls || lap.Wall < least)
             {
                 // The clock is read ever more rarely, so that it costs a brief call nothing.
                 for (long end = Math.Max(calls, lap.Calls + lap.Calls / 8 + 1); lap.Calls < end; lap.Calls++)
                     answer = factorial(n);
-                lap.Wall = Math.Max((long)(clock.ElapsedTicks * 1e9 / Stopwatch.Frequency), 1);
+                lap.Wall = Math.Max(Turns.Now() - start, 1);
             }
             lap.Cpu += CpuTime();
             return lap;

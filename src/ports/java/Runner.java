@@ -1,5 +1,7 @@
+import java.io.IOException;
 import java.math.*;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.Map;
 import java.util.function.IntFunction;
 
@@ -12,38 +14,49 @@ final class Runner {
     private static volatile int n;
     private static volatile BigInteger answer;
 
+    private static Turns turns;
+
     private record Lap(long calls, long wall) {
         String json() {
             return "\"wall_ns\": " + wall * 1000 / calls + "e-3, \"iterations\": " + calls;
         }
     }
 
-    public static void main(String[] arguments) {
+    public static void main(String[] arguments) throws IOException {
+        turns = new Turns();
         IntFunction<BigInteger> factorial = ALGORITHMS.get(arguments[0]);
         long[] numbers = Arrays.stream(arguments).skip(1).mapToLong(Long::parseLong).toArray();
         n = (int) numbers[0];
         long calls = numbers[2], threshold = numbers[3], warmUp = numbers[4], batch = numbers[5];
         Arrays.stream(numbers).skip(6).forEach(earlier -> factorial.apply((int) earlier));
 
-        Lap first = repeat(factorial, calls, 0);
+        Lap first = inTurns(factorial, calls, 0);
         String warmed = "null";
         if (first.wall / calls < threshold) {
             repeat(factorial, 0, warmUp - first.wall);
-            warmed = "{" + repeat(factorial, 1, batch).json() + "}";
+            warmed = "{" + inTurns(factorial, 1, batch).json() + "}";
         }
+        turns.enter(Turns.FINISHED);
         System.out.println("{" + first.json() + ", \"warmed\": " + warmed + "}");
-        System.out.println(answer.toString(16));
+        System.out.println(HexFormat.of().formatHex(answer.toByteArray()));
+    }
+
+    private static Lap inTurns(IntFunction<BigInteger> factorial, long calls, long least) throws IOException {
+        turns.awaitStart();
+        Lap lap = repeat(factorial, calls, least);
+        turns.enter(Turns.WARMING_UP);
+        return lap;
     }
 
     /** Makes at least so many calls, for at least so many nanoseconds. */
-    private static Lap repeat(IntFunction<BigInteger> factorial, long calls, long least) {
-        long made = 0, wall = 0, start = System.nanoTime();
+    private static Lap repeat(IntFunction<BigInteger> factorial, long calls, long least) throws IOException {
+        long made = 0, wall = 0, start = turns.now();
         while (made < calls || wall < least) {
             // The clock is read ever more rarely, so that it costs a brief call nothing.
             for (long end = Math.max(calls, made + made / 8 + 1); made < end; made++) {
                 answer = factorial.apply(n);
             }
-            wall = Math.max(System.nanoTime() - start, 1);
+            wall = Math.max(turns.now() - start, 1);
         }
         return new Lap(made, wall);
     }

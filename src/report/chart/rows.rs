@@ -20,6 +20,8 @@ pub struct Placed {
     names: Vec<Vec<String>>,
     /// Left of the rows, for their names.
     pub side: i32,
+    /// The least height of a row.
+    least: i32,
 }
 
 /// A name breaks after its first comma, unless that takes a line more.
@@ -35,16 +37,20 @@ impl<T> Rows<T> {
     pub(super) fn place(&self, room: Room) -> Placed {
         let names: Vec<Vec<String>> = self.rows.iter().map(|row| lines(&row.0, room.width * 2 / 5)).collect();
         let side = GAP + names.iter().flatten().map(|line| SMALL.width(line)).max().unwrap_or(0);
-        Placed { title: BODY.wrap(&self.title, room.width - side - 20), names, side }
+        Placed { title: BODY.wrap(&self.title, room.width - side - 20), names, side, least: 0 }
     }
 }
 
 impl Placed {
+    pub fn at_least(self, least: i32) -> Self {
+        Self { least, ..self }
+    }
+
     /// The top of each row, and then the bottom of the last, from the top of the panel.
     pub fn edges(&self) -> Vec<i32> {
         let mut edges = vec![24 + self.title.len() as i32 * BODY.0];
         for name in &self.names {
-            edges.push(edges[edges.len() - 1] + name.len().max(1) as i32 * SMALL.0 + 2 * AIR);
+            edges.push(edges[edges.len() - 1] + self.least.max(name.len().max(1) as i32 * SMALL.0 + 2 * AIR));
         }
         edges
     }
@@ -58,9 +64,10 @@ impl Placed {
             let at = (left + self.side.midpoint(room.width), top + 12 + BODY.0 / 2 + i * BODY.0);
             BODY.draw(area, line, at, HPos::Center)?;
         }
-        for (name, edge) in self.names.iter().zip(self.edges()) {
+        for (name, edges) in self.names.iter().zip(self.edges().windows(2)) {
+            let first = top + edges[0].midpoint(edges[1]) - (name.len() as i32 - 1) * SMALL.0 / 2;
             for (i, line) in (0..).zip(name) {
-                let at = (left + self.side - GAP, top + edge + AIR + SMALL.0 / 2 + i * SMALL.0);
+                let at = (left + self.side - GAP, first + i * SMALL.0);
                 SMALL.draw(area, line.trim_end(), at, HPos::Right)?;
             }
         }

@@ -81,8 +81,7 @@ impl View<'_> {
         };
         let row = |row: &Row| {
             let theirs = Median { value: scaled(row.theirs[i], reference.theirs[i])?, interval: None };
-            let dots =
-                each.iter().enumerate().rev().filter_map(|(k, on)| Some((nth_look(k), ours(on, row)?)));
+            let dots = each.iter().enumerate().filter_map(|(k, on)| Some((nth_look(k), ours(on, row)?)));
             Some((
                 ours(all, row)?.value,
                 (name(row.series), std::iter::once((THEIRS, theirs)).chain(dots).collect()),
@@ -102,7 +101,9 @@ impl View<'_> {
                 axis: Axis { title: "Relative time", unit: Unit::Ratio, scale: Scale::Log },
                 panels,
             }),
-            legend: keys.chain([Key { label: "published".to_owned(), look: THEIRS }]).collect(),
+            legend: std::iter::once(Key { label: "published".to_owned(), look: THEIRS })
+                .chain(keys)
+                .collect(),
         })
     }
 

@@ -46,7 +46,7 @@ impl View<'_> {
         match gaps(self.summary, self.series.iter().copied()) {
             none if none.is_empty() => (),
             few if few.len() <= NAMED_GAPS => caption += &format!(" Not drawn: {}.", few.join("; ")),
-            many => caption += &format!(" {} series have cells that timed out or failed.", many.len()),
+            many => caption += &format!(" {} series have cells without a time.", many.len()),
         }
         if y.scale == Scale::Log && self.summary.sizes().contains(&0) {
             caption += " A logarithmic axis cannot show n = 0.";

@@ -138,7 +138,8 @@ fn table(sources: &[Source]) -> Grid {
     let mains = sources.iter().filter(|source| source.name.is_some()).flat_map(|source| &source.main);
     let taken = mains.clone().filter(|accord| accord.verdict.was_taken).map(|accord| Column::of(accord));
     let columns = taken.sorted().dedup().collect_vec();
-    let has_runtime = mains.clone().any(|accord| accord.verdict.claim.basis.runtime().is_some());
+    let has_runtime =
+        mains.clone().any(|one| one.verdict.was_taken && one.verdict.claim.basis.runtime().is_some());
     let is_single = columns.len() < 2;
     let row = |source: &Source| {
         let link = Entry::link(source.name.unwrap_or("Our own claims"), anchor(source.section));
@@ -157,10 +158,14 @@ fn table(sources: &[Source]) -> Grid {
         };
         std::iter::once(link).chain(cells).collect()
     };
+    let name = |column: &Column| match column {
+        Column::Today if !has_runtime => "here".to_owned(),
+        _ => column.to_string(),
+    };
     let names = match columns[..] {
-        [only] if only != Column::Today || has_runtime => vec![only.to_string(), "all its claims".to_owned()],
-        [] | [_] => vec!["here".to_owned(), "all its claims".to_owned()],
-        _ => columns.iter().map(Column::to_string).collect(),
+        [] => vec!["here".to_owned(), "all its claims".to_owned()],
+        [only] => vec![name(&only), "all its claims".to_owned()],
+        _ => columns.iter().map(name).collect(),
     };
     Grid {
         header: ["source", "its main claim"].map(str::to_owned).into_iter().chain(names).collect(),

@@ -12,7 +12,7 @@ record BigInteger(java.math.BigInteger value) {
         return new BigInteger(value.multiply(other.value));
     }
 
-    String toString(int radix) {
-        return value.toString(radix);
+    byte[] toByteArray() {
+        return value.toByteArray();
     }
 }

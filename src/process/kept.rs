@@ -1,0 +1,54 @@
+//! A keeper's program, as the keeper's parent sees it. The two are not parent and child, so nothing here
+//! can wait for it. Only Linux has what this needs.
+
+use super::Core;
+use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+
+pub struct Kept {
+    /// It leads a group.
+    id: Pid,
+    allowed: CpuSet,
+    /// The threads that have been given their cores.
+    placed: Vec<Pid>,
+}
+
+impl Kept {
+    pub fn by(keeper: u32) -> Option<Self> {
+        let id = children(keeper)?.into_iter().min_by_key(|id| id.as_raw_nonzero())?;
+        Some(Self { id, allowed: sched_getaffinity(Some(id)).ok()?, placed: Vec::new() })
+    }
+
+    pub fn pause(&self) {
+        _ = kill_process_group(self.id, Signal::STOP);
+    }
+
+    pub fn resume(&self) {
+        _ = kill_process_group(self.id, Signal::CONT);
+    }
+
+    /// Keeps one thread on `home`: the one that was started in this place, from 0. A thread inherits its
+    /// parent's cores, so this must be called again and again to set the new ones free.
+    pub fn pin_thread(&mut self, place: usize, home: Core) {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", self.id.as_raw_nonzero()));
+        let ids = threads.into_iter().flatten().flatten();
+        for (i, id) in ids.filter_map(|id| Pid::from_raw(id.file_name().to_str()?.parse().ok()?)).enumerate()
+        {
+            if !self.placed.contains(&id) {
+                self.placed.push(id);
+                let cores = if i == place { home.alone() } else { Some(self.allowed) };
+                _ = cores.map(|cores| sched_setaffinity(Some(id), &cores));
+            }
+        }
+    }
+}
+
+/// `None` if the processes cannot be listed.
+pub(super) fn children(parent: u32) -> Option<Vec<Pid>> {
+    let (mut system, parent) = (System::new().ok()?, Some(sysinfo::Pid::from_u32(parent)));
+    let bare = ProcessRefreshKind::nothing().without_tasks();
+    system.refresh_processes_specifics(ProcessesToUpdate::All, false, bare);
+    let children = system.processes().values().filter(|process| process.parent() == parent);
+    Some(children.filter_map(|process| Pid::from_raw(process.pid().as_u32() as i32)).collect())
+}
