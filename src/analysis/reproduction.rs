@@ -65,6 +65,13 @@ impl<'a> Reproduction<'a> {
         self.published.row(&series.label).is_some() && !series.platform().is_some_and(is_elsewhere)
     }
 
+    /// A user's program that the source has no figures for, and that does the work of its rows.
+    pub fn is_newcomer(&self, series: &Series) -> bool {
+        series.is_users_program()
+            && series.radix == self.rows[0].series.radix
+            && self.rows.iter().all(|row| row.series.label != series.label)
+    }
+
     /// Beside "published", in a legend or a header.
     pub fn name(&self) -> String {
         self.platform.map_or("this host".to_owned(), |platform| platform.to_string())

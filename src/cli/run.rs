@@ -72,6 +72,14 @@ impl Arguments {
         let recorders =
             self.experiments.iter().map(|folder| Recorder::resume(folder, |run| admit(run, has_cluster)));
         let recorders = recorders.collect::<Result<Vec<Recorder>>>().refused()?;
+        for run in recorders.iter().map(Recorder::run) {
+            if run.samples.iter().any(|sample| sample.status == Status::Unmeasured) {
+                note(format_args!(
+                    "warning: cells that were not measured stay so, as their rounds have passed; `factorium run {}` repeats the run",
+                    run.folder.display()
+                ));
+            }
+        }
         let side = self.side(recorders.iter().flat_map(|recorder| &recorder.run().series))?;
         self.presentation.of(|report| self.fill(&side, recorders.into_iter().map(Ok), report))
     }

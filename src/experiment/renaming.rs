@@ -7,15 +7,23 @@ use itertools::Itertools;
 use std::collections::HashMap;
 
 impl Series {
-    /// `old` is its label, or its name in a legend, which lacks the platform.
+    /// `old` is its label, or its name in a legend, which lacks the platform, or that name up to a comma.
     pub fn answers_to(&self, old: &str) -> bool {
-        self.label == old || (self.short_label == old && !old.is_empty())
+        self.label == old || self.name_after(old).is_some()
+    }
+
+    /// Such as ", 1 thread".
+    fn name_after(&self, old: &str) -> Option<&str> {
+        self.short_label
+            .strip_prefix(old)
+            .filter(|rest| !old.is_empty() && (rest.is_empty() || rest.starts_with(", ")))
     }
 
     fn rename(&mut self, old: &str, new: &str) {
         let platform = self.platform().filter(|_| self.label != old);
-        self.label = platform.map_or(new.to_owned(), |platform| format!("{new}/{platform}"));
-        self.short_label = new.to_owned();
+        let rest = self.name_after(old).filter(|_| self.label != old).unwrap_or_default().to_owned();
+        self.label = platform.map_or(new.to_owned(), |platform| format!("{new}/{platform}")) + &rest;
+        self.short_label = format!("{new}{rest}");
     }
 }
 
@@ -25,7 +33,7 @@ impl Run {
         let mut labels = HashMap::new();
         for series in self.experiment.series.iter_mut().chain(&mut self.series) {
             let fitting = pairs.iter().filter(|(old, _)| series.answers_to(old));
-            if let Some((old, new)) = fitting.max_by_key(|(old, _)| *old == series.label) {
+            if let Some((old, new)) = fitting.max_by_key(|(old, _)| (*old == series.label, old.len())) {
                 let label = series.label.clone();
                 series.rename(old, new);
                 labels.insert(label, series.label.clone());

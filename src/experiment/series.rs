@@ -168,6 +168,10 @@ impl Series {
         Some(self.pair()?.1)
     }
 
+    pub fn is_users_program(&self) -> bool {
+        self.pair().is_none()
+    }
+
     pub fn executor(&self) -> ExecutorKind {
         self.splitting.as_ref().map_or(ExecutorKind::Threads, |splitting| splitting.executor)
     }

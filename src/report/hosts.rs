@@ -55,13 +55,14 @@ pub fn key(witnesses: &[Witness]) -> Vec<String> {
 
 /// One claim on one platform, in every run that judged it.
 pub struct Accord<'a> {
-    /// The first run's.
+    /// That of the first run that measured it.
     pub verdict: &'a Verdict,
     /// Each with its run's name.
     pub rulings: Vec<(String, Ruling)>,
 }
 
 impl<'a> Accord<'a> {
+    /// The claims of the first run, on every platform that any run took.
     pub fn all(witnesses: &[Witness<'a>]) -> Vec<Self> {
         let mut all: Vec<(Self, (&str, Basis, usize))> = Vec::new();
         for witness in witnesses {
@@ -74,9 +75,18 @@ impl<'a> Accord<'a> {
                     basis,
                     witness.verdicts[..i].iter().filter(|&one| words(one) == (text, basis)).count(),
                 );
+                if !witnesses[0].verdicts.iter().any(|one| one.claim.text == text) {
+                    continue;
+                }
                 let ruling = (witness.name.clone(), verdict.ruling);
                 match all.iter_mut().find(|known| known.1 == id) {
-                    Some((accord, _)) => accord.rulings.push(ruling),
+                    Some((accord, _)) => {
+                        if accord.verdict.ruling == Ruling::Unmeasured && verdict.ruling != Ruling::Unmeasured
+                        {
+                            accord.verdict = verdict;
+                        }
+                        accord.rulings.push(ruling);
+                    }
                     None => all.push((Self { verdict, rulings: vec![ruling] }, id)),
                 }
             }

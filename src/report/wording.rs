@@ -8,9 +8,18 @@ use crate::runtime::Runtime;
 use itertools::Itertools;
 
 pub fn rounds(summary: &Summary) -> String {
+    count_rounds(summary, true)
+}
+
+/// The rounds behind the times of these series. On a runtime, further rounds count only in ratios.
+pub fn rounds_in_times<'a>(summary: &Summary, mut series: impl Iterator<Item = &'a Series>) -> String {
+    count_rounds(summary, series.any(|series| series.runtime().is_none()))
+}
+
+fn count_rounds(summary: &Summary, with_further: bool) -> String {
     let planned = summary.run.info.plan.rounds;
     match summary.sample_counts().unwrap_or((planned, planned)) {
-        (fewest, most) if most > planned => format!("{fewest} to {most} rounds"),
+        (fewest, most) if most > planned && with_further => format!("{fewest} to {most} rounds"),
         (fewest, _) => {
             format!("{}{}", if fewest < planned { "up to " } else { "" }, counted(planned, "round"))
         }

@@ -30,8 +30,9 @@ use std::time::Duration;
 pub const STACK_OVERFLOW: i32 = 86;
 
 /// Left alone, the JVM grows its young generation for seconds, and the kernel's clearing of those pages
-/// can take longer than the work. This one is fixed, and touched before any clock starts.
-const JVM_HEAP: (&str, &str) = ("JDK_JAVA_OPTIONS", "-Xms128m -Xmn64m -XX:+AlwaysPreTouch");
+/// can take longer than the work. This one is fixed, and touched before any clock starts. The default
+/// collector would also grow the rest of the heap by gigabytes to collect less often; the serial one does not.
+const JVM_HEAP: (&str, &str) = ("JDK_JAVA_OPTIONS", "-XX:+UseSerialGC -Xms192m -Xmn64m -XX:+AlwaysPreTouch");
 
 pub struct Call {
     pub algorithm: Algorithm,

@@ -110,7 +110,8 @@ impl Runtime {
     /// The commands that install it.
     pub fn remedy(self) -> String {
         let conda = |packages: &str| {
-            format!("micromamba create -p \"$FACTORIUM_RUNTIMES/{self}\" -c conda-forge {packages}")
+            let folder = "export FACTORIUM_RUNTIMES=\"${FACTORIUM_RUNTIMES:-$HOME/runtimes}\"";
+            format!("{folder}; micromamba create -p \"$FACTORIUM_RUNTIMES/{self}\" -c conda-forge {packages}")
         };
         let alone = match self {
             Self::Dotnet4 => conda("mono=4.8.1.0"),

@@ -68,3 +68,12 @@ fn a_disputed_main_claim_gets_no_single_verdict_even_on_one_host() {
     );
     assert!(!sandbox.path("plots/x/hosts.svg").exists());
 }
+
+#[test]
+fn a_claim_that_only_an_older_run_makes_is_not_counted() {
+    let sandbox = Sandbox::new();
+    let runs = store_two_hosts(&sandbox);
+    sandbox.write("old/config.toml", sandbox.read("old/config.toml").replace("It beats split", "Retired"));
+    sandbox.stdout(&format!("report {runs}"));
+    assert!(sandbox.read("plots/report.md").contains("| It beats the loop. | **holds** | 2 hold |"));
+}

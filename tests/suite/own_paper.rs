@@ -54,6 +54,25 @@ fn a_users_program_stands_beside_its_published_figures_and_in_their_ranking() {
 }
 
 #[test]
+fn a_program_that_the_paper_lacks_is_ranked_against_its_table() {
+    let sandbox = Sandbox::new();
+    let run = reference_runs(&["balkan"]).remove(0);
+    let read = |file: &str| std::fs::read_to_string(run.join(file)).unwrap();
+    let config = read("config.toml").replace("published/balkan.csv", "published.csv");
+    let times = |ns: f64| vec![(5000, ns), (10_000, 4.0 * ns)];
+    let ids = ["balkan", "swing", "split", "hyper", "swing-simple", "boiten-split", "squared-diff"];
+    let labels = ids.map(|id| format!("{id}/schoolbook"));
+    let mut series = Vec::from_iter(labels.iter().map(|label| (label.as_str(), times(2e6))));
+    series.push(("Mine", times(1e6)));
+    store(&sandbox, "run", &(config + "[[series]]\nlabel = 'Mine'\ncommand = 'mine'\n"), &series);
+    sandbox.write("run/published.csv", read("published.csv")).stdout("report run");
+    for chart in ["log", "ranked", "ranked-published"] {
+        assert!(sandbox.read(format!("plots/balkan/{chart}.svg")).contains("\nMine\n"), "{chart}");
+    }
+    assert!(sandbox.read("plots/balkan/tables/beside.txt").contains("Mine"));
+}
+
+#[test]
 fn series_can_be_chosen_and_renamed_without_changing_a_verdict() {
     let sandbox = stored();
     let verdict = || table(&sandbox, "checks", &["found", "needed", "verdict", "theirs"]);
@@ -110,6 +129,10 @@ fn the_balkan_log_chart_has_the_papers_twelve_and_fits_a_column() {
     assert!(sandbox.read("plots/balkan/log-all.svg").contains("1 thread"));
     let averages = columns(&sandbox.csv("plots/balkan/tables/beside.csv"), &["average, theirs (ms)"]);
     assert_eq!(averages[3..5], ["3372", "3720"]);
+
+    sandbox.command("report --label balkan=Theirs").args(reference_runs(&["balkan"])).assert().success();
+    let times = sandbox.read("plots/balkan/tables/times.txt");
+    assert!(times.contains("Theirs/dotnet4, 1 thread") && !times.contains("balkan/"), "{times}");
 }
 
 #[test]

@@ -74,7 +74,7 @@ fn the_first_screen_has_a_column_for_each_platform() {
     let page = sandbox.read("plots/report.md");
     let lines = [
         "| source | its main claim | our model | runtime of its day | today's runtime |",
-        "| A claim. | **holds** (2/2) | **does not hold** (Mono 4.8.1, 1/2) | **does not hold** (.NET 10.0.1, 1/2) |",
+        "| A claim. | **holds** (2/2) | **does not hold** (Mono 4.8.1, 4.00×, 0/1) | **does not hold** (.NET 10.0.1, 16.0×, 0/1) |",
         "timed by the mean of the first 10 calls",
     ];
     assert!(lines.iter().all(|line| page.contains(line)) && !page.contains("used a model"), "{page}");
@@ -145,6 +145,7 @@ fn further_rounds_on_a_slower_host_do_not_move_a_ports_time() {
     sandbox.stdout("report run");
     let times = columns(&sandbox.csv("plots/x/tables/times.csv"), &["n", "1,000 (ms)"]);
     assert!(times.contains(&"tree/dotnet 0.1".to_owned()), "{times:?}");
+    assert!(sandbox.read("plots/x/tables/beside.txt").contains("median of 6 rounds"));
 }
 
 #[test]

@@ -55,6 +55,11 @@ fn a_missing_runtime_leaves_its_cells_not_measured_and_says_how_to_install_it() 
     assert!(sandbox.read("plots/report.md").contains("**Not measured: the runtime"));
     let run = sandbox.only_run("x");
     sandbox.fails(&format!("compare {run} {run}"), 0, &["Not measured on either side: tree/java"]);
+    sandbox.fails(
+        &format!("run --resume {run}"),
+        0,
+        &["not measured stay so", &format!("`factorium run {run}`")],
+    );
 }
 
 #[test]

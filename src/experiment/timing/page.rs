@@ -40,7 +40,7 @@ pub struct Page {
 }
 
 impl Page {
-    fn new(home: Core) -> io::Result<(MmapRaw, File)> {
+    fn map(home: Core) -> io::Result<(MmapRaw, File)> {
         #[cfg(target_os = "linux")]
         let file = File::from(rustix::fs::memfd_create("turns", rustix::fs::MemfdFlags::CLOEXEC)?);
         #[cfg(not(target_os = "linux"))]
@@ -54,7 +54,7 @@ impl Page {
 
     /// A new page, for the child that `launch` will start.
     pub fn lend(launch: &mut Launch, home: Core) -> io::Result<Self> {
-        let (map, file) = Self::new(home)?;
+        let (map, file) = Self::map(home)?;
         #[cfg(target_os = "linux")]
         if launch.kept {
             let number = std::os::fd::AsRawFd::as_raw_fd(&file);

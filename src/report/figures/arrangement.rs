@@ -91,6 +91,18 @@ impl Arrangement {
         let titles = series.iter().map(|one| self.panel(one)).unique();
         titles.map(|title| (title.clone(), members(&title))).collect()
     }
+
+    /// The panels of a ranking. A user's program has no platform, so it is ranked on each.
+    pub fn rivals<'a>(&self, series: &[&'a Series]) -> Vec<(String, Vec<&'a Series>)> {
+        let (programs, others): (Vec<&Series>, Vec<&Series>) =
+            series.iter().partition(|one| one.is_users_program());
+        if !matches!(self.split, Split::Platform) || others.is_empty() {
+            return self.panels(series);
+        }
+        let joined =
+            |(title, members): (String, Vec<&'a Series>)| (title, [members, programs.clone()].concat());
+        self.panels(&others).into_iter().map(joined).collect()
+    }
 }
 
 /// For a panel that brings together series of several panels, where two may share a look.

@@ -29,12 +29,13 @@ fn drawable<'a>(summary: &Summary<'a>) -> Vec<&'a Series> {
     summary.timed().filter(|series| !summary.lacks_runtime(series)).take(MOST_SERIES).collect()
 }
 
-/// The series that a chart of lines has. If the source's own rows crowd a panel, they are drawn alone, unless
-/// the user has chosen.
+/// The series that a chart of lines has. If the source's own rows crowd a panel, only they and users' programs
+/// are drawn, unless the user has chosen.
 pub fn featured<'a>(summary: &Summary<'a>) -> Vec<&'a Series> {
     match Reproduction::of(summary) {
         Some(all) if all.rows.len() > SERIES_IN_ONE_PANEL && !summary.is_narrowed() => {
-            all.rows.iter().map(|row| row.series).take(MOST_SERIES).collect()
+            let newcomers = summary.timed().filter(|series| all.is_newcomer(series));
+            all.rows.iter().map(|row| row.series).chain(newcomers).take(MOST_SERIES).collect()
         }
         _ => drawable(summary),
     }
@@ -82,6 +83,10 @@ struct View<'a> {
 impl View<'_> {
     fn title(&self) -> String {
         self.summary.run.experiment.title.clone()
+    }
+
+    fn rounds_in_times(&self) -> String {
+        wording::rounds_in_times(self.summary, self.series.iter().copied())
     }
 
     /// What is drawn, and then on which host and runtimes it was measured.

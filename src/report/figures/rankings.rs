@@ -7,7 +7,6 @@ use crate::analysis::{Interval, Median};
 use crate::experiment::Series;
 use crate::report::chart::{Axis, Chart, Dots, Heat, Key, Look, Rows, Scale, Unit};
 use crate::report::units::grouped;
-use crate::report::wording::rounds;
 use itertools::Itertools;
 
 /// A filled blue circle, and a hollow orange square.
@@ -27,6 +26,11 @@ pub(super) fn by_value<T>(rows: impl Iterator<Item = (f64, T)>) -> Vec<T> {
 
 fn titled(name: &str, n: u64) -> String {
     format!("{name}{}n = {}", if name.is_empty() { "" } else { ", " }, grouped(n))
+}
+
+fn relative(Median { value, interval }: Median, unit: f64) -> Median {
+    let interval = interval.map(|Interval { low, high }| Interval { low: low / unit, high: high / unit });
+    Median { value: value / unit, interval }
 }
 
 impl View<'_> {
@@ -49,14 +53,14 @@ impl View<'_> {
             };
             Some(Rows { title: titled(&title, n), rows: by_value(members.into_iter().filter_map(row)) })
         };
-        let panels = self.arrangement.panels(&self.series).into_iter().filter_map(panel).collect_vec();
+        let panels = self.arrangement.rivals(&self.series).into_iter().filter_map(panel).collect_vec();
         let (what, bars) = statistic_and_bars(self.summary.run.experiment.statistic);
         let mut dots = panels.iter().flat_map(|panel| &panel.rows).flat_map(|row| &row.1);
         let bars = if dots.any(|dot| dot.1.interval.is_some()) { bars } else { "" };
         let axis = Axis { title: "Time", unit: Unit::Nanoseconds, scale: Scale::Log };
         (!panels.is_empty()).then(|| Chart {
             title: self.title(),
-            caption: self.caption(&format!("{what} {}{bars}.", rounds(self.summary))),
+            caption: self.caption(&format!("{what} {}{bars}.", self.rounds_in_times())),
             panels: Box::new(Dots { axis, panels }),
             legend: Vec::new(),
         })
@@ -68,11 +72,10 @@ impl View<'_> {
         let (all, i) = (each.first()?, each.first()?.fullest_size()?);
         let (reference, n) = (all.reference(), all.sizes[i]);
         let ours = |on: &Reproduction, row: &Row| {
-            let unit = on.twin(reference.series)?.ours[i]?;
-            let Median { value, interval } = self.estimate(on.twin(row.series)?.series, n)?;
-            let interval =
-                interval.map(|Interval { low, high }| Interval { low: low / unit, high: high / unit });
-            Some(Median { value: value / unit, interval })
+            Some(relative(
+                self.estimate(on.twin(row.series)?.series, n)?,
+                on.twin(reference.series)?.ours[i]?,
+            ))
         };
         let has_one_panel = all.rows.iter().map(|row| self.arrangement.panel(row.series)).all_equal();
         let name = |series: &Series| match has_one_panel && all.platform.is_none() {
@@ -88,7 +91,13 @@ impl View<'_> {
             ))
         };
         let title = format!("{}, over {}", titled("", n), all.row_name(reference.series));
-        let panels = vec![Rows { title, rows: by_value(all.rows.iter().filter_map(row)) }];
+        let newcomer = |series: &Series| {
+            let time = relative(self.estimate(series, n)?, reference.ours[i]?);
+            Some((time.value, (series.label.clone(), vec![(OURS, time)])))
+        };
+        let newcomers =
+            self.series.iter().copied().filter(|series| all.is_newcomer(series)).filter_map(newcomer);
+        let panels = vec![Rows { title, rows: by_value(all.rows.iter().filter_map(row).chain(newcomers)) }];
         let (_, bars) = statistic_and_bars(self.summary.run.experiment.statistic);
         let bars = if self.estimate(reference.series, n)?.interval.is_some() { bars } else { "" };
         let what =
@@ -143,7 +152,7 @@ impl View<'_> {
         let what = format!("Each time over the fastest of its column; darker is slower.{thinned} {what}");
         Some(Chart {
             title: self.title(),
-            caption: self.caption(&format!("{what} {}.", rounds(self.summary))),
+            caption: self.caption(&format!("{what} {}.", self.rounds_in_times())),
             panels: Box::new(Heat { sizes, panels }),
             legend: Vec::new(),
         })

@@ -42,7 +42,9 @@ impl View<'_> {
     fn against_size(&self, what: &str, bars: &str, y: Axis, panels: Vec<Panel>) -> Chart {
         let mut points = panels.iter().flat_map(|panel| &panel.lines).flat_map(|line| &line.points);
         let bars = if points.any(|point| point.interval.is_some()) { bars } else { "" };
-        let mut caption = self.caption(&format!("{what} {}{bars}.", rounds(self.summary)));
+        let rounds =
+            if matches!(y.unit, Unit::Nanoseconds) { self.rounds_in_times() } else { rounds(self.summary) };
+        let mut caption = self.caption(&format!("{what} {rounds}{bars}."));
         match gaps(self.summary, self.series.iter().copied()) {
             none if none.is_empty() => (),
             few if few.len() <= NAMED_GAPS => caption += &format!(" Not drawn: {}.", few.join("; ")),

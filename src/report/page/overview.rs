@@ -31,7 +31,7 @@ enum Column {
     Model,
     #[strum(serialize = "runtime of its day")]
     ItsDay,
-    /// Whatever is no model is today's: GMP, or a user's program.
+    /// A main claim on GMP or on a user's program stands here too.
     #[strum(serialize = "today's runtime")]
     Today,
 }
@@ -76,7 +76,7 @@ impl<'a> Overview<'a> {
             Accord::all(&section.witnesses(all)).into_iter().map(move |one| (i, one))
         });
         let accords = accords.collect_vec();
-        let mut notices = Vec::from_iter(model_notice(&newest().map(|one| one.1).collect_vec()));
+        let mut notices = Vec::from_iter(model_notice(sections));
         notices.extend(disagreements(&accords));
         let lead = |name: &str| {
             let having = newest().filter_map(|(_, section)| Some((section, section.figure(name)?)));
@@ -178,8 +178,12 @@ fn table(sources: &[Source]) -> Grid {
 impl Source<'_> {
     fn cell_in(&self, column: Column) -> Entry {
         let main = self.main.iter().copied().filter(|accord| Column::of(accord) == column).collect_vec();
-        let is_there =
-            |accord: &&&Accord| Column::of(accord) == column || accord.verdict.claim.basis == Basis::Exact;
+        let has_runtime = |accord: &Accord| accord.verdict.claim.basis.runtime().is_some();
+        // A cell that names a runtime counts only what ran on one. Counts and bounds are worked out in Rust.
+        let is_there = |accord: &&&Accord| match main.iter().any(|one| has_runtime(one)) {
+            true => Column::of(accord) == column && has_runtime(accord),
+            false => Column::of(accord) == column || accord.verdict.claim.basis == Basis::Exact,
+        };
         let rulings = self.all.iter().filter(is_there).map(|accord| accord.ruling());
         let judged = rulings
             .filter(|ruling| !matches!(ruling, Some(Ruling::Withheld | Ruling::Unmeasured)))
@@ -203,7 +207,7 @@ fn cell(accords: &[&Accord], fraction: Option<String>) -> Entry {
     accord
         .ruling()
         .map_or_else(disputed, Entry::ruling)
-        .detailed([runtime, runs, fraction].into_iter().flatten().join(", "))
+        .detailed([runtime, runs.or(verdict.excess.clone()), fraction].into_iter().flatten().join(", "))
 }
 
 fn tally(accords: &[&Accord]) -> String {

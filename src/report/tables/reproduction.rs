@@ -7,7 +7,7 @@ use crate::analysis::reproduction::{Reproduction, Row, average, scaled};
 use crate::experiment::{Series, Status};
 use crate::report::grid::{Best, Entry, Grid};
 use crate::report::units::{grouped, three_digits};
-use crate::report::wording::{rounds, runtimes};
+use crate::report::wording::{rounds_in_times, runtimes};
 use itertools::Itertools;
 
 pub(super) fn tables(summary: &Summary, all: &Reproduction) -> Vec<(&'static str, Grid)> {
@@ -16,7 +16,11 @@ pub(super) fn tables(summary: &Summary, all: &Reproduction) -> Vec<(&'static str
         Grid::of_figures(title, size_header(summary, averaged), all.rows.iter().map(row).collect())
             .marked(Best::Lowest)
     };
-    let ours = format!("This host: {} of {}", summary.run.experiment.statistic, rounds(summary));
+    let ours = format!(
+        "This host: {} of {}",
+        summary.run.experiment.statistic,
+        rounds_in_times(summary, all.rows.iter().map(|row| row.series))
+    );
     let ours = table(ours, &|row| time_row(summary, row.series, averaged));
     let mut theirs = table("Published".to_owned(), &|row| printed_row(&row.series.label, all.published, row));
     theirs.notes.extend(std::iter::once(all.published.source.clone()).chain(published_notes(all)));
@@ -46,7 +50,7 @@ pub(super) fn tables(summary: &Summary, all: &Reproduction) -> Vec<(&'static str
 /// The source's own table, in milliseconds, with our figure before each of theirs.
 fn beside(summary: &Summary, all: &Reproduction) -> Grid {
     let (experiment, published) = (&summary.run.experiment, all.published);
-    let listed = summary.timed().filter(|series| all.lists(series));
+    let listed = summary.timed().filter(|series| all.lists(series) || all.is_newcomer(series));
     let line = |series: &Series| {
         let cell = |n: u64| summary.cell(&series.label, n);
         let ours = all.sizes.iter().map(|&n| cell(n)?.figure(experiment.statistic)).collect_vec();
@@ -68,7 +72,11 @@ fn beside(summary: &Summary, all: &Reproduction) -> Grid {
         .chain(columns)
         .map(|(group, name)| (group, name.to_owned()))
         .unzip();
-    let title = format!("Milliseconds: our {} of {}, beside theirs", experiment.statistic, rounds(summary));
+    let title = format!(
+        "Milliseconds: our {} of {}, beside theirs",
+        experiment.statistic,
+        rounds_in_times(summary, listed.clone())
+    );
     let notes = std::iter::once(format!("Theirs: {}", published.source)).chain(published_notes(all));
     Grid {
         groups,

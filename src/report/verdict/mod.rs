@@ -19,6 +19,8 @@ pub struct Verdict {
     pub ours: String,
     /// Ours once the runtime has warmed up, if the source's protocol times cold calls.
     pub warmed: String,
+    /// Our speed-up, if the claim fails because that is larger than it says.
+    pub excess: Option<String>,
     /// What those figures are of.
     pub compared: String,
     /// The rule and its outcome, in a sentence or two.
@@ -71,6 +73,7 @@ impl Verdict {
                 tally(judged)
             ),
             warmed: warmed.unwrap_or_default(),
+            excess: excess(finding),
             compared: format!(
                 "{} {size}{remarks}.{reading}{remedy}",
                 capitalised(measure.trim_start_matches("the "))
@@ -85,6 +88,13 @@ impl Verdict {
             ruling: finding.ruling,
         }
     }
+}
+
+fn excess(finding: &Finding) -> Option<String> {
+    let Test::SpeedUp(bounds) = finding.check.test else { return None };
+    let ratio = finding.ratio?.value;
+    (finding.ruling == Ruling::Fails && ratio > bounds.max?)
+        .then(|| format!("{}×", units::three_digits(ratio)))
 }
 
 /// The command that measures a claim whose cells did not run. There is none for a cell that failed.
