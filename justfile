@@ -54,7 +54,7 @@ bench-all *flags: build
 runtimes: build
     {{ factorium }} list runtimes
 
-# Time every source on its model and in its own language (at most 40 minutes)
+# Time every source on its model and in its own language (about 40 minutes)
 bench-originals *flags: build
     #!/bin/sh
     set -eu
