@@ -77,3 +77,14 @@ fn a_claim_that_only_an_older_run_makes_is_not_counted() {
     sandbox.stdout(&format!("report {runs}"));
     assert!(sandbox.read("plots/report.md").contains("| It beats the loop. | **holds** | 2 hold |"));
 }
+
+#[test]
+fn a_long_first_screen_names_the_disputed_claims_by_their_numbers() {
+    let (sandbox, runs) =
+        (Sandbox::new(), crate::support::reference_runs(&["habr", "balkan", "balkan-zen5", "prime"]));
+    sandbox.command("report").args(runs).assert().success();
+    let page = sandbox.read("plots/report.md");
+    assert!(
+        page.contains("Measured on 2 hosts.") && page.contains("Runs disagree on claims 3, 5 of balkan.")
+    );
+}

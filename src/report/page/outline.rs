@@ -8,6 +8,7 @@ use crate::report::grid::Grid;
 use crate::report::section::Section;
 use crate::report::tables;
 use itertools::Itertools;
+use std::collections::HashSet;
 
 pub enum Part<'a> {
     Alarm(&'a str),
@@ -47,15 +48,29 @@ impl<'a> Outline<'a> {
             };
             Chapter { anchor: anchor(index), section, parts: alarms.chain(body).collect() }
         };
-        let chapters = sections.iter().enumerate().map(chapter).collect();
+        let mut chapters = sections.iter().enumerate().map(chapter).collect_vec();
+        drop_repeated_notes(&mut chapters);
         Self { overview: Overview::of(all, &sections), chapters, method: method() }
+    }
+}
+
+/// A note stands under the first table of a chapter that has it. The key to the hosts, which each of their charts
+/// repeats, stands once on the page.
+fn drop_repeated_notes(chapters: &mut [Chapter]) {
+    let mut shown: HashSet<String> = HashSet::new();
+    for chapter in chapters {
+        shown.retain(|note| note.starts_with("Host "));
+        for part in &mut chapter.parts {
+            if let Part::Table(grid) = part {
+                grid.notes.retain(|note| shown.insert(note.clone()));
+            }
+        }
     }
 }
 
 /// Whether it answers a question. A run that only has times is folded whole, beside those that do.
 fn is_telling(section: &Section) -> bool {
-    let compares =
-        ["beside", "growth", "speed-ups", "hosts"].into_iter().any(|name| section.table(name).is_some());
+    let compares = ["beside", "growth", "speed-ups"].into_iter().any(|name| section.table(name).is_some());
     !section.is_repeat && (compares || !section.verdicts.is_empty() || section.figure("speedup").is_some())
 }
 

@@ -60,9 +60,16 @@ impl<'a> Overview<'a> {
     /// `sections` are `all` of them, in the order of the page.
     pub fn of(all: &'a [Section], sections: &[&'a Section]) -> Self {
         let newest = || sections.iter().copied().enumerate().filter(|(_, section)| !section.is_repeat);
+        let accords = newest().flat_map(|(i, section)| {
+            Accord::all(&section.witnesses(all)).into_iter().map(move |one| (i, one))
+        });
+        let accords = accords.collect_vec();
+        let sources = sources(&accords);
+        // A long table leaves the first screen few words for anything else.
+        let is_brief = sources.len() > NAMED;
         let hosts = match &all.iter().map(|section| &section.host).unique().collect_vec()[..] {
             [host] => host.to_string(),
-            few if few.len() <= NAMED => {
+            few if few.len() <= NAMED && !is_brief => {
                 few.iter().zip(0..).map(|(host, i)| format!("{} ({host})", host_name(i))).join(" and ")
             }
             many => format!("{} hosts", many.len()),
@@ -72,19 +79,18 @@ impl<'a> Overview<'a> {
         } else {
             "Every answer was checked."
         };
-        let accords = newest().flat_map(|(i, section)| {
-            Accord::all(&section.witnesses(all)).into_iter().map(move |one| (i, one))
-        });
-        let accords = accords.collect_vec();
         let mut notices = Vec::from_iter(model_notice(sections));
-        notices.extend(disagreements(&accords));
+        match is_brief {
+            true => notices.extend(disputed_numbers(&accords, sections)),
+            false => notices.extend(disagreements(&accords)),
+        }
         let lead = |name: &str| {
             let having = newest().filter_map(|(_, section)| Some((section, section.figure(name)?)));
             having.rev().max_by_key(|(section, _)| section.series)
         };
         Self {
             sentence: format!("Measured on {hosts}. {alarm}"),
-            sources: Some(table(&sources(&accords))).filter(|grid| !grid.rows.is_empty()),
+            sources: Some(table(&sources)).filter(|grid| !grid.rows.is_empty()),
             notices,
             lead: LEADS.into_iter().find_map(lead),
         }
@@ -112,6 +118,21 @@ fn disagreements(accords: &[(usize, Accord)]) -> Vec<String> {
     let more = (all.len() > NAMED)
         .then(|| format!("They disagree on {} more, which their sections show.", all.len() - NAMED));
     all.iter().take(NAMED).map(sentence).chain(more).collect()
+}
+
+/// The same in one short sentence.
+fn disputed_numbers(accords: &[(usize, Accord)], sections: &[&Section]) -> Option<String> {
+    let disputed = accords.iter().filter(|one| one.1.ruling().is_none());
+    let claims =
+        disputed.map(|(section, accord)| (*section, accord.verdict.claim.number)).unique().collect_vec();
+    let of_section = |claims: &[(usize, usize)]| {
+        let (noun, numbers) =
+            (if claims.len() == 1 { "claim" } else { "claims" }, claims.iter().map(|one| one.1).join(", "));
+        format!("{noun} {numbers} of {}", sections[claims[0].0].experiment)
+    };
+    let named = claims[..claims.len().min(NAMED)].chunk_by(|a, b| a.0 == b.0).map(of_section);
+    let more = (claims.len() > NAMED).then(|| format!("{} more", claims.len() - NAMED));
+    (!claims.is_empty()).then(|| format!("Runs disagree on {}.", named.chain(more).join(" and ")))
 }
 
 fn sources<'a>(accords: &'a [(usize, Accord<'a>)]) -> Vec<Source<'a>> {
@@ -202,12 +223,13 @@ fn cell(accords: &[&Accord], fraction: Option<String>) -> Entry {
     };
     let verdict = accord.verdict;
     let runtime = verdict.claim.basis.runtime().and(verdict.platform.split(" on ").next()).map(str::to_owned);
-    let runs = (!accord.rulings.iter().map(|one| one.1).all_equal()).then(|| accord.each());
-    let disputed = || Entry::ruling(Ruling::Unclear).worded("disputed");
-    accord
-        .ruling()
-        .map_or_else(disputed, Entry::ruling)
-        .detailed([runtime, runs.or(verdict.excess.clone()), fraction].into_iter().flatten().join(", "))
+    let runs = accord.ruling().is_none().then(|| accord.each());
+    let entry = match accord.ruling() {
+        None => Entry::ruling(Ruling::Unclear).worded("disputed"),
+        Some(Ruling::Unclear) if accord.rulings.len() > 1 => Entry::ruling(Ruling::Unclear).worded("unclear"),
+        Some(ruling) => Entry::ruling(ruling),
+    };
+    entry.detailed([runtime, runs.or(verdict.excess.clone()), fraction].into_iter().flatten().join(", "))
 }
 
 fn tally(accords: &[&Accord]) -> String {
