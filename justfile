@@ -30,11 +30,11 @@ test-runtimes:
 test-latex:
     cargo test --locked --test suite -- --ignored latex
 
-# Check formatting, lints and documentation, with and without the command
+# Check formatting, lints and documentation, with each layer of features
 lint:
     cargo fmt --check
     rustfmt --check --edition 2024 peers/src/main.rs
-    cargo check --locked --no-default-features
+    for layer in "" store cluster; do cargo clippy --locked --no-default-features --features "$layer" -- -D warnings || exit; done
     cargo clippy --locked --all-targets --all-features -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
 
@@ -96,6 +96,10 @@ bench-engine revision="HEAD" *arguments:
     cargo build --release --locked
     scripts/bench-engine "$old" "${CARGO_TARGET_DIR:-target}/release/factorium" "$@"
 
+# Measure how evenly progress runs, and how soon a cancelled computation returns (a minute)
+bench-cancel:
+    cargo run --release --locked --no-default-features --example cancel
+
 # Say where the engine's time goes; needs perf
 profile-engine radix="16":
     @scripts/profile-engine "$1"
@@ -127,7 +131,11 @@ cluster port="4222" *flags: build
 bench-split *flags: build
     scripts/bench-split "${CARGO_TARGET_DIR:-target}/release/factorium" "$@"
 
-# Run jobs under random kills, freezes and damaged objects; `just test` does it with a few
+# Time the coordinator and the queue alone, on the plan of 10¹¹! with 256 workers that skip the arithmetic
+bench-scheduling *flags: build
+    scripts/bench-scheduling "${CARGO_TARGET_DIR:-target}/release/factorium" "$@"
+
+# Run jobs under random kills, hangs, slow workers, outages, pauses and damaged objects; `just test` does it with a few
 soak faults="100" seed="1":
     FACTORIUM_SOAK_FAULTS="$1" FACTORIUM_SOAK_SEED="$2" cargo test --locked --test suite -- --nocapture soak::
 

@@ -2,7 +2,7 @@
 //!
 //! The library keeps its butterflies to itself, so this compiles their source again.
 
-#![allow(dead_code)]
+#![allow(dead_code, unused_imports)]
 
 #[path = "../src/ntt"]
 mod ntt {
@@ -14,14 +14,17 @@ mod ntt {
     pub mod field;
     pub mod lanes;
     pub mod roots;
+    pub mod tables;
     pub mod words;
 }
+#[path = "../src/frozen.rs"]
+mod frozen;
 #[path = "../src/tuning.rs"]
 mod tuning;
 
-use ntt::butterfly::{join_levels, split_levels};
+use ntt::butterfly::{forward_levels, inverse_levels};
 use ntt::lanes::Lanes;
-use ntt::roots::Room;
+use ntt::roots::TwiddleBuffer;
 use std::hint::black_box;
 use std::time::Instant;
 use tuning::BLOCK_VECTORS;
@@ -43,14 +46,14 @@ fn fastest(count: usize, mut work: impl FnMut()) -> f64 {
 fn report<L: Lanes>(name: &str, multiplications: f64) {
     let Some(lanes) = L::new(ntt::field::PRIMES[0]) else { return };
     let (tables, levels) = (&L::tables()[0], BLOCK_VECTORS.ilog2());
-    let (mut block, mut room) = ([lanes.splat(0); BLOCK_VECTORS], Room::uninit());
+    let (mut block, mut buffer) = ([lanes.splat(0); BLOCK_VECTORS], TwiddleBuffer::uninit());
     let butterfly = fastest(BLOCK_VECTORS * levels as usize, || {
         lanes.enabled(
             #[inline(always)]
             || {
                 let (block, levels) = (black_box(&mut block[..]), black_box(levels));
-                split_levels(lanes, block, tables.forward.of_block(lanes, 0, levels, &mut room), levels);
-                join_levels(lanes, block, tables.inverse.of_block(lanes, 0, levels, &mut room), levels);
+                forward_levels(lanes, block, tables.forward.of_block(lanes, 0, levels, &mut buffer), levels);
+                inverse_levels(lanes, block, tables.inverse.of_block(lanes, 0, levels, &mut buffer), levels);
             },
         );
     });

@@ -82,7 +82,7 @@ pub enum Error {
     #[error("this is not defined for {0}")]
     Undefined(&'static str),
     /// A computation that would not end in reasonable time.
-    #[error("this would take about {} on one core, and the limit is {limit_hours} hours: {cause}", span(*hours))]
+    #[error("this would take about {} on one core, and the limit is {limit_hours} hours: {cause}", duration(*hours))]
     TooSlow {
         /// The modelled time.
         hours: u64,
@@ -91,9 +91,15 @@ pub enum Error {
         /// What takes the time.
         cause: &'static str,
     },
+    /// Its [`Cancel`](crate::Cancel) was used. A stored job is kept, and can be resumed.
+    #[error("the computation was cancelled")]
+    Cancelled,
+    /// A [`Job`](crate::Job) was not started, for a reason that its user can mend.
+    #[error("{0}")]
+    Refused(String),
 }
 
-fn span(hours: u64) -> String {
+fn duration(hours: u64) -> String {
     match hours {
         ..48 => format!("{hours} hours"),
         48..17_532 => format!("{} days", hours / 24),

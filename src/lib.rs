@@ -14,6 +14,8 @@
 //! computes any [`Formula`]: a multifactorial, a primorial, a binomial of any size, or a [`Quotient`] of
 //! factorials. It gives the value, the digits in any [`Radix`], or a [remainder](Options::remainder).
 //!
+//! A [`Job`] runs such a computation in memory, on disk or on a cluster, with a forecast, progress and a way to [`Cancel`] it.
+//!
 //! # Threads and memory
 //!
 //! A computation runs on the rayon pool that it is called in, or on the global one. Any number of
@@ -31,10 +33,14 @@
 //!
 //! # Features
 //!
-//! The default feature `cli` builds the command. Turn default features off for the library alone.
-
-// The modules that the library shares with the command have parts that only the command calls.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+//! Each adds one layer to the one before, and the default has all three.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | none | Everything in memory |
+//! | `store` | A [`Job`] in a folder, on S3 or on several processes, and digits in parts |
+//! | `cluster` | A [`Job`] on the workers of a NATS cluster |
+//! | `cli` | The command |
 
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("factorium needs a 64-bit target");
@@ -42,15 +48,35 @@ compile_error!("factorium needs a 64-bit target");
 mod algorithm;
 mod backend;
 mod check;
+mod compute;
 mod error;
+mod event;
 #[cfg(test)]
 mod family_tests;
+mod frozen;
 mod job;
 mod modular;
+mod monitor;
 mod names;
 mod ntt;
 mod primes;
 mod tuning;
+
+#[cfg(feature = "store")]
+mod distribute;
+#[cfg(feature = "store")]
+mod limits;
+#[cfg(feature = "store")]
+mod outage;
+#[cfg(feature = "store")]
+mod parts;
+#[cfg(feature = "store")]
+mod process;
+#[cfg(feature = "store")]
+mod store;
+
+#[cfg(feature = "cluster")]
+mod input;
 
 #[cfg(feature = "cli")]
 mod analysis;
@@ -58,30 +84,28 @@ mod analysis;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
-mod distribute;
+mod estimate;
 #[cfg(feature = "cli")]
 mod experiment;
 #[cfg(feature = "cli")]
 mod git;
 #[cfg(feature = "cli")]
-mod input;
-#[cfg(feature = "cli")]
-mod limits;
-#[cfg(feature = "cli")]
 mod printed;
-#[cfg(feature = "cli")]
-mod process;
 #[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "cli")]
 mod runtime;
-#[cfg(feature = "cli")]
-mod store;
 
 pub use algorithm::Algorithm;
 pub use backend::{Backend, Radix};
+pub use compute::threads::TaskTiming;
+pub use compute::{Options, Stage};
+#[cfg(feature = "cluster")]
+pub use distribute::cluster::ClusterAddress;
 pub use error::Error;
-pub use job::{Options, Stage};
+pub use event::Event;
+pub use job::{Forecast, Job};
+pub use monitor::Cancel;
 pub use names::UnknownName;
 pub use ntt::Simd;
 pub use primes::{Formula, Quotient};

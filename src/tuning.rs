@@ -1,33 +1,17 @@
 //! Every constant that trades one cost against another, with the reason for its value.
 //!
-//! None of them changes a result. They were measured on AMD EPYCs (Zen 3 to 5), with 32 or 48 KiB of L1
-//! data cache and 512 KiB or 1 MiB of L2 per core.
+//! None of them changes a result, or the plan of a stored job: those that would are in [`crate::frozen`].
+//! They were measured on AMD EPYCs (Zen 3 to 5), with 32 or 48 KiB of L1 data cache and 512 KiB or 1 MiB of
+//! L2 per core.
 
 use std::ops::Range;
 use std::time::Duration;
 
 /// Vectors that the transform takes level by level: 16 KiB with AVX-512, half of the L1 cache.
 pub const BLOCK_VECTORS: usize = 256;
-/// `2^STORED_ROOT_BITS` twiddles are stored, enough for all of a small transform.
-pub const STORED_ROOT_BITS: u32 = 11;
 
-/// A transform up to this long stays in one core's L2 cache, and is too brief to share.
-pub const SMALL_TRANSFORM: usize = 1 << 14;
 /// With no other thread to share it, one of this length is still faster whole than in strips.
 pub const LONE_TRANSFORM: usize = 1 << 17;
-/// Rows of a short transform. Rounding up to whole rows wastes 1/FEW_ROWS at most twice over,
-/// while more rows would mean more calls.
-pub const FEW_ROWS: usize = 16;
-/// A row holds a radix-4 butterfly of the widest vectors.
-pub const MIN_COLUMNS: usize = 32;
-/// Rows stop widening here, where a row of each operand fits the L2 cache together.
-pub const CACHED_COLUMNS: usize = 1 << 14;
-/// With more rows, a strip would outgrow the L2 cache. Rows widen again instead.
-pub const MAX_ROWS: usize = 256;
-/// Words in one plane of a strip: the L1 cache.
-pub const STRIP_WORDS: usize = 1 << 12;
-/// A narrower strip would use memory in pieces too short to stream.
-pub const MIN_STRIP_COLUMNS: usize = 64;
 /// Coefficients that go through each step of the Chinese remainders together, within the L1 cache.
 pub const COMBINED_WORDS: usize = 256;
 /// How many rows ahead a strip asks for memory, to cover its latency.
@@ -42,8 +26,9 @@ pub const POOLED_SCRATCH_BYTES: usize = 64 << 10;
 pub const POPULATED_BYTES: usize = 128 << 10;
 /// A larger buffer is freed at once: keeping it beside the next product would raise the peak.
 pub const KEPT_SCRATCH_BYTES: usize = 256 << 20;
-/// A square of this many digits spares a plane by copying its number twice. A shorter one takes 270 MB at most.
-pub const LEAN_TRANSFORM: usize = 1 << 23;
+/// From this many digits, a square uses its own buffer for the residues of one of its three primes, at
+/// the price of two more copies of its operand. A shorter square takes 270 MB at most, so it needs no saving.
+pub const IN_PLACE_TRANSFORM: usize = 1 << 23;
 /// A result of fewer limbs is done before an arena's first huge page would be cleared.
 pub const PLANNED_LIMBS: usize = 1 << 15;
 /// Each thread's own part of an arena holds both operands of a small transform.
@@ -52,12 +37,10 @@ pub const THREAD_SCRATCH_BYTES: usize = 1 << 20;
 pub const BANDS_PER_THREAD: usize = 8;
 /// How long a thread waits awake at the end of a pass: about as long as its longest tasks.
 pub const BARRIER_SPIN: Duration = Duration::from_millis(4);
-/// The pointwise product and the Chinese remainder step cost as much as this many levels.
-pub const POINTWISE_LEVELS: usize = 16;
-/// The fixed cost of a piece, in the same unit: one level on one coefficient.
-pub const PIECE_OVERHEAD: usize = 2000;
 /// Work on fewer limbs is over before another thread has woken.
 pub const PARALLEL_LIMBS: usize = 1 << 12;
+/// A shorter product does not count as progress, so that threads seldom meet at the counter.
+pub const COUNTED_LIMBS: usize = 1 << 10;
 
 /// The lengths, in limbs, from which the transform is the faster way to multiply.
 #[derive(Clone, Copy)]
@@ -88,16 +71,16 @@ pub const DECIMAL_CROSSOVERS: Crossovers = Crossovers {
 
 /// Words multiplied one by one at the leaves of a product tree, where allocation would dominate.
 pub const LEAF_WORDS: usize = 16;
-/// The words of each lane for which a tree is multiplied abreast. Beyond them, the transform is faster.
-pub const ABREAST_WORDS: Range<usize> = 8..288;
-/// Two rows are multiplied together first if the rest of the number is so many times their size…
+/// The words of each lane for which a tree is lane-parallel. Beyond them, the transform is faster.
+pub const LANE_PARALLEL_WORDS: Range<usize> = 8..288;
+/// Two layers are multiplied together first if the rest of the number is so many times their size…
 pub const PAIRED_RATIO: u64 = 3;
 /// …and is long enough for the transform, whose cost is nearly linear.
 pub const PAIRED_WORDS: u64 = 1500;
 /// A product of fewer words is over before another thread has woken.
 pub const PARALLEL_WORDS: usize = 1 << 9;
 /// The same for a whole factorial: the number of integers sieved.
-pub const PARALLEL_SPAN: u64 = 30_000;
+pub const PARALLEL_SIEVED: u64 = 30_000;
 /// Below this n, the value is mostly GMP's short products, and GMP's own factorial has the least around them.
 pub const GMP_VALUE_BELOW: u64 = 5000;
 /// Below this n, decimal digits are found without a sieve, and in one buffer.
@@ -107,8 +90,6 @@ pub const CONSECUTIVE_BELOW: u64 = 1 << 8;
 
 /// A segment of the sieve fills the L1 cache.
 pub const SIEVE_SEGMENT_WORDS: usize = 1 << 12;
-/// A quotient that leaves less than 1/WINDOW_RATIO of the factors of n! is not sieved up to n.
-pub const WINDOW_RATIO: u64 = 32;
 /// Numbers of such a window that one task factors, in the L2 cache.
 pub const WINDOW_SEGMENT: u64 = 1 << 16;
 /// The most segments of a cofactor. With fewer, their terms would take more memory than their product.
@@ -128,30 +109,36 @@ pub const RANGES_PER_WORKER: usize = 4;
 /// Each doubling of the prime groups adds a level of merges, as dear as all of `auto`.
 pub const GROUPS_PER_WORKER: usize = 2;
 
-/// A product of fewer limbs takes a few milliseconds, and sharing it between workers would take longer.
-pub const LEAST_SHARED_LIMBS: usize = 1 << 17;
-/// Tasks for each worker in a pass over a mapped matrix, so that a slow worker holds up little.
-pub const MAPPED_TASKS_PER_WORKER: usize = 8;
-/// The same in a store, where more tasks mean shorter ranges to read.
-pub const STORED_TASKS_PER_WORKER: usize = 4;
-/// More workers do not cut a stored matrix into more ranges than one for so many limbs of the result,
-/// which is about 16 KB a range.
-pub const LIMBS_PER_STORED_RANGE: usize = 800;
-/// More workers do not make a stored band narrower than this, which is 25 KB from each row.
-pub const LEAST_STORED_COLUMNS: usize = 1 << 12;
-/// A pass takes no more memory than this unless it must. Its ranges are long by then, and the file
-/// cache has better use for the rest.
-pub const PASS_BYTES: u64 = 1 << 30;
-/// With many workers the store's bandwidth sets the time. So a plan that moves at most this many times
-/// its result is preferred to a faster one, as long as it can keep [`FRUGAL_WORKERS`] busy.
-pub const MOST_TRAFFIC: f64 = 44.0;
-pub const FRUGAL_WORKERS: f64 = 32.0;
-/// The share of its time that a plan is charged for each result's worth of its largest matrix. A product of
-/// two long numbers has twice the matrix of a square. In a store, that limits the n that fits. In shared
-/// memory, the kernel must clear every page of it, which can take longer than the transforms.
-pub const MATRIX_SURCHARGE: f64 = 0.1;
-/// Limbs of the result that the coordinator holds at a time. Nine limbs of 10¹⁶ are eight of 10¹⁸.
-pub const PRINTED_LIMBS: usize = 9 << 15;
+#[cfg(feature = "store")]
+pub use split::*;
+
+/// Those of jobs that are split into tasks.
+#[cfg(feature = "store")]
+mod split {
+    /// A product of fewer limbs takes a few milliseconds, and sharing it between workers would take longer.
+    pub const LEAST_SHARED_LIMBS: usize = 1 << 17;
+    /// Tasks for each worker in a pass over a mapped matrix, so that a slow worker holds up little.
+    pub const MAPPED_TASKS_PER_WORKER: usize = 8;
+    /// The same in a store, where more tasks mean shorter ranges to read.
+    pub const STORED_TASKS_PER_WORKER: usize = 4;
+    /// More workers do not cut a stored matrix into more ranges than one for so many limbs of the result,
+    /// which is about 16 KB a range.
+    pub const LIMBS_PER_STORED_RANGE: usize = 800;
+    /// More workers do not make a stored band narrower than this, which is 25 KB from each row.
+    pub const LEAST_STORED_COLUMNS: usize = 1 << 12;
+    /// With many workers the store's bandwidth sets the time. So a plan that moves at most this many times
+    /// its result is preferred to a faster one, as long as it can keep [`FRUGAL_WORKERS`] busy.
+    pub const MOST_TRAFFIC: f64 = 44.0;
+    pub const FRUGAL_WORKERS: f64 = 32.0;
+    /// The share of its time that a plan is charged for each result's worth of its largest matrix. A product of
+    /// two long numbers has twice the matrix of a square. In a store, that limits the n that fits. In shared
+    /// memory, the kernel must clear every page of it, which can take longer than the transforms.
+    pub const MATRIX_SURCHARGE: f64 = 0.1;
+    /// Limbs of the result that the coordinator holds at a time. Nine limbs of 10¹⁶ are eight of 10¹⁸.
+    pub const PRINTED_LIMBS: usize = 9 << 15;
+    /// Such blocks that are on their way from S3 or a server at a time. They fit in a resting worker's memory.
+    pub const BLOCKS_READ_AHEAD: usize = 4;
+}
 
 /// The rates by which plans are compared and forecast, in nanoseconds on one core of a Zen 3.
 pub mod rates {
@@ -160,9 +147,13 @@ pub mod rates {
     /// The rest of a transform's share of a product: loading, the pointwise product and the carries.
     pub const DIGIT: f64 = 10.0;
     /// One level of a product tree, for one limb.
+    #[cfg(feature = "store")]
     pub const TREE_LEVEL: f64 = 45.0;
     /// One factor of the final check.
+    #[cfg(feature = "store")]
     pub const CHECK_FACTOR: f64 = 1.5;
+    /// Listing one term of a cofactor, and dividing the small primes out of it.
+    pub const COFACTOR_TERM: f64 = 20.0;
     /// A product of two limbs of the `schoolbook` backend.
     pub const SCHOOLBOOK_PRODUCT: f64 = 0.7;
     /// One value in a shift of a polynomial's values.
@@ -170,10 +161,19 @@ pub mod rates {
     /// Sieving one number near 10¹², with its share of the product of the primes.
     pub const SIEVED_NUMBER: f64 = 2.5;
     /// A byte to or from a folder that lies in the file cache.
+    #[cfg(feature = "store")]
     pub const STORED_BYTE: f64 = 0.6;
     /// The same for mapped memory, where it is mostly the cost of page faults.
+    #[cfg(feature = "store")]
     pub const MAPPED_BYTE: f64 = 0.15;
+    /// Reading a digit's share of the result, and writing it to a file on a local disk.
+    #[cfg(feature = "store")]
+    pub const PRINTED_DIGIT: f64 = 2.4;
+    /// The same in parts, whose text is also hashed and checked.
+    #[cfg(feature = "store")]
+    pub const PART_DIGIT: f64 = 4.0;
     /// Handing out a task and hearing of its end.
+    #[cfg(feature = "store")]
     pub const TASK: f64 = 1e6;
 }
 

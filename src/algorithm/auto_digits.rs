@@ -66,12 +66,12 @@ fn nested_squares(b: &DecimalNtt, n: u32) -> Decimal {
 
     // n! is below nⁿ, a limb holds 59 bits, and four of these primes fit a word.
     let (most_limbs, most_words) = ((n * (n.ilog2() + 1) / 59 + 4) as usize, primes.len() / 4 + 2);
-    let row_room = tree::room(most_words);
-    let mut buffer = vec![0; 2 * most_limbs + most_words + 2 * row_room];
+    let layer_capacity = tree::capacity(most_words);
+    let mut buffer = vec![0; 2 * most_limbs + most_words + 2 * layer_capacity];
     let (mut number, rest) = buffer.split_at_mut(most_limbs);
     let (mut other, rest) = rest.split_at_mut(most_limbs);
     let (words, rest) = rest.split_at_mut(most_words);
-    let (row, spare) = rest.split_at_mut(row_room);
+    let (layer, spare) = rest.split_at_mut(layer_capacity);
 
     let mut len = 1;
     number[0] = 1;
@@ -80,16 +80,16 @@ fn nested_squares(b: &DecimalNtt, n: u32) -> Decimal {
         swap(&mut number, &mut other);
         // After that of five, the exponents only fall.
         let reach = 3 + exponents[3..].partition_point(|exponent| exponent >> bit > 0);
-        let count = pack_row(&primes[..reach], &exponents, bit, words);
-        let row_len = tree::node(b, &words[..count], row, spare);
-        len = tree::merge(b, &number[..len], &row[..row_len], other);
+        let count = pack_layer(&primes[..reach], &exponents, bit, words);
+        let layer_len = tree::node(b, &words[..count], layer, spare);
+        len = tree::merge(b, &number[..len], &layer[..layer_len], other);
         swap(&mut number, &mut other);
     }
     Decimal::new(number[..len].to_vec(), zeros.into())
 }
 
 /// Packs the primes whose exponent has `bit` set into `words`, and returns how many those are.
-fn pack_row(primes: &[u16], exponents: &[u32], bit: u32, words: &mut [u64]) -> usize {
+fn pack_layer(primes: &[u16], exponents: &[u32], bit: u32, words: &mut [u64]) -> usize {
     let (mut count, mut open) = (0, 1u64);
     for (&p, exponent) in primes.iter().zip(exponents) {
         let factor = if exponent >> bit & 1 == 1 { p.into() } else { 1 };
@@ -112,7 +112,7 @@ mod tests {
     #[test]
     fn every_small_factorial_matches_the_running_product() {
         let paths = [Simd::Avx512, Simd::Avx2, Simd::Portable].into_iter().filter_map(Multiplier::new);
-        let backends = Vec::from_iter(paths.map(DecimalNtt::new));
+        let backends = Vec::from_iter(paths.map(|path| DecimalNtt::new(path, crate::monitor::Monitor::NONE)));
         let mut expected = Integer::from(1);
         for n in 0..SMALL_BELOW {
             expected *= n.max(1);

@@ -40,7 +40,10 @@ mod swing_simple;
 mod tree;
 mod tree_parallel;
 
-use crate::backend::{Arithmetic, Backend, Counting, Gmp, Ntt, Profile, Schoolbook, Timed, Value};
+use crate::backend::{Arithmetic, Backend, Gmp, Ntt, Observed, Schoolbook, Value};
+#[cfg(feature = "cli")]
+use crate::backend::{Counting, Profile};
+use crate::monitor::Monitor;
 use crate::names::{self, UnknownName};
 use crate::ntt::Multiplier;
 use std::fmt;
@@ -63,13 +66,15 @@ pub enum Method {
     Published(fn(Backend, Multiplier, u64, Watch) -> Value),
 }
 
-/// What is recorded of a published algorithm's multiplications.
+/// Who sees a published algorithm's multiplications.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub enum Watch<'a> {
     Nothing,
+    Cancel(&'a Monitor),
+    #[cfg(feature = "cli")]
     Time(&'a Profile),
     /// In place of the computation.
+    #[cfg(feature = "cli")]
     Count(&'a Counting),
     #[cfg(test)]
     Trace(&'a crate::backend::Tracing),
@@ -93,13 +98,21 @@ macro_rules! published {
                 fn on<B: Arithmetic>(b: &B, n: u64) -> Value {
                     b.finish($module::factorial(b, n))
                 }
+                let ntt = |monitor: &Monitor| Ntt::new(multiplier, monitor);
                 match (backend, watch) {
                     (Backend::Schoolbook, Watch::Nothing) => on(&Schoolbook, n),
                     (Backend::Gmp, Watch::Nothing) => on(&Gmp, n),
-                    (Backend::Ntt, Watch::Nothing) => on(&Ntt::new(multiplier), n),
-                    (Backend::Schoolbook, Watch::Time(profile)) => on(&Timed(Schoolbook, profile), n),
-                    (Backend::Gmp, Watch::Time(profile)) => on(&Timed(Gmp, profile), n),
-                    (Backend::Ntt, Watch::Time(profile)) => on(&Timed(Ntt::new(multiplier), profile), n),
+                    (Backend::Ntt, Watch::Nothing) => on(&ntt(Monitor::NONE), n),
+                    (Backend::Schoolbook, Watch::Cancel(monitor)) => on(&Observed(Schoolbook, monitor), n),
+                    (Backend::Gmp, Watch::Cancel(monitor)) => on(&Observed(Gmp, monitor), n),
+                    (Backend::Ntt, Watch::Cancel(monitor)) => on(&Observed(ntt(monitor), monitor), n),
+                    #[cfg(feature = "cli")]
+                    (Backend::Schoolbook, Watch::Time(profile)) => on(&Observed(Schoolbook, profile), n),
+                    #[cfg(feature = "cli")]
+                    (Backend::Gmp, Watch::Time(profile)) => on(&Observed(Gmp, profile), n),
+                    #[cfg(feature = "cli")]
+                    (Backend::Ntt, Watch::Time(profile)) => on(&Observed(ntt(Monitor::NONE), profile), n),
+                    #[cfg(feature = "cli")]
                     (_, Watch::Count(counting)) => on(counting, n),
                     #[cfg(test)]
                     (_, Watch::Trace(tracing)) => on(tracing, n),

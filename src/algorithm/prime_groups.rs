@@ -5,5 +5,5 @@ use crate::backend::Multiply;
 use crate::primes::Factors;
 
 pub fn leaf<B: Multiply>(b: &B, factors: &Factors) -> B::Number {
-    auto::nested_squares(b, factors, 0, &|_| ())
+    auto::nested_squares(b, factors, 0)
 }

@@ -1,7 +1,7 @@
 //! What a run has left open, and which cells must be timed again to settle it.
 
 use super::{Cell, Judged, Ruling, Summary};
-use crate::experiment::{CellId, Claim, HEAT_SPAN, Status};
+use crate::experiment::{CellId, Claim, HEAT_RATIO, Status};
 use itertools::Itertools;
 use std::collections::HashMap;
 
@@ -85,7 +85,7 @@ pub fn seconds(cell: &Cell) -> Option<f64> {
 fn in_company<'a>(summary: &Summary<'a>, label: &'a str, n: u64, cell: &Cell) -> Vec<(&'a str, u64)> {
     let backend = |label: &str| summary.series(label)?.algorithm_and_backend().map(|pair| pair.1);
     let distance = |other: &Cell| {
-        Some((seconds(other)? / seconds(cell)?).ln().abs()).filter(|&gap| gap < HEAT_SPAN.ln() / 2.0)
+        Some((seconds(other)? / seconds(cell)?).ln().abs()).filter(|&gap| gap < HEAT_RATIO.ln() / 2.0)
     };
     let others =
         summary.timed().filter(|series| cell.took_turns && series.label != label).filter_map(|series| {

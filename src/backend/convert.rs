@@ -51,6 +51,7 @@ fn with_powers<B: Positional>(b: &B, limbs: &[u64], powers: &[B::Number]) -> B::
     if limbs.len() <= LEAF_WORDS {
         return limbs.iter().rev().fold(b.word(0), |high, &limb| b.push_word(high, limb));
     }
+    b.monitor().checkpoint();
     let level = (limbs.len() - 1).ilog2() as usize;
     let (low, high) = limbs.split_at(1 << level);
     let (low, high) = join_if(

@@ -12,7 +12,6 @@ pub struct Counting {
 }
 
 impl Counting {
-    #[cfg(feature = "cli")]
     pub fn all(&self) -> u64 {
         self.all.load(Relaxed)
     }

@@ -4,6 +4,7 @@ use super::convert::{Import, Positional, convert};
 use super::engine::Engine;
 use super::tree::{self, Limbs};
 use super::{Multiply, Value, crossover};
+use crate::monitor::Monitor;
 use crate::ntt::{Base, Decimal18, Digit, Long, Multiplier};
 
 const BASE: u64 = Decimal18::BASE;
@@ -73,13 +74,13 @@ fn long_multiplication(a: &[u64], b: &[u64], product: &mut [u64]) {
 }
 
 impl DecimalNtt {
-    pub fn new(multiplier: Multiplier) -> Self {
-        Self(Engine::new(multiplier))
+    pub fn new(multiplier: Multiplier, monitor: &Monitor) -> Self {
+        Self(Engine::new(multiplier, monitor))
     }
 
     /// See [`Engine::for_result`].
-    pub fn for_result(multiplier: Multiplier, bits: f64) -> Self {
-        Self(Engine::for_result(multiplier, bits / (BASE as f64).log2()))
+    pub fn for_result(multiplier: Multiplier, monitor: &Monitor, bits: f64) -> Self {
+        Self(Engine::for_result(multiplier, monitor, bits / (BASE as f64).log2()))
     }
 
     fn beats_long_multiplication(&self, a: &[u64], b: &[u64]) -> bool {
@@ -88,13 +89,14 @@ impl DecimalNtt {
 
     /// `long · short`, written over `limbs`, which `long` may stand for.
     fn transform(&self, mut limbs: Vec<u64>, long: Long, short: Option<&[u64]>) -> Vec<u64> {
+        assert!(!matches!(long, Long::Within(len) if len > limbs.len()));
         let len = long.len() + short.map_or(long.len(), <[u64]>::len);
-        let room = if matches!(long, Long::Within(_)) { self.0.room_for(len) } else { len };
-        limbs.reserve_exact(room - limbs.len());
-        // SAFETY: the vector has that much room, which starts with its own limbs. The multiplier
+        let capacity = if matches!(long, Long::Within(_)) { self.0.capacity_for(len) } else { len };
+        limbs.reserve_exact(capacity - limbs.len());
+        // SAFETY: the vector has that capacity, which starts with its own limbs. The multiplier
         // writes the first `len`.
         unsafe {
-            let buffer = std::slice::from_raw_parts_mut(limbs.as_mut_ptr().cast(), room);
+            let buffer = std::slice::from_raw_parts_mut(limbs.as_mut_ptr().cast(), capacity);
             self.0.multiplier.write(Digit::Decimal18, long, short, 0, buffer, &self.0.scratch);
             limbs.set_len(len);
         }
@@ -127,6 +129,14 @@ impl Multiply for DecimalNtt {
 
     const RADIX_PRIMES: &[u64] = &[2, 5];
     const THREADED: bool = true;
+
+    fn limb_bits(&self) -> f64 {
+        (BASE as f64).log2()
+    }
+
+    fn monitor(&self) -> &Monitor {
+        &self.0.scratch.monitor
+    }
 
     fn word(&self, word: u64) -> Decimal {
         Decimal::new(vec![word % BASE, word / BASE], 0)

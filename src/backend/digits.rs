@@ -1,6 +1,7 @@
 //! Turns limbs into text, on all threads, when their base is a power of the radix.
 
 use super::Radix;
+use crate::monitor::Monitor;
 use crate::ntt::{Multiplier, in_parallel, map_pages};
 use crate::tuning::{TEXT_TASK_LIMBS, TEXT_TASKS_PER_THREAD};
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -104,11 +105,6 @@ impl<'a> Digits<'a> {
         Self { radix, head, body, zeros }
     }
 
-    /// A later part of a number, with all its leading zeros.
-    pub fn padded(radix: Radix, body: &'a [u64], zeros: u64) -> Self {
-        Self { radix, head: String::new(), body, zeros }
-    }
-
     fn fill(&self, limbs: &[u64], text: &mut [u8]) {
         let pieces = text.chunks_mut(TEXT_TASK_LIMBS * self.radix.digits_per_limb());
         in_parallel(limbs.rchunks(TEXT_TASK_LIMBS).zip(pieces), |(limbs, text)| {
@@ -119,7 +115,7 @@ impl<'a> Digits<'a> {
     pub fn to_vec(&self) -> Vec<u8> {
         let body_len = self.body.len() * self.radix.digits_per_limb();
         let mut text = vec![0; self.head.len() + body_len + self.zeros as usize];
-        map_pages(&mut text, 0);
+        map_pages(&mut text, 0, Monitor::NONE);
         let (head, rest) = text.split_at_mut(self.head.len());
         let (body, zeros) = rest.split_at_mut(body_len);
         head.copy_from_slice(self.head.as_bytes());
@@ -144,5 +140,54 @@ impl<'a> Digits<'a> {
             left = left.saturating_sub(zeros.len());
         }
         Ok(())
+    }
+}
+
+/// For a number that is written in pieces.
+#[cfg(feature = "store")]
+mod pieces {
+    use super::{Digits, Radix};
+    use std::convert::Infallible;
+    use std::ops::Range;
+
+    impl<'a> Digits<'a> {
+        /// A later piece of a number, with all its leading zeros.
+        pub fn padded(radix: Radix, body: &'a [u64], zeros: u64) -> Self {
+            Self { radix, head: String::new(), body, zeros }
+        }
+
+        pub fn count(&self) -> u64 {
+            (self.head.len() + self.body.len() * self.radix.digits_per_limb()) as u64 + self.zeros
+        }
+
+        /// Some of the digits, counted from the first.
+        pub fn range(&self, range: Range<u64>) -> Vec<u8> {
+            let head = self.head.len() as u64;
+            let (rest, count) =
+                (range.start.saturating_sub(head)..range.end.saturating_sub(head), self.count() - head);
+            let limbs = |limbs: Range<usize>| Ok::<&[u64], Infallible>(&self.body[limbs]);
+            let Ok(mut text) = Digits::range_of(self.radix, (count, self.zeros), rest, limbs);
+            text.splice(..0, self.head.bytes().take(range.end as usize).skip(range.start as usize));
+            text
+        }
+
+        /// The same for a number of `count` digits, the `zeros` after its limbs included. `read` gives a range of those limbs.
+        pub fn range_of<L: AsRef<[u64]>, E>(
+            radix: Radix,
+            (count, zeros): (u64, u64),
+            range: Range<u64>,
+            read: impl FnOnce(Range<usize>) -> Result<L, E>,
+        ) -> Result<Vec<u8>, E> {
+            // The places of the range's two ends, counted from the lowest digit of the limbs.
+            let [top, bottom] =
+                [range.start, range.end].map(|digit| (count - zeros).saturating_sub(digit) as usize);
+            let each = radix.digits_per_limb();
+            let mut text =
+                Digits::padded(radix, read(bottom / each..top.div_ceil(each))?.as_ref(), 0).to_vec();
+            text.drain(..top.next_multiple_of(each) - top);
+            text.truncate(top - bottom);
+            text.resize((range.end - range.start) as usize, b'0');
+            Ok(text)
+        }
     }
 }

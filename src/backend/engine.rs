@@ -1,7 +1,8 @@
 //! The multiplier with its working memory, as both halves of the `ntt` backend hold it.
 
+use crate::monitor::Monitor;
 use crate::ntt::{Multiplier, PRIME_COUNT, Scratch};
-use crate::tuning::{LEAN_TRANSFORM, PLANNED_LIMBS};
+use crate::tuning::{IN_PLACE_TRANSFORM, PLANNED_LIMBS};
 
 /// Words in a plane of the last square for each limb of the result: digits of 60 bits, in whole rows.
 const PLANE_SHARE: f64 = 1.08;
@@ -14,31 +15,31 @@ pub struct Engine {
     pub multiplier: Multiplier,
     pub scratch: Scratch,
     /// The limbs that the running product will need in the end, or 0 if that is not known.
-    room: usize,
+    capacity: usize,
 }
 
 impl Engine {
-    pub fn new(multiplier: Multiplier) -> Self {
-        Self { multiplier, scratch: Scratch::default(), room: 0 }
+    pub fn new(multiplier: Multiplier, monitor: &Monitor) -> Self {
+        Self { multiplier, scratch: Scratch::new(monitor), capacity: 0 }
     }
 
     /// For one result of so many `limbs`, which ends in a square of nearly its size. The running product
     /// gets one buffer for good, and all the transforms share one arena.
-    pub fn for_result(multiplier: Multiplier, limbs: f64) -> Self {
+    pub fn for_result(multiplier: Multiplier, monitor: &Monitor, limbs: f64) -> Self {
         let plane = (PLANE_SHARE * limbs) as usize;
         if plane < PLANNED_LIMBS {
-            return Self::new(multiplier);
+            return Self::new(multiplier, monitor);
         }
-        let words = ((PRIME_COUNT - 1) * plane).max(PRIME_COUNT * plane.min(LEAN_TRANSFORM));
+        let words = ((PRIME_COUNT - 1) * plane).max(PRIME_COUNT * plane.min(IN_PLACE_TRANSFORM));
         Self {
             multiplier,
-            scratch: Scratch::with_arena(8 * words + PADDING_BYTES),
-            room: plane.min(MOST_LIMBS),
+            scratch: Scratch::new(monitor).with_arena(8 * words + PADDING_BYTES),
+            capacity: plane.min(MOST_LIMBS),
         }
     }
 
     /// The limbs to give the running product's buffer when it must hold `len`.
-    pub fn room_for(&self, len: usize) -> usize {
-        self.room.max(len)
+    pub fn capacity_for(&self, len: usize) -> usize {
+        self.capacity.max(len)
     }
 }

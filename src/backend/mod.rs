@@ -1,38 +1,48 @@
 //! Big natural numbers: what the algorithms ask of them, and who provides it.
 
 mod convert;
+#[cfg(feature = "cli")]
 mod counting;
 mod crossover;
 mod decimal;
 mod digits;
 mod engine;
 mod gmp;
+mod modelled;
 mod ntt;
 mod numeral;
+mod observed;
+#[cfg(feature = "cli")]
+mod profile;
 mod radix;
 mod schoolbook;
 #[cfg(test)]
 mod tests;
-mod timed;
 #[cfg(test)]
 mod tracing;
 pub mod tree;
 mod value;
 
 pub use convert::Import;
+#[cfg(feature = "cli")]
 pub use counting::Counting;
 pub use decimal::{Decimal, DecimalNtt};
+#[cfg(feature = "store")]
 pub use digits::Digits;
 pub use gmp::Gmp;
+pub use modelled::Modelled;
 pub use ntt::Ntt;
-pub use numeral::{Numeral, SpreadNtt};
+pub use numeral::{KroneckerNtt, Numeral};
+pub use observed::Observed;
+#[cfg(feature = "cli")]
+pub use profile::Profile;
 pub use radix::Radix;
 pub use schoolbook::Schoolbook;
-pub use timed::{Profile, Timed};
 #[cfg(test)]
 pub use tracing::Tracing;
 pub use value::Value;
 
+use crate::monitor::Monitor;
 use crate::tuning::{LEAF_WORDS, PARALLEL_WORDS};
 use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
 
@@ -60,6 +70,16 @@ pub trait Multiply: Sync {
 
     /// Whether its work may use the whole pool.
     const THREADED: bool = false;
+
+    /// That of the computation. The backend tells it of each long product.
+    fn monitor(&self) -> &Monitor {
+        Monitor::NONE
+    }
+
+    /// The bits of a number for each limb that its products count.
+    fn limb_bits(&self) -> f64 {
+        64.0
+    }
 
     fn word(&self, word: u64) -> Self::Number;
     fn mul(&self, a: &Self::Number, b: &Self::Number) -> Self::Number;
@@ -94,12 +114,16 @@ pub trait Multiply: Sync {
 
     /// The product of any number of words.
     fn product(&self, words: &[u64]) -> Self::Number {
-        if words.len() <= LEAF_WORDS {
-            return words.iter().fold(self.word(1), |product, &word| self.mul_word(product, word));
-        }
-        let (low, high) = words.split_at(words.len() / 2);
-        self.mul(&self.product(low), &self.product(high))
+        product_tree(self, words)
     }
+}
+
+fn product_tree<B: Multiply + ?Sized>(b: &B, words: &[u64]) -> B::Number {
+    if words.len() <= LEAF_WORDS {
+        return words.iter().fold(b.word(1), |product, &word| b.mul_word(product, word));
+    }
+    let (low, high) = words.split_at(words.len() / 2);
+    b.mul(&b.product(low), &b.product(high))
 }
 
 /// Binary numbers with everything that the published algorithms use.
@@ -133,6 +157,7 @@ pub fn balanced<B: Multiply, T: Sync>(
         [only] => return number(only),
         _ => items.split_at(items.len() / 2),
     };
+    b.monitor().checkpoint();
     let large = B::THREADED && items.len() * words >= PARALLEL_WORDS;
     let (low, high) = join_if(large, || balanced(b, low, words, number), || balanced(b, high, words, number));
     b.mul(&low, &high)

@@ -3,6 +3,7 @@
 use super::engine::Engine;
 use super::tree::{self, Limbs};
 use super::{Gmp, Multiply, Value, crossover};
+use crate::monitor::{Monitor, product_work};
 use crate::ntt::{Digit, Long, Multiplier};
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
@@ -12,13 +13,13 @@ use std::mem::MaybeUninit;
 pub struct Ntt(Engine);
 
 impl Ntt {
-    pub fn new(multiplier: Multiplier) -> Self {
-        Self(Engine::new(multiplier))
+    pub fn new(multiplier: Multiplier, monitor: &Monitor) -> Self {
+        Self(Engine::new(multiplier, monitor))
     }
 
     /// See [`Engine::for_result`].
-    pub fn for_result(multiplier: Multiplier, bits: f64) -> Self {
-        Self(Engine::for_result(multiplier, bits / 64.0))
+    pub fn for_result(multiplier: Multiplier, monitor: &Monitor, bits: f64) -> Self {
+        Self(Engine::for_result(multiplier, monitor, bits / 64.0))
     }
 
     fn beats_gmp(&self, a: &[u64], b: &[u64]) -> bool {
@@ -33,14 +34,15 @@ impl Ntt {
         short: Option<&[u64]>,
         zero_limbs: usize,
     ) -> Integer {
+        assert!(!matches!(long, Long::Within(len) if len > number.as_limbs().len()));
         let short_len = short.map_or(long.len(), <[u64]>::len);
         let (len, digit) = (zero_limbs + long.len() + short_len, Digit::binary(short_len.min(long.len())));
-        let room = if matches!(long, Long::Within(_)) { self.0.room_for(len) } else { len };
-        // SAFETY: `limbs_modify` returns room for that many limbs, which start with the number's own and
+        let capacity = if matches!(long, Long::Within(_)) { self.0.capacity_for(len) } else { len };
+        // SAFETY: `limbs_modify` returns that many limbs, which start with the number's own and
         // which nothing else refers to. The first `len` are written before `limbs_finish` reads any.
         unsafe {
-            let start = gmp::mpz_limbs_modify(number.as_raw_mut(), room as _);
-            let limbs = std::slice::from_raw_parts_mut(start.cast::<MaybeUninit<u64>>(), room);
+            let start = gmp::mpz_limbs_modify(number.as_raw_mut(), capacity as _);
+            let limbs = std::slice::from_raw_parts_mut(start.cast::<MaybeUninit<u64>>(), capacity);
             self.0.multiplier.write(digit, long, short, zero_limbs, limbs, &self.0.scratch);
             limbs[..zero_limbs].fill(MaybeUninit::new(0));
             gmp::mpz_limbs_finish(number.as_raw_mut(), len as _);
@@ -53,6 +55,10 @@ impl Multiply for Ntt {
     type Number = Integer;
 
     const THREADED: bool = true;
+
+    fn monitor(&self) -> &Monitor {
+        &self.0.scratch.monitor
+    }
 
     fn word(&self, word: u64) -> Integer {
         Gmp.word(word)
@@ -131,6 +137,7 @@ impl Limbs for Ntt {
         if self.beats_gmp(a, b) {
             self.0.multiplier.product(Digit::binary(a.len().min(b.len())), a, b, product, &self.0.scratch);
         } else {
+            self.monitor().spend(product_work(a.len(), Some(b.len())));
             Gmp::mul_limbs(a, b, product);
         }
     }
@@ -138,7 +145,7 @@ impl Limbs for Ntt {
     fn mul_limbs(&self, a: &[u64], b: &[u64]) -> Integer {
         if !self.beats_gmp(a, b) {
             let mut product = self.0.scratch.lease(a.len() + b.len());
-            Gmp::mul_limbs(a, b, &mut product);
+            self.mul_into(a, b, &mut product);
             return Self::number(&product);
         }
         let (long, short) = Long::and_short(a, b);

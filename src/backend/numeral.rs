@@ -11,6 +11,7 @@
 use super::convert::{Import, Positional, convert};
 use super::tree::Limbs;
 use super::{Multiply, Ntt, Radix, Value, balanced};
+use crate::monitor::Monitor;
 use crate::ntt::Multiplier;
 use crate::tuning::{LEAF_WORDS, TEXT_TASK_LIMBS};
 use rayon::prelude::*;
@@ -23,9 +24,9 @@ pub struct Numeral {
 
 impl Numeral {
     /// From binary limbs. For a power of two, that only cuts their bits anew.
-    pub fn of(limbs: &[u64], radix: Radix, multiplier: Multiplier) -> Self {
-        if radix.is_spread() {
-            return Self { radix, limbs: SpreadNtt::new(multiplier, radix).import(limbs) };
+    pub fn of(limbs: &[u64], radix: Radix, multiplier: Multiplier, monitor: &Monitor) -> Self {
+        if radix.needs_kronecker() {
+            return Self { radix, limbs: KroneckerNtt::new(multiplier, monitor, radix).import(limbs) };
         }
         let bits = radix.limb_base().ilog2() as usize;
         let limb = |i: usize| {
@@ -43,15 +44,15 @@ fn trimmed(mut limbs: Vec<u64>) -> Vec<u64> {
 }
 
 /// The part of the `ntt` backend that computes in such limbs.
-pub struct SpreadNtt {
+pub struct KroneckerNtt {
     binary: Ntt,
     radix: Radix,
     base: u128,
 }
 
-impl SpreadNtt {
-    pub fn new(multiplier: Multiplier, radix: Radix) -> Self {
-        Self { binary: Ntt::new(multiplier), radix, base: radix.limb_base() }
+impl KroneckerNtt {
+    pub fn new(multiplier: Multiplier, monitor: &Monitor, radix: Radix) -> Self {
+        Self { binary: Ntt::new(multiplier, monitor), radix, base: radix.limb_base() }
     }
 
     /// The limb that stays of `value + carry`. The rest is the next carry.
@@ -74,6 +75,7 @@ impl SpreadNtt {
     fn gathered(&self, slots: &[[u64; 2]]) -> Vec<u64> {
         let mut limbs = vec![0; slots.len()];
         let within = |(limbs, slots): (&mut [u64], &[[u64; 2]])| {
+            self.monitor().checkpoint();
             let mut carry = 0;
             for (limb, &[low, high]) in limbs.iter_mut().zip(slots) {
                 *limb = self.settle(u128::from(high) << 64 | u128::from(low), &mut carry);
@@ -99,21 +101,30 @@ impl SpreadNtt {
     }
 }
 
-impl Multiply for SpreadNtt {
+impl Multiply for KroneckerNtt {
     type Number = Vec<u64>;
 
     const RADIX_PRIMES: &[u64] = &[];
     const THREADED: bool = true;
+
+    fn monitor(&self) -> &Monitor {
+        self.binary.monitor()
+    }
+
+    /// Each limb is multiplied as two.
+    fn limb_bits(&self) -> f64 {
+        (self.base as f64).log2() / 2.0
+    }
 
     fn word(&self, word: u64) -> Vec<u64> {
         self.scaled(vec![1], word.into(), 0)
     }
 
     fn mul(&self, a: &Vec<u64>, b: &Vec<u64>) -> Vec<u64> {
-        let spread = |limbs: &[u64]| Vec::from_iter(limbs.iter().map(|&limb| [limb, 0])).into_flattened();
+        let packed = |limbs: &[u64]| Vec::from_iter(limbs.iter().map(|&limb| [limb, 0])).into_flattened();
         let mut product = vec![0; 2 * (a.len() + b.len())];
         {
-            let (first, second) = (spread(a), (!std::ptr::eq(a, b)).then(|| spread(b)));
+            let (first, second) = (packed(a), (!std::ptr::eq(a, b)).then(|| packed(b)));
             self.binary.mul_into(&first, second.as_ref().unwrap_or(&first), &mut product);
         }
         self.gathered(product.as_chunks().0)
@@ -139,7 +150,7 @@ impl Multiply for SpreadNtt {
     }
 }
 
-impl Positional for SpreadNtt {
+impl Positional for KroneckerNtt {
     fn push_word(&self, a: Vec<u64>, word: u64) -> Vec<u64> {
         self.scaled(a, 1 << 64, word.into())
     }
@@ -156,7 +167,7 @@ impl Positional for SpreadNtt {
     }
 }
 
-impl Import for SpreadNtt {
+impl Import for KroneckerNtt {
     fn import(&self, limbs: &[u64]) -> Vec<u64> {
         convert(self, limbs)
     }
@@ -190,7 +201,7 @@ mod tests {
     fn limbs_at_their_maximum_carry_across_the_tasks() {
         for radix in [Radix::Base3, Radix::Base28, Radix::Base36] {
             let (b, top, len) = (
-                SpreadNtt::new(Multiplier::best(), radix),
+                KroneckerNtt::new(Multiplier::best(), Monitor::NONE, radix),
                 radix.limb_base() as u64 - 1,
                 2 * TEXT_TASK_LIMBS + 1,
             );

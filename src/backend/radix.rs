@@ -77,8 +77,8 @@ impl Radix {
         u128::from(self.value()).pow(self.digits_per_limb() as u32)
     }
 
-    /// Whether the transform has no base that suits it, so that its limbs are multiplied as binary ones, spread out.
-    pub(crate) fn is_spread(self) -> bool {
+    /// Whether the transform has no base that suits it, so that its limbs are packed into binary ones (Kronecker).
+    pub(crate) fn needs_kronecker(self) -> bool {
         self != Self::Decimal && !self.value().is_power_of_two()
     }
 }

@@ -50,8 +50,8 @@ proptest! {
     fn products_of_words_match_gmp(words in vec(prop_oneof![1u64.., Just(u64::MAX), Just(Decimal::BASE), Just(Decimal::BASE - 1)], 0..4000)) {
         let expected: Integer = words.iter().map(|&word| Integer::from(word)).product();
         for multiplier in multipliers() {
-            prop_assert_eq!(&Ntt::new(multiplier).product(&words), &expected);
-            prop_assert_eq!(&Value::Decimal(DecimalNtt::new(multiplier).product(&words)).into_integer(), &expected);
+            prop_assert_eq!(&Ntt::new(multiplier, crate::monitor::Monitor::NONE).product(&words), &expected);
+            prop_assert_eq!(&Value::Decimal(DecimalNtt::new(multiplier, crate::monitor::Monitor::NONE).product(&words)).into_integer(), &expected);
         }
     }
 }
@@ -62,7 +62,11 @@ fn all_nines_square_exactly_around_the_decimal_crossover() {
         for len in 1..crossover::on(&DECIMAL_CROSSOVERS, multiplier.path()).together {
             let nines = Decimal::new(vec![Decimal::BASE - 1; len], 0);
             let expected = Value::Decimal(nines.clone()).into_integer().square();
-            assert_eq!(Value::Decimal(DecimalNtt::new(multiplier).square(&nines)).into_integer(), expected);
+            assert_eq!(
+                Value::Decimal(DecimalNtt::new(multiplier, crate::monitor::Monitor::NONE).square(&nines))
+                    .into_integer(),
+                expected
+            );
         }
     }
 }

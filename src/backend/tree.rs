@@ -5,7 +5,7 @@
 
 use super::engine::Engine;
 use super::{Multiply, join_if};
-use crate::tuning::{ABREAST_WORDS, LEAF_WORDS, PARALLEL_WORDS};
+use crate::tuning::{LANE_PARALLEL_WORDS, LEAF_WORDS, PARALLEL_WORDS};
 
 /// What a tree asks of a radix. Limbs have no leading zeros.
 pub trait Limbs: Multiply {
@@ -22,7 +22,7 @@ pub trait Limbs: Multiply {
 
 /// The limbs that a node of eight words or more gets. A word is at most 1.07 decimal limbs, and a product
 /// may be written with two more than it has.
-pub fn room(words: usize) -> usize {
+pub fn capacity(words: usize) -> usize {
     words + words / 2
 }
 
@@ -33,8 +33,8 @@ pub fn product<B: Limbs>(b: &B, words: &[u64]) -> B::Number {
         return B::number(&limbs[..len]);
     }
     let scratch = &b.engine().scratch;
-    let (mut limbs, mut spare) = (scratch.lease(room(words.len())), scratch.lease(room(words.len())));
-    if is_abreast(b, words) {
+    let (mut limbs, mut spare) = (scratch.lease(capacity(words.len())), scratch.lease(capacity(words.len())));
+    if is_lane_parallel(b, words) {
         let len = node(b, words, &mut limbs, &mut spare);
         return B::number(&limbs[..len]);
     }
@@ -43,9 +43,9 @@ pub fn product<B: Limbs>(b: &B, words: &[u64]) -> B::Number {
     b.mul_limbs(low, high)
 }
 
-fn is_abreast<B: Limbs>(b: &B, words: &[u64]) -> bool {
+fn is_lane_parallel<B: Limbs>(b: &B, words: &[u64]) -> bool {
     let lanes = b.engine().multiplier.lanes();
-    lanes > 1 && (ABREAST_WORDS.start * lanes..ABREAST_WORDS.end * lanes).contains(&words.len())
+    lanes > 1 && (LANE_PARALLEL_WORDS.start * lanes..LANE_PARALLEL_WORDS.end * lanes).contains(&words.len())
 }
 
 /// Leaves the product of `words` at the start of `limbs`, and returns its length.
@@ -53,8 +53,8 @@ pub fn node<B: Limbs>(b: &B, words: &[u64], limbs: &mut [u64], spare: &mut [u64]
     if words.len() <= LEAF_WORDS {
         return B::leaf(words, limbs);
     }
-    if is_abreast(b, words) {
-        return abreast(b, words, limbs, spare);
+    if is_lane_parallel(b, words) {
+        return lane_parallel(b, words, limbs, spare);
     }
     let (low, high) = children(b, words, spare, limbs);
     merge(b, low, high, limbs)
@@ -67,8 +67,9 @@ fn children<'a, B: Limbs>(
     limbs: &'a mut [u64],
     spare: &mut [u64],
 ) -> (&'a [u64], &'a [u64]) {
+    b.monitor().checkpoint();
     let (low_words, high_words) = words.split_at(words.len() / 2);
-    let (low, high) = limbs.split_at_mut(room(low_words.len()));
+    let (low, high) = limbs.split_at_mut(capacity(low_words.len()));
     let (low_spare, high_spare) = spare.split_at_mut(low.len());
     let (low_len, high_len) = join_if(
         words.len() >= PARALLEL_WORDS,
@@ -85,13 +86,14 @@ pub fn merge<B: Limbs>(b: &B, low: &[u64], high: &[u64], limbs: &mut [u64]) -> u
     product.iter().rposition(|&limb| limb != 0).unwrap_or(0) + 1
 }
 
-/// A node whose lowest levels are [multiplied abreast](crate::ntt::Multiplier::abreast).
-fn abreast<'a, B: Limbs>(b: &B, words: &[u64], limbs: &'a mut [u64], spare: &'a mut [u64]) -> usize {
+/// A node whose lowest levels are [lane-parallel](crate::ntt::Multiplier::lane_parallel).
+fn lane_parallel<'a, B: Limbs>(b: &B, words: &[u64], limbs: &'a mut [u64], spare: &'a mut [u64]) -> usize {
     let (engine, mut lens) = (b.engine(), [0; 8]);
-    let (mut count, mut step) = (engine.multiplier.lanes(), room(words.len()) / engine.multiplier.lanes());
+    let (mut count, mut step) =
+        (engine.multiplier.lanes(), capacity(words.len()) / engine.multiplier.lanes());
     let (mut from, mut to) = if count.ilog2() % 2 == 0 { (limbs, spare) } else { (spare, limbs) };
     let products = from.chunks_exact_mut(step).zip(&mut lens[..count]);
-    engine.multiplier.abreast(B::IS_DECIMAL, words, &engine.scratch, products);
+    engine.multiplier.lane_parallel(B::IS_DECIMAL, words, &engine.scratch, products);
     while count > 1 {
         for i in (0..count).step_by(2) {
             let [low, high] = [i, i + 1].map(|i| &from[i * step..][..lens[i]]);

@@ -3,6 +3,7 @@
 use super::digits::Digits;
 use super::schoolbook::{self, Limbs};
 use super::{Decimal, DecimalNtt, Import, Numeral, Radix};
+use crate::monitor::Monitor;
 use crate::ntt::Multiplier;
 use rug::Integer;
 use rug::integer::Order;
@@ -36,13 +37,13 @@ impl Value {
     }
 
     /// The same number, in limbs of whole digits if the `ntt` backend is to write it.
-    pub fn converted_for(self, radix: Radix) -> Self {
+    pub fn converted_for(self, radix: Radix, monitor: &Monitor) -> Self {
         match (&self, radix) {
             (Self::Binary(integer, multiplier), Radix::Decimal) => {
-                Self::Decimal(DecimalNtt::new(*multiplier).import(integer.as_limbs()))
+                Self::Decimal(DecimalNtt::new(*multiplier, monitor).import(integer.as_limbs()))
             }
             (Self::Binary(integer, multiplier), _) if radix != Radix::Hexadecimal => {
-                Self::Numeral(Numeral::of(integer.as_limbs(), radix, *multiplier))
+                Self::Numeral(Numeral::of(integer.as_limbs(), radix, *multiplier, monitor))
             }
             _ => self,
         }
@@ -64,7 +65,7 @@ impl Value {
 
     /// All the digits, in memory.
     pub fn digits(self, radix: Radix) -> Vec<u8> {
-        let value = self.converted_for(radix);
+        let value = self.converted_for(radix, Monitor::NONE);
         match (value.as_digits(radix), &value, radix) {
             (Some(digits), _, _) => digits.to_vec(),
             (_, Self::Schoolbook(limbs), Radix::Decimal) => schoolbook::decimal_digits(limbs),
@@ -72,9 +73,24 @@ impl Value {
         }
     }
 
+    /// Gives `take` the count of the digits, and a way to any range of them.
+    #[cfg(feature = "store")]
+    pub fn with_digits<T>(
+        self,
+        radix: Radix,
+        take: impl FnOnce(u64, &(dyn Fn(std::ops::Range<u64>) -> Vec<u8> + Sync)) -> T,
+    ) -> T {
+        let value = self.converted_for(radix, Monitor::NONE);
+        if let Some(digits) = value.as_digits(radix) {
+            return take(digits.count(), &|range| digits.range(range));
+        }
+        let text = value.digits(radix);
+        take(text.len() as u64, &|range| text[range.start as usize..range.end as usize].to_vec())
+    }
+
     /// Writes the digits. The `ntt` backend streams them.
     pub fn write(self, radix: Radix, mut out: impl Write) -> io::Result<()> {
-        let value = self.converted_for(radix);
+        let value = self.converted_for(radix, Monitor::NONE);
         match value.as_digits(radix) {
             Some(digits) => digits.write(out),
             None => out.write_all(&value.digits(radix)),

@@ -1,4 +1,4 @@
-//! The room that Linux's control groups leave this process.
+//! The memory that Linux's control groups leave this process.
 //!
 //! A group is charged for all that its processes hold, their tmpfs and shared memory too. Of that, it
 //! gives back only the cache of files. Every group above this one sets a limit of its own.
@@ -28,17 +28,17 @@ const VERSION_2: Files = Files {
 };
 
 /// In bytes. `None` if no group has a limit.
-pub fn room() -> Option<u64> {
+pub fn available() -> Option<u64> {
     let read = |name: &str| fs::read(name).ok().map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    room_by(&read("/proc/self/cgroup")?, &read("/proc/self/mountinfo")?)
+    available_by(&read("/proc/self/cgroup")?, &read("/proc/self/mountinfo")?)
 }
 
-fn room_by(memberships: &str, mounts: &str) -> Option<u64> {
+fn available_by(memberships: &str, mounts: &str) -> Option<u64> {
     let in_hierarchy = |mount: &str| {
         let (files, top, own) = locate(memberships, mount)?;
         own.ancestors()
             .take_while(|group| group.starts_with(top))
-            .filter_map(|group| files.room_in(group))
+            .filter_map(|group| files.available_in(group))
             .min()
     };
     mounts.lines().filter_map(in_hierarchy).min()
@@ -62,7 +62,7 @@ fn locate<'a>(memberships: &str, mount: &'a str) -> Option<(&'static Files, &'a 
 }
 
 impl Files {
-    fn room_in(&self, group: &Path) -> Option<u64> {
+    fn available_in(&self, group: &Path) -> Option<u64> {
         let read = |name: &str| fs::read_to_string(group.join(name)).unwrap_or_default();
         let number = |name: &str| read(name).trim().parse::<u64>().ok();
         let limit = self.limits.iter().filter_map(|name| number(name)).min()?;
@@ -90,7 +90,7 @@ mod tests {
     #[test]
     fn version_2_counts_neighbours_tmpfs_and_the_high_mark_but_not_the_cache() {
         let stat = "anon 100\nfile 500\nshmem 300\nactive_file 150\ninactive_file 50\nslab_reclaimable 10";
-        let room = |own_high: &str, parent_max: &str| {
+        let available = |own_high: &str, parent_max: &str| {
             let top = hierarchy(&[
                 ("a/b/memory.max", "1000"),
                 ("a/b/memory.high", own_high),
@@ -99,16 +99,16 @@ mod tests {
                 ("a/memory.max", parent_max),
                 ("a/memory.current", "1900"),
             ]);
-            room_by(
+            available_by(
                 "0::/a/b",
                 &format!("30 23 0:26 / {} rw shared:4 - cgroup2 cgroup2 rw", top.path().display()),
             )
         };
         assert_eq!(
-            [room("max", "max"), room("700", "max"), room("max", "2000")],
+            [available("max", "max"), available("700", "max"), available("max", "2000")],
             [Some(600), Some(300), Some(100)]
         );
-        assert_eq!(room("350", "max"), Some(0));
+        assert_eq!(available("350", "max"), Some(0));
     }
 
     #[test]
@@ -123,7 +123,7 @@ mod tests {
         };
         let memberships = "5:cpu:/other\n4:memory:/docker/x\n0::/";
         assert_eq!(
-            [mount("rw,memory"), mount("rw,cpu")].map(|mount| room_by(memberships, &mount)),
+            [mount("rw,memory"), mount("rw,cpu")].map(|mount| available_by(memberships, &mount)),
             [Some(500), None]
         );
     }

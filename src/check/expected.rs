@@ -2,6 +2,7 @@
 
 use super::{Checker, Residues, product_of_primes};
 use crate::backend::{Value, join_if};
+use crate::monitor::Monitor;
 use crate::primes::{Formula, Kind, Progression, Quotient};
 use crate::tuning::{CHECK_TASK_ITEMS, SIEVED_BLOCK};
 use rayon::prelude::*;
@@ -34,18 +35,42 @@ pub fn checked_factors(formula: &Formula) -> u64 {
 }
 
 impl Checker {
-    pub fn accepts(&self, formula: &Formula, value: &Value) -> bool {
+    pub fn accepts(&self, formula: &Formula, value: &Value, monitor: &Monitor) -> bool {
         let large = checked_factors(formula) > CHECK_TASK_ITEMS as u64;
-        let (expected, found) = join_if(large, || self.expected(formula), || self.of_value(value));
+        let found = || {
+            monitor.checkpoint();
+            self.of_value(value)
+        };
+        let (expected, found) = join_if(large, || self.expected(formula, monitor), found);
         expected == found
     }
 
     /// The formula has passed its size check, which keeps every factor of a denominator below the primes.
-    pub fn expected(&self, formula: &Formula) -> Residues {
-        self.expected_share(formula, Share::WHOLE)
+    pub fn expected(&self, formula: &Formula, monitor: &Monitor) -> Residues {
+        self.expected_share(formula, Share::WHOLE, monitor)
     }
 
-    pub fn expected_share(&self, formula: &Formula, share: Share) -> Residues {
+    pub fn expected_share(&self, formula: &Formula, share: Share, monitor: &Monitor) -> Residues {
+        PlainProduct { checker: *self, monitor }.of(formula, share)
+    }
+}
+
+/// Multiplies factors modulo the primes of its checker.
+struct PlainProduct<'a> {
+    checker: Checker,
+    monitor: &'a Monitor,
+}
+
+impl std::ops::Deref for PlainProduct<'_> {
+    type Target = Checker;
+
+    fn deref(&self) -> &Checker {
+        &self.checker
+    }
+}
+
+impl PlainProduct<'_> {
+    fn of(&self, formula: &Formula, share: Share) -> Residues {
         match formula.kind() {
             Kind::Quotient(quotient) => self.quotient(quotient, share),
             &Kind::Multifactorial { n, step } => self.terms(&Progression::down_from(n, step), share),
@@ -85,7 +110,10 @@ impl Checker {
 
     fn primes_in(&self, numbers: Range<u64>) -> Residues {
         let starts = Vec::from_iter(numbers.clone().step_by(SIEVED_BLOCK as usize));
-        let block = |start: u64| product_of_primes(start..numbers.end.min(start + SIEVED_BLOCK), self.0);
+        let block = |start: u64| {
+            self.monitor.checkpoint();
+            product_of_primes(start..numbers.end.min(start + SIEVED_BLOCK), self.0)
+        };
         starts.into_par_iter().map(block).reduce(|| [1; 2], |a, b| self.mul(a, b))
     }
 
@@ -103,6 +131,7 @@ impl Checker {
     /// The product of `count` terms, which all fit a word.
     fn progression(&self, first: u64, step: u64, count: u64) -> Residues {
         if count > CHECK_TASK_ITEMS as u64 {
+            self.monitor.checkpoint();
             let (low, high) = rayon::join(
                 || self.progression(first, step, count / 2),
                 || self.progression(first + count / 2 * step, step, count - count / 2),
@@ -159,16 +188,17 @@ mod tests {
         };
         for (formula, right) in (0..40).chain([1000, 70_000, 2_097_153]).flat_map(of) {
             let checker = Checker::random();
-            assert!(checker.accepts(&formula, &Value::Gmp(right.clone())), "{formula}");
-            let shares = (0..7).map(|part| checker.expected_share(&formula, Share { part, parts: 7 }));
+            assert!(checker.accepts(&formula, &Value::Gmp(right.clone()), Monitor::NONE), "{formula}");
+            let shares =
+                (0..7).map(|part| checker.expected_share(&formula, Share { part, parts: 7 }, Monitor::NONE));
             assert_eq!(
                 shares.fold([1; 2], |a, b| checker.mul(a, b)),
-                checker.expected(&formula),
+                checker.expected(&formula, Monitor::NONE),
                 "{formula}"
             );
             for bit in [0, right.significant_bits() / 2, right.significant_bits() - 1] {
                 let wrong = right.clone() ^ (Integer::from(1) << bit);
-                assert!(!checker.accepts(&formula, &Value::Gmp(wrong)), "{formula}");
+                assert!(!checker.accepts(&formula, &Value::Gmp(wrong), Monitor::NONE), "{formula}");
             }
         }
     }
@@ -177,7 +207,10 @@ mod tests {
     fn factors_of_every_width_are_multiplied_without_overflow() {
         for n in [1 << 21, 1 << 32, u64::MAX].into_iter().flat_map(|n| [n - 1, n]) {
             let binomial = Value::Gmp(Integer::from(n).binomial(50));
-            assert!(Checker::random().accepts(&Quotient::new(n, [n - 50, 50]).into(), &binomial), "{n}");
+            assert!(
+                Checker::random().accepts(&Quotient::new(n, [n - 50, 50]).into(), &binomial, Monitor::NONE),
+                "{n}"
+            );
         }
     }
 }

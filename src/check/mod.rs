@@ -1,8 +1,8 @@
 //! Size estimates before a computation, and independent verification after it.
 
 mod cgroup;
-#[cfg(feature = "cli")]
-mod estimate;
+#[cfg(feature = "store")]
+mod digits;
 mod expected;
 mod memory;
 mod primes;
@@ -11,13 +11,13 @@ mod size;
 #[cfg(feature = "cli")]
 mod text;
 
-#[cfg(feature = "cli")]
-pub use self::{
-    estimate::Estimate,
-    text::{Mismatch, TextCheck},
-};
+#[cfg(feature = "store")]
 pub use expected::{Share, checked_factors};
-pub use memory::{available_memory, ensure_fits};
+#[cfg(feature = "store")]
+pub use memory::available_memory;
+pub use memory::{Reservation, ensure_fits, reserve};
 pub use primes::product_of_primes;
 pub use residue::{Checker, Residues};
-pub use size::{Appetite, ensure_representable, ensure_timely, peak_bytes};
+pub use size::{MemoryProfile, ensure_representable, ensure_timely, peak_bytes};
+#[cfg(feature = "cli")]
+pub use text::{Mismatch, TextCheck};

@@ -29,6 +29,7 @@ impl Checker {
     }
 
     /// The checker of primes that came from elsewhere, if they are safe to compute with.
+    #[cfg(feature = "store")]
     pub fn with_primes(primes: [u64; 2]) -> Option<Self> {
         primes.iter().all(|p| (1 << 61..1 << 62).contains(p) && p % 2 == 1).then(|| Self(primes.map(Modulus)))
     }

@@ -1,18 +1,18 @@
 //! Whether one number can hold a result, and whether its computation fits in memory and in time.
 
 use crate::Error;
-use crate::primes::{Anatomy, Cofactor, Formula, Rest};
-use crate::tuning::{COFACTOR_SEGMENTS, LEAN_TRANSFORM};
+use crate::primes::{Cofactor, Factorisation, Formula, Rest};
+use crate::tuning::{COFACTOR_SEGMENTS, IN_PLACE_TRANSFORM};
 
 /// The largest result. Its halves are within the exactness bound of every base of the multiplier,
 /// and it is below the 2³¹ − 1 limbs at which GMP aborts.
 const MAX_BYTES: u128 = 16_000_000_000;
 /// A limb of 43 bits or more takes a slot of 128.
-const SPREAD: u128 = 3;
+const KRONECKER_GROWTH: u128 = 3;
 
-pub fn ensure_representable(formula: &Formula, appetite: Appetite) -> Result<(), Error> {
+pub fn ensure_representable(formula: &Formula, profile: MemoryProfile) -> Result<(), Error> {
     let bytes = (formula.bits() / 8.0) as u128;
-    let limit = if appetite == Appetite::Spread { MAX_BYTES / SPREAD } else { MAX_BYTES };
+    let limit = if profile == MemoryProfile::Kronecker { MAX_BYTES / KRONECKER_GROWTH } else { MAX_BYTES };
     if bytes > limit { Err(Error::TooLarge { bytes, limit }) } else { Ok(()) }
 }
 
@@ -24,34 +24,36 @@ pub fn ensure_timely(nanoseconds: f64, cause: &'static str) -> Result<(), Error>
 
 /// The ways of computing that differ in their use of memory.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Appetite {
+pub enum MemoryProfile {
     /// `auto` on the `ntt` backend, with its digits streamed.
-    Lean,
+    InPlace,
     /// Lists of factors, balanced products, radix conversion and all the text at once.
-    Hungry,
+    Balanced,
     /// Digits that are neither decimal nor bits on the `ntt` backend, and a small radix on the others.
-    Spread,
+    Kronecker,
 }
 
 /// An upper estimate of the peak resident memory. `docs/multiplier.md` derives it.
-pub fn peak_bytes(formula: &Formula, appetite: Appetite) -> u128 {
-    let (result, anatomy) = (formula.bits() / 8.0, Anatomy::of(formula));
-    let sieved = anatomy.powers.limit() as f64;
-    let (last_row, sieve) = match &anatomy.rest {
+pub fn peak_bytes(formula: &Formula, profile: MemoryProfile) -> u128 {
+    let (result, factorisation) = (formula.bits() / 8.0, Factorisation::of(formula));
+    let sieved = factorisation.powers.limit() as f64;
+    let (last_layer, sieve) = match &factorisation.rest {
         // The product of the primes up to n has 0.18·n bytes.
         Rest::Nothing => (result.min(0.19 * sieved), sieved / 16.0),
         Rest::Cofactor(cofactor) => (result, sieved / 16.0 + terms_bytes(cofactor)),
         // A sieved window also lists the exponent of every prime.
         Rest::Window { .. } => (result, sieved * 4.0),
     };
-    let numbers = match appetite {
-        // Three planes, and below the length of a lean square the number beside them.
-        Appetite::Lean if anatomy.is_nearly_all_squares() => {
-            3.4 * result + result.min(8.0 * LEAN_TRANSFORM as f64)
+    let numbers = match profile {
+        // Three planes, and the number beside them unless its last square is done in place.
+        MemoryProfile::InPlace if factorisation.is_nearly_all_squares() => {
+            3.4 * result + result.min(8.0 * IN_PLACE_TRANSFORM as f64)
         }
-        Appetite::Lean => (4.7 * result + last_row).max(12.0 * last_row + 3.0 * (result - last_row)),
-        Appetite::Hungry => 14.0 * result + 8.0 * sieved,
-        Appetite::Spread => 34.0 * result,
+        MemoryProfile::InPlace => {
+            (4.7 * result + last_layer).max(12.0 * last_layer + 3.0 * (result - last_layer))
+        }
+        MemoryProfile::Balanced => 14.0 * result + 8.0 * sieved,
+        MemoryProfile::Kronecker => 34.0 * result,
     };
     // The allocator keeps freed blocks of middling size, and each thread has its strips.
     let slack = (4.0 * result).min(100e6) + result.min(1e6) * rayon::current_num_threads() as f64;

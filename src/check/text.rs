@@ -1,7 +1,9 @@
 //! Checks a stream of digits against a number of the family, holding only one piece of it at a time.
 
+use super::digits::{digit_value, read_digits};
 use super::{Checker, Residues};
 use crate::backend::Radix;
+use crate::monitor::Monitor;
 use crate::primes::Formula;
 
 /// Why a text is not the number.
@@ -15,6 +17,8 @@ pub enum Mismatch {
     Length { found: u64, expected: u128, radix: Radix },
     #[error("it says that it is {0}!")]
     Label(u64),
+    #[error("{0}")]
+    Part(String),
     #[error("its digits differ")]
     Digits,
     #[error("its digits differ, unless they are in base {0}; so few need `--radix {0}` to be read that way")]
@@ -24,9 +28,6 @@ pub enum Mismatch {
 fn about(count: u128) -> String {
     if count == u128::MAX { "more than 10^38".to_owned() } else { format!("about {count}") }
 }
-
-/// Digits that are gathered into one limb, in any radix.
-const GROUP: usize = 12;
 
 /// Takes a number's text in pieces. White space may stand anywhere, and letters in either case.
 pub struct TextCheck {
@@ -55,7 +56,6 @@ impl TextCheck {
 
     pub fn feed(&mut self, text: &[u8]) -> Result<(), Mismatch> {
         self.read_values(text)?;
-        let radix = self.radix.value();
         let zeros = if self.significant == 0 {
             self.values.iter().take_while(|&&digit| digit == 0).count()
         } else {
@@ -63,35 +63,25 @@ impl TextCheck {
         };
         self.any_digit |= !self.values.is_empty();
         self.significant += (self.values.len() - zeros) as u64;
-
-        let (head, groups) = self.values.as_rchunks::<GROUP>();
-        let gather = |digits: &[u8]| digits.iter().fold(0, |limb, &digit| limb * radix + u64::from(digit));
-        let mut limbs: Vec<u64> = groups.iter().rev().map(|digits| gather(digits)).collect();
-        limbs.push(gather(head));
-        let piece = self.checker.of_limbs(&limbs, u128::from(radix).pow(GROUP as u32));
-        self.residues = self.checker.joined(self.residues, radix, self.values.len() as u64, piece);
+        self.residues = self.checker.followed_by(self.residues, &self.values, self.radix);
         Ok(())
     }
 
+    /// As if it had been fed so many digits, which have these residues.
+    pub fn after(self, digits: u64, residues: Residues) -> Self {
+        Self { residues, significant: digits, any_digit: digits > 0, ..self }
+    }
+
     fn read_values(&mut self, text: &[u8]) -> Result<(), Mismatch> {
-        let radix = self.radix.value() as u8;
-        let value = |byte: u8| {
-            if byte.is_ascii_digit() {
-                byte - b'0'
-            } else {
-                (byte | 0x20).wrapping_sub(b'a').saturating_add(10)
-            }
-        };
-        // Most pieces are digits throughout, which these two loops take without a branch.
-        self.values.clear();
-        self.values.extend(text.iter().map(|&byte| value(byte)));
-        if self.values.iter().fold(0, |largest, &digit| digit.max(largest)) < radix {
+        // Most pieces are digits throughout.
+        if read_digits(text, self.radix, &mut self.values) {
             return Ok(());
         }
+        let radix = self.radix.value() as u8;
         self.values.clear();
         for &byte in text {
-            if value(byte) < radix {
-                self.values.push(value(byte));
+            if digit_value(byte) < radix {
+                self.values.push(digit_value(byte));
             } else if byte.is_ascii_whitespace() {
                 self.line += u64::from(byte == b'\n');
             } else {
@@ -112,7 +102,7 @@ impl TextCheck {
             || expected.abs_diff(self.significant.into()) > 1 + digits(2.0 * formula.bits_in_doubt())
         {
             Err(Mismatch::Length { found: self.significant, expected, radix: self.radix })
-        } else if self.checker.expected(formula) != self.residues {
+        } else if self.checker.expected(formula, Monitor::NONE) != self.residues {
             Err(Mismatch::Digits)
         } else {
             Ok(self.significant.max(1))

@@ -48,6 +48,16 @@ pub fn byte_size(text: &str) -> Result<u64, String> {
     size.ok_or_else(|| "expected a size such as 512M, 4GB or 1.5GiB".to_owned())
 }
 
+/// A digit takes a byte, so a count may be written as a number or as a size.
+pub fn digit_count(text: &str) -> Result<u64, String> {
+    let count = number::bare(text)
+        .ok()
+        .or_else(|| byte_size(text).ok().filter(|_| text.ends_with(char::is_alphabetic)));
+    count
+        .filter(|&count| count > 0)
+        .ok_or_else(|| "expected a count of digits, such as 25M, 1e9 or 1000000".to_owned())
+}
+
 /// Makes this thread one of `threads` in rayon's global pool, so that small jobs wake no other.
 pub fn use_threads(threads: usize) -> Result<()> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();

@@ -1,23 +1,26 @@
 //! What `compute`, `primorial` and `binomial` share: how a number is computed, and where it goes.
 
-use super::arguments::{Method, byte_size, thread_count, use_threads};
+use super::arguments::{Method, byte_size, digit_count, thread_count, use_threads};
 use super::connection::Connection;
-use super::console::Progress;
+use super::console::print;
 use super::failure::{Failure, Outcome, Refusal};
+use super::narration::Narration;
 use super::output::Output;
-use super::split::Split;
+use super::progress::Progress;
 use crate::backend::Value;
-use crate::distribute::Request;
-use crate::experiment::cores;
+use crate::distribute::{Request, memory};
+use crate::experiment::{cores, threads_each};
 use crate::input::number;
+use crate::process::{self, Stop};
 use crate::runtime::{Absence, Call, Port, Runtime};
 use crate::store::JobName;
-use crate::{Error, Formula, Integer, Options, Radix, Stage, limits};
-use anyhow::{Context, anyhow};
+use crate::{Cancel, Error, Formula, Integer, Job, Options, Radix, Stage, limits};
+use anyhow::{Context, Result, anyhow};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("keeper").args(["cluster", "store"]).multiple(true))]
+#[command(group = clap::ArgGroup::new("place").args(["output", "store"]).multiple(true))]
 pub struct Calculation {
     /// Print only the remainder after division by M, from 1 to 2^64 − 1, without computing the whole number
     #[arg(long = "mod", value_name = "M", value_parser = number::bare, conflicts_with_all = ["processes", "cluster", "store"])]
@@ -25,9 +28,12 @@ pub struct Calculation {
     /// From 2 to 36; 10 and the powers of two are fastest
     #[arg(long, default_value = "10")]
     radix: Radix,
-    /// Write to this file, which appears only once it is whole
+    /// Write to this file, which appears only once it is whole; with --parts, to this folder or s3:// URL
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Write the digits as files of this many each, such as 25M, with a manifest; without -o they stay in the store
+    #[arg(long, value_name = "SIZE", value_parser = digit_count, conflicts_with = "modulus", requires = "place")]
+    parts: Option<u64>,
     #[command(flatten)]
     method: Method,
     /// Threads in each process [default: the cores, shared among the processes]
@@ -44,32 +50,28 @@ pub struct Calculation {
     no_verify: bool,
     #[command(flatten)]
     connection: Connection,
-    /// Name the job; if the store or the cluster has an unfinished job of that name, go on with it
+    /// Name the job, or the unfinished one to go on with [default: an unfinished job of the same number, or a new name]
     #[arg(long, value_name = "NAME", requires = "keeper")]
     job: Option<JobName>,
 }
 
 impl Calculation {
     pub fn run(&self, formula: &Formula) -> Outcome {
-        let options =
-            self.method.options().verify(!self.no_verify).memory_limit(self.memory.unwrap_or(u64::MAX));
-        let &Self { radix, threads, processes, memory, ref connection, .. } = self;
-        let outcome = if (processes.is_none() && !self.is_kept()) || formula.is_zero() {
-            self.here(formula, &options)
-        } else {
-            let (request, multiplier) =
-                (Request::new(formula, &options, Some(radix))?, options.multiplier()?);
-            Split {
-                request,
-                multiplier,
-                radix,
-                threads,
-                processes,
-                memory,
-                connection,
-                job: self.job.clone(),
-            }
-            .run(self.output.as_deref())
+        let mut options = self.method.options().verify(!self.no_verify);
+        if let Some(bytes) = self.memory {
+            options = options.memory_limit(bytes);
+        }
+        // The coordinator of processes prints when they have finished, on the cores that they had.
+        let threads = self
+            .threads
+            .map_or_else(cores, |each| (each * self.processes.unwrap_or(1)).min(cores().max(each)));
+        use_threads(
+            threads.min(self.memory.filter(|_| self.is_kept()).map_or(usize::MAX, memory::most_threads)),
+        )?;
+        process::survive_file_size_limit();
+        let outcome = match self.modulus {
+            Some(modulus) => self.remainder(formula, &options, modulus),
+            None => self.digits(formula, self.job(formula, &options)?),
         };
         outcome.map_err(|failure| match failure {
             Failure::Refused(error) if self.could_use_a_store(formula, &options, &error) => {
@@ -90,14 +92,13 @@ impl Calculation {
         let (algorithm, threads) = (self.method.algorithm, self.threads.unwrap_or_else(cores));
         let n = formula.as_factorial().context("a runtime computes only plain factorials").refused()?;
         runtime.admit(algorithm).and(runtime.admit_size(n)).map_err(anyhow::Error::msg).refused()?;
-        let mut output = Output::open(self.output.as_deref()).refused()?;
+        let output = Output::open(self.output.as_deref()).refused()?;
         let port = Port::of(runtime).map_err(|absence| match absence {
             Absence::Broken(..) => Failure::Broken(absence.into()),
             Absence::Missing(_) | Absence::WrongVersion(..) => Failure::Refused(absence.into()),
         })?;
         let value = Value::Gmp(port.factorial(&Call::once(algorithm, n, threads))?);
-        let written = value.write(self.radix, output.writer()).map_err(|error| Error::Io(error).into());
-        Ok(output.finish(written)?)
+        Ok(output.write(|out| value.write(self.radix, out))?)
     }
 
     fn is_kept(&self) -> bool {
@@ -113,29 +114,57 @@ impl Calculation {
                 .is_ok_and(|request| request.can_leave_memory(self.radix))
     }
 
-    fn here(&self, formula: &Formula, options: &Options) -> Outcome {
-        use_threads(self.threads.unwrap_or_else(cores))?;
-        let remainder = self.modulus.map(|modulus| options.admit_remainder(formula, modulus)).transpose()?;
-        if remainder.is_none() {
-            options.admit(formula, Some(self.radix))?;
+    fn job(&self, formula: &Formula, options: &Options) -> Result<Job> {
+        let mut job = self.connection.place(Job::new(formula.clone()).options(options.clone()));
+        if let Some(name) = &self.job {
+            job = job.name(name.to_string());
         }
-        let mut output = Output::open(self.output.as_deref()).refused()?;
-        let (progress, is_on_screen) = (Progress::new(formula), output.is_on_screen());
-        let options = options.clone().on_progress(move |stage| match stage {
-            Stage::Multiplying(done) => progress.update(0.9 * done, "multiplying"),
-            Stage::Verifying => progress.update(0.9, "verifying"),
-            Stage::Writing if is_on_screen => progress.clear(),
-            Stage::Writing => progress.update(0.95, "writing"),
-        });
-        let written = match remainder {
-            Some(job) => options.find_remainder(&job).and_then(|remainder| {
-                // The progress line goes with the options, before the answer is printed.
-                drop(options);
-                let digits = Integer::from(remainder).to_string_radix(self.radix.value() as i32);
-                Ok(output.writer().write_all(digits.as_bytes())?)
-            }),
-            None => options.write_formula(formula, self.radix, output.writer()),
+        if let Some(count) = self.processes {
+            job =
+                job.processes(count, process::own_program()?).threads_each(threads_each(self.threads, count));
+        }
+        Ok(job)
+    }
+
+    fn digits(&self, formula: &Formula, job: Job) -> Outcome {
+        let path = self.output.as_deref();
+        if self.parts.is_some() && path.is_some_and(|path| path.as_os_str() == "-") {
+            return Err(anyhow!("parts go to a folder, and not to standard output")).refused();
+        }
+        let mut output = Output::open(path.filter(|_| self.parts.is_none())).refused()?;
+        let narration = Narration::new(formula, self.parts.is_none() && output.is_on_screen());
+        let (mut job, mut stop) = (narration.follow(job), None);
+        if self.is_kept() {
+            process::return_freed_memory();
+            let (cancel, narration) = (Cancel::new(), narration.clone());
+            stop = Some(
+                Stop::listen(cancel.clone(), move || narration.say_kept(None))
+                    .context("cannot listen for Ctrl-C")?,
+            );
+            (job, output.awaits_reader) = (job.cancel(cancel), true);
+        }
+        let outcome = match self.parts {
+            Some(size) => job.deliver_parts(self.radix, size, path.map(|path| path.as_os_str())).map(Some),
+            None => {
+                let delivered = job.deliver(self.radix, &mut output);
+                output.explain(delivered).map(|()| None)
+            }
         };
-        Ok(output.finish(written.map_err(Into::into))?)
+        narration.progress.clear();
+        stop.inspect(Stop::obey);
+        Ok(outcome?.filter(|_| path.is_none()).map_or(Ok(()), print)?)
+    }
+
+    fn remainder(&self, formula: &Formula, options: &Options, modulus: u64) -> Outcome {
+        let remainder = options.admit_remainder(formula, modulus)?;
+        let (output, progress) = (Output::open(self.output.as_deref()).refused()?, Progress::new(formula));
+        let listener = move |stage: Stage| {
+            if let Stage::Multiplying(done) = stage {
+                progress.advance(done);
+            }
+        };
+        // The progress line goes with these options, before the answer is printed.
+        let found = Integer::from(options.clone().on_progress(listener).find_remainder(&remainder)?);
+        Ok(output.write(|out| out.write_all(found.to_string_radix(self.radix.value() as i32).as_bytes()))?)
     }
 }

@@ -17,7 +17,7 @@ pub struct Arguments {
     #[command(flatten)]
     calculation: Calculation,
     /// Run the algorithm in its source's own language; see `factorium list runtimes`
-    #[arg(long, value_name = "ID", conflicts_with_all = ["backend", "simd", "modulus", "memory", "processes", "cluster", "store"])]
+    #[arg(long, value_name = "ID", conflicts_with_all = ["backend", "simd", "modulus", "parts", "memory", "processes", "cluster", "store"])]
     runtime: Option<Runtime>,
 }
 
@@ -32,6 +32,7 @@ const EXAMPLES: &str = "Examples:
   factorium compute 50000 --algorithm balkan --runtime dotnet4
   factorium compute 1e7 --processes 4 -o digits.txt
   factorium compute 1e9 --store scratch --memory 2G --job big -o digits.txt
+  factorium compute 1e9 --parts 100M -o digits
   factorium compute 1e10 --cluster nats://127.0.0.1:4222 --store /mnt/shared --job big -o digits.txt";
 
 impl Arguments {

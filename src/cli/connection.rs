@@ -2,13 +2,16 @@
 
 use super::console::note;
 use super::failure::{Outcome, Refusal};
-use crate::distribute::cluster::{Address, Server};
+use crate::Job;
+use crate::distribute::cluster::{ClusterAddress, Server};
 use crate::input::number;
+use crate::outage::OutagePolicy;
 use crate::store::Store;
 use anyhow::anyhow;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Store and cluster")]
@@ -43,6 +46,9 @@ pub struct Connection {
     /// Keep the queue and each job's streams on this many servers; with 3, a job outlives one of them
     #[arg(long, value_name = "N", env = "FACTORIUM_REPLICAS", default_value = "1", value_parser = |text: &str| number::count(text, 5))]
     replicas: usize,
+    /// Wait this long for a store or a server that is away, throttling or restarting, such as 30s or 1h
+    #[arg(long, value_name = "TIME", env = "FACTORIUM_MAX_OUTAGE", default_value = "5min", value_parser = humantime::parse_duration)]
+    max_outage: Duration,
 }
 
 /// How `run` passes the URL to a sample, as its arguments would show in `ps`.
@@ -50,27 +56,46 @@ pub const URL_VARIABLE: &str = "FACTORIUM_SAMPLE_CLUSTER";
 pub const STORE_VARIABLE: &str = "FACTORIUM_SAMPLE_STORE";
 
 impl Connection {
-    pub fn connect(&self) -> Outcome<Server> {
-        let url =
-            self.cluster.clone().ok_or_else(|| anyhow!("name the server with --cluster URL")).refused()?;
-        let identity = self.tls_cert.clone().zip(self.tls_key.clone());
-        let address = Address {
-            url,
+    fn address(&self) -> Option<ClusterAddress> {
+        Some(ClusterAddress {
+            url: self.cluster.clone()?,
             login: self.login.clone(),
             credentials: self.creds.clone(),
             authority: self.tls_ca.clone(),
-            identity,
+            identity: self.tls_cert.clone().zip(self.tls_key.clone()),
             tls_first: self.tls_first,
             domain: self.js_domain.clone(),
             replicas: self.replicas,
-        };
-        address.check().refused()?;
-        Ok(Server::connect(&address, Arc::new(|text| note(text)))?)
+        })
+    }
+
+    pub fn checked_address(&self) -> Outcome<ClusterAddress> {
+        let address =
+            self.address().ok_or_else(|| anyhow!("name the server with --cluster URL")).refused()?;
+        address.check().map(|()| address).refused()
+    }
+
+    pub fn outage_policy(&self) -> OutagePolicy {
+        OutagePolicy { limit: self.max_outage, listener: Arc::new(|text| note(text)), cancel: None }
+    }
+
+    pub fn connect(&self) -> Outcome<Server> {
+        Ok(Server::connect(&self.checked_address()?, self.outage_policy())?)
+    }
+
+    /// The same job, in the store and on the cluster that are named.
+    pub fn place(&self, job: Job) -> Job {
+        let job = self.store.iter().fold(job.max_outage(self.max_outage), Job::store);
+        self.address().into_iter().fold(job, Job::cluster)
     }
 
     /// The store, if one is named. A folder that does not exist is made if `create` is set.
     pub fn open_store(&self, create: bool) -> Outcome<Option<Store>> {
-        self.store.as_deref().map(|location| Store::open(location, create)).transpose().refused()
+        self.store
+            .as_deref()
+            .map(|location| Store::open(location, create, self.outage_policy()))
+            .transpose()
+            .refused()
     }
 
     /// The same connection, for a child.
@@ -80,6 +105,7 @@ impl Connection {
             ("FACTORIUM_LOGIN", &self.login),
             ("FACTORIUM_TLS_FIRST", &Some(self.tls_first.to_string())),
             ("FACTORIUM_JS_DOMAIN", &self.js_domain),
+            ("FACTORIUM_MAX_OUTAGE", &Some(humantime::format_duration(self.max_outage).to_string())),
             ("FACTORIUM_REPLICAS", &Some(self.replicas.to_string())),
         ];
         let files = [

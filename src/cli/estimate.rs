@@ -4,9 +4,9 @@ use super::arguments::{Method, byte_size};
 use super::console::{print, print_json};
 use super::failure::Outcome;
 use super::formula::Marked;
-use crate::check::Estimate;
-use crate::distribute::{Crew, Forecast, Request};
+use crate::distribute::{PlanForecast, Request, WorkerPool};
 use crate::error::size;
+use crate::estimate::Estimate;
 use crate::input::number;
 use crate::report::units::grouped;
 use crate::{Formula, Radix, limits};
@@ -43,7 +43,7 @@ struct Facts {
     estimate: Estimate,
     memory_bytes: u128,
     #[serde(skip_serializing_if = "Option::is_none")]
-    plan: Option<Forecast>,
+    plan: Option<PlanForecast>,
 }
 
 fn plain_factorial(text: &str) -> Result<u64, String> {
@@ -59,7 +59,7 @@ fn time(seconds: f64) -> String {
     }
 }
 
-fn plan_lines(plan: Forecast) -> [(&'static str, String); 8] {
+fn plan_lines(plan: PlanForecast) -> [(&'static str, String); 10] {
     let times_result = |bytes: u64| {
         format!(
             "{}, {:.1} times the result",
@@ -72,6 +72,7 @@ fn plan_lines(plan: Forecast) -> [(&'static str, String); 8] {
         ("result in binary", size(plan.result_bytes.into())),
         ("workers", format!("{}, of up to {} each", plan.workers, size(plan.worker_memory_bytes.into()))),
         ("storage", times_result(plan.storage_bytes)),
+        ("disk", format!("{} for the store and the digits together", size(plan.disk_bytes.into()))),
         ("bytes moved", times_result(plan.moved_bytes)),
         ("tasks", grouped(plan.tasks as u64)),
         ("work", format!("{} on one core, as modelled", time(plan.work_seconds))),
@@ -80,6 +81,14 @@ fn plan_lines(plan: Forecast) -> [(&'static str, String); 8] {
             format!("{}; the work is {parallelism:.1} times that", time(plan.longest_path_seconds)),
         ),
         ("time", format!("{} with a core for each worker, before printing", time(plan.seconds))),
+        (
+            "printing",
+            format!(
+                "{} as one stream, or {} in parts",
+                time(plan.printing_seconds),
+                time(plan.parts_seconds)
+            ),
+        ),
     ]
 }
 
@@ -89,8 +98,8 @@ impl Arguments {
         let formula = Formula::factorial(self.n);
         let (estimate, memory_bytes) = (Estimate::of(self.n), options.memory_for(&formula, Some(self.radix)));
         let forecast = |memory: u64| {
-            let crew = Crew { workers: self.workers.unwrap_or(1), memory };
-            Forecast::for_store(&Request::new(&formula, &options, Some(self.radix))?, crew)
+            let pool = WorkerPool { workers: self.workers.unwrap_or(1), memory };
+            PlanForecast::for_store(&Request::new(&formula, &options, Some(self.radix))?, pool, self.radix)
         };
         let plan = self.memory.map(forecast).transpose()?;
         if self.json {

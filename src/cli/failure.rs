@@ -32,7 +32,9 @@ impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
         match error.downcast_ref::<Error>() {
             None if error.is::<crate::distribute::Refusal>() => Self::Refused(error),
-            None | Some(Error::WrongResult | Error::Job(_) | Error::Io(_)) => Self::Broken(error),
+            None | Some(Error::WrongResult | Error::Job(_) | Error::Io(_) | Error::Cancelled) => {
+                Self::Broken(error)
+            }
             Some(_) => Self::Refused(error),
         }
     }

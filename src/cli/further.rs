@@ -1,6 +1,6 @@
 //! Spends what is left of the experiments' budgets on the questions that are still open.
 
-use super::console::Progress;
+use super::progress::Progress;
 use super::timing::show_fault;
 use crate::analysis::{Question, Summary};
 use crate::experiment::{CellId, Runner};

@@ -3,10 +3,11 @@
 use super::connection::Connection;
 use super::console::{note, print, print_json};
 use super::failure::{Failure, Outcome};
-use crate::distribute::cluster::{JobFacts, Server};
+use crate::distribute::JobFacts;
+use crate::distribute::cluster::Server;
 use crate::error::size;
-use crate::store::{JobName, Store};
-use anyhow::{Result, anyhow};
+use crate::store::JobName;
+use anyhow::anyhow;
 
 /// List the unfinished jobs on a cluster or in a store, or remove some with all that they stored
 #[derive(clap::Args)]
@@ -24,24 +25,6 @@ pub struct Arguments {
     connection: Connection,
 }
 
-/// The jobs of both. One that is in both has its reports on the cluster and its numbers in the store.
-fn list(server: Option<&Server>, store: Option<&Store>) -> Result<Vec<JobFacts>> {
-    let mut jobs = server.map(Server::jobs).transpose()?.unwrap_or_default();
-    let Some(store) = store else { return Ok(jobs) };
-    for job in store.jobs()? {
-        let (name, (reports, stored_bytes)) = (job.to_string(), store.usage(&job)?);
-        match jobs.iter_mut().find(|known| known.name == name && known.in_store) {
-            Some(known) => known.stored_bytes += stored_bytes,
-            None => {
-                let label = store.label(&job).ok().flatten();
-                let (n, number) = label.map_or((None, None), |label| (label.n, label.number()));
-                jobs.push(JobFacts { name, n, number, reports, stored_bytes, in_store: true });
-            }
-        }
-    }
-    Ok(jobs)
-}
-
 impl Arguments {
     pub fn run(self) -> Outcome {
         let store = self.connection.open_store(false)?;
@@ -51,7 +34,8 @@ impl Arguments {
             )));
         }
         let server = self.connection.cluster.as_ref().map(|_| self.connection.connect()).transpose()?;
-        let jobs = list(server.as_ref(), store.as_ref())?;
+        let mut jobs = server.as_ref().map(Server::jobs).transpose()?.unwrap_or_default();
+        store.as_ref().map(|store| JobFacts::add_store(&mut jobs, store)).transpose()?;
         for job in &self.remove {
             let on_cluster = server.as_ref().map(|server| server.remove(job)).transpose()?;
             let in_store = store.as_ref().map(|store| store.remove(job)).transpose()?;
@@ -70,14 +54,15 @@ impl Arguments {
         if self.json {
             print_json(&jobs)?;
         } else if self.remove.is_empty() {
-            for JobFacts { name, number, reports, stored_bytes, in_store, .. } in jobs {
+            for JobFacts { name, number, reports, stored_bytes, in_store, percent_done, .. } in jobs {
                 let number = number.as_deref().unwrap_or("?!");
                 let stored = if in_store && store.is_none() {
                     "numbers in a store".to_owned()
                 } else {
                     format!("{} stored", size(stored_bytes.into()))
                 };
-                print(format_args!("{name}  {number}, {reports} reports, {stored}"))?;
+                let done = percent_done.map_or(String::new(), |percent| format!(", {percent}% done"));
+                print(format_args!("{name}  {number}, {reports} reports, {stored}{done}"))?;
             }
         }
         Ok(())

@@ -22,12 +22,14 @@ mod jobs;
 mod keep;
 mod list;
 mod man;
+mod narration;
 mod output;
+mod progress;
 mod relatives;
 mod report;
 mod run;
 mod sample;
-mod split;
+mod schedule;
 mod timing;
 mod verify;
 mod worker;
@@ -79,6 +81,8 @@ enum Command {
     Pilot(sample::Arguments),
     #[command(hide = true)]
     Keep(keep::Arguments),
+    #[command(hide = true)]
+    Schedule(schedule::Arguments),
     /// How `check` learns what its base is.
     #[command(hide = true)]
     BuildInfo,
@@ -125,6 +129,7 @@ pub fn main() -> ExitCode {
         Command::BuildInfo => check::print_build_info(),
         Command::Sample(arguments) => arguments.run(),
         Command::Pilot(arguments) => arguments.pilot(),
+        Command::Schedule(arguments) => arguments.run(),
         Command::Keep(arguments) => return arguments.run(),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)

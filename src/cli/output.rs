@@ -1,7 +1,10 @@
 //! Where the digits go: standard output, or a file that appears whole or not at all.
 
-use super::console::ignore_closed_pipe;
+use super::console::{ignore_closed_pipe, stdout};
 use crate::Error;
+use crate::distribute::Delivery;
+use crate::job::Destination;
+use crate::store::Disk;
 use anyhow::{Context, Result};
 use atomic_write_file::AtomicWriteFile;
 use std::fs::File;
@@ -12,13 +15,16 @@ use std::path::{Path, PathBuf};
 const MOST_LINKS: usize = 40;
 
 pub struct Output {
-    destination: Destination,
-    /// `None` for standard output.
-    path: Option<PathBuf>,
+    /// `None` once it is finished.
+    target: Option<Target>,
+    name: String,
+    /// Whether its end waits to see that a pipe's reader has taken the last digits.
+    pub awaits_reader: bool,
+    finished: io::Sink,
 }
 
-enum Destination {
-    Stream(Box<dyn Write>),
+enum Target {
+    Stream(File),
     /// On Linux the temporary file has no name, so even a kill leaves nothing behind.
     File(AtomicWriteFile),
 }
@@ -26,74 +32,112 @@ enum Destination {
 impl Output {
     /// Called before the work, so that a bad path costs nothing.
     pub fn open(path: Option<&Path>) -> Result<Self> {
-        let path = path.filter(|path| path.as_os_str() != "-");
-        let destination = match path {
-            Some(path) => {
-                Destination::at(path).with_context(|| format!("cannot write to {}", path.display()))?
-            }
-            None => Destination::Stream(Box::new(io::stdout())),
+        let (target, name) = match path.filter(|path| path.as_os_str() != "-") {
+            Some(path) => (Target::at(path), path.display().to_string()),
+            None => (stdout().map(Target::Stream), "standard output".to_owned()),
         };
-        Ok(Self { destination, path: path.map(Path::to_owned) })
+        let target = Some(target.with_context(|| format!("cannot write to {name}"))?);
+        Ok(Self { target, name, awaits_reader: false, finished: io::sink() })
     }
 
     /// A bar would be drawn through digits that go to the same screen.
     pub fn is_on_screen(&self) -> bool {
-        self.path.is_none() && io::stdout().is_terminal()
+        matches!(&self.target, Some(Target::Stream(stream)) if stream.is_terminal())
     }
 
-    pub fn writer(&mut self) -> &mut dyn Write {
-        self.destination.writer()
+    /// What an outcome means for the command. An [`Error::Io`] is this output's own.
+    pub fn explain(&self, outcome: Result<()>) -> Result<()> {
+        match outcome {
+            Err(error) if matches!(error.downcast_ref(), Some(Error::Io(_))) => {
+                let is_closed = matches!(error.downcast_ref(), Some(Error::Io(cause)) if cause.kind() == io::ErrorKind::BrokenPipe);
+                if is_closed { Ok(()) } else { Err(error.context(format!("cannot write to {}", self.name))) }
+            }
+            other => other,
+        }
     }
 
-    /// Ends the output, once the digits have been `written`. An [`Error::Io`] is this output's own.
-    pub fn finish(self, written: Result<()>) -> Result<()> {
-        let written = match written.map_err(anyhow::Error::downcast::<Error>) {
-            Ok(()) => self.destination.finish(),
-            Err(Ok(Error::Io(error))) => Err(error),
-            Err(Ok(other)) => return Err(other.into()),
-            Err(Err(other)) => return Err(other),
-        };
-        let name = self.path.map_or("standard output".to_owned(), |path| path.display().to_string());
-        ignore_closed_pipe(written).with_context(|| format!("cannot write to {name}"))
+    /// Writes a whole answer.
+    pub fn write(mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        let written = write(self.writer()).and_then(|()| self.finish());
+        ignore_closed_pipe(written).with_context(|| format!("cannot write to {}", self.name))
     }
 }
 
-impl Destination {
+impl Destination for Output {
+    fn writer(&mut self) -> &mut dyn Write {
+        match &mut self.target {
+            Some(Target::Stream(stream)) => stream,
+            Some(Target::File(file)) => file,
+            None => &mut self.finished,
+        }
+    }
+
+    /// Ends the line, and gives a file its name.
+    fn finish(&mut self) -> io::Result<()> {
+        self.writer().write_all(b"\n")?;
+        match self.target.take() {
+            Some(Target::File(file)) => file.commit(),
+            Some(Target::Stream(stream)) if self.awaits_reader => await_delivery(&stream),
+            _ => Ok(()),
+        }
+    }
+
+    fn delivery(&self) -> Delivery {
+        if matches!(self.target, Some(Target::File(_))) { Delivery::WhenWhole } else { Delivery::AtOnce }
+    }
+
+    fn disk(&self) -> Option<Disk> {
+        match self.target.as_ref()? {
+            Target::Stream(file) => Disk::under(file, self.name.clone()),
+            Target::File(file) => Disk::under(file.as_file(), self.name.clone()),
+        }
+    }
+}
+
+/// A write succeeds as soon as it is in the kernel's buffer. This syncs a file, and sees whether a pipe's reader
+/// leaves digits unread. One that takes a second is trusted, since it may be waiting for this command to end.
+#[cfg(target_os = "linux")]
+fn await_delivery(stream: &File) -> io::Result<()> {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    let kind = stream.metadata()?.file_type();
+    if kind.is_file() {
+        return stream.sync_data();
+    }
+    for _ in (0..100).take_while(|_| std::os::unix::fs::FileTypeExt::is_fifo(&kind)) {
+        let mut closed = [PollFd::new(stream, PollFlags::empty())];
+        let is_closed = poll(&mut closed, Some(&Timespec { tv_sec: 0, tv_nsec: 10_000_000 })) == Ok(1);
+        match rustix::io::ioctl_fionread(stream)? {
+            0 => break,
+            _ if is_closed => return Err(io::ErrorKind::BrokenPipe.into()),
+            _ => (),
+        }
+    }
+    Ok(())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn await_delivery(_: &File) -> io::Result<()> {
+    Ok(())
+}
+
+impl Target {
     fn at(path: &Path) -> io::Result<Self> {
         // A link stays a link, even to a file that does not exist yet.
         let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
         let chain = Vec::from_iter(std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS + 1));
         if let Some(file) = chain.iter().find_map(|path| own_descriptor(path)) {
-            return Ok(Self::Stream(Box::new(file?)));
+            return Ok(Self::Stream(file?));
         }
         let target = chain.last().map_or(path, PathBuf::as_path);
         match path.metadata() {
             // A device or a pipe must not be replaced by a file. A folder fails here.
-            Ok(existing) if !existing.is_file() => {
-                Ok(Self::Stream(Box::new(File::options().write(true).open(path)?)))
-            }
+            Ok(existing) if !existing.is_file() => Ok(Self::Stream(File::options().write(true).open(path)?)),
             Ok(existing) if existing.permissions().readonly() => Err(io::Error::other("it is read-only")),
             Err(_) if target.to_string_lossy().ends_with(std::path::is_separator) => {
                 Err(io::ErrorKind::IsADirectory.into())
             }
             Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
             _ => AtomicWriteFile::open(target).map(Self::File),
-        }
-    }
-
-    fn writer(&mut self) -> &mut dyn Write {
-        match self {
-            Self::Stream(stream) => stream,
-            Self::File(file) => file,
-        }
-    }
-
-    /// Ends the line, and gives a file its name.
-    fn finish(mut self) -> io::Result<()> {
-        self.writer().write_all(b"\n")?;
-        match self {
-            Self::Stream(mut stream) => stream.flush(),
-            Self::File(file) => file.commit(),
         }
     }
 }
@@ -103,9 +147,7 @@ impl Destination {
 fn own_descriptor(path: &Path) -> Option<io::Result<File>> {
     let number: std::os::fd::RawFd = path.file_name()?.to_str()?.parse().ok()?;
     let is_own = path.parent()?.canonicalize().ok()? == Path::new("/dev/fd").canonicalize().ok()?;
-    // SAFETY: its entry in /dev/fd shows that it is open, and no other thread is closing files.
-    let borrow = || unsafe { std::os::fd::BorrowedFd::borrow_raw(number) };
-    (is_own && path.exists()).then(|| borrow().try_clone_to_owned().map(File::from))
+    (is_own && path.exists()).then(|| crate::process::duplicate(number))
 }
 
 #[cfg(not(unix))]

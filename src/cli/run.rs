@@ -2,9 +2,10 @@
 
 use super::changes::Changes;
 use super::connection::Connection;
-use super::console::{Progress, note, print, warn};
+use super::console::{note, print, warn};
 use super::failure::{Failure, Outcome, Refusal};
 use super::further::settle;
+use super::progress::Progress;
 use super::report::{Presentation, present};
 use super::timing::{show, until_interrupted, warn_of_conditions, warn_of_crowding};
 use crate::analysis::Summary;

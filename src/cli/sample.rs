@@ -5,12 +5,12 @@ use super::connection::{Connection, STORE_VARIABLE, URL_VARIABLE};
 use super::console::print;
 use super::failure::{Outcome, Refusal};
 use crate::backend::Value;
-use crate::distribute::{self, ClusterChoices, Crew, Venue};
+use crate::compute::threads::TaskTiming;
+use crate::distribute::Usage;
 use crate::experiment::ExecutorKind;
-use crate::experiment::stopwatch::{Measured, Request, Stopwatch, TaskSpan};
-use crate::job::threads::Span;
-use crate::store::JobName;
-use crate::{Algorithm, Backend, Error, Formula, Options, Radix, algorithm, process};
+use crate::experiment::stopwatch::{Measured, Request, Stopwatch, TaskInterval};
+use crate::monitor::Monitor;
+use crate::{Algorithm, Backend, Error, Formula, Job, Options, Radix, algorithm, process};
 use anyhow::{Context, Result, anyhow};
 use itertools::Itertools;
 use std::hint::black_box;
@@ -98,59 +98,48 @@ impl Arguments {
         workers: usize,
     ) -> Outcome<(Measured, Answer)> {
         let request: Request = stopwatch.request;
-        let (job, multiplier) = (
-            distribute::Request::new(&Formula::factorial(request.n), options, request.radix)?,
-            options.multiplier()?,
-        );
-        let cluster = if executor == ExecutorKind::Cluster {
-            let server = self.connection.connect()?;
-            let present = server.workers(None)?.filter(|present| present.workers >= workers);
-            let present = present.ok_or_else(|| anyhow!("the cluster has fewer than {workers} workers"))?;
-            Some((server, self.connection.open_store(false)?, Crew { workers, ..present }))
-        } else {
-            None
+        let job = Job::new(Formula::factorial(request.n)).options(options.clone());
+        let job = match executor {
+            ExecutorKind::Threads => None,
+            ExecutorKind::Processes => {
+                Some(job.processes(workers, process::own_program()?).threads_each(request.threads))
+            }
+            ExecutorKind::Cluster => Some(self.connection.place(job).connected(workers)?),
         };
         // The answer, the tasks, and the workers' CPU time with its kernel's part, and the sum of their peaks.
-        let (mut timing, (answer, spans, [cpu_ns, system_ns], peaks)) = stopwatch.measure(|| {
-            let mut venue = match (&cluster, executor) {
-                (Some((server, store, crew)), _) => {
-                    let choices = ClusterChoices { store: store.clone(), crew: Some(*crew) };
-                    Venue::on_cluster(&job, server, JobName::fresh(&job.formula), choices, &|_| ())?
-                }
-                (_, ExecutorKind::Processes) => {
-                    Venue::mapped(&job, multiplier, workers, request.threads, None)?
-                }
-                _ => {
-                    let (value, spans) = options.on_threads(request.n, request.radix, workers)?;
-                    return Ok((Answer::new(value, request.radix), spans, [0, 0], 0));
-                }
+        let (mut timing, (answer, timings, [cpu_ns, system_ns], peaks)) = stopwatch.measure(|| {
+            let Some(job) = &job else {
+                let (value, timings) =
+                    options.on_threads(request.n, request.radix, workers, Monitor::NONE)?;
+                return anyhow::Ok((Answer::new(value, request.radix), timings, [0, 0], 0));
             };
-            let mut coordinator = venue.run(&|_| ())?;
-            let answer = Answer::new(coordinator.value(multiplier)?, request.radix);
-            let (spans, usages): (Vec<Span>, Vec<_>) =
-                std::mem::take(&mut coordinator.spans).into_iter().unzip();
+            let mut tasks = Vec::new();
+            let value = job
+                .split_value(request.radix, |coordinator| tasks = std::mem::take(&mut coordinator.timings))?;
+            let (answer, (timings, usages)): (Answer, (Vec<TaskTiming>, Vec<Usage>)) =
+                (Answer::new(value, request.radix), tasks.into_iter().unzip());
             let peaks =
                 usages.iter().map(|usage| (usage.worker, usage.peak_rss_bytes)).into_grouping_map().max();
             let cpu =
                 usages.iter().fold([0, 0], |sum, usage| [sum[0] + usage.cpu_ns, sum[1] + usage.system_ns]);
-            venue.close().map(|()| (answer, spans, cpu, peaks.into_values().sum::<u64>()))
+            Ok((answer, timings, cpu, peaks.into_values().sum::<u64>()))
         })?;
         timing.cpu_ns = timing.cpu_ns.map(|own| own + cpu_ns as f64);
         timing.system_ns = timing.system_ns.map(|own| own + system_ns as f64);
         // A worker on a cluster has a past, so its peak is not this sample's.
-        if cluster.is_none() {
+        if executor != ExecutorKind::Cluster {
             timing.peak_rss_bytes = timing.peak_rss_bytes.map(|own| own + peaks);
         }
-        let rows = Vec::from_iter(spans.iter().map(|span| span.worker).unique());
-        let task_span = |span: &Span| TaskSpan {
-            task: span.task,
-            kind: span.kind.to_owned(),
-            worker: 1 + rows.iter().position(|&worker| worker == span.worker).unwrap_or(0),
-            start_ns: span.end.saturating_sub(span.wall).as_nanos() as u64,
-            end_ns: span.end.as_nanos() as u64,
-            bytes: span.bytes,
+        let rows = Vec::from_iter(timings.iter().map(|task| task.worker).unique());
+        let interval = |task: &TaskTiming| TaskInterval {
+            task: task.task,
+            kind: task.kind.to_owned(),
+            worker: 1 + rows.iter().position(|&worker| worker == task.worker).unwrap_or(0),
+            start_ns: task.end.saturating_sub(task.wall).as_nanos() as u64,
+            end_ns: task.end.as_nanos() as u64,
+            bytes: task.bytes,
         };
-        let tasks = spans.iter().map(task_span).collect();
+        let tasks = timings.iter().map(interval).collect();
         Ok((Measured { timing, warmed: None, tasks }, answer))
     }
 }
@@ -174,10 +163,10 @@ fn start_threads(stopwatch: &Stopwatch, home: Option<process::Core>) -> Result<(
 fn whole(stopwatch: &Stopwatch, options: &Options) -> Outcome<(Measured, Answer)> {
     let request = stopwatch.request;
     let formula = Formula::factorial(request.n);
-    let multiplier = options.admit(&formula, request.radix)?;
+    let (multiplier, _memory) = options.admit(&formula, request.radix)?;
     let work = || {
         options
-            .multiply(multiplier, black_box(&formula), request.radix)
+            .multiply(multiplier, black_box(&formula), request.radix, Monitor::NONE)
             .map(|value| Answer::new(value, request.radix))
     };
     #[cfg(feature = "handicap")]
@@ -191,7 +180,7 @@ fn profiled(stopwatch: &Stopwatch, algorithm: Algorithm, options: &Options) -> O
         return Err(anyhow!("`{algorithm}` cannot be profiled")).refused();
     };
     let request = stopwatch.request;
-    let multiplier = options.admit(&Formula::factorial(request.n), request.radix)?;
+    let (multiplier, _memory) = options.admit(&Formula::factorial(request.n), request.radix)?;
     let (timing, answer) = stopwatch.measure(|| {
         let watch = stopwatch.profile.as_ref().map_or(algorithm::Watch::Nothing, algorithm::Watch::Time);
         let value = run(options.chosen_backend(), multiplier, black_box(request.n), watch);

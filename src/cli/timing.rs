@@ -1,6 +1,7 @@
 //! What `run` and `check` do around their samples: warnings, progress, and Ctrl-C.
 
-use super::console::{Progress, warn};
+use super::console::warn;
+use super::progress::Progress;
 use crate::analysis::Summary;
 use crate::experiment::{self, Event, Host, Plan, Series, Status};
 use crate::process;

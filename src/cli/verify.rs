@@ -1,11 +1,15 @@
 //! `factorium verify`
 
-use super::console::{Progress, print, print_json};
+use super::console::{note, print, print_json};
 use super::failure::{Failure, Outcome, Refusal};
 use super::formula::Relative;
+use super::progress::Progress;
 use crate::input::{number, text};
+use crate::outage::OutagePolicy;
+use crate::parts::PartFolder;
 use crate::printed::{self, Verdict};
 use crate::report::units::grouped;
+use crate::store::Store;
 use crate::{Formula, Integer, Radix};
 use anyhow::{Context, anyhow};
 use std::fs::File;
@@ -18,7 +22,7 @@ use std::path::PathBuf;
 pub struct Arguments {
     /// A whole number, such as 1000000, 1_000_000, 1e6 or 10^6; or N!!, N!!! or N#
     n: String,
-    /// The digits, as factorium or any usual calculator prints them, or - for standard input
+    /// The digits, as factorium or any usual calculator prints them, or - for standard input; or a folder or s3:// URL of parts
     file: PathBuf,
     #[command(flatten)]
     relative: Relative,
@@ -69,16 +73,26 @@ impl Arguments {
         Ok(formula)
     }
 
-    fn check(&self, formula: &Formula) -> io::Result<Verdict> {
+    fn check(&self, formula: &Formula) -> anyhow::Result<Verdict> {
+        let progress = Progress::new(self.file.display());
+        if self.file.is_dir() || self.file.to_string_lossy().to_lowercase().starts_with("s3://") {
+            let policy = OutagePolicy {
+                limit: OutagePolicy::DEFAULT_LIMIT,
+                listener: std::sync::Arc::new(|text| note(text)),
+                cancel: None,
+            };
+            let parts = PartFolder::found_in(Store::open(self.file.as_os_str(), false, policy)?)?;
+            return parts.verify(formula, self.radix, |done| progress.update(done, "reading"));
+        }
         let (source, len): (Box<dyn Read>, u64) = match self.file.to_str() {
             Some("-") => (Box::new(io::stdin()), 0),
             _ => (Box::new(File::open(&self.file)?), self.file.metadata()?.len()),
         };
-        let (progress, bits) = (Progress::new(self.file.display()), formula.bits());
-        printed::verify(text::decoded(source), formula, self.radix, |radix, done| {
+        let bits = formula.bits();
+        Ok(printed::verify(text::decoded(source), formula, self.radix, |radix, done| {
             // A pipe has no length, but the number has.
             let digits = bits / (radix.value() as f64).log2();
             progress.update(done as f64 / (len.max(done) as f64).max(digits), "reading");
-        })
+        })?)
     }
 }

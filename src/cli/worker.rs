@@ -11,7 +11,7 @@ use crate::{Error, Simd, check};
 
 /// The flags of both kinds of worker.
 #[derive(clap::Args)]
-struct Muscle {
+struct WorkerResources {
     /// How many threads to use
     #[arg(long, value_name = "T", default_value = "all", value_parser = thread_count)]
     threads: usize,
@@ -20,10 +20,11 @@ struct Muscle {
     simd: Simd,
 }
 
-impl Muscle {
+impl WorkerResources {
     fn start(&self, threads: usize) -> Outcome<Multiplier> {
         use_threads(threads)?;
         crate::process::survive_file_size_limit();
+        crate::process::allow_trimming();
         Ok(Multiplier::new(self.simd).ok_or(Error::MissingSimd(self.simd))?)
     }
 }
@@ -32,14 +33,19 @@ impl Muscle {
 #[derive(clap::Args)]
 pub struct LocalArguments {
     #[command(flatten)]
-    muscle: Muscle,
+    resources: WorkerResources,
     #[command(subcommand)]
     access: local::Access,
 }
 
 impl LocalArguments {
     pub fn run(self) -> Outcome {
-        Ok(local::serve(self.muscle.start(self.muscle.threads)?, self.access, || std::process::exit(0))?)
+        Ok(local::serve(
+            self.resources.start(self.resources.threads)?,
+            self.access,
+            std::sync::Arc::new(|text| note(text)),
+            || std::process::exit(0),
+        )?)
     }
 }
 
@@ -50,28 +56,35 @@ impl LocalArguments {
 )]
 pub struct Arguments {
     #[command(flatten)]
-    muscle: Muscle,
+    resources: WorkerResources,
     /// Keep below this, such as 512M or 4GiB [default: what is free at the start]
     #[arg(long, value_name = "SIZE", value_parser = byte_size)]
     memory: Option<u64>,
+    /// What coordinators call it in their messages [default: the host's name and the process id]
+    #[arg(long, value_parser = crate::input::text::label)]
+    name: Option<String>,
     #[command(flatten)]
     connection: Connection,
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let threads = self.muscle.threads.min(self.memory.map_or(usize::MAX, memory::most_threads));
-        let multiplier = self.muscle.start(threads)?;
+        let threads = self.resources.threads.min(self.memory.map_or(usize::MAX, memory::most_threads));
+        let multiplier = self.resources.start(threads)?;
         let memory = self.memory.into_iter().chain(check::available_memory()).min().unwrap_or(u64::MAX);
         crate::process::return_freed_memory();
         let (store, server) = (self.connection.open_store(true)?, self.connection.connect()?);
+        let host = || sysinfo::System::host_name().unwrap_or_default();
+        let name = self.name.unwrap_or_else(|| format!("{}:{}", host(), std::process::id()));
         let ready = || {
             note(format_args!(
-                "worker ready: {threads} threads, {} path, {}",
+                "worker ready: {threads} threads, {} path, {}, named {name}",
                 multiplier.path(),
                 size(memory.into())
             ))
         };
-        match cluster::serve(&server, store, multiplier, memory, ready)? {}
+        let resources =
+            cluster::Resources { name: name.clone(), store, multiplier, memory, skipped_job: None };
+        match cluster::serve(&server, &resources, ready)? {}
     }
 }

@@ -1,92 +1,86 @@
 //! Hands out a job's tasks, checks what comes back, and has whatever is lost computed again.
 
-use super::ledger::{Ledger, Turn};
-use super::medium::Medium;
-use super::message::{Outcome, Proof, Report, Task, Usage, random_id};
+use super::attempts::Attempts;
+use super::executor::Executor;
+use super::failures::{Doubt, Failures, NO_WORKER};
+use super::message::{Checksum, Outcome, Report, Usage, random_id};
 use super::plan::Plan;
+use super::progress::Weights;
+use super::scheduler::{Position, Scheduler};
+use super::storage::Storage;
 use super::tally::Tally;
 use super::work::Work;
 use crate::Error;
 use crate::check::Residues;
-use crate::job::threads::Span;
+use crate::compute::threads::TaskTiming;
+use crate::event::Event;
+use crate::monitor::Monitor;
+use crate::parts::Receipt;
 use crate::store::objects::Key;
 use anyhow::{Result, bail, ensure};
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::time::{Duration, Instant};
 
-/// A task that goes wrong this often stops the job.
-const MAX_FAULTS: u32 = 3;
+/// Progress takes a look at every stage, so it is not worked out after every report.
+const BETWEEN_PROGRESS: Duration = Duration::from_millis(100);
+const MISSING: &str = "a stored object of its result is missing or damaged";
 
-/// Where tasks run. It may lose or repeat anything, but it reports on every attempt.
-pub trait Executor {
-    /// How many tasks should be out at a time.
-    fn capacity(&self) -> usize;
-    fn submit(&mut self, task: Task) -> Result<()>;
-    /// Waits for a report.
-    fn receive(&mut self) -> Result<Report>;
-
-    /// The reports that an earlier coordinator of this job was sent.
-    fn history(&mut self) -> Result<Vec<Report>> {
-        Ok(Vec::new())
-    }
-
-    /// Hears that no task will come for a while.
-    fn rest(&mut self) {}
-}
+/// Cancels a job, and hears what it does.
+pub type Audience<'a> = (&'a Monitor, &'a (dyn Fn(Notice) + Sync));
 
 pub enum Notice<'a> {
-    /// `share` is that of the work, from 0 to 1.
-    Done {
-        share: f64,
-        tasks: usize,
-        of: usize,
-    },
-    Retrying {
-        task: usize,
-        cause: &'a str,
-    },
+    /// The share of the job's time that is done, from 0 to 1.
+    Progress(f64),
+    Event(Event<'a>),
 }
 
 pub struct Coordinator<'a> {
     pub(super) plan: &'a Plan,
-    pub(super) medium: &'a dyn Medium,
-    executor: &'a mut dyn Executor,
-    listener: &'a dyn Fn(Notice),
-    ledger: Ledger<'a>,
+    pub(super) storage: &'a dyn Storage,
+    pub(super) executor: &'a mut dyn Executor,
+    pub(super) monitor: &'a Monitor,
+    listener: &'a (dyn Fn(Notice) + Sync),
+    scheduler: Scheduler<'a>,
     tally: Tally<'a>,
-    /// For each task that is out, its attempt, and how many sets had been lost when it left.
-    running: HashMap<usize, (u64, usize)>,
+    attempts: Attempts<'a>,
+    failures: Failures,
     /// The sets that have been lost, in order.
     losses: Vec<usize>,
-    faults: HashMap<usize, u32>,
-    /// The nanoseconds of one task of each stage.
-    weights: Vec<f64>,
+    weights: Weights,
+    /// The count of the digits, once the workers have been told to print them.
+    digits: Option<u64>,
+    receipts: BTreeMap<usize, Receipt>,
     started: Instant,
+    told: Option<Instant>,
     /// The tasks that this coordinator saw finish.
-    pub spans: Vec<(Span, Usage)>,
+    pub timings: Vec<(TaskTiming, Usage)>,
 }
 
 impl<'a> Coordinator<'a> {
     /// Takes over from any earlier coordinator, and runs the job until its result is stored and checked.
     pub fn run(
         plan: &'a Plan,
-        medium: &'a dyn Medium,
+        storage: &'a dyn Storage,
         executor: &'a mut dyn Executor,
-        listener: &'a dyn Fn(Notice),
+        (monitor, listener): Audience<'a>,
     ) -> Result<Self> {
         let mut job = Self {
+            weights: Weights::of(plan, executor.threads()),
             plan,
-            medium,
+            storage,
             executor,
+            monitor,
             listener,
-            ledger: Ledger::new(plan),
+            scheduler: Scheduler::new(plan),
             tally: Tally::new(plan),
-            running: HashMap::new(),
+            attempts: Attempts::new(plan),
+            failures: Failures::default(),
             losses: Vec::new(),
-            faults: HashMap::new(),
-            weights: (0..plan.stages.len()).map(|stage| plan.cost(stage, 0).nanoseconds).collect(),
+            digits: None,
+            receipts: BTreeMap::new(),
             started: Instant::now(),
-            spans: Vec::new(),
+            told: None,
+            timings: Vec::new(),
         };
         job.take_over()?;
         job.complete()?;
@@ -97,107 +91,160 @@ impl<'a> Coordinator<'a> {
     fn take_over(&mut self) -> Result<()> {
         let (plan, mut finished) = (self.plan, HashMap::new());
         for Report { task, outcome, .. } in self.executor.history()? {
-            if let (Some(turn), Outcome::Finished(proof)) = (plan.locate(task), outcome) {
-                finished.extend(self.is_of_this_plan(turn, proof).then_some((task, (turn, proof))));
+            if let (Some(position), Outcome::Finished(checksum)) = (plan.locate(task), outcome) {
+                finished
+                    .extend(self.is_of_this_plan(position, checksum).then_some((task, (position, checksum))));
             }
         }
         let listed: HashSet<Key> =
-            if finished.is_empty() { HashSet::new() } else { self.medium.list()?.into_iter().collect() };
-        for (turn, proof) in (0..plan.task_count()).filter_map(|task| finished.remove(&task)) {
-            let is_check = matches!(plan.stages[turn.0].work, Work::Check { .. });
-            if !self.accept(turn, proof, |set| is_check || listed.contains(&Key { set, part: turn.1 })) {
-                self.restart(plan.stages[turn.0].step)?;
+            if finished.is_empty() { HashSet::new() } else { self.storage.list()?.into_iter().collect() };
+        for (position, checksum) in (0..plan.task_count()).filter_map(|task| finished.remove(&task)) {
+            let is_check = matches!(plan.stages[position.0].work, Work::Check { .. });
+            if !self
+                .accept(position, checksum, |set| is_check || listed.contains(&Key { set, part: position.1 }))
+            {
+                self.restart(plan.stages[position.0].step)?;
             }
         }
         Ok(())
     }
 
-    fn is_of_this_plan(&self, (stage, part): Turn, proof: Proof) -> bool {
-        proof.digest == self.plan.task(stage, part, 0, None).digest()
+    fn is_of_this_plan(&self, (stage, part): Position, checksum: Checksum) -> bool {
+        checksum.digest == self.plan.task(stage, part, 0, None).digest()
     }
 
     /// The residues of the result, once it is stored.
     pub(super) fn complete(&mut self) -> Result<Residues> {
         loop {
-            if let Some(unwanted) = self.ledger.review() {
+            ensure!(!self.monitor.is_cancelled(), Error::Cancelled);
+            if let Some(unwanted) = self.scheduler.review() {
                 self.delete(&unwanted)?;
-                if !self.ledger.needs_matrix() {
-                    self.medium.release_matrix();
+                if !self.scheduler.needs_matrix() {
+                    self.storage.release_matrix();
                 }
             }
             self.tell_progress();
-            if self.ledger.is_finished() {
+            if self.scheduler.is_finished() {
                 self.executor.rest();
+                self.storage.flush()?;
                 return Ok(self.tally.result().ok_or(Error::WrongResult)?);
             }
-            while self.running.len() < self.executor.capacity()
-                && let Some((stage, part)) = self.ledger.next()
+            while self.attempts.tasks() < self.executor.capacity()
+                && let Some(position) = self.scheduler.next()
             {
-                let task = self.plan.task(
-                    stage,
-                    part,
-                    random_id(),
-                    self.tally.expected(self.plan.stages[stage].step),
-                );
-                self.running.insert(task.id, (task.attempt, self.losses.len()));
-                self.executor.submit(task)?;
+                self.hand_out(position)?;
             }
-            ensure!(!self.running.is_empty(), "no task of the plan can run");
-            let report = self.executor.receive()?;
-            self.read(report)?;
+            ensure!(self.attempts.tasks() > 0, "no task of the plan can run");
+            match self.executor.receive()? {
+                Some(report) => self.read(report)?,
+                None => self.copy_late_tasks()?,
+            }
         }
     }
 
-    fn tell_progress(&self) {
-        let (mut left, mut work, mut work_left) = (0, 0.0, 0.0);
-        for (stage, weight) in self.weights.iter().enumerate() {
-            let (parts, remaining) = (self.plan.stages[stage].work.parts(), self.ledger.remaining(stage));
-            (left, work, work_left) =
-                (left + remaining, work + weight * parts as f64, work_left + weight * remaining as f64);
+    /// Has the workers print the parts of a number of so many `digits`, by the tasks of this `stage`.
+    pub(super) fn have_printed(&mut self, stage: usize, digits: u64) -> Result<Vec<Receipt>> {
+        self.digits = Some(digits);
+        self.scheduler.want(self.plan.stages[stage].work.outputs().start);
+        self.complete()?;
+        Ok(std::mem::take(&mut self.receipts).into_values().collect())
+    }
+
+    /// A task avoids workers only as long as there are others.
+    fn hand_out(&mut self, (stage, part): Position) -> Result<()> {
+        let mut task =
+            self.plan.task(stage, part, random_id(), self.tally.expected(self.plan.stages[stage].step));
+        task.digits = self.digits.filter(|_| self.plan.printing() == Some(stage));
+        for avoid in [self.failures.avoided_by(task.id), self.failures.set_aside.clone()] {
+            if task.avoid.is_empty() && !avoid.is_empty() && self.executor.has_worker_besides(&avoid)? {
+                task.avoid = avoid;
+            }
         }
-        let of = self.plan.task_count();
-        (self.listener)(Notice::Done { share: 1.0 - work_left / work, tasks: of - left, of });
+        if task.avoid.is_empty() {
+            self.failures.set_aside.clear();
+        }
+        self.attempts.start(task.id, task.attempt, self.losses.len());
+        self.executor.submit(task)
+    }
+
+    /// Two workers cannot do one task in shared memory, so there the late one is replaced.
+    fn copy_late_tasks(&mut self) -> Result<()> {
+        let Some(load) = self.executor.load()? else { return Ok(()) };
+        for task in self.attempts.late(&load) {
+            self.tell(Event::Retrying { task, cause: "it is late" });
+            if self.plan.is_mapped() {
+                self.attempts.cancel(task).into_iter().for_each(|attempt| self.executor.cancel(attempt));
+            } else if let Some(position) = self.plan.locate(task) {
+                self.hand_out(position)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn tell_progress(&mut self) {
+        if self.told.is_some_and(|told| told.elapsed() < BETWEEN_PROGRESS) {
+            return;
+        }
+        self.told = Some(Instant::now());
+        let left = || (0..self.plan.stages.len()).map(|stage| (stage, self.scheduler.remaining(stage)));
+        let (unprinted, of) = match self.plan.printing() {
+            _ if self.digits.is_some() => (0.0, self.plan.task_count()),
+            stage => (
+                self.weights.printing,
+                stage.map_or(self.plan.task_count(), |stage| self.plan.stages[stage].first_task),
+            ),
+        };
+        self.tell(Event::Tasks { done: of - left().map(|(_, count)| count).sum::<usize>(), of });
+        (self.listener)(Notice::Progress(
+            (1.0 - (self.weights.of_tasks(left()) + unprinted) / self.weights.total).max(0.0),
+        ));
+    }
+
+    pub(super) fn tell(&self, event: Event) {
+        (self.listener)(Notice::Event(event));
+    }
+
+    /// Hears the share of the digits that this process has written, from 0 to 1.
+    pub(super) fn printing_listener(&self) -> impl Fn(f64) + Sync + use<'a> {
+        let (listener, share) = (self.listener, self.weights.printing / self.weights.total);
+        move |printed: f64| listener(Notice::Progress(1.0 - (1.0 - printed) * share))
     }
 
     fn delete(&self, sets: &[usize]) -> Result<()> {
-        sets.iter().try_for_each(|&set| self.medium.delete(&self.plan.sets[set].0))
+        sets.iter().try_for_each(|&set| self.storage.delete(&self.plan.sets[set].0))
     }
 
-    /// A right result is welcome from any attempt. Only the current attempt can count as a fault.
-    fn read(&mut self, Report { task, attempt, outcome, usage }: Report) -> Result<()> {
-        let Some(turn) = self.plan.locate(task) else { return Ok(()) };
-        let stage = &self.plan.stages[turn.0];
-        let current = self.running.get(&task).filter(|running| running.0 == attempt).copied();
-        if current.is_some() {
-            self.running.remove(&task);
-            if !self.ledger.end(turn) {
-                return Ok(());
-            }
+    /// A right result is welcome from any attempt. Only one that is still out can count as a failure.
+    fn read(&mut self, report: Report) -> Result<()> {
+        let (name, Report { task, attempt, outcome, usage, .. }) = (report.worker_name(), report);
+        let Some(position) = self.plan.locate(task) else { return Ok(()) };
+        let (stage, worker) = (&self.plan.stages[position.0], usage.worker);
+        let is_finished =
+            matches!(outcome, Outcome::Finished(checksum) if self.is_of_this_plan(position, checksum));
+        let current = self.attempts.end(task, attempt);
+        if current.is_some() && is_finished {
+            self.attempts.end_all(task).into_iter().for_each(|copy| self.executor.cancel(copy));
+        }
+        if current.is_some() && !self.attempts.is_out(task) && !self.scheduler.end(position) {
+            return Ok(());
         }
         let cause = match (outcome, current) {
-            (Outcome::Finished(proof), _) if self.is_of_this_plan(turn, proof) => {
-                let (kind, wall) = (stage.work.kind(), Duration::from_nanos(usage.wall_ns));
-                let span = Span {
-                    task,
-                    kind,
-                    worker: usage.worker,
-                    end: self.started.elapsed(),
-                    wall,
-                    bytes: usage.bytes,
-                };
-                self.spans.push((span, usage));
-                return if self.accept(turn, proof, |_| true) { Ok(()) } else { self.reject(stage.step) };
+            (Outcome::Finished(checksum), _) if is_finished => {
+                return self.finish(task, position, checksum, usage);
             }
             (_, None) => return Ok(()),
-            (Outcome::Missing(set), Some((_, losses))) if stage.work.inputs().contains(&set) => {
+            (Outcome::Missing(set), Some(attempt)) if stage.work.inputs().contains(&set) => {
                 // The task may have read while its input was being made again.
-                return if self.losses[losses..].contains(&set) { Ok(()) } else { self.lose(set) };
+                let is_stale = self.losses[attempt.losses..].contains(&set);
+                return if is_stale { Ok(()) } else { self.doubt(task, Doubt { set, worker, name }) };
             }
             (Outcome::Refused(cause), _) => {
-                (self.listener)(Notice::Retrying { task, cause: &cause });
+                if !self.failures.avoided_by(task).contains(&worker) {
+                    self.tell(Event::Retrying { task, cause: &cause });
+                }
                 return Ok(());
             }
-            (Outcome::Hopeless(cause), _) => bail!("task {task} cannot be done: {cause}"),
+            (Outcome::Fatal(cause), _) => bail!("task {task} cannot be done: {cause}"),
             (Outcome::Failed(cause), _) => cause,
             (Outcome::Finished(_) | Outcome::Missing(_), _) => {
                 "a worker did another task in its place".to_owned()
@@ -207,19 +254,63 @@ impl<'a> Coordinator<'a> {
             // The pass may have been cut off half way through its cells.
             self.restart(stage.step)?;
         }
-        self.fault(task, &cause)
+        let is_excused =
+            current.is_some_and(|attempt| attempt.is_cancelled) || self.blame(worker, &name, &cause)?;
+        if is_excused { Ok(()) } else { self.fail(task, worker, &cause) }
+    }
+
+    fn finish(&mut self, task: usize, position: Position, checksum: Checksum, usage: Usage) -> Result<()> {
+        let (stage, wall) = (&self.plan.stages[position.0], Duration::from_nanos(usage.wall_ns));
+        let (kind, end, Usage { worker, bytes, .. }) = (stage.work.kind(), self.started.elapsed(), usage);
+        let timing = TaskTiming { task, kind, worker, end, wall, bytes };
+        self.tell(Event::TaskDone(timing));
+        self.timings.push((timing, usage));
+        self.receipts.extend(
+            checksum.sha256.map(|sha256| (position.1, Receipt { sha256, residues: checksum.residues })),
+        );
+        self.attempts.note_time(position, wall);
+        self.failures.note(worker, false);
+        if let Some(doubt) = self.failures.doubts.remove(&task) {
+            self.blame(doubt.worker, &doubt.name, "it cannot read objects that the other workers can")?;
+        }
+        if self.accept(position, checksum, |_| true) { Ok(()) } else { self.reject(stage.step) }
+    }
+
+    /// A worker with a bad mount or a stale cache must not cost the job a sound set, so a second worker is asked.
+    fn doubt(&mut self, task: usize, doubt: Doubt) -> Result<()> {
+        let is_confirmed =
+            self.failures.doubts.values().any(|other| other.set == doubt.set && other.worker != doubt.worker);
+        let avoid = [self.failures.avoided_by(task), vec![doubt.worker]].concat();
+        if is_confirmed
+            || self.failures.doubts.contains_key(&task)
+            || !self.executor.has_worker_besides(&avoid)?
+        {
+            return self.lose(doubt.set);
+        }
+        self.failures.doubts.insert(task, doubt);
+        Ok(())
+    }
+
+    /// Counts a failure against a worker, and tells whether it is set aside.
+    fn blame(&mut self, worker: u64, name: &str, cause: &str) -> Result<bool> {
+        let is_set_aside = self.failures.note(worker, true)
+            && self.executor.has_worker_besides(&[self.failures.set_aside.clone(), vec![worker]].concat())?;
+        if is_set_aside && self.failures.put_aside(worker) {
+            self.tell(Event::SetAside { worker: name, cause });
+        }
+        Ok(is_set_aside)
     }
 
     /// Notes those of a task's objects that are stored. `false` if they complete a number that is wrong.
-    fn accept(&mut self, turn: Turn, proof: Proof, is_stored: impl Fn(usize) -> bool) -> bool {
-        let stage = &self.plan.stages[turn.0];
+    fn accept(&mut self, position: Position, checksum: Checksum, is_stored: impl Fn(usize) -> bool) -> bool {
+        let stage = &self.plan.stages[position.0];
         let number = self.plan.steps[stage.step].sets.start;
-        if stage.work.outputs().contains(&number) && !self.ledger.is_whole(number) {
-            self.tally.note(turn, proof);
+        if stage.work.outputs().contains(&number) && !self.scheduler.is_whole(number) {
+            self.tally.note(position, checksum);
         }
         let mut completes_number = false;
         for set in stage.work.outputs().filter(|&set| is_stored(set)) {
-            completes_number |= self.ledger.store(set, turn.1) && set == number;
+            completes_number |= self.scheduler.store(set, position.1) && set == number;
         }
         !completes_number || self.tally.holds(stage.step)
     }
@@ -228,37 +319,39 @@ impl<'a> Coordinator<'a> {
     fn reject(&mut self, step: usize) -> Result<()> {
         let task = self.plan.stages[self.plan.steps[step].stages.start].first_task;
         self.restart(step)?;
-        if self.faults.contains_key(&task) {
+        if self.failures.has_failed(task) {
             self.plan.steps[step].operands.iter().try_for_each(|&operand| self.restart(operand))?;
         }
-        self.fault(task, "its product failed the check")
+        self.fail(task, NO_WORKER, "its product failed the check")
     }
 
     fn restart(&mut self, step: usize) -> Result<()> {
-        let sets = self.ledger.restart(step);
-        self.losses.extend(&sets);
-        self.delete(&sets)
+        let sets = self.scheduler.restart(step);
+        self.forget(&sets)
     }
 
     /// Gives up a whole set, since what spoiled one of its objects may have spoiled more.
     pub(super) fn lose(&mut self, set: usize) -> Result<()> {
-        if !self.ledger.is_whole(set) {
+        if !self.scheduler.is_whole(set) {
             return Ok(());
         }
-        self.ledger.lose(set);
-        self.losses.push(set);
-        self.delete(&[set])?;
-        self.fault(
-            self.plan.stages[self.plan.sets[set].1].first_task,
-            "a stored object of its result is missing or damaged",
-        )
+        self.scheduler.lose(set);
+        self.forget(&[set])?;
+        self.fail(self.plan.stages[self.plan.sets[set].1].first_task, NO_WORKER, MISSING)
     }
 
-    fn fault(&mut self, task: usize, cause: &str) -> Result<()> {
-        let faults = self.faults.entry(task).or_default();
-        *faults += 1;
-        ensure!(*faults < MAX_FAULTS, "task {task} went wrong {MAX_FAULTS} times; the last time, {cause}");
-        (self.listener)(Notice::Retrying { task, cause });
+    /// Deletes lost sets. They and others are about to be written again, which no earlier deletion may undo.
+    fn forget(&mut self, sets: &[usize]) -> Result<()> {
+        self.losses.extend(sets);
+        self.failures.doubts.retain(|_, doubt| !sets.contains(&doubt.set));
+        self.delete(sets).and_then(|()| self.storage.flush())
+    }
+
+    fn fail(&mut self, task: usize, worker: u64, cause: &str) -> Result<()> {
+        if let Some(count) = self.failures.count(task, worker) {
+            bail!("task {task} went wrong {count} times; the last time, {cause}");
+        }
+        self.tell(Event::Retrying { task, cause });
         Ok(())
     }
 }

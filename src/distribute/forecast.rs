@@ -1,17 +1,21 @@
 //! What a plan will take, found by running its real schedule with the modelled time of each task.
 
-use super::ledger::{Ledger, Turn};
 use super::memory;
-use super::message::Home;
-use super::plan::{Crew, Plan, Request};
+use super::message::StorageKind;
+use super::plan::{Plan, Request, WorkerPool};
+use super::scheduler::{Position, Scheduler};
 use super::work::Work;
+use crate::Radix;
 use crate::ntt::PRIME_COUNT;
 use anyhow::Result;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+/// What a worker process takes beside its tasks, when it has no store to buffer.
+const MAPPED_WORKER_BYTES: u128 = 12 << 20;
+
 #[derive(Clone, Copy, serde::Serialize)]
-pub struct Forecast {
+pub struct PlanForecast {
     pub workers: usize,
     /// What the largest task needs, with its worker.
     pub worker_memory_bytes: u64,
@@ -28,19 +32,35 @@ pub struct Forecast {
     pub longest_path_seconds: f64,
     /// Until the result is stored, if each worker is one such core.
     pub seconds: f64,
+    /// The digits, as one stream after that.
+    pub printing_seconds: f64,
+    /// Or else in parts, which the workers write.
+    pub parts_seconds: f64,
+    /// What the store and a file of the digits need on one disk. While it is written, only the result is stored.
+    pub disk_bytes: u64,
 }
 
-impl Forecast {
-    /// For the job that `crew` would run with a store.
-    pub fn for_store(request: &Request, crew: Crew) -> Result<Self> {
-        Ok(Self::of(&Plan::choose(request, Home::Store, crew)?))
+impl PlanForecast {
+    /// For the job that `pool` would run with a store.
+    pub fn for_store(request: &Request, pool: WorkerPool, radix: Radix) -> Result<Self> {
+        Ok(Self::printed_in(&Plan::choose(request, StorageKind::Store, pool)?, radix))
+    }
+
+    /// The memory of all the processes of a job whose numbers they share. The real schedule differs a little from this one.
+    pub fn mapped_bytes(&self) -> u128 {
+        u128::from(self.storage_bytes) * 9 / 8
+            + (self.workers.min(self.tasks) as u128 + 1) * MAPPED_WORKER_BYTES
     }
 
     pub(super) fn of(plan: &Plan) -> Self {
+        Self::printed_in(plan, plan.spec.request.format.radix())
+    }
+
+    fn printed_in(plan: &Plan, radix: Radix) -> Self {
         let ((total, paths), (nanoseconds, storage)) = (plan.total_cost(), rehearse(plan));
         Self {
             workers: plan.spec.workers,
-            worker_memory_bytes: memory::with_room(plan.task_memory()),
+            worker_memory_bytes: memory::for_budget(plan.task_memory()),
             result_bytes: plan.spec.request.result_bytes().ceil() as u64,
             storage_bytes: storage as u64,
             moved_bytes: (total.read + total.written + plan.printing_bytes()) as u64,
@@ -48,6 +68,10 @@ impl Forecast {
             work_seconds: total.nanoseconds / 1e9,
             longest_path_seconds: paths.into_iter().fold(0.0, f64::max) / 1e9,
             seconds: nanoseconds as f64 / 1e9,
+            printing_seconds: plan.printing_nanoseconds(radix) / 1e9,
+            parts_seconds: plan.parts_nanoseconds(radix) / plan.spec.workers as f64 / 1e9,
+            disk_bytes: (storage as u64)
+                .max(plan.stored_result_bytes() + plan.spec.request.formula.digits(radix.value())),
         }
     }
 }
@@ -55,7 +79,7 @@ impl Forecast {
 /// The time at which the last task ends, and the peak of storage. An object counts from its task's start.
 /// Mapped numbers compete with the tasks' own memory, so there that counts too.
 fn rehearse(plan: &Plan) -> (u64, f64) {
-    let (mut ledger, mut running) = (Ledger::new(plan), BinaryHeap::<Reverse<(u64, Turn)>>::new());
+    let (mut scheduler, mut running) = (Scheduler::new(plan), BinaryHeap::<Reverse<(u64, Position)>>::new());
     let (mut sizes, mut stored, mut peak, mut now) = (vec![0.0; plan.sets.len()], 0.0, 0.0, 0);
     // A mapped matrix grows to the size of the largest product so far, and stays until the last has ended.
     let mut matrix = 0.0;
@@ -67,12 +91,12 @@ fn rehearse(plan: &Plan) -> (u64, f64) {
         }
     };
     loop {
-        if let Some(unwanted) = ledger.review() {
+        if let Some(unwanted) = scheduler.review() {
             stored -= unwanted.into_iter().map(|set| std::mem::take(&mut sizes[set])).sum::<f64>();
-            matrix = if ledger.needs_matrix() { matrix } else { 0.0 };
+            matrix = if scheduler.needs_matrix() { matrix } else { 0.0 };
         }
         while running.len() < plan.spec.workers
-            && let Some((stage, part)) = ledger.next()
+            && let Some((stage, part)) = scheduler.next()
         {
             let (cost, work) = (plan.cost(stage, part), &plan.stages[stage].work);
             running.push(Reverse((now + cost.nanoseconds as u64, (stage, part))));
@@ -89,9 +113,9 @@ fn rehearse(plan: &Plan) -> (u64, f64) {
             stored += cost.written + held(stage);
         }
         peak = f64::max(peak, stored + matrix);
-        let Some(Reverse((end, turn))) = running.pop() else { return (now, peak) };
-        (now, stored) = (end, stored - held(turn.0));
-        ledger.end(turn);
-        plan.stages[turn.0].work.outputs().for_each(|set| _ = ledger.store(set, turn.1));
+        let Some(Reverse((end, position))) = running.pop() else { return (now, peak) };
+        (now, stored) = (end, stored - held(position.0));
+        scheduler.end(position);
+        plan.stages[position.0].work.outputs().for_each(|set| _ = scheduler.store(set, position.1));
     }
 }

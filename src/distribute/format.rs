@@ -42,7 +42,7 @@ impl Format {
         if matches!(self, Self::Gmp | Self::Binary) { Radix::Hexadecimal } else { Radix::Decimal }
     }
 
-    fn digits_per_limb(self) -> usize {
+    pub fn digits_per_limb(self) -> usize {
         if self == Self::Decimal16 { 16 } else { self.radix().digits_per_limb() }
     }
 

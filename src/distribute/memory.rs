@@ -1,7 +1,7 @@
 //! How much memory a task takes. The planner keeps to these figures, and a worker refuses by them.
 
 use super::format::Format;
-use super::medium::seams::{PATCH_WORDS, SEAM_WORDS};
+use super::storage::seams::{PATCH_WORDS, SEAM_WORDS};
 use super::work::{Matrix, Number, Work};
 use crate::ntt::{self, Digit, Shape};
 
@@ -16,13 +16,13 @@ const SQUARE_BYTES: u64 = 6 * 8;
 const THREADS_SHARE: u64 = 16;
 
 /// The bytes that a worker with `memory` has for a task.
-pub fn room(memory: u64) -> u64 {
+pub fn budget(memory: u64) -> u64 {
     memory.saturating_sub(RESTING_BYTES) / THREADS_SHARE * (THREADS_SHARE - 1)
 }
 
-/// The least memory that leaves this much [`room`].
-pub fn with_room(room: u64) -> u64 {
-    room.div_ceil(THREADS_SHARE - 1).saturating_mul(THREADS_SHARE).saturating_add(RESTING_BYTES)
+/// The least memory that leaves this much [`budget`].
+pub fn for_budget(budget: u64) -> u64 {
+    budget.div_ceil(THREADS_SHARE - 1).saturating_mul(THREADS_SHARE).saturating_add(RESTING_BYTES)
 }
 
 /// The most threads that stay within `memory`, at a megabyte each.
@@ -40,14 +40,14 @@ pub struct Pieces {
 }
 
 impl Pieces {
-    /// The cheapest way within `room`, unless the pieces would be less than half as long as `short`.
-    pub fn new(format: Format, short: Number, into: Number, room: u64) -> Option<Self> {
+    /// The cheapest way within `budget`, unless the pieces would be less than half as long as `short`.
+    pub fn new(format: Format, short: Number, into: Number, budget: u64) -> Option<Self> {
         let digit = format.digit(short.limbs)?;
         let (short_digits, long_digits) =
             (digit.digits_in(short.limbs), digit.digits_in(into.tile + short.limbs + 16));
         let mut shape = ntt::for_product(long_digits, short_digits);
-        if shape.len() as u64 > room / 64 {
-            shape = Shape::holding((room as usize / 64).max(1));
+        if shape.len() as u64 > budget / 64 {
+            shape = Shape::holding((budget as usize / 64).max(1));
         }
         let fitting = (1..=shape.rows).rev().map(|rows| {
             let shape = Shape { rows, ..shape };
@@ -55,7 +55,7 @@ impl Pieces {
         });
         fitting
             .take_while(|pieces| 2 * pieces.limbs >= short.limbs)
-            .find(|pieces| 8 * pieces.words(short) as u64 <= room)
+            .find(|pieces| 8 * pieces.words(short) as u64 <= budget)
     }
 
     /// Two matrices, a piece, its product, and the top of the product before it.
@@ -85,8 +85,8 @@ impl Work {
                 return SQUARE_BYTES * into.limbs as u64;
             }
             Self::Whole { into, .. } => return PRODUCT_BYTES * into.limbs as u64,
-            Self::Span { short: Some(short), room, into, .. } => {
-                Pieces::new(format, short, into, room).map_or(0, |pieces| pieces.words(short))
+            Self::Span { short: Some(short), budget, into, .. } => {
+                Pieces::new(format, short, into, budget).map_or(0, |pieces| pieces.words(short))
             }
             Self::Carry { matrix, .. } => matrix.rows * matrix.bands() * (SEAM_WORDS + PATCH_WORDS),
             Self::Forward { matrix, .. } | Self::Inverse { matrix, .. } if !is_mapped => matrix.band_words(),

@@ -11,6 +11,8 @@ use twox_hash::XxHash3_64;
 
 /// Raised whenever a worker of one release could misread a task of another.
 pub const PROTOCOL: u32 = 2;
+/// That of a task that prints, so that a worker of release 0.2 gives it back. Nothing stored depends on it.
+pub const PRINTING_PROTOCOL: u32 = 3;
 /// The longest task or report, which is also a NATS server's default limit.
 pub const MAX_MESSAGE_BYTES: usize = 1 << 20;
 
@@ -22,7 +24,8 @@ pub struct Task {
     pub attempt: u64,
     /// The job's id.
     pub job: u64,
-    pub home: Home,
+    #[serde(rename = "home")]
+    pub storage_kind: StorageKind,
     pub format: Format,
     /// The primes of the check.
     pub primes: [u64; 2],
@@ -31,12 +34,18 @@ pub struct Task {
     /// The residues that the whole product must have. The report repeats them, so that it can be
     /// checked after the reports on the operands are gone.
     pub expected: Option<Residues>,
+    /// The workers that are to give it back.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub avoid: Vec<u64>,
+    /// For a task that prints, the digits of the whole number, which no plan can know.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub digits: Option<u64>,
 }
 
 /// Where the numbers of a job lie. A task never names a path: each worker is told its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Home {
+pub enum StorageKind {
     /// In memory that the processes of one host share.
     Mapping,
     /// In a folder or a bucket.
@@ -48,7 +57,7 @@ pub enum Home {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Outcome {
-    Finished(Proof),
+    Finished(Checksum),
     /// An object of this set is missing or damaged.
     Missing(usize),
     /// This attempt failed; another might not.
@@ -56,17 +65,21 @@ pub enum Outcome {
     /// This worker cannot do the task; another might.
     Refused(String),
     /// No attempt will succeed.
-    Hopeless(String),
+    #[serde(rename = "hopeless")]
+    Fatal(String),
 }
 
 /// What the coordinator needs to check a finished task.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Proof {
+pub struct Checksum {
     /// The [`Task::digest`] of the task as the worker read it.
     pub digest: u64,
     /// Of the limbs that the task wrote, in their places. Passes 1 and 2 write none.
     pub residues: Residues,
     pub expected: Option<Residues>,
+    /// Of the part that it printed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sha256: Option<[u8; 32]>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -76,6 +89,15 @@ pub struct Report {
     pub outcome: Outcome,
     #[serde(default)]
     pub usage: Usage,
+    /// What its user calls the worker, if the attempt went wrong.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+}
+
+impl Report {
+    pub fn worker_name(&self) -> String {
+        self.name.clone().unwrap_or_else(|| format!("{:016x}", self.usage.worker))
+    }
 }
 
 /// What an attempt cost.
@@ -97,7 +119,14 @@ pub fn random_id() -> u64 {
     std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ())
 }
 
+/// Stands for this process in reports.
+pub fn worker_id() -> u64 {
+    static ID: LazyLock<u64> = LazyLock::new(random_id);
+    *ID
+}
+
 /// The fields that a task has in every version of the protocol.
+#[cfg(feature = "cli")]
 #[derive(Default, Deserialize)]
 struct Envelope {
     protocol: u32,
@@ -107,13 +136,14 @@ struct Envelope {
 
 impl Task {
     /// A task, or the report that says why it is not one.
+    #[cfg(feature = "cli")]
     pub fn decode(message: &[u8]) -> Result<Self, Box<Report>> {
         let parsed =
             (message.len() <= MAX_MESSAGE_BYTES).then(|| serde_json::from_slice(message).ok()).flatten();
         let Envelope { protocol, id, attempt } = parsed.unwrap_or_default();
         let outcome = match protocol {
             0 => Outcome::Failed("the task is malformed or too large".to_owned()),
-            PROTOCOL => match serde_json::from_slice(message) {
+            PROTOCOL | PRINTING_PROTOCOL => match serde_json::from_slice(message) {
                 Ok(task) => return Ok(task),
                 Err(error) => Outcome::Failed(format!("the task is malformed: {error}")),
             },
@@ -121,7 +151,7 @@ impl Task {
                 "the task is in protocol {other}, and the worker's version speaks {PROTOCOL}"
             )),
         };
-        Err(Box::new(Report { task: id, attempt, outcome, usage: Usage::default() }))
+        Err(Box::new(Report { task: id, attempt, outcome, usage: Usage::default(), name: None }))
     }
 
     /// A hash of all that decides what the task writes.
@@ -131,7 +161,7 @@ impl Task {
     }
 
     pub fn report(&self, outcome: Outcome, usage: Usage) -> Report {
-        Report { task: self.id, attempt: self.attempt, outcome, usage }
+        Report { task: self.id, attempt: self.attempt, outcome, usage, name: None }
     }
 }
 
@@ -152,9 +182,8 @@ impl Meter {
     }
 
     pub fn read(&self, bytes: u64) -> Usage {
-        static WORKER: LazyLock<u64> = LazyLock::new(random_id);
         Usage {
-            worker: *WORKER,
+            worker: worker_id(),
             wall_ns: self.start.elapsed().as_nanos() as u64,
             cpu_ns: cpu_time().unwrap_or_default().saturating_sub(self.cpu).as_nanos() as u64,
             system_ns: system_time().unwrap_or_default().saturating_sub(self.system).as_nanos() as u64,

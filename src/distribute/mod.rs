@@ -1,37 +1,52 @@
 //! Jobs that leave this process or its memory: on worker processes, out of core, or on a cluster.
 //!
 //! ```text
-//!   Request ─→ plan ─→ coordinator ──tasks──→ executor ──→ worker ──→ medium
+//!   Request ─→ plan ─→ coordinator ──tasks──→ executor ──→ worker ──→ storage
 //!                       │      ↑─────reports───┘ local                 mapping, or
 //!                       │                        cluster               objects in a store
-//!                       └─ ledger: what is stored, and so what can run next
+//!                       └─ scheduler: what is stored, and so what can run next
 //! ```
 //!
-//! A [`plan`] is a list of stages of [`work`]. The [`coordinator`] hands their tasks to an executor,
-//! [`local`] or [`cluster`], and checks the reports. It never multiplies. Every [`worker`] reads and
-//! writes numbers through a [`medium`]. [`venue`] puts these together for each kind of job, and
-//! [`result`] reads the finished number. `docs/clusters.md` explains the whole from a user's side.
+//! A [`plan`] is a list of stages of [`work`]. The [`coordinator`] hands their tasks to an [`executor`],
+//! [`local`] or `cluster`, and checks the reports. It never multiplies. It copies the [`attempts`] that are
+//! late, and counts the [`failures`] of tasks and of workers. Every [`worker`] reads and writes numbers
+//! through a [`storage`]. [`split_job`] puts these together for each kind of job, [`stored_job`] finds and locks
+//! one that can be resumed, and [`result`] and [`printing`] read the finished number. `docs/clusters.md` explains the whole
+//! from a user's side.
 
+mod attempts;
+#[cfg(feature = "cluster")]
 pub mod cluster;
 mod coordinator;
+mod executor;
+mod failures;
 mod forecast;
 mod format;
-mod ledger;
+#[cfg(feature = "cli")]
+mod listing;
 pub mod local;
-mod medium;
 pub mod memory;
 mod message;
 mod plan;
+mod printing;
+mod progress;
 mod result;
+mod scheduler;
 mod spelling;
+mod split_job;
+mod storage;
+mod stored_job;
 mod tally;
 #[cfg(test)]
 mod tests;
-mod venue;
 mod work;
 mod worker;
 
 pub use coordinator::{Coordinator, Notice};
-pub use forecast::Forecast;
-pub use plan::{Crew, Refusal, Request};
-pub use venue::{ClusterChoices, LocalCrew, Venue};
+pub use forecast::PlanForecast;
+pub use plan::{Refusal, Request, WorkerPool};
+pub use result::Delivery;
+pub use split_job::{Launch, LocalPool, SplitJob, refused};
+pub use stored_job::Naming;
+#[cfg(feature = "cli")]
+pub use {listing::JobFacts, message::Usage};

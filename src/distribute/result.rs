@@ -2,43 +2,90 @@
 
 use super::Coordinator;
 use super::format::{Format, trimmed};
-use super::medium::Fault;
+use super::storage::Fault;
 use crate::backend::{Decimal, Digits, Gmp, Multiply, Radix, Value};
+use crate::check::Residues;
+use crate::compute::Counted;
+use crate::event::Event;
 use crate::ntt::Multiplier;
-use crate::tuning::PRINTED_LIMBS;
-use crate::{Error, Integer};
-use anyhow::Result;
+use crate::tuning::{BLOCKS_READ_AHEAD, PRINTED_LIMBS};
+use crate::{Error, Integer, Stage};
+use anyhow::{Result, ensure};
 use rug::integer::Order;
+use std::collections::VecDeque;
 use std::io::Write;
 
+/// When a reader gets the digits.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Delivery {
+    /// As they are written, so none may be wrong.
+    AtOnce,
+    /// Only once all have been written without an error.
+    #[cfg(feature = "cli")]
+    WhenWhole,
+}
+
 impl Coordinator<'_> {
-    /// Gives each block of limbs to `take`, with its place. A lost block is computed again. The
-    /// limbs as they were read are checked once more, in case a stored object was sound but wrong.
-    fn each_block(&mut self, mut take: impl FnMut(usize, &[u64]) -> Result<()>) -> Result<()> {
-        let (plan, format, expected) = (self.plan, self.plan.spec.request.format, self.complete()?);
-        let (mut limbs, mut found) = (Vec::new(), [0; 2]);
-        for first in (0..plan.result.limbs).step_by(PRINTED_LIMBS).rev() {
+    /// Gives each block of limbs to `take`, with its place and its residues. A lost block is computed again.
+    fn each_block(&mut self, mut take: impl FnMut(usize, &[u64], Residues) -> Result<()>) -> Result<()> {
+        let (plan, storage, format) = (self.plan, self.storage, self.plan.spec.request.format);
+        let read = move |first: usize, mut limbs: Vec<u64>| {
             limbs.resize(PRINTED_LIMBS.min(plan.result.limbs - first), 0);
-            while let Err(fault) = self.medium.read(plan.result, first, &mut limbs) {
-                match fault {
-                    Fault::Missing(set) => self.lose(set).and_then(|()| self.complete())?,
-                    Fault::Other(error) => return Err(error),
+            storage.read(plan.result, first, &mut limbs).map(|()| limbs)
+        };
+        let places = (0..plan.result.limbs).step_by(PRINTED_LIMBS).rev();
+        std::thread::scope(|scope| {
+            let (mut unread, mut reads, mut spare) =
+                (places.clone().filter(|_| storage.is_remote()), VecDeque::new(), Vec::new());
+            for first in places {
+                ensure!(!self.monitor.is_cancelled(), Error::Cancelled);
+                while reads.len() < BLOCKS_READ_AHEAD
+                    && let Some(ahead) = unread.next()
+                {
+                    let limbs = std::mem::take(&mut spare);
+                    reads.push_back(
+                        std::thread::Builder::new().spawn_scoped(scope, move || read(ahead, limbs))?,
+                    );
+                }
+                // A read from ahead may be older than the mending of a loss, so its failure does not count.
+                let ahead = reads
+                    .pop_front()
+                    .map(|reader| reader.join().unwrap_or_else(|payload| std::panic::resume_unwind(payload)));
+                let mut block =
+                    ahead.filter(Result::is_ok).unwrap_or_else(|| read(first, std::mem::take(&mut spare)));
+                spare = loop {
+                    match block {
+                        Ok(limbs) => break limbs,
+                        Err(Fault::Missing(set)) => self.lose(set).and_then(|()| self.complete())?,
+                        Err(Fault::Other(error)) => return Err(error),
+                    };
+                    block = read(first, Vec::new());
                 };
+                take(first, &spare, format.residues(&plan.checker, &spare, first))?;
             }
-            found = plan.checker.add(found, format.residues(&plan.checker, &limbs, first));
-            if first == 0 && found != expected {
-                return Err(Error::WrongResult.into());
-            }
-            take(first, &limbs)?;
-        }
-        Ok(())
+            Ok(())
+        })
+    }
+
+    /// The same, but it checks the limbs once more as they were read, in case a stored object was sound but wrong.
+    /// It fails before the last block if so.
+    pub(super) fn each_checked_block(
+        &mut self,
+        mut take: impl FnMut(usize, &[u64], Residues) -> Result<()>,
+    ) -> Result<()> {
+        let (checker, expected, mut found) = (self.plan.checker, self.complete()?, [0; 2]);
+        self.each_block(|first, limbs, residues| {
+            found = checker.add(found, residues);
+            ensure!(first > 0 || found == expected, Error::WrongResult);
+            take(first, limbs, residues)
+        })
     }
 
     /// The whole result, in memory.
     pub fn value(&mut self, multiplier: Multiplier) -> Result<Value> {
         let (format, zeros, mut limbs) =
             (self.plan.spec.request.format, self.plan.zeros, vec![0; self.plan.result.limbs]);
-        self.each_block(|first, block| {
+        self.each_checked_block(|first, block, _| {
             limbs[first..][..block.len()].copy_from_slice(block);
             Ok(())
         })?;
@@ -51,16 +98,43 @@ impl Coordinator<'_> {
         })
     }
 
+    /// The same, in limbs from which the digits in `radix` can be made.
+    pub(super) fn converted(&mut self, multiplier: Multiplier, radix: Radix) -> Result<Value> {
+        let (value, checker) = (self.value(multiplier)?, self.plan.checker);
+        let (before, value) = (checker.of_value(&value), value.converted_for(radix, self.monitor));
+        ensure!(checker.of_value(&value) == before, Error::WrongResult);
+        Ok(value)
+    }
+
     /// Writes the digits. They are streamed if the limbs are in `radix` already. An error of `out` is an [`Error::Io`].
-    pub fn write(&mut self, multiplier: Multiplier, radix: Radix, mut out: impl Write) -> Result<()> {
-        let (format, zeros, mut has_begun) = (self.plan.spec.request.format, self.plan.zeros, false);
+    pub fn write(
+        &mut self,
+        multiplier: Multiplier,
+        radix: Radix,
+        delivery: Delivery,
+        out: impl Write,
+    ) -> Result<()> {
+        let (request, zeros, total) = (&self.plan.spec.request, self.plan.zeros, self.plan.result.limbs);
+        let (format, count, printed) =
+            (request.format, request.formula.digits(radix.value()), self.printing_listener());
+        let written = |digits: u64| printed((digits as f64 / count as f64).min(1.0));
+        let mut out = Counted { out, monitor: self.monitor, bytes: 0, written };
         if format.radix() != radix {
-            let (value, checker) = (self.value(multiplier)?, self.plan.checker);
-            let (before, value) = (checker.of_value(&value), value.converted_for(radix));
-            anyhow::ensure!(checker.of_value(&value) == before, Error::WrongResult);
+            let value = self.converted(multiplier, radix)?;
+            self.tell(Event::Stage(Stage::Writing));
             return Ok(value.write(radix, out).map_err(Error::Io)?);
         }
-        self.each_block(|first, limbs| {
+        // Digits that cannot be taken back are read twice. The second time, each block must be what passed the check.
+        let (mut passed, mut has_begun) = (VecDeque::new(), false);
+        if delivery == Delivery::AtOnce && total > PRINTED_LIMBS {
+            self.each_checked_block(|_, _, residues| {
+                passed.push_back(residues);
+                Ok(())
+            })?;
+        }
+        self.tell(Event::Stage(Stage::Writing));
+        self.each_checked_block(|first, limbs, residues| {
+            ensure!(passed.pop_front().is_none_or(|passed| passed == residues), Error::WrongResult);
             let (limbs, zeros) = (format.export(limbs), if first == 0 { zeros } else { 0 });
             let digits = match trimmed(&limbs) {
                 _ if has_begun => Digits::padded(radix, &limbs, zeros),

@@ -4,9 +4,9 @@
 //! residues. The result must equal the plain product of its factors, which takes neither the engine's sieve
 //! nor the transform.
 
-use super::ledger::Turn;
-use super::message::Proof;
+use super::message::Checksum;
 use super::plan::Plan;
+use super::scheduler::Position;
 use crate::check::Residues;
 
 pub struct Tally<'a> {
@@ -31,13 +31,13 @@ impl<'a> Tally<'a> {
         })
     }
 
-    /// Takes the proof of a task that wrote part of its step's number.
-    pub fn note(&mut self, (stage, part): Turn, proof: Proof) {
+    /// Takes the checksum of a task that wrote part of its step's number.
+    pub fn note(&mut self, (stage, part): Position, checksum: Checksum) {
         let step = self.plan.stages[stage].step;
-        self.parts[step][part] = proof.residues;
+        self.parts[step][part] = checksum.residues;
         let is_leaf = self.plan.steps[step].operands.is_empty();
         self.values[step] =
-            if is_leaf { Some(proof.residues) } else { self.expected(step).or(proof.expected) };
+            if is_leaf { Some(checksum.residues) } else { self.expected(step).or(checksum.expected) };
     }
 
     /// Whether the parts of a step's number, which are all in, make what they must.
@@ -48,7 +48,7 @@ impl<'a> Tally<'a> {
 
     /// The residues of the result without its zeros, if with them it is that plain product.
     pub fn result(&self) -> Option<Residues> {
-        let (Plan { checker, zeros, spec, .. }, check) = (self.plan, self.plan.steps.len() - 1);
+        let (Plan { checker, zeros, spec, .. }, check) = (self.plan, self.plan.check_step());
         let plain = self.parts[check].iter().fold([1; 2], |product, &part| checker.mul(product, part));
         self.values[check - 1].filter(|&found| {
             checker.joined(found, spec.request.format.radix().value(), *zeros, [0; 2]) == plain

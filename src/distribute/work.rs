@@ -6,7 +6,7 @@
 
 use super::spelling;
 use crate::Formula;
-use crate::job::cuts::Leaf;
+use crate::compute::cuts::Leaf;
 use crate::ntt::{Digit, PRIME_COUNT, Shape};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -22,9 +22,15 @@ pub enum Work {
     },
     /// A product that one worker holds whole. Without `b` it is a square.
     Whole { a: Number, b: Option<Number>, into: Number },
-    /// One tile of the product of a long number and a short one, in `room` bytes of memory. Without
+    /// One tile of the product of a long number and a short one, in `budget` bytes of memory. Without
     /// `short` it is a copy.
-    Span { long: Number, short: Option<Number>, room: u64, into: Number },
+    Span {
+        long: Number,
+        short: Option<Number>,
+        #[serde(rename = "room")]
+        budget: u64,
+        into: Number,
+    },
     /// Pass 1 of a stored product, on one band of one operand.
     Forward { matrix: Matrix, operand: usize, from: Number },
     /// Pass 2, on one group of rows.
@@ -40,6 +46,8 @@ pub enum Work {
         parts: usize,
         set: usize,
     },
+    /// Writes one part of the digits, of which each has `size`. The last few `parts` may prove to be empty. Its set has no objects.
+    Print { from: Number, zeros: u64, size: u64, parts: usize, set: usize },
 }
 
 /// A number in tiles of equal length. Tile `t` lies in object `t % parts` of its set.
@@ -86,7 +94,8 @@ enum LeafForm {
         of: Formula,
         primes: Range<u64>,
         powers: Vec<(u64, u64)>,
-        rows: Range<u32>,
+        #[serde(rename = "rows")]
+        layers: Range<u32>,
     },
     Terms {
         #[serde(rename = "n", with = "spelling")]
@@ -121,7 +130,7 @@ impl Number {
     }
 
     /// The limbs of one tile.
-    pub fn span(self, tile: usize) -> Range<usize> {
+    pub fn limbs_of(self, tile: usize) -> Range<usize> {
         (tile * self.tile).min(self.limbs)..((tile + 1) * self.tile).min(self.limbs)
     }
 }
@@ -181,7 +190,7 @@ impl Work {
             Self::Span { into, .. } => into.parts,
             Self::Forward { matrix, .. } | Self::Inverse { matrix, .. } => matrix.bands(),
             Self::Rows { matrix, .. } => matrix.groups(),
-            Self::Check { parts, .. } => *parts,
+            Self::Check { parts, .. } | Self::Print { parts, .. } => *parts,
         }
     }
 
@@ -192,7 +201,7 @@ impl Work {
             Self::Whole { a, b, .. } | Self::Span { long: a, short: b, .. } => {
                 a.sets().chain(b.into_iter().flat_map(Number::sets)).collect()
             }
-            Self::Forward { from, .. } => from.sets().collect(),
+            Self::Forward { from, .. } | Self::Print { from, .. } => from.sets().collect(),
             Self::Rows { matrix, prime } => {
                 (0..matrix.operands).map(|operand| matrix.transformed(operand, prime)).collect()
             }
@@ -209,7 +218,7 @@ impl Work {
             Self::Rows { matrix, prime } => (matrix.convolved(prime), 1),
             Self::Inverse { into, .. } => (into.set, 2),
             Self::Carry { into, .. } => (into.patches(), 1),
-            Self::Check { set, .. } => (set, 1),
+            Self::Check { set, .. } | Self::Print { set, .. } => (set, 1),
         };
         first..first + count
     }
@@ -234,6 +243,7 @@ impl Work {
             Self::Rows { .. } => "rows",
             Self::Carry { .. } => "carry",
             Self::Check { .. } => "check",
+            Self::Print { .. } => "print",
         }
     }
 }

@@ -46,13 +46,13 @@ impl Exact {
     }
 }
 
-/// Every report works these rules out anew, so their sizes take from an allowance, `room`.
-pub(super) fn admit(rule: Node, sizes: &[u64], room: &mut u64) -> Result<()> {
+/// Every report works these rules out anew, so their sizes take from an `allowance`.
+pub(super) fn admit(rule: Node, sizes: &[u64], allowance: &mut u64) -> Result<()> {
     if let Some(n) = sizes.iter().find(|&n| !(1..=limits::EXACT_SIZE).contains(n)) {
         let most = limits::EXACT_SIZE;
         return Err(rule.error(format_args!("this rule takes `sizes` from 1 to {most}, and has {n}")));
     }
-    *room = room.checked_sub(sizes.iter().sum()).ok_or_else(|| {
+    *allowance = allowance.checked_sub(sizes.iter().sum()).ok_or_else(|| {
         rule.error(format_args!("the sizes of the exact rules add up to more than {}", limits::EXACT_SIZES))
     })?;
     Ok(())

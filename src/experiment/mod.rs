@@ -39,4 +39,4 @@ pub use sample::{Sample, Status};
 pub use series::{Baseline, ExecutorKind, Series, Subject, radix_word, threads_each};
 pub use store::{Origin, Run};
 pub use task_rows::TaskRow;
-pub use timing::{Counter, Event, Fault, HEAT_SPAN, KEPT_VARIABLES, Runner, Side, serial, stopwatch};
+pub use timing::{Counter, Event, Fault, HEAT_RATIO, KEPT_VARIABLES, Runner, Side, serial, stopwatch};

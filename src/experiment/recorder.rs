@@ -1,7 +1,7 @@
 //! Writes a run's folder, sample by sample.
 
 use super::sample::COLUMNS;
-use super::stopwatch::TaskSpan;
+use super::stopwatch::TaskInterval;
 use super::store::{CONFIG, FORMAT, INFO, Info, PUBLISHED, SAMPLES, TASKS, read_tasks};
 use super::task_rows::{self, TaskRow};
 use super::{Experiment, Host, Needs, Origin, Plan, Run, Sample, Series};
@@ -101,17 +101,17 @@ impl Recorder {
     }
 
     /// Writes the sample's row at once and in one piece, and then its tasks.
-    pub fn append(&mut self, series: &Series, sample: Sample, tasks: Vec<TaskSpan>) -> Result<()> {
+    pub fn append(&mut self, series: &Series, sample: Sample, tasks: Vec<TaskInterval>) -> Result<()> {
         let cannot_write = |file: &str| format!("cannot write {}", self.run.folder.join(file).display());
         self.samples
             .write_all(&table::lines([sample.to_row(series)])?)
             .with_context(|| cannot_write(SAMPLES))?;
         if series.splitting.is_some() {
-            let row = |span: TaskSpan| TaskRow {
+            let row = |interval: TaskInterval| TaskRow {
                 series: sample.series.clone(),
                 n: sample.n,
                 round: sample.round,
-                span,
+                interval,
             };
             let rows: Vec<TaskRow> = tasks.into_iter().map(row).collect();
             let lines = table::lines(rows.iter().map(TaskRow::to_row))?;

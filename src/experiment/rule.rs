@@ -23,9 +23,9 @@ pub(super) struct Reader<'a> {
     /// That the claim is being read for.
     pub platform: Option<Platform>,
     /// How many more names and comparisons the claims may have.
-    room: usize,
+    allowance: usize,
     /// What the sizes of further exact rules may add up to.
-    exact_room: u64,
+    exact_allowance: u64,
 }
 
 /// A check's series, sizes, test and other series.
@@ -33,7 +33,7 @@ type Comparison = (String, Vec<u64>, Test, Vec<String>);
 
 impl<'a> Reader<'a> {
     pub fn new(series: &'a [Series]) -> Self {
-        Self { series, platform: None, room: limits::COMPARISONS, exact_room: limits::EXACT_SIZES }
+        Self { series, platform: None, allowance: limits::COMPARISONS, exact_allowance: limits::EXACT_SIZES }
     }
 
     fn spend(&mut self, node: Node, count: usize) -> Result<()> {
@@ -43,7 +43,7 @@ impl<'a> Reader<'a> {
                 limits::COMPARISONS
             ))
         };
-        self.room = self.room.checked_sub(count).ok_or_else(too_many)?;
+        self.allowance = self.allowance.checked_sub(count).ok_or_else(too_many)?;
         Ok(())
     }
 
@@ -108,7 +108,7 @@ impl<'a> Reader<'a> {
                 Some(series) => series.sizes.clone(),
                 None => super::sizes::read(rule.require("sizes")?)?,
             };
-            exact::admit(rule, &sizes, &mut self.exact_room)?;
+            exact::admit(rule, &sizes, &mut self.exact_allowance)?;
             let label = series.map(|series| series.label.clone()).unwrap_or_default();
             Ok((label, sizes, Test::Exact(Exact::read(kind, test, series)?), Vec::new()))
         };

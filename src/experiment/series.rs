@@ -1,7 +1,7 @@
 //! A series: one way of computing, timed at several sizes.
 
 use super::Platform;
-use crate::distribute::{Request, Venue};
+use crate::distribute::{Request, SplitJob};
 use crate::runtime::{Absence, Runtime};
 use crate::{Algorithm, Backend, Formula, Options, Radix, Simd};
 use std::collections::BTreeMap;
@@ -251,10 +251,12 @@ impl Series {
                         .as_ref()
                         .filter(|splitting| splitting.executor == ExecutorKind::Processes)
                     {
-                        Some(splitting) => Venue::admit_mapped(
+                        Some(splitting) => SplitJob::forecast_mapped(
                             &Request::new(&Formula::factorial(n), &options, self.radix)?,
                             splitting.worker_count(),
-                        ),
+                            None,
+                        )
+                        .map(drop),
                         None => Ok(()),
                     }
                 };

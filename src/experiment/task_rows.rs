@@ -1,6 +1,6 @@
 //! `tasks.csv`: the tasks of each sample of a split job.
 
-use super::stopwatch::TaskSpan;
+use super::stopwatch::TaskInterval;
 use crate::input::table::{self, Table};
 use anyhow::Result;
 
@@ -11,12 +11,12 @@ pub struct TaskRow {
     pub series: String,
     pub n: u64,
     pub round: usize,
-    pub span: TaskSpan,
+    pub interval: TaskInterval,
 }
 
 impl TaskRow {
     pub fn to_row(&self) -> [String; 9] {
-        let TaskSpan { task, kind, worker, start_ns, end_ns, bytes } = &self.span;
+        let TaskInterval { task, kind, worker, start_ns, end_ns, bytes } = &self.interval;
         let numbers = [self.n, self.round as u64, *task as u64, *worker as u64, *start_ns, *end_ns, *bytes];
         let [n, round, task, worker, start, end, bytes] = numbers.map(|number| number.to_string());
         [table::defused(&self.series), n, round, task, table::defused(kind), worker, start, end, bytes]
@@ -26,7 +26,7 @@ impl TaskRow {
     pub fn read_all(csv: &str) -> Result<Vec<Self>> {
         let table = Table::parse(csv, &COLUMNS)?;
         let rows = table.rows(|row| {
-            let span = TaskSpan {
+            let interval = TaskInterval {
                 task: row.integer("task")? as usize,
                 kind: row.text("kind").to_owned(),
                 worker: row.integer("worker")? as usize,
@@ -38,7 +38,7 @@ impl TaskRow {
                 series: table::restored(row.text("series")).to_owned(),
                 n: row.integer("n")?,
                 round: row.integer("round")? as usize,
-                span,
+                interval,
             })
         });
         Ok(rows.flatten().collect())

@@ -1,16 +1,15 @@
 //! Text files: UTF-8, or UTF-16 with its byte-order mark.
 
-use crate::limits::TEXT_CHARS;
 use anyhow::{Context, Result, anyhow, ensure};
 use encoding_rs::Encoding;
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 /// A stream of UTF-8 without a byte-order mark.
+#[cfg(feature = "cli")]
 pub fn decoded(bytes: impl Read) -> impl Read {
-    DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes)
+    encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes)
 }
 
 /// A whole file of at most `max_bytes`.
@@ -56,7 +55,9 @@ fn is_unprintable(c: char) -> bool {
 }
 
 /// A name or a title: one short line that is fit to print.
+#[cfg(feature = "cli")]
 pub fn label(text: &str) -> Result<String, String> {
+    use crate::limits::TEXT_CHARS;
     let label = text.trim();
     let fit = !label.is_empty() && label.chars().count() <= TEXT_CHARS && !label.contains(is_unprintable);
     fit.then(|| label.to_owned())

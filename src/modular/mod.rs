@@ -13,6 +13,7 @@
 //! their cost, and a job that would take too long is refused before it starts. A primorial has no such
 //! shortcut, and is sieved.
 
+mod prime_power;
 mod residue;
 mod runs;
 #[cfg(test)]
@@ -21,13 +22,14 @@ mod units;
 
 use crate::Error;
 use crate::check::{ensure_fits, ensure_timely, product_of_primes};
+use crate::monitor::Monitor;
 use crate::ntt::Multiplier;
 use crate::primes::{Formula, Kind, Modulus, Sieve, prime_factors};
 use crate::tuning::{LONGEST_BLOCK, SIEVED_BLOCK, rates};
+use prime_power::PrimePower;
 use rayon::prelude::*;
 use runs::{BLOCK_BYTES, Run, Runs};
-use std::sync::atomic::{AtomicU64, Ordering};
-use units::{PrimePower, Units};
+use units::Units;
 
 /// The two ways to the same remainder, which share no intermediate product.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +48,7 @@ pub struct Remainder {
     parts: Vec<(PrimePower, Formula)>,
     longest_block: u64,
     /// Of one pass, as modelled.
-    nanoseconds: f64,
+    pub nanoseconds: f64,
 }
 
 impl Remainder {
@@ -83,21 +85,15 @@ impl Remainder {
         ensure_timely(job.nanoseconds, cause).map(|()| job)
     }
 
-    /// `progress` hears what share of the pass is done.
-    pub fn find(&self, pass: Pass, multiplier: Multiplier, progress: &(dyn Fn(f64) + Sync)) -> u64 {
-        let spent = AtomicU64::new(0);
-        let spend = |nanoseconds: f64| {
-            let before = spent.fetch_add(nanoseconds as u64, Ordering::Relaxed);
-            progress(((before as f64 + nanoseconds) / self.nanoseconds.max(1.0)).min(1.0));
-        };
+    pub fn find(&self, pass: Pass, multiplier: Multiplier, monitor: &Monitor) -> u64 {
         let Some(n) = self.sieved else {
-            let runs = Runs::new(multiplier, self.longest_block, &spend);
+            let runs = Runs::new(multiplier, self.longest_block, monitor);
             return self.joined(pass, &mut |run| runs.product(run, pass));
         };
         let modulus = Modulus(self.modulus);
         let block = |index: u64| {
             let numbers = index * SIEVED_BLOCK..(n + 1).min((index + 1) * SIEVED_BLOCK);
-            spend(rates::SIEVED_NUMBER * (numbers.end - numbers.start) as f64);
+            monitor.spend(rates::SIEVED_NUMBER * (numbers.end - numbers.start) as f64);
             match pass {
                 Pass::First => modulus.product(Sieve::on_this_thread(numbers).primes()),
                 Pass::Check => product_of_primes(numbers, [modulus])[0],
@@ -108,9 +104,9 @@ impl Remainder {
 
     /// The number below the modulus that has each part's residue.
     fn joined(&self, pass: Pass, product: &mut dyn FnMut(Run) -> u64) -> u64 {
-        let join = |(known, span): (u64, u64), (part, formula): &(PrimePower, Formula)| {
+        let join = |(known, modulus): (u64, u64), (part, formula): &(PrimePower, Formula)| {
             let (q, residue) = (part.q, residue::of(formula, &mut Units::new(*part, pass, product)));
-            (known + span * q.mul(q.sub(residue, known % q.0), q.invert(span)), span * q.0)
+            (known + modulus * q.mul(q.sub(residue, known % q.0), q.invert(modulus)), modulus * q.0)
         };
         self.parts.iter().fold((0, 1), join).0
     }
@@ -119,6 +115,7 @@ impl Remainder {
 /// The last ten decimal digits of n! before its zeros, for an n from 20 on.
 ///
 /// Its twos then outnumber its fives by ten or more, so 2¹⁰ divides those digits.
+#[cfg(feature = "cli")]
 pub fn last_nonzero_digits(n: u64) -> u64 {
     let part = PrimePower::new(5, 10);
     let (q, mut product) = (part.q, Run::one_by_one);

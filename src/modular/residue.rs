@@ -3,7 +3,8 @@
 //! The multiples of p among consecutive numbers are, once divided by p, consecutive numbers again. So
 //! each kind is taken level by level, with a p-th as many factors each time.
 
-use super::units::{Blocks, PrimePower, Units};
+use super::prime_power::PrimePower;
+use super::units::{Blocks, Units};
 use crate::primes::{Binomial, Formula, Kind, Modulus, Quotient};
 use rug::ops::Pow;
 use rug::{Complete, Integer};

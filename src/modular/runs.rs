@@ -11,9 +11,10 @@
 //! ```
 
 use super::Pass;
-use super::units::PrimePower;
+use super::prime_power::PrimePower;
 use crate::backend::Ntt;
 use crate::backend::tree::Limbs;
+use crate::monitor::Monitor;
 use crate::ntt::Multiplier;
 use crate::primes::Modulus;
 use crate::tuning::{DIRECT_FACTORS, rates};
@@ -53,12 +54,12 @@ pub struct Runs<'a> {
     multiplier: Multiplier,
     longest: u64,
     /// Hears the modelled time of each shift.
-    spend: &'a (dyn Fn(f64) + Sync),
+    monitor: &'a Monitor,
 }
 
 impl<'a> Runs<'a> {
-    pub fn new(multiplier: Multiplier, longest: u64, spend: &'a (dyn Fn(f64) + Sync)) -> Self {
-        Self { multiplier, longest, spend }
+    pub fn new(multiplier: Multiplier, longest: u64, monitor: &'a Monitor) -> Self {
+        Self { multiplier, longest, monitor }
     }
 
     pub fn product(&self, run: Run, pass: Pass) -> u64 {
@@ -68,7 +69,8 @@ impl<'a> Runs<'a> {
             return if count % 2 == 1 { q.sub(0, negated) } else { negated };
         }
         let Some(v) = run.block(self.longest) else { return run.one_by_one() };
-        let (ntt, mut values) = (Ntt::new(self.multiplier), vec![first, q.add(first, v)]);
+        let (ntt, mut values) =
+            (Ntt::new(self.multiplier, &self.monitor.without_listener()), vec![first, q.add(first, v)]);
         for d in (0..v.ilog2()).map(|level| 1 << level) {
             let (curve, down) = (Curve::through(q, &values), q.mul(d, q.invert(v)));
             let [further, lower, lower_further] =
@@ -89,9 +91,9 @@ impl<'a> Runs<'a> {
     /// The values at `start` and the d points after it. By Lagrange, that at x is x·(x − 1)⋯(x − d) times
     /// the sum of weightᵢ/(x − i), and those sums are the middle of one product of polynomials.
     fn shifted(&self, ntt: &Ntt, &Curve { q, d, slot, ref weights }: &Curve, start: u64) -> Vec<u64> {
-        (self.spend)(rates::SHIFTED_VALUE * d as f64);
+        self.monitor.spend(rates::SHIFTED_VALUE * d as f64);
         let (rising, falling) = running_products(q, q.sub(start, d as u64), 2 * d + 1);
-        let reciprocals = spread(slot, 2 * d + 1, |i| q.mul(rising[i], falling[i + 1]));
+        let reciprocals = packed(slot, 2 * d + 1, |i| q.mul(rising[i], falling[i + 1]));
         let mut sums = vec![0; weights.len() + reciprocals.len()];
         ntt.mul_into(&reciprocals, weights, &mut sums);
         let value = |(k, sum): (usize, &[u64])| q.mul(q.of_limbs(sum), q.mul(rising[k + d + 1], falling[k]));
@@ -125,12 +127,12 @@ impl Curve {
             let weight = q.mul(values[i], q.mul(over_factorial[i], over_factorial[d - i]));
             if (d - i) % 2 == 1 { q.sub(0, weight) } else { weight }
         };
-        Self { q, d, slot, weights: spread(slot, d + 1, weight) }
+        Self { q, d, slot, weights: packed(slot, d + 1, weight) }
     }
 }
 
-/// A polynomial's coefficients as one long number, each in its slot.
-fn spread(slot: usize, len: usize, coefficient: impl Fn(usize) -> u64 + Sync) -> Vec<u64> {
+/// A polynomial's coefficients as one long number, each in its slot (Kronecker packing).
+fn packed(slot: usize, len: usize, coefficient: impl Fn(usize) -> u64 + Sync) -> Vec<u64> {
     let mut words = vec![0; slot * len];
     words
         .par_chunks_mut(slot)

@@ -5,21 +5,9 @@
 //! in a row, and any number of blocks then takes at most 64 values of those polynomials.
 
 use super::Pass;
+use super::prime_power::PrimePower;
 use super::runs::Run;
 use crate::primes::Modulus;
-
-#[derive(Clone, Copy)]
-pub struct PrimePower {
-    pub p: u64,
-    pub e: u32,
-    pub q: Modulus,
-}
-
-impl PrimePower {
-    pub fn new(p: u64, e: u32) -> Self {
-        Self { p, e, q: Modulus(p.pow(e)) }
-    }
-}
 
 /// The products of 1, 2, 4, … blocks that lie a stride apart, as polynomials with the constant first.
 pub struct Blocks {
@@ -56,12 +44,12 @@ impl Blocks {
         }))
     }
 
-    /// Adds f(x)·f(x + span), where f is the last polynomial and covers that span.
+    /// Adds f(x)·f(x + width), where f is the last polynomial and covers that width.
     fn double(&mut self) {
         let (q, level) = (self.part.q, self.doubled.len() - 1);
-        let (last, span) = (&self.doubled[level], q.mul(self.stride, 1 << level));
+        let (last, width) = (&self.doubled[level], q.mul(self.stride, 1 << level));
         let mut moved = vec![0; last.len()];
-        last.iter().rev().for_each(|&coefficient| times_linear(q, &mut moved, span, coefficient));
+        last.iter().rev().for_each(|&coefficient| times_linear(q, &mut moved, width, coefficient));
         let coefficient = |k: usize| (0..=k).fold(0, |sum, i| q.add(sum, q.mul(last[i], moved[k - i])));
         self.doubled.push((0..last.len()).map(coefficient).collect());
     }

@@ -11,6 +11,7 @@
 //! Small buffers come from a part of each thread's own, where they stay in its core's cache.
 
 use super::memory::{HUGE_PAGE, LINE, advise_huge_pages, map_pages};
+use crate::monitor::Monitor;
 use crate::tuning::THREAD_SCRATCH_BYTES;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -32,7 +33,7 @@ struct Part {
 }
 
 /// A buffer in an arena, until it is dropped.
-pub struct Claim<'a> {
+pub struct Allocation<'a> {
     arena: &'a Arena,
     part: usize,
     bytes: Range<usize>,
@@ -68,13 +69,13 @@ impl Arena {
     }
 
     /// `None` if there is no room.
-    pub fn claim(&self, bytes: usize) -> Option<Claim<'_>> {
+    pub fn allocate(&self, bytes: usize, monitor: &Monitor) -> Option<Allocation<'_>> {
         let (bytes, common) = (bytes.max(1).next_multiple_of(LINE), self.parts.len() - 1);
         let own = rayon::current_thread_index().unwrap_or(0) % common;
-        self.claim_in(own, bytes).or_else(|| self.claim_in(common, bytes))
+        self.allocate_in(own, bytes, monitor).or_else(|| self.allocate_in(common, bytes, monitor))
     }
 
-    fn claim_in(&self, index: usize, bytes: usize) -> Option<Claim<'_>> {
+    fn allocate_in(&self, index: usize, bytes: usize, monitor: &Monitor) -> Option<Allocation<'_>> {
         let mut part = self.part(index);
         let starts = std::iter::once(part.bytes.start).chain(part.taken.iter().map(|taken| taken.end));
         let ends = part.taken.iter().map(|taken| taken.start).chain([part.bytes.end]);
@@ -84,19 +85,19 @@ impl Arena {
         let fresh = part.reached.clamp(start, start + bytes) - start;
         part.reached = part.reached.max(start + bytes);
         drop(part);
-        let mut claim = Claim { arena: self, part: index, bytes: start..start + bytes };
-        map_pages(&mut claim.bytes_mut()[fresh..], 0);
-        Some(claim)
+        let mut allocation = Allocation { arena: self, part: index, bytes: start..start + bytes };
+        map_pages(&mut allocation.bytes_mut()[fresh..], 0, monitor);
+        Some(allocation)
     }
 }
 
-impl Claim<'_> {
+impl Allocation<'_> {
     fn start(&self) -> *mut u8 {
         self.arena.pages.as_mut_ptr().wrapping_add(self.arena.origin + self.bytes.start)
     }
 
     pub fn bytes(&self) -> &[u8] {
-        // SAFETY: the range is inside the mapping, and no other claim overlaps it.
+        // SAFETY: the range is inside the mapping, and no other allocation overlaps it.
         unsafe { std::slice::from_raw_parts(self.start(), self.bytes.len()) }
     }
 
@@ -106,7 +107,7 @@ impl Claim<'_> {
     }
 }
 
-impl Drop for Claim<'_> {
+impl Drop for Allocation<'_> {
     fn drop(&mut self) {
         self.arena.part(self.part).taken.retain(|taken| *taken != self.bytes);
     }
@@ -117,18 +118,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn claims_never_overlap_and_reuse_the_lowest_room() {
+    fn allocations_never_overlap_and_reuse_the_lowest_addresses() {
         let (arena, mut rng) = (Arena::new(64 << 20).unwrap(), fastrand::Rng::with_seed(1));
-        let mut held: Vec<Claim> = Vec::new();
+        let mut held: Vec<Allocation> = Vec::new();
         for _ in 0..2000 {
-            held.extend(arena.claim(rng.usize(..8 << 20) >> rng.u32(..12)));
-            held.sort_by_key(|claim| claim.bytes.start);
+            held.extend(arena.allocate(rng.usize(..8 << 20) >> rng.u32(..12), Monitor::NONE));
+            held.sort_by_key(|allocation| allocation.bytes.start);
             assert!(held.is_sorted_by(|a, b| a.bytes.end <= b.bytes.start));
             held.retain(|_| rng.u8(..10) > 0);
         }
         held.clear();
         let touched = arena.touched();
-        assert!(arena.claim(touched).is_some() && arena.touched() == touched);
-        assert!(arena.claim(67 << 20).is_none());
+        assert!(arena.allocate(touched, Monitor::NONE).is_some() && arena.touched() == touched);
+        assert!(arena.allocate(67 << 20, Monitor::NONE).is_none());
     }
 }

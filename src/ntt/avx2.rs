@@ -10,7 +10,7 @@
 
 use super::field::{PRIME_COUNT, Prime};
 use super::lanes::Lanes;
-use super::roots::Tables;
+use super::tables::Tables;
 use super::words::{MANTISSA, Words};
 use bytemuck::cast;
 use std::arch::x86_64::*;

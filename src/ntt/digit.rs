@@ -7,19 +7,21 @@ use super::base::Base;
 pub enum Digit {
     Binary64,
     Binary60,
+    #[cfg(feature = "store")]
     Binary56,
     Decimal18,
+    #[cfg(feature = "store")]
     Decimal16,
 }
 
 /// Evaluates `$code` with the type `$base` standing for the [`Base`] of a [`Digit`].
 macro_rules! in_base {
     ($digit:expr, $base:ident => $code:expr) => {
-        in_base!($digit, $base, $code, Binary64 Binary60 Binary56 Decimal18 Decimal16)
+        in_base!($digit, $base, $code, Binary64 Binary60 Decimal18 #[cfg(feature = "store")] Binary56 #[cfg(feature = "store")] Decimal16)
     };
-    ($digit:expr, $base:ident, $code:expr, $($name:ident)*) => {
+    ($digit:expr, $base:ident, $code:expr, $($(#[$only:meta])? $name:ident)*) => {
         match $digit {
-            $($crate::ntt::Digit::$name => {
+            $($(#[$only])? $crate::ntt::Digit::$name => {
                 type $base = $crate::ntt::base::$name;
                 $code
             })*
@@ -35,14 +37,17 @@ impl Digit {
     }
 
     /// The base of the limbs from which these digits are cut.
+    #[cfg(feature = "store")]
     pub fn limb_base(self) -> u128 {
         in_base!(self, B => B::LIMB)
     }
 
+    #[cfg(feature = "store")]
     pub fn digits_in(self, limbs: usize) -> usize {
         in_base!(self, B => B::digits_in(limbs))
     }
 
+    #[cfg(feature = "store")]
     pub fn limbs_in(self, digits: usize) -> usize {
         in_base!(self, B => B::limbs_in(digits))
     }
@@ -53,6 +58,7 @@ impl Digit {
     }
 
     /// `sum += addend`, in limbs. The result must fit.
+    #[cfg(feature = "store")]
     pub fn add(self, sum: &mut [u64], addend: &[u64]) {
         in_base!(self, B => B::add(sum, addend));
     }

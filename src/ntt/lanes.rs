@@ -11,7 +11,7 @@
 //! A *factor* is a normal residue times `2^FACTOR_SHIFT`: the form in which constants are stored.
 
 use super::field::{PRIME_COUNT, Prime};
-use super::roots::Tables;
+use super::tables::Tables;
 use super::words::Words;
 
 /// Arithmetic modulo one prime.

@@ -52,7 +52,15 @@ fn the_largest_coefficient_of_the_longest_transform_is_exact() {
         let plain = Passes { multiplier: Multiplier::new(Simd::Portable).unwrap(), ..passes };
         let (mut cells, mut limbs) =
             (pages(band.words()), vec![(digit.limb_base() - 1) as u64; band.rows * tile]);
-        passes.forward(band, 0..band.columns, &limbs[..band.rows / 2 * tile], Shared::new(words(&mut cells)));
+        // SAFETY: the cells are borrowed exclusively.
+        unsafe {
+            passes.forward(
+                band,
+                0..band.columns,
+                &limbs[..band.rows / 2 * tile],
+                Shared::new(words(&mut cells)),
+            )
+        };
         for (prime, row) in (0..PRIME_COUNT).flat_map(|prime| (0..band.rows).map(move |row| (prime, row))) {
             let cells = &mut words(&mut cells)[band.row_start(prime, row)..][..band.columns];
             convert(passes, plain, prime, false, cells);
@@ -62,13 +70,16 @@ fn the_largest_coefficient_of_the_longest_transform_is_exact() {
                 .for_each(|(column, cell)| *cell = square(column));
             convert(plain, passes, prime, false, cells);
         }
-        let carries = passes.inverse(
-            band,
-            0..band.columns,
-            Shared::new(words(&mut cells)),
-            true,
-            Shared::new(&mut limbs),
-        );
+        // SAFETY: so are the limbs.
+        let carries = unsafe {
+            passes.inverse(
+                band,
+                0..band.columns,
+                Shared::new(words(&mut cells)),
+                true,
+                Shared::new(&mut limbs),
+            )
+        };
         for (row, (limbs, carry)) in limbs.chunks(tile).zip(carries).enumerate() {
             let places = ((row + 1) * SHAPE.columns - band.columns..(row + 1) * SHAPE.columns).rev();
             let counts = places.fold(Integer::new(), |sum, i| sum * base + (i + 1).min(2 * terms - 1 - i));

@@ -1,6 +1,7 @@
 //! Hints to the memory system, and a view through which threads write disjoint parts of a buffer.
 
 use super::pass::in_parallel;
+use crate::monitor::Monitor;
 use crate::tuning::POPULATED_BYTES;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
@@ -30,13 +31,14 @@ pub fn advise_huge_pages<T>(buffer: &mut [T]) {
 
 /// Maps the pages under a buffer that is about to be written, each thread its own. Left to a pass, two
 /// threads would often meet at one huge page, and both clear it. It may store `filler` anywhere.
-pub fn map_pages<T: Copy + Send + Sync>(buffer: &mut [T], filler: T) {
+pub fn map_pages<T: Copy + Send + Sync>(buffer: &mut [T], filler: T, monitor: &Monitor) {
     if size_of_val(buffer) >= POPULATED_BYTES {
         advise_huge_pages(buffer);
         // Parts end where huge pages do.
         let (first, rest) = buffer.split_at_mut(buffer.as_ptr().align_offset(HUGE_PAGE).min(buffer.len()));
         let parts = std::iter::once(first).chain(rest.chunks_mut(HUGE_PAGE / size_of::<T>()));
         in_parallel(Vec::from_iter(parts.filter(|part| !part.is_empty())).into_iter(), |part| {
+            monitor.checkpoint();
             part[0] = filler;
             populate(part);
         });
@@ -73,9 +75,12 @@ pub fn prefetch<T>(start: *const T, count: usize) {
     let _ = (start, count);
 }
 
-/// Lends limbs to a product, which expects room that has no values yet.
-pub fn overwritable(limbs: &mut [u64]) -> &mut [MaybeUninit<u64>] {
-    // SAFETY: both have one layout, and this module's products write nothing but whole values.
+/// Lends limbs to a product, which takes a buffer that need have no values yet.
+///
+/// # Safety
+/// Only whole values may be written to it.
+pub unsafe fn overwritable(limbs: &mut [u64]) -> &mut [MaybeUninit<u64>] {
+    // SAFETY: both have one layout, and the caller vouches that every limb keeps a value.
     unsafe { std::slice::from_raw_parts_mut(limbs.as_mut_ptr().cast(), limbs.len()) }
 }
 
@@ -94,8 +99,8 @@ impl<T> Clone for Shared<'_, T> {
 
 impl<T> Copy for Shared<'_, T> {}
 
-// SAFETY: all access goes through `part`, whose callers keep the threads apart.
-unsafe impl<T: Send> Sync for Shared<'_, T> {}
+// SAFETY: all access goes through `part` and `view`, whose callers keep the threads apart.
+unsafe impl<T: Send + Sync> Sync for Shared<'_, T> {}
 
 impl<'a, T> Shared<'a, T> {
     pub fn new(buffer: &'a mut [T]) -> Self {
@@ -110,8 +115,11 @@ impl<'a, T> Shared<'a, T> {
         Self { start, len, borrow: PhantomData }
     }
 
-    /// The same memory as vectors or as limbs, for which it is aligned. Any bits are a valid item of each.
-    pub(super) fn cast<U>(self) -> Shared<'a, U> {
+    /// The same memory as vectors or as limbs, for which it must be aligned.
+    ///
+    /// # Safety
+    /// Whatever is written as one type is a valid item of the other, by the time that it is read as that.
+    pub(super) unsafe fn cast<U>(self) -> Shared<'a, U> {
         assert!(self.start.cast::<U>().is_aligned());
         Shared {
             start: self.start.cast(),

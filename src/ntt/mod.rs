@@ -19,14 +19,13 @@
 //!            limbs of a·b
 //! ```
 //!
-//! The words in brackets are modules. The three passes are those of a [`matrix`]; a short product is a
-//! single strip in the cache ([`workspace`]), and the longest squares reuse their number's memory
-//! ([`lean`]). [`stored`] offers the passes to workers that share one product.
+//! The words in brackets are modules. The three passes are those of a [`layout`], on a [`matrix`]; a short
+//! product is a single strip in the cache ([`workspace`]), and the longest squares reuse their number's memory
+//! ([`in_place`]). `stored` offers the passes to workers that share one product.
 //!
 //! All of it is written once, over the vectors of an instruction set: [`lanes`] of residues, which the
-//! [`butterfly`] takes, and plain [`words`]. [`abreast`] uses those for products too short to transform.
+//! [`butterfly`] takes, and plain [`words`]. [`lane_parallel`] uses those for products too short to transform.
 
-mod abreast;
 mod arena;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -37,8 +36,10 @@ mod butterfly;
 mod carry;
 mod digit;
 mod field;
+mod in_place;
+mod lane_parallel;
 mod lanes;
-mod lean;
+mod layout;
 #[cfg(test)]
 mod limit_tests;
 mod matrix;
@@ -50,8 +51,10 @@ mod product;
 mod roots;
 mod scratch;
 mod simd;
+#[cfg(feature = "store")]
 mod stored;
 mod strip;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod tiles;
@@ -63,16 +66,21 @@ mod workspace;
 pub use base::{Base, Decimal18};
 pub use digit::Digit;
 pub use field::PRIME_COUNT;
-pub use memory::{Shared, advise_huge_pages, map_pages, overwritable};
+pub use memory::map_pages;
 pub use pass::in_parallel;
-pub use plan::{MAX_LENGTH_BITS, MAX_STORED_ROWS, Shape, for_product};
 pub use product::Long;
 pub use scratch::Scratch;
 pub use simd::Simd;
-pub use stored::{Passes, add_wrapping, packed_bytes};
+#[cfg(feature = "store")]
+pub use {
+    memory::{Shared, advise_huge_pages},
+    plan::{MAX_LENGTH_BITS, MAX_STORED_ROWS, Shape, for_product},
+    stored::{Passes, add_wrapping, packed_bytes},
+};
 
-use abreast::Abreast;
 use digit::in_base;
+use lane_parallel::LaneParallel;
+use memory::overwritable;
 use std::mem::MaybeUninit;
 use transform::Transform;
 use words::Words;
@@ -98,6 +106,7 @@ macro_rules! on_path {
         }
     };
 }
+#[cfg(feature = "store")]
 use on_path;
 
 /// The multiplier, on a SIMD path that this processor has. It runs on the current rayon pool.
@@ -139,7 +148,7 @@ impl Multiplier {
     pub fn product(self, digit: Digit, a: &[u64], b: &[u64], product: &mut [u64], scratch: &Scratch) {
         assert_eq!(product.len(), a.len() + b.len());
         let (long, short) = Long::and_short(a, b);
-        // SAFETY: both operands lie apart.
+        // SAFETY: both operands lie apart, and a product writes only whole values.
         unsafe { self.write(digit, long, short, 0, overwritable(product), scratch) };
     }
 
@@ -159,13 +168,14 @@ impl Multiplier {
     ) {
         on_path!(self, L => in_base!(digit, B => {
             let transforms = Transform::<L>::all().expect(SUPPORTED);
-            product::Product { transforms, scratch, long, short, shift }.write::<B>(buffer);
+            // SAFETY: the caller vouches for the operand.
+            unsafe { product::Product { transforms, scratch, long, short, shift }.write::<B>(buffer) };
         }));
     }
 
     /// Deals `words` out to the [lanes](Multiplier::lanes), and multiplies out each lane's share. Each
     /// of `products` gets the limbs of one, in 10¹⁸ or in 2⁶⁴, and their number.
-    pub fn abreast<'a>(
+    pub fn lane_parallel<'a>(
         self,
         is_decimal: bool,
         words: &[u64],
@@ -173,8 +183,8 @@ impl Multiplier {
         products: impl Iterator<Item = (&'a mut [u64], &'a mut usize)>,
     ) {
         on_path!(self, L => match is_decimal {
-            true => Abreast::<L, 1_000_000_000>(on()).multiply::<Decimal18>(words, scratch, products),
-            false => Abreast::<L, { 1 << 30 }>(on()).multiply::<base::Binary64>(words, scratch, products),
+            true => LaneParallel::<L, 1_000_000_000>(on()).multiply::<Decimal18>(words, scratch, products),
+            false => LaneParallel::<L, { 1 << 30 }>(on()).multiply::<base::Binary64>(words, scratch, products),
         });
     }
 }

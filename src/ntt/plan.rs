@@ -1,13 +1,14 @@
 //! Chooses the shape of a transform, and the pieces of an unbalanced product.
 
 use super::field::{ORDER_BITS, PRIME_COUNT};
-use crate::tuning::*;
+use crate::frozen::*;
 
 /// The longest transform is `2^MAX_LENGTH_BITS` digits. The roots of unity split one into at most
 /// `2^ORDER_BITS` blocks, and a block of more than 32 digits would take longer to multiply out than
 /// the whole transform.
 pub const MAX_LENGTH_BITS: u32 = ORDER_BITS + 5;
 /// The truncated transform finds the twiddles of this many rows among the stored ones.
+#[cfg(feature = "store")]
 pub const MAX_STORED_ROWS: usize = 2 << STORED_ROOT_BITS;
 
 /// A polynomial laid out as a matrix: coefficient `i` is in row `i / columns`.
@@ -75,6 +76,7 @@ impl Shape {
 
 /// The shape in which a long operand runs past a short one most cheaply, in as many pieces as that
 /// takes. The short one is transformed once, and every piece goes there and back.
+#[cfg(feature = "store")]
 pub fn for_product(long: usize, short: usize) -> Shape {
     for_product_within(long, short, usize::MAX)
 }

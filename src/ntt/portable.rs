@@ -2,7 +2,7 @@
 
 use super::field::{PRIME_COUNT, Prime};
 use super::lanes::Lanes;
-use super::roots::Tables;
+use super::tables::Tables;
 use super::words::Words;
 use std::sync::OnceLock;
 

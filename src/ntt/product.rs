@@ -12,15 +12,18 @@
 
 use super::base::Base;
 use super::field::PRIME_COUNT;
+use super::in_place;
 use super::lanes::Lanes;
-use super::lean;
-use super::matrix::{Layout, Matrix};
+use super::layout::Layout;
+use super::matrix::Matrix;
 use super::memory::map_pages;
 use super::plan::{self, Shape};
 use super::scratch::Scratch;
 use super::transform::Transform;
 use super::workspace::{Small, Workspace};
-use crate::tuning::{LEAN_TRANSFORM, LONE_TRANSFORM, PARALLEL_LIMBS, SMALL_TRANSFORM};
+use crate::frozen::SMALL_TRANSFORM;
+use crate::monitor::product_work;
+use crate::tuning::{IN_PLACE_TRANSFORM, LONE_TRANSFORM, PARALLEL_LIMBS};
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
@@ -46,13 +49,15 @@ impl<'a> Long<'a> {
         }
     }
 
-    fn piece<'b>(self, buffer: &'b [MaybeUninit<u64>], range: Range<usize>) -> &'b [u64]
+    /// # Safety
+    /// If the operand is within `buffer`, that range of it has values.
+    unsafe fn piece<'b>(self, buffer: &'b [MaybeUninit<u64>], range: Range<usize>) -> &'b [u64]
     where
         'a: 'b,
     {
         match self {
             Self::Apart(limbs) => &limbs[range],
-            // SAFETY: the operand's limbs have values, and the product has not reached this piece.
+            // SAFETY: the caller vouches for it.
             Self::Within(_) => unsafe { buffer[range].assume_init_ref() },
         }
     }
@@ -71,60 +76,81 @@ pub struct Product<'a, L> {
 
 impl<'a, L: Lanes> Product<'a, L> {
     /// Writes as many limbs as both operands have. It may spoil any others of the buffer.
-    pub fn write<B: Base>(self, buffer: &mut [MaybeUninit<u64>]) {
+    ///
+    /// # Safety
+    /// If the long operand is within the buffer, its limbs have values.
+    pub unsafe fn write<B: Base>(self, buffer: &mut [MaybeUninit<u64>]) {
         let (long, short) = (self.long.len(), self.short.map_or(self.long.len(), <[u64]>::len));
         assert!(short > 0 && long > 0 && buffer.len() >= self.shift + long + short);
         assert!(B::digits_in(short.min(long)) <= B::MAX_TERMS, "the product would not be exact");
-        let Self { transforms, scratch, .. } = self;
+        let scratch = self.scratch;
         let shape = plan::for_product_within(B::digits_in(long), B::digits_in(short), scratch.ready_words());
         let held = if matches!(self.long, Long::Within(_)) { long } else { 0 };
         let is_square_in_place = held > 0 && self.short.is_none() && self.shift == 0;
-        if is_square_in_place && shape.len() >= LEAN_TRANSFORM && buffer.len() >= lean::room(shape) {
-            return lean::square::<L, B>(Layout { transforms, shape, scratch }, buffer, long);
+        if is_square_in_place
+            && shape.len() >= IN_PLACE_TRANSFORM
+            && buffer.len() >= in_place::capacity(shape)
+        {
+            // SAFETY: the caller vouches for the operand.
+            return unsafe { in_place::square::<L, B>(self.layout(shape, 3), buffer, long) };
         }
-        map_pages(&mut buffer[held..self.shift + long + short], MaybeUninit::new(0));
+        map_pages(&mut buffer[held..self.shift + long + short], MaybeUninit::new(0), &scratch.monitor);
         let is_alone = rayon::current_num_threads() == 1;
         let is_lopsided = long >= PARALLEL_LIMBS.max(8 * short) && !is_alone;
-        match self.long {
-            _ if shape.len() > if is_alone { LONE_TRANSFORM } else { SMALL_TRANSFORM } => {
-                self.in_pieces::<B, Matrix<L>>(shape, &mut self.room::<Matrix<L>>(shape), buffer)
+        // SAFETY: the caller vouches for the operand.
+        unsafe {
+            match self.long {
+                _ if shape.len() > if is_alone { LONE_TRANSFORM } else { SMALL_TRANSFORM } => {
+                    self.in_pieces::<B, Matrix<L>>(shape, &mut self.cells::<Matrix<L>>(shape), buffer)
+                }
+                Long::Apart(long) if is_lopsided => self.in_halves::<B>(long, short, buffer),
+                Long::Within(_) if is_lopsided => {
+                    let mut copy = scratch.lease::<u64>(long);
+                    copy.copy_from_slice(self.long.piece(buffer, 0..long));
+                    self.in_halves::<B>(&copy, short, buffer);
+                }
+                _ => self.in_pieces::<B, Small<L>>(shape, &mut self.cells::<Small<L>>(shape), buffer),
             }
-            Long::Apart(long) if is_lopsided => self.in_halves::<B>(long, short, buffer),
-            Long::Within(_) if is_lopsided => {
-                let mut copy = scratch.lease::<u64>(long);
-                copy.copy_from_slice(self.long.piece(buffer, 0..long));
-                self.in_halves::<B>(&copy, short, buffer);
-            }
-            _ => self.in_pieces::<B, Small<L>>(shape, &mut self.room::<Small<L>>(shape), buffer),
         }
     }
 
-    fn room<'w, W: Workspace<'w, L>>(self, shape: Shape) -> super::scratch::Lease<'a, L::Vector> {
+    /// For a product of so many `passes` in all.
+    fn layout(self, shape: Shape, passes: usize) -> Layout<'a, L> {
+        let pass_work = product_work(self.long.len(), self.short.map(<[u64]>::len)) / passes as f64;
+        Layout { transforms: self.transforms, shape, scratch: self.scratch, pass_work }
+    }
+
+    fn cells<'w, W: Workspace<'w, L>>(self, shape: Shape) -> super::scratch::Lease<'a, L::Vector> {
         self.scratch.lease((1 + usize::from(self.short.is_some())) * W::vectors(shape))
     }
 
-    fn in_pieces<'w, B: Base, W: Workspace<'w, L>>(
+    /// # Safety
+    /// As for [`Product::write`].
+    unsafe fn in_pieces<'w, B: Base, W: Workspace<'w, L>>(
         self,
         shape: Shape,
-        room: &'w mut [L::Vector],
+        cells: &'w mut [L::Vector],
         buffer: &mut [MaybeUninit<u64>],
     ) where
         'a: 'w,
     {
-        let Self { transforms, scratch, long, short, shift } = self;
-        let (first, second) = room.split_at_mut(W::vectors(shape));
-        let mut workspace = W::new(transforms, shape, first, scratch);
+        let Self { scratch, long, short, shift, .. } = self;
+        let (first, second) = cells.split_at_mut(W::vectors(shape));
         let Some(short) = short else {
-            workspace.convolve::<B>(long.piece(buffer, 0..long.len()), None);
+            let mut workspace = W::new(self.layout(shape, 3), first);
+            // SAFETY: the caller vouches for the operand.
+            workspace.convolve::<B>(unsafe { long.piece(buffer, 0..long.len()) }, None);
             return workspace.unload::<B>(&mut buffer[shift..][..2 * long.len()]);
         };
-        let mut prepared = W::new(transforms, shape, second, scratch);
-        prepared.prepare::<B>(short);
         let piece_len = B::limbs_in(shape.len() - B::digits_in(short.len()));
+        let layout = self.layout(shape, 2 + 3 * long.len().div_ceil(piece_len));
+        let (mut workspace, mut prepared) = (W::new(layout, first), W::new(layout, second));
+        prepared.prepare::<B>(short);
         let mut overlap = (long.len() > piece_len).then(|| scratch.lease::<u64>(short.len()));
         for start in (0..long.len()).step_by(piece_len).rev() {
             let end = long.len().min(start + piece_len);
-            workspace.convolve::<B>(long.piece(buffer, start..end), Some(&prepared));
+            // SAFETY: the same, and the product has not reached this piece.
+            workspace.convolve::<B>(unsafe { long.piece(buffer, start..end) }, Some(&prepared));
             let product = &mut buffer[shift..][..long.len() + short.len()];
             let mut overlap = overlap.as_deref_mut().filter(|_| end < long.len());
             if let Some(overlap) = &mut overlap {
@@ -139,8 +165,9 @@ impl<'a, L: Lanes> Product<'a, L> {
         }
     }
 
-    fn of_part(self, long: &'a [u64]) -> Self {
-        Self { long: Long::Apart(long), shift: 0, ..self }
+    fn write_apart<B: Base>(self, long: &'a [u64], buffer: &mut [MaybeUninit<u64>]) {
+        // SAFETY: the operand lies apart.
+        unsafe { Self { long: Long::Apart(long), shift: 0, ..self }.write::<B>(buffer) }
     }
 
     /// For pieces too small to share between threads: each thread takes half of the long operand. A
@@ -150,13 +177,13 @@ impl<'a, L: Lanes> Product<'a, L> {
             (&mut buffer[self.shift..][..long.len() + short], long.len() / 2 - short..long.len() / 2);
         let (low, high) = limbs.split_at_mut(gap.end);
         let mut middle = Box::new_uninit_slice(2 * short);
-        let of = |range: Range<usize>| self.of_part(&long[range]);
+        self.scratch.monitor.checkpoint();
         rayon::join(
             || {
-                of(0..gap.start).write::<B>(low);
-                of(gap.clone()).write::<B>(&mut middle);
+                self.write_apart::<B>(&long[0..gap.start], low);
+                self.write_apart::<B>(&long[gap.clone()], &mut middle);
             },
-            || of(gap.end..long.len()).write::<B>(high),
+            || self.write_apart::<B>(&long[gap.end..long.len()], high),
         );
         // SAFETY: the three products filled the three parts.
         unsafe { B::add(&mut limbs.assume_init_mut()[gap.start..], middle.assume_init_ref()) };

@@ -7,25 +7,15 @@
 
 use super::field::{ORDER_BITS, PRIME_COUNT, PRIMES, Prime};
 use super::lanes::Lanes;
+use super::tables::{Roots, Tables};
 use super::words::{lanes_of, lanes_of_mut};
-use crate::tuning::{BLOCK_VECTORS, STORED_ROOT_BITS};
+use crate::frozen::STORED_ROOT_BITS;
+use crate::tuning::BLOCK_VECTORS;
 use std::mem::MaybeUninit;
 
-/// Each of the three further tables covers this many bits of an index.
+/// Each of the three `strides` covers this many bits of an index.
 const STRIDE_BITS: u32 = 7;
 const _: () = assert!(STORED_ROOT_BITS + 3 * STRIDE_BITS >= ORDER_BITS - 1);
-
-/// The constants of one prime, as factors.
-pub struct Tables {
-    pub forward: Roots,
-    pub inverse: Roots,
-    pub half: u64,
-    /// `unscale[d]` undoes a transform of depth `d` and its pointwise product, and divides by the
-    /// primes before this one.
-    pub unscale: Vec<u64>,
-    /// `garner[j]` is 1/(pⱼ⋯pᵢ₋₁), where this is prime i.
-    pub garner: Vec<u64>,
-}
 
 impl Tables {
     pub fn all<L: Lanes>() -> [Self; PRIME_COUNT] {
@@ -53,14 +43,6 @@ impl Tables {
     }
 }
 
-/// The sequence `w`, or its reciprocals.
-pub struct Roots {
-    /// `w[i]` for small `i`.
-    pub stored: Vec<u64>,
-    /// `strides[t][i]` is `w[i << (STORED_ROOT_BITS + t·STRIDE_BITS)]`.
-    strides: [Vec<u64>; 3],
-}
-
 /// The twiddles of a block and of its descendants.
 #[derive(Clone, Copy)]
 pub struct Twiddles<'a> {
@@ -76,13 +58,13 @@ impl<'a> Twiddles<'a> {
     }
 }
 
-/// Room for the twiddles of one block, with a vector to spare.
-pub type Room = MaybeUninit<[u64; BLOCK_VECTORS + 8]>;
+/// Holds the twiddles of one block, with a vector to spare.
+pub type TwiddleBuffer = MaybeUninit<[u64; BLOCK_VECTORS + 8]>;
 
 impl Roots {
     fn new<L: Lanes>(prime: Prime, root: u64) -> Self {
         let one = prime.pow(2, L::FACTOR_SHIFT);
-        let span = |low_bit: u32, bits: u32| {
+        let table_of = |low_bit: u32, bits: u32| {
             let mut table = vec![one];
             for bit in low_bit..low_bit + bits {
                 // w[2^bit] has order 2^(bit + 2). No index has a bit beyond the last such root.
@@ -93,8 +75,8 @@ impl Roots {
             }
             table.into_iter().map(|factor| L::encode(prime, factor)).collect()
         };
-        let stride = |t: usize| span(STORED_ROOT_BITS + t as u32 * STRIDE_BITS, STRIDE_BITS);
-        Self { stored: span(0, STORED_ROOT_BITS), strides: std::array::from_fn(stride) }
+        let stride = |t: usize| table_of(STORED_ROOT_BITS + t as u32 * STRIDE_BITS, STRIDE_BITS);
+        Self { stored: table_of(0, STORED_ROOT_BITS), strides: std::array::from_fn(stride) }
     }
 
     /// `w[index << depth]` for the depths from `first` on, one in each lane, and none beyond `last`.
@@ -123,12 +105,12 @@ impl Roots {
         lanes: L,
         index: usize,
         levels: u32,
-        room: &'a mut Room,
+        buffer: &'a mut TwiddleBuffer,
     ) -> Twiddles<'a> {
         if (index + 1) << levels <= 2 << STORED_ROOT_BITS || levels == 0 {
             return Twiddles { table: &self.stored, first: index };
         }
-        let table: &mut [MaybeUninit<u64>; _] = room.as_mut();
+        let table: &mut [MaybeUninit<u64>; _] = buffer.as_mut();
         table[0].write(0);
         for first in (0..levels).step_by(L::WIDTH) {
             let leftmost = self.leftmost(lanes, index, first, levels - 1);

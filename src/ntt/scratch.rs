@@ -1,8 +1,9 @@
 //! Working memory that the products of one computation hand on to each other. Mapping fresh pages
 //! for each would take a tenth of the time.
 
-use super::arena::{Arena, Claim};
+use super::arena::{Allocation, Arena};
 use super::memory::{HUGE_PAGE, LINE, advise_huge_pages, map_pages};
+use crate::monitor::Monitor;
 use crate::tuning::{KEPT_SCRATCH_BYTES, POOLED_SCRATCH_BYTES};
 use bytemuck::Pod;
 use std::marker::PhantomData;
@@ -18,8 +19,8 @@ enum Memory {
 impl Memory {
     fn new(bytes: usize) -> Self {
         // Products double in size as a factorial grows. Pages cost nothing until they are touched.
-        let roomy = (8 * bytes).min(KEPT_SCRATCH_BYTES).max(bytes).next_multiple_of(HUGE_PAGE);
-        match (bytes >= HUGE_PAGE).then(|| memmap2::MmapMut::map_anon(roomy)) {
+        let reserved = (8 * bytes).min(KEPT_SCRATCH_BYTES).max(bytes).next_multiple_of(HUGE_PAGE);
+        match (bytes >= HUGE_PAGE).then(|| memmap2::MmapMut::map_anon(reserved)) {
             Some(Ok(mut pages)) => {
                 advise_huge_pages(&mut pages);
                 Self::Mapped(pages, 0)
@@ -28,11 +29,11 @@ impl Memory {
         }
     }
 
-    fn touch(&mut self, bytes: usize) {
+    fn touch(&mut self, bytes: usize, monitor: &Monitor) {
         if let Self::Mapped(pages, touched) = self
             && *touched < bytes
         {
-            map_pages(&mut pages[*touched..bytes], 0);
+            map_pages(&mut pages[*touched..bytes], 0, monitor);
             *touched = bytes.next_multiple_of(HUGE_PAGE);
         }
     }
@@ -58,15 +59,21 @@ impl Memory {
 /// Dropping it frees all the memory.
 #[derive(Default)]
 pub struct Scratch {
+    /// That of the computation. It lies here because the scratch reaches every pass.
+    pub monitor: Monitor,
     arena: Option<Arena>,
     /// The buffers from outside the arena that are not in use.
     idle: Mutex<Vec<Memory>>,
 }
 
 impl Scratch {
+    pub fn new(monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..Self::default() }
+    }
+
     /// For a computation whose large buffers take at most `bytes` at a time.
-    pub fn with_arena(bytes: usize) -> Self {
-        Self { arena: Arena::new(bytes), ..Self::default() }
+    pub fn with_arena(self, bytes: usize) -> Self {
+        Self { arena: Arena::new(bytes), ..self }
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<Memory>> {
@@ -84,11 +91,16 @@ impl Scratch {
         let pooled = || {
             let reused = (bytes >= POOLED_SCRATCH_BYTES).then(|| self.reuse(bytes)).flatten();
             let mut memory = reused.unwrap_or_else(|| Memory::new(bytes));
-            memory.touch(bytes);
+            memory.touch(bytes, &self.monitor);
             Source::Pool(memory)
         };
-        let claim = self.arena.as_ref().and_then(|arena| arena.claim(bytes));
-        Lease { scratch: self, source: claim.map_or_else(pooled, Source::Arena), bytes, item: PhantomData }
+        let allocation = self.arena.as_ref().and_then(|arena| arena.allocate(bytes, &self.monitor));
+        Lease {
+            scratch: self,
+            source: allocation.map_or_else(pooled, Source::Arena),
+            bytes,
+            item: PhantomData,
+        }
     }
 
     /// The smallest idle buffer of the right kind that is large enough. If there is none, those of
@@ -106,7 +118,7 @@ impl Scratch {
 }
 
 enum Source<'a> {
-    Arena(Claim<'a>),
+    Arena(Allocation<'a>),
     Pool(Memory),
 }
 
@@ -123,7 +135,7 @@ impl<T: Pod> Deref for Lease<'_, T> {
 
     fn deref(&self) -> &[T] {
         let bytes = match &self.source {
-            Source::Arena(claim) => claim.bytes(),
+            Source::Arena(allocation) => allocation.bytes(),
             Source::Pool(memory) => memory.bytes(),
         };
         bytemuck::cast_slice(&bytes[..self.bytes])
@@ -133,7 +145,7 @@ impl<T: Pod> Deref for Lease<'_, T> {
 impl<T: Pod> DerefMut for Lease<'_, T> {
     fn deref_mut(&mut self) -> &mut [T] {
         let bytes = match &mut self.source {
-            Source::Arena(claim) => claim.bytes_mut(),
+            Source::Arena(allocation) => allocation.bytes_mut(),
             Source::Pool(memory) => memory.bytes_mut(),
         };
         bytemuck::cast_slice_mut(&mut bytes[..self.bytes])

@@ -1,4 +1,4 @@
-//! The passes of a [matrix](super::matrix) one at a time, for a product that workers share.
+//! The passes of a [matrix](super::layout) one at a time, for a product that workers share.
 //!
 //! The caller owns the cells. Processes on one host pass the whole matrix, which they have all
 //! mapped, and a band of it. A worker with a store holds only its band, and passes that as a matrix
@@ -11,7 +11,8 @@ use super::base::Base;
 use super::carry::Carry;
 use super::digit::{Digit, in_base};
 use super::lanes::Lanes;
-use super::matrix::{Carries, Layout, Matrix};
+use super::layout::{Carries, Layout};
+use super::matrix::Matrix;
 use super::memory::{Shared, overwritable};
 use super::plan::Shape;
 use super::scratch::Scratch;
@@ -47,14 +48,23 @@ pub struct Passes<'a> {
 
 impl<'a> Passes<'a> {
     fn layout<L: Lanes>(self, held: Shape) -> Layout<'a, L> {
-        Layout { transforms: Transform::for_shape(self.shape), shape: held, scratch: self.scratch }
+        Layout {
+            transforms: Transform::for_shape(self.shape),
+            shape: held,
+            scratch: self.scratch,
+            pass_work: 0.0,
+        }
     }
 
     /// Pass 1 on a band of the matrix `held`: the whole product, or a band of it.
-    pub fn forward(self, held: Shape, band: Range<usize>, limbs: &[u64], cells: Shared<u64>) {
+    ///
+    /// # Safety
+    /// Nothing else uses the band's cells meanwhile.
+    pub unsafe fn forward(self, held: Shape, band: Range<usize>, limbs: &[u64], cells: Shared<u64>) {
         on_path!(self.multiplier, L => in_base!(self.digit, B => {
             let layout = self.layout::<L>(held);
-            layout.forward::<B>(Tiles::of_operand::<B>(limbs, held), band, layout.planes(cells.cast()));
+            // SAFETY: any bits are a vector, and the caller vouches for the rest.
+            unsafe { layout.forward::<B>(Tiles::of_operand::<B>(limbs, held), band, layout.planes(cells.cast())) };
         }));
     }
 
@@ -89,7 +99,10 @@ impl<'a> Passes<'a> {
     /// Pass 3 on a band of the matrix `held`, whose cells were `unpacked` or never left this path.
     ///
     /// The band's part of each row of `limbs` is a *tile*. The result is the carry out of each.
-    pub fn inverse(
+    ///
+    /// # Safety
+    /// Nothing else uses the band's cells or its tiles meanwhile.
+    pub unsafe fn inverse(
         self,
         held: Shape,
         band: Range<usize>,
@@ -100,8 +113,11 @@ impl<'a> Passes<'a> {
         let inner = on_path!(self.multiplier, L => in_base!(self.digit, B => {
             let layout = self.layout::<L>(held);
             let scales = layout.transforms.map(|each| if unpacked { each.one() } else { each.unscale(self.shape) });
-            let tiles = Tiles::of_number::<B>(limbs.cast(), held);
-            in_limbs::<B>(layout.inverse::<B>(layout.planes(cells.cast()), scales, band.clone(), tiles))
+            // SAFETY: any bits are a vector, only whole limbs are written, and the caller vouches for the rest.
+            in_limbs::<B>(unsafe {
+                let tiles = Tiles::of_number::<B>(limbs.cast(), held);
+                layout.inverse::<B>(layout.planes(cells.cast()), scales, band.clone(), tiles)
+            })
         }));
         let carry_out = |row: usize| {
             let limb_at = |column: usize| self.digit.limbs_in(row * held.columns + column);
@@ -140,14 +156,13 @@ impl<'a> Passes<'a> {
     pub fn prepare(self, short: &[u64], cells: &'a mut [u64]) -> Prepared<'a> {
         let (first, second) = cells.split_at_mut(self.shape.words());
         on_path!(self.multiplier, L => in_base!(self.digit, B => {
-            let matrix = |cells: &'a mut [u64]| {
-                Matrix::<L>::new(Transform::for_shape(self.shape), self.shape, cast_slice_mut(cells), self.scratch)
-            };
+            let matrix = |cells: &'a mut [u64]| Matrix::<L>::new(self.layout(self.shape), cast_slice_mut(cells));
             let (mut workspace, mut prepared) = (matrix(first), matrix(second));
             prepared.prepare::<B>(short);
             Box::new(move |piece: &[u64], product: &mut [u64]| {
                 workspace.convolve::<B>(piece, Some(&prepared));
-                workspace.unload::<B>(overwritable(product));
+                // SAFETY: a product writes only whole values.
+                workspace.unload::<B>(unsafe { overwritable(product) });
             })
         }))
     }

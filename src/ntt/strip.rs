@@ -25,7 +25,7 @@ pub struct Strip<'a, L: Lanes> {
 }
 
 impl<'a, L: Lanes> Strip<'a, L> {
-    /// How much room its planes need, if it is so many `columns` wide.
+    /// How many vectors its planes take, if it is so many `columns` wide.
     pub fn vectors(shape: Shape, columns: usize) -> usize {
         PRIME_COUNT * shape.rows.next_power_of_two() * columns / L::WIDTH
     }
@@ -34,9 +34,9 @@ impl<'a, L: Lanes> Strip<'a, L> {
         transforms: [Transform<L>; PRIME_COUNT],
         shape: Shape,
         columns: usize,
-        room: &'a mut [L::Vector],
+        cells: &'a mut [L::Vector],
     ) -> Self {
-        let mut planes = room.chunks_exact_mut(Self::vectors(shape, columns) / PRIME_COUNT);
+        let mut planes = cells.chunks_exact_mut(Self::vectors(shape, columns) / PRIME_COUNT);
         let planes = std::array::from_fn(|_| planes.next().unwrap_or_default());
         Self { transforms, shape, width: columns / L::WIDTH, planes }
     }

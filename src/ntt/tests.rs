@@ -3,7 +3,8 @@
 use super::base::{Binary56, Binary60, Binary64, Decimal16};
 use super::field::{PRIMES, Prime};
 use super::*;
-use crate::tuning::{PARALLEL_LIMBS, SMALL_TRANSFORM};
+use crate::frozen::SMALL_TRANSFORM;
+use crate::tuning::PARALLEL_LIMBS;
 use proptest::prelude::*;
 use rug::Integer;
 use rug::integer::Order;
@@ -21,7 +22,7 @@ fn product_in(digit: Digit, multiplier: Multiplier, a: &[u64], b: &[u64]) -> Vec
     let (long, short) = Long::and_short(a, b);
     let over = filled(shift + len, |buffer| {
         buffer[..long.len()].write_copy_of_slice(if a.len() >= b.len() { a } else { b });
-        let scratch = Scratch::with_arena(4 << 20);
+        let scratch = Scratch::default().with_arena(4 << 20);
         // SAFETY: the operand has just been copied in.
         unsafe { multiplier.write(digit, Long::Within(long.len()), short, shift, buffer, &scratch) };
     });
@@ -142,18 +143,15 @@ fn lengths_around_the_thresholds_match_gmp() {
 #[test]
 fn every_number_of_rows_is_recovered() {
     let rng = &mut fastrand::Rng::with_seed(2);
-    for rows in 1..=crate::tuning::MAX_ROWS {
+    for rows in 1..=crate::frozen::MAX_ROWS {
         use workspace::Workspace;
         let shape = plan::Shape { rows, columns: 32 };
         let a = operand(Pattern::Random, 16 * rows, u64::MAX, rng);
-        let (mut room, scratch) =
+        let (mut buffer, scratch) =
             (vec![u64::MAX; PRIME_COUNT * 32 * rows.next_power_of_two()], Scratch::default());
-        let mut small = workspace::Small::new(
-            Transform::<portable::Portable>::all().unwrap(),
-            shape,
-            &mut room,
-            &scratch,
-        );
+        let transforms = Transform::<portable::Portable>::all().unwrap();
+        let layout = layout::Layout { transforms, shape, scratch: &scratch, pass_work: 0.0 };
+        let mut small = workspace::Small::new(layout, &mut buffer);
         small.convolve::<Binary64>(&a, None);
         let square = filled(2 * a.len(), |product| small.unload::<Binary64>(product));
         assert!(binary(&square) == binary(&a).square(), "{rows} rows");
@@ -221,13 +219,19 @@ fn every_base_carries_the_largest_coefficients() {
 }
 
 #[test]
-fn lean_squares_match_the_others_at_every_alignment() {
+fn squares_in_place_match_the_others_at_every_alignment() {
     fn check<L: lanes::Lanes, B: Base>(limbs: &[u64], offset: usize) -> Vec<u64> {
         let (shape, scratch) = (Shape::holding(2 * B::digits_in(limbs.len())), Scratch::default());
-        let layout = matrix::Layout { transforms: Transform::<L>::all().unwrap(), shape, scratch: &scratch };
-        let buffer = filled(offset + lean::room(shape), |buffer| {
+        let layout = layout::Layout {
+            transforms: Transform::<L>::all().unwrap(),
+            shape,
+            scratch: &scratch,
+            pass_work: 0.0,
+        };
+        let buffer = filled(offset + in_place::capacity(shape), |buffer| {
             buffer[offset..][..limbs.len()].write_copy_of_slice(limbs);
-            lean::square::<L, B>(layout, &mut buffer[offset..], limbs.len());
+            // SAFETY: the limbs have just been copied in.
+            unsafe { in_place::square::<L, B>(layout, &mut buffer[offset..], limbs.len()) };
         });
         buffer[offset..][..2 * limbs.len()].to_vec()
     }
@@ -236,21 +240,21 @@ fn lean_squares_match_the_others_at_every_alignment() {
         for digit in [Digit::Binary64, Digit::Binary60, Digit::Decimal18] {
             let pattern = [Pattern::AllOnes, Pattern::Random][offset % 2];
             let limbs = operand(pattern, rng.usize(9000..40_000), (digit.limb_base() - 1) as u64, rng);
-            let lean = on_path!(multiplier, L => in_base!(digit, B => check::<L, B>(&limbs, offset)));
-            assert!(lean == product_in(digit, multiplier, &limbs, &limbs), "{digit:?} {multiplier:?}");
+            let in_place = on_path!(multiplier, L => in_base!(digit, B => check::<L, B>(&limbs, offset)));
+            assert!(in_place == product_in(digit, multiplier, &limbs, &limbs), "{digit:?} {multiplier:?}");
         }
     }
 }
 
 #[test]
-fn the_longest_lanes_of_the_largest_words_multiply_abreast() {
+fn the_longest_lanes_of_the_largest_words_multiply_in_parallel() {
     for (multiplier, is_decimal) in multipliers().flat_map(|m| [(m, false), (m, true)]) {
         // Two digits of each base at their largest, and the largest word.
         for word in [Decimal18::BASE - 1, (1 << 60) - 1, u64::MAX] {
-            let (words, lanes) = (abreast::MOST_LANE_WORDS, multiplier.lanes());
+            let (words, lanes) = (lane_parallel::MOST_LANE_WORDS, multiplier.lanes());
             let (mut limbs, mut lens) = (vec![0; 2 * words * lanes], vec![0; lanes]);
             let products = limbs.chunks_mut(2 * words).zip(&mut lens);
-            multiplier.abreast(is_decimal, &vec![word; words * lanes], &Scratch::default(), products);
+            multiplier.lane_parallel(is_decimal, &vec![word; words * lanes], &Scratch::default(), products);
             for (limbs, len) in limbs.chunks(2 * words).zip(lens) {
                 let found = if is_decimal { decimal(&limbs[..len]) } else { binary(&limbs[..len]) };
                 assert!(found == Integer::from(word).pow(words as u32), "{word} {multiplier:?}");

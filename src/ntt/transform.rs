@@ -4,13 +4,14 @@
 //! [`Lanes::convolve`] multiplies directly: no step moves data between the lanes of a vector. A
 //! transform so long that the roots of unity run out stops sooner, at a *leaf* of several vectors.
 
-use super::butterfly::{join_levels, join_pairs, split_levels, split_pairs};
+use super::butterfly::{forward_levels, forward_pairs, inverse_levels, inverse_pairs};
 use super::field::{ORDER_BITS, PRIME_COUNT, PRIMES};
 use super::lanes::Lanes;
 use super::memory::prefetch;
 use super::pass::in_parallel;
 use super::plan::{MAX_LENGTH_BITS, Shape};
-use super::roots::{Room, Tables};
+use super::roots::TwiddleBuffer;
+use super::tables::Tables;
 use crate::tuning::{BLOCK_VECTORS, SHARED_ROW_VECTORS};
 use std::mem::MaybeUninit;
 
@@ -50,6 +51,7 @@ impl<L: Lanes> Transform<L> {
     }
 
     /// The same for a product of any `shape`, on a path that the processor has.
+    #[cfg(feature = "store")]
     pub fn for_shape(shape: Shape) -> [Self; PRIME_COUNT] {
         let leaf_bits = (shape.bits() - L::WIDTH.ilog2()).saturating_sub(ORDER_BITS);
         Self::all().expect(super::SUPPORTED).map(|each| Self { leaf_bits, ..each })
@@ -61,6 +63,7 @@ impl<L: Lanes> Transform<L> {
     }
 
     /// The factor that changes nothing.
+    #[cfg(feature = "store")]
     pub fn one(self) -> u64 {
         self.tables.forward.stored[0]
     }
@@ -69,30 +72,39 @@ impl<L: Lanes> Transform<L> {
         self.shares && data.len() > SHARED_ROW_VECTORS
     }
 
-    /// Splits block `index` into its halves, or joins them, on all threads.
-    fn shared_level<const SPLIT: bool>(self, low: &mut [L::Vector], high: &mut [L::Vector], index: usize) {
-        let (lanes, roots) = (self.lanes, if SPLIT { &self.tables.forward } else { &self.tables.inverse });
+    /// The top level of butterflies of block `index`, on all threads.
+    fn shared_level<const FORWARD: bool>(self, low: &mut [L::Vector], high: &mut [L::Vector], index: usize) {
+        let (lanes, roots) = (self.lanes, if FORWARD { &self.tables.forward } else { &self.tables.inverse });
         let len = SHARED_ROW_VECTORS / 4;
         in_parallel(low.chunks_mut(len).zip(high.chunks_mut(len)), |(xs, ys)| {
-            let mut room = Room::uninit();
+            let mut buffer = TwiddleBuffer::uninit();
             lanes.enabled(
                 #[inline(always)]
                 || {
-                    let root = roots.of_block(lanes, index, 1, &mut room).at(0)[0];
-                    if SPLIT { split_pairs(lanes, xs, ys, root) } else { join_pairs(lanes, xs, ys, root) }
+                    let root = roots.of_block(lanes, index, 1, &mut buffer).at(0)[0];
+                    if FORWARD {
+                        forward_pairs(lanes, xs, ys, root)
+                    } else {
+                        inverse_pairs(lanes, xs, ys, root)
+                    }
                 },
             );
         });
     }
 
-    /// Splits block `index` into `2^levels` blocks.
+    /// Transforms block `index` forward into `2^levels` blocks.
     pub fn forward(self, data: &mut [L::Vector], index: usize, levels: u32) {
         let now = stage(data.len(), levels);
-        let (lanes, mut room) = (self.lanes, Room::uninit());
+        let (lanes, mut buffer) = (self.lanes, TwiddleBuffer::uninit());
         lanes.enabled(
             #[inline(always)]
             || {
-                split_levels(lanes, data, self.tables.forward.of_block(lanes, index, now, &mut room), now);
+                forward_levels(
+                    lanes,
+                    data,
+                    self.tables.forward.of_block(lanes, index, now, &mut buffer),
+                    now,
+                );
             },
         );
         if now < levels {
@@ -110,11 +122,16 @@ impl<L: Lanes> Transform<L> {
                 self.inverse(part, (index << now) + i, levels - now);
             }
         }
-        let (lanes, mut room) = (self.lanes, Room::uninit());
+        let (lanes, mut buffer) = (self.lanes, TwiddleBuffer::uninit());
         lanes.enabled(
             #[inline(always)]
             || {
-                join_levels(lanes, data, self.tables.inverse.of_block(lanes, index, now, &mut room), now);
+                inverse_levels(
+                    lanes,
+                    data,
+                    self.tables.inverse.of_block(lanes, index, now, &mut buffer),
+                    now,
+                );
             },
         );
     }
@@ -160,12 +177,12 @@ impl<L: Lanes> Transform<L> {
                 self.convolve(part, other.map(|other| &other[i * size..][..size]), (index << now) + i);
             }
         } else {
-            let (lanes, mut room) = (self.lanes, Room::uninit());
+            let (lanes, mut buffer) = (self.lanes, TwiddleBuffer::uninit());
             lanes.enabled(
                 #[inline(always)]
                 || {
-                    let twiddles = self.tables.forward.of_block(lanes, index, levels, &mut room);
-                    split_levels(lanes, data, twiddles, levels);
+                    let twiddles = self.tables.forward.of_block(lanes, index, levels, &mut buffer);
+                    forward_levels(lanes, data, twiddles, levels);
                     match self.leaf_bits {
                         0 => multiply_vectors(lanes, data, other, twiddles.at(levels - 1), self.next_row),
                         bits => multiply_leaves(lanes, data, other, twiddles.at(levels - 1), 1 << bits),
@@ -188,9 +205,9 @@ fn multiply_vectors<L: Lanes>(
     roots: &[u64],
     next_row: usize,
 ) {
-    let mut room = [MaybeUninit::<[L::Vector; 2]>::uninit(); BLOCK_VECTORS / 2];
+    let mut buffer = [MaybeUninit::<[L::Vector; 2]>::uninit(); BLOCK_VECTORS / 2];
     let pairs = data.as_chunks_mut::<2>().0;
-    let (roots, wrapped) = (&roots[..pairs.len()], &mut room[..pairs.len()]);
+    let (roots, wrapped) = (&roots[..pairs.len()], &mut buffer[..pairs.len()]);
     for i in 0..pairs.len() {
         let (w, [x, y]) = (lanes.constant(roots[i]), pairs[i]);
         let (x, y) = (lanes.normalize_loose(x), lanes.normalize_loose(y));

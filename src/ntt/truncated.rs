@@ -14,7 +14,7 @@
 //! Going back, the three missing values are made up for by the three coefficients known to be zero. Any
 //! two corners of a butterfly give the other two, so those zeros are carried down as the values come up.
 
-use super::butterfly::{join_pairs, split_pairs};
+use super::butterfly::{forward_pairs, inverse_pairs};
 use super::lanes::Lanes;
 use super::transform::Transform;
 
@@ -38,7 +38,7 @@ impl<L: Lanes> Transform<L> {
         let (paired, given) = (given.saturating_sub(half), given.min(half));
         lanes.enabled(
             #[inline(always)]
-            || split_pairs(lanes, low, &mut high[..paired], root),
+            || forward_pairs(lanes, low, &mut high[..paired], root),
         );
         if wanted > half {
             high[paired..given].copy_from_slice(&low[paired..given]);
@@ -70,7 +70,7 @@ impl<L: Lanes> Transform<L> {
         let root = self.tables.inverse.stored[0];
         lanes.enabled(
             #[inline(always)]
-            || join_pairs(lanes, low, &mut high[..paired], root),
+            || inverse_pairs(lanes, low, &mut high[..paired], root),
         );
     }
 
@@ -94,7 +94,7 @@ impl<L: Lanes> Transform<L> {
                         *x = lanes.reduce(lanes.add(*x, *y));
                     }
                     self.recover(high, 2 * index + 1, width, paired);
-                    join_pairs(lanes, low, &mut high[..paired], tables.inverse.stored[index]);
+                    inverse_pairs(lanes, low, &mut high[..paired], tables.inverse.stored[index]);
                 } else {
                     let one_half = lanes.constant(tables.half);
                     for (x, y) in low[known..].iter_mut().zip(&high[known..]) {

@@ -4,23 +4,19 @@ use super::base::Base;
 use super::carry::Carry;
 use super::field::PRIME_COUNT;
 use super::lanes::Lanes;
+use super::layout::Layout;
 use super::plan::Shape;
-use super::scratch::Scratch;
 use super::strip::Strip;
 use super::tiles::Tiles;
 use super::transform::Transform;
+use crate::monitor::Monitor;
 use std::mem::MaybeUninit;
 
 pub trait Workspace<'w, L: Lanes> {
-    /// How much room it needs.
+    /// How many vectors it takes.
     fn vectors(shape: Shape) -> usize;
 
-    fn new(
-        transforms: [Transform<L>; PRIME_COUNT],
-        shape: Shape,
-        room: &'w mut [L::Vector],
-        scratch: &'w Scratch,
-    ) -> Self;
+    fn new(layout: Layout<'w, L>, cells: &'w mut [L::Vector]) -> Self;
 
     /// Transforms `limbs` all the way, to serve as the `other` of [`Workspace::convolve`].
     fn prepare<B: Base>(&mut self, limbs: &[u64]);
@@ -37,11 +33,14 @@ pub struct Small<'w, L: Lanes> {
     transforms: [Transform<L>; PRIME_COUNT],
     shape: Shape,
     strip: Strip<'w, L>,
+    monitor: &'w Monitor,
+    pass_work: f64,
 }
 
 impl<L: Lanes> Small<'_, L> {
     /// Returns how many rows the limbs fill.
     fn load<B: Base>(&mut self, limbs: &[u64]) -> usize {
+        self.monitor.spend(2.0 * self.pass_work);
         let tiles = Tiles::of_operand::<B>(limbs, self.shape).in_whole_rows();
         // SAFETY: the limbs are borrowed.
         unsafe { self.strip.load::<B>(tiles, 0) };
@@ -55,12 +54,11 @@ impl<'w, L: Lanes> Workspace<'w, L> for Small<'w, L> {
     }
 
     fn new(
-        transforms: [Transform<L>; PRIME_COUNT],
-        shape: Shape,
-        room: &'w mut [L::Vector],
-        _: &Scratch,
+        Layout { transforms, shape, scratch, pass_work }: Layout<'w, L>,
+        cells: &'w mut [L::Vector],
     ) -> Self {
-        Self { transforms, shape, strip: Strip::new(transforms, shape, shape.columns, room) }
+        let strip = Strip::new(transforms, shape, shape.columns, cells);
+        Self { transforms, shape, strip, monitor: &scratch.monitor, pass_work }
     }
 
     fn prepare<B: Base>(&mut self, limbs: &[u64]) {
@@ -89,6 +87,7 @@ impl<'w, L: Lanes> Workspace<'w, L> for Small<'w, L> {
         let (row_limbs, mut carry) = (B::limbs_in(self.shape.columns), Carry::default());
         assert!(product.len() <= self.shape.rows * row_limbs);
         let scales = self.transforms.map(|transform| transform.unscale(self.shape));
+        self.monitor.spend(self.pass_work);
         let batch = self.strip.batch_rows();
         for (i, limbs) in product.chunks_mut(batch * row_limbs).enumerate() {
             let rows = i * batch..self.shape.rows.min((i + 1) * batch);

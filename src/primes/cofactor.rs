@@ -12,7 +12,8 @@
 //! ```
 
 use super::{Modulus, Progression, Quotient, Sieve, bits, legendre, pack, prime_factors};
-use crate::tuning::{COFACTOR_SEGMENTS, LONG_FACTOR_LIMBS, SIEVED_BLOCK, WINDOW_SEGMENT};
+use crate::monitor::Monitor;
+use crate::tuning::{COFACTOR_SEGMENTS, LONG_FACTOR_LIMBS, SIEVED_BLOCK, WINDOW_SEGMENT, rates};
 use rayon::prelude::*;
 use rug::Integer;
 use std::ops::Range;
@@ -31,12 +32,12 @@ impl Cofactor {
     }
 
     /// What is left of the terms at these places, packed into words.
-    pub fn words(&self, places: Range<u64>) -> Vec<u64> {
+    pub fn words(&self, places: Range<u64>, monitor: &Monitor) -> Vec<u64> {
         in_segments(places, |places| {
             let Progression { first, step, count } = self.0.part(places.clone());
             let first = first.to_u64_wrapping();
             let mut terms = Vec::from_iter((0..count).map(|i| first + i * step));
-            self.for_each_divisor(places, |p, multiples, stride| {
+            self.for_each_divisor(places, monitor, |p, multiples, stride| {
                 // Each division is exact, so a product by the inverse modulo 2⁶⁴ does it.
                 let (odd, twos) = if p == 2 { (1, 1) } else { (p, 0) };
                 let inverse = (0..5).fold(odd, |x, _| x.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(x))));
@@ -52,10 +53,10 @@ impl Cofactor {
     }
 
     /// The same for terms of any length, multiplied together until they have a few limbs.
-    pub fn long_factors(&self, places: Range<u64>) -> Vec<Integer> {
+    pub fn long_factors(&self, places: Range<u64>, monitor: &Monitor) -> Vec<Integer> {
         in_segments(places, |places| {
             let mut terms = Vec::from_iter(places.clone().map(|i| self.0.part(i..i + 1).first));
-            self.for_each_divisor(places, |p, multiples, stride| {
+            self.for_each_divisor(places, monitor, |p, multiples, stride| {
                 let p = Integer::from(p);
                 terms[multiples].iter_mut().step_by(stride).for_each(|term| term.div_exact_mut(&p));
             });
@@ -71,11 +72,17 @@ impl Cofactor {
     }
 
     /// Tells `divide` of a prime, and of the terms that lose it: a range within `places`, and a stride.
-    fn for_each_divisor(&self, places: Range<u64>, mut divide: impl FnMut(u64, Range<usize>, usize)) {
+    fn for_each_divisor(
+        &self,
+        places: Range<u64>,
+        monitor: &Monitor,
+        mut divide: impl FnMut(u64, Range<usize>, usize),
+    ) {
         let (Progression { first, step, .. }, count) = (self.0.part(places.clone()), self.0.count);
         for start in (0..=count).step_by(SIEVED_BLOCK as usize) {
             let sieve = Sieve::on_this_thread(start..(start + SIEVED_BLOCK).min(count + 1));
             for p in sieve.primes().filter(|&p| step < p || !step.is_multiple_of(p)) {
+                monitor.checkpoint();
                 for q in std::iter::successors(Some(p), |q| q.checked_mul(p)).take_while(|&q| q <= count) {
                     let (modulus, end) = (Modulus(q), places.end.min(count - count % q));
                     let distance = modulus.sub(0, modulus.of_limbs(first.as_limbs()));
@@ -87,10 +94,17 @@ impl Cofactor {
                 }
             }
         }
+        monitor.spend(self.work(places));
+    }
+
+    /// What the terms at these places count for as progress, before they are multiplied.
+    pub fn work(&self, places: Range<u64>) -> f64 {
+        rates::COFACTOR_TERM * (places.end - places.start) as f64
     }
 
     /// The size to plan for. However little is left of them, the terms are first listed in a word each.
-    pub fn room_in_bits(&self, places: Range<u64>) -> f64 {
+    #[cfg(feature = "store")]
+    pub fn planned_bits(&self, places: Range<u64>) -> f64 {
         self.bits_at_most(places.clone()).max(8.0 * (places.end - places.start) as f64)
     }
 
@@ -135,9 +149,10 @@ mod tests {
             let mut found = Integer::from(Integer::factorial(count as u32));
             prime_factors(step.into()).for_each(|(p, _)| _ = found.remove_factor_mut(&p.into()));
             for places in cuts.array_windows().map(|&[start, end]| start..end) {
-                let part: Integer = cofactor.long_factors(places.clone()).iter().product();
+                let part: Integer = cofactor.long_factors(places.clone(), Monitor::NONE).iter().product();
                 assert!(
-                    cofactor.is_long() || part == cofactor.words(places.clone()).iter().product::<Integer>()
+                    cofactor.is_long()
+                        || part == cofactor.words(places.clone(), Monitor::NONE).iter().product::<Integer>()
                 );
                 assert!(f64::from(part.significant_bits() - 1) <= cofactor.bits_at_most(places));
                 found *= part;

@@ -135,7 +135,7 @@ impl Formula {
         if let Kind::Quotient(quotient) = &self.0 { quotient.ensure_whole() } else { Ok(()) }
     }
 
-    /// The binary logarithm of the number, to within a bit and [`Formula::bits_in_doubt`].
+    /// The binary logarithm of the number, to within a bit and `bits_in_doubt`.
     pub(crate) fn bits(&self) -> f64 {
         match &self.0 {
             Kind::Quotient(quotient) => bits(quotient),
@@ -145,7 +145,13 @@ impl Formula {
         }
     }
 
+    /// About as many as it has, and no more than one too few.
+    pub(crate) fn digits(&self, radix: u64) -> u64 {
+        ((self.bits() / (radix as f64).log2()) as u64).saturating_add(1)
+    }
+
     /// The natural logarithm of a primorial is below n, by at most 2.06·√n up to 10¹⁹ (Büthe, 2018).
+    #[cfg(feature = "cli")]
     pub(crate) fn bits_in_doubt(&self) -> f64 {
         if let Kind::Primorial(n) = self.0 { 2.06 * (n as f64).sqrt() * LOG2_E } else { 0.0 }
     }

@@ -1,12 +1,12 @@
 //! The numbers that factorium computes, and the primes that they are made of.
 //!
 //! ```text
-//!   Formula ──► Anatomy ─┬─ Powers: an exponent for each prime ──┐
-//!                        └─ Cofactor: terms with those taken out ┴─► Factors: rows of words to multiply
+//!   Formula ──► Factorisation ─┬─ Powers: an exponent for each prime ──┐
+//!                        └─ Cofactor: terms with those taken out ┴─► Factors: layers of words to multiply
 //! ```
 
-mod anatomy;
 mod cofactor;
+mod factorisation;
 mod factors;
 mod formula;
 mod modulus;
@@ -17,13 +17,15 @@ mod sieve;
 mod stirling;
 mod words;
 
-pub use anatomy::{Anatomy, Rest};
 pub use cofactor::Cofactor;
+pub use factorisation::{Factorisation, Rest};
 pub use factors::Factors;
 pub use formula::{Binomial, Formula, Kind};
 pub use modulus::{Modulus, prime_factors};
 pub use powers::{Powers, RADIX_PRIMES};
-pub use progression::{Progression, log2};
+pub use progression::Progression;
+#[cfg(feature = "store")]
+pub use progression::log2;
 pub use quotient::{Quotient, legendre};
 pub use sieve::Sieve;
 pub use stirling::bits;

@@ -1,11 +1,12 @@
 //! A segmented sieve of Eratosthenes, with one bit for each odd number.
 
+use crate::monitor::Monitor;
 use crate::tuning::SIEVE_SEGMENT_WORDS;
 use rayon::prelude::*;
 use std::ops::Range;
 
-/// Numbers that one word of the sieve spans.
-const SPAN: u64 = 128;
+/// Each of its 64 bits stands for an odd number.
+const NUMBERS_IN_A_WORD: u64 = 128;
 
 /// The primes in a range.
 pub struct Sieve {
@@ -18,29 +19,31 @@ pub struct Sieve {
 impl Sieve {
     /// The primes up to `n`, found on this thread.
     pub fn up_to(n: u64) -> Self {
-        Self::new(0..n + 1, false)
+        Self::new(0..n + 1, None)
     }
 
     pub fn on_this_thread(range: Range<u64>) -> Self {
-        Self::new(range, false)
+        Self::new(range, None)
     }
 
     /// The primes in `range`, found on the current pool.
-    pub fn parallel(range: Range<u64>) -> Self {
-        Self::new(range, true)
+    pub fn parallel(range: Range<u64>, monitor: &Monitor) -> Self {
+        Self::new(range, Some(monitor))
     }
 
-    fn new(range: Range<u64>, parallel: bool) -> Self {
-        let first_word = range.start / SPAN;
-        let mut bits = vec![u64::MAX; (range.end.div_ceil(SPAN) - first_word) as usize];
+    /// It stays on this thread unless it has a monitor.
+    fn new(range: Range<u64>, monitor: Option<&Monitor>) -> Self {
+        let first_word = range.start / NUMBERS_IN_A_WORD;
+        let mut bits = vec![u64::MAX; (range.end.div_ceil(NUMBERS_IN_A_WORD) - first_word) as usize];
         let strikers: Vec<u64> = match range.end.isqrt() {
             root @ 3.. => Self::up_to(root).odd_primes().collect(),
             _ => Vec::new(),
         };
         let sift = |(i, segment): (usize, &mut [u64])| {
-            strike(segment, (first_word + (i * SIEVE_SEGMENT_WORDS) as u64) * SPAN, &strikers);
+            monitor.unwrap_or(Monitor::NONE).checkpoint();
+            strike(segment, (first_word + (i * SIEVE_SEGMENT_WORDS) as u64) * NUMBERS_IN_A_WORD, &strikers);
         };
-        if parallel && bits.len() > SIEVE_SEGMENT_WORDS {
+        if monitor.is_some() && bits.len() > SIEVE_SEGMENT_WORDS {
             bits.par_chunks_mut(SIEVE_SEGMENT_WORDS).enumerate().for_each(sift);
         } else {
             bits.chunks_mut(SIEVE_SEGMENT_WORDS).enumerate().for_each(sift);
@@ -66,17 +69,17 @@ impl Sieve {
     pub fn within(&self, range: Range<u64>) -> impl Iterator<Item = u64> {
         let (start, end) = (range.start.max(self.range.start), range.end.min(self.range.end));
         let two = (start..end).contains(&2).then_some(2);
-        let first_word = self.range.start / SPAN;
+        let first_word = self.range.start / NUMBERS_IN_A_WORD;
         let word_at = move |index: u64| self.bits.get((index - first_word) as usize).copied().unwrap_or(0);
         let start = start.max(3);
-        let mut index = start / SPAN;
-        let mut word = word_at(index) & u64::MAX << (start % SPAN / 2);
+        let mut index = start / NUMBERS_IN_A_WORD;
+        let mut word = word_at(index) & u64::MAX << (start % NUMBERS_IN_A_WORD / 2);
         two.into_iter().chain(std::iter::from_fn(move || {
-            while word == 0 && (index + 1) * SPAN < end {
+            while word == 0 && (index + 1) * NUMBERS_IN_A_WORD < end {
                 index += 1;
                 word = word_at(index);
             }
-            let prime = index * SPAN + 2 * u64::from(word.trailing_zeros()) + 1;
+            let prime = index * NUMBERS_IN_A_WORD + 2 * u64::from(word.trailing_zeros()) + 1;
             word &= word.wrapping_sub(1);
             (prime < end).then_some(prime)
         }))
@@ -131,14 +134,17 @@ mod tests {
         for range in (0..300).flat_map(|start| [0, 1, 2, 127, 128, 290].map(|len| start..start + len)) {
             let expected = by_trial_division(range.clone());
             assert_eq!(whole.within(range.clone()).collect::<Vec<_>>(), expected);
-            assert_eq!(Sieve::parallel(range).primes().collect::<Vec<_>>(), expected);
+            assert_eq!(Sieve::parallel(range, Monitor::NONE).primes().collect::<Vec<_>>(), expected);
         }
         let far = (1 << 32) - 500..(1 << 32) + 500;
-        assert_eq!(Sieve::parallel(far.clone()).primes().collect::<Vec<_>>(), by_trial_division(far));
+        assert_eq!(
+            Sieve::parallel(far.clone(), Monitor::NONE).primes().collect::<Vec<_>>(),
+            by_trial_division(far)
+        );
     }
 
     #[test]
     fn many_segments_give_the_known_count() {
-        assert_eq!(Sieve::parallel(0..10_000_001).primes().count(), 664_579);
+        assert_eq!(Sieve::parallel(0..10_000_001, Monitor::NONE).primes().count(), 664_579);
     }
 }

@@ -2,10 +2,10 @@
 
 use super::Quotient;
 
-/// ln(n!/k!) for n = k + span, without the cancellation that two logarithms would suffer when k is close to n.
-fn ln_falling(n: f64, k: f64, span: f64) -> f64 {
-    let ln_ratio = if span < k { (-span / n).ln_1p() } else { (k / n).ln() };
-    span * (n.ln() - 1.0) - (k + 0.5) * ln_ratio + (1.0 / n - 1.0 / k) / 12.0
+/// ln(n!/k!) for n = k + count, without the cancellation that two logarithms would suffer when k is close to n.
+fn ln_falling(n: f64, k: f64, count: f64) -> f64 {
+    let ln_ratio = if count < k { (-count / n).ln_1p() } else { (k / n).ln() };
+    count * (n.ln() - 1.0) - (k + 0.5) * ln_ratio + (1.0 / n - 1.0 / k) / 12.0
 }
 
 /// The logarithm of `count` factors x·(x + 1)⋯, for any x from 1 on.

@@ -1,8 +1,20 @@
 //! When glibc's allocator gives memory back to the system. Elsewhere these do nothing.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// Only the command sets it. The allocator of any other program is not ours to tune.
+static MAY_TRIM: AtomicBool = AtomicBool::new(false);
+
+#[cfg(feature = "cli")]
+pub fn allow_trimming() {
+    MAY_TRIM.store(true, Relaxed);
+}
+
 /// Makes the allocator give large buffers back as they are freed, so that the resident memory is
 /// that of the task in hand. glibc would otherwise keep those of up to 32 MB.
+#[cfg(feature = "cli")]
 pub fn return_freed_memory() {
+    allow_trimming();
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: it sets a parameter of the allocator, under the allocator's lock.
     unsafe {
@@ -12,15 +24,18 @@ pub fn return_freed_memory() {
 
 /// Gives back the small blocks that the allocator has kept from the task before.
 pub fn trim_heap() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it only releases free memory, under the allocator's locks.
-    unsafe {
-        libc::malloc_trim(0);
+    if MAY_TRIM.load(Relaxed) {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        // SAFETY: it only releases free memory, under the allocator's locks.
+        unsafe {
+            libc::malloc_trim(0);
+        }
     }
 }
 
 /// Makes the allocator keep all that is freed, as a garbage collector keeps its heap. glibc would
 /// otherwise map a growing number anew at each step, and the page faults would count as arithmetic.
+#[cfg(feature = "cli")]
 pub fn keep_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: they set parameters of the allocator, under the allocator's lock.

@@ -5,6 +5,7 @@
 //! wrong place counts as damaged too.
 
 use super::objects::{Extent, Key, Objects, Upload};
+use crate::monitor::Monitor;
 use crate::ntt::in_parallel;
 use anyhow::Result;
 use bytes::{Bytes, BytesMut};
@@ -43,11 +44,12 @@ pub struct Frames {
     pub objects: Box<dyn Objects>,
     job: u64,
     moved: AtomicU64,
+    pub monitor: Monitor,
 }
 
 impl Frames {
     pub fn new(objects: Box<dyn Objects>, job: u64) -> Self {
-        Self { objects, job, moved: AtomicU64::new(0) }
+        Self { objects, job, moved: AtomicU64::new(0), monitor: Monitor::default() }
     }
 
     pub fn moved(&self) -> u64 {
@@ -68,11 +70,17 @@ impl Frames {
                 (range.end.div_ceil(framing.frame), (self.objects.extent_bytes() / framing.stored(1)).max(1));
             for first in (range.start / framing.frame..end).step_by(most) {
                 let bytes = framing.stored(first)..framing.stored(end.min(first + most));
-                extents.push(Extent { key: framing.key, unit: framing.stored(framing.unit), bytes });
+                extents.push(Extent {
+                    key: framing.key,
+                    #[cfg(feature = "cluster")]
+                    unit: framing.stored(framing.unit),
+                    bytes,
+                });
                 origins.push((index, first));
             }
         }
         self.objects.read(&extents, &|extent, bytes| {
+            self.monitor.checkpoint();
             let (index, first) = origins[extent];
             let (framing, range) = &ranges[index];
             self.moved.fetch_add(bytes.len() as u64, Relaxed);
@@ -125,14 +133,18 @@ pub struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// Adds `len` bytes. `fill` is given an offset among them and the room there, one frame at a time.
+    /// Adds `len` bytes. `fill` is given an offset among them and the bytes there, one frame at a time.
     pub fn append(&mut self, len: usize, fill: impl Fn(usize, &mut [u8]) + Sync) -> Result<()> {
         let (framing, frame, job) = (self.framing, self.framing.frame, self.frames.job);
         let mut done = 0;
         while done < len {
+            self.frames.monitor.checkpoint();
             if self.filled == self.capacity {
                 self.full = Some(std::mem::replace(&mut self.open, std::mem::take(&mut self.spare)).freeze());
                 (self.length, self.filled) = (self.length + self.capacity, 0);
+                if let Some(full) = self.full.take_if(|_| !self.upload.is_blocking()) {
+                    self.upload.write(full, false)?;
+                }
             }
             let now = self.filled..self.capacity.min(self.filled + len - done);
             let (first, end, before) = (now.start / frame, now.end.div_ceil(frame), self.length / frame);
@@ -170,7 +182,7 @@ impl Writer<'_> {
     /// Pads the last frame with zeros, and makes the object appear.
     pub fn finish(mut self) -> Result<()> {
         let frame = self.framing.frame;
-        self.append(self.filled.next_multiple_of(frame) - self.filled, |_, room| room.fill(0))?;
+        self.append(self.filled.next_multiple_of(frame) - self.filled, |_, target| target.fill(0))?;
         self.open.truncate(self.framing.stored(self.filled / frame));
         self.frames.moved.fetch_add(self.framing.stored((self.length + self.filled) / frame) as u64, Relaxed);
         self.upload.write(self.open.freeze(), true)

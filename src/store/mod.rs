@@ -1,24 +1,34 @@
 //! Where the numbers of a job lie when memory does not hold them: a folder, or a bucket on S3.
 //!
 //! ```text
-//! <store>/<name>.factorium/job.json          the job's label
+//! <store>/<name>.factorium/job.json          the job's manifest
 //!                          <id>-<set>-<part>   an object: part of a number or of a matrix
 //!                          <id>-done-<task>    the report of a finished task, if no cluster keeps the log
+//!                          <random>-lock-0     on S3, the lease of a running coordinator
 //! ```
 //!
 //! `<id>` is random and new for each job. Nothing is ever deleted that does not have one of these
 //! names, so a store may be a folder that holds other files.
 //!
-//! [`objects`] is the interface that jobs see, [`backing`] reaches a store through the `object_store`
-//! crate, [`shelf`] is one job's corner of it, and [`frames`] puts checksums on what is stored.
+//! [`objects`] is the interface that jobs see. [`backing`] is what a [`folder`] and [`s3`] have in common,
+//! [`directory`] is one job's part of either, and [`frames`] puts checksums on what is stored. A [`subfolder`] holds
+//! digits in parts.
 
 mod backing;
+mod directory;
+mod disk;
+mod folder;
 pub mod frames;
+mod location;
 mod name;
 pub mod objects;
 mod s3;
-mod shelf;
+mod subfolder;
+mod transfer;
 
-pub use backing::Store;
+pub use backing::Lock;
+pub use directory::{JobDirectory, Manifest};
+pub use disk::Disk;
+pub use location::Store;
 pub use name::JobName;
-pub use shelf::{Label, Shelf};
+pub use subfolder::Subfolder;

@@ -3,8 +3,9 @@
 //! An object is written once from start to end, and read in ranges. Its contents follow from its
 //! name, so it does no harm if two workers write the same one.
 
+use super::Subfolder;
+pub use super::transfer::{Receiver, Upload};
 use anyhow::Result;
-use bytes::Bytes;
 use std::fmt;
 use std::ops::Range;
 
@@ -32,12 +33,10 @@ impl Key {
 pub struct Extent {
     pub key: Key,
     /// The length of the ranges in which this object is usually read, as its writer was told.
+    #[cfg(feature = "cluster")]
     pub unit: usize,
     pub bytes: Range<usize>,
 }
-
-/// Takes the bytes of the extent with this index, from any thread, and says whether they are sound.
-pub type Receiver<'a> = &'a (dyn Fn(usize, &[u8]) -> bool + Sync);
 
 pub trait Objects: Send + Sync {
     /// The most bytes that one extent should have.
@@ -46,14 +45,22 @@ pub trait Objects: Send + Sync {
     fn part_bytes(&self) -> usize;
     /// Reads all the extents in any order, or names an object that is missing, short or not sound.
     fn read(&self, extents: &[Extent], receiver: Receiver) -> Result<Option<Key>>;
+    /// The object may be whole only after the next [`Objects::flush`].
     fn create(&self, key: Key, unit: usize) -> Box<dyn Upload + '_>;
     /// The objects that were written to their end.
     fn list(&self) -> Result<Vec<Key>>;
-    /// It is no error if some are not there.
+    /// They may be gone only after the next [`Objects::flush`]. It is no error if some are not there.
     fn delete(&self, keys: &[Key]) -> Result<()>;
-}
+    /// Whether a read is mostly a wait, so that it pays to read ahead.
+    fn is_remote(&self) -> bool;
 
-/// An object on its way. It does not count as written if it is dropped before its last part.
-pub trait Upload: Send {
-    fn write(&mut self, part: Bytes, is_last: bool) -> Result<()>;
+    /// Where workers write the job's digits in parts, if they can.
+    fn part_folder(&self) -> Option<Subfolder> {
+        None
+    }
+
+    /// Waits for the uploads and deletions that are under way.
+    fn flush(&self) -> Result<()> {
+        Ok(())
+    }
 }

@@ -108,3 +108,8 @@ impl Sandbox {
         assert!(self.read("digits") == format!("{}\n", gmp_factorial(n)), "wrong digits");
     }
 }
+
+/// Whether a job has said that a task went wrong. One that is late has not, and on a busy host any may be.
+pub fn has_failed_task(said: &str) -> bool {
+    said.lines().any(|line| line.contains("handed out again") && !line.ends_with("it is late"))
+}

@@ -43,7 +43,7 @@ fn a_number_too_large_for_any_worker_is_a_stored_product() {
     assert!(workers.iter().map(|worker| worker.said().matches("done in").count()).sum::<usize>() > 20);
     assert!(workers.iter().all(|worker| peak_memory(worker.child.id()).unwrap() < 48 << 20));
     assert!(nats.job("1000000 --backend gmp").ends(2).contains("on the smallest worker"));
-    assert!(nats.job("1e11").ends(2).contains("memory"));
+    nats.sandbox.fails(&format!("compute 1e11 {}", nats.flag()), 2, &["memory"]);
     nats.assert_empty();
 }
 
@@ -95,7 +95,7 @@ fn tasks_that_the_server_passes_over_are_queued_again() {
 }
 
 #[test]
-fn parts_are_deleted_once_merged() {
+fn numbers_are_deleted_once_merged() {
     let nats = Nats::new();
     let _worker = nats.worker("");
     // Nobody reads the digits, so the job stops just short of its end.
@@ -107,7 +107,19 @@ fn parts_are_deleted_once_merged() {
     wait_until(|| nats.messages("FACTORIUM_JOB_j") == 1 + 8);
     wait_until(|| nats.meddle(async |js| chunks(&js).await).iter().all(|subject| subject.contains(".6-0.")));
     drop(job.child.stdout.take());
-    job.ends(0);
+    assert!(job.ends(0).contains("the same command resumes"));
+    nats.sandbox.stdout(&format!("jobs {} --remove j", nats.flag()));
+    nats.assert_empty();
+}
+
+#[test]
+fn the_benchmark_of_scheduling_runs_a_whole_plan_and_leaves_nothing() {
+    let (nats, plan) = (Nats::new(), "1e7 --workers 4 --memory 64M");
+    let facts: serde_json::Value =
+        serde_json::from_str(&nats.sandbox.stdout(&format!("estimate {plan} --json"))).unwrap();
+    let said = nats.sandbox.stdout(&format!("schedule {plan} --store numbers {}", nats.flag()));
+    assert!(said.replace(',', "").contains(&format!("the {} tasks", facts["plan"]["tasks"])), "{said}");
+    assert!(nats.sandbox.list("numbers").is_empty());
     nats.assert_empty();
 }
 

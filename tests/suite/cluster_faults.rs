@@ -72,7 +72,9 @@ fn tasks_that_are_doubled_falsified_or_dropped_are_mended() {
         said.contains(&format!("task {} is handed out again: a worker did another task", ids[0])),
         "{said}"
     );
-    assert!(said.contains(&format!("task {} is handed out again: it left the queue", ids[1])), "{said}");
+    // It is missed as soon as the queue is empty, unless it is late before that.
+    let is_missed = |cause: &&str| said.contains(&format!("task {} is handed out again: {cause}", ids[1]));
+    assert!(["it left the queue", "it is late"].iter().any(is_missed), "{said}");
     assert!(worker.said().contains("malformed"));
     drop(worker);
 

@@ -1,6 +1,7 @@
 //! What goes wrong with the servers themselves, on an old version and on a current one.
 #![cfg(target_os = "linux")]
 
+use crate::background::has_failed_task;
 use crate::nats::{JETSTREAM, Nats, VERSIONS, Version, chunks};
 use crate::reference::assert_known;
 use crate::support::{Sandbox, wait_until};
@@ -32,7 +33,7 @@ fn a_job_of_many_small_objects_needs_no_consumers() {
         let account = "accounts { A { jetstream { max_consumers: 1 }, users: [{ user: a, password: p }] } }\nno_auth_user: a";
         let nats = Nats::of(version, Sandbox::new(), &format!("{JETSTREAM}{account}"));
         let _workers = [nats.worker("--memory 42MiB"), nats.worker("--memory 42MiB")];
-        assert!(!nats.job("3329023").ends(0).contains("handed out again"));
+        assert!(!has_failed_task(&nats.job("3329023").ends(0)));
         assert_known(3_329_023, 10, &nats.sandbox.read("digits"));
         nats.assert_empty();
     }

@@ -107,7 +107,7 @@ impl Nats {
         async_nats::connect(format!("127.0.0.1:{}", self.port)).await.unwrap()
     }
 
-    /// Answers roll calls and takes no task, so that a job's first tasks wait in the queue.
+    /// Answers discovery and takes no task, so that a job's first tasks wait in the queue.
     pub fn pose_as_worker(&self, protocol: u32) -> tokio::task::JoinHandle<()> {
         let client = self.runtime.block_on(self.client());
         let mut calls = self.runtime.block_on(client.subscribe("factorium.workers")).unwrap();

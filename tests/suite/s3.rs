@@ -1,70 +1,9 @@
 //! A store on S3, served by moto on loopback.
 #![cfg(target_os = "linux")]
 
-use crate::background::{Background, SERVERS};
+use crate::moto::S3;
 use crate::nats::{JETSTREAM, Nats};
 use crate::reference::assert_known;
-use crate::support::Sandbox;
-use std::io::{Read, Write};
-
-struct S3 {
-    _server: Background,
-    host: String,
-}
-
-impl S3 {
-    /// With an empty bucket named `bucket`.
-    fn new() -> Self {
-        let mut command = std::process::Command::new("python3");
-        command.args(["-m", "moto.server", "-H", "127.0.0.1", "-p", "0"]).env("PYTHONPATH", SERVERS);
-        let server = Background::start(command);
-        let said = server.wait_for("Press CTRL+C").said();
-        let s3 = Self {
-            host: said.split("Running on http://").nth(1).unwrap().lines().next().unwrap().to_owned(),
-            _server: server,
-        };
-        s3.request("PUT", "", "");
-        s3
-    }
-
-    fn request(&self, method: &str, path: &str, body: &str) -> String {
-        let (mut stream, mut answer) = (std::net::TcpStream::connect(&self.host).unwrap(), String::new());
-        let headers = format!(
-            "Host: {}\r\nAuthorization: AWS4-HMAC-SHA256 Credential=k/20260101/us-east-1/s3/aws4_request\r\nContent-Length: {}",
-            self.host,
-            body.len()
-        );
-        write!(stream, "{method} /bucket{path} HTTP/1.0\r\n{headers}\r\n\r\n{body}").unwrap();
-        stream.read_to_string(&mut answer).unwrap();
-        assert!(answer.split(' ').nth(1).unwrap().starts_with('2'), "{answer}");
-        answer
-    }
-
-    fn keys(&self) -> Vec<String> {
-        self.request("GET", "?list-type=2", "")
-            .split("<Key>")
-            .skip(1)
-            .map(|rest| rest.split('<').next().unwrap().to_owned())
-            .collect()
-    }
-
-    fn sandbox(&self) -> Sandbox {
-        let mut sandbox = Sandbox::new();
-        let fixed = [
-            ("AWS_ACCESS_KEY_ID", "k"),
-            ("AWS_SECRET_ACCESS_KEY", "s3cret"),
-            ("AWS_REGION", "us-east-1"),
-            ("AWS_ALLOW_HTTP", "true"),
-            ("NO_PROXY", "*"),
-        ];
-        sandbox.1.extend(fixed.map(|(name, value)| (name, value.to_owned())));
-        sandbox.1.extend(
-            ["AWS_ENDPOINT", "AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3"]
-                .map(|name| (name, format!("http://{}", self.host))),
-        );
-        sandbox
-    }
-}
 
 #[test]
 fn jobs_run_on_s3_alone_and_on_a_cluster_and_spare_other_objects() {
@@ -86,6 +25,20 @@ fn jobs_run_on_s3_alone_and_on_a_cluster_and_spare_other_objects() {
     nats.job("1000000 --radix 16 --store s3://bucket/a/b").ends(0);
     assert_known(1_000_000, 16, &nats.sandbox.read("digits"));
     assert_eq!(s3.keys(), ["a/b/j.factorium/mine"]);
+
+    let line = format!("compute 1e6 --parts 5400k --store s3://bucket/a/b --job j {}", nats.flag());
+    for (output, folder) in [("", "a/b/j.parts"), ("-o s3://bucket/out", "out")] {
+        nats.sandbox.stdout(&format!("{line} {output}"));
+        let part = |part: u8| {
+            s3.request("GET", &format!("/{folder}/part-0000{part}.txt"), "")
+                .split_once("\r\n\r\n")
+                .unwrap()
+                .1
+                .to_owned()
+        };
+        assert_known(1_000_000, 10, &(part(0) + &part(1)));
+        nats.sandbox.stdout(&format!("verify 1e6 s3://bucket/{folder}"));
+    }
 
     nats.sandbox.fails("compute 5 --store s3://no-such-bucket", 2, &["s3://no-such-bucket"]);
     nats.sandbox.fails("compute 5 --store s3://key:word@bucket", 2, &["AWS_* variables"]);

@@ -2,8 +2,8 @@
 
 use super::Trial;
 use crate::analysis::{Comparison, Counts, Lone};
-use crate::cli::console::Progress;
 use crate::cli::failure::{Outcome, Refusal};
+use crate::cli::progress::Progress;
 use crate::cli::timing::{show_fault, until_interrupted};
 use crate::experiment::{Counter, Event, Fault, Series, Side, Status};
 

@@ -3,7 +3,8 @@
 
 use super::Trial;
 use crate::analysis::{ALPHA, Comparison, Summary, sample_seconds};
-use crate::cli::console::{Progress, note};
+use crate::cli::console::note;
+use crate::cli::progress::Progress;
 use crate::cli::timing::{
     show, until_interrupted, warn_of_conditions, warn_of_crowding, warn_of_serial_samples,
 };

@@ -5,23 +5,84 @@ use async_nats::{ConnectOptions, ServerAddr};
 use std::fmt;
 use std::path::PathBuf;
 
+/// Where the NATS servers of a cluster are, and how to get in. A URL converts into one.
+///
+/// ```
+/// let address = factorium::ClusterAddress::from("tls://user:secret@127.0.0.1:4222").replicas(3);
+/// assert_eq!(address.to_string(), "tls://127.0.0.1:4222");
+/// ```
 #[derive(Clone)]
-pub struct Address {
+#[must_use]
+pub struct ClusterAddress {
     /// One URL, or several with commas between them. Any may hold a user and password, or a token.
-    pub url: String,
+    pub(crate) url: String,
     /// The same, given apart from the URL.
-    pub login: Option<String>,
+    pub(crate) login: Option<String>,
     /// A `.creds` file, or a file with an NKey seed alone.
-    pub credentials: Option<PathBuf>,
-    pub authority: Option<PathBuf>,
+    pub(crate) credentials: Option<PathBuf>,
+    pub(crate) authority: Option<PathBuf>,
     /// Our certificate and its key.
-    pub identity: Option<(PathBuf, PathBuf)>,
+    pub(crate) identity: Option<(PathBuf, PathBuf)>,
     /// Whether TLS starts before the server's greeting.
-    pub tls_first: bool,
+    pub(crate) tls_first: bool,
     /// The JetStream domain, which a client of a leaf node needs to reach the hub's streams.
-    pub domain: Option<String>,
+    pub(crate) domain: Option<String>,
     /// How many servers keep a copy of each stream.
-    pub replicas: usize,
+    pub(crate) replicas: usize,
+}
+
+impl From<&str> for ClusterAddress {
+    /// One URL, or several with commas between them.
+    fn from(url: &str) -> Self {
+        let (login, credentials, authority, identity, domain) = Default::default();
+        Self {
+            url: url.to_owned(),
+            login,
+            credentials,
+            authority,
+            identity,
+            tls_first: false,
+            domain,
+            replicas: 1,
+        }
+    }
+}
+
+impl ClusterAddress {
+    /// Logs in with `user:password`, or with a token.
+    pub fn login(self, login: impl Into<String>) -> Self {
+        Self { login: Some(login.into()), ..self }
+    }
+
+    /// Logs in with a `.creds` file, or a file with an NKey seed.
+    pub fn credentials(self, file: impl Into<PathBuf>) -> Self {
+        Self { credentials: Some(file.into()), ..self }
+    }
+
+    /// Requires TLS, and trusts this certificate authority.
+    pub fn tls_authority(self, file: impl Into<PathBuf>) -> Self {
+        Self { authority: Some(file.into()), ..self }
+    }
+
+    /// Presents a client certificate.
+    pub fn tls_identity(self, certificate: impl Into<PathBuf>, key: impl Into<PathBuf>) -> Self {
+        Self { identity: Some((certificate.into(), key.into())), ..self }
+    }
+
+    /// Starts with TLS, for a server that has `handshake_first`.
+    pub fn tls_first(self, tls_first: bool) -> Self {
+        Self { tls_first, ..self }
+    }
+
+    /// Names the JetStream domain of the hub, when the server is a leaf node.
+    pub fn domain(self, name: impl Into<String>) -> Self {
+        Self { domain: Some(name.into()), ..self }
+    }
+
+    /// Keeps each stream on this many servers, from 1 to 5.
+    pub fn replicas(self, replicas: usize) -> Self {
+        Self { replicas, ..self }
+    }
 }
 
 /// The URLs of a list. A comma that lies in a password separates nothing.
@@ -44,7 +105,7 @@ fn without_secrets(server: &ServerAddr) -> String {
     )
 }
 
-impl Address {
+impl ClusterAddress {
     fn parsed(&self) -> Result<Vec<ServerAddr>> {
         let form = "the cluster's URL must look like nats://host:4222 or tls://user:password@host, with any / ? # @ in a password percent-encoded, and commas between several";
         let parse = |item: &str| {
@@ -102,6 +163,7 @@ impl Address {
         if self.tls_first {
             options = options.tls_first();
         }
+        ensure!((1..=5).contains(&self.replicas), "a stream has 1 to 5 replicas");
         let is_token = |domain: &String| {
             !domain.is_empty() && !domain.contains(|c: char| c.is_whitespace() || ".*>".contains(c))
         };
@@ -113,12 +175,12 @@ impl Address {
     }
 
     /// Refuses what is wrong with it before any connection is tried.
-    pub fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         self.options().map(drop)
     }
 }
 
-impl fmt::Display for Address {
+impl fmt::Display for ClusterAddress {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Ok(servers) = self.parsed() else { return f.write_str("an invalid URL") };
         f.write_str(&Vec::from_iter(servers.iter().map(without_secrets)).join(","))

@@ -10,8 +10,9 @@ use crate::store::objects::{Extent, Key, Objects, Receiver, Upload};
 use anyhow::Result;
 use async_nats::jetstream::stream;
 use bytes::Bytes;
-use futures_util::future::try_join_all;
+use futures_util::future::{join_all, try_join_all};
 use futures_util::{StreamExt, TryStreamExt};
+use std::cell::Cell;
 
 /// A longer chunk would be read for too little of it, and a shorter one would not be worth its request.
 const CHUNK_BYTES: std::ops::RangeInclusive<usize> = 16 << 10..=256 << 10;
@@ -45,7 +46,11 @@ impl Chunks {
             allow_direct: true,
             ..Default::default()
         };
-        server.ensure_roomy_stream("make room for the job's numbers", config, bytes + bytes / 16 + (64 << 10))
+        server.ensure_reserved_stream(
+            "make room for the job's numbers",
+            config,
+            bytes + bytes / 16 + (64 << 10),
+        )
     }
 
     fn subject(&self, key: Key, chunk: impl std::fmt::Display) -> String {
@@ -86,6 +91,10 @@ impl Objects for Chunks {
 
     fn part_bytes(&self) -> usize {
         2 << 20
+    }
+
+    fn is_remote(&self) -> bool {
+        true
     }
 
     fn read(&self, extents: &[Extent], receiver: Receiver) -> Result<Option<Key>> {
@@ -155,12 +164,21 @@ impl Upload for Transfer<'_> {
             (self.chunks, Bytes::from([&self.rest[..], &part].concat()));
         self.rest =
             bytes.split_off(if is_last { bytes.len() } else { bytes.len() / self.len * self.len }).to_vec();
-        let chunks = || (self.sequences.len()..).zip(bytes.chunks(self.len));
-        let send = |(chunk, payload): (usize, &[u8])| {
-            server.append(stream, self.chunks.subject(self.key, chunk), bytes.slice_ref(payload))
+        // A server that pushes back takes only some of the chunks, and only the others are sent again.
+        let chunks = Vec::from_iter(
+            (self.sequences.len()..).zip(bytes.chunks(self.len)).map(|chunk| (chunk, Cell::new(None))),
+        );
+        let send = async |((chunk, payload), sequence): &((usize, &[u8]), Cell<Option<u64>>)| -> Result<()> {
+            if sequence.get().is_none() {
+                let subject = self.chunks.subject(self.key, chunk);
+                sequence.set(Some(server.append(stream, subject, bytes.slice_ref(payload)).await?));
+            }
+            Ok(())
         };
-        let sequences = server.persist("store a number", async || try_join_all(chunks().map(send)).await)?;
-        self.sequences.extend(sequences);
+        server.persist("store a number", async || {
+            join_all(chunks.iter().map(&send)).await.into_iter().collect::<Result<()>>()
+        })?;
+        self.sequences.extend(chunks.iter().filter_map(|chunk| chunk.1.get()));
         if is_last {
             let index = Bytes::from_iter(self.sequences.iter().flat_map(|sequence| sequence.to_le_bytes()));
             server.persist("store a number", async || {

@@ -1,87 +1,118 @@
 //! The coordinator's side of a job on a cluster.
 
 use super::chunks::Chunks;
-use super::roll_call::Presence;
-use super::server::Full;
+use super::discovery::Presence;
+use super::errors::Full;
+use super::news::News;
 use super::{Server, legacy};
-use crate::distribute::coordinator::Executor;
-use crate::distribute::medium::{Medium, Shuffle};
+use crate::distribute::executor::{Executor, Load, POLL};
 use crate::distribute::memory;
 use crate::distribute::message::{Outcome, Report, Task, Usage};
 use crate::distribute::plan::{Plan, Refusal};
+use crate::distribute::storage::Shuffle;
 use crate::error::size;
-use crate::store::{JobName, Shelf};
+use crate::outage::BETWEEN_MESSAGES;
+use crate::store::{JobDirectory, JobName};
 use anyhow::{Result, ensure};
-use futures_util::StreamExt;
-use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use bytes::Bytes;
+use futures_util::{FutureExt, StreamExt};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 /// With no report for this long, the coordinator looks for a reason.
 const QUIET: Duration = Duration::from_secs(5);
 /// Tasks that are out for each worker, so that one is waiting when it asks, or when another joins.
 const TASKS_PER_WORKER: usize = 2;
+/// While reports are waiting to be read, this many tasks are gathered before they are sent.
+const BATCH: usize = 32;
 /// The longest cause that is passed on from a worker.
 const CAUSE_CHARS: usize = 600;
 
-/// A report, with any text in it made safe to print.
-fn decode(message: &[u8]) -> Option<Report> {
-    let mut report: Report = serde_json::from_slice(message).ok()?;
-    if let Outcome::Failed(cause) | Outcome::Refused(cause) | Outcome::Hopeless(cause) = &mut report.outcome {
-        *cause = cause.chars().take(CAUSE_CHARS).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    }
-    Some(report)
+fn printable(text: &str) -> String {
+    text.chars().take(CAUSE_CHARS).map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
 
-pub struct Cluster {
+/// The same report, with any text in it made safe to print.
+fn safe(mut report: Report) -> Report {
+    if let Outcome::Failed(cause) | Outcome::Refused(cause) | Outcome::Fatal(cause) = &mut report.outcome {
+        *cause = printable(cause);
+    }
+    Report { name: report.name.as_deref().map(printable), ..report }
+}
+
+fn decode(entry: &[u8]) -> Option<Report> {
+    serde_json::from_slice(entry).ok().map(safe)
+}
+
+/// An attempt that has no report yet.
+struct Queued {
+    task: usize,
+    /// What a worker needs for it.
+    memory: u64,
+    /// In the work queue, once it has been sent.
+    place: Option<u64>,
+}
+
+pub struct ClusterExecutor {
     wake: Option<async_nats::Subscriber>,
     server: Server,
     job: JobName,
-    shelf: Option<Shelf>,
+    directory: Option<JobDirectory>,
     /// The next entry of the log.
     sequence: u64,
+    /// Copies of entries from there on, by their numbers.
+    ahead: BTreeMap<u64, Report>,
+    /// Whether the log may have entries of which no copy has come.
+    may_be_behind: bool,
+    unsent: Vec<Task>,
     /// A fixed number of tasks to have out, if there is one.
     limit: Option<usize>,
     planned_workers: usize,
     /// The workers that have finished a task.
     seen: HashSet<u64>,
-    /// The task of each attempt that has no report yet, and the memory it needs.
-    out: HashMap<u64, (usize, u64)>,
+    /// What a worker needs for the largest task.
+    planned_memory: u64,
+    out: HashMap<u64, Queued>,
     /// Attempts that were neither queued nor reported when we last looked.
     vanished: Vec<u64>,
-    /// When an able worker last answered a roll call, and its memory.
-    ablest: Option<(Instant, u64)>,
+    /// The last worker that was looked for and found, and when.
+    found: Option<(Instant, Presence)>,
+    /// When the last report came, or a reason for the silence was looked for.
+    heard: Instant,
+    is_alone: bool,
+    /// When a worker's wait was last passed on.
+    told: Option<Instant>,
 }
 
-impl Cluster {
-    /// Starts the job, or takes over from an earlier coordinator. Without a `shelf` its numbers lie on
-    /// the server, which must have room for `storage` bytes.
+impl ClusterExecutor {
+    /// Starts the job, or takes over from an earlier coordinator. Without a `directory` its numbers lie on
+    /// the server, which must have room for `storage_bytes` bytes.
     pub fn open(
         server: &Server,
         plan: &Plan,
         job: JobName,
-        shelf: Option<Shelf>,
+        directory: Option<JobDirectory>,
         limit: Option<usize>,
-        storage: u64,
-    ) -> Result<(Self, Arc<dyn Medium>)> {
+        storage_bytes: u64,
+    ) -> Result<(Self, Shuffle)> {
         server.consumer()?;
         server.withdraw_tasks(&job)?;
         let (id, is_new) = (plan.spec.id, server.create_log(&job, &plan.spec, plan.task_count())?);
-        let medium: Arc<dyn Medium> = match &shelf {
-            Some(shelf) => Arc::new(Shuffle::new(shelf.clone(), id)),
+        let storage = match &directory {
+            Some(directory) => Shuffle::new(directory.clone(), id),
             None => {
-                Chunks::create(server, &job, storage).map_err(|error| {
+                Chunks::create(server, &job, storage_bytes).map_err(|error| {
                     _ = is_new.then(|| server.remove(&job));
                     let advice = format!(
                         "this needs about {} there; give the server more, or use `--store`",
-                        size(storage.into())
+                        size(storage_bytes.into())
                     );
                     if error.is::<Full>() { Refusal(format!("{error}; {advice}")).into() } else { error }
                 })?;
-                Arc::new(Shuffle::new(Chunks::new(server, &job, id), id))
+                Shuffle::new(Chunks::new(server, &job, id), id)
             }
         };
-        legacy::carry_over(server, &job, plan, &*medium)?;
+        legacy::carry_over(server, &job, plan, &storage)?;
         let wake = Some(server.runtime().block_on(server.client.subscribe(job.subject("wake")))?);
         let (server, planned_workers, (seen, out, vanished)) =
             (server.clone(), plan.spec.workers, Default::default());
@@ -90,16 +121,23 @@ impl Cluster {
                 wake,
                 server,
                 job,
-                shelf,
+                directory,
                 sequence: 1,
+                ahead: BTreeMap::new(),
+                may_be_behind: true,
+                unsent: Vec::new(),
                 limit,
                 planned_workers,
                 seen,
                 out,
                 vanished,
-                ablest: None,
+                planned_memory: memory::for_budget(plan.task_memory()),
+                found: None,
+                heard: Instant::now(),
+                is_alone: false,
+                told: None,
             },
-            medium,
+            storage,
         ))
     }
 
@@ -113,55 +151,126 @@ impl Cluster {
         Ok(None)
     }
 
-    fn wait(&mut self) -> Result<Report> {
-        let (mut looked, mut said) = (Instant::now(), false);
-        loop {
-            if let Some(report) = self.next_in_log()? {
-                return self.weigh(report);
+    fn send(&mut self) -> Result<()> {
+        let tasks = std::mem::take(&mut self.unsent);
+        let places = if tasks.is_empty() { Vec::new() } else { self.server.enqueue(&self.job, &tasks)? };
+        for (task, place) in tasks.iter().zip(places) {
+            self.out.entry(task.attempt).and_modify(|queued| queued.place = Some(place));
+        }
+        Ok(())
+    }
+
+    /// Takes one wake-up, and returns its report if that is not in the log.
+    fn hear(&mut self, message: &[u8]) -> Option<Report> {
+        match serde_json::from_slice(message) {
+            Ok(News::Logged { sequence, report }) => _ = self.ahead.insert(sequence, safe(report)),
+            Ok(News::Unlogged(report)) => return Some(safe(report)),
+            Ok(News::Wait { worker, message })
+                if self.told.is_none_or(|told| told.elapsed() >= BETWEEN_MESSAGES) =>
+            {
+                (self.server.listener)(&printable(&format!("worker {worker} is {message}")));
+                self.told = Some(Instant::now());
             }
-            while let Some(attempt) = self.vanished.pop() {
-                if let Some((task, _)) = self.out.remove(&attempt) {
-                    let outcome = Outcome::Failed("it left the queue without a report".to_owned());
-                    return Ok(Report { task, attempt, outcome, usage: Usage::default() });
-                }
-            }
-            if looked.elapsed() >= QUIET {
-                // After a power cut the log may have lost its end, and will use those numbers again.
-                self.sequence = self.sequence.min(self.server.log_end(&self.job)?.unwrap_or(0) + 1);
-                // A worker reports before it takes a task off the queue, and the log is read next.
-                if !self.server.has_tasks(&self.job)? {
-                    self.vanished = self.out.keys().copied().collect();
-                }
-                let alone = self.server.roll_call(None, Presence::is_able)?.is_empty();
-                if alone && !said {
-                    self.server.say_waiting(self.shelf.as_ref());
-                }
-                (looked, said) = (Instant::now(), alone);
-            } else if let Some(wake) = &mut self.wake {
-                let woken = self
-                    .server
-                    .runtime()
-                    .block_on(async { tokio::time::timeout(Duration::from_secs(1), wake.next()).await });
-                if let Some(report) = woken.ok().flatten().and_then(|message| decode(&message.payload)) {
-                    return self.weigh(report);
-                }
+            _ => self.may_be_behind = true,
+        }
+        None
+    }
+
+    /// The next report that has come, without waiting for one.
+    fn next_report(&mut self) -> Result<Option<Report>> {
+        while let Some(message) = self.wake.as_mut().and_then(|wake| wake.next().now_or_never().flatten()) {
+            if let Some(report) = self.hear(&message.payload) {
+                return Ok(Some(report));
             }
         }
+        self.ahead = self.ahead.split_off(&self.sequence);
+        if let Some(report) = self.ahead.remove(&self.sequence) {
+            self.sequence += 1;
+            return Ok(Some(report));
+        }
+        self.send()?;
+        let report = if self.may_be_behind || !self.ahead.is_empty() { self.next_in_log()? } else { None };
+        if report.is_none() {
+            self.may_be_behind = false;
+            self.ahead.clear();
+        }
+        Ok(report)
+    }
+
+    fn wait(&mut self) -> Result<Option<Report>> {
+        if self.unsent.len() >= BATCH {
+            self.send()?;
+        }
+        let deadline = Instant::now() + POLL;
+        loop {
+            if let Some(report) = self.next_report()? {
+                return self.weigh(report).map(Some);
+            }
+            let Some(wake) = &mut self.wake else { return Ok(None) };
+            let woken = self
+                .server
+                .runtime()
+                .block_on(async { tokio::time::timeout_at(deadline.into(), wake.next()).await });
+            let Ok(Some(message)) = woken else { break };
+            if let Some(report) = self.hear(&message.payload) {
+                return self.weigh(report).map(Some);
+            }
+        }
+        self.may_be_behind = true;
+        if let Some(report) = self.next_report()? {
+            return self.weigh(report).map(Some);
+        }
+        while let Some(attempt) = self.vanished.pop() {
+            if let Some(Queued { task, .. }) = self.out.remove(&attempt) {
+                let outcome = Outcome::Failed("it left the queue without a report".to_owned());
+                return Ok(Some(Report { task, attempt, outcome, usage: Usage::default(), name: None }));
+            }
+        }
+        if self.heard.elapsed() >= QUIET {
+            self.explain_silence()?;
+        }
+        Ok(None)
+    }
+
+    fn explain_silence(&mut self) -> Result<()> {
+        // After a power cut the log may have lost its end, and will use those numbers again.
+        self.sequence = self.sequence.min(self.server.log_end(&self.job)?.unwrap_or(0) + 1);
+        self.look_for_vanished()?;
+        let is_alone = self.server.look_for(None, |_| true)?.workers.is_empty();
+        if is_alone && !self.is_alone {
+            self.server.say_waiting(self.directory.as_ref());
+        }
+        (self.heard, self.is_alone) = (Instant::now(), is_alone);
+        Ok(())
+    }
+
+    /// A worker reports before it takes a task off the queue, and its report is looked for before these count.
+    fn look_for_vanished(&mut self) -> Result<()> {
+        if !self.server.has_tasks(&self.job)? {
+            self.vanished = self.out.keys().copied().collect();
+        }
+        Ok(())
+    }
+
+    /// Whether a worker is present that `suits`. `None` if none that has answered does, but some have not.
+    fn has_worker(&mut self, suits: impl Fn(&Presence) -> bool) -> Result<Option<bool>> {
+        let suits = |worker: &Presence| worker.is_able() && suits(worker);
+        if self.found.as_ref().is_some_and(|(when, worker)| when.elapsed() < QUIET && suits(worker)) {
+            return Ok(Some(true));
+        }
+        let discovery = self.server.look_for(self.directory.as_ref(), suits)?;
+        self.found = discovery.workers.into_iter().find(suits).map(|worker| (Instant::now(), worker));
+        Ok(Some(self.found.is_some()).filter(|&is_found| is_found || discovery.silent == 0))
     }
 
     /// A refusal is final when no worker present could take the task.
     fn weigh(&mut self, mut report: Report) -> Result<Report> {
+        (self.heard, self.is_alone) = (Instant::now(), false);
         match (self.out.remove(&report.attempt), &report.outcome) {
-            (Some((_, needed)), Outcome::Refused(cause)) => {
-                if !self.ablest.is_some_and(|(when, memory)| when.elapsed() < QUIET && memory >= needed) {
-                    let suits = |worker: &Presence| worker.is_able() && worker.memory >= needed;
-                    let suited = self.server.roll_call(self.shelf.as_ref(), suits)?.into_iter().filter(suits);
-                    self.ablest =
-                        suited.map(|worker| (Instant::now(), worker.memory)).max_by_key(|ablest| ablest.1);
-                }
-                if self.ablest.is_none() {
-                    report.outcome = Outcome::Hopeless(format!("no worker present can take it: {cause}"));
-                }
+            (Some(Queued { memory, .. }), Outcome::Refused(cause))
+                if self.has_worker(|worker| worker.memory >= memory)? == Some(false) =>
+            {
+                report.outcome = Outcome::Fatal(format!("no worker present can take it: {cause}"));
             }
             (Some(_), Outcome::Finished(_)) => _ = self.seen.insert(report.usage.worker),
             _ => (),
@@ -180,30 +289,69 @@ impl Cluster {
 }
 
 /// Ending a subscription needs the runtime.
-impl Drop for Cluster {
+impl Drop for ClusterExecutor {
     fn drop(&mut self) {
         let _runtime = self.server.runtime().enter();
         self.wake = None;
     }
 }
 
-impl Executor for Cluster {
+impl Executor for ClusterExecutor {
     fn capacity(&self) -> usize {
         self.limit.unwrap_or(TASKS_PER_WORKER * self.planned_workers.max(self.seen.len()))
     }
 
     fn submit(&mut self, task: Task) -> Result<()> {
-        self.out.insert(task.attempt, (task.id, memory::with_room(task.work.memory(task.format, false))));
-        self.explained(self.server.enqueue(&self.job, &task))
+        let memory = memory::for_budget(task.work.memory(task.format, false));
+        self.out.insert(task.attempt, Queued { task: task.id, memory, place: None });
+        self.unsent.push(task);
+        Ok(())
     }
 
-    fn receive(&mut self) -> Result<Report> {
+    fn receive(&mut self) -> Result<Option<Report>> {
         let report = self.wait();
         self.explained(report)
     }
 
     fn history(&mut self) -> Result<Vec<Report>> {
-        let history = std::iter::from_fn(|| self.next_in_log().transpose()).collect();
-        self.explained(history)
+        let entries: Vec<(u64, Bytes)> = self.explained(self.server.entries(&self.job).collect())?;
+        self.sequence = entries.last().map_or(1, |last| last.0 + 1);
+        Ok(entries.iter().filter_map(|entry| decode(&entry.1)).collect())
+    }
+
+    fn load(&mut self) -> Result<Option<Load>> {
+        let queue = self.server.queue_state()?;
+        let has_idle_worker = queue.idle > 0 && queue.waiting == 0;
+        if has_idle_worker && queue.taken == 0 {
+            self.look_for_vanished()?;
+        }
+        let queued = self
+            .out
+            .iter()
+            .filter(|(_, queued)| queued.place.is_none_or(|place| queue.holds(place)))
+            .map(|(&attempt, _)| attempt);
+        Ok(Some(Load { has_idle_worker, queued: queued.collect() }))
+    }
+
+    /// A worker that has it already cannot be stopped. One more copy does no harm, so neither does a failure here.
+    fn cancel(&mut self, attempt: u64) {
+        self.unsent.retain(|task| task.attempt != attempt);
+        _ = self
+            .out
+            .remove(&attempt)
+            .and_then(|queued| queued.place)
+            .map(|place| self.server.withdraw(place));
+    }
+
+    /// A worker of release 0.2 cannot, and does not give its id either.
+    fn can_print(&mut self) -> Result<bool> {
+        self.has_worker_besides(&[])
+    }
+
+    fn has_worker_besides(&mut self, workers: &[u64]) -> Result<bool> {
+        let memory = self.planned_memory;
+        let suits =
+            |worker: &Presence| worker.memory >= memory && worker.id.is_some_and(|id| !workers.contains(&id));
+        Ok(self.has_worker(suits)? == Some(true))
     }
 }

@@ -1,22 +1,32 @@
-//! The jobs on a cluster: their logs, their listing and their removal.
+//! The jobs on a cluster: their logs and their removal.
 
 use super::Server;
+use super::errors::Gone;
 use super::legacy::OldSpec;
-use crate::distribute::message::{Home, Outcome, Report};
+use super::news::News;
+use crate::distribute::message::{Outcome, Report};
 use crate::distribute::plan::Spec;
 use crate::store::JobName;
 use anyhow::{Result, bail, ensure};
 use async_nats::jetstream::stream;
 use bytes::Bytes;
 use futures_util::TryStreamExt;
+use futures_util::future::try_join_all;
+use std::collections::VecDeque;
 
 const LOG_PREFIX: &str = "FACTORIUM_JOB_";
 /// What a log asks for each task, where an account wants a limit: room for a few attempts.
 const LOG_BYTES_PER_TASK: u64 = 2 << 10;
+/// The most entries of a log that are fetched at a time.
+const ENTRIES_READ_AHEAD: u64 = 64;
 
 impl JobName {
     fn log_stream(&self) -> String {
         format!("{LOG_PREFIX}{self}")
+    }
+
+    pub(super) fn of_log(stream: &str) -> Option<Self> {
+        stream.strip_prefix(LOG_PREFIX)?.parse().ok()
     }
 
     pub(super) fn data_stream(&self) -> String {
@@ -37,19 +47,6 @@ pub enum Standing {
     Legacy(OldSpec),
 }
 
-#[derive(serde::Serialize)]
-pub struct JobFacts {
-    pub name: String,
-    /// The first argument of its number, if that fits a word.
-    pub n: Option<u64>,
-    /// `None` for a job whose spec this release cannot read.
-    pub number: Option<String>,
-    pub reports: u64,
-    pub stored_bytes: u64,
-    /// Whether its numbers lie in a folder or a bucket.
-    pub in_store: bool,
-}
-
 impl Server {
     /// The number of the last entry in a job's log, or `None` if there is no such job.
     pub(super) fn log_end(&self, job: &JobName) -> Result<Option<u64>> {
@@ -61,20 +58,44 @@ impl Server {
         self.next_message("read the job's log", &job.log_stream(), &job.subject("log"), start)
     }
 
-    pub(super) fn entries(&self, job: &JobName) -> impl Iterator<Item = Result<Bytes>> {
-        let mut start = 1;
+    /// All entries, each with its number. The further they are taken, the more are fetched at a time.
+    pub(super) fn entries(&self, job: &JobName) -> impl Iterator<Item = Result<(u64, Bytes)>> {
+        let (stream, subject) = (job.log_stream(), job.subject("log"));
+        let (mut next, mut fetched) = (1, VecDeque::new());
         std::iter::from_fn(move || {
-            let entry = self.entry(job, start).transpose()?;
-            start = entry.as_ref().map_or(start, |entry| entry.0 + 1);
-            Some(entry.map(|entry| entry.1))
+            if fetched.is_empty() {
+                let starts = next..next + next.min(ENTRIES_READ_AHEAD);
+                let fetch = async || {
+                    try_join_all(starts.clone().map(|start| self.first_from(&stream, &subject, start))).await
+                };
+                let found = match self.persist("read the job's log", fetch) {
+                    Ok(found) => found,
+                    Err(error) => return Some(Err(error)),
+                };
+                // Across a gap, several requests find the same entry.
+                for entry in found.into_iter().map_while(|entry| entry) {
+                    if entry.0 >= next {
+                        next = entry.0 + 1;
+                        fetched.push_back(entry);
+                    }
+                }
+            }
+            fetched.pop_front().map(Ok)
         })
+    }
+
+    /// Sends a job's coordinator something that its log need not keep. It may be lost.
+    pub(super) fn tell(&self, job: &JobName, news: &News) {
+        _ = self.runtime().block_on(
+            self.client.publish(job.subject("wake"), serde_json::to_vec(news).unwrap_or_default().into()),
+        );
     }
 
     /// The spec is the first entry of the log. A job that was migrated has its new one further on.
     pub fn standing(&self, job: &JobName) -> Result<Standing> {
         let (mut old, exists) = (None, self.log_end(job)?.is_some());
         for entry in self.entries(job).take(if exists { usize::MAX } else { 0 }) {
-            let entry = entry?;
+            let entry = entry?.1;
             if let Ok(spec) = serde_json::from_slice::<Spec>(&entry) {
                 return Ok(Standing::Planned(spec));
             }
@@ -106,41 +127,36 @@ impl Server {
     }
 
     /// Adds a report to the job's log, and wakes its coordinator. If the log takes no more, as when
-    /// the storage is full, the wake-up carries the bad news instead.
-    pub(super) fn report(&self, job: &JobName, report: &Report) -> Result<()> {
-        let logged = self.publish("report on a task", &job.log_stream(), job.subject("log"), report);
-        let news = match &logged {
-            Err(error) if self.is_connected() => serde_json::to_vec(&Report {
-                outcome: Outcome::Hopeless(format!("{error:#}")),
-                ..report.clone()
-            })?,
-            _ => Vec::new(),
+    /// the storage is full, the wake-up carries the bad news instead. `false` if the job is gone.
+    pub(super) fn report(&self, job: &JobName, report: &Report) -> Result<bool> {
+        let entry = Bytes::from(serde_json::to_vec(report)?);
+        let append = async || match self.append(&job.log_stream(), job.subject("log"), entry.clone()).await {
+            Err(error) if error.is::<Gone>() => Ok(None),
+            other => other.map(Some),
         };
-        // If this is lost, the coordinator reads the log within a second, or the task comes again.
-        _ = self.runtime().block_on(self.client.publish(job.subject("wake"), news.into()));
-        logged
+        match self.persist("report on a task", append) {
+            Ok(sequence) => Ok(sequence
+                .inspect(|&sequence| self.tell(job, &News::Logged { sequence, report: report.clone() }))
+                .is_some()),
+            Err(error) => {
+                if self.is_connected() {
+                    self.tell(
+                        job,
+                        &News::Unlogged(Report {
+                            outcome: Outcome::Fatal(format!("{error:#}")),
+                            ..report.clone()
+                        }),
+                    );
+                }
+                Err(error)
+            }
+        }
     }
 
-    pub fn jobs(&self) -> Result<Vec<JobFacts>> {
-        let streams: Vec<stream::Info> =
-            self.persist("list the jobs", async || Ok(self.jetstream.streams().try_collect().await?))?;
-        let facts = |log: &stream::Info| {
-            let job: JobName = log.config.name.strip_prefix(LOG_PREFIX)?.parse().ok()?;
-            let own = streams
-                .iter()
-                .filter(|stream| [job.data_stream(), job.old_stream()].contains(&stream.config.name));
-            let (formula, in_store) = match self.standing(&job) {
-                Ok(Standing::Planned(spec)) => (Some(spec.request.formula), spec.home == Home::Store),
-                Ok(Standing::Legacy(old)) => (Some(old.request().formula), false),
-                _ => (None, false),
-            };
-            let (reports, stored_bytes) =
-                (log.state.messages.saturating_sub(1), own.map(|stream| stream.state.bytes).sum());
-            let (n, number) =
-                formula.map_or((None, None), |formula| (formula.n(), Some(formula.to_string())));
-            Some(JobFacts { name: job.to_string(), n, number, reports, stored_bytes, in_store })
-        };
-        Ok(streams.iter().filter_map(facts).collect())
+    pub(super) fn job_names(&self) -> Result<Vec<JobName>> {
+        let streams: Vec<String> =
+            self.persist("list the jobs", async || Ok(self.jetstream.stream_names().try_collect().await?))?;
+        Ok(streams.iter().filter_map(|stream| JobName::of_log(stream)).collect())
     }
 
     /// Whether there was such a job.

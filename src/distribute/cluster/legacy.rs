@@ -9,13 +9,14 @@ use super::Server;
 use crate::Formula;
 use crate::algorithm::Cut;
 use crate::check::{Checker, Residues};
+use crate::compute::cuts;
 use crate::distribute::format::{Format, trimmed};
-use crate::distribute::medium::Medium;
-use crate::distribute::message::{Home, Outcome, Proof, Usage};
-use crate::distribute::plan::{Crew, Method, Plan, Request};
+use crate::distribute::message::{Checksum, Outcome, StorageKind, Usage};
+use crate::distribute::plan::{Method, Plan, Request, WorkerPool};
+use crate::distribute::storage::Storage;
 use crate::distribute::work::Work;
 use crate::distribute::worker::Output;
-use crate::job::cuts;
+use crate::monitor::Monitor;
 use crate::store::JobName;
 use crate::{Backend, Radix};
 use anyhow::{Context, Result, ensure};
@@ -70,7 +71,7 @@ struct Node {
 }
 
 /// The old plan, and the blocks that were reported.
-struct Estate<'a> {
+struct LegacyJob<'a> {
     server: &'a Server,
     job: &'a JobName,
     leaves: usize,
@@ -106,25 +107,31 @@ impl OldSpec {
     }
 
     /// The plan in this protocol, which inherits the largest numbers that are whole.
-    pub fn replan(self, server: &Server, job: &JobName, home: Home, crew: Crew) -> Result<Plan> {
+    pub fn replan(
+        self,
+        server: &Server,
+        job: &JobName,
+        storage_kind: StorageKind,
+        pool: WorkerPool,
+    ) -> Result<Plan> {
         self.request().admit()?;
-        let estate = Estate::read(self, server, job)?;
-        let (mut inherited, mut open) = (Vec::new(), vec![estate.nodes.len() - 1]);
+        let legacy = LegacyJob::read(self, server, job)?;
+        let (mut inherited, mut open) = (Vec::new(), vec![legacy.nodes.len() - 1]);
         while let Some(node) = open.pop() {
-            if estate.find(node)?.is_some() {
+            if legacy.find(node)?.is_some() {
                 inherited.push(node)
             } else {
-                open.extend(&estate.nodes[node].children)
+                open.extend(&legacy.nodes[node].children)
             }
         }
         inherited.sort_unstable();
-        Plan::ranked(&self.request(), home, crew, Some((estate.leaves, inherited)))?
+        Plan::ranked(&self.request(), storage_kind, pool, Some((legacy.leaves, inherited)))?
             .next()
             .context("no plan was found")
     }
 
     /// The number of leaves, the limbs in a block, and the blocks in a piece of an operand.
-    fn grain(self, cut: Cut) -> Result<(usize, usize, usize)> {
+    fn granularity(self, cut: Cut) -> Result<(usize, usize, usize)> {
         let leaves = (self.workers * if cut == Cut::Ranges { 4 } else { 2 }).next_power_of_two();
         let total = self.engine.limbs(8.0 * self.request().result_bytes()) + 2 * leaves.max(16_384);
         let [leaf, sum] = [112, 80].map(|bytes: u64| {
@@ -140,10 +147,10 @@ impl OldSpec {
     }
 }
 
-impl<'a> Estate<'a> {
+impl<'a> LegacyJob<'a> {
     fn read(spec: OldSpec, server: &'a Server, job: &'a JobName) -> Result<Self> {
         let cut = spec.request().cut().context("it has no cut")?;
-        let ((leaves, block_limbs, piece_blocks), mut tasks) = (spec.grain(cut)?, 0..);
+        let ((leaves, block_limbs, piece_blocks), mut tasks) = (spec.granularity(cut)?, 0..);
         let mut task = |limbs: usize| {
             Vec::from_iter(
                 tasks
@@ -186,7 +193,7 @@ impl<'a> Estate<'a> {
         }
         let mut reported: HashMap<(usize, usize), Vec<Block>> = HashMap::new();
         for entry in server.entries(job) {
-            for block in serde_json::from_slice::<OldReport>(&entry?)
+            for block in serde_json::from_slice::<OldReport>(&entry?.1)
                 .into_iter()
                 .flat_map(|report| report.outcome.done)
             {
@@ -241,7 +248,7 @@ impl<'a> Estate<'a> {
             // Eight limbs of 10¹⁸ are nine of 10¹⁶, so some wait for the next block.
             let ready = if left == 0 { limbs.len() } else { limbs.len() / 8 * 8 };
             let imported = format.import(&limbs[..ready]);
-            let kept = imported.len().min(output.room());
+            let kept = imported.len().min(output.remaining());
             if trimmed(&imported).len() > kept {
                 return Ok(false);
             }
@@ -255,9 +262,11 @@ impl<'a> Estate<'a> {
 /// What the residues of a step's number must be, from the factors of its leaves.
 fn expected(plan: &Plan, step: usize) -> Result<Residues> {
     match &plan.stages[plan.steps[step].stages.start].work {
-        Work::Leaf { factors, .. } => {
-            Ok(factors.expand()?.residues(&plan.checker, plan.spec.request.format.radix()))
-        }
+        Work::Leaf { factors, .. } => Ok(factors.expand(Monitor::NONE)?.residues(
+            &plan.checker,
+            plan.spec.request.format.radix(),
+            Monitor::NONE,
+        )),
         _ => plan.steps[step]
             .operands
             .iter()
@@ -266,20 +275,25 @@ fn expected(plan: &Plan, step: usize) -> Result<Residues> {
 }
 
 /// Moves the numbers that `plan` inherits, unless that has been done. One that fails its check is left to be computed.
-pub(super) fn carry_over(server: &Server, job: &JobName, plan: &Plan, medium: &dyn Medium) -> Result<()> {
+pub(super) fn carry_over(server: &Server, job: &JobName, plan: &Plan, storage: &dyn Storage) -> Result<()> {
     if !server.has_stream(&job.old_stream())? {
         return Ok(());
     }
     if let Some(old) = server.entry(job, 1)?.and_then(|entry| OldSpec::decode(&entry.1)) {
-        let (estate, format, mut count) = (Estate::read(old, server, job)?, plan.spec.request.format, 0);
+        let (legacy, format, mut count) = (LegacyJob::read(old, server, job)?, plan.spec.request.format, 0);
         for (&node, &stage) in plan.spec.inherited.iter().zip(&plan.inherited) {
             let (task, residues) = (plan.task(stage, 0, 0, None), expected(plan, plan.stages[stage].step)?);
             let Work::Span { into, .. } = task.work else { continue };
-            let mut output = Output::new(medium, format, plan.checker, into, 0);
-            if estate.copy(node, format, &mut output)? && output.residues == residues {
-                let proof =
-                    Proof { digest: task.digest(), residues: output.finish()?, expected: Some(residues) };
-                server.report(job, &task.report(Outcome::Finished(proof), Usage::default()))?;
+            let mut output = Output::new(storage, format, plan.checker, into, 0);
+            if legacy.copy(node, format, &mut output)? && output.residues == residues {
+                let checksum = Checksum {
+                    digest: task.digest(),
+                    residues: output.finish()?,
+                    expected: Some(residues),
+                    sha256: None,
+                };
+                storage.flush()?;
+                server.report(job, &task.report(Outcome::Finished(checksum), Usage::default()))?;
                 count += 1;
             }
         }

@@ -7,18 +7,27 @@
 //! | `FACTORIUM_DATA_<name>` | the objects of a job that has no store, in [`chunks`] |
 
 mod address;
+#[cfg(feature = "cli")]
+pub mod benchmark;
 mod chunks;
+mod discovery;
+mod errors;
 mod executor;
 mod jobs;
+mod launch;
 mod legacy;
+#[cfg(feature = "cli")]
+mod listing;
+mod lock;
+mod news;
 mod queue;
-mod roll_call;
 mod server;
 mod streams;
+#[cfg(feature = "cli")]
 mod worker;
 
-pub use address::Address;
-pub use executor::Cluster;
-pub use jobs::{JobFacts, Standing};
+pub use address::ClusterAddress;
+pub use launch::ClusterChoices;
 pub use server::Server;
-pub use worker::serve;
+#[cfg(feature = "cli")]
+pub use worker::{Resources, serve};

@@ -1,27 +1,76 @@
 //! The work queue, which all jobs and workers share.
 
 use super::Server;
+use super::errors::code;
 use crate::distribute::message::Task;
 use crate::store::JobName;
 use anyhow::Result;
+use async_nats::jetstream::ErrorCode;
 use async_nats::jetstream::consumer::{PullConsumer, pull};
 use async_nats::jetstream::stream::{self, RetentionPolicy};
+use bytes::Bytes;
+use futures_util::future::try_join_all;
+use itertools::Itertools;
+use serde::Deserialize;
 use std::time::Duration;
 
 const QUEUE: &str = "FACTORIUM_TASKS";
 /// What the queue asks for, where an account wants a limit. That is some 50,000 tasks.
 const QUEUE_BYTES: u64 = 32 << 20;
 /// A task whose worker has been silent this long goes to another.
-pub const CLAIM: Duration = Duration::from_secs(8);
+pub const LEASE: Duration = Duration::from_secs(8);
+
+/// What the server knows of the queue's workers.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct QueueState {
+    /// The workers that are asking for a task.
+    #[serde(rename = "num_waiting")]
+    pub idle: usize,
+    /// The tasks that workers have taken, and those that none has.
+    #[serde(rename = "num_ack_pending")]
+    pub taken: usize,
+    #[serde(rename = "num_pending")]
+    pub waiting: usize,
+    delivered: Delivered,
+}
+
+#[derive(Default, Deserialize)]
+struct Delivered {
+    stream_seq: u64,
+}
+
+impl QueueState {
+    /// Whether the task in this place has been given to no worker yet.
+    pub fn holds(&self, place: u64) -> bool {
+        self.waiting > 0 && place > self.delivered.stream_seq
+    }
+}
 
 impl Server {
+    /// It is all zeros if there is no queue yet.
+    pub(super) fn queue_state(&self) -> Result<QueueState> {
+        const ABSENT: [Option<ErrorCode>; 2] =
+            [Some(ErrorCode::STREAM_NOT_FOUND), Some(ErrorCode::CONSUMER_NOT_FOUND)];
+        self.persist("look into the work queue", async || {
+            match self.api(format!("CONSUMER.INFO.{QUEUE}.workers"), &serde_json::json!({})).await {
+                Err(error) if ABSENT.contains(&code(&error)) => Ok(QueueState::default()),
+                other => Ok(serde_json::from_value(other?).unwrap_or_default()),
+            }
+        })
+    }
+
+    pub(super) fn withdraw(&self, place: u64) -> Result<()> {
+        self.persist("withdraw a task", async || self.delete_message(QUEUE, place).await)
+    }
+
     /// Delivery never runs out, as a task that did would vanish unannounced. A worker gives up on
     /// one that has come too often, and says so.
     pub(super) fn consumer(&self) -> Result<PullConsumer> {
         let durable_name = Some("workers".to_owned());
         let config = pull::Config {
             durable_name,
-            ack_wait: CLAIM,
+            ack_wait: LEASE,
             max_deliver: -1,
             max_ack_pending: -1,
             max_waiting: 1 << 16,
@@ -41,8 +90,12 @@ impl Server {
         })
     }
 
-    pub(super) fn enqueue(&self, job: &JobName, task: &Task) -> Result<()> {
-        self.publish("queue a task", QUEUE, job.subject("task"), task)
+    /// Returns the place of each in the queue. They are sent together, so a distant server is waited for only once.
+    pub(super) fn enqueue(&self, job: &JobName, tasks: &[Task]) -> Result<Vec<u64>> {
+        let messages: Vec<Bytes> =
+            tasks.iter().map(|task| serde_json::to_vec(task).map(Bytes::from)).try_collect()?;
+        let append = |message: &Bytes| self.append(QUEUE, job.subject("task"), message.clone());
+        self.persist("queue a task", async || try_join_all(messages.iter().map(append)).await)
     }
 
     /// The place of the job's first task from `start` on, whether it is waiting or being worked on.
@@ -68,7 +121,7 @@ impl Server {
         while self.has_stream(QUEUE)?
             && let Some(task) = self.next_task(job, start)?
         {
-            self.persist("withdraw the job's tasks", async || self.delete_message(QUEUE, task).await)?;
+            self.withdraw(task)?;
             start = task + 1;
         }
         Ok(())

@@ -1,43 +1,21 @@
 //! A connection that outlasts a restart of a server, an election among several, or a cut link.
 
-use super::Address;
+use super::ClusterAddress;
+use super::errors::{self, Full, Kind};
+use crate::outage::{Listener, OutagePolicy, Outages};
 use anyhow::{Error, Result, anyhow, bail, ensure};
 use async_nats::connection::State;
+use async_nats::jetstream::context::{RequestError, RequestErrorKind};
 use async_nats::{Client, ConnectErrorKind, Event, ServerError, jetstream};
-use futures_util::TryStreamExt;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use tokio::runtime::{Handle, Runtime};
 use tokio::sync::watch;
 
 /// A request that gets no answer is given up after this long.
 const PATIENCE: Duration = Duration::from_secs(10);
-/// How long the servers may stay out of reach, or without a leader, in the middle of an operation.
-const OUTAGE: Duration = Duration::from_secs(120);
-/// How often an operation may fail in any other way.
+/// How often an operation may fail in a way that is no outage.
 const TRIES: u32 = 4;
-
-/// What a server says when it has no room. The client has no type for most of its errors.
-const FULL: [&str; 5] =
-    ["insufficient storage", "insufficient resources", "resource limits", "maximum bytes", "no space"];
-/// What a cluster of servers says, or fails to say, until it has elected its leaders.
-const LEADERLESS: [&str; 7] = [
-    "temporarily unavailable",
-    "offline",
-    "timed out",
-    "no responders",
-    "no stream found",
-    "leader",
-    "jetstream unavailable",
-];
-
-/// Hears what a user should know of: a wait, or a lost connection.
-pub type Listener = Arc<dyn Fn(&str) + Send + Sync>;
-
-/// The server has no room for what it was given.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Full(String);
 
 #[derive(Clone)]
 pub struct Server {
@@ -49,11 +27,13 @@ pub struct Server {
     pub(super) replicas: usize,
     /// The first thing that the account was not permitted to do. The server tells of it only in an event.
     denial: watch::Receiver<Option<String>>,
+    pub(super) outages: Arc<Outages>,
     runtime: Arc<Runtime>,
 }
 
 impl Server {
-    pub fn connect(address: &Address, listener: Listener) -> Result<Self> {
+    pub fn connect(address: &ClusterAddress, policy: OutagePolicy) -> Result<Self> {
+        let listener = policy.listener.clone();
         let runtime = Arc::new(crate::process::background_runtime()?);
         let ((servers, options), url, (deny, denial)) =
             (address.options()?, address.to_string(), watch::channel(None));
@@ -95,20 +75,24 @@ impl Server {
             jetstream.set_timeout(PATIENCE);
             Ok::<_, Error>((client, jetstream))
         })?;
-        let server = Self { client, jetstream, listener, url, replicas: address.replicas, denial, runtime };
+        let outages = Arc::new(Outages::new(format!("the server {url}"), policy));
+        let server =
+            Self { outages, client, jetstream, listener, url, replicas: address.replicas, denial, runtime };
         server.probe()?;
         Ok(server)
     }
 
     /// The client cannot read the account information of a 2.9 server, so this asks for the streams.
     fn probe(&self) -> Result<()> {
-        let absence =
-            self.persist("reach JetStream", async || match self.jetstream.stream_names().try_next().await {
-                Err(error) if self.is_clustered() && !error.to_string().contains("no responders") => {
-                    Err(error.into())
-                }
+        let is_unserved = |error: &Error| {
+            error.downcast_ref().map(RequestError::kind) == Some(RequestErrorKind::NoResponders)
+        };
+        let absence = self.persist("reach JetStream", async || {
+            match self.api("STREAM.NAMES".to_owned(), &serde_json::json!({})).await {
+                Err(error) if self.is_clustered() && !is_unserved(&error) => Err(error),
                 other => Ok(other.err()),
-            })?;
+            }
+        })?;
         absence.map_or(Ok(()), |error| {
             bail!("{} offers no JetStream ({error}); start nats-server with --jetstream, or on a leaf node give --js-domain", self.url)
         })
@@ -126,13 +110,14 @@ impl Server {
         self.client.server_info().cluster.is_some()
     }
 
+    #[cfg(feature = "cli")]
     pub(super) fn is_denied(&self) -> bool {
         self.denial.borrow().is_some()
     }
 
     /// Runs an operation that can safely be repeated until it succeeds, or clearly will not.
     pub(super) fn persist<T>(&self, what: &str, operation: impl AsyncFn() -> Result<T>) -> Result<T> {
-        let (mut failures, mut outage, mut denial) = (0, None, self.denial.clone());
+        let (mut failures, mut backoff, mut denial) = (0, self.outages.backoff(), self.denial.clone());
         loop {
             let outcome = self.is_connected().then(|| {
                 self.runtime.block_on(async {
@@ -150,25 +135,24 @@ impl Server {
                     crate::input::text::excerpt(text)
                 );
             }
-            let error = match outcome {
-                Some(Ok(done)) => return Ok(done),
-                Some(Err(error)) if self.is_connected() => error.to_string(),
-                _ => format!("{} is out of reach", self.url),
+            let (kind, error) = match outcome {
+                Some(Ok(done)) => {
+                    backoff.end();
+                    return Ok(done);
+                }
+                Some(Err(error)) if self.is_connected() => (errors::kind(&error), error.to_string()),
+                _ => (Kind::Outage, format!("{} is out of reach", self.url)),
             };
-            let says = |signs: &[&str]| signs.iter().any(|sign| error.to_lowercase().contains(sign));
+            failures = if kind == Kind::Outage { 0 } else { failures + 1 };
             ensure!(
-                !says(&FULL),
+                kind != Kind::Full && (kind != Kind::NotStored || failures < TRIES),
                 Full(format!("cannot {what}: the JetStream storage of {} is full ({error})", self.url))
             );
-            if says(&["out of reach"]) || self.is_clustered() && says(&LEADERLESS) {
-                let waited = outage.get_or_insert_with(Instant::now).elapsed();
-                ensure!(waited < OUTAGE, "cannot {what}, after trying for {} s: {error}", OUTAGE.as_secs());
-                failures = 0;
-            } else {
-                failures += 1;
-                ensure!(failures < TRIES, "cannot {what}: {error}");
-            }
-            std::thread::sleep(Duration::from_millis(100 + 200 * u64::from(failures * failures)));
+            ensure!(failures < TRIES, "cannot {what}: {error}");
+            std::thread::sleep(match kind {
+                Kind::Outage => backoff.after(&error).map_err(|error| anyhow!("cannot {what}: {error}"))?,
+                _ => Duration::from_millis(100 + 200 * u64::from(failures * failures)),
+            });
         }
     }
 }

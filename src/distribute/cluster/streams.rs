@@ -4,36 +4,20 @@
 //! the server's limit on consumers, and before 2.9.15 a purge by subject never gives its quota back.
 
 use super::Server;
-use anyhow::{Result, anyhow, bail};
+use super::errors::{Gone, Lasting, code};
+use anyhow::{Error, Result, bail};
+use async_nats::jetstream::context::PublishErrorKind;
 use async_nats::jetstream::stream::{self, DiscardPolicy, RawMessageErrorKind};
+use async_nats::jetstream::{self, ErrorCode};
 use bytes::Bytes;
 use serde_json::{Value, json};
 
-const STREAM_NOT_FOUND: u64 = 10059;
-/// The account requires `max_bytes` on every stream.
-const LIMIT_REQUIRED: u64 = 10113;
-
-/// An error that the JetStream API answered with.
-#[derive(Debug, thiserror::Error)]
-#[error("{description}")]
-struct Answer {
-    code: u64,
-    description: String,
-}
-
-fn has_code(error: &anyhow::Error, code: u64) -> bool {
-    error.downcast_ref::<Answer>().is_some_and(|answer| answer.code == code)
-}
-
 impl Server {
     /// A request in plain JSON, which keeps the fields of a newer server that the client does not know.
-    async fn api(&self, subject: String, request: &Value) -> Result<Value> {
+    pub(super) async fn api(&self, subject: String, request: &Value) -> Result<Value> {
         let answer: Value = self.jetstream.request(subject, request).await?;
         match answer.get("error") {
-            Some(error) => {
-                let description = error["description"].as_str().unwrap_or("an unknown error").to_owned();
-                bail!(Answer { code: error["err_code"].as_u64().unwrap_or(0), description })
-            }
+            Some(error) => bail!(serde_json::from_value::<jetstream::Error>(error.clone())?),
             None => Ok(answer),
         }
     }
@@ -41,7 +25,7 @@ impl Server {
     /// `None` if there is no such stream.
     async fn info(&self, name: &str) -> Result<Option<Value>> {
         match self.api(format!("STREAM.INFO.{name}"), &json!({})).await {
-            Err(error) if has_code(&error, STREAM_NOT_FOUND) => Ok(None),
+            Err(error) if code(&error) == Some(ErrorCode::STREAM_NOT_FOUND) => Ok(None),
             other => other.map(Some),
         }
     }
@@ -50,6 +34,12 @@ impl Server {
     pub(super) fn last_sequence(&self, name: &str) -> Result<Option<u64>> {
         let info = self.persist("look up a stream", async || self.info(name).await)?;
         Ok(info.map(|info| info["state"]["last_seq"].as_u64().unwrap_or(0)))
+    }
+
+    /// It is 0 if there is no such stream.
+    pub(super) fn stream_bytes(&self, name: &str) -> Result<u64> {
+        let info = self.persist("look up a stream", async || self.info(name).await)?;
+        Ok(info.and_then(|info| info["state"]["bytes"].as_u64()).unwrap_or(0))
     }
 
     pub(super) fn has_stream(&self, name: &str) -> Result<bool> {
@@ -82,7 +72,7 @@ impl Server {
                 }
                 Some(info) => self.update(&info, "num_replicas", self.replicas as i64).await,
                 None => match self.create(&config, -1).await {
-                    Err(error) if has_code(&error, LIMIT_REQUIRED) => {
+                    Err(error) if code(&error) == Some(ErrorCode::STREAM_MAX_BYTES_REQUIRED) => {
                         self.create(&config, bytes as i64).await
                     }
                     other => other,
@@ -94,7 +84,12 @@ impl Server {
 
     /// The same, but a new stream is refused unless the server has room for `bytes`. Clients are not
     /// told the server's limit, so this asks for a reservation and then gives it back.
-    pub(super) fn ensure_roomy_stream(&self, what: &str, config: stream::Config, bytes: u64) -> Result<()> {
+    pub(super) fn ensure_reserved_stream(
+        &self,
+        what: &str,
+        config: stream::Config,
+        bytes: u64,
+    ) -> Result<()> {
         self.persist(what, async || {
             if self.info(&config.name).await?.is_none() {
                 let info = self.create(&config, bytes as i64).await?;
@@ -109,31 +104,41 @@ impl Server {
     }
 
     pub(super) fn delete_stream(&self, name: &str) -> Result<()> {
-        let deleted = self
-            .persist("remove the job", async || Ok(self.jetstream.delete_stream(name).await.map(drop)?));
-        // The answer to a deletion that worked may have been lost.
-        deleted.or_else(|error| if self.has_stream(name)? { Err(error) } else { Ok(()) })
+        self.persist("remove the job", async || match self.jetstream.delete_stream(name).await {
+            // The answer to a deletion that worked may have been lost.
+            Err(error) if self.info(name).await?.is_some() => Err(error.into()),
+            _ => Ok(()),
+        })
     }
 
     /// Stores a message, and returns its number.
     pub(super) async fn append(&self, stream: &str, subject: String, payload: Bytes) -> Result<u64> {
         match async { self.jetstream.publish(subject, payload).await?.await }.await {
             Ok(stored) => Ok(stored.sequence),
-            // A stream that is gone is as silent as one that is electing its leader.
-            Err(_) if self.info(stream).await?.is_none() => Err(anyhow!("the stream {stream} is gone")),
-            Err(error) => Err(error.into()),
+            Err(error) if error.kind() == PublishErrorKind::MaxPayloadExceeded => {
+                bail!(Lasting(error.to_string()))
+            }
+            Err(error) => {
+                let error = Error::from(error);
+                // A stream that is gone is as silent as one that is electing its leader.
+                if code(&error).is_none() && self.info(stream).await?.is_none() {
+                    bail!(Gone(stream.to_owned()));
+                }
+                Err(error)
+            }
         }
     }
 
+    /// The same, for as long as it takes.
     pub(super) fn publish(
         &self,
         what: &str,
         stream: &str,
         subject: String,
         message: &impl serde::Serialize,
-    ) -> Result<()> {
+    ) -> Result<u64> {
         let bytes = Bytes::from(serde_json::to_vec(message)?);
-        self.persist(what, async || self.append(stream, subject.clone(), bytes.clone()).await.map(drop))
+        self.persist(what, async || self.append(stream, subject.clone(), bytes.clone()).await)
     }
 
     /// The first message on `subject` from number `start` on, with its own number. It passes over gaps.
@@ -182,17 +187,18 @@ impl Server {
 
     /// It works on a full server, and it is no error if the message has gone already.
     pub(super) async fn delete_message(&self, stream: &str, sequence: u64) -> Result<()> {
+        // The last of these is what a server says of a message that it has deleted before.
+        const GONE: [ErrorCode; 4] = [
+            ErrorCode::STREAM_NOT_FOUND,
+            ErrorCode::SEQUENCE_NOT_FOUND,
+            ErrorCode::NO_MESSAGE_FOUND,
+            ErrorCode::STREAM_MESSAGE_DELETE_FAILED,
+        ];
         match self
             .api(format!("STREAM.MSG.DELETE.{stream}"), &json!({"seq": sequence, "no_erase": true}))
             .await
         {
-            Err(error)
-                if !["not found", "no message found", "eof"]
-                    .iter()
-                    .any(|sign| error.to_string().to_lowercase().contains(sign)) =>
-            {
-                Err(error)
-            }
+            Err(error) if !code(&error).is_some_and(|code| GONE.contains(&code)) => Err(error),
             _ => Ok(()),
         }
     }

@@ -1,46 +1,56 @@
-//! A worker's life on a cluster: take one task, keep the claim on it, store its result, report.
+//! A worker's life on a cluster: take one task, keep the lease on it, store its result, report.
 
 use super::Server;
 use super::chunks::Chunks;
-use super::queue::CLAIM;
-use crate::distribute::medium::Shuffle;
-use crate::distribute::message::{Home, Outcome, Report, Task, Usage};
+use super::errors::Lasting;
+use super::news::News;
+use super::queue::LEASE;
+use crate::distribute::message::{Checksum, Outcome, Report, StorageKind, Task, Usage, worker_id};
+use crate::distribute::storage::Shuffle;
 use crate::distribute::worker::Worker;
+use crate::monitor::Monitor;
 use crate::ntt::Multiplier;
-use crate::store::{JobName, Shelf, Store};
+use crate::outage::BETWEEN_MESSAGES;
+use crate::store::{JobDirectory, JobName, Store};
 use anyhow::{Result, anyhow};
 use async_nats::jetstream::consumer::PullConsumer;
 use async_nats::jetstream::{AckKind, Message};
 use futures_util::StreamExt;
 use std::convert::Infallible;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// A task that has outlived this many workers is taken to be what killed them.
 const MAX_DELIVERIES: i64 = 5;
 /// How long one request for a task waits, and how long a worker rests after trouble.
 const PAUSE: Duration = Duration::from_secs(2);
 
+/// What a worker brings to a cluster.
+pub struct Resources {
+    /// What messages call it.
+    pub name: String,
+    pub store: Option<Store>,
+    pub multiplier: Multiplier,
+    pub memory: u64,
+    /// For the benchmark of scheduling: the id of the only job that it serves, whose arithmetic it skips.
+    pub skipped_job: Option<u64>,
+}
+
 /// Returns only if the queue cannot be opened at the start, or the server forbids what a worker must
 /// do. It outlasts any outage.
-pub fn serve(
-    server: &Server,
-    store: Option<Store>,
-    multiplier: Multiplier,
-    memory: u64,
-    ready: impl FnOnce(),
-) -> Result<Infallible> {
-    let (mut worker, mut consumer) = (Worker::new(multiplier, memory), server.consumer()?);
-    server.answer_roll_calls(memory, store.clone())?;
+pub fn serve(server: &Server, resources: &Resources, ready: impl FnOnce()) -> Result<Infallible> {
+    let &Resources { multiplier, memory, ref store, .. } = resources;
+    let (mut worker, mut consumer) = (Worker::new(multiplier, memory, Monitor::NONE), server.consumer()?);
+    server.answer_discovery(memory, store.clone())?;
     ready();
     loop {
-        let turn = next_task(server, &consumer).and_then(|message| match message {
-            Some(message) => handle(server, store.as_ref(), &mut worker, &message),
+        let handled = next_task(server, &consumer).and_then(|message| match message {
+            Some(message) => handle(server, resources, &mut worker, &message),
             None => {
                 worker.rest();
                 Ok(())
             }
         });
-        if let Err(error) = turn {
+        if let Err(error) = handled {
             if server.is_denied() {
                 return Err(error);
             }
@@ -54,100 +64,144 @@ pub fn serve(
 
 /// One at a time: a task fetched ahead would wait here while another worker stood idle.
 fn next_task(server: &Server, consumer: &PullConsumer) -> Result<Option<Message>> {
-    server.persist("ask for a task", async || {
+    let ask = async || {
         let mut batch = consumer.batch().max_messages(1).expires(PAUSE).messages().await?;
-        batch.next().await.transpose().map_err(|error| anyhow!(error))
-    })
+        batch.next().await.transpose()
+    };
+    // Whatever the cause, the queue is then opened again, and that waits out an outage.
+    server.persist("ask for a task", async || ask().await.map_err(|error| Lasting(error.to_string()).into()))
 }
 
-/// Tells the server that the task is being worked on, until it is dropped.
-struct Claim(tokio::task::JoinHandle<()>);
+/// Tells the server that the task is being worked on, and its coordinator of an outage of the store, until it is dropped.
+struct Lease(tokio::task::JoinHandle<()>);
 
-impl Claim {
-    fn keep(server: &Server, message: Message) -> Self {
+impl Lease {
+    fn keep(server: &Server, resources: &Resources, job: Option<&JobName>, message: Message) -> Self {
+        let (client, worker, store) =
+            (server.client.clone(), resources.name.clone(), resources.store.clone());
+        let (wake, mut told) = (job.map(|job| job.subject("wake")), None::<Instant>);
         Self(server.runtime().spawn(async move {
             loop {
-                tokio::time::sleep(CLAIM / 8).await;
+                tokio::time::sleep(LEASE / 8).await;
                 _ = message.ack_with(AckKind::Progress).await;
+                if let Some((message, wake)) = store.as_ref().and_then(Store::outage).zip(wake.clone())
+                    && told.is_none_or(|told| told.elapsed() >= BETWEEN_MESSAGES)
+                {
+                    let wait = serde_json::json!(News::Wait { worker: worker.clone(), message });
+                    _ = client.publish(wake, wait.to_string().into()).await;
+                    told = Some(Instant::now());
+                }
             }
         }))
     }
 }
 
-impl Drop for Claim {
+impl Drop for Lease {
     fn drop(&mut self) {
         self.0.abort();
     }
 }
 
 /// On an error the task stays unacknowledged, and the server delivers it again.
-fn handle(server: &Server, store: Option<&Store>, worker: &mut Worker, message: &Message) -> Result<()> {
-    let claim = Claim::keep(server, message.clone());
+fn handle(server: &Server, resources: &Resources, worker: &mut Worker, message: &Message) -> Result<()> {
     let job = message.subject.rsplit('.').next().and_then(|name| name.parse::<JobName>().ok());
-    let mut refused = false;
+    let (lease, mut has_trouble) = (Lease::keep(server, resources, job.as_ref(), message.clone()), false);
     if let Some(job) = job
         && server.log_end(&job)?.is_some()
     {
-        let report = match Task::decode(&message.payload) {
+        let task = Task::decode(&message.payload);
+        let is_avoided = task.as_ref().is_ok_and(|task| {
+            task.avoid.contains(&worker_id()) || resources.skipped_job.is_some_and(|id| id != task.job)
+        });
+        let directory = task
+            .as_ref()
+            .ok()
+            .filter(|task| task.storage_kind == StorageKind::Store)
+            .zip(resources.store.clone());
+        let directory = directory.map(|(task, store)| JobDirectory { store, job: job.clone(), id: task.job });
+        let mut report = match task {
+            Ok(task) if is_avoided => {
+                let cause = "the job leaves it to another worker, as this one has failed".to_owned();
+                task.report(Outcome::Refused(cause), Usage { worker: worker_id(), ..Usage::default() })
+            }
             Ok(task) if message.info().is_ok_and(|info| info.delivered > MAX_DELIVERIES) => {
                 let cause = format!("{MAX_DELIVERIES} workers in a row took it and died or fell silent");
-                task.report(Outcome::Hopeless(cause), Usage::default())
+                task.report(Outcome::Fatal(cause), Usage::default())
             }
-            Ok(task) => attempt(server, store, worker, &job, &task),
+            Ok(task) => attempt(server, resources, worker, (&job, directory.as_ref()), &task),
             Err(report) => *report,
         };
         (server.listener)(&format!("job {job}, task {}: {}", report.task, describe(&report)));
-        refused = matches!(report.outcome, Outcome::Refused(_));
-        if server.log_end(&job)?.is_some() {
-            server.report(&job, &report)?;
+        has_trouble = matches!(report.outcome, Outcome::Refused(_) | Outcome::Failed(_));
+        report.name = (!matches!(report.outcome, Outcome::Finished(_))).then(|| resources.name.clone());
+        if is_avoided {
+            // This may go on for hours, and would fill the log.
+            server.tell(&job, &News::Unlogged(report));
+        } else {
+            let is_gone = !server.report(&job, &report)?;
+            // Nobody else would delete what a slow worker writes after its job has ended.
+            let directory = directory.filter(|_| !matches!(report.outcome, Outcome::Refused(_)));
+            _ = directory
+                .filter(|directory| is_gone || has_successor(directory))
+                .map(|directory| directory.clear());
         }
     }
-    drop(claim);
+    drop(lease);
     server.runtime().block_on(message.ack()).map_err(|error| anyhow!(error))?;
-    if refused {
+    if has_trouble {
         // This gives an abler worker the time to take the task.
         std::thread::sleep(PAUSE);
     }
     Ok(())
 }
 
+fn has_successor(JobDirectory { store, job, id }: &JobDirectory) -> bool {
+    store.manifest(job).is_ok_and(|manifest| manifest.is_some_and(|manifest| manifest.id != *id))
+}
+
 fn attempt(
     server: &Server,
-    store: Option<&Store>,
+    resources: &Resources,
     worker: &mut Worker,
-    job: &JobName,
+    (job, directory): (&JobName, Option<&JobDirectory>),
     task: &Task,
 ) -> Report {
     let refusal = |cause: String| task.report(Outcome::Refused(cause), Usage::default());
-    let shelf = match (task.home, store) {
-        (Home::Server, _) => {
-            return worker.execute(task, &Shuffle::new(Chunks::new(server, job, task.job), task.job));
-        }
-        (Home::Store, Some(store)) => Shelf { store: store.clone(), job: job.clone(), id: task.job },
-        _ => return refusal("the job's numbers lie in a store, and the worker has no `--store`".to_owned()),
+    if task.storage_kind == StorageKind::Server {
+        return worker.execute(task, &Shuffle::new(Chunks::new(server, job, task.job), task.job));
+    }
+    let Some(directory) = directory else {
+        return refusal("the job's numbers lie in a store, and the worker has no `--store`".to_owned());
     };
-    match shelf.is_there() {
+    match directory.is_there() {
         Ok(true) => (),
         Ok(false) => {
-            return refusal(format!("the worker sees another store: {} does not hold this job", shelf.store));
+            return refusal(format!(
+                "the worker sees another store: {} does not hold this job",
+                directory.store
+            ));
         }
-        Err(error) => return refusal(format!("{error:#}")),
+        Err(error) => {
+            return task.report(
+                Outcome::Failed(format!("{error:#}")),
+                Usage { worker: worker_id(), ..Usage::default() },
+            );
+        }
     }
-    let report = worker.execute(task, &Shuffle::new(shelf.clone(), task.job));
-    // Nobody else would delete what a slow worker writes after its job has ended.
-    let has_successor =
-        shelf.store.label(job).is_ok_and(|label| label.is_some_and(|label| label.id != task.job));
-    if has_successor || matches!(server.log_end(job), Ok(None)) {
-        _ = shelf.clear();
+    if resources.skipped_job.is_some() {
+        // Residues of zero agree with each other in every check of the coordinator's.
+        let checksum =
+            Checksum { digest: task.digest(), residues: [0; 2], expected: task.expected, sha256: None };
+        return task.report(Outcome::Finished(checksum), Usage { worker: worker_id(), ..Usage::default() });
     }
-    report
+    worker.execute(task, &Shuffle::new(directory.clone(), task.job))
 }
 
 fn describe(report: &Report) -> String {
     match &report.outcome {
         Outcome::Finished(_) => format!("done in {:.2} s", report.usage.wall_ns as f64 / 1e9),
         Outcome::Missing(set) => format!("an object of its input {set} is missing or damaged"),
-        Outcome::Failed(cause) | Outcome::Refused(cause) | Outcome::Hopeless(cause) => {
+        Outcome::Failed(cause) | Outcome::Refused(cause) | Outcome::Fatal(cause) => {
             cause.replace(char::is_control, " ")
         }
     }

@@ -3,41 +3,21 @@
 //! It reads each task as a line of JSON, and answers with a line of JSON. No limbs pass through the
 //! pipes. While it works it prints empty lines, so silence means that it is frozen.
 
-use crate::distribute::medium::{Mapping, Medium, Shuffle};
+use super::access::{Access, HEARTBEAT};
 use crate::distribute::message::{MAX_MESSAGE_BYTES, Task};
+use crate::distribute::storage::{Mapping, Shuffle, Storage};
 use crate::distribute::worker::Worker;
+use crate::monitor::Monitor;
 use crate::ntt::Multiplier;
-use crate::store::{JobName, Shelf, Store};
+use crate::outage::{Listener, OutagePolicy};
+use crate::store::{JobDirectory, Store};
 use anyhow::{Result, anyhow};
-use std::ffi::OsString;
 use std::io::{self, BufRead, Read, Write};
-use std::path::PathBuf;
 use std::time::Duration;
-
-pub const HEARTBEAT: Duration = Duration::from_secs(1);
-
-/// How a worker process reaches the numbers of its job. The coordinator gives it as arguments.
-#[derive(Clone, clap::Subcommand)]
-pub enum Access {
-    Mapping { numbers: PathBuf, matrix: PathBuf },
-    Store { location: OsString, job: JobName, id: u64, memory: u64 },
-}
-
-impl Access {
-    pub fn arguments(&self) -> Vec<OsString> {
-        match self {
-            Self::Mapping { numbers, matrix } => vec!["mapping".into(), numbers.into(), matrix.into()],
-            Self::Store { location, job, id, memory } => {
-                let rest = [job.to_string(), id.to_string(), memory.to_string()].map(OsString::from);
-                ["store".into(), "--".into(), location.clone()].into_iter().chain(rest).collect()
-            }
-        }
-    }
-}
 
 /// A worker's life: does the tasks on standard input until it ends. If the coordinator goes first,
 /// another thread calls `orphaned`.
-pub fn serve(multiplier: Multiplier, access: Access, orphaned: fn() -> !) -> Result<()> {
+pub fn serve(multiplier: Multiplier, access: Access, listener: Listener, orphaned: fn() -> !) -> Result<()> {
     std::thread::Builder::new().spawn(move || {
         // Between tasks nobody reads, and a full pipe only pauses this thread.
         while io::stdout().write_all(b"\n").is_ok() {
@@ -46,18 +26,24 @@ pub fn serve(multiplier: Multiplier, access: Access, orphaned: fn() -> !) -> Res
         // The coordinator is gone. Not every system would tell a busy worker so.
         orphaned()
     })?;
-    let (medium, memory): (Box<dyn Medium>, u64) = match access {
-        Access::Mapping { numbers, matrix } => (Box::new(Mapping::open(&numbers, &matrix)?), u64::MAX),
-        Access::Store { location, job, id, memory } => {
+    let (storage, memory): (Box<dyn Storage>, u64) = match access {
+        Access::Mapping { numbers, matrix } => {
+            // SAFETY: this process runs the tasks that its coordinator hands it, one at a time.
+            (Box::new(unsafe { Mapping::open([numbers, matrix]) }?), u64::MAX)
+        }
+        Access::Store { location, job, id, memory, outage_ms } => {
             crate::process::return_freed_memory();
-            (Box::new(Shuffle::new(Shelf { store: Store::open(&location, false)?, job, id }, id)), memory)
+            let policy = OutagePolicy { limit: Duration::from_millis(outage_ms), listener, cancel: None };
+            let store = Store::open(&location, false, policy)?.with_trusted_address();
+            (Box::new(Shuffle::new(JobDirectory { store, job, id }, id)), memory)
         }
     };
-    let (mut worker, mut input, mut line) = (Worker::new(multiplier, memory), io::stdin().lock(), Vec::new());
+    let (mut worker, mut input, mut line) =
+        (Worker::new(multiplier, memory, Monitor::NONE), io::stdin().lock(), Vec::new());
     while input.by_ref().take(MAX_MESSAGE_BYTES as u64).read_until(b'\n', &mut line)? > 0 {
         let task =
             Task::decode(&std::mem::take(&mut line)).map_err(|report| anyhow!("{:?}", report.outcome))?;
-        let report = serde_json::to_string(&worker.execute(&task, &*medium))?;
+        let report = serde_json::to_string(&worker.execute(&task, &*storage))?;
         writeln!(io::stdout().lock(), "{report}")?;
     }
     Ok(())

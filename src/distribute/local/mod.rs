@@ -1,23 +1,28 @@
-//! The executors on this host: the coordinator's own process, or copies of this binary.
+//! The executors on this host: the coordinator's own process, or processes of the command.
 
+mod access;
+#[cfg(feature = "cli")]
 mod child;
 mod processes;
 
-pub use child::{Access, serve};
-pub use processes::Processes;
+pub use access::Access;
+#[cfg(feature = "cli")]
+pub use child::serve;
+pub use processes::{Processes, Program};
 
-use super::coordinator::Executor;
-use super::medium::Medium;
+use super::executor::{Executor, Load};
 use super::message::{Outcome, Report, Task, Usage};
+use super::storage::Storage;
+use super::stored_job::StoredJob;
 use super::worker::Worker;
-use crate::store::Shelf;
-use anyhow::{Context, Result};
+use crate::store::JobDirectory;
+use anyhow::{Context, Result, ensure};
 use std::sync::Arc;
 
 /// Does one task at a time, on the current rayon pool, when its report is asked for.
 pub struct Here {
     pub worker: Worker,
-    pub medium: Arc<dyn Medium>,
+    pub storage: Arc<dyn Storage>,
     pub waiting: Option<Task>,
 }
 
@@ -26,15 +31,22 @@ impl Executor for Here {
         1
     }
 
+    fn threads(&self) -> usize {
+        rayon::current_num_threads()
+    }
+
     fn submit(&mut self, task: Task) -> Result<()> {
         self.waiting = Some(task);
         Ok(())
     }
 
-    fn receive(&mut self) -> Result<Report> {
-        let report = self.worker.execute(&self.waiting.take().context("no task is running")?, &*self.medium);
+    fn receive(&mut self) -> Result<Option<Report>> {
+        let report = self.worker.execute(&self.waiting.take().context("no task is running")?, &*self.storage);
         // The process's time is the coordinator's own, and is not to be counted twice.
-        Ok(final_if_refused(Report { usage: Usage { cpu_ns: 0, system_ns: 0, ..report.usage }, ..report }))
+        Ok(Some(final_if_refused(Report {
+            usage: Usage { cpu_ns: 0, system_ns: 0, ..report.usage },
+            ..report
+        })))
     }
 
     fn rest(&mut self) {
@@ -45,7 +57,7 @@ impl Executor for Here {
 /// The workers of one host are all alike.
 fn final_if_refused(report: Report) -> Report {
     match report.outcome {
-        Outcome::Refused(cause) => Report { outcome: Outcome::Hopeless(cause), ..report },
+        Outcome::Refused(cause) => Report { outcome: Outcome::Fatal(cause), ..report },
         _ => report,
     }
 }
@@ -53,7 +65,8 @@ fn final_if_refused(report: Report) -> Report {
 /// Keeps the reports of finished tasks beside their objects, so that the job can be resumed.
 pub struct Journal {
     pub executor: Box<dyn Executor>,
-    pub shelf: Shelf,
+    pub directory: JobDirectory,
+    pub job: Arc<StoredJob>,
 }
 
 impl Executor for Journal {
@@ -61,20 +74,46 @@ impl Executor for Journal {
         self.executor.capacity()
     }
 
+    fn threads(&self) -> usize {
+        self.executor.threads()
+    }
+
     fn submit(&mut self, task: Task) -> Result<()> {
         self.executor.submit(task)
     }
 
-    fn receive(&mut self) -> Result<Report> {
+    fn receive(&mut self) -> Result<Option<Report>> {
         let report = self.executor.receive()?;
-        if let Outcome::Finished(_) = report.outcome {
-            self.shelf.record(report.task, &serde_json::to_vec(&report)?)?;
+        ensure!(
+            self.job.is_locked(),
+            "another command has taken over the job `{}`, or removed it",
+            self.job.name
+        );
+        if let Some(report @ Report { outcome: Outcome::Finished(_), .. }) = &report {
+            self.directory.record(report.task, &serde_json::to_vec(report)?)?;
         }
         Ok(report)
     }
 
     fn history(&mut self) -> Result<Vec<Report>> {
-        Ok(self.shelf.records()?.iter().filter_map(|record| serde_json::from_slice(record).ok()).collect())
+        Ok(self
+            .directory
+            .records()?
+            .iter()
+            .filter_map(|record| serde_json::from_slice(record).ok())
+            .collect())
+    }
+
+    fn load(&mut self) -> Result<Option<Load>> {
+        self.executor.load()
+    }
+
+    fn cancel(&mut self, attempt: u64) {
+        self.executor.cancel(attempt);
+    }
+
+    fn can_print(&mut self) -> Result<bool> {
+        self.executor.can_print()
     }
 
     fn rest(&mut self) {

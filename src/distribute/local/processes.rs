@@ -1,49 +1,72 @@
-//! The executor that supervises copies of this binary, and replaces one that dies or freezes.
+//! The executor that supervises worker processes, and replaces one that dies, freezes, fails or is late.
 
-use super::child::{Access, HEARTBEAT};
+use super::access::{Access, HEARTBEAT};
 use super::final_if_refused;
 use crate::Simd;
-use crate::distribute::coordinator::Executor;
+use crate::distribute::executor::{Executor, Load, POLL};
+use crate::distribute::failures::NO_WORKER;
 use crate::distribute::message::{MAX_MESSAGE_BYTES, Outcome, Report, Task, Usage};
+use crate::distribute::storage::Mapping;
 use crate::process::{self, Supervised};
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use std::ffi::OsString;
+use std::collections::HashMap;
 use std::io;
 use std::process::Stdio;
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{ChildStdin, ChildStdout, Command};
-use tokio::sync::{Mutex, mpsc};
+use tokio::sync::{Mutex, mpsc, oneshot};
 
-/// A worker that makes no sound for this long is replaced.
+/// A worker is replaced if it makes no sound while this process runs for so long.
 const SILENCE: Duration = Duration::from_secs(8);
 const STOPPED: &str = "the workers' supervisors have stopped";
+
+type Cancelled = oneshot::Receiver<()>;
+
+/// The `factorium` command that the workers run, and the threads of each.
+#[derive(Clone)]
+pub struct Program {
+    pub path: std::path::PathBuf,
+    pub threads: usize,
+}
+
+/// All that starting a worker takes.
+struct Launcher {
+    program: Program,
+    simd: Simd,
+    access: Access,
+}
 
 pub struct Processes {
     runtime: tokio::runtime::Runtime,
     workers: usize,
-    tasks: mpsc::UnboundedSender<Task>,
+    threads: usize,
+    tasks: mpsc::UnboundedSender<(Task, Cancelled)>,
+    /// The attempts that have no report yet. One is cancelled by dropping its sender.
+    out: HashMap<u64, Option<oneshot::Sender<()>>>,
     reports: mpsc::UnboundedReceiver<Report>,
 }
 
 impl Processes {
     /// The workers die with this value, or with the calling thread.
-    pub fn new(workers: usize, threads: usize, simd: Simd, access: &Access) -> Result<Self> {
-        let flags =
-            ["local-worker", "--threads", &threads.to_string(), "--simd", simd.into()].map(OsString::from);
-        let arguments: Arc<[OsString]> = flags.into_iter().chain(access.arguments()).collect();
+    pub fn new(workers: usize, program: Program, simd: Simd, access: Access) -> Result<Self> {
+        let launcher = Arc::new(Launcher { program, simd, access });
         let runtime = process::runtime().context("cannot start the workers")?;
         let ((tasks, waiting), (finished, reports)) =
-            (mpsc::unbounded_channel::<Task>(), mpsc::unbounded_channel());
+            (mpsc::unbounded_channel::<(Task, Cancelled)>(), mpsc::unbounded_channel());
         let waiting = Arc::new(Mutex::new(waiting));
         for _ in 0..workers {
-            let (waiting, finished, arguments) = (waiting.clone(), finished.clone(), arguments.clone());
+            let (waiting, finished, launcher) = (waiting.clone(), finished.clone(), launcher.clone());
             runtime.spawn(async move {
                 let mut child = None;
                 let next = async || waiting.lock().await.recv().await;
-                while let Some(task) = next().await {
-                    let report = match attempt(child.take(), &arguments, &task).await {
+                while let Some((task, cancelled)) = next().await {
+                    let report = match attempt(child.take(), &launcher, &task, cancelled).await {
+                        // A fresh process is the cure for whatever is wrong with this one, so none is to blame.
+                        Ok((_, report @ Report { outcome: Outcome::Failed(_), .. })) => {
+                            Report { usage: Usage { worker: NO_WORKER, ..report.usage }, ..report }
+                        }
                         Ok((alive, report)) => {
                             child = Some(alive);
                             report
@@ -54,7 +77,7 @@ impl Processes {
                 }
             });
         }
-        Ok(Self { runtime, workers, tasks, reports })
+        Ok(Self { runtime, workers, threads: launcher.program.threads, tasks, out: HashMap::new(), reports })
     }
 }
 
@@ -65,9 +88,21 @@ struct Child {
 }
 
 /// Starts a worker if there is none. After an error the worker is dead, so it writes no more to shared memory.
-async fn attempt(child: Option<Child>, arguments: &[OsString], task: &Task) -> Result<(Child, Report)> {
-    let mut child = child.map_or_else(|| Child::start(arguments), Ok).context("cannot start a worker")?;
-    match child.exchange(task).await {
+async fn attempt(
+    child: Option<Child>,
+    launcher: &Launcher,
+    task: &Task,
+    cancelled: Cancelled,
+) -> Result<(Child, Report)> {
+    let mut child = child.map_or_else(|| Child::start(launcher), Ok).context("cannot start a worker")?;
+    let exchanged = tokio::select! {
+        exchanged = child.exchange(task) => exchanged,
+        _ = cancelled => {
+            _ = child.process.kill().await;
+            bail!("it was cancelled")
+        }
+    };
+    match exchanged {
         Ok(report) => Ok((child, report)),
         Err(error) => match tokio::time::timeout(HEARTBEAT, child.process.wait()).await {
             Ok(Ok(status)) => bail!("its worker ended ({status})"),
@@ -80,13 +115,17 @@ async fn attempt(child: Option<Child>, arguments: &[OsString], task: &Task) -> R
 }
 
 async fn promptly<T>(step: impl Future<Output = io::Result<T>>) -> Result<T> {
-    Ok(tokio::time::timeout(SILENCE, step).await.map_err(|_| anyhow!("its worker stopped answering"))??)
+    Ok(process::within_running_time(SILENCE, step).await.context("its worker stopped answering")??)
 }
 
 impl Child {
-    fn start(arguments: &[OsString]) -> Result<Self> {
-        let mut command = Command::new(std::env::current_exe()?);
-        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped());
+    fn start(Launcher { program, simd, access }: &Launcher) -> Result<Self> {
+        let mut command = Command::new(&program.path);
+        command.args(["local-worker", "--threads", &program.threads.to_string(), "--simd", (*simd).into()]);
+        command.args(access.arguments()).stdin(Stdio::piped()).stdout(Stdio::piped());
+        if let Access::Mapping { numbers, matrix } = access {
+            Mapping::pass_on([numbers, matrix], command.as_std_mut());
+        }
         let mut process = Supervised::spawn(command)?;
         let (input, output) = process.stdin.take().zip(process.stdout.take()).context("it has no pipes")?;
         Ok(Self { process, input, output: BufReader::new(output) })
@@ -115,11 +154,33 @@ impl Executor for Processes {
         self.workers
     }
 
-    fn submit(&mut self, task: Task) -> Result<()> {
-        self.tasks.send(task).map_err(|_| anyhow!(STOPPED))
+    fn threads(&self) -> usize {
+        self.threads
     }
 
-    fn receive(&mut self) -> Result<Report> {
-        self.runtime.block_on(self.reports.recv()).context(STOPPED)
+    fn submit(&mut self, task: Task) -> Result<()> {
+        let (cancel, cancelled) = oneshot::channel();
+        self.out.insert(task.attempt, Some(cancel));
+        self.tasks.send((task, cancelled)).map_err(|_| anyhow!(STOPPED))
+    }
+
+    fn receive(&mut self) -> Result<Option<Report>> {
+        let received = self.runtime.block_on(async { tokio::time::timeout(POLL, self.reports.recv()).await });
+        let report = received.ok().map(|report| report.context(STOPPED)).transpose()?;
+        Ok(report.inspect(|report| _ = self.out.remove(&report.attempt)))
+    }
+
+    /// No more tasks are out than there are workers, so each is taken at once.
+    fn load(&mut self) -> Result<Option<Load>> {
+        Ok((self.out.len() < self.workers)
+            .then(|| Load { has_idle_worker: true, queued: Default::default() }))
+    }
+
+    fn can_print(&mut self) -> Result<bool> {
+        Ok(true)
+    }
+
+    fn cancel(&mut self, attempt: u64) {
+        self.out.entry(attempt).and_modify(|cancel| *cancel = None);
     }
 }

@@ -8,19 +8,19 @@
 //! | in spans | one operand is short, and fits a worker | one for each span of the result |
 //! | stored | otherwise | bands, groups of rows, bands again, and the carries |
 
-use super::rows::Rows;
-use super::{Grain, Plan, Request, Spec, Stage, Step};
+use super::layers::Layers;
+use super::{Granularity, Plan, Request, Spec, Stage, Step};
 use crate::check::{Checker, checked_factors};
+use crate::compute::cuts::{self, Leaf};
 use crate::distribute::format::Format;
-use crate::distribute::medium::{Mapping, Set};
 use crate::distribute::memory::{LEAF_BYTES, Pieces};
-use crate::distribute::message::{Home, PROTOCOL};
+use crate::distribute::message::{PROTOCOL, StorageKind};
+use crate::distribute::storage::{Mapping, Set};
 use crate::distribute::work::{Matrix, Number, Work};
 use crate::distribute::worker::{CHECKED_FACTORS, MAX_LEAVES, is_in_reach};
-use crate::job::cuts::{self, Leaf};
+use crate::frozen::PASS_BYTES;
 use crate::ntt::{MAX_STORED_ROWS, PRIME_COUNT, Shape};
-use crate::primes::{Anatomy, Cofactor};
-use crate::tuning::PASS_BYTES;
+use crate::primes::{Cofactor, Factorisation};
 use anyhow::{Context, Result, ensure};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -30,21 +30,28 @@ const MAX_SPAN_LIMBS: usize = 1 << 30;
 
 type Leaves = Vec<(Leaf, f64)>;
 
-/// The sizes of a request's leaves, which take a sieve to find. Plans of several grains share them.
+/// The sizes of a request's leaves, which take a sieve to find. Plans of several granularities share them.
 pub struct Sizes {
     request: Request,
-    rows: Option<Rows>,
+    layers: Option<Layers>,
     cofactor: Option<Cofactor>,
-    /// By the row and the size of its leaves, or by the number of leaves in a cut.
+    /// By the layer and the size of its leaves, or by the number of leaves in a cut.
     known: HashMap<(u32, usize), Leaves>,
 }
 
 impl Sizes {
     pub fn new(request: &Request) -> Self {
-        let (formula, anatomy) = (&request.formula, Anatomy::of(&request.formula));
-        let rows =
-            request.cut().is_none().then(|| Rows::new(formula, &anatomy.powers, request.format.radix()));
-        Self { request: request.clone(), rows, cofactor: anatomy.cofactor().cloned(), known: HashMap::new() }
+        let (formula, factorisation) = (&request.formula, Factorisation::of(&request.formula));
+        let layers = request
+            .cut()
+            .is_none()
+            .then(|| Layers::new(formula, &factorisation.powers, request.format.radix()));
+        Self {
+            request: request.clone(),
+            layers,
+            cofactor: factorisation.cofactor().cloned(),
+            known: HashMap::new(),
+        }
     }
 
     /// The cofactor as leaves of equally many terms, and of at most `limbs` unless that makes too many.
@@ -53,7 +60,7 @@ impl Sizes {
         let (count, mut parts) = (cofactor.0.count, 1);
         let places = |part: u64, parts: u64| count * part / parts..count * (part + 1) / parts;
         let last_limbs =
-            |parts: u64| self.request.format.limbs(cofactor.room_in_bits(places(parts - 1, parts)));
+            |parts: u64| self.request.format.limbs(cofactor.planned_bits(places(parts - 1, parts)));
         while 2 * parts <= count.min(MAX_LEAVES as u64) && last_limbs(parts) > limbs {
             parts *= 2;
         }
@@ -61,20 +68,20 @@ impl Sizes {
             let places = places(part, parts);
             (
                 Leaf::Terms { of: self.request.formula.clone(), places: places.clone() },
-                cofactor.room_in_bits(places),
+                cofactor.planned_bits(places),
             )
         };
         (0..parts.min(count)).map(leaf).collect()
     }
 
-    /// The leaves of row `bit`, of at most `grain` limbs. For a cut, `grain` is their number.
-    fn leaves(&mut self, bit: u32, grain: usize) -> Leaves {
+    /// The leaves of layer `bit`, of at most `size` limbs. For a cut, `size` is their number.
+    fn leaves(&mut self, bit: u32, size: usize) -> Leaves {
         let (n, format) = (checked_factors(&self.request.formula), self.request.format);
-        let find = || match (&self.rows, self.request.cut()) {
-            (Some(rows), _) => rows.leaves(bit, grain as f64 * (format.base() as f64).log2()),
-            (_, cut) => cut.map(|cut| cuts::leaves(n, cut, format.radix(), grain).0).unwrap_or_default(),
+        let find = || match (&self.layers, self.request.cut()) {
+            (Some(layers), _) => layers.leaves(bit, size as f64 * (format.base() as f64).log2()),
+            (_, cut) => cut.map(|cut| cuts::leaves(n, cut, format.radix(), size).0).unwrap_or_default(),
         };
-        self.known.entry((bit, grain)).or_insert_with(find).clone()
+        self.known.entry((bit, size)).or_insert_with(find).clone()
     }
 }
 
@@ -88,7 +95,7 @@ struct Made {
 struct Builder<'a> {
     spec: &'a Spec,
     format: Format,
-    grain: Grain,
+    granularity: Granularity,
     sizes: &'a mut Sizes,
     steps: Vec<Step>,
     stages: Vec<Stage>,
@@ -101,8 +108,8 @@ struct Builder<'a> {
 impl Plan {
     /// For a spec that was stored, and so may hold anything.
     pub fn new(spec: Spec) -> Result<Self> {
-        let Grain { room, leaves, leaf_limbs, whole_limbs, stride, spans, pass_tasks, least_width } =
-            spec.grain;
+        let Granularity { budget, leaves, leaf_limbs, whole_limbs, stride, spans, pass_tasks, least_width } =
+            spec.granularity;
         let counts = [leaves, spans.max(1), pass_tasks, spec.workers, stride as usize];
         let Request { formula, .. } = &spec.request;
         ensure!(
@@ -112,7 +119,7 @@ impl Plan {
                 && counts.iter().all(|count| (1..=MAX_LEAVES).contains(count))
                 && leaf_limbs.min(whole_limbs) >= (spec.request.tree_limbs() / MAX_LEAVES).max(1)
                 && least_width.is_power_of_two()
-                && room <= 1 << 44,
+                && budget <= 1 << 44,
             "its plan is impossible"
         );
         Self::build(&spec, &mut Sizes::new(&spec.request))
@@ -122,18 +129,30 @@ impl Plan {
         let checker = Checker::with_primes(spec.primes).context("its moduli are out of range")?;
         let (Request { formula, format, .. }, n) =
             (spec.request.clone(), checked_factors(&spec.request.formula));
-        let zeros =
-            sizes.rows.as_ref().map_or_else(|| cuts::trailing_zeros(format.radix(), 0, n), |rows| rows.zeros);
+        let zeros = sizes
+            .layers
+            .as_ref()
+            .map_or_else(|| cuts::trailing_zeros(format.radix(), 0, n), |layers| layers.zeros);
         let (steps, stages, sets, inherited) = Default::default();
-        let mut builder =
-            Builder { spec, format, grain: spec.grain, sizes, steps, stages, sets, inherited, address: 0 };
+        let mut builder = Builder {
+            spec,
+            format,
+            granularity: spec.granularity,
+            sizes,
+            steps,
+            stages,
+            sets,
+            inherited,
+            address: 0,
+        };
         let result =
             if spec.request.cut().is_some() { builder.cut() } else { builder.powers_and_cofactor() }?;
-        let parts = (n / CHECKED_FACTORS).max((n >> 22).min(spec.grain.pass_tasks as u64)).max(1) as usize;
+        let parts =
+            (n / CHECKED_FACTORS).max((n >> 22).min(spec.granularity.pass_tasks as u64)).max(1) as usize;
         let (set, stage) = (builder.sets.len(), builder.stages.len());
         builder.stage(Work::Check { of: formula, parts, set });
         builder.steps.push(Step { operands: Vec::new(), stages: stage..stage + 1, sets: set..set + 1 });
-        let Builder { steps, stages, sets, inherited, .. } = builder;
+        let Builder { steps, stages, sets, .. } = builder;
         // Each range leaves out only the zeros that it has by itself.
         let own_zeros = |stage: &Stage| {
             if let Work::Leaf { factors: Leaf::Range { zeros, .. }, .. } = stage.work {
@@ -143,15 +162,27 @@ impl Plan {
             }
         };
         let zeros = stages.iter().filter_map(own_zeros).reduce(|a, b| a + b).unwrap_or(zeros);
-        Ok(Self { spec: spec.clone(), checker, steps, stages, sets, result: result.number, zeros, inherited })
+        Ok(Self {
+            spec: spec.clone(),
+            checker,
+            steps,
+            stages,
+            sets,
+            result: result.number,
+            zeros,
+            #[cfg(feature = "cluster")]
+            inherited: builder.inherited,
+        })
     }
 }
 
 impl Builder<'_> {
     fn powers_and_cofactor(&mut self) -> Result<Made> {
-        let (rows, terms) =
-            (self.sizes.rows.as_ref().context("a cut has no rows")?, self.sizes.terms(self.grain.leaf_limbs));
-        let (count, has_powers) = (rows.count(), !rows.is_one());
+        let (layers, terms) = (
+            self.sizes.layers.as_ref().context("a cut has no layers")?,
+            self.sizes.terms(self.granularity.leaf_limbs),
+        );
+        let (count, has_powers) = (layers.count(), !layers.is_one());
         if terms.is_empty() {
             return self.nested(0..count, true);
         }
@@ -161,26 +192,32 @@ impl Builder<'_> {
         powers.map_or(Ok(cofactor), |powers| self.product(powers, Some(cofactor)))
     }
 
-    /// The nested squares of some rows. The `chain` is that of all the rows from some row up.
-    fn nested(&mut self, rows: Range<u32>, chain: bool) -> Result<Made> {
-        let (leaf, bits) = self.sizes.rows.as_ref().context("a cut has no rows")?.nested(rows.clone());
-        // The chain is mostly squares, which cost less for each limb than the tree of a row.
-        let most =
-            if chain { self.grain.whole_limbs.min((self.grain.room / LEAF_BYTES) as usize) } else { 0 };
-        if self.format.limbs(bits) <= most.max(self.grain.leaf_limbs) {
+    /// The product of `layer[b]^(2^b)` over some layers, by Horner's rule, with b counted from the first of them.
+    /// If they include the top layer, this is the running product, which is squared again and again. Otherwise
+    /// it is a factor by which the running product is multiplied.
+    fn nested(&mut self, layers: Range<u32>, is_running: bool) -> Result<Made> {
+        let (leaf, bits) = self.sizes.layers.as_ref().context("a cut has no layers")?.nested(layers.clone());
+        // The running product is mostly squares, which cost less for each limb than the tree of a layer.
+        let most = if is_running {
+            self.granularity.whole_limbs.min((self.granularity.budget / LEAF_BYTES) as usize)
+        } else {
+            0
+        };
+        if self.format.limbs(bits) <= most.max(self.granularity.leaf_limbs) {
             return Ok(self.leaf((leaf, bits)));
         }
-        if rows.len() == 1 {
-            let leaves = self.sizes.leaves(rows.start, self.grain.leaf_limbs);
+        if layers.len() == 1 {
+            let leaves = self.sizes.leaves(layers.start, self.granularity.leaf_limbs);
             let leaves = Vec::from_iter(leaves.into_iter().map(|leaf| self.leaf(leaf)));
             return self.tree(&leaves);
         }
-        let middle = (rows.start + if chain { self.grain.stride } else { 1 }).min(rows.end - 1);
-        let mut above = self.nested(middle..rows.end, chain)?;
-        for _ in rows.start..middle {
+        let middle =
+            (layers.start + if is_running { self.granularity.stride } else { 1 }).min(layers.end - 1);
+        let mut above = self.nested(middle..layers.end, is_running)?;
+        for _ in layers.start..middle {
             above = self.product(above, None)?;
         }
-        let below = self.nested(rows.start..middle, false)?;
+        let below = self.nested(layers.start..middle, false)?;
         self.product(above, Some(below))
     }
 
@@ -203,7 +240,7 @@ impl Builder<'_> {
     /// The leaves of a cut, merged in pairs, level by level.
     fn cut(&mut self) -> Result<Made> {
         let (mut level, mut count) = (Vec::new(), 0..);
-        for leaf in self.sizes.leaves(0, self.grain.leaves) {
+        for leaf in self.sizes.leaves(0, self.granularity.leaves) {
             let made = self.leaf(leaf);
             level.push(self.inheritable(made, count.next()));
         }
@@ -225,7 +262,7 @@ impl Builder<'_> {
         }
         let into = self.number(made.number.limbs, 1);
         self.inherited.push(self.stages.len());
-        self.step(into, vec![made.step], [Work::Span { long: made.number, short: None, room: 0, into }])
+        self.step(into, vec![made.step], [Work::Span { long: made.number, short: None, budget: 0, into }])
     }
 
     fn leaf(&mut self, (factors, bits): (Leaf, f64)) -> Made {
@@ -237,17 +274,18 @@ impl Builder<'_> {
     fn product(&mut self, a: Made, b: Option<Made>) -> Result<Made> {
         let (other, operands) = (b.unwrap_or(a).number, vec![a.step, b.unwrap_or(a).step]);
         let (long, short) = if a.number.limbs >= other.limbs { (a.number, other) } else { (other, a.number) };
-        let (limbs, Grain { room, whole_limbs, spans, .. }) = (long.limbs + short.limbs, self.grain);
+        let (limbs, Granularity { budget, whole_limbs, spans, .. }) =
+            (long.limbs + short.limbs, self.granularity);
 
         let into = self.number(limbs, 1);
         let whole = Work::Whole { a: long, b: b.map(|_| short), into };
-        if self.format == Format::Gmp || limbs <= whole_limbs && whole.memory(self.format, false) <= room {
+        if self.format == Format::Gmp || limbs <= whole_limbs && whole.memory(self.format, false) <= budget {
             return Ok(self.step(into, operands, [whole]));
         }
         let into = self.number(limbs, spans.max(limbs.div_ceil(MAX_SPAN_LIMBS)));
         let is_short = spans > 0 && 4 * short.limbs <= long.limbs && into.tile >= short.limbs;
-        if is_short && Pieces::new(self.format, short, into, room).is_some() {
-            return Ok(self.step(into, operands, [Work::Span { long, short: Some(short), room, into }]));
+        if is_short && Pieces::new(self.format, short, into, budget).is_some() {
+            return Ok(self.step(into, operands, [Work::Span { long, short: Some(short), budget, into }]));
         }
         let matrix = self.matrix(long, short, b.map_or(1, |_| 2))?;
         let set = matrix.convolved(PRIME_COUNT);
@@ -276,9 +314,12 @@ impl Builder<'_> {
     /// The shape that suits the caches, cut as finely as the workers and their memory call for.
     fn matrix(&self, long: Number, short: Number, operands: usize) -> Result<Matrix> {
         let digit = self.format.digit(short.limbs).context("a product would not be exact")?;
-        let (digits, is_mapped) =
-            (digit.digits_in(long.limbs) + digit.digits_in(short.limbs), self.spec.home == Home::Mapping);
-        let (tasks, words) = (self.grain.pass_tasks, (self.grain.room.min(PASS_BYTES) / 8) as usize);
+        let (digits, is_mapped) = (
+            digit.digits_in(long.limbs) + digit.digits_in(short.limbs),
+            self.spec.storage_kind == StorageKind::Mapping,
+        );
+        let (tasks, words) =
+            (self.granularity.pass_tasks, (self.granularity.budget.min(PASS_BYTES) / 8) as usize);
         let words = if is_mapped { usize::MAX } else { words };
         let with = |columns: usize| Matrix {
             set: self.sets.len(),
@@ -292,13 +333,14 @@ impl Builder<'_> {
         let mut matrix = with(Shape::holding(digits).columns.max(64));
         let can_narrow = |matrix: Matrix| matrix.columns > 64 && 2 * matrix.rows <= MAX_STORED_ROWS;
         let has_few_rows = |matrix: Matrix| {
-            PRIME_COUNT * matrix.rows < tasks && matrix.columns / tasks > self.grain.least_width
+            PRIME_COUNT * matrix.rows < tasks && matrix.columns / tasks > self.granularity.least_width
         };
         while can_narrow(matrix) && (matrix.group_words() > words || has_few_rows(matrix)) {
             matrix = with(matrix.columns / 2);
         }
         matrix.group = matrix.rows.div_ceil(tasks).min(words / matrix.group_words()).max(1);
-        let least = if is_mapped { matrix.shape().strip_columns() } else { 64 }.max(self.grain.least_width);
+        let least =
+            if is_mapped { matrix.shape().strip_columns() } else { 64 }.max(self.granularity.least_width);
         matrix.width = (matrix.columns / tasks.next_power_of_two()).max(least).min(matrix.columns);
         while matrix.width > 64 && matrix.band_words() > words {
             matrix.width /= 2;
@@ -322,7 +364,7 @@ impl Builder<'_> {
     fn step(&mut self, number: Number, operands: Vec<usize>, stages: impl IntoIterator<Item = Work>) -> Made {
         let first = self.stages.len();
         stages.into_iter().for_each(|work| self.stage(work));
-        if self.spec.home == Home::Mapping {
+        if self.spec.storage_kind == StorageKind::Mapping {
             let words = self.stages[first].work.matrix().map_or(number.limbs, Mapping::words_of);
             self.address += words.next_multiple_of(Mapping::ALIGNMENT);
             self.sets[number.set].0.region = number.address..self.address;

@@ -1,26 +1,27 @@
-//! Chooses the grain of a job: it builds the plans of several, and takes the fastest that fits.
+//! Chooses the granularity of a job: it builds the plans of several, and takes the fastest that fits.
 //!
 //! Two things pull against each other. Finer cuts shorten the longest path, and move more bytes. A
-//! product by a row is cheapest in a few long spans, but only as a stored product can it keep many
-//! workers busy, and then it pays to do fewer of them, by longer rows.
+//! product by a layer is cheapest in a few long spans, but only as a stored product can it keep many
+//! workers busy, and then it pays to do fewer of them, by longer layers.
 
 use super::build::Sizes;
-use super::{Grain, Plan, Request, Spec};
+use super::{Granularity, Plan, Request, Spec};
+#[cfg(feature = "cli")]
 use crate::Radix;
 use crate::check::Checker;
+use crate::compute::cuts::leaf_count;
 use crate::distribute::format::Format;
 use crate::distribute::memory::{self, LEAF_BYTES};
-use crate::distribute::message::{Home, PROTOCOL, random_id};
+use crate::distribute::message::{PROTOCOL, StorageKind, random_id};
 use crate::distribute::worker::{MAX_ARGUMENT_LIMBS, MAX_LEAVES, MAX_N, is_in_reach};
 use crate::error::size;
-use crate::job::cuts::leaf_count;
 use crate::primes::{Formula, Kind};
 use crate::tuning::*;
 use anyhow::{Context, Result, bail};
 use itertools::{Itertools, iproduct};
 
 /// The most memory that a plan counts on for one task. A whole product then stays below the size at which GMP aborts.
-const MOST_ROOM: u64 = 160_000_000_000;
+const LARGEST_BUDGET: u64 = 160_000_000_000;
 
 /// A job that is not started, for a reason that its user can mend.
 #[derive(Debug, thiserror::Error)]
@@ -29,7 +30,7 @@ pub struct Refusal(pub String);
 
 /// The workers that a job is planned for.
 #[derive(Clone, Copy)]
-pub struct Crew {
+pub struct WorkerPool {
     pub workers: usize,
     /// Of the smallest.
     pub memory: u64,
@@ -37,11 +38,12 @@ pub struct Crew {
 
 impl Request {
     /// Whether a store would let it run in less memory than its result takes.
+    #[cfg(feature = "cli")]
     pub fn can_leave_memory(&self, radix: Radix) -> bool {
         self.format != Format::Gmp && self.format.radix() == radix && self.admit().is_ok()
     }
 
-    /// Refuses, without any work, a number that no crew could do.
+    /// Refuses, without any work, a number that no pool could do.
     pub fn admit(&self) -> Result<()> {
         let (formula, largest) =
             (&self.formula, if self.format == Format::Gmp { 4_000_000_000 } else { MAX_N });
@@ -63,16 +65,16 @@ impl Request {
 }
 
 impl Plan {
-    pub fn choose(request: &Request, home: Home, crew: Crew) -> Result<Self> {
-        Self::ranked(request, home, crew, None)?.next().context("no plan was found")
+    pub fn choose(request: &Request, storage_kind: StorageKind, pool: WorkerPool) -> Result<Self> {
+        Self::ranked(request, storage_kind, pool, None)?.next().context("no plan was found")
     }
 
-    /// The plans whose tasks fit the crew, best first, and at least one. `legacy` has the number of
+    /// The plans whose tasks fit the pool, best first, and at least one. `legacy` has the number of
     /// leaves and the finished numbers of a job in protocol 1.
     pub fn ranked(
         request: &Request,
-        home: Home,
-        crew: Crew,
+        storage_kind: StorageKind,
+        pool: WorkerPool,
         legacy: Option<(usize, Vec<usize>)>,
     ) -> Result<impl Iterator<Item = Self> + use<>> {
         request.admit()?;
@@ -80,31 +82,33 @@ impl Plan {
             legacy.map_or((None, Vec::new()), |(leaves, inherited)| (Some(leaves), inherited));
         let (mut sizes, id, primes) = (Sizes::new(request), random_id(), Checker::random().primes());
         let mut fitting = |memory: u64| {
-            let room = memory::room(memory).min(MOST_ROOM);
-            let scored = |grain: Grain| {
-                let grain = Grain { leaves: leaves.unwrap_or(grain.leaves), ..grain };
+            let budget = memory::budget(memory).min(LARGEST_BUDGET);
+            let scored = |granularity: Granularity| {
+                let granularity = Granularity { leaves: leaves.unwrap_or(granularity.leaves), ..granularity };
                 let spec = Spec {
                     protocol: PROTOCOL,
                     id,
                     request: request.clone(),
-                    home,
-                    workers: crew.workers,
-                    grain,
+                    storage_kind,
+                    workers: pool.workers,
+                    granularity,
                     primes,
                     inherited: inherited.clone(),
                 };
-                let plan = Self::build(&spec, &mut sizes).ok().filter(|plan| plan.task_memory() <= room)?;
+                let plan = Self::build(&spec, &mut sizes).ok().filter(|plan| plan.task_memory() <= budget)?;
                 Some((plan.score(), spec))
             };
-            Vec::from_iter(grains(request, home, crew.workers, room).into_iter().filter_map(scored))
+            Vec::from_iter(
+                granularities(request, storage_kind, pool.workers, budget).into_iter().filter_map(scored),
+            )
         };
-        let mut specs = fitting(crew.memory);
+        let mut specs = fitting(pool.memory);
         if specs.is_empty() {
-            let rooms = (20..40).map(|bits| memory::with_room(1 << bits));
+            let budgets = (20..40).map(|bits| memory::for_budget(1 << bits));
             let needed =
-                rooms.filter(|&memory| memory > crew.memory).find(|&memory| !fitting(memory).is_empty());
+                budgets.filter(|&memory| memory > pool.memory).find(|&memory| !fitting(memory).is_empty());
             let needed = needed.map_or("more".to_owned(), |bytes| format!("about {}", size(bytes.into())));
-            let available = size(crew.memory.into());
+            let available = size(pool.memory.into());
             bail!(Refusal(format!(
                 "this needs {needed} of memory on the smallest worker, but {available} is available"
             )));
@@ -130,11 +134,16 @@ impl Plan {
     }
 }
 
-/// The grains worth trying. There are none if the room is too small for any.
-fn grains(request: &Request, home: Home, workers: usize, room: u64) -> Vec<Grain> {
+/// The granularities worth trying. There are none if the budget is too small for any.
+fn granularities(
+    request: &Request,
+    storage_kind: StorageKind,
+    workers: usize,
+    budget: u64,
+) -> Vec<Granularity> {
     let total = request.format.limbs(8.0 * request.result_bytes());
     // A leaf overshoots its share by a little.
-    let leaf = (room / LEAF_BYTES) as usize * 7 / 8;
+    let leaf = (budget / LEAF_BYTES) as usize * 7 / 8;
     let fewest_leaves =
         if request.cut().is_some() { total } else { request.tree_limbs() }.div_ceil(leaf.max(1));
     if leaf < 1 << 10 || fewest_leaves > MAX_LEAVES {
@@ -142,8 +151,8 @@ fn grains(request: &Request, home: Home, workers: usize, room: u64) -> Vec<Grain
     }
     let leaves =
         request.cut().map_or(1, |cut| leaf_count(cut, workers).max(fewest_leaves.next_power_of_two()));
-    let (pass_tasks, least_width) = match home {
-        Home::Mapping => (MAPPED_TASKS_PER_WORKER * workers, 64),
+    let (pass_tasks, least_width) = match storage_kind {
+        StorageKind::Mapping => (MAPPED_TASKS_PER_WORKER * workers, 64),
         // Each task reads a range from each task of the pass before, so the ranges grow as their square.
         _ => {
             let most = (total / LIMBS_PER_STORED_RANGE).isqrt().max(16 * STORED_TASKS_PER_WORKER);
@@ -161,11 +170,11 @@ fn grains(request: &Request, home: Home, workers: usize, room: u64) -> Vec<Grain
         ),
         (_, _) => (halvings(8 * workers, 4).collect(), vec![0], 1..=1),
     };
-    let grain = |(share, spans, stride): (usize, usize, u32)| {
+    let granularity = |(share, spans, stride): (usize, usize, u32)| {
         let whole_limbs = total.checked_div(share).unwrap_or(usize::MAX).max(LEAST_SHARED_LIMBS);
         let pass_tasks = if workers == 1 { 1 } else { pass_tasks };
-        Grain {
-            room,
+        Granularity {
+            budget,
             leaves,
             leaf_limbs: leaf.min(whole_limbs / 4),
             whole_limbs,
@@ -176,7 +185,7 @@ fn grains(request: &Request, home: Home, workers: usize, room: u64) -> Vec<Grain
         }
     };
     iproduct!(shares, spans, strides)
-        .map(grain)
-        .unique_by(|grain| (grain.whole_limbs, grain.spans, grain.stride))
+        .map(granularity)
+        .unique_by(|granularity| (granularity.whole_limbs, granularity.spans, granularity.stride))
         .collect()
 }

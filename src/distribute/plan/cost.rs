@@ -2,13 +2,14 @@
 //! compare plans well, and foretell a host's own times only roughly.
 
 use super::Plan;
+use crate::Radix;
 use crate::check::checked_factors;
+use crate::compute::cuts::Leaf;
 use crate::distribute::format::Format;
-use crate::distribute::medium::seams::{PATCH_WORDS, SEAM_WORDS};
-use crate::distribute::medium::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME};
 use crate::distribute::memory::Pieces;
+use crate::distribute::storage::seams::{PATCH_WORDS, SEAM_WORDS};
+use crate::distribute::storage::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME};
 use crate::distribute::work::{Matrix, Number, Work};
-use crate::job::cuts::Leaf;
 use crate::ntt::{PRIME_COUNT, packed_bytes};
 use crate::store::frames::CHECKSUM_BYTES;
 use crate::tuning::{PRINTED_LIMBS, rates};
@@ -60,10 +61,10 @@ fn cells(matrix: Matrix, count: usize) -> f64 {
 }
 
 fn leaf(leaf: &Leaf, limbs: usize) -> f64 {
-    // The rows of a range of primes have about 1.4 bits for each number in it, and the rest is squares.
+    // The layers of a range of primes have about 1.4 bits for each number in it, and the rest is squares.
     let tree = match leaf {
         Leaf::Range { .. } | Leaf::Terms { .. } => limbs,
-        Leaf::Primes { rows, .. } if rows.len() == 1 => limbs,
+        Leaf::Primes { layers, .. } if layers.len() == 1 => limbs,
         Leaf::Primes { primes, .. } => limbs.min((primes.end - primes.start) as usize / 36),
     };
     tree as f64 * rates::TREE_LEVEL * (tree.max(2) as f64).log2() + 9.0 * transform(limbs - tree)
@@ -72,7 +73,7 @@ fn leaf(leaf: &Leaf, limbs: usize) -> f64 {
 impl Plan {
     pub fn cost(&self, stage: usize, part: usize) -> Cost {
         let format = self.spec.request.format;
-        let written = |into: Number| framed(into.span(part).len(), LIMB_FRAME);
+        let written = |into: Number| framed(into.limbs_of(part).len(), LIMB_FRAME);
         let digits = |limbs: usize, shorter: usize| {
             format.digit(shorter).map_or(limbs, |digit| digit.digits_in(limbs))
         };
@@ -94,12 +95,12 @@ impl Plan {
                 )
             }
             Work::Span { long, short: None, into, .. } => {
-                (0.0, reading(long, into.span(part).len(), 1), written(into))
+                (0.0, reading(long, into.limbs_of(part).len(), 1), written(into))
             }
-            Work::Span { long, short: Some(short), room, into } => {
-                let span = into.span(part);
+            Work::Span { long, short: Some(short), budget, into } => {
+                let span = into.limbs_of(part);
                 let limbs = span.end.min(long.limbs) - span.start.saturating_sub(short.limbs + 2);
-                let (count, len) = Pieces::new(format, short, into, room)
+                let (count, len) = Pieces::new(format, short, into, budget)
                     .map_or((1, 0), |pieces| (limbs.div_ceil(pieces.limbs), pieces.shape.len()));
                 (
                     (2 * count + 1) as f64 * transform(len),
@@ -137,15 +138,38 @@ impl Plan {
             Work::Check { ref of, parts, .. } => {
                 (rates::CHECK_FACTOR * checked_factors(of) as f64 / parts as f64, 0.0, 0.0)
             }
+            Work::Print { parts, .. } => (self.parts_nanoseconds(format.radix()) / parts as f64, 0.0, 0.0),
         };
-        let byte = if self.is_mapped() { rates::MAPPED_BYTE } else { rates::STORED_BYTE };
-        Cost { nanoseconds: rates::TASK + arithmetic + byte * (read + written), read, written }
+        Cost {
+            nanoseconds: rates::TASK + arithmetic + self.moving_nanoseconds(read + written),
+            read,
+            written,
+        }
+    }
+
+    pub fn moving_nanoseconds(&self, bytes: f64) -> f64 {
+        bytes * if self.is_mapped() { rates::MAPPED_BYTE } else { rates::STORED_BYTE }
     }
 
     /// What the coordinator reads to print the result.
     pub fn printing_bytes(&self) -> f64 {
         let blocks = self.result.limbs.div_ceil(PRINTED_LIMBS);
         blocks as f64 * reading(self.result, self.result.limbs / blocks, 1)
+    }
+
+    /// One stream of digits, with the reading of their limbs.
+    pub fn printing_nanoseconds(&self, radix: Radix) -> f64 {
+        rates::PRINTED_DIGIT * self.spec.request.formula.digits(radix.value()) as f64
+    }
+
+    /// The same in parts, on one core.
+    pub fn parts_nanoseconds(&self, radix: Radix) -> f64 {
+        rates::PART_DIGIT * self.spec.request.formula.digits(radix.value()) as f64
+    }
+
+    /// What the result takes in a store, once all else has been deleted.
+    pub fn stored_result_bytes(&self) -> u64 {
+        framed(self.result.limbs, LIMB_FRAME) as u64
     }
 
     /// The cost of all tasks of a stage, and the time of its longest. Only the first and the last differ from the rest.

@@ -7,18 +7,19 @@
 mod build;
 mod choose;
 pub mod cost;
-mod rows;
+mod layers;
 
-pub use choose::{Crew, Refusal};
+pub use choose::{Refusal, WorkerPool};
 
 use super::format::Format;
-use super::medium::Set;
-use super::message::{Home, PROTOCOL, Task};
+use super::message::{PRINTING_PROTOCOL, PROTOCOL, StorageKind, Task};
+use super::storage::Set;
 use super::work::{Number, Work};
 use crate::algorithm::Cut;
 use crate::backend::Radix;
 use crate::check::{Checker, Residues};
-use crate::primes::{Anatomy, Formula};
+use crate::parts::Layout;
+use crate::primes::{Factorisation, Formula};
 use crate::{Error, Options};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -80,11 +81,12 @@ impl Request {
         self.format == Format::Gmp
     }
 
-    /// More limbs than its longest row has, or its cofactor.
+    /// More limbs than its longest layer has, or its cofactor.
     fn tree_limbs(&self) -> usize {
-        let anatomy = Anatomy::of(&self.formula);
-        let cofactor = anatomy.cofactor().map_or(0.0, |cofactor| cofactor.room_in_bits(cofactor.places()));
-        anatomy.powers.limit().max(cofactor as u64) as usize / 32
+        let factorisation = Factorisation::of(&self.formula);
+        let cofactor =
+            factorisation.cofactor().map_or(0.0, |cofactor| cofactor.planned_bits(cofactor.places()));
+        factorisation.powers.limit().max(cofactor as u64) as usize / 32
     }
 }
 
@@ -95,9 +97,11 @@ pub struct Spec {
     /// Random. It is part of every object's name and checksum.
     pub id: u64,
     pub request: Request,
-    pub home: Home,
+    #[serde(rename = "home")]
+    pub storage_kind: StorageKind,
     pub workers: usize,
-    pub grain: Grain,
+    #[serde(rename = "grain")]
+    pub granularity: Granularity,
     /// The primes of the check.
     pub primes: [u64; 2],
     /// The numbers of a cut that a job in protocol 1 had finished: leaves first, then merges level by level.
@@ -106,16 +110,18 @@ pub struct Spec {
 
 /// How finely a job is cut.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Grain {
+pub struct Granularity {
     /// The bytes that one task may take.
-    pub room: u64,
+    #[serde(rename = "room")]
+    pub budget: u64,
     /// The leaves of a cut.
     pub leaves: usize,
-    /// The most limbs in a leaf of a row of primes.
+    /// The most limbs in a leaf of a layer of primes.
     pub leaf_limbs: usize,
     /// The most limbs in a product that one worker does whole.
     pub whole_limbs: usize,
-    /// Squares between two products by the rows. With more, the rows are longer and those products fewer.
+    /// How many times the running product is squared before it is next multiplied by primes. With 1, it is
+    /// multiplied by one layer after each square. With 2, two layers are first combined into one longer factor.
     pub stride: u32,
     /// Tasks in a product by a short number. With none, that is a stored product too.
     pub spans: usize,
@@ -144,7 +150,7 @@ pub struct Stage {
 pub struct Plan {
     pub spec: Spec,
     pub checker: Checker,
-    /// Each after its operands. The last is the check, and the one before it makes the result.
+    /// Each after its operands. They end in the result, the check, and the printing if there is any.
     pub steps: Vec<Step>,
     /// Each after those that make its inputs.
     pub stages: Vec<Stage>,
@@ -154,12 +160,32 @@ pub struct Plan {
     pub result: Number,
     pub zeros: u64,
     /// The stage that copies each of the spec's inherited numbers, and so stands for it.
+    #[cfg(feature = "cluster")]
     pub inherited: Vec<usize>,
 }
 
 impl Plan {
     pub fn is_mapped(&self) -> bool {
-        self.spec.home == Home::Mapping
+        self.spec.storage_kind == StorageKind::Mapping
+    }
+
+    /// Adds tasks that print the result in parts. They come last, so the others stay as they were stored.
+    pub fn add_printing(&mut self, layout: Layout) {
+        let (set, stage, parts) = (self.sets.len(), self.stages.len(), layout.count());
+        let work = Work::Print { from: self.result, zeros: self.zeros, size: layout.size, parts, set };
+        self.sets.push((Set { id: set, parts, region: 0..0 }, stage));
+        self.stages.push(Stage { work, step: self.steps.len(), first_task: self.task_count() });
+        self.steps.push(Step { operands: Vec::new(), stages: stage..stage + 1, sets: set..set + 1 });
+    }
+
+    /// The stage of those tasks.
+    pub fn printing(&self) -> Option<usize> {
+        Some(self.stages.len() - 1).filter(|&last| matches!(self.stages[last].work, Work::Print { .. }))
+    }
+
+    /// The step of the check. The one before it makes the result.
+    pub fn check_step(&self) -> usize {
+        self.steps.len() - 1 - usize::from(self.printing().is_some())
     }
 
     pub fn task_count(&self) -> usize {
@@ -173,19 +199,21 @@ impl Plan {
     }
 
     pub fn task(&self, stage: usize, part: usize, attempt: u64, expected: Option<Residues>) -> Task {
-        let (Spec { id: job, home, primes, request, .. }, stage) = (&self.spec, &self.stages[stage]);
+        let (Spec { id: job, storage_kind, primes, request, .. }, stage) = (&self.spec, &self.stages[stage]);
         let (id, work) = (stage.first_task + part, stage.work.clone());
         Task {
-            protocol: PROTOCOL,
+            protocol: if matches!(work, Work::Print { .. }) { PRINTING_PROTOCOL } else { PROTOCOL },
             id,
             attempt,
             job: *job,
-            home: *home,
+            storage_kind: *storage_kind,
             format: request.format,
             primes: *primes,
             work,
             part,
             expected,
+            avoid: Vec::new(),
+            digits: None,
         }
     }
 

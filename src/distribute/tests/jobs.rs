@@ -1,15 +1,17 @@
-//! Whole jobs at grains so fine that small factorials take every kind of task.
+//! Whole jobs at granularities so fine that small factorials take every kind of task.
 
-use super::{medium, multipliers};
+use super::{multipliers, storage};
 use crate::Formula;
 use crate::check::Checker;
-use crate::distribute::coordinator::{Coordinator, Executor};
+use crate::distribute::executor::Executor;
 use crate::distribute::format::Format;
-use crate::distribute::medium::Medium;
-use crate::distribute::message::{Home, Outcome, PROTOCOL, Report, Task, Usage};
-use crate::distribute::plan::{Grain, Method, Plan, Request, Spec};
+use crate::distribute::message::{Outcome, PROTOCOL, Report, StorageKind, Task, Usage};
+use crate::distribute::plan::{Granularity, Method, Plan, Request, Spec};
+use crate::distribute::storage::Storage;
 use crate::distribute::work::Work;
 use crate::distribute::worker::{Output, Worker};
+use crate::distribute::{Coordinator, Delivery};
+use crate::monitor::Monitor;
 use anyhow::Result;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -34,13 +36,13 @@ fn relative(n: u64, kind: u8, random: u64) -> Formula {
 fn specs(most: u64) -> impl Strategy<Value = Spec> {
     let method = select(&[Method::NestedSquares, Method::NestedSquares, Method::Ranges, Method::PrimeGroups]);
     let format = select(&[Format::Gmp, Format::Binary, Format::Decimal, Format::Decimal16]);
-    let grain = (
+    let granularity = (
         [1..7usize, 20..200usize, 100..900usize, 0..4usize, 1..7usize],
         1..4u32,
         select(&[60_000, 200_000, 1 << 30]),
     )
-        .prop_map(|([leaves, leaf_limbs, whole_limbs, spans, pass_tasks], stride, room)| Grain {
-            room,
+        .prop_map(|([leaves, leaf_limbs, whole_limbs, spans, pass_tasks], stride, budget)| Granularity {
+            budget,
             leaves,
             leaf_limbs,
             whole_limbs,
@@ -53,28 +55,28 @@ fn specs(most: u64) -> impl Strategy<Value = Spec> {
         (prop_oneof![1 => 0..40u64, 4 => 0..most], 0..9u8, any::<u64>()),
         method,
         format,
-        select(&[Home::Mapping, Home::Store]),
-        grain,
+        select(&[StorageKind::Mapping, StorageKind::Store]),
+        granularity,
     )
-        .prop_map(|((n, kind, random), method, format, home, grain)| {
+        .prop_map(|((n, kind, random), method, format, storage_kind, granularity)| {
             let formula = relative(n, if method == Method::NestedSquares { kind } else { u8::MAX }, random);
             let (request, primes) = (Request { formula, method, format }, Checker::random().primes());
             Spec {
                 protocol: PROTOCOL,
                 id: 1,
                 request,
-                home,
+                storage_kind,
                 workers: 3,
-                grain,
+                granularity,
                 primes,
                 inherited: Vec::new(),
             }
         })
 }
 
-/// Runs the waiting tasks in any order, on any SIMD path that the medium allows, and does harm `budget` times.
+/// Runs the waiting tasks in any order, on any SIMD path that the storage allows, and does harm `budget` times.
 struct Unreliable<'a> {
-    medium: &'a dyn Medium,
+    storage: &'a dyn Storage,
     plan: &'a Plan,
     rng: fastrand::Rng,
     budget: u32,
@@ -85,9 +87,9 @@ struct Unreliable<'a> {
 }
 
 impl<'a> Unreliable<'a> {
-    fn new(plan: &'a Plan, medium: &'a dyn Medium, seed: u64, budget: u32) -> Self {
+    fn new(plan: &'a Plan, storage: &'a dyn Storage, seed: u64, budget: u32) -> Self {
         Self {
-            medium,
+            storage,
             plan,
             rng: fastrand::Rng::with_seed(seed),
             budget,
@@ -117,27 +119,28 @@ impl Executor for Unreliable<'_> {
         Ok(())
     }
 
-    fn receive(&mut self) -> Result<Report> {
+    fn receive(&mut self) -> Result<Option<Report>> {
         anyhow::ensure!(self.log.len() < self.lifetime, "the coordinator was killed");
         let (task, paths) = (self.waiting.swap_remove(self.rng.usize(..self.waiting.len())), multipliers());
         let path = paths[if self.plan.is_mapped() { 0 } else { self.rng.usize(..paths.len()) }];
-        let mut report = Worker::new(path, u64::MAX).execute(&task, self.medium);
+        let mut report = Worker::new(path, u64::MAX, Monitor::NONE).execute(&task, self.storage);
         if self.strikes() {
             // A worker that dies after its work has changed the mapped matrix all the same.
             report = task.report(Outcome::Failed("its worker ended".to_owned()), Usage::default());
         } else if self.strikes() {
             match (&mut report.outcome, &task.work) {
-                (Outcome::Finished(proof), Work::Whole { .. } | Work::Span { .. } | Work::Inverse { .. }) => {
-                    proof.residues[0] ^= 1
-                }
+                (
+                    Outcome::Finished(checksum),
+                    Work::Whole { .. } | Work::Span { .. } | Work::Inverse { .. },
+                ) => checksum.residues[0] ^= 1,
                 _ if !self.plan.is_mapped() => {
-                    self.medium.delete(&self.plan.sets[task.work.outputs().start].0)?
+                    self.storage.delete(&self.plan.sets[task.work.outputs().start].0)?
                 }
                 _ => (),
             }
         }
         self.log.push(report.clone());
-        Ok(report)
+        Ok(Some(report))
     }
 
     fn history(&mut self) -> Result<Vec<Report>> {
@@ -154,48 +157,54 @@ proptest! {
     #![proptest_config(crate::seeded(120))]
 
     #[test]
-    fn any_grain_gives_the_number_and_leaves_only_the_result(spec in specs(20_000), seed: u64) {
+    fn any_granularity_gives_the_number_and_leaves_only_the_result(spec in specs(20_000), seed: u64) {
         let (plan, folder, radix) = (Plan::new(spec.clone()).unwrap(), tempfile::tempdir().unwrap(), spec.request.format.radix());
-        let medium = medium(spec.home, &folder, plan.mapped_words());
-        let (mut executor, mut text) = (Unreliable::new(&plan, &*medium, seed, 0), Vec::new());
-        let mut job = Coordinator::run(&plan, &*medium, &mut executor, &|_| ()).unwrap();
+        let storage = storage(spec.storage_kind, &folder, plan.mapped_words());
+        let (mut executor, mut text) = (Unreliable::new(&plan, &*storage, seed, 0), Vec::new());
+        let mut job = Coordinator::run(&plan, &*storage, &mut executor, (Monitor::NONE, &|_| ())).unwrap();
         prop_assert_eq!(job.value(multipliers()[0]).unwrap().into_integer(), by_gmp(&spec));
-        job.write(multipliers()[0], radix, &mut text).unwrap();
+        job.write(multipliers()[0], radix, Delivery::AtOnce, &mut text).unwrap();
         prop_assert_eq!(text, by_gmp(&spec).to_string_radix(radix.value() as i32).into_bytes());
-        prop_assert!(medium.list().unwrap().iter().all(|key| plan.result.sets().contains(&key.set)));
+        prop_assert!(storage.list().unwrap().iter().all(|key| plan.result.sets().contains(&key.set)));
     }
 
     #[test]
     fn faults_are_mended_and_a_second_coordinator_goes_on(spec in specs(20_000), seed: u64, lifetime: Index) {
         let (plan, folder) = (Plan::new(spec.clone()).unwrap(), tempfile::tempdir().unwrap());
-        let medium = medium(spec.home, &folder, plan.mapped_words());
-        let mut executor = Unreliable::new(&plan, &*medium, seed, 2);
+        let storage = storage(spec.storage_kind, &folder, plan.mapped_words());
+        let mut executor = Unreliable::new(&plan, &*storage, seed, 2);
         if !plan.is_mapped() {
             executor.lifetime = lifetime.index(plan.task_count());
-            prop_assert!(Coordinator::run(&plan, &*medium, &mut executor, &|_| ()).is_err());
+            prop_assert!(Coordinator::run(&plan, &*storage, &mut executor, (Monitor::NONE, &|_| ())).is_err());
             executor.lifetime = usize::MAX;
         }
-        let value = Coordinator::run(&plan, &*medium, &mut executor, &|_| ()).and_then(|mut job| job.value(multipliers()[0]));
+        let value = Coordinator::run(&plan, &*storage, &mut executor, (Monitor::NONE, &|_| ())).and_then(|mut job| job.value(multipliers()[0]));
         prop_assert_eq!(value.unwrap().into_integer(), by_gmp(&spec));
     }
 }
 
 #[test]
 fn a_result_that_is_sound_but_wrong_is_not_printed() {
-    let crew = crate::distribute::Crew { workers: 1, memory: 1 << 30 };
+    let pool = crate::distribute::WorkerPool { workers: 1, memory: 1 << 30 };
     let plan = Plan::choose(
-        &Request { formula: Formula::factorial(1000), method: Method::NestedSquares, format: Format::Binary },
-        Home::Store,
-        crew,
+        &Request {
+            formula: Formula::factorial(1_500_000),
+            method: Method::NestedSquares,
+            format: Format::Binary,
+        },
+        StorageKind::Store,
+        pool,
     )
     .unwrap();
+    assert!(plan.result.limbs > crate::tuning::PRINTED_LIMBS);
     let folder = tempfile::tempdir().unwrap();
-    let medium = medium(Home::Store, &folder, (0, 0));
-    let (mut executor, mut text) = (Unreliable::new(&plan, &*medium, 1, 0), Vec::new());
-    let mut job = Coordinator::run(&plan, &*medium, &mut executor, &|_| ()).unwrap();
-    let mut forgery = Output::new(&*medium, Format::Binary, plan.checker, plan.result, 0);
-    forgery.append(&[7]).and_then(|()| forgery.finish()).unwrap();
-    let error = job.write(multipliers()[0], crate::Radix::Hexadecimal, &mut text).unwrap_err();
+    let storage = storage(StorageKind::Store, &folder, (0, 0));
+    let (mut executor, mut text) = (Unreliable::new(&plan, &*storage, 1, 0), Vec::new());
+    let mut job = Coordinator::run(&plan, &*storage, &mut executor, (Monitor::NONE, &|_| ())).unwrap();
+    let mut forgery = Output::new(&*storage, Format::Binary, plan.checker, plan.result, 0);
+    forgery.append(&vec![7; forgery.remaining()]).and_then(|()| forgery.finish()).unwrap();
+    let error =
+        job.write(multipliers()[0], crate::Radix::Hexadecimal, Delivery::AtOnce, &mut text).unwrap_err();
     assert!(matches!(error.downcast_ref(), Some(crate::Error::WrongResult)) && text.is_empty());
 }
 
@@ -205,9 +214,9 @@ proptest! {
     /// Puts extreme values in place of the numbers of every task of a job, whose real inputs are stored.
     #[test]
     fn a_tampered_task_is_done_or_refused_and_never_passes_for_the_real_one(spec in specs(5000), seed: u64) {
-        let spec = Spec { home: Home::Store, ..spec };
+        let spec = Spec { storage_kind: StorageKind::Store, ..spec };
         let (plan, folder, mut rng) = (Plan::new(spec).unwrap(), tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(seed));
-        let (medium, mut worker) = (medium(Home::Store, &folder, (0, 0)), Worker::new(multipliers()[0], 80 << 20));
+        let (storage, mut worker) = (storage(StorageKind::Store, &folder, (0, 0)), Worker::new(multipliers()[0], 80 << 20, Monitor::NONE));
         for (stage, part) in (0..plan.task_count()).filter_map(|task| plan.locate(task)) {
             let real = plan.task(stage, part, 1, None);
             let json = serde_json::to_string(&real).unwrap();
@@ -216,11 +225,11 @@ proptest! {
                 let at = 2 * rng.usize(..runs.len() / 2) + 1;
                 runs[at] = rng.choice([0, 1, 7, 64, 1 << 18, 1 << 44, u64::MAX]).unwrap().to_string().into_bytes();
             }
-            if let Ok(task) = Task::decode(&runs.concat()) && let Outcome::Finished(proof) = worker.execute(&task, &*medium).outcome {
+            if let Ok(task) = Task::decode(&runs.concat()) && let Outcome::Finished(checksum) = worker.execute(&task, &*storage).outcome {
                 let is_same = (&task.work, task.part, task.primes, task.job) == (&real.work, real.part, real.primes, real.job);
-                prop_assert_eq!(proof.digest == real.digest(), is_same);
+                prop_assert_eq!(checksum.digest == real.digest(), is_same);
             }
-            worker.execute(&real, &*medium);
+            worker.execute(&real, &*storage);
         }
     }
 }

@@ -1,25 +1,36 @@
 //! Plans, the coordinator and the worker, in one process, on a real folder and a real mapping.
 
 mod jobs;
-mod ledger;
+mod pinned;
 mod plans;
 mod products;
+mod scheduler;
 
-use super::medium::{Mapping, Medium, Shuffle};
-use super::message::Home;
+use super::message::StorageKind;
+use super::storage::{Mapping, Shuffle, Storage};
 use crate::Simd;
 use crate::ntt::Multiplier;
-use crate::store::{JobName, Shelf, Store};
+use crate::store::{JobDirectory, JobName, Store};
 
 fn multipliers() -> Vec<Multiplier> {
     [Simd::Avx512, Simd::Avx2, Simd::Portable].into_iter().filter_map(Multiplier::new).collect()
 }
 
 /// A mapping of so many words, or objects in the folder.
-fn medium(home: Home, folder: &tempfile::TempDir, (numbers, matrix): (usize, usize)) -> Box<dyn Medium> {
-    if home == Home::Mapping {
-        return Box::new(Mapping::create(numbers, matrix).unwrap());
+fn storage(
+    storage_kind: StorageKind,
+    folder: &tempfile::TempDir,
+    (numbers, matrix): (usize, usize),
+) -> Box<dyn Storage> {
+    if storage_kind == StorageKind::Mapping {
+        // SAFETY: the tests run one task at a time.
+        return Box::new(unsafe { Mapping::create(numbers, matrix) }.unwrap());
     }
-    let store = Store::open(folder.path().as_os_str(), false).unwrap();
-    Box::new(Shuffle::new(Shelf { store, job: "j".parse::<JobName>().unwrap(), id: 1 }, 1))
+    let policy = crate::outage::OutagePolicy {
+        limit: Default::default(),
+        listener: std::sync::Arc::new(|_| ()),
+        cancel: None,
+    };
+    let store = Store::open(folder.path().as_os_str(), false, policy).unwrap();
+    Box::new(Shuffle::new(JobDirectory { store, job: "j".parse::<JobName>().unwrap(), id: 1 }, 1))
 }

@@ -1,12 +1,12 @@
 //! What the planner promises, at sizes that are never run here. These are counts and models, not timings.
 
+use crate::compute::cuts;
 use crate::distribute::format::Format;
-use crate::distribute::message::{Home, MAX_MESSAGE_BYTES};
-use crate::distribute::plan::{Crew, Method, Plan, Refusal, Request};
+use crate::distribute::message::{MAX_MESSAGE_BYTES, StorageKind};
+use crate::distribute::plan::{Method, Plan, Refusal, Request, WorkerPool};
 use crate::distribute::work::Work;
-use crate::distribute::worker::{MAX_N, vet};
-use crate::distribute::{Forecast, memory};
-use crate::job::cuts;
+use crate::distribute::worker::{MAX_N, validate};
+use crate::distribute::{PlanForecast, memory};
 use crate::{Formula, Options, Radix};
 use itertools::iproduct;
 
@@ -16,8 +16,8 @@ fn request(n: u64, radix: Radix) -> Request {
     Request::new(&Formula::factorial(n), &Options::new(), Some(radix)).unwrap()
 }
 
-fn forecast(n: u64, radix: Radix, workers: usize, memory: u64) -> Forecast {
-    Forecast::for_store(&request(n, radix), Crew { workers, memory }).unwrap()
+fn forecast(n: u64, radix: Radix, workers: usize, memory: u64) -> PlanForecast {
+    PlanForecast::for_store(&request(n, radix), WorkerPool { workers, memory }, radix).unwrap()
 }
 
 #[test]
@@ -48,7 +48,8 @@ fn traffic_and_work_do_not_grow_with_the_workers() {
 fn two_processes_map_no_more_than_the_matrix_of_a_square() {
     for (n, radix) in iproduct!([30_000_000, 100_000_000, 1_000_000_000], RADICES) {
         let request = request(n, radix);
-        let plan = Plan::choose(&request, Home::Mapping, Crew { workers: 2, memory: 64 << 30 }).unwrap();
+        let plan = Plan::choose(&request, StorageKind::Mapping, WorkerPool { workers: 2, memory: 64 << 30 })
+            .unwrap();
         let results = 8.0 * plan.mapped_words().1 as f64 / request.result_bytes();
         assert!(results < 3.5, "the matrix of {n}! is {results} times the result");
     }
@@ -70,13 +71,16 @@ fn every_task_is_one_that_its_workers_accept() {
             &[Method::NestedSquares]
         };
         for &method in methods {
-            let plan =
-                Plan::choose(&Request { method, ..request(n, radix) }, Home::Store, Crew { workers, memory })
-                    .unwrap();
-            assert!(memory::with_room(plan.task_memory()) <= memory);
+            let plan = Plan::choose(
+                &Request { method, ..request(n, radix) },
+                StorageKind::Store,
+                WorkerPool { workers, memory },
+            )
+            .unwrap();
+            assert!(memory::for_budget(plan.task_memory()) <= memory);
             for stage in 0..plan.stages.len() {
                 let task = plan.task(stage, 0, 0, None);
-                vet(&task).unwrap();
+                validate(&task).unwrap();
                 assert!(serde_json::to_vec(&task).unwrap().len() < MAX_MESSAGE_BYTES / 16);
             }
             let stored = serde_json::from_str(&serde_json::to_string(&plan.spec).unwrap()).unwrap();
@@ -103,8 +107,9 @@ fn the_tasks_of_large_relatives_are_accepted_too() {
     ];
     for formula in formulas.map(Result::unwrap) {
         let request = Request::new(&formula, &Options::new(), Some(Radix::Decimal)).unwrap();
-        let plan = Plan::choose(&request, Home::Store, Crew { workers: 4, memory: 1 << 30 }).unwrap();
-        (0..plan.stages.len()).for_each(|stage| _ = vet(&plan.task(stage, 0, 0, None)).unwrap());
+        let plan =
+            Plan::choose(&request, StorageKind::Store, WorkerPool { workers: 4, memory: 1 << 30 }).unwrap();
+        (0..plan.stages.len()).for_each(|stage| _ = validate(&plan.task(stage, 0, 0, None)).unwrap());
         assert!(8.0 * (plan.result.limbs as f64) < 1.6 * request.result_bytes(), "{formula}");
     }
 }
@@ -112,7 +117,7 @@ fn the_tasks_of_large_relatives_are_accepted_too() {
 #[test]
 fn what_cannot_be_done_is_refused() {
     let refusal = |request, memory| {
-        Plan::choose(&request, Home::Store, Crew { workers: 2, memory })
+        Plan::choose(&request, StorageKind::Store, WorkerPool { workers: 2, memory })
             .err()
             .unwrap()
             .downcast::<Refusal>()
@@ -135,17 +140,24 @@ fn what_cannot_be_done_is_refused() {
 fn the_bounds_on_leaves_hold_and_are_close() {
     let plan = Plan::choose(
         &request(30_000_000, Radix::Hexadecimal),
-        Home::Store,
-        Crew { workers: 2, memory: 50 << 20 },
+        StorageKind::Store,
+        WorkerPool { workers: 2, memory: 50 << 20 },
     )
     .unwrap();
     for stage in &plan.stages {
         let Work::Leaf { factors, into } = &stage.work else { continue };
-        let Ok(cuts::Expanded::Powers(factors)) = factors.expand() else { panic!("it is not a row") };
-        let row = |bit: u32| {
-            factors.row(bit).iter().map(|&word| (word as f64).log2()).sum::<f64>() * 2f64.powi(bit as i32)
+        let Ok(cuts::Expanded::Powers(factors)) = factors.expand(crate::monitor::Monitor::NONE) else {
+            panic!("it is not a layer")
         };
-        assert!((0..factors.rows()).map(row).sum::<f64>() < 64.0 * into.limbs as f64);
+        let layer = |bit: u32| {
+            factors
+                .layer(bit, crate::monitor::Monitor::NONE)
+                .iter()
+                .map(|&word| (word as f64).log2())
+                .sum::<f64>()
+                * 2f64.powi(bit as i32)
+        };
+        assert!((0..factors.layers()).map(layer).sum::<f64>() < 64.0 * into.limbs as f64);
     }
     let real = plan.spec.request.result_bytes() - plan.zeros as f64 / 2.0;
     assert!((1.0..1.006).contains(&(8.0 * plan.result.limbs as f64 / real)));

@@ -1,10 +1,10 @@
 //! Single products on operands that make carries ripple as far as they can.
 
-use super::{medium, multipliers};
+use super::{multipliers, storage};
 use crate::check::Checker;
 use crate::distribute::format::Format;
-use crate::distribute::medium::{Mapping, Medium};
-use crate::distribute::message::{Home, Outcome, PROTOCOL, Task};
+use crate::distribute::message::{Outcome, PROTOCOL, StorageKind, Task};
+use crate::distribute::storage::{Mapping, Storage};
 use crate::distribute::work::{Matrix, Number, Work};
 use crate::distribute::worker::{Output, Worker};
 use crate::ntt::Digit;
@@ -47,18 +47,18 @@ fn operands(format: Format, long: usize, short: usize) -> Vec<[Vec<u64>; 2]> {
 }
 
 struct Bench {
-    medium: Box<dyn Medium>,
-    home: Home,
+    storage: Box<dyn Storage>,
+    storage_kind: StorageKind,
     format: Format,
     checker: Checker,
     _folder: tempfile::TempDir,
 }
 
 impl Bench {
-    fn new(home: Home, format: Format) -> Self {
+    fn new(storage_kind: StorageKind, format: Format) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let medium = medium(home, &folder, (3 * Mapping::ALIGNMENT, 1 << 20));
-        Self { medium, home, format, checker: Checker::random(), _folder: folder }
+        let storage = storage(storage_kind, &folder, (3 * Mapping::ALIGNMENT, 1 << 20));
+        Self { storage, storage_kind, format, checker: Checker::random(), _folder: folder }
     }
 
     fn put(&self, set: usize, limbs: &[u64]) -> Number {
@@ -70,7 +70,7 @@ impl Bench {
             has_seams: false,
             address: set * Mapping::ALIGNMENT,
         };
-        let mut output = Output::new(&*self.medium, self.format, self.checker, number, 0);
+        let mut output = Output::new(&*self.storage, self.format, self.checker, number, 0);
         output.append(limbs).and_then(|()| output.finish()).unwrap();
         number
     }
@@ -78,31 +78,36 @@ impl Bench {
     /// Checks the number that the stages make, in runs that begin anywhere in a tile, and their residues.
     fn check(&self, stages: Vec<Work>, into: Number, expected: &Integer) {
         let (paths, mut sum) = (multipliers(), [0; 2]);
-        for (turn, (work, part)) in
+        for (position, (work, part)) in
             stages.iter().flat_map(|work| (0..work.parts()).map(move |part| (work.clone(), part))).enumerate()
         {
-            let Self { home, format, .. } = *self;
+            let Self { storage_kind, format, .. } = *self;
             let task = Task {
+                avoid: Vec::new(),
+                digits: None,
                 protocol: PROTOCOL,
                 id: 0,
                 attempt: 0,
                 job: 1,
-                home,
+                storage_kind,
                 format,
                 primes: self.checker.primes(),
                 work,
                 part,
                 expected: None,
             };
-            let path = paths[if home == Home::Mapping { 0 } else { turn % paths.len() }];
-            match Worker::new(path, u64::MAX).execute(&task, &*self.medium).outcome {
-                Outcome::Finished(proof) => sum = self.checker.add(sum, proof.residues),
+            let path = paths[if storage_kind == StorageKind::Mapping { 0 } else { position % paths.len() }];
+            match Worker::new(path, u64::MAX, crate::monitor::Monitor::NONE)
+                .execute(&task, &*self.storage)
+                .outcome
+            {
+                Outcome::Finished(checksum) => sum = self.checker.add(sum, checksum.residues),
                 other => panic!("{other:?} in {task:?}"),
             }
         }
         let mut limbs = vec![1; into.limbs + 100];
         for (i, run) in limbs.chunks_mut(97).enumerate() {
-            self.medium.read(into, 97 * i, run).unwrap();
+            self.storage.read(into, 97 * i, run).unwrap();
         }
         assert!(value(&limbs, self.format) == *expected, "{stages:?}");
         assert_eq!(sum, self.checker.of_limbs(expected.as_limbs(), 1 << 64));
@@ -111,9 +116,11 @@ impl Bench {
 
 #[test]
 fn stored_products_carry_through_whole_tiles_in_every_base() {
-    for ((digit, format), home) in itertools::iproduct!(DIGITS, [Home::Mapping, Home::Store]) {
+    for ((digit, format), storage_kind) in
+        itertools::iproduct!(DIGITS, [StorageKind::Mapping, StorageKind::Store])
+    {
         for ([a, b], operands) in itertools::iproduct!(operands(format, 9000, 8000), [1, 2]) {
-            let (bench, b) = (Bench::new(home, format), if operands == 1 { a.clone() } else { b });
+            let (bench, b) = (Bench::new(storage_kind, format), if operands == 1 { a.clone() } else { b });
             let (from, columns) = ([bench.put(0, &a), bench.put(1, &b)], 1024);
             let rows = (digit.digits_in(a.len()) + digit.digits_in(b.len())).div_ceil(columns);
             let matrix = Matrix { set: 2, digit, operands, rows, columns, width: 128, group: 7 };
@@ -129,12 +136,12 @@ fn stored_products_carry_through_whole_tiles_in_every_base() {
 
 #[test]
 fn spans_lengthen_their_guard_until_they_are_exact() {
-    for (format, home) in itertools::iproduct!(
+    for (format, storage_kind) in itertools::iproduct!(
         [Format::Binary, Format::Decimal, Format::Decimal16],
-        [Home::Mapping, Home::Store]
+        [StorageKind::Mapping, StorageKind::Store]
     ) {
-        for ([a, b], room) in itertools::iproduct!(operands(format, 9000, 300), [60_000, 1 << 20]) {
-            let bench = Bench::new(home, format);
+        for ([a, b], budget) in itertools::iproduct!(operands(format, 9000, 300), [60_000, 1 << 20]) {
+            let bench = Bench::new(storage_kind, format);
             let into = Number {
                 set: 2,
                 limbs: 9300,
@@ -143,7 +150,7 @@ fn spans_lengthen_their_guard_until_they_are_exact() {
                 has_seams: false,
                 address: 2 * Mapping::ALIGNMENT,
             };
-            let work = Work::Span { long: bench.put(0, &a), short: Some(bench.put(1, &b)), room, into };
+            let work = Work::Span { long: bench.put(0, &a), short: Some(bench.put(1, &b)), budget, into };
             bench.check(vec![work], into, &(value(&a, format) * value(&b, format)));
         }
     }

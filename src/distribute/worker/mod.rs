@@ -1,20 +1,24 @@
-//! Does one task, on any medium. Every executor runs this same code.
+//! Does one task, on any storage. Every executor runs this same code.
 
+mod print;
 mod span;
-mod vetting;
+mod validation;
 
-pub use vetting::{CHECKED_FACTORS, MAX_ARGUMENT_LIMBS, MAX_LEAVES, MAX_N, is_in_reach, vet};
+pub use print::stored_digits;
+pub use validation::{CHECKED_FACTORS, MAX_ARGUMENT_LIMBS, MAX_LEAVES, MAX_N, is_in_reach, validate};
 
 use super::format::{Format, trimmed};
-use super::medium::{Attempt, Buffer, Fault, Medium, Pass, Sink, Tile};
 use super::memory;
-use super::message::{Home, Meter, Outcome, Proof, Report, Task};
+use super::message::{Checksum, Meter, Outcome, Report, StorageKind, Task};
+use super::storage::{Attempt, Buffer, Fault, Pass, Sink, Storage, Tile};
 use super::work::{Matrix, Number, Work};
-use crate::backend::{DecimalNtt, Gmp, Ntt};
+use crate::backend::{DecimalNtt, Gmp, Ntt, Observed};
 use crate::check::{Checker, Residues, Share};
+use crate::compute::cuts::Leaf;
 use crate::error::size;
-use crate::job::cuts::Leaf;
+use crate::monitor::Monitor;
 use crate::ntt::{Multiplier, Passes, Scratch};
+use crate::parts::Layout;
 use anyhow::{Context, Result, anyhow, ensure};
 use rayon::prelude::*;
 
@@ -23,11 +27,12 @@ pub struct Worker {
     /// It refuses a task that needs more bytes.
     memory: u64,
     buffer: Buffer,
+    monitor: Monitor,
 }
 
 impl Worker {
-    pub fn new(multiplier: Multiplier, memory: u64) -> Self {
-        Self { multiplier, memory, buffer: Buffer::default() }
+    pub fn new(multiplier: Multiplier, memory: u64, monitor: &Monitor) -> Self {
+        Self { multiplier, memory, buffer: Buffer::new(monitor), monitor: monitor.clone() }
     }
 
     /// Gives back the memory that it kept for the next task.
@@ -35,43 +40,44 @@ impl Worker {
         self.buffer.release();
     }
 
-    pub fn execute(&mut self, task: &Task, medium: &dyn Medium) -> Report {
-        let (meter, before) = (Meter::start(), medium.moved());
-        let outcome = self.outcome(task, medium);
-        task.report(outcome, meter.read(medium.moved() - before))
+    pub fn execute(&mut self, task: &Task, storage: &dyn Storage) -> Report {
+        let (meter, before) = (Meter::start(), storage.moved());
+        let outcome = self.outcome(task, storage);
+        task.report(outcome, meter.read(storage.moved() - before))
     }
 
-    fn outcome(&mut self, task: &Task, medium: &dyn Medium) -> Outcome {
-        let checker = match vet(task) {
+    fn outcome(&mut self, task: &Task, storage: &dyn Storage) -> Outcome {
+        let checker = match validate(task) {
             Ok(checker) => checker,
             Err(error) => return Outcome::Failed(format!("the task is malformed: {error}")),
         };
-        let needed = memory::with_room(task.work.memory(task.format, task.home == Home::Mapping));
+        let needed =
+            memory::for_budget(task.work.memory(task.format, task.storage_kind == StorageKind::Mapping));
         if needed > self.memory {
             let (needed, available) = (size(needed.into()), size(self.memory.into()));
             return Outcome::Refused(format!(
                 "the task needs {needed} of memory, and the worker has {available}"
             ));
         }
-        let turn = Turn {
+        let context = TaskContext {
             multiplier: self.multiplier,
             format: task.format,
             checker,
-            medium,
+            storage,
             part: task.part,
-            scratch: Scratch::default(),
+            scratch: Scratch::new(&self.monitor),
         };
-        let done = turn.run(&task.work, &mut self.buffer);
-        drop(turn);
-        if task.home == Home::Mapping {
+        let done = context.run(task, &mut self.buffer);
+        drop(context);
+        let flushed = storage.flush();
+        let done = done.and_then(|checksum| Ok(flushed.map(|()| checksum)?));
+        if task.storage_kind == StorageKind::Mapping {
             // The passes that follow have no use for it, and the matrix can have its pages.
             self.rest();
         }
         crate::process::trim_heap();
         match done {
-            Ok(residues) => {
-                Outcome::Finished(Proof { digest: task.digest(), residues, expected: task.expected })
-            }
+            Ok(checksum) => Outcome::Finished(checksum),
             Err(Fault::Missing(set)) => Outcome::Missing(set),
             Err(Fault::Other(error)) => Outcome::Failed(format!("{error:#}")),
         }
@@ -79,18 +85,18 @@ impl Worker {
 }
 
 /// What every kind of work needs.
-struct Turn<'a> {
+struct TaskContext<'a> {
     multiplier: Multiplier,
     format: Format,
     checker: Checker,
-    medium: &'a dyn Medium,
+    storage: &'a dyn Storage,
     part: usize,
     scratch: Scratch,
 }
 
-impl<'a> Turn<'a> {
-    /// The residues of the limbs that it wrote, in their places.
-    fn run(&self, work: &Work, buffer: &mut Buffer) -> Attempt<Residues> {
+impl<'a> TaskContext<'a> {
+    fn run(&self, task: &Task, buffer: &mut Buffer) -> Attempt<Checksum> {
+        let (work, monitor) = (&task.work, &self.scratch.monitor);
         if !matches!(
             work,
             Work::Span { .. }
@@ -101,29 +107,35 @@ impl<'a> Turn<'a> {
         ) {
             buffer.release();
         }
-        let mut residues = [0; 2];
+        let (mut residues, mut sha256) = ([0; 2], None);
         match *work {
             Work::Leaf { ref factors, into } => residues = self.leaf(factors, into)?,
             Work::Whole { a, b, into } => residues = self.whole(a, b, into)?,
-            Work::Span { long, short: Some(short), room, into } => {
-                residues = self.span(long, short, room, into, buffer)?
+            Work::Span { long, short: Some(short), budget, into } => {
+                residues = self.span(long, short, budget, into, buffer)?
             }
             Work::Span { long, short: None, into, .. } => residues = self.copy(long, into)?,
             Work::Forward { matrix, operand, from } => {
-                self.medium.forward(self.pass(matrix, buffer), operand, from)?
+                self.storage.forward(self.pass(matrix, buffer), operand, from)?
             }
-            Work::Rows { matrix, prime } => self.medium.convolve(self.pass(matrix, buffer), prime)?,
+            Work::Rows { matrix, prime } => self.storage.convolve(self.pass(matrix, buffer), prime)?,
             Work::Inverse { matrix, into } => {
-                self.medium.inverse(self.pass(matrix, buffer), into, &mut |tiles| {
+                self.storage.inverse(self.pass(matrix, buffer), into, &mut |tiles| {
                     residues = self.of_tiles(tiles, into)
                 })?;
             }
-            Work::Carry { matrix, into } => self.medium.carry(matrix, into)?,
+            Work::Carry { matrix, into } => self.storage.carry(matrix, into)?,
             Work::Check { ref of, parts, .. } => {
-                residues = self.checker.expected_share(of, Share { part: self.part, parts })
+                residues = self.checker.expected_share(of, Share { part: self.part, parts }, monitor)
+            }
+            Work::Print { from, zeros, size, .. } => {
+                let layout = Layout { radix: self.format.radix(), digits: task.digits.unwrap_or(0), size };
+                if let Some(receipt) = self.print(from, zeros, layout)? {
+                    (residues, sha256) = (receipt.residues, Some(receipt.sha256));
+                }
             }
         }
-        Ok(residues)
+        Ok(Checksum { digest: task.digest(), residues, expected: task.expected, sha256 })
     }
 
     fn pass<'p>(&'p self, matrix: Matrix, buffer: &'p mut Buffer) -> Pass<'p> {
@@ -146,12 +158,13 @@ impl<'a> Turn<'a> {
     }
 
     fn output(&self, into: Number) -> Output<'a> {
-        Output::new(self.medium, self.format, self.checker, into, self.part)
+        Output::new(self.storage, self.format, self.checker, into, self.part)
     }
 
     /// Nobody else knows what a leaf should be, so the worker checks it against its factors.
     fn leaf(&self, leaf: &Leaf, into: Number) -> Result<Residues> {
-        let leaf = leaf.expand()?;
+        let monitor = &self.scratch.monitor;
+        let leaf = leaf.expand(monitor)?;
         // Cheap measures of a leaf's size are a little high, and count the zeros that it leaves out.
         ensure!(
             leaf.bits_at_most() <= 80.0 * into.limbs as f64 + 4096.0,
@@ -160,31 +173,31 @@ impl<'a> Turn<'a> {
         let mut output = self.output(into);
         let mut write = |limbs: &[u64]| output.append(trimmed(&self.format.import(limbs)));
         match self.format {
-            Format::Gmp => write(leaf.multiply(&Gmp).as_limbs()),
-            Format::Binary => write({ leaf.multiply(&Ntt::new(self.multiplier)) }.as_limbs()),
+            Format::Gmp => write(leaf.multiply(&Observed(Gmp, monitor)).as_limbs()),
+            Format::Binary => write({ leaf.multiply(&Ntt::new(self.multiplier, monitor)) }.as_limbs()),
             Format::Decimal | Format::Decimal16 => {
-                write(&{ leaf.multiply(&DecimalNtt::new(self.multiplier)) }.limbs)
+                write(&{ leaf.multiply(&DecimalNtt::new(self.multiplier, monitor)) }.limbs)
             }
         }?;
         ensure!(
-            output.residues == leaf.residues(&self.checker, self.format.radix()),
+            output.residues == leaf.residues(&self.checker, self.format.radix(), monitor),
             "the product of a leaf failed its check"
         );
         output.finish()
     }
 
     fn whole(&self, a: Number, b: Option<Number>, into: Number) -> Attempt<Residues> {
-        let mut buffer = Buffer::default();
+        let mut buffer = Buffer::new(&self.scratch.monitor);
         let (operands, product) = buffer
             .words(a.limbs + b.map_or(0, |b| b.limbs) + into.limbs)?
             .split_at_mut(a.limbs + b.map_or(0, |b| b.limbs));
         let (x, y) = operands.split_at_mut(a.limbs);
-        self.medium.read(a, 0, x)?;
-        b.map(|b| self.medium.read(b, 0, y)).transpose()?;
+        self.storage.read(a, 0, x)?;
+        b.map(|b| self.storage.read(b, 0, y)).transpose()?;
         let (x, y) = (&*x, if b.is_some() { &*y } else { &*x });
         match self.format.digit(x.len().min(y.len())).context("the product would not be exact")? {
             _ if self.format == Format::Gmp => Gmp::mul_limbs(x, y, product),
-            digit => self.multiplier.product(digit, x, y, product, &Scratch::default()),
+            digit => self.multiplier.product(digit, x, y, product, &Scratch::new(&self.scratch.monitor)),
         }
         let mut output = self.output(into);
         output.append(product)?;
@@ -204,17 +217,24 @@ pub struct Output<'a> {
 
 impl<'a> Output<'a> {
     pub fn new(
-        medium: &'a dyn Medium,
+        storage: &'a dyn Storage,
         format: Format,
         checker: Checker,
         number: Number,
         part: usize,
     ) -> Self {
-        Self { sink: medium.writer(number, part), format, checker, rest: number.span(part), residues: [0; 2] }
+        Self {
+            sink: storage.writer(number, part),
+            format,
+            checker,
+            rest: number.limbs_of(part),
+            residues: [0; 2],
+        }
     }
 
     /// How many more limbs it takes.
-    pub fn room(&self) -> usize {
+    #[cfg(feature = "cluster")]
+    pub fn remaining(&self) -> usize {
         self.rest.len()
     }
 

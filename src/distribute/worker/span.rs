@@ -12,10 +12,10 @@
 //! The short number is transformed once, and the long one is read, multiplied and written in pieces. A
 //! span may therefore be far longer than its worker's memory.
 
-use super::Turn;
+use super::TaskContext;
 use crate::check::Residues;
-use crate::distribute::medium::{Attempt, Buffer};
 use crate::distribute::memory::Pieces;
+use crate::distribute::storage::{Attempt, Buffer};
 use crate::distribute::work::Number;
 use crate::ntt::Passes;
 use anyhow::Context;
@@ -25,21 +25,21 @@ const FIRST_GUARD: usize = 2;
 /// Limbs that a copy holds at a time.
 const COPIED_LIMBS: usize = 1 << 16;
 
-impl Turn<'_> {
+impl TaskContext<'_> {
     pub(super) fn span(
         &self,
         long: Number,
         short: Number,
-        room: u64,
+        budget: u64,
         into: Number,
         buffer: &mut Buffer,
     ) -> Attempt<Residues> {
-        let pieces = Pieces::new(self.format, short, into, room)
+        let pieces = Pieces::new(self.format, short, into, budget)
             .context("the task is malformed: its short operand does not fit")?;
         let (cells, rest) = buffer.words(pieces.words(short))?.split_at_mut(2 * pieces.shape.words());
         let (overlap, rest) = rest.split_at_mut(short.limbs);
         let (piece, partial) = rest.split_at_mut(pieces.limbs);
-        self.medium.read(short, 0, overlap)?;
+        self.storage.read(short, 0, overlap)?;
         let passes = Passes {
             multiplier: self.multiplier,
             digit: pieces.digit,
@@ -48,7 +48,7 @@ impl Turn<'_> {
         };
         let mut multiply = passes.prepare(overlap, cells);
 
-        let (span, mut output, mut guard) = (into.span(self.part), self.output(into), FIRST_GUARD);
+        let (span, mut output, mut guard) = (into.limbs_of(self.part), self.output(into), FIRST_GUARD);
         let (end, maximum) = (span.end.min(long.limbs), (self.format.base() - 1) as u64);
         'again: loop {
             let first = span.start.saturating_sub(short.limbs + guard);
@@ -57,7 +57,7 @@ impl Turn<'_> {
             for start in (first..end).step_by(pieces.limbs) {
                 let len = pieces.limbs.min(end - start);
                 let (piece, partial) = (&mut piece[..len], &mut partial[..len + short.limbs]);
-                self.medium.read(long, start, piece)?;
+                self.storage.read(long, start, piece)?;
                 multiply(piece, partial);
                 pieces.digit.add(partial, overlap);
                 overlap.copy_from_slice(&partial[len..]);
@@ -80,10 +80,10 @@ impl Turn<'_> {
     }
 
     pub(super) fn copy(&self, from: Number, into: Number) -> Attempt<Residues> {
-        let (span, mut output, mut limbs) = (into.span(self.part), self.output(into), Vec::new());
+        let (span, mut output, mut limbs) = (into.limbs_of(self.part), self.output(into), Vec::new());
         for first in span.clone().step_by(COPIED_LIMBS) {
             limbs.resize(COPIED_LIMBS.min(span.end - first), 0);
-            self.medium.read(from, first, &mut limbs)?;
+            self.storage.read(from, first, &mut limbs)?;
             output.append(&limbs)?;
         }
         Ok(output.finish()?)

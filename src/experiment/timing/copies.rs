@@ -95,8 +95,8 @@ mod tests {
     fn samples_rotate_through_as_many_copies_as_fit() {
         let original = which::which("true").unwrap();
         let bytes = std::fs::read(&original).unwrap();
-        for (room, count) in [(3, 3), (1000, MOST)] {
-            let copies = Copies::within(original.clone(), room * bytes.len() as u64 + 1);
+        for (allowance, count) in [(3, 3), (1000, MOST)] {
+            let copies = Copies::within(original.clone(), allowance * bytes.len() as u64 + 1);
             assert!((0..30).all(|i| copies.after(i) != original));
             assert!((0..30).all(|i| std::fs::read(copies.after(i)).unwrap() == bytes));
             let uses = (0..30).map(|i| copies.after(i).metadata().unwrap().ino()).counts();
@@ -112,8 +112,9 @@ mod tests {
         std::fs::set_permissions(&script, PermissionsExt::from_mode(0o755)).unwrap();
         let [works, fails] = ["true", "false"].map(|name| which::which(name).unwrap());
         let missing = folder.path().join("missing");
-        for (original, room) in [(works, 1), (fails, u64::MAX), (script, u64::MAX), (missing, u64::MAX)] {
-            assert_eq!(Copies::within(original.clone(), room).after(7), original);
+        for (original, allowance) in [(works, 1), (fails, u64::MAX), (script, u64::MAX), (missing, u64::MAX)]
+        {
+            assert_eq!(Copies::within(original.clone(), allowance).after(7), original);
         }
     }
 }

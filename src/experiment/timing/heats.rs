@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 /// The longest sample of a heat, over the shortest.
-pub const SPAN: f64 = 8.0;
+pub const HEAT_RATIO: f64 = 8.0;
 /// All the processes of a heat are alive at once, and each holds a few descriptors here.
 const MOST_CELLS: usize = 32;
 /// Beyond this n, a computation fills the caches that its heat would share, and so it runs alone.
@@ -20,7 +20,7 @@ pub fn form(lengths: &[Duration]) -> Vec<Vec<usize>> {
         let cut = match group {
             [] => continue,
             // At the widest gap, which parts no close rivals.
-            &[first, .., last] if ratio(first, last) > SPAN => (1..group.len())
+            &[first, .., last] if ratio(first, last) > HEAT_RATIO => (1..group.len())
                 .max_by(|&a, &b| ratio(group[a - 1], group[a]).total_cmp(&ratio(group[b - 1], group[b]))),
             _ => (group.len() > MOST_CELLS).then_some(group.len() / 2),
         };

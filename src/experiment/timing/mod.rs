@@ -23,7 +23,7 @@ mod tally;
 mod turns;
 
 pub use counting::Counter;
-pub use heats::SPAN as HEAT_SPAN;
+pub use heats::HEAT_RATIO;
 pub use reply::Fault;
 pub use runner::{Event, Runner};
 pub use side::{KEPT_VARIABLES, Side};

@@ -35,17 +35,19 @@ impl Reply {
     /// The first JSON object with the key `wall_ns` that ends a line. Whatever stands before it is
     /// passed over: a byte-order mark, a banner, a log in any encoding.
     pub async fn timing(&mut self) -> Result<Measured, Fault> {
-        let (mut room, mut last) = (PREAMBLE_BYTES, None);
+        let (mut allowance, mut last) = (PREAMBLE_BYTES, None);
         loop {
             let mut bytes = Vec::new();
-            let len = (&mut self.stdout).take(room).read_until(b'\n', &mut bytes).await.map_err(failed)?;
+            let len =
+                (&mut self.stdout).take(allowance).read_until(b'\n', &mut bytes).await.map_err(failed)?;
             if len == 0 {
                 return Err(
                     last.map_or(failed("it printed nothing"), |last: String| no_timing("the last is", &last))
                 );
             }
-            self.wide |= room == PREAMBLE_BYTES && matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
-            room -= len as u64;
+            self.wide |=
+                allowance == PREAMBLE_BYTES && matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+            allowance -= len as u64;
             bytes.retain(|&byte| byte != 0);
             let line = String::from_utf8_lossy(&bytes);
             if let Some(object) = timing_in(&line) {
@@ -60,15 +62,15 @@ impl Reply {
     /// Reads to the end. The caller finishes the check, if the program has not failed.
     pub async fn answer(mut self, request: Request) -> Result<TextCheck, Fault> {
         let mut check = TextCheck::new(Checker::random(), request.answer_radix());
-        // No factor has more than 20 digits. The rest is room for line breaks.
-        let mut room = request.n.saturating_mul(40).saturating_add(4096);
-        let mut piece = Vec::with_capacity(room.min(1 << 20) as usize);
+        // No factor has more than 20 digits. The rest allows for line breaks.
+        let mut allowance = request.n.saturating_mul(40).saturating_add(4096);
+        let mut piece = Vec::with_capacity(allowance.min(1 << 20) as usize);
         while self.stdout.read_buf(&mut piece).await.map_err(failed)? > 0 {
             if self.wide {
                 piece.retain(|&byte| byte != 0);
             }
             let too_long = || Fault(Status::Wrong, "its answer is far too long".to_owned());
-            room = room.checked_sub(piece.len() as u64).ok_or_else(too_long)?;
+            allowance = allowance.checked_sub(piece.len() as u64).ok_or_else(too_long)?;
             check.feed(&piece).map_err(|mismatch| wrong(request, mismatch))?;
             piece.clear();
         }

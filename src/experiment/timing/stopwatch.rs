@@ -82,11 +82,11 @@ pub struct Measured {
     pub warmed: Option<Timing>,
     /// Of the last iteration of a split job.
     #[serde(default)]
-    pub tasks: Vec<TaskSpan>,
+    pub tasks: Vec<TaskInterval>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct TaskSpan {
+pub struct TaskInterval {
     pub task: usize,
     pub kind: String,
     /// From 1.

@@ -1,6 +1,6 @@
 //! A run that is being filled, and what its samples so far say of each cell.
 
-use super::stopwatch::{TaskSpan, Timing};
+use super::stopwatch::{TaskInterval, Timing};
 use crate::experiment::{CellId, Recorder, Run, Sample, Status};
 use anyhow::Result;
 use std::collections::{BTreeMap, HashMap};
@@ -33,7 +33,7 @@ impl Tally {
         }
     }
 
-    pub fn append(&mut self, series: usize, sample: Sample, tasks: Vec<TaskSpan>) -> Result<()> {
+    pub fn append(&mut self, series: usize, sample: Sample, tasks: Vec<TaskInterval>) -> Result<()> {
         self.note(series, &sample);
         let series = self.run().series[series].clone();
         self.recorder.append(&series, sample, tasks)

@@ -4,7 +4,7 @@ use super::axis::Ruler;
 use super::canvas::{Area, GRID, Pixel, stroke};
 use super::frame::{FOOT, Frame};
 use super::rows::Placed;
-use super::{Axis, Look, Panels, Room, Rows};
+use super::{Axis, Look, Panels, Rows, Space};
 use crate::analysis::Median;
 use anyhow::Result;
 use itertools::Itertools;
@@ -26,8 +26,8 @@ impl Dots {
         if is_crowded { rows().map(Vec::len).max().unwrap_or(1) as i32 } else { 1 }
     }
 
-    fn place(&self, panel: usize, room: Room) -> Placed {
-        self.panels[panel].place(room).at_least((self.lanes(panel) + 1) * LANE)
+    fn place(&self, panel: usize, space: Space) -> Placed {
+        self.panels[panel].place(space).at_least((self.lanes(panel) + 1) * LANE)
     }
 }
 
@@ -36,18 +36,18 @@ impl Panels for Dots {
         self.panels.len()
     }
 
-    fn height(&self, panel: usize, room: Room) -> i32 {
-        self.place(panel, room).bottom() + FOOT
+    fn height(&self, panel: usize, space: Space) -> i32 {
+        self.place(panel, space).bottom() + FOOT
     }
 
-    fn draw(&self, area: &Area, panel: usize, (left, top): Pixel, room: Room) -> Result<()> {
-        let (rows, placed) = (&self.panels[panel].rows, self.place(panel, room));
+    fn draw(&self, area: &Area, panel: usize, (left, top): Pixel, space: Space) -> Result<()> {
+        let (rows, placed) = (&self.panels[panel].rows, self.place(panel, space));
         let lanes = self.lanes(panel);
         let ends =
             |dot: &Median| dot.interval.map_or([dot.value; 2], |interval| [interval.low, interval.high]);
         let values = rows.iter().flat_map(|row| &row.1).flat_map(|dot| ends(&dot.1));
         let corners =
-            [(left + placed.side, top + placed.edges()[0]), (left + room.width, top + placed.bottom())];
+            [(left + placed.side, top + placed.edges()[0]), (left + space.width, top + placed.bottom())];
         let frame = Frame::new(corners, &self.axis, values, Ruler::blank());
         let middles =
             placed.edges().into_iter().tuple_windows().map(|(a, b): (i32, i32)| top + a.midpoint(b));
@@ -57,7 +57,7 @@ impl Panels for Dots {
             if lanes == 1 { middles.clone() } else { placed.edges().iter().map(|edge| top + edge).collect() };
         lines.iter().try_for_each(|&y| stroke(area, &[(frame.left, y), (frame.right, y)], GRID, 2))?;
         frame.draw(area, left)?;
-        placed.draw(area, (left, top), room)?;
+        placed.draw(area, (left, top), space)?;
         for ((_, dots), middle) in rows.iter().zip(middles) {
             for (lane, (look, dot)) in (0..).zip(dots).filter(|(_, dot)| self.axis.can_show(dot.1.value)) {
                 let y = if lanes == 1 { middle } else { middle + lane * LANE - (lanes - 1) * LANE / 2 };

@@ -1,7 +1,7 @@
 //! Heat maps: a row for each name, a column for each size, and a ratio of 1 or more in each cell.
 
 use super::canvas::{Area, BODY, INK, Pixel, SMALL};
-use super::{Panels, Room, Rows};
+use super::{Panels, Rows, Space};
 use crate::report::units::{compact, power_of_ten};
 use anyhow::Result;
 use itertools::Itertools;
@@ -27,14 +27,14 @@ fn shown(ratio: f64) -> String {
 }
 
 impl Heat {
-    fn column_width(&self, panel: usize, room: Room) -> i32 {
-        (room.width - self.panels[panel].place(room).side) / self.sizes.len().max(1) as i32
+    fn column_width(&self, panel: usize, space: Space) -> i32 {
+        (space.width - self.panels[panel].place(space).side) / self.sizes.len().max(1) as i32
     }
 
     /// The length of the sizes' labels, if they are too wide for their columns and must stand upright.
-    fn upright(&self, panel: usize, room: Room) -> Option<i32> {
+    fn upright(&self, panel: usize, space: Space) -> Option<i32> {
         let widest = self.sizes.iter().map(|&n| SMALL.width(&compact(n))).max()?;
-        (widest + 4 > self.column_width(panel, room)).then_some(widest)
+        (widest + 4 > self.column_width(panel, space)).then_some(widest)
     }
 
     /// From 0 for the fastest to 1, on a logarithmic scale. Each panel has its own, and ratios below 2
@@ -50,14 +50,14 @@ impl Panels for Heat {
         self.panels.len()
     }
 
-    fn height(&self, panel: usize, room: Room) -> i32 {
-        self.panels[panel].place(room).bottom() + self.upright(panel, room).unwrap_or(SMALL.0) + BODY.0 + 30
+    fn height(&self, panel: usize, space: Space) -> i32 {
+        self.panels[panel].place(space).bottom() + self.upright(panel, space).unwrap_or(SMALL.0) + BODY.0 + 30
     }
 
-    fn draw(&self, area: &Area, panel: usize, (left, top): Pixel, room: Room) -> Result<()> {
-        let (placed, width) = (self.panels[panel].place(room), self.column_width(panel, room));
+    fn draw(&self, area: &Area, panel: usize, (left, top): Pixel, space: Space) -> Result<()> {
+        let (placed, width) = (self.panels[panel].place(space), self.column_width(panel, space));
         let start = |column: i32| left + placed.side + column * width;
-        placed.draw(area, (left, top), room)?;
+        placed.draw(area, (left, top), space)?;
         for (row, (above, below)) in
             self.panels[panel].rows.iter().zip(placed.edges().into_iter().tuple_windows())
         {
@@ -76,7 +76,7 @@ impl Panels for Heat {
                 )?;
             }
         }
-        let (foot, upright) = (top + placed.bottom() + 12, self.upright(panel, room));
+        let (foot, upright) = (top + placed.bottom() + 12, self.upright(panel, space));
         for (column, label) in (0..).zip(self.sizes.iter().map(|&n| compact(n))) {
             let x = start(column) + width / 2;
             match upright {
@@ -85,6 +85,6 @@ impl Panels for Heat {
             }
         }
         let under = foot + upright.unwrap_or(SMALL.0) + 8 + BODY.0 / 2;
-        BODY.draw(area, "n", (left + placed.side.midpoint(room.width), under), HPos::Center)
+        BODY.draw(area, "n", (left + placed.side.midpoint(space.width), under), HPos::Center)
     }
 }

@@ -4,7 +4,7 @@
 use super::canvas::{BODY, SMALL, TITLE};
 use super::legend::Legend;
 use super::svg::Svg;
-use super::{Chart, Room, Style, Swatch, font};
+use super::{Chart, Space, Style, Swatch, font};
 use anyhow::Result;
 use plotters::prelude::*;
 
@@ -25,14 +25,14 @@ impl Chart {
             true => (TITLE, if self.panels.swatch() == Swatch::Bar { 1 } else { 2 }),
         };
         let (inner, across) = (width - 2 * MARGIN, self.panels.count().clamp(1, most_across));
-        let room = Room { width: (inner + BETWEEN_PANELS) / across as i32 - BETWEEN_PANELS, chart: size };
+        let space = Space { width: (inner + BETWEEN_PANELS) / across as i32 - BETWEEN_PANELS, chart: size };
         let (title, caption) = (heading.wrap(&self.title, inner), SMALL.wrap(caption, inner));
         let legend = Legend::new(&self.legend, inner);
 
         let (mut corners, mut top) = (Vec::new(), MARGIN + title.len() as i32 * (heading.0 + 8));
         for row in Vec::from_iter(0..self.panels.count()).chunks(across) {
-            corners.extend((0..row.len() as i32).map(|i| (MARGIN + i * (room.width + BETWEEN_PANELS), top)));
-            top += row.iter().map(|&panel| self.panels.height(panel, room)).max().unwrap_or(0);
+            corners.extend((0..row.len() as i32).map(|i| (MARGIN + i * (space.width + BETWEEN_PANELS), top)));
+            top += row.iter().map(|&panel| self.panels.height(panel, space)).max().unwrap_or(0);
         }
         let legend_top = top + 16;
         let caption_top = legend_top + legend.height() + 20;
@@ -43,7 +43,7 @@ impl Chart {
         area.fill(&WHITE)?;
         heading.draw_lines(&area, &title, (MARGIN, MARGIN))?;
         for (panel, corner) in corners.into_iter().enumerate() {
-            self.panels.draw(&area, panel, corner, room)?;
+            self.panels.draw(&area, panel, corner, space)?;
         }
         legend.draw(&area, (MARGIN, legend_top), self.panels.swatch())?;
         SMALL.draw_lines(&area, &caption, (MARGIN, caption_top))?;

@@ -69,7 +69,7 @@ pub enum Swatch {
 
 /// What the layout grants each panel.
 #[derive(Clone, Copy)]
-pub struct Room {
+pub struct Space {
     width: i32,
     chart: Width,
 }
@@ -81,7 +81,7 @@ pub trait Panels: Send + Sync {
         Swatch::Marker
     }
 
-    fn height(&self, panel: usize, room: Room) -> i32;
+    fn height(&self, panel: usize, space: Space) -> i32;
 
-    fn draw(&self, area: &Area, panel: usize, corner: Pixel, room: Room) -> Result<()>;
+    fn draw(&self, area: &Area, panel: usize, corner: Pixel, space: Space) -> Result<()>;
 }

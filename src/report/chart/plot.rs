@@ -3,7 +3,7 @@
 use super::axis::Ruler;
 use super::canvas::{Area, BODY, Pixel};
 use super::frame::{FOOT, Frame, INSET};
-use super::{Axis, Look, Panels, Room, Scale, Swatch, Unit};
+use super::{Axis, Look, Panels, Scale, Space, Swatch, Unit};
 use crate::analysis::{Interval, Median};
 use anyhow::Result;
 use itertools::Itertools;
@@ -75,16 +75,16 @@ impl Plot {
         self.panels.iter().flat_map(|panel| &panel.bars)
     }
 
-    fn cell(&self, room: Room) -> Cell {
+    fn cell(&self, space: Space) -> Cell {
         let rows = self.bars().map(|bar| bar.row).max().unwrap_or(0);
         let frame_height = match self.swatch() {
             Swatch::Bar => 2 * INSET + 70 * rows.clamp(2, 8) as i32,
-            _ if room.chart.spans_two_columns() => (room.chart.pixels() * 820 / 2100).max(660),
-            _ => room.width * 11 / 16,
+            _ if space.chart.spans_two_columns() => (space.chart.pixels() * 820 / 2100).max(660),
+            _ => space.width * 11 / 16,
         };
         let label_width =
             self.panels.iter().map(|panel| self.y_ruler(panel).widest_label()).max().unwrap_or(0);
-        let cell = Cell { width: room.width, head: 0, side: BODY.0 + label_width + 40, frame_height };
+        let cell = Cell { width: space.width, head: 0, side: BODY.0 + label_width + 40, frame_height };
         let lines = self.panels.iter().map(|panel| cell.title(panel).len()).max().unwrap_or(0);
         Cell { head: 24 + lines as i32 * BODY.0, ..cell }
     }
@@ -127,13 +127,13 @@ impl Panels for Plot {
         if self.y.unit == Unit::Row { Swatch::Bar } else { Swatch::Line }
     }
 
-    fn height(&self, _: usize, room: Room) -> i32 {
-        let cell = self.cell(room);
+    fn height(&self, _: usize, space: Space) -> i32 {
+        let cell = self.cell(space);
         cell.head + cell.frame_height + FOOT
     }
 
-    fn draw(&self, area: &Area, panel: usize, (left, top): Pixel, room: Room) -> Result<()> {
-        let (panel, cell) = (&self.panels[panel], self.cell(room));
+    fn draw(&self, area: &Area, panel: usize, (left, top): Pixel, space: Space) -> Result<()> {
+        let (panel, cell) = (&self.panels[panel], self.cell(space));
         let values = self.all_visible(&self.panels).map(|point| point.x).chain(self.bars().map(|bar| bar.to));
         let corners =
             [(left + cell.side, top + cell.head), (left + cell.width, top + cell.head + cell.frame_height)];

@@ -1,6 +1,6 @@
 //! A panel of named rows, and where its title and names go.
 
-use super::Room;
+use super::Space;
 use super::canvas::{Area, BODY, Pixel, SMALL};
 use anyhow::Result;
 use plotters::style::text_anchor::HPos;
@@ -34,10 +34,11 @@ fn lines(name: &str, width: i32) -> Vec<String> {
 
 impl<T> Rows<T> {
     /// The names get up to two fifths of the width.
-    pub(super) fn place(&self, room: Room) -> Placed {
-        let names: Vec<Vec<String>> = self.rows.iter().map(|row| lines(&row.0, room.width * 2 / 5)).collect();
+    pub(super) fn place(&self, space: Space) -> Placed {
+        let names: Vec<Vec<String>> =
+            self.rows.iter().map(|row| lines(&row.0, space.width * 2 / 5)).collect();
         let side = GAP + names.iter().flatten().map(|line| SMALL.width(line)).max().unwrap_or(0);
-        Placed { title: BODY.wrap(&self.title, room.width - side - 20), names, side, least: 0 }
+        Placed { title: BODY.wrap(&self.title, space.width - side - 20), names, side, least: 0 }
     }
 }
 
@@ -59,9 +60,9 @@ impl Placed {
         self.edges()[self.names.len()]
     }
 
-    pub fn draw(&self, area: &Area, (left, top): Pixel, room: Room) -> Result<()> {
+    pub fn draw(&self, area: &Area, (left, top): Pixel, space: Space) -> Result<()> {
         for (i, line) in (0..).zip(&self.title) {
-            let at = (left + self.side.midpoint(room.width), top + 12 + BODY.0 / 2 + i * BODY.0);
+            let at = (left + self.side.midpoint(space.width), top + 12 + BODY.0 / 2 + i * BODY.0);
             BODY.draw(area, line, at, HPos::Center)?;
         }
         for (name, edges) in self.names.iter().zip(self.edges().windows(2)) {

@@ -89,11 +89,11 @@ impl<'a> View<'a> {
         let panel = |series: &&Series| {
             let own = self.summary.run.tasks.iter().filter(|row| row.series == series.label);
             let rows = own.max_set_by_key(|row| (row.n, row.round));
-            let bar = |TaskRow { span, .. }: &TaskRow| Bar {
-                look: KINDS.iter().find(|kind| kind.0 == span.kind).unwrap_or(&KINDS[0]).1,
-                row: span.worker.clamp(1, crate::limits::THREADS),
-                from: span.start_ns as f64,
-                to: span.end_ns as f64,
+            let bar = |TaskRow { interval, .. }: &TaskRow| Bar {
+                look: KINDS.iter().find(|kind| kind.0 == interval.kind).unwrap_or(&KINDS[0]).1,
+                row: interval.worker.clamp(1, crate::limits::THREADS),
+                from: interval.start_ns as f64,
+                to: interval.end_ns as f64,
             };
             let title = format!("{}, n = {}", series.label, grouped(rows.first()?.n));
             Some(Panel { title, bars: rows.into_iter().map(bar).collect(), ..Panel::default() })

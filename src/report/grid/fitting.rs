@@ -59,20 +59,20 @@ pub fn fit(grid: &Grid, width: Width) -> Fitted {
     };
     let all = (0..natural.len()).collect_vec();
     let spans_the_page = width.spans_two_columns() && total(&all, f64::INFINITY) > COLUMN;
-    let room = match width {
+    let space = match width {
         Width::ONE_COLUMN => COLUMN,
         _ if !spans_the_page && width.spans_two_columns() => COLUMN,
         Width::TWO_COLUMN => PAGE,
         _ => width.points(),
     };
-    let widest = |columns: &[usize]| WRAPS.into_iter().find(|&wrap| total(columns, wrap) <= room);
+    let widest = |columns: &[usize]| WRAPS.into_iter().find(|&wrap| total(columns, wrap) <= space);
     let wrap = widest(&all).unwrap_or(WRAP_IN_BLOCKS);
 
     // Every block repeats the first column, and the columns of a group stay together.
     let mut parts = vec![vec![0]];
     for group in all[1..].chunk_by(|&a, &b| !grid.group(a).is_empty() && grid.group(a) == grid.group(b)) {
         match parts.last_mut() {
-            Some(last) if last.len() == 1 || total(last, wrap) + total(group, wrap) <= room => {
+            Some(last) if last.len() == 1 || total(last, wrap) + total(group, wrap) <= space => {
                 last.extend(group)
             }
             _ => parts.push([&[0], group].concat()),

@@ -1,0 +1,76 @@
+//! What is refused before any computing: a way that does not exist, or a number that would not fit.
+
+use super::Options;
+use crate::Error;
+use crate::algorithm::{Algorithm, Cut, Method, PUBLISHED_LIMIT};
+use crate::backend::{Backend, Radix};
+use crate::check::{self, Reservation};
+use crate::modular::Remainder;
+use crate::ntt::Multiplier;
+use crate::primes::{Formula, Kind};
+use crate::tuning::{SMALL_BELOW, rates};
+
+impl Options {
+    /// The memory stays reserved for as long as the second value lives.
+    pub(crate) fn admit(
+        &self,
+        formula: &Formula,
+        radix: Option<Radix>,
+    ) -> Result<(Multiplier, Reservation), Error> {
+        let (algorithm, backend, factorial) = (self.algorithm, self.chosen_backend(), formula.as_factorial());
+        if !algorithm.runs_on(backend) {
+            return Err(Error::ImpossiblePair { algorithm, backend });
+        }
+        self.ensure_able(formula)?;
+        if let Some((deepest, _)) = algorithm.recursion().filter(|&(deepest, _)| factorial > Some(deepest)) {
+            return Err(Error::TooDeep { algorithm, deepest });
+        }
+        let multiplier = self.multiplier()?;
+        // The checks below cannot fail such a job, and would take as long as 100! does.
+        let is_small = factorial.is_some_and(|n| n < SMALL_BELOW);
+        if is_small && algorithm == Algorithm::AUTO && self.memory_limit.is_none() {
+            return Ok((multiplier, Reservation::default()));
+        }
+        if let Kind::Quotient(quotient) = formula.kind() {
+            quotient.check_quickly()?;
+        }
+        let memory = check::reserve(self.memory_for(formula, radix), self.memory_limit)?;
+        check::ensure_representable(formula, self.memory_profile(radix))?;
+        // The slow ways to n! itself are there to be timed, and an experiment has its own limit.
+        if backend == Backend::Schoolbook && factorial.is_none() {
+            let nanoseconds = rates::SCHOOLBOOK_PRODUCT * (formula.bits() / 32.0).powi(2) / 2.0;
+            check::ensure_timely(nanoseconds, "`schoolbook` multiplies in quadratic time")?;
+        }
+        if matches!(algorithm.method(), Method::Published(_)) && factorial >= Some(PUBLISHED_LIMIT) {
+            return Err(Error::OutOfRange(algorithm));
+        }
+        Ok((multiplier, memory))
+    }
+
+    pub(crate) fn admit_remainder(&self, formula: &Formula, modulus: u64) -> Result<Remainder, Error> {
+        if self.algorithm != Algorithm::AUTO || self.chosen_backend() != Backend::Ntt {
+            return Err(Error::NoRemainders);
+        }
+        Remainder::new(formula, modulus, self.memory_limit)
+    }
+
+    /// Only `auto` computes anything but a plain factorial.
+    pub(crate) fn ensure_able(&self, formula: &Formula) -> Result<(), Error> {
+        let is_able = self.algorithm == Algorithm::AUTO || formula.as_factorial().is_some();
+        if is_able { Ok(()) } else { Err(Error::NoQuotients(self.algorithm)) }
+    }
+
+    /// The cut of a job that is split among workers. `auto` has none: it keeps its nested squares.
+    pub(crate) fn cut(&self) -> Result<Option<Cut>, Error> {
+        let (algorithm, backend) = (self.algorithm, self.chosen_backend());
+        match algorithm.method() {
+            Method::Auto if backend != Backend::Schoolbook => Ok(None),
+            Method::Split(cut) if algorithm.runs_on(backend) => Ok(Some(cut)),
+            _ => Err(Error::Unsplittable(algorithm, backend)),
+        }
+    }
+
+    pub(crate) fn multiplier(&self) -> Result<Multiplier, Error> {
+        Multiplier::new(self.simd).ok_or(Error::MissingSimd(self.simd))
+    }
+}

@@ -1,0 +1,17 @@
+//! One computation in this process: size and memory check → multiplication → verified number.
+//!
+//! Most algorithms run whole, from [`steps`]. The two that split a job get their leaves from
+//! [`cuts`], and run them on [`threads`]. Jobs that leave the process, or its memory, are the
+//! business of the module `distribute`, which uses the same cuts.
+
+mod admission;
+mod counted;
+pub mod cuts;
+mod groups;
+mod options;
+mod steps;
+pub mod threads;
+
+#[cfg(feature = "store")]
+pub use counted::Counted;
+pub use options::{Options, Stage};

@@ -1,0 +1,138 @@
+//! The attempts that are out, and which of them are late.
+//!
+//! A hung or slow worker still sends its heartbeat, so only the time tells. A task should take what the cost
+//! model says, times the factor by which the most similar tasks have just missed the model. As in MapReduce, one
+//! that takes much longer gets a second copy once a worker is idle, and the first good result counts.
+
+use super::executor::Load;
+use super::plan::Plan;
+use super::scheduler::Position;
+use crate::process::RunningClock;
+use itertools::Itertools;
+use std::collections::{HashMap, VecDeque};
+use std::time::Duration;
+
+/// A task is late after this many times its expected time, and this many seconds more.
+const LATE: (f64, f64) = (2.0, 1.0);
+/// The same where no worker is idle, as on a cluster that other jobs keep busy.
+const LATE_WHILE_BUSY: (f64, f64) = (16.0, 60.0);
+/// The same in shared memory, where the worker is replaced and its product starts again.
+const LATE_IN_PLACE: (f64, f64) = (8.0, 4.0);
+/// The factor over the model, until a task has finished.
+const FIRST_SLOWNESS: f64 = 4.0;
+/// The finished tasks that are remembered, and those of them that an estimate rests on.
+const REMEMBERED: usize = 64;
+const COMPARED: usize = 5;
+
+#[derive(Clone, Copy)]
+pub struct Attempt {
+    pub id: u64,
+    /// How many sets had been lost when it left.
+    pub losses: usize,
+    /// When it was first seen with a worker.
+    taken: Option<Duration>,
+    /// Whether its worker is being ended for lateness.
+    pub is_cancelled: bool,
+}
+
+struct Finished {
+    stage: usize,
+    modelled: f64,
+    /// Its time over the modelled one.
+    slowness: f64,
+}
+
+pub struct Attempts<'a> {
+    plan: &'a Plan,
+    /// By task, from the oldest. No list is empty.
+    out: HashMap<usize, Vec<Attempt>>,
+    /// How often each task has been late. Each time doubles what it is allowed.
+    delays: HashMap<usize, i32>,
+    finished: VecDeque<Finished>,
+    clock: RunningClock,
+}
+
+impl<'a> Attempts<'a> {
+    pub fn new(plan: &'a Plan) -> Self {
+        let (out, delays, finished) = Default::default();
+        Self { plan, out, delays, finished, clock: RunningClock::start(Duration::from_secs(1)) }
+    }
+
+    /// The tasks that are out, however many copies they have.
+    pub fn tasks(&self) -> usize {
+        self.out.len()
+    }
+
+    pub fn is_out(&self, task: usize) -> bool {
+        self.out.contains_key(&task)
+    }
+
+    pub fn start(&mut self, task: usize, id: u64, losses: usize) {
+        self.out.entry(task).or_default().push(Attempt { id, losses, taken: None, is_cancelled: false });
+    }
+
+    /// `None` if it was not out.
+    pub fn end(&mut self, task: usize, id: u64) -> Option<Attempt> {
+        let copies = self.out.get_mut(&task)?;
+        let attempt = copies.remove(copies.iter().position(|attempt| attempt.id == id)?);
+        if copies.is_empty() {
+            self.out.remove(&task);
+        }
+        Some(attempt)
+    }
+
+    /// Forgets a task's other copies, and returns their ids.
+    pub fn end_all(&mut self, task: usize) -> Vec<u64> {
+        self.out.remove(&task).into_iter().flatten().map(|attempt| attempt.id).collect()
+    }
+
+    /// Marks the attempt at a task whose worker is to be ended, and returns its id.
+    pub fn cancel(&mut self, task: usize) -> Option<u64> {
+        let attempt = self.out.get_mut(&task)?.last_mut()?;
+        attempt.is_cancelled = true;
+        Some(attempt.id)
+    }
+
+    pub fn note_time(&mut self, (stage, part): Position, wall: Duration) {
+        let modelled = self.plan.cost(stage, part).nanoseconds;
+        self.finished.push_front(Finished { stage, modelled, slowness: wall.as_nanos() as f64 / modelled });
+        self.finished.truncate(REMEMBERED);
+    }
+
+    /// In seconds. Nothing is replaced in shared memory but by comparison with its own stage.
+    fn expected(&self, (stage, part): Position) -> Option<f64> {
+        let modelled = self.plan.cost(stage, part).nanoseconds;
+        let has_twin = self.finished.iter().any(|other| other.stage == stage);
+        let distance = |other: &Finished| (other.modelled / modelled).ln().abs();
+        let similar = self.finished.iter().filter(|other| other.stage == stage || !has_twin);
+        let similar = similar.sorted_by(|a, b| distance(a).total_cmp(&distance(b))).take(COMPARED);
+        let slownesses = similar.map(|other| other.slowness).sorted_by(f64::total_cmp).collect_vec();
+        let median = slownesses.get(slownesses.len().saturating_sub(1) / 2).copied();
+        (has_twin || !self.plan.is_mapped()).then(|| median.unwrap_or(FIRST_SLOWNESS) * modelled / 1e9)
+    }
+
+    /// The tasks whose newest attempt is late. Each is returned once for that attempt, if it is then copied or cancelled.
+    pub fn late(&mut self, load: &Load) -> Vec<usize> {
+        let now = self.clock.read();
+        let (factor, margin) = match load.has_idle_worker {
+            false => LATE_WHILE_BUSY,
+            true if self.plan.is_mapped() => LATE_IN_PLACE,
+            true => LATE,
+        };
+        let newest = self.out.iter_mut().filter_map(|(&task, copies)| Some((task, copies.last_mut()?)));
+        let ages = newest
+            .filter(|(_, attempt)| !attempt.is_cancelled && !load.queued.contains(&attempt.id))
+            .map(|(task, attempt)| (task, now - *attempt.taken.get_or_insert(now)))
+            .collect_vec();
+        let is_late = |&(task, age): &(usize, Duration)| {
+            let (expected, delays) =
+                (self.plan.locate(task).and_then(|at| self.expected(at)), self.delays.get(&task));
+            expected.is_some_and(|expected| {
+                age.as_secs_f64() > (factor * expected + margin) * 2f64.powi(*delays.unwrap_or(&0))
+            })
+        };
+        let late = ages.into_iter().filter(is_late).map(|late| late.0).sorted().collect_vec();
+        late.iter().for_each(|&task| *self.delays.entry(task).or_default() += 1);
+        late
+    }
+}

@@ -1,0 +1,16 @@
+//! What workers send on a job's subject for wake-ups. Any of it may be lost, since the log has all that matters.
+
+use crate::distribute::message::Report;
+use serde::{Deserialize, Serialize};
+
+/// Any other message, such as the empty one of release 0.2, only says that the log has grown.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum News {
+    /// A copy of a new entry of the log, which spares the coordinator a request.
+    Logged { sequence: u64, report: Report },
+    /// A report that is not in the log.
+    Unlogged(Report),
+    /// Why a worker's task is held up.
+    Wait { worker: String, message: String },
+}

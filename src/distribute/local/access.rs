@@ -1,0 +1,28 @@
+//! What a coordinator and its worker processes agree on, beside tasks and reports.
+
+use crate::store::JobName;
+use std::ffi::OsString;
+use std::time::Duration;
+
+pub const HEARTBEAT: Duration = Duration::from_secs(1);
+
+/// How a worker process reaches the numbers of its job. The coordinator gives it as arguments.
+#[derive(Clone)]
+#[cfg_attr(feature = "cli", derive(clap::Subcommand))]
+pub enum Access {
+    Mapping { numbers: OsString, matrix: OsString },
+    Store { location: OsString, job: JobName, id: u64, memory: u64, outage_ms: u64 },
+}
+
+impl Access {
+    pub fn arguments(&self) -> Vec<OsString> {
+        match self {
+            Self::Mapping { numbers, matrix } => vec!["mapping".into(), numbers.into(), matrix.into()],
+            Self::Store { location, job, id, memory, outage_ms } => {
+                let rest = [job.to_string(), id.to_string(), memory.to_string(), outage_ms.to_string()]
+                    .map(OsString::from);
+                ["store".into(), "--".into(), location.clone()].into_iter().chain(rest).collect()
+            }
+        }
+    }
+}

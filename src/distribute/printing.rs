@@ -1,0 +1,74 @@
+//! Writes a job's result in parts: by its workers if its plan has tasks for that, and otherwise on this process's threads.
+
+use super::Coordinator;
+use super::storage::{Attempt, Fault};
+use super::worker::stored_digits;
+use crate::event::Event;
+use crate::ntt::Multiplier;
+use crate::parts::{Layout, PartFolder};
+use crate::tuning::PRINTED_LIMBS;
+use crate::{Error, Stage};
+use anyhow::{Result, bail};
+use std::ops::Range;
+
+impl Coordinator<'_> {
+    /// Repeats a read of the result, and has what it finds lost computed again.
+    fn mending<T>(&mut self, read: impl Fn() -> Attempt<T>) -> Result<T> {
+        loop {
+            match read() {
+                Ok(done) => return Ok(done),
+                Err(Fault::Missing(set)) => self.lose(set).and_then(|()| self.complete())?,
+                Err(Fault::Other(error)) => return Err(error),
+            };
+        }
+    }
+
+    /// The plan has only a bound on the limbs, so this looks for the first that is not zero.
+    fn count_digits(&mut self) -> Result<u64> {
+        let (plan, storage, format) = (self.plan, self.storage, self.plan.spec.request.format);
+        for first in (0..plan.result.limbs).step_by(PRINTED_LIMBS).rev() {
+            let top = self.mending(|| {
+                let mut limbs = vec![0; PRINTED_LIMBS];
+                storage.read(plan.result, first, &mut limbs)?;
+                Ok(limbs.into_iter().enumerate().rfind(|limb| limb.1 != 0))
+            })?;
+            if let Some((place, limb)) = top {
+                let below = ((first + place) * format.digits_per_limb()) as u64 + plan.zeros;
+                return Ok(below + u64::from(limb.ilog(format.radix().value())) + 1);
+            }
+        }
+        bail!(Error::WrongResult)
+    }
+
+    /// `layout` need not have the right count of digits.
+    pub fn write_parts(&mut self, multiplier: Multiplier, layout: Layout, folder: &PartFolder) -> Result<()> {
+        let (plan, storage, monitor, printed) =
+            (self.plan, self.storage, self.monitor, self.printing_listener());
+        let (formula, format, checker) = (&plan.spec.request.formula, plan.spec.request.format, plan.checker);
+        if format.radix() != layout.radix {
+            let value = self.converted(multiplier, layout.radix)?;
+            self.tell(Event::Stage(Stage::Writing));
+            return folder.write_value(formula, value, layout, (monitor, &printed));
+        }
+        let expected = checker.joined(self.complete()?, layout.radix.value(), plan.zeros, [0; 2]);
+        let layout = Layout { digits: self.count_digits()?, ..layout };
+        folder.begin(formula, layout.radix)?;
+        let receipts = match plan.printing() {
+            Some(stage) if self.executor.can_print()? => self.have_printed(stage, layout.digits)?,
+            _ => {
+                self.tell(Event::Stage(Stage::Writing));
+                let digits = |range: Range<u64>| {
+                    stored_digits(storage, (format, plan.result), (layout.digits, plan.zeros), range)
+                };
+                self.mending(|| folder.write_all(layout, checker, &digits, (monitor, &printed)))?
+            }
+        };
+        if !folder.finish(formula, layout, (checker, expected), &receipts)? {
+            self.each_checked_block(|_, _, _| Ok(()))?;
+            bail!(
+                "the parts failed their check and were deleted, though the stored result is right: the hardware or factorium is at fault"
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,262 @@
+//! A job that is ready to run: its plan, with the executor and the storage that its user chose.
+
+use super::coordinator::{Audience, Coordinator};
+use super::executor::Executor;
+use super::forecast::PlanForecast;
+use super::format::Format;
+use super::local::{Access, Here, Journal, Processes, Program};
+use super::memory::{self, RESTING_BYTES};
+use super::message::StorageKind;
+use super::plan::{Plan, Refusal, Request, Spec, WorkerPool};
+use super::storage::{Mapping, Shuffle, Storage};
+use super::stored_job::{Naming, StoredJob};
+use super::worker::Worker;
+use crate::check::{MemoryProfile, ensure_fits};
+use crate::error::size;
+use crate::monitor::Monitor;
+use crate::ntt::Multiplier;
+use crate::parts::Layout;
+use crate::store::{Disk, JobDirectory, JobName, Manifest, Store};
+use crate::{Formula, check};
+use anyhow::{Context, Result, bail, ensure};
+use std::sync::Arc;
+use std::time::Duration;
+
+pub struct SplitJob {
+    pub(super) plan: Plan,
+    pub(super) executor: Box<dyn Executor>,
+    pub(super) storage: Arc<dyn Storage>,
+    /// `None` for a job in shared memory.
+    pub stored: Option<Arc<StoredJob>>,
+}
+
+/// How a stored job starts.
+pub struct Launch<'a> {
+    pub naming: Naming,
+    /// Where its digits will go, and how many bytes they take.
+    pub output: Option<(Disk, u64)>,
+    pub monitor: &'a Monitor,
+    /// Hears that the job is about to go ahead, and whether an earlier coordinator started it.
+    pub announce: &'a dyn Fn(&JobName, bool),
+}
+
+/// The workers of a job in a store, on this host.
+pub struct LocalPool {
+    /// What a new job is planned for.
+    pub pool: WorkerPool,
+    /// The most memory that each may take, for a job that was planned earlier.
+    pub limit: u64,
+    /// Without one, this process is the only worker.
+    pub program: Option<Program>,
+    /// How long other processes wait for the store.
+    pub outage: Duration,
+}
+
+pub(super) fn other_options(job: &JobName, formula: &Formula) -> anyhow::Error {
+    Refusal(format!(
+        "the job `{job}` computes {formula} with other options; repeat its command, or choose another name"
+    ))
+    .into()
+}
+
+pub(super) fn unreadable(job: &JobName) -> String {
+    format!("the job `{job}` was started by a newer version, or is damaged")
+}
+
+/// Refuses a job that the store has no room for, beside what it has there already.
+pub(super) fn ensure_room(
+    store: &Store,
+    job: &JobName,
+    plan: &Plan,
+    output: Option<&(Disk, u64)>,
+) -> Result<()> {
+    let Some(disk) = store.disk() else { return Ok(()) };
+    let output_bytes = output.filter(|output| output.0.is(&disk)).map_or(0, |output| output.1);
+    let (storage, free) = (
+        PlanForecast::of(plan).storage_bytes,
+        disk.free_bytes.saturating_add(store.usage(job).map_err(refused)?.1),
+    );
+    let needed = storage.max(plan.stored_result_bytes() + output_bytes);
+    let place = if needed > storage && output_bytes > 0 {
+        "for the store and the output together"
+    } else {
+        "in the store"
+    };
+    ensure!(
+        needed <= free,
+        Refusal(format!(
+            "this needs about {} {place}, but {store} has room for {}",
+            size(needed.into()),
+            size(free.into())
+        ))
+    );
+    Ok(())
+}
+
+pub(super) fn ensure_locked(job: &StoredJob) -> Result<()> {
+    ensure!(job.is_locked(), Refusal(format!("the job `{}` is running already", job.name)));
+    Ok(())
+}
+
+/// An error before anything has been computed, from a store that cannot be used as it is.
+pub fn refused(error: anyhow::Error) -> anyhow::Error {
+    Refusal(format!("{error:#}")).into()
+}
+
+impl SplitJob {
+    /// Refuses, without starting it, what [`SplitJob::mapped`] would refuse.
+    pub fn forecast_mapped(request: &Request, workers: usize, limit: Option<u64>) -> Result<PlanForecast> {
+        Self::mapped_plan(request, workers, limit).map(|plan| PlanForecast::of(&plan))
+    }
+
+    /// The fastest plan of `workers` processes that share their numbers, of those that fit this machine and `limit`.
+    fn mapped_plan(request: &Request, workers: usize, limit: Option<u64>) -> Result<Plan> {
+        ensure_fits((3.0 * request.result_bytes()) as u128, limit)?;
+        check::ensure_representable(&request.formula, MemoryProfile::InPlace)?;
+        // GMP holds whole products. Otherwise a worker has use for its share of twice the result, and gets by with less.
+        let share = request.result_bytes() as u64 / workers as u64;
+        let budgets = if request.format == Format::Gmp { vec![u64::MAX] } else { vec![2 * share, share / 2] };
+        let mut least = u128::MAX;
+        for budget in budgets {
+            let pool = WorkerPool { workers, memory: memory::for_budget(budget.max(64 << 20)) };
+            for plan in Plan::ranked(request, StorageKind::Mapping, pool, None)? {
+                let needed = PlanForecast::of(&plan).mapped_bytes();
+                if needed < least && ensure_fits(needed, limit).is_ok() {
+                    return Ok(plan);
+                }
+                least = least.min(needed);
+            }
+        }
+        ensure_fits(least, limit)?;
+        bail!(Refusal("the free memory is changing too fast to plan for".to_owned()))
+    }
+
+    /// On worker processes, which share the numbers in place. `limit` is for all of them together.
+    pub fn mapped(
+        request: &Request,
+        multiplier: Multiplier,
+        workers: usize,
+        program: Program,
+        limit: Option<u64>,
+    ) -> Result<Self> {
+        let plan = Self::mapped_plan(request, workers, limit)?;
+        let (number_words, matrix_words) = plan.mapped_words();
+        // SAFETY: only this job's coordinator and its workers have the mapping.
+        let mapping = unsafe { Mapping::create(number_words, matrix_words) }.map_err(refused)?;
+        let [numbers, matrix] = mapping.handles();
+        let executor = Box::new(Processes::new(
+            workers,
+            program,
+            multiplier.path(),
+            Access::Mapping { numbers, matrix },
+        )?);
+        Ok(Self { plan, executor, storage: Arc::new(mapping), stored: None })
+    }
+
+    /// Out of core, on this host.
+    pub fn stored(
+        request: &Request,
+        multiplier: Multiplier,
+        store: Store,
+        LocalPool { pool, limit, program, outage }: LocalPool,
+        Launch { naming, output, announce, monitor }: Launch,
+    ) -> Result<Self> {
+        let fits = |_: &JobName, spec: &Spec| {
+            Plan::new(spec.clone()).is_ok_and(|plan| memory::for_budget(plan.task_memory()) <= limit)
+        };
+        // Nothing of the job is read before it is locked, so that what is read stays true.
+        let stored =
+            Arc::new(StoredJob::find(naming, request, vec![Arc::new(store.clone())], fits).map_err(refused)?);
+        let (job, manifest) = (stored.name.clone(), store.manifest(&stored.name).map_err(refused)?);
+        let plan = match &manifest {
+            Some(Manifest { spec: Some(spec), .. }) => {
+                let spec: Spec = serde_json::from_value(spec.clone()).with_context(|| unreadable(&job))?;
+                ensure!(
+                    request.resumes(&spec.request) && spec.storage_kind == StorageKind::Store,
+                    other_options(&job, &spec.request.formula)
+                );
+                Plan::new(spec).with_context(|| unreadable(&job))?
+            }
+            Some(_) => bail!(Refusal(format!(
+                "the job `{job}` belongs to a cluster; add its `--cluster`, or choose another name"
+            ))),
+            None => Plan::choose(request, StorageKind::Store, pool)?,
+        };
+        let (id, needed) = (plan.spec.id, memory::for_budget(plan.task_memory()));
+        let (planned, available) = (size(needed.into()), size(limit.into()));
+        ensure!(
+            needed <= limit,
+            Refusal(format!("the job `{job}` was planned for {planned} of memory, and has {available} now"))
+        );
+        ensure_locked(&stored)?;
+        ensure_room(&store, &job, &plan, output.as_ref())?;
+        if manifest.is_none() {
+            let manifest = Manifest::new(id, &request.formula, Some(serde_json::to_value(&plan.spec)?));
+            store.write_manifest(&job, &manifest).map_err(refused)?;
+        }
+        store.sweep(&job).map_err(refused)?;
+        announce(&job, manifest.is_some());
+
+        let directory = JobDirectory { store: store.clone(), job: job.clone(), id };
+        let storage = Arc::new(Shuffle::new(directory.clone(), id).monitored_by(monitor));
+        let executor: Box<dyn Executor> = match program {
+            Some(program) => {
+                let access = Access::Store {
+                    location: store.location().to_owned(),
+                    job: job.clone(),
+                    id,
+                    memory: limit,
+                    outage_ms: outage.as_millis() as u64,
+                };
+                Box::new(Processes::new(pool.workers, program, multiplier.path(), access)?)
+            }
+            None => Box::new(Here {
+                worker: Worker::new(multiplier, limit, monitor),
+                storage: Arc::new(Shuffle::new(directory.clone(), id).monitored_by(monitor)),
+                waiting: None,
+            }),
+        };
+        let executor = Box::new(Journal { executor, directory, job: stored.clone() });
+        Ok(Self { plan, executor, storage, stored: Some(stored) })
+    }
+
+    /// Refuses a `limit` that is too small for a coordinator that only streams the result.
+    pub fn ensure_streamable(limit: Option<u64>) -> Result<()> {
+        Ok(ensure_fits(RESTING_BYTES.into(), limit)?)
+    }
+
+    /// Lets its workers write the digits into its store, if its limbs are in their radix.
+    pub fn add_printing(&mut self, layout: Layout) {
+        if layout.radix == self.plan.spec.request.format.radix() {
+            self.plan.add_printing(layout);
+        }
+    }
+
+    /// Refuses it if its `store` has no room for so many bytes of digits too.
+    pub fn ensure_room(&self, store: &Store, bytes: u64) -> Result<()> {
+        let output = store.disk().map(|disk| (disk, bytes));
+        self.stored
+            .as_ref()
+            .map_or(Ok(()), |stored| ensure_room(store, &stored.name, &self.plan, output.as_ref()))
+    }
+
+    pub fn run<'a>(&'a mut self, audience: Audience<'a>) -> Result<Coordinator<'a>> {
+        Coordinator::run(&self.plan, &*self.storage, &mut *self.executor, audience)
+    }
+
+    /// What the coordinator itself has read and written.
+    pub fn moved(&self) -> u64 {
+        self.storage.moved()
+    }
+
+    /// Ends the workers, and returns what stays.
+    pub fn stop(self) -> Option<Arc<StoredJob>> {
+        self.stored
+    }
+
+    /// Ends the workers, and removes all that the job has stored.
+    pub fn close(self) -> Result<()> {
+        drop(self.executor);
+        self.stored.map_or(Ok(()), |stored| stored.remove())
+    }
+}

@@ -1,0 +1,108 @@
+//! A job that outlives its coordinator: its name, its lock, and what it has in a store and on a server.
+
+use super::plan::{Request, Spec};
+use crate::store::{JobName, Lock, Store};
+use anyhow::Result;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// Which job is meant.
+pub enum Naming {
+    /// The one of this name, whether it is new or unfinished.
+    Given(JobName),
+    /// An unfinished one of the same request that has no coordinator, or else a new one.
+    Unfinished,
+    /// For a benchmark.
+    #[cfg(feature = "cli")]
+    New,
+}
+
+/// What keeps the specs, the reports and the locks of jobs: a cluster's server, or else the store.
+pub trait Catalog: Send + Sync {
+    fn names(&self) -> Result<Vec<JobName>>;
+    /// `None` if it cannot be read, or if the job is known to have a coordinator.
+    fn idle_spec(&self, job: &JobName) -> Option<Spec>;
+    /// `None` if the job has a live coordinator. Nobody else knows a name that `is_new`.
+    fn lock_job(&self, job: &JobName, is_new: bool) -> Result<Option<Box<dyn Lock>>>;
+    fn bytes_of(&self, job: &JobName) -> Result<u64>;
+    fn remove_job(&self, job: &JobName) -> Result<()>;
+}
+
+impl Catalog for Store {
+    fn names(&self) -> Result<Vec<JobName>> {
+        self.jobs()
+    }
+
+    fn idle_spec(&self, job: &JobName) -> Option<Spec> {
+        serde_json::from_value(self.manifest(job).ok()??.spec?).ok()
+    }
+
+    fn lock_job(&self, job: &JobName, _: bool) -> Result<Option<Box<dyn Lock>>> {
+        self.lock(job)
+    }
+
+    fn bytes_of(&self, job: &JobName) -> Result<u64> {
+        Ok(self.usage(job)?.1)
+    }
+
+    fn remove_job(&self, job: &JobName) -> Result<()> {
+        self.remove(job).map(drop)
+    }
+}
+
+pub struct StoredJob {
+    pub name: JobName,
+    /// The one that has its lock, and then the store of a job on a cluster.
+    places: Vec<Arc<dyn Catalog>>,
+    lock: Mutex<Option<Box<dyn Lock>>>,
+}
+
+impl StoredJob {
+    /// Finds the job in the first of `places`, and locks it unless it has a live coordinator. `can_resume` says whether
+    /// an unfinished job's plan suits the caller.
+    pub(super) fn find(
+        naming: Naming,
+        request: &Request,
+        places: Vec<Arc<dyn Catalog>>,
+        can_resume: impl Fn(&JobName, &Spec) -> bool,
+    ) -> Result<Self> {
+        let open = |name: JobName, is_new: bool| -> Result<Self> {
+            Ok(Self { lock: Mutex::new(places[0].lock_job(&name, is_new)?), name, places: places.clone() })
+        };
+        match naming {
+            Naming::Given(name) => return open(name, false),
+            Naming::Unfinished => {
+                for name in places[0].names()? {
+                    if places[0]
+                        .idle_spec(&name)
+                        .is_some_and(|spec| request.resumes(&spec.request) && can_resume(&name, &spec))
+                        && let job = open(name, false)?
+                        && job.is_locked()
+                    {
+                        return Ok(job);
+                    }
+                }
+            }
+            #[cfg(feature = "cli")]
+            Naming::New => (),
+        }
+        open(JobName::fresh(&request.formula), true)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<Box<dyn Lock>>> {
+        self.lock.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether this process is its coordinator.
+    pub(super) fn is_locked(&self) -> bool {
+        self.lock().as_ref().is_some_and(|lock| !lock.is_lost())
+    }
+
+    pub fn stored_bytes(&self) -> Result<u64> {
+        self.places.iter().map(|place| place.bytes_of(&self.name)).sum()
+    }
+
+    /// The log goes first: a slow worker that finds it gone deletes what it has just written.
+    pub(super) fn remove(&self) -> Result<()> {
+        self.places.iter().try_for_each(|place| place.remove_job(&self.name))
+    }
+}

@@ -1,0 +1,176 @@
+//! Where a job runs, if not in the memory of this process.
+
+use super::Job;
+#[cfg(feature = "cluster")]
+use crate::distribute::cluster::{ClusterAddress, ClusterChoices, Server};
+use crate::distribute::local::Program;
+use crate::distribute::{LocalPool, Naming, WorkerPool, memory, refused};
+use crate::outage::OutagePolicy;
+use crate::store::Store;
+use crate::{Error, Event, check, limits};
+use anyhow::{Result, ensure};
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+#[derive(Clone, Default)]
+pub(super) struct Place {
+    pub store: Option<OsString>,
+    name: Option<String>,
+    /// Their number, and their program.
+    processes: Option<(usize, PathBuf)>,
+    threads_each: Option<usize>,
+    max_outage: Option<Duration>,
+    #[cfg(feature = "cluster")]
+    cluster: Option<ClusterAddress>,
+    /// What a benchmark has opened before its clock starts.
+    #[cfg(feature = "cli")]
+    connected: Option<(Server, ClusterChoices)>,
+}
+
+impl Job {
+    /// Keeps the job's numbers in a folder, or in `s3://bucket/prefix` as the `AWS_*` variables describe it. The result
+    /// may then be larger than memory, and a job that was stopped in any way goes on when it is run again.
+    ///
+    /// ```
+    /// use factorium::{Formula, Job, Radix};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let scratch = folder.path();
+    /// let job = Job::new(Formula::factorial(100_000)).store(scratch).memory_limit(64 << 20).name("big");
+    /// println!("{} bytes of disk", job.forecast()?.storage_bytes);
+    /// job.write(Radix::Decimal, std::io::sink())?;
+    /// # Ok::<(), factorium::Error>(())
+    /// ```
+    ///
+    /// S3 and TLS use the process's default provider of `rustls`. If the program has installed none, `ring` becomes it.
+    pub fn store(mut self, location: impl AsRef<OsStr>) -> Self {
+        self.place.store = Some(location.as_ref().to_owned());
+        self
+    }
+
+    /// Names a job in a store or on a cluster, with 1 to 64 ASCII letters, digits, `-` and `_`. Without a name, it resumes
+    /// any unfinished job of the same number and options that is not running, or else makes one up.
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.place.name = Some(name.into());
+        self
+    }
+
+    /// Splits the job among `count` processes of `program`, which is the `factorium` command of this release.
+    pub fn processes(mut self, count: usize, program: impl Into<PathBuf>) -> Self {
+        self.place.processes = Some((count, program.into()));
+        self
+    }
+
+    /// The threads of each of those processes. By default they share as many as the caller's pool has.
+    pub fn threads_each(mut self, threads: usize) -> Self {
+        self.place.threads_each = Some(threads);
+        self
+    }
+
+    /// How long to wait for a store or a server that is away, throttling or restarting. The default is five minutes.
+    pub fn max_outage(mut self, limit: Duration) -> Self {
+        self.place.max_outage = Some(limit);
+        self
+    }
+
+    /// Hands the job to the workers of a cluster, in place of any processes here. Without a store, its numbers lie on the server.
+    #[cfg(feature = "cluster")]
+    pub fn cluster(mut self, address: impl Into<ClusterAddress>) -> Self {
+        self.place.cluster = Some(address.into());
+        self
+    }
+
+    /// Connects now, and keeps to `workers` of the cluster. Each run is then a new job.
+    #[cfg(feature = "cli")]
+    pub(crate) fn connected(mut self, workers: usize) -> Result<Self> {
+        let (server, choices) =
+            self.connect()?.ok_or_else(|| Error::Refused("name the server with --cluster URL".to_owned()))?;
+        let present = server.workers(None)?.filter(|present| present.workers >= workers);
+        let present =
+            present.ok_or_else(|| anyhow::anyhow!("the cluster has fewer than {workers} workers"))?;
+        self.place.connected =
+            Some((server, ClusterChoices { pool: Some(WorkerPool { workers, ..present }), ..choices }));
+        Ok(self)
+    }
+
+    /// Whether it outlives this process.
+    pub(super) fn is_kept(&self) -> bool {
+        #[cfg(feature = "cluster")]
+        if self.place.cluster.is_some() {
+            return true;
+        }
+        self.place.store.is_some()
+    }
+
+    /// A number that is known to be zero has no tasks.
+    pub(super) fn is_split(&self) -> bool {
+        (self.is_kept() || self.place.processes.is_some()) && !self.formula.is_zero()
+    }
+
+    pub(super) fn naming(&self) -> Result<Naming> {
+        #[cfg(feature = "cli")]
+        if self.place.connected.is_some() {
+            return Ok(Naming::New);
+        }
+        let name = self
+            .place
+            .name
+            .as_deref()
+            .map(str::parse)
+            .transpose()
+            .map_err(|cause: &str| Error::Refused(cause.to_owned()))?;
+        Ok(name.map_or(Naming::Unfinished, Naming::Given))
+    }
+
+    fn outage_policy(&self) -> OutagePolicy {
+        let events = self.events.clone();
+        OutagePolicy {
+            limit: self.place.max_outage.unwrap_or(OutagePolicy::DEFAULT_LIMIT),
+            listener: Arc::new(move |text| events.iter().for_each(|listener| listener(Event::Message(text)))),
+            cancel: self.options.cancel.clone(),
+        }
+    }
+
+    pub(super) fn open_store(&self, location: &OsStr) -> Result<Store> {
+        Store::open(location, true, self.outage_policy()).map_err(refused)
+    }
+
+    /// `None` for a job that is not on a cluster.
+    #[cfg(feature = "cluster")]
+    pub(super) fn connect(&self) -> Result<Option<(Server, ClusterChoices)>> {
+        #[cfg(feature = "cli")]
+        if self.place.connected.is_some() {
+            return Ok(self.place.connected.clone());
+        }
+        let Some(address) = &self.place.cluster else { return Ok(None) };
+        address.check().map_err(refused)?;
+        let store = self.place.store.as_deref().map(|location| self.open_store(location)).transpose()?;
+        Ok(Some((Server::connect(address, self.outage_policy())?, ClusterChoices { store, pool: None })))
+    }
+
+    /// The processes on this host. Without a limit, those of a stored job leave half of the free memory to the file cache.
+    pub(super) fn local_pool(&self) -> Result<LocalPool> {
+        let (workers, given) =
+            (self.place.processes.as_ref().map_or(1, |processes| processes.0), self.options.memory_limit);
+        let threads =
+            self.place.threads_each.unwrap_or((rayon::current_num_threads() / workers.max(1)).max(1));
+        ensure!(
+            [workers, threads].iter().all(|count| (1..=limits::THREADS).contains(count)),
+            Error::Refused(format!(
+                "a job has from 1 to {} processes, and each as many threads",
+                limits::THREADS
+            ))
+        );
+        let threads = threads.min(given.filter(|_| self.is_kept()).map_or(usize::MAX, memory::most_threads));
+        let free = self.is_kept().then(check::available_memory).flatten();
+        let limit = given.unwrap_or(u64::MAX).min(free.map_or(u64::MAX, |free| free / workers as u64));
+        Ok(LocalPool {
+            pool: WorkerPool { workers, memory: if given.is_some() { limit } else { limit / 2 } },
+            limit,
+            program: self.place.processes.clone().map(|(_, path)| Program { path, threads }),
+            outage: self.outage_policy().limit,
+        })
+    }
+}

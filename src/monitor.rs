@@ -1,0 +1,171 @@
+//! Cancels a computation, and measures its progress.
+//!
+//! Every loop that can run for more than a few milliseconds passes a *checkpoint*. Once the computation is
+//! cancelled, a checkpoint unwinds the stack as a panic would, but without a message. That frees all its memory,
+//! and no half-made number is ever read. A checkpoint also comes before each large fork, since rayon runs the second
+//! half of a fork even if the first has unwound.
+
+use crate::tuning::{COUNTED_LIMBS, rates};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+/// A listener hears of progress at most this many times.
+const STEPS: u64 = 1000;
+
+/// Stops computations from any thread. Its clones are all the same switch, which cannot be reset.
+///
+/// A computation then returns [`Error::Cancelled`](crate::Error::Cancelled), and has freed its memory. On the `ntt`
+/// backend that takes well under a second. The other backends first finish the product in hand, and `gmp-native`
+/// the whole number. In a program that is built with `panic = "abort"`, a computation in memory runs to its end.
+///
+/// ```
+/// use factorium::{Cancel, Error, Formula, Options};
+///
+/// let cancel = Cancel::new();
+/// let options = Options::new().cancel(cancel.clone());
+/// let worker = std::thread::spawn(move || options.evaluate(&Formula::factorial(30_000_000)));
+/// cancel.cancel();
+/// assert!(matches!(worker.join().unwrap(), Err(Error::Cancelled)));
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// One that has not been used.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops every computation that has it, now or later. It does not wait for them.
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    /// Whether [`Cancel::cancel`] has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+/// What a checkpoint unwinds with.
+struct Cancelled;
+
+/// What one computation knows of its caller.
+#[derive(Clone, Default)]
+pub struct Monitor {
+    cancel: Option<Cancel>,
+    progress: Option<Arc<Progress>>,
+}
+
+/// Work is in the modelled nanoseconds of [`rates`].
+struct Progress {
+    listener: Box<dyn Fn(f64) + Send + Sync>,
+    expected: AtomicU64,
+    spent: AtomicU64,
+    /// The last step that the listener heard of.
+    told: Mutex<u64>,
+}
+
+impl Monitor {
+    pub const NONE: &Self = &Self { cancel: None, progress: None };
+
+    pub fn new(cancel: Option<Cancel>) -> Self {
+        Self { cancel, progress: None }
+    }
+
+    /// `listener` hears the share of the work that is done, which only rises, and stays below 1.
+    pub fn with_listener(self, listener: impl Fn(f64) + Send + Sync + 'static) -> Self {
+        let (expected, spent, told) = Default::default();
+        Self {
+            progress: Some(Arc::new(Progress { listener: Box::new(listener), expected, spent, told })),
+            ..self
+        }
+    }
+
+    /// For work that its caller counts.
+    pub fn without_listener(&self) -> Self {
+        Self::new(self.cancel.clone())
+    }
+
+    pub fn can_cancel(&self) -> bool {
+        self.cancel.is_some()
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.as_ref().is_some_and(Cancel::is_cancelled)
+    }
+
+    /// `None` if `work` was cancelled. Every checkpoint must lie within such a call.
+    pub fn run<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        if self.is_cancelled() {
+            return None;
+        }
+        // What the work has borrowed is either dropped or stored with a checksum.
+        match catch_unwind(AssertUnwindSafe(work)) {
+            Ok(done) => Some(done),
+            Err(payload) if payload.is::<Cancelled>() => None,
+            Err(payload) => resume_unwind(payload),
+        }
+    }
+
+    #[inline]
+    pub fn checkpoint(&self) {
+        if cfg!(panic = "unwind") && self.is_cancelled() {
+            resume_unwind(Box::new(Cancelled));
+        }
+    }
+
+    /// Sets all that will be [spent](Monitor::spend). Until then the listener hears nothing.
+    pub fn expect(&self, work: impl FnOnce() -> f64) {
+        if let Some(progress) = &self.progress {
+            progress.expected.store(work() as u64, Relaxed);
+        }
+    }
+
+    /// A checkpoint that counts some work as done.
+    #[inline]
+    pub fn spend(&self, work: f64) {
+        self.checkpoint();
+        if let Some(progress) = self.progress.as_ref().filter(|_| work > 0.0) {
+            progress.add(work as u64);
+        }
+    }
+}
+
+impl Progress {
+    fn add(&self, work: u64) {
+        let spent = self.spent.fetch_add(work, Relaxed) + work;
+        let Some(step) =
+            (u128::from(spent) * u128::from(STEPS)).checked_div(self.expected.load(Relaxed).into())
+        else {
+            return;
+        };
+        // No thread waits for a listener that is busy.
+        if let Ok(mut told) = self.told.try_lock()
+            && let step = step.min((STEPS - 1).into()) as u64
+            && step > *told
+        {
+            *told = step;
+            (self.listener)(step as f64 / STEPS as f64);
+        }
+    }
+}
+
+/// What a product counts for, by the limbs of its operands. Without a second one it is a square.
+pub fn product_work(a: usize, b: Option<usize>) -> f64 {
+    let (limbs, shorter) = (a + b.unwrap_or(a), a.min(b.unwrap_or(a)));
+    if limbs < COUNTED_LIMBS {
+        return 0.0;
+    }
+    // A long operand passes a short one in pieces of a few times its length.
+    let levels = (limbs.min(4 * shorter).max(2) as f64).log2();
+    b.map_or(2.0, |_| 3.0) * limbs as f64 * (rates::LEVEL * levels + rates::DIGIT)
+}
+
+/// What the products of a tree count for, if its result has so many `limbs`.
+pub fn tree_work(limbs: usize) -> f64 {
+    (1..usize::BITS)
+        .map(|depth| product_work(limbs >> depth, Some(limbs >> depth)) * (1u64 << (depth - 1)) as f64)
+        .sum()
+}

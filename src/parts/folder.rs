@@ -1,0 +1,138 @@
+//! The folder of a number's parts: whose it is, and whether it is finished.
+
+use super::layout::{self, Layout};
+use crate::check::{Checker, Residues};
+use crate::store::Subfolder;
+use crate::{Error, Formula, Radix};
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+
+pub(super) const MANIFEST: &str = "manifest.json";
+pub(super) const SUMS: &str = "SHA256SUMS";
+const UNFINISHED: &str = ".unfinished";
+/// Raised whenever a release could misread the manifest of a later one.
+pub(super) const FORMAT: u32 = 1;
+
+pub struct PartFolder(pub Subfolder);
+
+/// What is known of a part that has been written.
+#[derive(Clone, Copy)]
+pub struct Receipt {
+    pub sha256: [u8; 32],
+    /// Of its digits, in their places.
+    pub residues: Residues,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(super) struct Number {
+    pub formula: String,
+    pub radix: u32,
+}
+
+impl Number {
+    fn new(formula: &Formula, radix: Radix) -> Self {
+        Self { formula: formula.to_string(), radix: radix.value() as u32 }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Manifest {
+    pub format: u32,
+    #[serde(flatten)]
+    pub number: Number,
+    pub digits: u64,
+    pub parts: usize,
+    pub digits_in_a_part: u64,
+    pub primes: [u64; 2],
+    pub residues: Residues,
+}
+
+impl PartFolder {
+    /// Refuses a folder that cannot be written, or in which something else would be overwritten. It returns the
+    /// bytes of the parts that are there already.
+    pub fn admit(&self, formula: &Formula, radix: Radix) -> Result<u64> {
+        let (entries, own) = (self.0.list()?, Number::new(formula, radix));
+        let has = |file: &str| entries.iter().any(|entry| entry.0 == file);
+        let label = self.0.get(if has(MANIFEST) { MANIFEST } else { UNFINISHED })?;
+        let owner: Option<Number> = label.and_then(|text| serde_json::from_slice(&text).ok());
+        let is_in_the_way = |(file, bytes): &&(String, Option<u64>)| {
+            let is_ours = bytes.is_some()
+                && (layout::number(file).is_some() || [MANIFEST, SUMS].contains(&file.as_str()));
+            if is_ours {
+                owner.as_ref() != Some(&own)
+            } else {
+                file.starts_with("part-") || [MANIFEST, SUMS].contains(&file.as_str())
+            }
+        };
+        if let Some((file, _)) = entries.iter().find(is_in_the_way) {
+            let held = match owner.filter(|owner| *owner != own) {
+                Some(Number { formula, radix }) => {
+                    format!("parts of {} in base {radix}", formula.escape_debug())
+                }
+                None => format!("a `{}` of its own", file.escape_debug()),
+            };
+            return Err(Error::Refused(format!(
+                "{} holds {held}; choose another folder, or empty this one",
+                self.0
+            ))
+            .into());
+        }
+        if !has(MANIFEST) {
+            self.0.put(UNFINISHED, serde_json::to_string(&own)?)?;
+        }
+        Ok(entries
+            .iter()
+            .filter(|entry| layout::number(&entry.0).is_some())
+            .filter_map(|entry| entry.1)
+            .sum())
+    }
+
+    /// Before the first part is written, takes back the word that the parts are whole.
+    pub fn begin(&self, formula: &Formula, radix: Radix) -> Result<()> {
+        self.0.put(UNFINISHED, serde_json::to_string(&Number::new(formula, radix))?)?;
+        self.0.delete([MANIFEST, SUMS])
+    }
+
+    /// Writes the manifest if the parts have the `expected` residues. Otherwise it deletes them, and returns `false`.
+    pub fn finish(
+        &self,
+        formula: &Formula,
+        layout: Layout,
+        (checker, expected): (Checker, Residues),
+        receipts: &[Receipt],
+    ) -> Result<bool> {
+        let found = receipts.iter().fold([0; 2], |sum, receipt| checker.add(sum, receipt.residues));
+        let (is_right, entries) = (found == expected && receipts.len() == layout.count(), self.0.list()?);
+        let is_kept = |part: usize| is_right && part < layout.count();
+        let files = entries.iter().map(|entry| entry.0.as_str());
+        self.0.delete(files.filter(|file| layout::number(file).is_some_and(|part| !is_kept(part))))?;
+        if !is_right {
+            return Ok(false);
+        }
+        for part in 0..layout.count() {
+            let entry = (layout::name(part), Some(layout.bytes(part)));
+            ensure!(
+                entries.binary_search(&entry).is_ok(),
+                "{} in {} was changed while the parts were written",
+                entry.0,
+                self.0
+            );
+        }
+        let sums = receipts
+            .iter()
+            .enumerate()
+            .map(|(part, receipt)| format!("{}  {}\n", hex::encode(receipt.sha256), layout::name(part)));
+        self.0.put(SUMS, sums.collect())?;
+        let manifest = Manifest {
+            format: FORMAT,
+            number: Number::new(formula, layout.radix),
+            digits: layout.digits,
+            parts: layout.count(),
+            digits_in_a_part: layout.size,
+            primes: checker.primes(),
+            residues: expected,
+        };
+        self.0.put(MANIFEST, serde_json::to_string_pretty(&manifest)? + "\n")?;
+        self.0.delete([UNFINISHED]).map(|()| true)
+    }
+}

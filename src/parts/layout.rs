@@ -1,0 +1,57 @@
+//! Which digits each part has, and what it is called.
+
+use crate::{Error, Formula, Radix};
+use std::ops::Range;
+use thousands::Separable;
+
+/// Their names then all have five digits, and so sort as their numbers do.
+pub const MAX_PARTS: usize = 100_000;
+
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub radix: Radix,
+    /// Of the whole number.
+    pub digits: u64,
+    /// The digits in each part but the last.
+    pub size: u64,
+}
+
+impl Layout {
+    /// Before the number is known, one that has no fewer parts than it will.
+    pub fn foreseen(formula: &Formula, radix: Radix, size: u64) -> Result<Self, Error> {
+        let digits = formula.digits(radix.value()).saturating_add(1);
+        let least = digits.div_ceil(MAX_PARTS as u64);
+        if size < least {
+            let (most, least) = (MAX_PARTS.separate_with_commas(), least.separate_with_commas());
+            return Err(Error::Refused(format!(
+                "there can be {most} parts at most, so each must have {least} digits or more"
+            )));
+        }
+        Ok(Self { radix, digits, size })
+    }
+
+    pub fn count(self) -> usize {
+        self.digits.div_ceil(self.size) as usize
+    }
+
+    /// Counted from the number's first digit.
+    pub fn range(self, part: usize) -> Range<u64> {
+        let start = part as u64 * self.size;
+        start..self.digits.min(start.saturating_add(self.size))
+    }
+
+    /// The last part ends the line.
+    pub fn bytes(self, part: usize) -> u64 {
+        let Range { start, end } = self.range(part);
+        end - start + u64::from(end == self.digits)
+    }
+}
+
+pub fn name(part: usize) -> String {
+    format!("part-{part:05}.txt")
+}
+
+/// The reverse of [`name`].
+pub fn number(file: &str) -> Option<usize> {
+    file.strip_prefix("part-")?.strip_suffix(".txt")?.parse().ok().filter(|&part| name(part) == file)
+}

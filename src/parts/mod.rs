@@ -1,0 +1,21 @@
+//! The digits of a number as many files, which are written in parallel and resumed one by one.
+//!
+//! ```text
+//!   part-00000.txt   the first digits
+//!   …
+//!   part-00041.txt   the rest, and a newline
+//!   SHA256SUMS       for `sha256sum -c`
+//!   manifest.json    written last, once the parts together have passed the check
+//!   .unfinished      until then, says whose parts these are
+//! ```
+//!
+//! [`layout`] says which digits each part has, [`write`](mod@write) writes them, and [`folder`] keeps the other three files.
+
+mod folder;
+mod layout;
+#[cfg(feature = "cli")]
+mod verify;
+mod write;
+
+pub use folder::{PartFolder, Receipt};
+pub use layout::{Layout, MAX_PARTS};

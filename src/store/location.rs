@@ -1,0 +1,65 @@
+//! A store as its user names it: a folder, or a bucket on S3.
+
+use super::Disk;
+use super::backing::Backing;
+use super::folder::Folder;
+use super::s3::S3;
+use crate::outage::OutagePolicy;
+use anyhow::{Result, bail};
+use std::ffi::{OsStr, OsString};
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub struct Store {
+    /// As the user gave it. Credentials come from the environment, so it holds none.
+    location: OsString,
+    pub(super) backing: Arc<dyn Backing>,
+}
+
+impl fmt::Display for Store {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}", self.location.display())
+    }
+}
+
+impl Store {
+    /// Opens a folder, or `s3://bucket/prefix`. A folder that does not exist is made if `create` is set.
+    pub fn open(location: &OsStr, create: bool, policy: OutagePolicy) -> Result<Self> {
+        let backing: Arc<dyn Backing> = match location.to_str().and_then(|text| text.split_once("://")) {
+            Some((scheme, rest)) if scheme.eq_ignore_ascii_case("s3") => Arc::new(S3::open(rest, policy)?),
+            Some((scheme, _)) if !scheme.contains('/') => {
+                bail!("a store is a folder or s3://bucket/prefix, not a `{}` URL", scheme.escape_debug())
+            }
+            _ => Arc::new(Folder::open(location.as_ref(), create, policy.listener)?),
+        };
+        Ok(Self { location: location.to_owned(), backing })
+    }
+
+    /// For a store that another process has just reached in the same way.
+    #[cfg(feature = "cli")]
+    pub fn with_trusted_address(self) -> Self {
+        self.backing.trust_address();
+        self
+    }
+
+    pub fn location(&self) -> &OsStr {
+        &self.location
+    }
+
+    pub fn folder(&self) -> Option<&Path> {
+        self.backing.folder()
+    }
+
+    /// A bucket has none.
+    pub fn disk(&self) -> Option<Disk> {
+        Disk::under(&std::fs::File::open(self.folder()?).ok()?, self.to_string())
+    }
+
+    /// What its requests are waiting for, if there is an outage.
+    #[cfg(feature = "cli")]
+    pub fn outage(&self) -> Option<String> {
+        self.backing.outage()
+    }
+}

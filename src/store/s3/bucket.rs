@@ -1,0 +1,159 @@
+//! The requests to a bucket. Each can safely be repeated, and is, until it succeeds or clearly will not.
+
+use super::client::{self, Unavailable};
+use crate::outage::{OutagePolicy, Outages};
+use crate::store::backing::Entry;
+use anyhow::{Context, Error, Result, anyhow, ensure};
+use bytes::Bytes;
+use futures_util::{StreamExt, stream};
+use object_store::aws::{AmazonS3, AmazonS3Builder};
+use object_store::client::HttpError;
+use object_store::path::Path;
+use object_store::{ObjectStore, ObjectStoreExt};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// How often a request is tried at an address from which nothing has answered yet.
+const FIRST_TRIES: u32 = 4;
+
+pub struct Bucket {
+    pub client: AmazonS3,
+    pub outages: Outages,
+    name: String,
+    prefix: Path,
+    builder: AmazonS3Builder,
+    /// A client that deletes one object at a time, once the server has refused to delete several.
+    single_deleter: OnceLock<AmazonS3>,
+    has_answered: AtomicBool,
+}
+
+/// `None` in place of the error for an object that is not there.
+pub fn unless_missing<T>(result: object_store::Result<T>) -> object_store::Result<Option<T>> {
+    match result {
+        Err(object_store::Error::NotFound { .. }) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+/// The server has answered, and will not answer otherwise if it is asked again.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Rejected(String);
+
+impl Bucket {
+    pub fn open(location: &str, policy: OutagePolicy) -> Result<Self> {
+        let (bucket, prefix) = location.split_once('/').unwrap_or((location, ""));
+        ensure!(
+            !bucket.is_empty()
+                && bucket.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-_".contains(&byte)),
+            "a store on S3 looks like s3://bucket/prefix, with its credentials in the AWS_* variables"
+        );
+        let (builder, name) =
+            (AmazonS3Builder::from_env().with_bucket_name(bucket), format!("the store s3://{location}"));
+        Ok(Self {
+            client: client::build(builder.clone())?,
+            outages: Outages::new(name.clone(), policy),
+            name,
+            prefix: Path::parse(prefix).context("the prefix of the store is not valid")?,
+            builder,
+            single_deleter: OnceLock::new(),
+            has_answered: AtomicBool::new(false),
+        })
+    }
+
+    pub fn trust_address(&self) {
+        self.has_answered.store(true, Relaxed);
+    }
+
+    pub fn key(&self, path: &str) -> Path {
+        self.prefix.parts().chain(Path::from(path).parts()).collect()
+    }
+
+    /// Repeats a request while the server says that it is unavailable, or cannot be reached.
+    pub async fn persist<T, F>(&self, doing: &str, request: impl Fn() -> F) -> Result<T>
+    where
+        F: Future<Output = object_store::Result<T>>,
+    {
+        let (mut backoff, mut tries) = (self.outages.backoff(), 0);
+        loop {
+            let error = match request().await {
+                Ok(answer) => {
+                    self.trust_address();
+                    backoff.end();
+                    return Ok(answer);
+                }
+                Err(error) => Error::from(error),
+            };
+            let cannot = |cause: &str| format!("cannot {doing} {}: {cause}", self.name);
+            if !error.chain().any(|cause| cause.is::<HttpError>()) {
+                backoff.end();
+                return Err(Rejected(cannot(
+                    client::element(&error.to_string(), "Message").unwrap_or(&error.to_string()),
+                ))
+                .into());
+            }
+            if error.root_cause().is::<Unavailable>() {
+                self.trust_address();
+            }
+            tries += 1;
+            ensure!(
+                self.has_answered.load(Relaxed) || tries < FIRST_TRIES,
+                cannot(&format!("{error}: {}", error.root_cause()))
+            );
+            let pause = backoff.after(&error.root_cause().to_string());
+            tokio::time::sleep(pause.map_err(|error| anyhow!(cannot(&error.to_string())))?).await;
+        }
+    }
+
+    pub async fn get(&self, path: &str) -> Result<Option<Bytes>> {
+        let key = &self.key(path);
+        let get = || async move { self.client.get(key).await?.bytes().await };
+        self.persist("read from", || async move { unless_missing(get().await) }).await
+    }
+
+    /// The size of an object, if it is there.
+    pub async fn size(&self, key: &Path) -> Result<Option<u64>> {
+        let found =
+            self.persist("read from", || async move { unless_missing(self.client.head(key).await) }).await?;
+        Ok(found.map(|object| object.size))
+    }
+
+    pub async fn put(&self, key: &Path, bytes: Bytes) -> Result<()> {
+        self.persist("write to", || self.client.put(key, bytes.clone().into())).await.map(drop)
+    }
+
+    pub async fn list(&self, folder: &str) -> Result<Vec<Entry>> {
+        let key = self.key(folder);
+        let listing = self.persist("list", || self.client.list_with_delimiter(Some(&key))).await?;
+        let folders = listing.common_prefixes.into_iter().map(|path| (path, None));
+        let all =
+            listing.objects.into_iter().map(|object| (object.location, Some(object.size))).chain(folders);
+        Ok(all.filter_map(|(path, bytes)| Some(Entry { name: path.filename()?.to_owned(), bytes })).collect())
+    }
+
+    /// Some servers lack the request that deletes several objects, and each says so in its own way.
+    pub async fn delete(&self, paths: &[String]) -> Result<()> {
+        let keys = Vec::from_iter(paths.iter().map(|path| self.key(path)));
+        if let Some(single) = self.single_deleter.get() {
+            return self.delete_with(single, &keys).await;
+        }
+        match self.delete_with(&self.client, &keys).await {
+            Err(error) if error.is::<Rejected>() => {
+                let single = client::build(self.builder.clone().with_disable_bulk_delete(true))?;
+                self.delete_with(self.single_deleter.get_or_init(|| single), &keys).await
+            }
+            other => other,
+        }
+    }
+
+    async fn delete_with(&self, client: &AmazonS3, keys: &[Path]) -> Result<()> {
+        self.persist("delete from", || async move {
+            let mut results = client.delete_stream(stream::iter(keys.to_vec()).map(Ok).boxed());
+            while let Some(result) = results.next().await {
+                unless_missing(result)?;
+            }
+            Ok(())
+        })
+        .await
+    }
+}

@@ -1,0 +1,84 @@
+//! Plain files in a store, which users read with their own tools.
+
+use super::transfer::Upload;
+use super::{Disk, Store};
+use anyhow::Result;
+use bytes::Bytes;
+use std::fmt;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+/// A folder in a store, or the store's own.
+#[derive(Clone)]
+pub struct Subfolder {
+    pub store: Store,
+    /// Empty for the store's own.
+    pub name: String,
+}
+
+impl fmt::Display for Subfolder {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.name.as_str() {
+            "" => self.store.fmt(f),
+            name => write!(f, "{}/{name}", self.store.to_string().trim_end_matches('/')),
+        }
+    }
+}
+
+impl Subfolder {
+    fn path(&self, file: &str) -> String {
+        if self.name.is_empty() { file.to_owned() } else { format!("{}/{file}", self.name) }
+    }
+
+    /// `None` for a bucket.
+    pub fn disk(&self) -> Option<Disk> {
+        self.store.disk()
+    }
+
+    /// How much of a file to take at a time. S3 takes no part of an upload below 5 MiB.
+    pub fn piece_bytes(&self) -> u64 {
+        if self.store.folder().is_some() { 1 << 20 } else { 5 << 20 }
+    }
+
+    /// The name of each entry, in order, with its size unless it is a folder.
+    pub fn list(&self) -> Result<Vec<(String, Option<u64>)>> {
+        let mut entries = Vec::from_iter(
+            self.store.backing.list(&self.name)?.into_iter().map(|entry| (entry.name, entry.bytes)),
+        );
+        entries.sort();
+        Ok(entries)
+    }
+
+    pub fn get(&self, file: &str) -> Result<Option<Bytes>> {
+        Ok(self.store.backing.get(&[self.path(file)])?.pop().flatten())
+    }
+
+    /// `None` if the file is missing, or ends before the range does.
+    pub fn read(&self, file: &str, range: Range<u64>) -> Result<Option<Vec<u8>>> {
+        let found = OnceLock::new();
+        self.store
+            .backing
+            .read(&[(self.path(file), range)], &|_, bytes| found.set(bytes.to_vec()).is_ok())?;
+        Ok(found.into_inner())
+    }
+
+    /// After the next [`Subfolder::flush`] the file is whole, and would outlast a power cut. Until then nothing has its name.
+    pub fn create(&self, file: &str) -> Result<Box<dyn Upload + '_>> {
+        self.store.backing.create_durable(&self.path(file))
+    }
+
+    /// It makes the folder if need be.
+    pub fn put(&self, file: &str, contents: String) -> Result<()> {
+        self.store.folder().map(|root| std::fs::create_dir_all(root.join(&self.name))).transpose()?;
+        self.create(file)?.write(contents.into(), true)?;
+        self.flush()
+    }
+
+    pub fn delete<'a>(&self, files: impl IntoIterator<Item = &'a str>) -> Result<()> {
+        self.store.backing.delete(files.into_iter().map(|file| self.path(file)).collect())
+    }
+
+    pub fn flush(&self) -> Result<()> {
+        self.store.backing.flush()
+    }
+}
