@@ -5,7 +5,7 @@ use super::{Job, WRITING_SHARE};
 use crate::distribute::{Coordinator, Delivery, Naming, SplitJob, refused};
 use crate::ntt::Multiplier;
 use crate::parts::{Layout, PartFolder};
-use crate::store::{Disk, JobName, Subfolder};
+use crate::store::{Disk, JobName, Store, Subfolder};
 use crate::{Error, Event, Radix, Stage};
 use anyhow::{Context, Result};
 use std::ffi::OsStr;
@@ -82,41 +82,57 @@ impl Job {
         self.deliver_parts(radix, size, None).map_err(public)
     }
 
+    /// Returns their folder.
     pub(crate) fn deliver_parts(&self, radix: Radix, size: u64, location: Option<&OsStr>) -> Result<String> {
         let layout = Layout::foreseen(&self.formula, radix, size)?;
         let place = location.or(self.place.store.as_deref());
         let store = self.open_store(
             place.ok_or_else(|| Error::Refused("parts need a folder of their own, or a store".to_owned()))?,
         )?;
-        let folder_of = |job: &JobName| match location {
-            Some(_) => PartFolder(Subfolder { store: store.clone(), name: String::new() }),
-            None => PartFolder(store.part_folder(job)),
+        let folder = match (location, self.naming()?) {
+            (Some(_), _) => Subfolder { store, name: String::new() },
+            (None, _) if self.is_split() => return self.parts_by_workers(layout, &store),
+            (None, Naming::Given(name)) => store.part_folder(&name),
+            (None, _) => store.part_folder(&JobName::fresh(&self.formula)),
         };
-        // The folder of a job that has no name yet is looked at once it has one.
-        let (name, is_known) = match self.naming()? {
-            Naming::Given(name) => (name, true),
-            _ => (JobName::fresh(&self.formula), location.is_some() || !self.is_split()),
-        };
-        let folder = folder_of(&name);
-        let there = if is_known { folder.admit(&self.formula, radix).map_err(refused)? } else { 0 };
-        let output =
-            folder.0.disk().filter(|_| is_known).map(|disk| (disk, layout.digits.saturating_sub(there)));
+        let folder = PartFolder(folder);
+        let missing = self.missing_digits(layout, &folder)?;
+        let output = folder.0.disk().map(|disk| (disk, missing));
         self.admit(radix, output.as_ref())?;
-        if !self.is_split() {
-            return self.parts_from_memory(layout, &folder).map(|()| folder.0.to_string());
+        if self.is_split() {
+            let deliver = |coordinator: &mut Coordinator, multiplier: Multiplier, ()| {
+                coordinator.write_parts(multiplier, layout, &folder)
+            };
+            self.run_split(&self.request(Some(radix))?, output, |_| Ok(()), deliver)?;
+        } else {
+            self.parts_from_memory(layout, &folder)?;
+        }
+        Ok(folder.0.to_string())
+    }
+
+    /// How many digits the folder lacks. One that holds anything else is refused.
+    fn missing_digits(&self, layout: Layout, folder: &PartFolder) -> Result<u64> {
+        Ok(layout.digits.saturating_sub(folder.admit(&self.formula, layout.radix).map_err(refused)?))
+    }
+
+    /// Their folder is named after the job, which may get its name only when it starts.
+    fn parts_by_workers(&self, layout: Layout, store: &Store) -> Result<String> {
+        let mut output = None;
+        if let Naming::Given(name) = self.naming()? {
+            let folder = PartFolder(store.part_folder(&name));
+            output = folder.0.disk().zip(Some(self.missing_digits(layout, &folder)?));
+            self.admit(layout.radix, output.as_ref())?;
         }
         let prepare = |split: &mut SplitJob| {
-            if location.is_some() {
-                return Ok(folder);
-            }
             split.add_printing(layout);
-            let folder = folder_of(&split.stored.as_ref().context("the job has no store")?.name);
-            let there = folder.admit(&self.formula, radix).map_err(refused)?;
-            split.ensure_room(&store, layout.digits.saturating_sub(there)).map(|()| folder)
+            let name = &split.stored.as_ref().context("the job has no store")?.name;
+            let folder = PartFolder(store.part_folder(name));
+            split.ensure_room(store, self.missing_digits(layout, &folder)?).map(|()| folder)
         };
-        self.run_split(&self.request(Some(radix))?, output, prepare, |coordinator, multiplier, folder| {
+        let deliver = |coordinator: &mut Coordinator, multiplier: Multiplier, folder: PartFolder| {
             coordinator.write_parts(multiplier, layout, &folder).map(|()| folder.0.to_string())
-        })
+        };
+        self.run_split(&self.request(Some(layout.radix))?, output, prepare, deliver)
     }
 
     fn parts_from_memory(&self, layout: Layout, folder: &PartFolder) -> Result<()> {

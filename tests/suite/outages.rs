@@ -26,6 +26,20 @@ fn break_down(s3: &S3, action: Action) {
 }
 
 #[test]
+fn an_outage_that_began_before_the_job_is_waited_out() {
+    for action in [Action::Drop, Action::Answer(503, "SlowDown")] {
+        let s3 = S3::new();
+        s3.meddle(move |_| action);
+        let sandbox = s3.sandbox();
+        let job = sandbox.start(JOB);
+        job.wait_for("waiting up to 5m for the store s3://bucket/p");
+        s3.meddle(|_| Action::Pass);
+        job.ends(0);
+        assert_known(1_000_000, 10, &sandbox.read("digits"));
+    }
+}
+
+#[test]
 fn an_outage_of_the_store_is_named_and_waited_out() {
     let s3 = S3::new();
     let nats = Nats::configured(s3.sandbox(), JETSTREAM);

@@ -7,13 +7,13 @@ use anyhow::{Context, Error, Result, anyhow, ensure};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
 use object_store::aws::{AmazonS3, AmazonS3Builder};
-use object_store::client::HttpError;
+use object_store::client::{HttpError, HttpErrorKind};
 use object_store::path::Path;
 use object_store::{ObjectStore, ObjectStoreExt};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// How often a request is tried at an address from which nothing has answered yet.
+/// How often a request is tried at an address at which nothing has taken a connection yet.
 const FIRST_TRIES: u32 = 4;
 
 pub struct Bucket {
@@ -85,14 +85,16 @@ impl Bucket {
                 Err(error) => Error::from(error),
             };
             let cannot = |cause: &str| format!("cannot {doing} {}: {cause}", self.name);
-            if !error.chain().any(|cause| cause.is::<HttpError>()) {
+            let Some(http) = error.chain().find_map(|cause| cause.downcast_ref::<HttpError>()) else {
                 backoff.end();
                 return Err(Rejected(cannot(
                     client::element(&error.to_string(), "Message").unwrap_or(&error.to_string()),
                 ))
                 .into());
-            }
-            if error.root_cause().is::<Unavailable>() {
+            };
+            // A wrong address refuses the connection. Whatever takes it and then hangs up is there, and unwell.
+            let has_hung_up = matches!(http.kind(), HttpErrorKind::Request | HttpErrorKind::Interrupted);
+            if has_hung_up || error.root_cause().is::<Unavailable>() {
                 self.trust_address();
             }
             tries += 1;
