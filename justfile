@@ -3,6 +3,7 @@ set positional-arguments
 factorium := "cargo run --release --locked --quiet --"
 sources := "habr balkan clojure prime"
 experiments := sources + " fastest scaling regression"
+python_scripts := `grep -l '^#!.*python3' scripts/* | xargs`
 
 export FACTORIUM_RUNTIMES := env("FACTORIUM_RUNTIMES", justfile_directory() / ".tools/runtimes")
 
@@ -37,6 +38,8 @@ lint:
     for layer in "" store cluster; do cargo clippy --locked --no-default-features --features "$layer" -- -D warnings || exit; done
     cargo clippy --locked --all-targets --all-features -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+    .tools/linters/bin/ruff check {{ python_scripts }}
+    PYTHONPATH=.tools/linters python3 -m mypy --strict --scripts-are-modules {{ python_scripts }}
 
 # Check that programs written against a release still build
 semver-checks revision="b97cc7a":
@@ -100,6 +103,10 @@ bench-engine revision="HEAD" *arguments:
 bench-cancel:
     cargo run --release --locked --no-default-features --example cancel
 
+# Measure the work and the longest path of 10⁸!, and count the products that the FFT must do again (three minutes)
+bench-trace:
+    cargo run --release --locked --no-default-features --features trace --example trace
+
 # Say where the engine's time goes; needs perf
 profile-engine radix="16":
     @scripts/profile-engine "$1"
@@ -147,16 +154,15 @@ test-install:
 test-processors: build
     tests/processors.sh "${CARGO_TARGET_DIR:-target}/release/factorium"
 
-# Build for 64-bit ARM, and run the tests that start no process under qemu-user (x86-64 Debian)
+# Build for 64-bit ARM, and run the engine's tests and the reference digests on NEON, under qemu-user (x86-64 Debian)
 test-arm:
-    #!/bin/sh
-    set -eu
-    rustup target add aarch64-unknown-linux-gnu
-    export CC=aarch64-linux-gnu-gcc CC_FOR_BUILD=cc QEMU_LD_PREFIX=/usr/aarch64-linux-gnu
-    export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=$CC CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
-    arm() { cargo test --locked --target aarch64-unknown-linux-gnu --features gmp-mpfr-sys/force-cross "$@"; }
-    arm --lib
-    arm --test suite -- algorithms:: library::
+    scripts/cargo-arm test --lib --no-default-features --features store,rug/float -- \
+        multiplier:: backend:: check:: compute:: auto_small:: reference_tests::
+
+# Give the cycles of the NEON butterflies as llvm-mca models them
+model-neon:
+    scripts/cargo-arm build --release --no-default-features --example butterflies
+    scripts/model-neon "${CARGO_TARGET_DIR:-target}/aarch64-unknown-linux-gnu/release/examples/butterflies"
 
 # Rebuild plots/reference/ from the runs in results/reference/, those of further processors too
 report-reference: build

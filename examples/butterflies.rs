@@ -1,27 +1,37 @@
 //! Times the butterflies on a block in the L1 cache, beside what the processor's multipliers could do.
 //!
-//! The library keeps its butterflies to itself, so this compiles their source again.
+//! The library keeps its butterflies to itself, so this compiles their source again. On ARM it also has
+//! each inner loop as a function with a name, for `scripts/model-neon`.
 
 #![allow(dead_code, unused_imports)]
 
-#[path = "../src/ntt"]
-mod ntt {
-    #[cfg(target_arch = "x86_64")]
-    pub mod avx2;
-    #[cfg(target_arch = "x86_64")]
-    pub mod avx512;
-    pub mod butterfly;
-    pub mod field;
-    pub mod lanes;
-    pub mod roots;
-    pub mod tables;
-    pub mod words;
+#[path = "../src/multiplier"]
+mod multiplier {
+    pub mod fft {
+        pub mod butterfly;
+        pub mod complex;
+        pub mod leaf;
+        pub mod roots;
+    }
+    pub mod isa;
+    pub mod ntt {
+        #[cfg(target_arch = "x86_64")]
+        pub mod avx512;
+        pub mod butterfly;
+        pub mod field;
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        pub mod float;
+        pub mod lanes;
+        pub mod roots;
+        pub mod tables;
+    }
 }
 #[path = "../src/frozen.rs"]
 mod frozen;
 #[path = "../src/tuning.rs"]
 mod tuning;
 
+use multiplier::{fft, isa, ntt};
 use ntt::butterfly::{forward_levels, inverse_levels};
 use ntt::lanes::Lanes;
 use ntt::roots::TwiddleBuffer;
@@ -78,10 +88,59 @@ fn report<L: Lanes>(name: &str, multiplications: f64) {
     );
 }
 
+#[cfg(target_arch = "aarch64")]
+mod neon {
+    use super::fft::butterfly::radix_four;
+    use super::fft::complex::Complex;
+    use super::fft::leaf::{Leaves, pointwise};
+    use super::fft::roots::{Powers, Quad};
+    use super::isa::{Neon, Words};
+    use super::ntt::butterfly::{forward_levels, inverse_levels};
+    use super::ntt::float::Float;
+    use super::ntt::roots::Twiddles;
+
+    #[unsafe(no_mangle)]
+    pub fn fft_forward(neon: Neon, data: &mut [Complex<Neon>], twiddles: Powers<Neon>) {
+        radix_four::<Neon, true>(neon, data, &twiddles);
+    }
+
+    #[unsafe(no_mangle)]
+    pub fn fft_inverse(neon: Neon, data: &mut [Complex<Neon>], twiddles: Powers<Neon>) {
+        radix_four::<Neon, false>(neon, data, &twiddles);
+    }
+
+    #[unsafe(no_mangle)]
+    pub fn fft_pointwise(
+        neon: Neon,
+        data: &mut [Leaves<Neon, 3>],
+        other: &[Leaves<Neon, 3>],
+        twiddles: &[Quad],
+    ) {
+        pointwise(neon, data, Some(other), twiddles);
+    }
+
+    #[unsafe(no_mangle)]
+    pub fn ntt_forward(lanes: Float<Neon>, data: &mut [<Neon as Words>::Vector], twiddles: Twiddles) {
+        forward_levels(lanes, data, twiddles, 2);
+    }
+
+    #[unsafe(no_mangle)]
+    pub fn ntt_inverse(lanes: Float<Neon>, data: &mut [<Neon as Words>::Vector], twiddles: Twiddles) {
+        inverse_levels(lanes, data, twiddles, 2);
+    }
+}
+
 fn main() {
+    #[cfg(target_arch = "aarch64")]
+    {
+        use neon::*;
+        black_box((fft_forward as *const (), fft_inverse as *const (), fft_pointwise as *const ()));
+        black_box((ntt_forward as *const (), ntt_inverse as *const ()));
+        report::<ntt::float::Float<isa::Neon>>("neon", 4.0);
+    }
     #[cfg(target_arch = "x86_64")]
     {
-        report::<ntt::avx2::Avx2>("avx2", 4.0);
+        report::<ntt::float::Float<isa::Avx2>>("avx2", 4.0);
         // This takes an integer product to be as fast as one of floats, as it is on Zen 4 and 5.
         report::<ntt::avx512::Avx512>("avx512", 3.0);
     }

@@ -57,9 +57,14 @@ mod frozen;
 mod job;
 mod modular;
 mod monitor;
+mod multiplier;
 mod names;
-mod ntt;
+
+mod parallel;
 mod primes;
+#[cfg(test)]
+mod reference_tests;
+mod trace;
 mod tuning;
 
 #[cfg(feature = "store")]
@@ -106,8 +111,8 @@ pub use error::Error;
 pub use event::Event;
 pub use job::{Forecast, Job};
 pub use monitor::Cancel;
+pub use multiplier::{Simd, Transform};
 pub use names::UnknownName;
-pub use ntt::Simd;
 pub use primes::{Formula, Quotient};
 pub use rug::Integer;
 
@@ -163,6 +168,14 @@ pub fn primorial(n: u64) -> Result<Integer, Error> {
 /// [`factorial`].
 pub fn write_decimal(n: u64, out: impl std::io::Write) -> Result<(), Error> {
     Options::new().write_formula(&Formula::factorial(n), Radix::Decimal, out)
+}
+
+/// What `work` returns, its time and its trace. It runs on this thread alone, cut as if for so many `threads`.
+#[cfg(feature = "trace")]
+#[doc(hidden)]
+pub fn traced<T>(threads: usize, work: impl FnOnce() -> T) -> (T, std::time::Duration, trace::Trace) {
+    let started = std::time::Instant::now();
+    (parallel::alone(threads, work), started.elapsed(), trace::Trace::take())
 }
 
 /// Property tests draw the same cases on every run.

@@ -5,7 +5,6 @@
 //! L2 per core.
 
 use std::ops::Range;
-use std::time::Duration;
 
 /// Vectors that the transform takes level by level: 16 KiB with AVX-512, half of the L1 cache.
 pub const BLOCK_VECTORS: usize = 256;
@@ -35,12 +34,59 @@ pub const PLANNED_LIMBS: usize = 1 << 15;
 pub const THREAD_SCRATCH_BYTES: usize = 1 << 20;
 /// Tasks per thread in a pass over the columns, so that a slow thread holds up little.
 pub const BANDS_PER_THREAD: usize = 8;
-/// How long a thread waits awake at the end of a pass: about as long as its longest tasks.
-pub const BARRIER_SPIN: Duration = Duration::from_millis(4);
+/// A pool of more threads than this for each core is treated as if it had no more.
+pub const THREADS_PER_CORE: usize = 4;
+/// A computation keeps to its own thread while the pool has others of so many times its size.
+pub const OVERTAKING_RATIO: u64 = 8;
 /// Work on fewer limbs is over before another thread has woken.
 pub const PARALLEL_LIMBS: usize = 1 << 12;
 /// A shorter product does not count as progress, so that threads seldom meet at the counter.
 pub const COUNTED_LIMBS: usize = 1 << 10;
+
+/// Limbs that one task copies.
+pub const COPIED_LIMBS: usize = 1 << 15;
+
+/// Those of the floating-point transform. Lengths count its groups, which are about a limb each.
+pub mod fft {
+    use std::ops::RangeInclusive;
+
+    /// A product whose round-off reaches this is done again. A wrong coefficient that stays below it is off by 0.6.
+    pub const MOST_ROUND_OFF: f64 = 0.4;
+    /// Digits are chosen for no more than this. The limit is then eight standard deviations away or more.
+    pub const PLANNED_ROUND_OFF: f64 = 0.24;
+    /// Measured: the largest round-off for each level and unit of a coefficient's size, by the rows of the
+    /// shape in eighths of its first factor, from 8 on.
+    pub const ROUND_OFF_FACTORS: [f64; 7] = [0.72, 1.3, 1.03, 1.1, 0.88, 1.15, 0.93];
+    /// A row has four leaves or more.
+    pub const LEAST_COLUMNS: usize = 16;
+    /// Both runs of a row of a small product are loaded while it is in the L1 cache.
+    pub const SMALL_COLUMNS: usize = 256;
+    /// A product up to this long stays in one core's L2 cache, and is too brief to share.
+    pub const SMALL_GROUPS: usize = 1 << 14;
+    /// With no other thread to share it, one of this length is still faster whole than in strips.
+    pub const LONE_GROUPS: usize = 1 << 19;
+    /// Fewer rows make wider strips, which stream better. There are more for many threads, or to keep a row within
+    /// the last cache, but none so short that handing it out would cost a part of its time.
+    pub const MOST_ROWS: RangeInclusive<usize> = 32..=256;
+    pub const ROWS_PER_THREAD: usize = 8;
+    pub const CACHED_COLUMNS: usize = 1 << 16;
+    pub const SHARED_COLUMNS: usize = 1 << 11;
+    /// Rows times columns of a strip, which then takes half of the L2 cache.
+    pub const STRIP_GROUPS: usize = 1 << 12;
+    /// How many runs ahead a strip asks for the limbs.
+    pub const PREFETCH_RUNS: usize = 2;
+    /// From this length the matrix outgrows the last cache, and strips are stored past the caches.
+    pub const STREAMED_GROUPS: usize = 1 << 19;
+    /// The lengths of a piece that are tried, in halves of the short operand.
+    pub const PIECE_RATIOS: [usize; 7] = [3, 4, 6, 8, 12, 16, 24];
+    /// A transform's share of the digits, the pointwise product and the carries costs as much as this many levels.
+    pub const PASSAGE_LEVELS: usize = 6;
+    /// The fixed cost of a piece, and that of a byte on a fresh page, in levels on one digit.
+    pub const PIECE_OVERHEAD: usize = 8000;
+    pub const FRESH_BYTE_LEVELS: usize = 2;
+    /// The most memory for a product of a computation that has no arena.
+    pub const UNPLANNED_BYTES: usize = 96 << 20;
+}
 
 /// The lengths, in limbs, from which the transform is the faster way to multiply.
 #[derive(Clone, Copy)]
@@ -49,23 +95,30 @@ pub struct Crossover {
     pub together: usize,
 }
 
-/// One [`Crossover`] for each SIMD path.
+/// One [`Crossover`] for each way to transform. NEON has not been timed, and takes those of AVX2.
 pub struct Crossovers {
+    /// The NTT on AVX-512, on AVX2 and on the portable path.
     pub avx512: Crossover,
-    pub avx2: Crossover,
+    pub floats: Crossover,
     pub portable: Crossover,
+    pub fft: Crossover,
+    pub portable_fft: Crossover,
 }
 
 /// Against GMP. On one thread the portable path needs 300,000 limbs to win, and on two 10,000.
 pub const BINARY_CROSSOVERS: Crossovers = Crossovers {
     avx512: Crossover { shorter: 48, together: 260 },
-    avx2: Crossover { shorter: 64, together: 420 },
+    floats: Crossover { shorter: 64, together: 420 },
+    fft: Crossover { shorter: 30, together: 180 },
+    portable_fft: Crossover { shorter: 100, together: 560 },
     portable: Crossover { shorter: 10_000, together: 200_000 },
 };
 /// Against long multiplication.
 pub const DECIMAL_CROSSOVERS: Crossovers = Crossovers {
     avx512: Crossover { shorter: 20, together: 90 },
-    avx2: Crossover { shorter: 40, together: 100 },
+    floats: Crossover { shorter: 40, together: 100 },
+    fft: Crossover { shorter: 18, together: 88 },
+    portable_fft: Crossover { shorter: 45, together: 190 },
     portable: Crossover { shorter: 140, together: 440 },
 };
 
@@ -81,18 +134,23 @@ pub const PAIRED_WORDS: u64 = 1500;
 pub const PARALLEL_WORDS: usize = 1 << 9;
 /// The same for a whole factorial: the number of integers sieved.
 pub const PARALLEL_SIEVED: u64 = 30_000;
-/// Below this n, the value is mostly GMP's short products, and GMP's own factorial has the least around them.
+/// Without the FFT, below this n the value is mostly GMP's short products, and GMP's own factorial has the least around them.
 pub const GMP_VALUE_BELOW: u64 = 5000;
-/// Below this n, decimal digits are found without a sieve, and in one buffer.
+/// Below this n, the FFT would save less than its check costs.
+pub const ROUNDED_FROM: u64 = 2600;
+pub const PORTABLY_ROUNDED_FROM: u64 = 7000;
+/// Below this n, a factorial is found without a sieve, and in one buffer.
 pub const SMALL_BELOW: u64 = 1 << 13;
 /// Below this n, finding the exponents would take longer than multiplying every factor.
 pub const CONSECUTIVE_BELOW: u64 = 1 << 8;
 
 /// A segment of the sieve fills the L1 cache.
 pub const SIEVE_SEGMENT_WORDS: usize = 1 << 12;
+/// Numbers whose primes one task packs into words, in half a millisecond.
+pub const LISTED_NUMBERS: u64 = 1 << 21;
 /// Numbers of such a window that one task factors, in the L2 cache.
 pub const WINDOW_SEGMENT: u64 = 1 << 16;
-/// The most segments of a cofactor. With fewer, their terms would take more memory than their product.
+/// The segments of a cofactor, unless there are more threads. With fewer, their terms would take more memory than their product.
 pub const COFACTOR_SEGMENTS: u64 = 8;
 /// Terms beyond a word are multiplied one by one up to this length, as at the leaves of a tree.
 pub const LONG_FACTOR_LIMBS: usize = 12;
@@ -183,3 +241,5 @@ pub const TEXT_TASK_LIMBS: usize = 1 << 13;
 pub const TEXT_TASKS_PER_THREAD: usize = 2;
 /// Factors, or limbs, that one task of the residue check takes.
 pub const CHECK_TASK_ITEMS: usize = 1 << 15;
+/// Below this n, the check multiplies the even factors too, which is less work than setting up its many runs of odd ones.
+pub const PLAINLY_CHECKED_BELOW: u64 = 1 << 14;

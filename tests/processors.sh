@@ -9,7 +9,7 @@ for entry in Haswell:avx2:avx512 Nehalem:portable:avx2; do
     processor=${entry%%:*} lacking=${entry##*:} best=${entry#*:}
     best=${best%:*}
     emulated() { qemu-x86_64 -cpu "$processor,check=off" "$binary" "$@"; }
-    for flags in "--radix 10" "--radix 16" "--backend gmp" "--simd $best" "--algorithm prime-groups"; do
+    for flags in "--radix 10" "--radix 16" "--backend gmp" "--simd $best" "--transform ntt" "--algorithm prime-groups"; do
         radix=10
         [ "$flags" != "--radix 16" ] || radix=16
         expected=$("$binary" compute 300000 --algorithm gmp-native --radix $radix | cksum)

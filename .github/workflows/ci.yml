@@ -27,6 +27,16 @@ jobs:
       - run: CHROME=google-chrome ./bootstrap test-page
       - run: ./bootstrap lint
 
+  arm:
+    runs-on: ubuntu-24.04-arm
+    steps:
+      - uses: actions/checkout@v7
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
+      - uses: Swatinem/rust-cache@v2
+      - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
+      - run: ./bootstrap test
+      - run: ./bootstrap lint
+
   timings:
     if: github.event_name == 'pull_request'
     runs-on: ubuntu-24.04

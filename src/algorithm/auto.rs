@@ -6,8 +6,9 @@
 //! layers are taken in pairs, as x⁴·(L₁²·L₀), where they are short beside x.
 
 use crate::Error;
-use crate::backend::{Import, Modelled, Multiply, balanced, join_if};
+use crate::backend::{Import, Modelled, Multiply, balanced};
 use crate::monitor::tree_work;
+use crate::parallel::join_if;
 use crate::primes::{Factorisation, Factors};
 use crate::tuning::{PAIRED_RATIO, PAIRED_WORDS, PARALLEL_SIEVED};
 use rug::Integer;

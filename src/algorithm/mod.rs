@@ -4,7 +4,7 @@
 //! are timed against those sources' claims. Tricks belong in `auto`.
 
 pub mod auto;
-pub mod auto_digits;
+pub mod auto_small;
 pub mod prime_groups;
 pub mod range_split;
 #[cfg(test)]
@@ -44,8 +44,8 @@ use crate::backend::{Arithmetic, Backend, Gmp, Ntt, Observed, Schoolbook, Value}
 #[cfg(feature = "cli")]
 use crate::backend::{Counting, Profile};
 use crate::monitor::Monitor;
+use crate::multiplier::Multiplier;
 use crate::names::{self, UnknownName};
-use crate::ntt::Multiplier;
 use std::fmt;
 
 /// The small factors of the published algorithms fit a word for n below this.

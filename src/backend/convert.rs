@@ -1,7 +1,8 @@
 //! Brings a binary number into a backend. Another radix is reached by products and sums alone, with no division.
 
+use super::Multiply;
 use super::schoolbook::{self, Schoolbook};
-use super::{Multiply, join_if};
+use crate::parallel::join_if;
 use crate::tuning::{LEAF_WORDS, PARALLEL_WORDS};
 use rug::Integer;
 use rug::integer::Order;

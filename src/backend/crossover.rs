@@ -1,23 +1,25 @@
 //! Which products are long enough for the transform, on each SIMD path.
 
-use crate::ntt::Simd;
+use crate::multiplier::{Multiplier, Simd};
 use crate::tuning::{BINARY_CROSSOVERS, Crossover, Crossovers, DECIMAL_CROSSOVERS};
 
-/// Whether the transform multiplies these binary limbs faster than GMP.
-pub fn beats_gmp(path: Simd, a: &[u64], b: &[u64]) -> bool {
-    is_reached(on(&BINARY_CROSSOVERS, path), a, b)
+/// Whether a transform multiplies these binary limbs faster than GMP.
+pub fn beats_gmp(multiplier: Multiplier, a: &[u64], b: &[u64]) -> bool {
+    is_reached(on(&BINARY_CROSSOVERS, multiplier), a, b)
 }
 
 /// Whether it multiplies these decimal limbs faster than long multiplication.
-pub fn beats_long_multiplication(path: Simd, a: &[u64], b: &[u64]) -> bool {
-    is_reached(on(&DECIMAL_CROSSOVERS, path), a, b)
+pub fn beats_long_multiplication(multiplier: Multiplier, a: &[u64], b: &[u64]) -> bool {
+    is_reached(on(&DECIMAL_CROSSOVERS, multiplier), a, b)
 }
 
-pub fn on(crossovers: &Crossovers, path: Simd) -> Crossover {
-    match path {
-        Simd::Avx512 => crossovers.avx512,
-        Simd::Avx2 => crossovers.avx2,
-        _ => crossovers.portable,
+pub fn on(crossovers: &Crossovers, multiplier: Multiplier) -> Crossover {
+    match (multiplier.path(), multiplier.is_rounding()) {
+        (Simd::Avx512, false) => crossovers.avx512,
+        (Simd::Avx2 | Simd::Neon, false) => crossovers.floats,
+        (Simd::Avx512 | Simd::Avx2 | Simd::Neon, true) => crossovers.fft,
+        (Simd::Portable | Simd::Auto, false) => crossovers.portable,
+        (Simd::Portable | Simd::Auto, true) => crossovers.portable_fft,
     }
 }
 

@@ -5,7 +5,7 @@ use super::engine::Engine;
 use super::tree::{self, Limbs};
 use super::{Multiply, Value, crossover};
 use crate::monitor::Monitor;
-use crate::ntt::{Base, Decimal18, Digit, Long, Multiplier};
+use crate::multiplier::{Base, Decimal18, Digit, Long, Multiplier};
 
 const BASE: u64 = Decimal18::BASE;
 
@@ -84,7 +84,7 @@ impl DecimalNtt {
     }
 
     fn beats_long_multiplication(&self, a: &[u64], b: &[u64]) -> bool {
-        crossover::beats_long_multiplication(self.0.multiplier.path(), a, b)
+        crossover::beats_long_multiplication(self.0.multiplier, a, b)
     }
 
     /// `long · short`, written over `limbs`, which `long` may stand for.
@@ -157,7 +157,7 @@ impl Multiply for DecimalNtt {
     }
 
     fn finish(&self, a: Decimal) -> Value {
-        Value::Decimal(a)
+        Value::Decimal(a, self.0.multiplier)
     }
 
     fn square_running(&self, a: Decimal) -> Decimal {

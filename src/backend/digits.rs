@@ -2,7 +2,8 @@
 
 use super::Radix;
 use crate::monitor::Monitor;
-use crate::ntt::{Multiplier, in_parallel, map_pages};
+use crate::multiplier::{Multiplier, map_pages};
+use crate::parallel::{self, in_parallel};
 use crate::tuning::{TEXT_TASK_LIMBS, TEXT_TASKS_PER_THREAD};
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::io::{self, Write};
@@ -74,8 +75,8 @@ fn fill_numeral(radix: Radix, limbs: &[u64], text: &mut [u8]) {
 }
 
 /// Writes every digit of `limbs`, most significant first.
-fn fill(radix: Radix, limbs: &[u64], text: &mut [u8]) {
-    Multiplier::best().vectorised(
+fn fill(multiplier: Multiplier, radix: Radix, limbs: &[u64], text: &mut [u8]) {
+    multiplier.vectorised(
         #[inline(always)]
         || match radix {
             Radix::Decimal => fill_decimal(limbs, text),
@@ -92,6 +93,7 @@ pub struct Digits<'a> {
     head: String,
     body: &'a [u64],
     zeros: u64,
+    multiplier: Multiplier,
 }
 
 impl<'a> Digits<'a> {
@@ -102,13 +104,18 @@ impl<'a> Digits<'a> {
             Radix::Hexadecimal => format!("{top:x}"),
             _ => rug::Integer::from(*top).to_string_radix(radix.value() as i32),
         };
-        Self { radix, head, body, zeros }
+        Self { radix, head, body, zeros, multiplier: Multiplier::best() }
+    }
+
+    /// With the instructions of this multiplier's path.
+    pub fn by(self, multiplier: Multiplier) -> Self {
+        Self { multiplier, ..self }
     }
 
     fn fill(&self, limbs: &[u64], text: &mut [u8]) {
         let pieces = text.chunks_mut(TEXT_TASK_LIMBS * self.radix.digits_per_limb());
         in_parallel(limbs.rchunks(TEXT_TASK_LIMBS).zip(pieces), |(limbs, text)| {
-            fill(self.radix, limbs, text)
+            fill(self.multiplier, self.radix, limbs, text)
         });
     }
 
@@ -124,16 +131,28 @@ impl<'a> Digits<'a> {
         text
     }
 
-    /// Streams the text, holding only one batch of it at a time.
+    /// Streams the text. The other threads make the next batch of it while this one writes.
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
         out.write_all(self.head.as_bytes())?;
-        let mut text = Vec::new();
-        for limbs in self.body.rchunks(rayon::current_num_threads() * TEXT_TASKS_PER_THREAD * TEXT_TASK_LIMBS)
-        {
-            text.resize(limbs.len() * self.radix.digits_per_limb(), 0);
-            self.fill(limbs, &mut text);
-            out.write_all(&text)?;
+        let (mut made, mut next) = (Vec::new(), Vec::new());
+        for limbs in self.body.rchunks(parallel::threads() * TEXT_TASKS_PER_THREAD * TEXT_TASK_LIMBS) {
+            let mut make = || {
+                next.resize(limbs.len() * self.radix.digits_per_limb(), 0);
+                self.fill(limbs, &mut next);
+            };
+            if parallel::threads() == 1 {
+                make();
+                out.write_all(&next)?;
+            } else {
+                if made.is_empty() {
+                    make()
+                } else {
+                    parallel::beside(|| out.write_all(&made), make)?
+                }
+                std::mem::swap(&mut made, &mut next);
+            }
         }
+        out.write_all(&made)?;
         let (zeros, mut left) = (vec![b'0'; self.zeros.min(1 << 16) as usize], self.zeros as usize);
         while left > 0 {
             out.write_all(&zeros[..left.min(zeros.len())])?;
@@ -146,14 +165,14 @@ impl<'a> Digits<'a> {
 /// For a number that is written in pieces.
 #[cfg(feature = "store")]
 mod pieces {
-    use super::{Digits, Radix};
+    use super::{Digits, Multiplier, Radix};
     use std::convert::Infallible;
     use std::ops::Range;
 
     impl<'a> Digits<'a> {
         /// A later piece of a number, with all its leading zeros.
         pub fn padded(radix: Radix, body: &'a [u64], zeros: u64) -> Self {
-            Self { radix, head: String::new(), body, zeros }
+            Self { radix, head: String::new(), body, zeros, multiplier: Multiplier::best() }
         }
 
         pub fn count(&self) -> u64 {
@@ -166,13 +185,15 @@ mod pieces {
             let (rest, count) =
                 (range.start.saturating_sub(head)..range.end.saturating_sub(head), self.count() - head);
             let limbs = |limbs: Range<usize>| Ok::<&[u64], Infallible>(&self.body[limbs]);
-            let Ok(mut text) = Digits::range_of(self.radix, (count, self.zeros), rest, limbs);
+            let Ok(mut text) =
+                Digits::range_of(self.multiplier, self.radix, (count, self.zeros), rest, limbs);
             text.splice(..0, self.head.bytes().take(range.end as usize).skip(range.start as usize));
             text
         }
 
         /// The same for a number of `count` digits, the `zeros` after its limbs included. `read` gives a range of those limbs.
         pub fn range_of<L: AsRef<[u64]>, E>(
+            multiplier: Multiplier,
             radix: Radix,
             (count, zeros): (u64, u64),
             range: Range<u64>,
@@ -182,8 +203,9 @@ mod pieces {
             let [top, bottom] =
                 [range.start, range.end].map(|digit| (count - zeros).saturating_sub(digit) as usize);
             let each = radix.digits_per_limb();
-            let mut text =
-                Digits::padded(radix, read(bottom / each..top.div_ceil(each))?.as_ref(), 0).to_vec();
+            let mut text = Digits::padded(radix, read(bottom / each..top.div_ceil(each))?.as_ref(), 0)
+                .by(multiplier)
+                .to_vec();
             text.drain(..top.next_multiple_of(each) - top);
             text.truncate(top - bottom);
             text.resize((range.end - range.start) as usize, b'0');

@@ -1,13 +1,17 @@
 //! The multiplier with its working memory, as both halves of the `ntt` backend hold it.
 
 use crate::monitor::Monitor;
-use crate::ntt::{Multiplier, PRIME_COUNT, Scratch};
+use crate::multiplier::{Multiplier, PRIME_COUNT, Scratch};
 use crate::tuning::{IN_PLACE_TRANSFORM, PLANNED_LIMBS};
 
 /// Words in a plane of the last square for each limb of the result: digits of 60 bits, in whole rows.
 const PLANE_SHARE: f64 = 1.08;
 /// Short matrices are padded by more than that.
 const PADDING_BYTES: usize = 32 << 20;
+/// What the FFT may take beyond the NTT's planes, until the last square is done in place. It lasts to n ≈ 1.5·10⁷.
+const FFT_EXCESS_BYTES: usize = 64 << 20;
+/// Words of working memory for each limb of a short result: both operands of the FFT, and a piece.
+const BRIEF_SHARE: usize = 10;
 /// GMP aborts if it is asked for more.
 const MOST_LIMBS: usize = i32::MAX as usize;
 
@@ -28,12 +32,15 @@ impl Engine {
     pub fn for_result(multiplier: Multiplier, monitor: &Monitor, limbs: f64) -> Self {
         let plane = (PLANE_SHARE * limbs) as usize;
         if plane < PLANNED_LIMBS {
-            return Self::new(multiplier, monitor);
+            let scratch = Scratch::new(monitor);
+            let scratch = if plane == 0 { scratch } else { scratch.with_heap_arena(8 * BRIEF_SHARE * plane) };
+            return Self { multiplier, scratch, capacity: plane };
         }
-        let words = ((PRIME_COUNT - 1) * plane).max(PRIME_COUNT * plane.min(IN_PLACE_TRANSFORM));
+        let apart = 8 * PRIME_COUNT * plane.min(IN_PLACE_TRANSFORM) + FFT_EXCESS_BYTES;
+        let room = apart.max(8 * (PRIME_COUNT - 1) * plane);
         Self {
             multiplier,
-            scratch: Scratch::new(monitor).with_arena(8 * words + PADDING_BYTES),
+            scratch: Scratch::new(monitor).with_arena(room + PADDING_BYTES).with_room(room),
             capacity: plane.min(MOST_LIMBS),
         }
     }

@@ -43,6 +43,7 @@ pub use tracing::Tracing;
 pub use value::Value;
 
 use crate::monitor::Monitor;
+use crate::parallel::join_if;
 use crate::tuning::{LEAF_WORDS, PARALLEL_WORDS};
 use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
 
@@ -109,7 +110,7 @@ pub trait Multiply: Sync {
 
     /// Runs two parts of a published algorithm side by side.
     fn fork<T: Send>(&self, first: impl FnOnce() -> T + Send, second: impl FnOnce() -> T + Send) -> (T, T) {
-        rayon::join(first, second)
+        crate::parallel::join(first, second)
     }
 
     /// The product of any number of words.
@@ -161,13 +162,4 @@ pub fn balanced<B: Multiply, T: Sync>(
     let large = B::THREADED && items.len() * words >= PARALLEL_WORDS;
     let (low, high) = join_if(large, || balanced(b, low, words, number), || balanced(b, high, words, number));
     b.mul(&low, &high)
-}
-
-/// Runs two tasks: side by side on the current pool if they are `large`, or else one after the other.
-pub fn join_if<A: Send, B: Send>(
-    large: bool,
-    a: impl FnOnce() -> A + Send,
-    b: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    if large { rayon::join(a, b) } else { (a(), b()) }
 }

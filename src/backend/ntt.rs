@@ -4,7 +4,7 @@ use super::engine::Engine;
 use super::tree::{self, Limbs};
 use super::{Gmp, Multiply, Value, crossover};
 use crate::monitor::{Monitor, product_work};
-use crate::ntt::{Digit, Long, Multiplier};
+use crate::multiplier::{Digit, Long, Multiplier, Transform};
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 use rug::integer::Order;
@@ -23,7 +23,7 @@ impl Ntt {
     }
 
     fn beats_gmp(&self, a: &[u64], b: &[u64]) -> bool {
-        crossover::beats_gmp(self.0.multiplier.path(), a, b)
+        crossover::beats_gmp(self.0.multiplier, a, b)
     }
 
     /// `long · short · 2^(64·zero_limbs)`, written over `number`, whose limbs `long` may stand for.
@@ -85,7 +85,7 @@ impl Multiply for Ntt {
     }
 
     fn finish(&self, a: Integer) -> Value {
-        Value::Binary(a, self.0.multiplier)
+        Value::Binary(a, self.0.multiplier.with(Transform::Ntt))
     }
 
     fn square_running(&self, a: Integer) -> Integer {

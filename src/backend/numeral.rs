@@ -12,7 +12,7 @@ use super::convert::{Import, Positional, convert};
 use super::tree::Limbs;
 use super::{Multiply, Ntt, Radix, Value, balanced};
 use crate::monitor::Monitor;
-use crate::ntt::Multiplier;
+use crate::multiplier::{Multiplier, Transform};
 use crate::tuning::{LEAF_WORDS, TEXT_TASK_LIMBS};
 use rayon::prelude::*;
 
@@ -52,7 +52,8 @@ pub struct KroneckerNtt {
 
 impl KroneckerNtt {
     pub fn new(multiplier: Multiplier, monitor: &Monitor, radix: Radix) -> Self {
-        Self { binary: Ntt::new(multiplier, monitor), radix, base: radix.limb_base() }
+        // The slots are so regular that the FFT would have to do most products again.
+        Self { binary: Ntt::new(multiplier.with(Transform::Ntt), monitor), radix, base: radix.limb_base() }
     }
 
     /// The limb that stays of `value + carry`. The rest is the next carry.
@@ -141,7 +142,7 @@ impl Multiply for KroneckerNtt {
     }
 
     fn finish(&self, limbs: Vec<u64>) -> Value {
-        Value::Numeral(Numeral { radix: self.radix, limbs })
+        Value::Numeral(Numeral { radix: self.radix, limbs }, self.binary.engine().multiplier)
     }
 
     fn product(&self, words: &[u64]) -> Vec<u64> {

@@ -1,17 +1,13 @@
 //! The hand-written arithmetic and digits, against GMP.
 
 use super::*;
-use crate::ntt::{Multiplier, Simd};
+use crate::multiplier::{Multiplier, Simd};
 use crate::tuning::{DECIMAL_CROSSOVERS, TEXT_TASK_LIMBS, TEXT_TASKS_PER_THREAD};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use rug::integer::Order;
 use rug::{Complete, Integer};
 use strum::VariantArray;
-
-fn multipliers() -> impl Iterator<Item = Multiplier> {
-    Simd::VARIANTS.iter().copied().filter_map(Multiplier::new)
-}
 
 /// Limbs at the extremes make a division's guess go wrong, which random ones all but never do.
 fn awkward_number() -> impl Strategy<Value = Integer> {
@@ -49,22 +45,25 @@ proptest! {
     #[test]
     fn products_of_words_match_gmp(words in vec(prop_oneof![1u64.., Just(u64::MAX), Just(Decimal::BASE), Just(Decimal::BASE - 1)], 0..4000)) {
         let expected: Integer = words.iter().map(|&word| Integer::from(word)).product();
-        for multiplier in multipliers() {
+        for multiplier in Multiplier::each_way() {
             prop_assert_eq!(&Ntt::new(multiplier, crate::monitor::Monitor::NONE).product(&words), &expected);
-            prop_assert_eq!(&Value::Decimal(DecimalNtt::new(multiplier, crate::monitor::Monitor::NONE).product(&words)).into_integer(), &expected);
+            prop_assert_eq!(&Value::Decimal(DecimalNtt::new(multiplier, crate::monitor::Monitor::NONE).product(&words), multiplier).into_integer(), &expected);
         }
     }
 }
 
 #[test]
 fn all_nines_square_exactly_around_the_decimal_crossover() {
-    for multiplier in multipliers() {
-        for len in 1..crossover::on(&DECIMAL_CROSSOVERS, multiplier.path()).together {
+    for multiplier in Multiplier::each_way() {
+        for len in 1..crossover::on(&DECIMAL_CROSSOVERS, multiplier).together {
             let nines = Decimal::new(vec![Decimal::BASE - 1; len], 0);
-            let expected = Value::Decimal(nines.clone()).into_integer().square();
+            let expected = Value::Decimal(nines.clone(), multiplier).into_integer().square();
             assert_eq!(
-                Value::Decimal(DecimalNtt::new(multiplier, crate::monitor::Monitor::NONE).square(&nines))
-                    .into_integer(),
+                Value::Decimal(
+                    DecimalNtt::new(multiplier, crate::monitor::Monitor::NONE).square(&nines),
+                    multiplier
+                )
+                .into_integer(),
                 expected
             );
         }

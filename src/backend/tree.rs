@@ -3,8 +3,9 @@
 //! Two buffers serve a whole tree. Each node has the same part of both: its children write to one,
 //! and it writes their product to the other.
 
+use super::Multiply;
 use super::engine::Engine;
-use super::{Multiply, join_if};
+use crate::parallel::join_if;
 use crate::tuning::{LANE_PARALLEL_WORDS, LEAF_WORDS, PARALLEL_WORDS};
 
 /// What a tree asks of a radix. Limbs have no leading zeros.
@@ -86,7 +87,7 @@ pub fn merge<B: Limbs>(b: &B, low: &[u64], high: &[u64], limbs: &mut [u64]) -> u
     product.iter().rposition(|&limb| limb != 0).unwrap_or(0) + 1
 }
 
-/// A node whose lowest levels are [lane-parallel](crate::ntt::Multiplier::lane_parallel).
+/// A node whose lowest levels are [lane-parallel](crate::multiplier::Multiplier::lane_parallel).
 fn lane_parallel<'a, B: Limbs>(b: &B, words: &[u64], limbs: &'a mut [u64], spare: &'a mut [u64]) -> usize {
     let (engine, mut lens) = (b.engine(), [0; 8]);
     let (mut count, mut step) =

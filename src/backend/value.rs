@@ -4,7 +4,7 @@ use super::digits::Digits;
 use super::schoolbook::{self, Limbs};
 use super::{Decimal, DecimalNtt, Import, Numeral, Radix};
 use crate::monitor::Monitor;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use rug::Integer;
 use rug::integer::Order;
 use std::io::{self, Write};
@@ -13,11 +13,12 @@ use std::io::{self, Write};
 pub enum Value {
     Schoolbook(Limbs),
     Gmp(Integer),
+    /// Its multiplier does not round, as nothing would check a conversion.
     Binary(Integer, Multiplier),
     /// Only ever computed for decimal digits.
-    Decimal(Decimal),
+    Decimal(Decimal, Multiplier),
     /// Only ever computed for the digits of its own radix.
-    Numeral(Numeral),
+    Numeral(Numeral, Multiplier),
 }
 
 impl Value {
@@ -25,10 +26,10 @@ impl Value {
         match self {
             Self::Schoolbook(limbs) => Integer::from_digits(&limbs, Order::Lsf),
             Self::Gmp(integer) | Self::Binary(integer, _) => integer,
-            Self::Decimal(_) => {
+            Self::Decimal(..) => {
                 Integer::parse(self.digits(Radix::Decimal)).expect("digits are a number").into()
             }
-            Self::Numeral(Numeral { radix, .. }) => {
+            Self::Numeral(Numeral { radix, .. }, _) => {
                 Integer::parse_radix(self.digits(radix), radix.value() as i32)
                     .expect("digits are a number")
                     .into()
@@ -40,10 +41,10 @@ impl Value {
     pub fn converted_for(self, radix: Radix, monitor: &Monitor) -> Self {
         match (&self, radix) {
             (Self::Binary(integer, multiplier), Radix::Decimal) => {
-                Self::Decimal(DecimalNtt::new(*multiplier, monitor).import(integer.as_limbs()))
+                Self::Decimal(DecimalNtt::new(*multiplier, monitor).import(integer.as_limbs()), *multiplier)
             }
             (Self::Binary(integer, multiplier), _) if radix != Radix::Hexadecimal => {
-                Self::Numeral(Numeral::of(integer.as_limbs(), radix, *multiplier, monitor))
+                Self::Numeral(Numeral::of(integer.as_limbs(), radix, *multiplier, monitor), *multiplier)
             }
             _ => self,
         }
@@ -52,12 +53,14 @@ impl Value {
     /// The limbs, if they are whole digits of `radix` as they are.
     fn as_digits(&self, radix: Radix) -> Option<Digits<'_>> {
         match (self, radix) {
-            (Self::Binary(integer, _), Radix::Hexadecimal) => Some(Digits::new(radix, integer.as_limbs(), 0)),
-            (Self::Decimal(decimal), Radix::Decimal) => {
-                Some(Digits::new(radix, &decimal.limbs, decimal.zeros))
+            (Self::Binary(integer, by), Radix::Hexadecimal) => {
+                Some(Digits::new(radix, integer.as_limbs(), 0).by(*by))
             }
-            (Self::Numeral(numeral), _) if numeral.radix == radix => {
-                Some(Digits::new(radix, &numeral.limbs, 0))
+            (Self::Decimal(decimal, by), Radix::Decimal) => {
+                Some(Digits::new(radix, &decimal.limbs, decimal.zeros).by(*by))
+            }
+            (Self::Numeral(numeral, by), _) if numeral.radix == radix => {
+                Some(Digits::new(radix, &numeral.limbs, 0).by(*by))
             }
             _ => None,
         }

@@ -1,11 +1,11 @@
 //! What the residues of a number must be, from its definition: its plain factors, one by one.
 
 use super::{Checker, Residues, product_of_primes};
-use crate::backend::{Value, join_if};
+use crate::backend::Value;
 use crate::monitor::Monitor;
+use crate::parallel::join_if;
 use crate::primes::{Formula, Kind, Progression, Quotient};
-use crate::tuning::{CHECK_TASK_ITEMS, SIEVED_BLOCK};
-use rayon::prelude::*;
+use crate::tuning::{CHECK_TASK_ITEMS, PLAINLY_CHECKED_BELOW, SIEVED_BLOCK};
 use std::ops::Range;
 
 /// One of several equal parts of a check. Their residues multiply to the whole.
@@ -114,11 +114,14 @@ impl PlainProduct<'_> {
             self.monitor.checkpoint();
             product_of_primes(start..numbers.end.min(start + SIEVED_BLOCK), self.0)
         };
-        starts.into_par_iter().map(block).reduce(|| [1; 2], |a, b| self.mul(a, b))
+        crate::parallel::map(starts, block).into_iter().fold([1; 2], |a, b| self.mul(a, b))
     }
 
     /// The even factors of m! are 2^⌊m/2⌋·⌊m/2⌋!, so only the odd numbers are multiplied, once each.
     fn factorial(&self, n: u64) -> Residues {
+        if n < PLAINLY_CHECKED_BELOW {
+            return self.progression(1, 1, n);
+        }
         let (mut all, mut odd, mut done) = ([1; 2], [1; 2], 1);
         for m in (0..u64::BITS - n.leading_zeros()).rev().map(|halvings| n >> halvings) {
             let count = (m - done) / 2;
@@ -132,7 +135,7 @@ impl PlainProduct<'_> {
     fn progression(&self, first: u64, step: u64, count: u64) -> Residues {
         if count > CHECK_TASK_ITEMS as u64 {
             self.monitor.checkpoint();
-            let (low, high) = rayon::join(
+            let (low, high) = crate::parallel::join(
                 || self.progression(first, step, count / 2),
                 || self.progression(first + count / 2 * step, step, count - count / 2),
             );
@@ -141,7 +144,9 @@ impl PlainProduct<'_> {
         match (first + count.saturating_sub(1) * step).leading_zeros() {
             ..32 => self.packed_product::<1>(first, step, count),
             32..43 => self.packed_product::<2>(first, step, count),
-            43.. => self.packed_product::<3>(first, step, count),
+            43..48 => self.packed_product::<3>(first, step, count),
+            48..52 => self.packed_product::<4>(first, step, count),
+            52.. => self.packed_product::<5>(first, step, count),
         }
     }
 
@@ -205,7 +210,7 @@ mod tests {
 
     #[test]
     fn factors_of_every_width_are_multiplied_without_overflow() {
-        for n in [1 << 21, 1 << 32, u64::MAX].into_iter().flat_map(|n| [n - 1, n]) {
+        for n in [1 << 12, 1 << 16, 1 << 21, 1 << 32, u64::MAX].into_iter().flat_map(|n| [n - 1, n]) {
             let binomial = Value::Gmp(Integer::from(n).binomial(50));
             assert!(
                 Checker::random().accepts(&Quotient::new(n, [n - 50, 50]).into(), &binomial, Monitor::NONE),

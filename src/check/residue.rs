@@ -28,6 +28,12 @@ impl Checker {
         }))
     }
 
+    /// Primes that are drawn once for all the computations of this process, since that takes longer than a small one.
+    pub fn of_process() -> Self {
+        static CHECKER: std::sync::LazyLock<Checker> = std::sync::LazyLock::new(Checker::random);
+        *CHECKER
+    }
+
     /// The checker of primes that came from elsewhere, if they are safe to compute with.
     #[cfg(feature = "store")]
     pub fn with_primes(primes: [u64; 2]) -> Option<Self> {
@@ -43,7 +49,12 @@ impl Checker {
     }
 
     pub fn add(&self, a: Residues, b: Residues) -> Residues {
-        self.each(a, b, |m, a, b| m.reduce(u128::from(a) + u128::from(b)))
+        // Residues that came from elsewhere may be any words.
+        self.each(
+            a,
+            b,
+            |m, a, b| if a.max(b) < m.0 { m.add(a, b) } else { m.reduce(u128::from(a) + u128::from(b)) },
+        )
     }
 
     pub fn mul(&self, a: Residues, b: Residues) -> Residues {
@@ -62,7 +73,10 @@ impl Checker {
     pub fn of_limbs<T: Copy + Into<u64> + Sync>(&self, limbs: &[T], base: u128) -> Residues {
         let base = self.0.map(|m| m.reduce(base));
         let powers = std::iter::successors(Some([1; 2]), |&power| Some(self.mul(power, base)));
-        self.by_powers(limbs, &Vec::from_iter(powers.take((2 * limbs.len().isqrt()).clamp(1, 1024) + 1)))
+        self.by_powers(
+            limbs,
+            &Vec::from_iter(powers.take((2 * limbs.len().isqrt()).next_multiple_of(4).clamp(4, 1024) + 1)),
+        )
     }
 
     /// The same, given the first powers of the base.
@@ -76,7 +90,8 @@ impl Checker {
         }
         let (low, high) = limbs.split_at(limbs.len() / 2);
         let weight = [0, 1].map(|i| self.0[i].pow(powers[1][i], low.len() as u64));
-        let (low, high) = rayon::join(|| self.by_powers(low, powers), || self.by_powers(high, powers));
+        let (low, high) =
+            crate::parallel::join(|| self.by_powers(low, powers), || self.by_powers(high, powers));
         self.add(self.mul(high, weight), low)
     }
 
@@ -114,10 +129,10 @@ impl Checker {
         match value {
             Value::Schoolbook(limbs) => self.of_limbs(limbs, 1 << 32),
             Value::Gmp(integer) | Value::Binary(integer, _) => self.of_limbs(integer.as_limbs(), 1 << 64),
-            Value::Decimal(Decimal { limbs, zeros }) => {
+            Value::Decimal(Decimal { limbs, zeros }, _) => {
                 self.joined(self.of_limbs(limbs, Decimal::BASE.into()), 10, *zeros, [0; 2])
             }
-            Value::Numeral(Numeral { radix, limbs }) => self.of_limbs(limbs, radix.limb_base()),
+            Value::Numeral(Numeral { radix, limbs }, _) => self.of_limbs(limbs, radix.limb_base()),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::experiment::cores;
 use crate::input::number;
-use crate::{Algorithm, Backend, Options, Simd, limits};
+use crate::{Algorithm, Backend, Options, Simd, Transform, limits};
 use anyhow::{Context, Result};
 
 /// The choice of how to compute.
@@ -14,9 +14,12 @@ pub struct Method {
     /// schoolbook, gmp or ntt [default: ntt, or gmp for gmp-native]
     #[arg(long, value_name = "ID")]
     pub backend: Option<Backend>,
-    /// The ntt backend's instruction set: auto, avx512, avx2 or portable
+    /// The ntt backend's instruction set: auto, avx512, avx2, neon or portable
     #[arg(long, value_name = "PATH", default_value = "auto")]
     pub simd: Simd,
+    /// The ntt backend's transform: auto, ntt (proved exact) or fft (always checked)
+    #[arg(long, value_name = "ID", default_value = "auto")]
+    pub transform: Transform,
 }
 
 impl Method {
@@ -25,6 +28,7 @@ impl Method {
             .algorithm(self.algorithm)
             .backend(self.backend.unwrap_or(self.algorithm.default_backend()))
             .simd(self.simd)
+            .transform(self.transform)
     }
 }
 
@@ -60,6 +64,7 @@ pub fn digit_count(text: &str) -> Result<u64, String> {
 
 /// Makes this thread one of `threads` in rayon's global pool, so that small jobs wake no other.
 pub fn use_threads(threads: usize) -> Result<()> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(crate::parallel::useful(threads)).use_current_thread();
     pool.build_global().with_context(|| format!("cannot start {threads} threads"))
 }

@@ -3,7 +3,7 @@
 use super::console::print;
 use super::failure::Outcome;
 use super::shown;
-use crate::{Algorithm, Backend, Radix, Simd};
+use crate::{Algorithm, Backend, Radix, Simd, Transform};
 use clap::{Arg, Command};
 use strum::VariantArray;
 
@@ -35,6 +35,7 @@ fn with_choices(argument: Arg) -> Arg {
         "algorithm" => Algorithm::all().map(Algorithm::id).collect(),
         "backend" => Backend::VARIANTS.iter().map(Into::into).collect(),
         "simd" => Simd::VARIANTS.iter().map(Into::into).collect(),
+        "transform" => Transform::VARIANTS.iter().map(Into::into).collect(),
         "radix" => Radix::VARIANTS.iter().map(Into::into).collect(),
         _ => return argument,
     };

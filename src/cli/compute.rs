@@ -17,7 +17,7 @@ pub struct Arguments {
     #[command(flatten)]
     calculation: Calculation,
     /// Run the algorithm in its source's own language; see `factorium list runtimes`
-    #[arg(long, value_name = "ID", conflicts_with_all = ["backend", "simd", "modulus", "parts", "memory", "processes", "cluster", "store"])]
+    #[arg(long, value_name = "ID", conflicts_with_all = ["backend", "simd", "transform", "modulus", "parts", "memory", "processes", "cluster", "store"])]
     runtime: Option<Runtime>,
 }
 

@@ -180,10 +180,13 @@ fn profiled(stopwatch: &Stopwatch, algorithm: Algorithm, options: &Options) -> O
         return Err(anyhow!("`{algorithm}` cannot be profiled")).refused();
     };
     let request = stopwatch.request;
-    let (multiplier, _memory) = options.admit(&Formula::factorial(request.n), request.radix)?;
+    let formula = Formula::factorial(request.n);
+    let (multiplier, _memory) = options.admit(&formula, request.radix)?;
     let (timing, answer) = stopwatch.measure(|| {
-        let watch = stopwatch.profile.as_ref().map_or(algorithm::Watch::Nothing, algorithm::Watch::Time);
-        let value = run(options.chosen_backend(), multiplier, black_box(request.n), watch);
+        let value = options.checked(multiplier, &formula, false, Monitor::NONE, |multiplier| {
+            let watch = stopwatch.profile.as_ref().map_or(algorithm::Watch::Nothing, algorithm::Watch::Time);
+            Ok(run(options.chosen_backend(), multiplier, black_box(request.n), watch))
+        })?;
         Ok::<Answer, Error>(Answer::new(value, request.radix))
     })?;
     Ok((Measured { timing, warmed: None, tasks: Vec::new() }, answer))

@@ -6,8 +6,8 @@ use super::console::note;
 use super::failure::Outcome;
 use crate::distribute::{cluster, local, memory};
 use crate::error::size;
-use crate::ntt::Multiplier;
-use crate::{Error, Simd, check};
+use crate::multiplier::Multiplier;
+use crate::{Error, Simd, Transform, check};
 
 /// The flags of both kinds of worker.
 #[derive(clap::Args)]
@@ -15,7 +15,7 @@ struct WorkerResources {
     /// How many threads to use
     #[arg(long, value_name = "T", default_value = "all", value_parser = thread_count)]
     threads: usize,
-    /// The ntt backend's instruction set: auto, avx512, avx2 or portable
+    /// The ntt backend's instruction set: auto, avx512, avx2, neon or portable
     #[arg(long, value_name = "PATH", default_value = "auto")]
     simd: Simd,
 }
@@ -34,14 +34,18 @@ impl WorkerResources {
 pub struct LocalArguments {
     #[command(flatten)]
     resources: WorkerResources,
+    /// Whether it may use the FFT
+    #[arg(long)]
+    rounding: bool,
     #[command(subcommand)]
     access: local::Access,
 }
 
 impl LocalArguments {
     pub fn run(self) -> Outcome {
+        let transform = if self.rounding { Transform::Fft } else { Transform::Ntt };
         Ok(local::serve(
-            self.resources.start(self.resources.threads)?,
+            self.resources.start(self.resources.threads)?.with(transform),
             self.access,
             std::sync::Arc::new(|text| note(text)),
             || std::process::exit(0),

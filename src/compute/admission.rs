@@ -6,7 +6,7 @@ use crate::algorithm::{Algorithm, Cut, Method, PUBLISHED_LIMIT};
 use crate::backend::{Backend, Radix};
 use crate::check::{self, Reservation};
 use crate::modular::Remainder;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::primes::{Formula, Kind};
 use crate::tuning::{SMALL_BELOW, rates};
 

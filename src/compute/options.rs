@@ -7,8 +7,10 @@ use crate::backend::{Backend, Radix};
 use crate::check::{self, MemoryProfile};
 use crate::modular::{Pass, Remainder};
 use crate::monitor::{Cancel, Monitor};
-use crate::ntt::Simd;
+use crate::multiplier::{Simd, Transform};
+use crate::parallel;
 use crate::primes::{Formula, Quotient};
+use crate::tuning::SMALL_BELOW;
 use rug::Integer;
 use std::io::Write;
 use std::sync::Arc;
@@ -25,7 +27,7 @@ pub enum Stage {
     Writing,
 }
 
-/// How to compute. The default is the fastest way, with no check and no limit but the machine's.
+/// How to compute. The default is the fastest way, with no limit but the machine's, and a check only where no proof covers the arithmetic.
 ///
 /// ```
 /// use factorium::{Backend, Options, Quotient, Radix};
@@ -42,6 +44,7 @@ pub struct Options {
     pub(super) algorithm: Algorithm,
     backend: Option<Backend>,
     pub(super) simd: Simd,
+    pub(crate) transform: Transform,
     pub(crate) memory_limit: Option<u64>,
     pub(super) verify: bool,
     pub(crate) cancel: Option<Cancel>,
@@ -69,6 +72,12 @@ impl Options {
         Self { simd, ..self }
     }
 
+    /// Chooses the transform of the `ntt` backend. Whatever the floating-point one has had a part in is checked as by
+    /// [`Options::verify`]. A remainder, and a job in a store or on a cluster, always use the NTT.
+    pub fn transform(self, transform: Transform) -> Self {
+        Self { transform, ..self }
+    }
+
     /// Refuses, before it starts, any computation that would need more than `bytes`.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: Some(bytes), ..self }
@@ -91,7 +100,7 @@ impl Options {
 
     /// Computes any number of the family.
     pub fn evaluate(&self, formula: &Formula) -> Result<Integer, Error> {
-        self.monitored(|monitor| Ok(self.value(formula, None, monitor)?.into_integer()))
+        self.monitored(|monitor| sharing(formula, || Ok(self.value(formula, None, monitor)?.into_integer())))
     }
 
     /// Computes any number of the family and writes its digits, with no newline. Nothing is written unless
@@ -109,10 +118,12 @@ impl Options {
         written: impl FnMut(u64),
     ) -> Result<(), Error> {
         self.monitored(|monitor| {
-            let value = self.value(formula, Some(radix), monitor)?;
-            self.report(Stage::Writing);
-            let mut out = Counted { out, monitor, bytes: 0, written };
-            Ok(value.write(radix, &mut out).and_then(|()| out.flush())?)
+            sharing(formula, || {
+                let value = self.value(formula, Some(radix), monitor)?;
+                self.report(Stage::Writing);
+                let mut out = Counted { out, monitor, bytes: 0, written };
+                Ok(value.write(radix, &mut out).and_then(|()| out.flush())?)
+            })
         })
     }
 
@@ -201,5 +212,13 @@ impl Options {
             monitor = monitor.with_listener(move |done| listener(Stage::Multiplying(done)));
         }
         monitor.run(|| work(&monitor)).unwrap_or_else(|| Err(Error::Cancelled.into()))
+    }
+}
+
+/// A small factorial wakes no thread, and finding its size would take a part of its time.
+fn sharing<T>(formula: &Formula, work: impl FnOnce() -> T) -> T {
+    match formula.as_factorial() {
+        Some(..SMALL_BELOW) => parallel::alone(1, work),
+        _ => parallel::sharing(formula.bits(), work),
     }
 }

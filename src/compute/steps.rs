@@ -3,15 +3,15 @@
 use super::threads::{self, TaskTiming};
 use super::{Options, Stage};
 use crate::Error;
-use crate::algorithm::{Cut, Method, Watch, auto, auto_digits};
+use crate::algorithm::{Cut, Method, Watch, auto, auto_small};
 use crate::backend::{
-    Backend, DecimalNtt, Gmp, Import, KroneckerNtt, Ntt, Observed, Radix, Schoolbook, Value,
+    Backend, DecimalNtt, Gmp, Import, KroneckerNtt, Multiply, Ntt, Observed, Radix, Schoolbook, Value,
 };
 use crate::check::Checker;
 use crate::monitor::Monitor;
-use crate::ntt::Multiplier;
+use crate::multiplier::{Multiplier, Simd, Transform};
 use crate::primes::{Factorisation, Formula};
-use crate::tuning::{GMP_VALUE_BELOW, SMALL_BELOW};
+use crate::tuning::{CONSECUTIVE_BELOW, GMP_VALUE_BELOW, PORTABLY_ROUNDED_FROM, ROUNDED_FROM, SMALL_BELOW};
 use rug::Integer;
 
 impl Options {
@@ -23,6 +23,27 @@ impl Options {
         workers: usize,
         monitor: &Monitor,
     ) -> Result<(Value, Vec<TaskTiming>), Error> {
+        let (formula, mut timings) = (Formula::factorial(n), Vec::new());
+        let value =
+            self.checked(self.multiplier()?, &formula, true, monitor, |multiplier| match self.cut()? {
+                Some(cut) => {
+                    self.in_tasks(multiplier, (n, cut, workers), radix, monitor).map(|(value, tasks)| {
+                        timings = tasks;
+                        value
+                    })
+                }
+                None => self.unchecked(multiplier, &formula, radix, monitor),
+            })?;
+        Ok((value, timings))
+    }
+
+    fn in_tasks(
+        &self,
+        multiplier: Multiplier,
+        job: (u64, Cut, usize),
+        radix: Option<Radix>,
+        monitor: &Monitor,
+    ) -> Result<(Value, Vec<TaskTiming>), Error> {
         fn on<B: Import>(
             b: B,
             (n, cut, workers): (u64, Cut, usize),
@@ -31,19 +52,13 @@ impl Options {
             let (number, timings) = threads::run(&b, n, cut, workers, monitor)?;
             Ok((b.finish(number), timings))
         }
-        let (formula, multiplier, quiet) =
-            (Formula::factorial(n), self.multiplier()?, &monitor.without_listener());
-        let (value, timings) = match (self.cut()?.map(|cut| (n, cut, workers)), self.chosen_backend(), radix)
-        {
-            (None, _, _) => (self.multiply(multiplier, &formula, radix, monitor)?, Vec::new()),
-            (Some(job), Backend::Ntt, Some(Radix::Decimal)) => {
-                on(DecimalNtt::new(multiplier, quiet), job, monitor)?
-            }
-            (Some(job), Backend::Ntt, _) => on(Ntt::new(multiplier, quiet), job, monitor)?,
-            (Some(job), _, _) => on(Observed(Gmp, quiet), job, monitor)?,
+        let quiet = &monitor.without_listener();
+        let (value, timings) = match (self.chosen_backend(), radix) {
+            (Backend::Ntt, Some(Radix::Decimal)) => on(DecimalNtt::new(multiplier, quiet), job, monitor)?,
+            (Backend::Ntt, _) => on(Ntt::new(multiplier, quiet), job, monitor)?,
+            _ => on(Observed(Gmp, quiet), job, monitor)?,
         };
-        let value = converted(value, radix, quiet);
-        check(&formula, &value, quiet).map(|()| (value, timings))
+        Ok((converted(value, radix, multiplier, quiet), timings))
     }
 
     pub(crate) fn value(
@@ -54,23 +69,56 @@ impl Options {
     ) -> Result<Value, Error> {
         let (multiplier, _memory) = self.admit(formula, radix)?;
         self.report(Stage::Multiplying(0.0));
-        let value = self.multiply(multiplier, formula, radix, monitor)?;
-        if monitor.is_cancelled() {
-            return Err(Error::Cancelled);
-        }
-        self.report(Stage::Multiplying(1.0));
-        let is_checked = matches!(self.algorithm.method(), Method::Split(_));
-        if self.verify || is_checked {
-            self.report(Stage::Verifying);
-        }
-        if self.verify && !is_checked {
-            check(formula, &value, monitor)?;
-        }
-        Ok(value)
+        self.multiply(multiplier, formula, radix, monitor)
     }
 
-    /// The computation alone, once [`Options::admit`] has passed it.
+    /// The computation and its check, once [`Options::admit`] has passed it.
     pub(crate) fn multiply(
+        &self,
+        multiplier: Multiplier,
+        formula: &Formula,
+        radix: Option<Radix>,
+        monitor: &Monitor,
+    ) -> Result<Value, Error> {
+        let is_demanded = self.verify || matches!(self.algorithm.method(), Method::Split(_));
+        self.checked(multiplier, formula, is_demanded, monitor, |multiplier| {
+            let value = self.unchecked(multiplier, formula, radix, monitor)?;
+            if monitor.is_cancelled() {
+                return Err(Error::Cancelled);
+            }
+            self.report(Stage::Multiplying(1.0));
+            if is_demanded {
+                self.report(Stage::Verifying);
+            }
+            Ok(value)
+        })
+    }
+
+    /// What `compute` makes with the chosen transform. This is the one place that lets a computation in memory round.
+    /// Its result is then checked even if no check `is_demanded`, and if it is wrong, it is made again by the NTT alone.
+    pub(crate) fn checked(
+        &self,
+        proved: Multiplier,
+        formula: &Formula,
+        is_demanded: bool,
+        monitor: &Monitor,
+        mut compute: impl FnMut(Multiplier) -> Result<Value, Error>,
+    ) -> Result<Value, Error> {
+        let is_right = |value: &Value| Checker::of_process().accepts(formula, value, monitor);
+        let least = if proved.path() == Simd::Portable { PORTABLY_ROUNDED_FROM } else { ROUNDED_FROM };
+        let is_tiny = self.transform == Transform::Auto && formula.as_factorial().is_some_and(|n| n < least);
+        let chosen = proved.with(self.transform);
+        if chosen.is_rounding() && self.chosen_backend() == Backend::Ntt && !is_tiny {
+            let value = compute(chosen)?;
+            if is_right(&value) {
+                return Ok(value);
+            }
+        }
+        let value = compute(proved)?;
+        if !is_demanded || is_right(&value) { Ok(value) } else { Err(Error::WrongResult) }
+    }
+
+    fn unchecked(
         &self,
         multiplier: Multiplier,
         formula: &Formula,
@@ -88,11 +136,20 @@ impl Options {
             }
             (Method::Published(run), _) => run(backend, multiplier, n, Watch::Nothing),
             (Method::GmpNative, _) => Value::Gmp(native()),
-            (Method::Split(_), _) => self.on_threads(n, radix, rayon::current_num_threads(), monitor)?.0,
-            (Method::Auto, Backend::Ntt) if decimal && n < SMALL_BELOW => {
-                Value::Decimal(auto_digits::factorial(&DecimalNtt::new(multiplier, monitor), n))
+            (Method::Split(cut), _) => {
+                self.in_tasks(multiplier, (n, cut, crate::parallel::threads()), radix, monitor)?.0
             }
-            (Method::Auto, Backend::Ntt) if n < GMP_VALUE_BELOW => Value::Binary(native(), multiplier),
+            (Method::Auto, Backend::Ntt) if decimal && n < SMALL_BELOW => {
+                auto_small::digits(&DecimalNtt::for_result(multiplier, monitor, small_bits(n)), n)
+            }
+            (Method::Auto, Backend::Ntt)
+                if multiplier.is_rounding() && (CONSECUTIVE_BELOW..SMALL_BELOW).contains(&n) =>
+            {
+                auto_small::value(&Ntt::for_result(multiplier, monitor, small_bits(n)), n)
+            }
+            (Method::Auto, Backend::Ntt) if n < GMP_VALUE_BELOW => {
+                Ntt::new(multiplier, monitor).finish(native())
+            }
             (Method::Auto, Backend::Gmp) if n < GMP_VALUE_BELOW => Value::Gmp(native()),
             (Method::Auto, _) if formula.is_zero() => Value::Gmp(Integer::new()),
             (Method::Auto, Backend::Schoolbook) => by_auto(formula, |_| Observed(Schoolbook, monitor))?,
@@ -105,8 +162,13 @@ impl Options {
                 None => by_auto(formula, |bits| Ntt::for_result(multiplier, monitor, bits))?,
             },
         };
-        Ok(converted(value, radix, monitor))
+        Ok(converted(value, radix, multiplier, monitor))
     }
+}
+
+/// Roughly those of n!, or none if it is too small to plan its memory.
+fn small_bits(n: u64) -> f64 {
+    if n < ROUNDED_FROM { 0.0 } else { (n * u64::from(n.ilog2())) as f64 }
 }
 
 /// `backend` is told the size of a result that is nearly all squares. Others get no plan for their memory.
@@ -116,13 +178,65 @@ fn by_auto<B: Import>(formula: &Formula, backend: impl FnOnce(f64) -> B) -> Resu
     Ok(b.finish(auto::evaluate(&b, factorisation)?))
 }
 
-fn converted(value: Value, radix: Option<Radix>, monitor: &Monitor) -> Value {
-    match radix {
-        Some(radix) => value.converted_for(radix, monitor),
-        None => value,
+/// It comes before the check, so it may round too.
+fn converted(value: Value, radix: Option<Radix>, multiplier: Multiplier, monitor: &Monitor) -> Value {
+    match (value, radix) {
+        (Value::Binary(integer, _), Some(Radix::Decimal)) => {
+            Value::Binary(integer, multiplier).converted_for(Radix::Decimal, monitor)
+        }
+        (value, Some(radix)) => value.converted_for(radix, monitor),
+        (value, None) => value,
     }
 }
 
-fn check(formula: &Formula, value: &Value, monitor: &Monitor) -> Result<(), Error> {
-    if Checker::random().accepts(formula, value, monitor) { Ok(()) } else { Err(Error::WrongResult) }
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::trace::Trace;
+    use crate::{Algorithm, parallel};
+
+    /// Which of its tries rounded, if the result of each such try is wrong.
+    fn tries(options: Options, n: u64) -> Vec<bool> {
+        let (right, mut tries) = (Integer::from(Integer::factorial(n as u32)), Vec::new());
+        let compute = |multiplier: Multiplier| {
+            tries.push(multiplier.is_rounding());
+            Ok(Value::Gmp(right.clone() + u32::from(multiplier.is_rounding())))
+        };
+        let value =
+            options.checked(Multiplier::best(), &Formula::factorial(n), false, Monitor::NONE, compute);
+        assert!(value.unwrap().into_integer() == right);
+        tries
+    }
+
+    #[test]
+    fn a_rounded_result_is_checked_unasked_and_made_again_if_it_is_wrong() {
+        assert_eq!(tries(Options::new().transform(Transform::Fft), 10), [true, false]);
+        assert_eq!(tries(Options::new().transform(Transform::Fft), 20_000), [true, false]);
+        assert_eq!(tries(Options::new().transform(Transform::Ntt), 20_000), [false]);
+    }
+
+    #[test]
+    fn the_choice_of_transform_reaches_every_product_and_none_is_done_again() {
+        let formulas = [Formula::factorial(5000), Formula::factorial(300_000), Formula::primorial(2_000_000)];
+        for (formula, radix) in
+            formulas.iter().flat_map(|f| [Radix::Decimal, Radix::Hexadecimal].map(|r| (f, r)))
+        {
+            let algorithms =
+                [Algorithm::AUTO, "prime-swing".parse().unwrap(), "range-split".parse().unwrap()];
+            for algorithm in algorithms.into_iter().take(formula.as_factorial().map_or(1, |_| 3)) {
+                let by = |transform: Transform| {
+                    let (options, mut digits) =
+                        (Options::new().algorithm(algorithm).transform(transform), Vec::new());
+                    parallel::alone(1, || options.write_formula(formula, radix, &mut digits)).unwrap();
+                    (digits, Trace::take())
+                };
+                let ((exact, by_ntt), (rounded, by_fft)) = (by(Transform::Ntt), by(Transform::Fft));
+                assert!(exact == rounded, "{formula} {algorithm}");
+                assert!(
+                    by_ntt.rounded == 0 && by_fft.rounded > 0 && by_fft.redone == 0,
+                    "{formula} {algorithm}"
+                );
+            }
+        }
+    }
 }

@@ -6,7 +6,7 @@ use super::plan::{Plan, Request, WorkerPool};
 use super::scheduler::{Position, Scheduler};
 use super::work::Work;
 use crate::Radix;
-use crate::ntt::PRIME_COUNT;
+use crate::multiplier::PRIME_COUNT;
 use anyhow::Result;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

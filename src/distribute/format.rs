@@ -2,7 +2,7 @@
 
 use crate::backend::{Backend, Radix};
 use crate::check::{Checker, Residues};
-use crate::ntt::Digit;
+use crate::multiplier::Digit;
 use crate::primes::Formula;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};

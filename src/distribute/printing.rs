@@ -4,7 +4,7 @@ use super::Coordinator;
 use super::storage::{Attempt, Fault};
 use super::worker::stored_digits;
 use crate::event::Event;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::parts::{Layout, PartFolder};
 use crate::tuning::PRINTED_LIMBS;
 use crate::{Error, Stage};
@@ -58,7 +58,12 @@ impl Coordinator<'_> {
             _ => {
                 self.tell(Event::Stage(Stage::Writing));
                 let digits = |range: Range<u64>| {
-                    stored_digits(storage, (format, plan.result), (layout.digits, plan.zeros), range)
+                    stored_digits(
+                        (storage, multiplier),
+                        (format, plan.result),
+                        (layout.digits, plan.zeros),
+                        range,
+                    )
                 };
                 self.mending(|| folder.write_all(layout, checker, &digits, (monitor, &printed)))?
             }

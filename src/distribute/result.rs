@@ -7,7 +7,7 @@ use crate::backend::{Decimal, Digits, Gmp, Multiply, Radix, Value};
 use crate::check::Residues;
 use crate::compute::Counted;
 use crate::event::Event;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::tuning::{BLOCKS_READ_AHEAD, PRINTED_LIMBS};
 use crate::{Error, Integer, Stage};
 use anyhow::{Result, ensure};
@@ -93,8 +93,10 @@ impl Coordinator<'_> {
         Ok(match format {
             Format::Gmp => Value::Gmp(binary(limbs)),
             Format::Binary => Value::Binary(binary(limbs), multiplier),
-            Format::Decimal => Value::Decimal(Decimal::new(limbs, zeros)),
-            Format::Decimal16 => Value::Decimal(Decimal::new(format.export(&limbs).into_owned(), zeros)),
+            Format::Decimal => Value::Decimal(Decimal::new(limbs, zeros), multiplier),
+            Format::Decimal16 => {
+                Value::Decimal(Decimal::new(format.export(&limbs).into_owned(), zeros), multiplier)
+            }
         })
     }
 
@@ -142,7 +144,7 @@ impl Coordinator<'_> {
                 top => Digits::new(radix, top, zeros),
             };
             has_begun = true;
-            Ok(digits.write(&mut out).map_err(Error::Io)?)
+            Ok(digits.by(multiplier).write(&mut out).map_err(Error::Io)?)
         })
     }
 }

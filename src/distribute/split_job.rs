@@ -14,7 +14,7 @@ use super::worker::Worker;
 use crate::check::{MemoryProfile, ensure_fits};
 use crate::error::size;
 use crate::monitor::Monitor;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::parts::Layout;
 use crate::store::{Disk, JobDirectory, JobName, Manifest, Store};
 use crate::{Formula, check};
@@ -144,12 +144,8 @@ impl SplitJob {
         // SAFETY: only this job's coordinator and its workers have the mapping.
         let mapping = unsafe { Mapping::create(number_words, matrix_words) }.map_err(refused)?;
         let [numbers, matrix] = mapping.handles();
-        let executor = Box::new(Processes::new(
-            workers,
-            program,
-            multiplier.path(),
-            Access::Mapping { numbers, matrix },
-        )?);
+        let executor =
+            Box::new(Processes::new(workers, program, multiplier, Access::Mapping { numbers, matrix })?);
         Ok(Self { plan, executor, storage: Arc::new(mapping), stored: None })
     }
 
@@ -208,7 +204,7 @@ impl SplitJob {
                     memory: limit,
                     outage_ms: outage.as_millis() as u64,
                 };
-                Box::new(Processes::new(pool.workers, program, multiplier.path(), access)?)
+                Box::new(Processes::new(pool.workers, program, multiplier, access)?)
             }
             None => Box::new(Here {
                 worker: Worker::new(multiplier, limit, monitor),

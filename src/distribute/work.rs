@@ -7,7 +7,7 @@
 use super::spelling;
 use crate::Formula;
 use crate::compute::cuts::Leaf;
-use crate::ntt::{Digit, PRIME_COUNT, Shape};
+use crate::multiplier::{Digit, PRIME_COUNT, Shape};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 

@@ -3,7 +3,7 @@
 use super::Platform;
 use crate::distribute::{Request, SplitJob};
 use crate::runtime::{Absence, Runtime};
-use crate::{Algorithm, Backend, Formula, Options, Radix, Simd};
+use crate::{Algorithm, Backend, Formula, Options, Radix, Simd, Transform};
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -59,7 +59,7 @@ pub fn threads_each(chosen: Option<usize>, processes: usize) -> usize {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Subject {
-    Own { algorithm: Algorithm, backend: Backend, simd: Simd },
+    Own { algorithm: Algorithm, backend: Backend, simd: Simd, transform: Transform },
     Ported(Ported),
     External(Program),
 }
@@ -241,7 +241,7 @@ impl Series {
             _ if self.executor() == ExecutorKind::Cluster && !has_cluster => {
                 Some("it needs `--cluster URL`".to_owned())
             }
-            &Subject::Own { algorithm, backend, simd } => {
+            &Subject::Own { algorithm, backend, simd, .. } => {
                 let (options, &n) =
                     (Options::new().algorithm(algorithm).backend(backend).simd(simd), self.sizes.last()?);
                 let admit = || -> anyhow::Result<()> {

@@ -7,7 +7,7 @@ use crate::algorithm::Method;
 use crate::input::{number, text};
 use crate::names::{UnknownName, plain};
 use crate::runtime::Runtime;
-use crate::{Algorithm, Backend, Error, Radix, Simd, limits};
+use crate::{Algorithm, Backend, Error, Radix, Simd, Transform, limits};
 use anyhow::Result;
 use itertools::{Itertools, iproduct};
 
@@ -22,6 +22,7 @@ const KEYS: &[&str] = &[
     "workers",
     "threads",
     "simd",
+    "transform",
     "radix",
     "sizes",
     "baseline",
@@ -74,10 +75,10 @@ struct Variant {
 }
 
 /// Each part is given if the label is to name it.
-fn names(algorithm: Option<String>, platform: Option<String>, simd: Option<String>) -> [Vec<String>; 2] {
+fn names(algorithm: Option<String>, platform: Option<String>, engine: Vec<String>) -> [Vec<String>; 2] {
     let pair = algorithm.iter().chain(&platform).join("/");
     [Some(pair).filter(|pair| !pair.is_empty()), algorithm]
-        .map(|name| name.into_iter().chain(simd.clone()).collect())
+        .map(|name| name.into_iter().chain(engine.clone()).collect())
 }
 
 /// Refuses the first of these keys that the table has.
@@ -86,7 +87,7 @@ fn forbid<'a>(table: Node<'a>, keys: &[&'a str], why: &str) -> Result<()> {
 }
 
 fn ported_variants(table: Node, labelled: bool, sizes: &[u64]) -> Result<Vec<Variant>> {
-    let keys = ["backend", "simd", "executor", "workers", "radix", "env", "cwd"];
+    let keys = ["backend", "simd", "transform", "executor", "workers", "radix", "env", "cwd"];
     forbid(table, &keys, "a series with a `runtime` has no such choice; remove one of the two")?;
     let algorithms: Vec<Algorithm> = table.require("algorithm")?.parse_each()?;
     let runtime_node = table.require("runtime")?;
@@ -99,7 +100,7 @@ fn ported_variants(table: Node, labelled: bool, sizes: &[u64]) -> Result<Vec<Var
         let names = names(
             (!labelled || algorithms.len() > 1).then(|| algorithm.to_string()),
             (!labelled || runtimes.len() > 1).then(|| runtime.to_string()),
-            None,
+            Vec::new(),
         );
         let ported = Ported { algorithm, runtime, cold_calls, in_order: in_order.to_vec() };
         Ok(Variant { subject: Subject::Ported(ported), names })
@@ -113,30 +114,41 @@ fn own_variants(table: Node, labelled: bool) -> Result<Vec<Variant>> {
     let algorithms = axis(table, "algorithm", str::parse::<Algorithm>)?;
     let (backends, simds) =
         (axis(table, "backend", str::parse::<Backend>)?, axis(table, "simd", str::parse::<Simd>)?);
-    let variants =
-        iproduct!(&backends, algorithms.iter().flatten(), &simds).map(|(backend, &algorithm, simd)| {
-            let (backend, simd) = (backend.unwrap_or(algorithm.default_backend()), simd.unwrap_or_default());
-            if !algorithm.runs_on(backend) {
-                return Err(table
-                    .get("backend")
-                    .unwrap_or(algorithm_node)
-                    .error(Error::ImpossiblePair { algorithm, backend }));
-            }
-            if let Some(node) = table.get("simd").filter(|_| simd != Simd::Auto && backend != Backend::Ntt) {
-                return Err(node.error(format_args!("the `{backend}` backend has no SIMD paths; use `ntt`")));
-            }
-            let algorithm_name = (!labelled || algorithms.len() > 1).then(|| algorithm.to_string());
-            let backend_name = (!labelled || backends.len() > 1).then(|| backend.to_string());
-            let simd_name = (simd != Simd::Auto && (!labelled || simds.len() > 1)).then(|| simd.to_string());
-            let names = names(algorithm_name, backend_name, simd_name);
-            Ok(Variant { subject: Subject::Own { algorithm, backend, simd }, names })
-        });
+    let transforms = axis(table, "transform", str::parse::<Transform>)?;
+    let choices = iproduct!(&backends, algorithms.iter().flatten(), &simds, &transforms);
+    let variants = choices.map(|(backend, &algorithm, simd, transform)| {
+        let transform = transform.unwrap_or_default();
+        let (backend, simd) = (backend.unwrap_or(algorithm.default_backend()), simd.unwrap_or_default());
+        if !algorithm.runs_on(backend) {
+            return Err(table
+                .get("backend")
+                .unwrap_or(algorithm_node)
+                .error(Error::ImpossiblePair { algorithm, backend }));
+        }
+        if let Some(node) = table.get("simd").filter(|_| simd != Simd::Auto && backend != Backend::Ntt) {
+            return Err(node.error(format_args!("the `{backend}` backend has no SIMD paths; use `ntt`")));
+        }
+        if let Some(node) =
+            table.get("transform").filter(|_| transform != Transform::Auto && backend != Backend::Ntt)
+        {
+            return Err(
+                node.error(format_args!("the `{backend}` backend has no choice of transform; use `ntt`"))
+            );
+        }
+        let algorithm_name = (!labelled || algorithms.len() > 1).then(|| algorithm.to_string());
+        let backend_name = (!labelled || backends.len() > 1).then(|| backend.to_string());
+        let simd_name = (simd != Simd::Auto && (!labelled || simds.len() > 1)).then(|| simd.to_string());
+        let is_named = transform != Transform::Auto && (!labelled || transforms.len() > 1);
+        let engine = simd_name.into_iter().chain(is_named.then(|| format!("by {transform}"))).collect();
+        let names = names(algorithm_name, backend_name, engine);
+        Ok(Variant { subject: Subject::Own { algorithm, backend, simd, transform }, names })
+    });
     variants.take(limits::SERIES + 1).collect()
 }
 
 fn external_variant(table: Node, command: Node) -> Result<Variant> {
     table.require("label")?;
-    let keys = ["algorithm", "backend", "runtime", "simd", "executor", "workers"];
+    let keys = ["algorithm", "backend", "runtime", "simd", "transform", "executor", "workers"];
     forbid(table, &keys, "a series with a `command` has no such choice; remove one of the two")?;
     let program = Program {
         words: command.items()?.into_iter().map(passable).collect::<Result<_>>()?,

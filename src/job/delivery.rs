@@ -3,7 +3,7 @@
 use super::split::public;
 use super::{Job, WRITING_SHARE};
 use crate::distribute::{Coordinator, Delivery, Naming, SplitJob, refused};
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::parts::{Layout, PartFolder};
 use crate::store::{Disk, JobName, Store, Subfolder};
 use crate::{Error, Event, Radix, Stage};

@@ -5,7 +5,7 @@ use crate::backend::Value;
 use crate::check::{self, MemoryProfile};
 use crate::distribute::{Coordinator, Launch, Notice, PlanForecast, Refusal, Request, SplitJob};
 use crate::monitor::Monitor;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::store::{Disk, JobName};
 use crate::{Error, Event, Radix};
 use anyhow::{Context, Result};
@@ -83,6 +83,7 @@ impl Job {
             }
             None => {
                 let program = local.program.context("a job without a store is split only among processes")?;
+                let multiplier = multiplier.with(self.options.transform);
                 SplitJob::mapped(request, multiplier, local.pool.workers, program, self.options.memory_limit)
             }
         }

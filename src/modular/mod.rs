@@ -23,7 +23,7 @@ mod units;
 use crate::Error;
 use crate::check::{ensure_fits, ensure_timely, product_of_primes};
 use crate::monitor::Monitor;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::primes::{Formula, Kind, Modulus, Sieve, prime_factors};
 use crate::tuning::{LONGEST_BLOCK, SIEVED_BLOCK, rates};
 use prime_power::PrimePower;

@@ -15,7 +15,7 @@ use super::prime_power::PrimePower;
 use crate::backend::Ntt;
 use crate::backend::tree::Limbs;
 use crate::monitor::Monitor;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::primes::Modulus;
 use crate::tuning::{DIRECT_FACTORS, rates};
 use rayon::prelude::*;

@@ -13,8 +13,8 @@
 
 use super::{Modulus, Progression, Quotient, Sieve, bits, legendre, pack, prime_factors};
 use crate::monitor::Monitor;
+use crate::parallel;
 use crate::tuning::{COFACTOR_SEGMENTS, LONG_FACTOR_LIMBS, SIEVED_BLOCK, WINDOW_SEGMENT, rates};
-use rayon::prelude::*;
 use rug::Integer;
 use std::ops::Range;
 
@@ -123,14 +123,16 @@ impl Cofactor {
     }
 }
 
-/// Every segment passes over all the primes, so there are only a few.
+/// Every segment passes over all the primes, so there are only a few, or one for each thread.
 fn in_segments<T: Send>(places: Range<u64>, work: impl Fn(Range<u64>) -> Vec<T> + Sync) -> Vec<T> {
-    let len = (places.end - places.start).div_ceil(COFACTOR_SEGMENTS).max(WINDOW_SEGMENT);
+    let segments = COFACTOR_SEGMENTS.max(parallel::threads() as u64);
+    let len = (places.end - places.start).div_ceil(segments).max(WINDOW_SEGMENT);
     if places.end - places.start <= len {
         return work(places);
     }
-    let starts = Vec::from_iter(places.clone().step_by(len as usize));
-    starts.into_par_iter().flat_map_iter(|start| work(start..places.end.min(start + len))).collect()
+    let lists =
+        parallel::map(places.clone().step_by(len as usize), |start| work(start..places.end.min(start + len)));
+    lists.into_iter().flatten().collect()
 }
 
 #[cfg(test)]

@@ -1,10 +1,11 @@
 //! A number as powers of primes, sorted by the bits of their exponents.
 
+use super::words::append;
 use super::{Factorisation, Powers, Rest, Sieve, pack};
 use crate::Error;
 use crate::monitor::Monitor;
-use crate::tuning::WINDOW_SEGMENT;
-use rayon::prelude::*;
+use crate::parallel;
+use crate::tuning::{LISTED_NUMBERS, WINDOW_SEGMENT};
 use std::ops::Range;
 
 /// The number is `∏ layer(b)^(2^b)`, times the powers that [`Factors::take`] took out.
@@ -120,10 +121,13 @@ impl Factors {
     pub fn layer(&self, bit: u32, monitor: &Monitor) -> Vec<u64> {
         let mut words = Vec::new();
         pack(&mut words, self.powers.iter().filter(|power| power.1 >> bit & 1 == 1).map(|power| power.0));
-        for (range, _) in self.runs.iter().filter(|run| run.1 >> bit & 1 == 1) {
+        let lists = parallel::map(self.tasks(bit), |ranges| {
             monitor.checkpoint();
-            pack(&mut words, self.sieve.within(range.clone()));
-        }
+            let mut words = Vec::new();
+            ranges.into_iter().for_each(|range| pack(&mut words, self.sieve.within(range)));
+            words
+        });
+        append(&mut words, lists);
         if let (0, Rest::Cofactor(cofactor)) = (bit, &self.rest) {
             words.extend(cofactor.words(cofactor.places(), monitor));
         }
@@ -131,13 +135,32 @@ impl Factors {
             let segments = (last - after).div_ceil(WINDOW_SEGMENT);
             // Each segment costs a division for every prime, so there are at most a few hundred.
             let len = WINDOW_SEGMENT * segments.div_ceil(256).max(1);
-            words.par_extend((0..(last - after).div_ceil(len)).into_par_iter().flat_map_iter(|i| {
+            let lists = parallel::map(0..(last - after).div_ceil(len), |i| {
                 monitor.checkpoint();
                 let before = after + i * len;
                 self.rough_parts(before, len.min(last - before))
-            }));
+            });
+            append(&mut words, lists);
         }
         words
+    }
+
+    /// The ranges whose primes are in a layer, dealt out to tasks of [`LISTED_NUMBERS`] numbers.
+    fn tasks(&self, bit: u32) -> Vec<Vec<Range<u64>>> {
+        let (mut tasks, mut room): (Vec<Vec<Range<u64>>>, u64) = (Vec::new(), 0);
+        for (range, _) in self.runs.iter().filter(|run| run.1 >> bit & 1 == 1) {
+            let (mut start, end) = (range.start, range.end.min(self.sieve.end()));
+            while start < end {
+                if room == 0 {
+                    tasks.push(Vec::new());
+                    room = LISTED_NUMBERS;
+                }
+                let len = room.min(end - start);
+                tasks.last_mut().into_iter().for_each(|task| task.push(start..start + len));
+                (start, room) = (start + len, room - len);
+            }
+        }
+        tasks
     }
 
     /// The `count` numbers after `before`, with the sieve's primes divided out, packed into words.

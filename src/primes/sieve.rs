@@ -1,8 +1,8 @@
 //! A segmented sieve of Eratosthenes, with one bit for each odd number.
 
 use crate::monitor::Monitor;
+use crate::parallel::in_parallel;
 use crate::tuning::SIEVE_SEGMENT_WORDS;
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Each of its 64 bits stands for an odd number.
@@ -34,17 +34,18 @@ impl Sieve {
     /// It stays on this thread unless it has a monitor.
     fn new(range: Range<u64>, monitor: Option<&Monitor>) -> Self {
         let first_word = range.start / NUMBERS_IN_A_WORD;
-        let mut bits = vec![u64::MAX; (range.end.div_ceil(NUMBERS_IN_A_WORD) - first_word) as usize];
+        let mut bits = vec![0; (range.end.div_ceil(NUMBERS_IN_A_WORD) - first_word) as usize];
         let strikers: Vec<u64> = match range.end.isqrt() {
             root @ 3.. => Self::up_to(root).odd_primes().collect(),
             _ => Vec::new(),
         };
         let sift = |(i, segment): (usize, &mut [u64])| {
             monitor.unwrap_or(Monitor::NONE).checkpoint();
+            segment.fill(u64::MAX);
             strike(segment, (first_word + (i * SIEVE_SEGMENT_WORDS) as u64) * NUMBERS_IN_A_WORD, &strikers);
         };
         if monitor.is_some() && bits.len() > SIEVE_SEGMENT_WORDS {
-            bits.par_chunks_mut(SIEVE_SEGMENT_WORDS).enumerate().for_each(sift);
+            in_parallel(bits.chunks_mut(SIEVE_SEGMENT_WORDS).enumerate(), sift);
         } else {
             bits.chunks_mut(SIEVE_SEGMENT_WORDS).enumerate().for_each(sift);
         }

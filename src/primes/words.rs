@@ -9,3 +9,16 @@ pub fn pack(words: &mut Vec<u64>, factors: impl Iterator<Item = u64>) {
     });
     words.push(open);
 }
+
+/// Appends lists of words to a product, each on a thread of its own.
+pub fn append(words: &mut Vec<u64>, lists: Vec<Vec<u64>>) {
+    if words.last() == Some(&1) && !lists.is_empty() {
+        words.pop();
+    }
+    let mut all = vec![0; words.len() + lists.iter().map(Vec::len).sum::<usize>()];
+    let (first, mut rest) = all.split_at_mut(words.len());
+    first.copy_from_slice(words);
+    let places = lists.into_iter().map(|list| (rest.split_off_mut(..list.len()).unwrap_or_default(), list));
+    crate::parallel::in_parallel(places, |(place, list)| place.copy_from_slice(&list));
+    *words = all;
+}

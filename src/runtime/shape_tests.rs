@@ -7,7 +7,7 @@ use super::build::{Port, sources};
 use super::{Call, Runtime};
 use crate::algorithm::{Method, Watch};
 use crate::backend::Tracing;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::{Algorithm, Backend, Simd};
 
 /// Each side of every table's end, each remainder by 4 and 8, and each side of the sizes that fork.

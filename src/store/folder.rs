@@ -5,8 +5,8 @@
 
 use super::backing::{Backing, Entry, Lock};
 use super::transfer::{Receiver, Upload};
-use crate::ntt::in_parallel;
 use crate::outage::Listener;
+use crate::parallel::in_parallel;
 use anyhow::{Context, Error, Result, anyhow, ensure};
 use atomic_write_file::AtomicWriteFile;
 use bytes::Bytes;

@@ -6,7 +6,7 @@
 
 use super::objects::{Extent, Key, Objects, Upload};
 use crate::monitor::Monitor;
-use crate::ntt::in_parallel;
+use crate::parallel::in_parallel;
 use anyhow::Result;
 use bytes::{Bytes, BytesMut};
 use std::ops::Range;

@@ -1,7 +1,7 @@
 //! Every algorithm on every backend, against GMP.
 
 use crate::support::{Sandbox, gmp_factorial};
-use factorium::{Algorithm, Backend, Options, Quotient, Radix, Simd};
+use factorium::{Algorithm, Backend, Options, Quotient, Radix, Simd, Transform};
 
 fn pairs() -> impl Iterator<Item = (Algorithm, Backend)> {
     let backends = [Backend::Schoolbook, Backend::Gmp, Backend::Ntt];
@@ -24,7 +24,7 @@ fn check(n: u64, options: &Options, what: impl std::fmt::Debug) {
 fn all_agree_with_gmp_up_to_300_and_around_each_threshold() {
     // 1026 and 2050 give `tree-parallel` and `squared-diff-prod` a second thread; the rest are powers of
     // two and `auto`'s.
-    let thresholds = [400, 1024, 2050, 4096, 5000].into_iter().flat_map(|n| n - 2..=n + 2);
+    let thresholds = [400, 1024, 2050, 2600, 4096, 5000].into_iter().flat_map(|n| n - 2..=n + 2);
     for n in (0..=300).chain(thresholds) {
         for (algorithm, backend) in pairs() {
             check(n, &Options::new().algorithm(algorithm).backend(backend), (algorithm, backend));
@@ -50,13 +50,18 @@ fn all_agree_with_gmp_where_their_factors_pass_32_bits() {
 }
 
 #[test]
-fn auto_agrees_with_gmp_on_every_path_and_thread_count() {
+fn auto_agrees_with_gmp_on_every_path_transform_and_thread_count() {
     let sizes =
         (0..40).map(|i| (2500.0 * 1.13f64.powi(i)) as u64).chain([30_000, 30_011, 30_013, 60_013, 1_200_000]);
     for (i, n) in sizes.enumerate() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1 + i % 5).build().unwrap();
-        for simd in [Simd::Avx512, Simd::Avx2, Simd::Portable].into_iter().filter_map(Simd::resolve) {
-            pool.install(|| check(n, &Options::new().simd(simd).verify(true), simd));
+        for simd in
+            [Simd::Avx512, Simd::Avx2, Simd::Neon, Simd::Portable].into_iter().filter_map(Simd::resolve)
+        {
+            for transform in [Transform::Ntt, Transform::Fft] {
+                let options = Options::new().simd(simd).transform(transform).verify(true);
+                pool.install(|| check(n, &options, (simd, transform)));
+            }
         }
     }
 }

@@ -16,6 +16,8 @@ fn each_mistake_names_its_line_and_its_remedy() {
         ("\"gmp\"", "\"scoolbook\"", 7, "nearest is `schoolbook`"),
         ("\"tree\"\nbackend = \"gmp\"", "\"gmp-native\"\nbackend = \"ntt\"", 7, "use `gmp`"),
         ("\"gmp\"", "\"gmp\"\nsimd = \"avx2\"", 8, "use `ntt`"),
+        ("\"gmp\"", "\"gmp\"\ntransform = \"fft\"", 8, "use `ntt`"),
+        ("\"gmp\"", "\"ntt\"\ntransform = \"ftt\"", 8, "nearest is"),
         ("\"gmp\"", "\"gmp\"\nradix = 8", 8, "10, 16, value"),
         ("\"gmp\"", "\"gmp\"\nthreads = \"many\"", 8, "\"all\""),
         ("\"gmp\"", "[\"gmp\", \"gmp\"]", 5, "is there twice"),

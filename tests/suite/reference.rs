@@ -27,6 +27,19 @@ fn compute_prints_the_reference_digits() {
 }
 
 #[test]
+fn the_command_takes_a_transform_and_refuses_a_path_of_another_processor() {
+    let sandbox = Sandbox::new();
+    for flags in
+        ["--transform ntt", "--transform fft --no-verify", "--transform fft --processes 2", "--threads 1024"]
+    {
+        assert_known(1_000_000, 10, &sandbox.stdout(&format!("compute 1e6 {flags}")));
+    }
+    sandbox.fails("compute 5 --transform ftt", 2, &["fft"]);
+    let foreign = if cfg!(target_arch = "aarch64") { "avx2" } else { "neon" };
+    sandbox.fails(&format!("compute 5 --simd {foreign}"), 2, &[foreign]);
+}
+
+#[test]
 fn estimate_gives_the_reference_facts() {
     for (n, row) in references(u64::MAX) {
         let facts: serde_json::Value =

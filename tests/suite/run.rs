@@ -33,6 +33,18 @@ fn small() -> Sandbox {
 }
 
 #[test]
+fn each_transform_is_a_series_of_its_own() {
+    let sandbox = Sandbox::new();
+    let series = "[[series]]\nalgorithm = \"auto\"\nthreads = 1\ntransform = [\"auto\", \"ntt\", \"fft\"]";
+    sandbox.write("both.toml", format!("name = \"both\"\nsizes = [20000]\nrounds = 1\n{series}"));
+    sandbox.stdout("run both.toml");
+    let mut rows =
+        columns(&sandbox.csv(&format!("{}/samples.csv", sandbox.only_run("both"))), &["series", "status"]);
+    rows.sort();
+    assert_eq!(rows, ["auto/ntt ok", "auto/ntt, by fft ok", "auto/ntt, by ntt ok"]);
+}
+
+#[test]
 fn a_config_becomes_samples_a_table_and_charts() {
     let sandbox = small();
     let table = sandbox.stdout("run small.toml");

@@ -8,7 +8,7 @@ use crate::distribute::Coordinator;
 use crate::distribute::message::StorageKind;
 use crate::distribute::plan::{Plan, Request, WorkerPool};
 use crate::monitor::Monitor;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::outage::OutagePolicy;
 use crate::store::{JobDirectory, JobName, Store};
 use anyhow::Result;

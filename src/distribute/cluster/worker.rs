@@ -9,7 +9,7 @@ use crate::distribute::message::{Checksum, Outcome, Report, StorageKind, Task, U
 use crate::distribute::storage::Shuffle;
 use crate::distribute::worker::Worker;
 use crate::monitor::Monitor;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::outage::BETWEEN_MESSAGES;
 use crate::store::{JobDirectory, JobName, Store};
 use anyhow::{Result, anyhow};

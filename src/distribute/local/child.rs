@@ -8,7 +8,7 @@ use crate::distribute::message::{MAX_MESSAGE_BYTES, Task};
 use crate::distribute::storage::{Mapping, Shuffle, Storage};
 use crate::distribute::worker::Worker;
 use crate::monitor::Monitor;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::outage::{Listener, OutagePolicy};
 use crate::store::{JobDirectory, Store};
 use anyhow::{Result, anyhow};

@@ -2,11 +2,11 @@
 
 use super::access::{Access, HEARTBEAT};
 use super::final_if_refused;
-use crate::Simd;
 use crate::distribute::executor::{Executor, Load, POLL};
 use crate::distribute::failures::NO_WORKER;
 use crate::distribute::message::{MAX_MESSAGE_BYTES, Outcome, Report, Task, Usage};
 use crate::distribute::storage::Mapping;
+use crate::multiplier::Multiplier;
 use crate::process::{self, Supervised};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::collections::HashMap;
@@ -34,7 +34,7 @@ pub struct Program {
 /// All that starting a worker takes.
 struct Launcher {
     program: Program,
-    simd: Simd,
+    multiplier: Multiplier,
     access: Access,
 }
 
@@ -50,8 +50,8 @@ pub struct Processes {
 
 impl Processes {
     /// The workers die with this value, or with the calling thread.
-    pub fn new(workers: usize, program: Program, simd: Simd, access: Access) -> Result<Self> {
-        let launcher = Arc::new(Launcher { program, simd, access });
+    pub fn new(workers: usize, program: Program, multiplier: Multiplier, access: Access) -> Result<Self> {
+        let launcher = Arc::new(Launcher { program, multiplier, access });
         let runtime = process::runtime().context("cannot start the workers")?;
         let ((tasks, waiting), (finished, reports)) =
             (mpsc::unbounded_channel::<(Task, Cancelled)>(), mpsc::unbounded_channel());
@@ -119,9 +119,16 @@ async fn promptly<T>(step: impl Future<Output = io::Result<T>>) -> Result<T> {
 }
 
 impl Child {
-    fn start(Launcher { program, simd, access }: &Launcher) -> Result<Self> {
+    fn start(Launcher { program, multiplier, access }: &Launcher) -> Result<Self> {
         let mut command = Command::new(&program.path);
-        command.args(["local-worker", "--threads", &program.threads.to_string(), "--simd", (*simd).into()]);
+        command.args([
+            "local-worker",
+            "--threads",
+            &program.threads.to_string(),
+            "--simd",
+            multiplier.path().into(),
+        ]);
+        command.args(multiplier.is_rounding().then_some("--rounding"));
         command.args(access.arguments()).stdin(Stdio::piped()).stdout(Stdio::piped());
         if let Access::Mapping { numbers, matrix } = access {
             Mapping::pass_on([numbers, matrix], command.as_std_mut());

@@ -19,7 +19,7 @@ use crate::distribute::storage::{Mapping, Set};
 use crate::distribute::work::{Matrix, Number, Work};
 use crate::distribute::worker::{CHECKED_FACTORS, MAX_LEAVES, is_in_reach};
 use crate::frozen::PASS_BYTES;
-use crate::ntt::{MAX_STORED_ROWS, PRIME_COUNT, Shape};
+use crate::multiplier::{MAX_STORED_ROWS, PRIME_COUNT, Shape};
 use crate::primes::{Cofactor, Factorisation};
 use anyhow::{Context, Result, ensure};
 use std::collections::HashMap;

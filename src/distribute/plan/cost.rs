@@ -10,7 +10,7 @@ use crate::distribute::memory::Pieces;
 use crate::distribute::storage::seams::{PATCH_WORDS, SEAM_WORDS};
 use crate::distribute::storage::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME};
 use crate::distribute::work::{Matrix, Number, Work};
-use crate::ntt::{PRIME_COUNT, packed_bytes};
+use crate::multiplier::{PRIME_COUNT, packed_bytes};
 use crate::store::frames::CHECKSUM_BYTES;
 use crate::tuning::{PRINTED_LIMBS, rates};
 use num_integer::Integer;

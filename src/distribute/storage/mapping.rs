@@ -9,7 +9,7 @@ use super::region::{PAGE_WORDS, Region};
 use super::seams::{self, SEAM_WORDS, Seam};
 use super::{Attempt, Pass, Set, Sink, Storage, Tile};
 use crate::distribute::work::{Matrix, Number};
-use crate::ntt::{PRIME_COUNT, Shared};
+use crate::multiplier::{PRIME_COUNT, Shared};
 use crate::store::objects::Key;
 use anyhow::{Context, Result};
 use std::ffi::OsString;

@@ -14,7 +14,7 @@ pub use shuffle::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME, Shuffle};
 
 use super::work::{Matrix, Number};
 use crate::monitor::Monitor;
-use crate::ntt::{Passes, advise_huge_pages, map_pages};
+use crate::multiplier::{Passes, advise_huge_pages, map_pages};
 use crate::store::Subfolder;
 use crate::store::objects::Key;
 use anyhow::{Context, Result};

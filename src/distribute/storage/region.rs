@@ -1,7 +1,8 @@
 //! A stretch of memory that several processes map. On Linux it is a file without a name, which the workers
 //! inherit, so nothing is left of it however they end. Its callers keep the processes apart: see [`super::mapping`].
 
-use crate::ntt::{Shared, in_parallel};
+use crate::multiplier::Shared;
+use crate::parallel::in_parallel;
 use memmap2::MmapRaw;
 use std::collections::HashSet;
 use std::ffi::OsString;

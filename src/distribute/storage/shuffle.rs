@@ -19,7 +19,7 @@ use super::seams::{self, PATCH_WORDS, Patch, SEAM_WORDS, Seam};
 use super::{Attempt, Fault, Pass, Set, Sink, Storage, Tile};
 use crate::distribute::work::{Matrix, Number};
 use crate::monitor::Monitor;
-use crate::ntt::{PRIME_COUNT, Passes, Shared, packed_bytes};
+use crate::multiplier::{PRIME_COUNT, Passes, Shared, packed_bytes};
 use crate::store::Subfolder;
 use crate::store::frames::{Frames, Framing, Writer};
 use crate::store::objects::{Key, Objects};

@@ -8,12 +8,11 @@ mod scheduler;
 
 use super::message::StorageKind;
 use super::storage::{Mapping, Shuffle, Storage};
-use crate::Simd;
-use crate::ntt::Multiplier;
+use crate::multiplier::Multiplier;
 use crate::store::{JobDirectory, JobName, Store};
 
 fn multipliers() -> Vec<Multiplier> {
-    [Simd::Avx512, Simd::Avx2, Simd::Portable].into_iter().filter_map(Multiplier::new).collect()
+    Multiplier::each_path().collect()
 }
 
 /// A mapping of so many words, or objects in the folder.

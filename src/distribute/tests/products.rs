@@ -7,7 +7,7 @@ use crate::distribute::message::{Outcome, PROTOCOL, StorageKind, Task};
 use crate::distribute::storage::{Mapping, Storage};
 use crate::distribute::work::{Matrix, Number, Work};
 use crate::distribute::worker::{Output, Worker};
-use crate::ntt::Digit;
+use crate::multiplier::Digit;
 use rug::Integer;
 
 const DIGITS: [(Digit, Format); 5] = [

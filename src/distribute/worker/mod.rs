@@ -17,7 +17,7 @@ use crate::check::{Checker, Residues, Share};
 use crate::compute::cuts::Leaf;
 use crate::error::size;
 use crate::monitor::Monitor;
-use crate::ntt::{Multiplier, Passes, Scratch};
+use crate::multiplier::{Multiplier, Passes, Scratch, Transform};
 use crate::parts::Layout;
 use anyhow::{Context, Result, anyhow, ensure};
 use rayon::prelude::*;
@@ -59,8 +59,10 @@ impl Worker {
                 "the task needs {needed} of memory, and the worker has {available}"
             ));
         }
+        // The residues of every task are checked. But a store's workers keep to a limit that leaves no room for the FFT.
+        let is_mapped = task.storage_kind == StorageKind::Mapping;
         let context = TaskContext {
-            multiplier: self.multiplier,
+            multiplier: if is_mapped { self.multiplier } else { self.multiplier.with(Transform::Ntt) },
             format: task.format,
             checker,
             storage,
@@ -71,7 +73,7 @@ impl Worker {
         drop(context);
         let flushed = storage.flush();
         let done = done.and_then(|checksum| Ok(flushed.map(|()| checksum)?));
-        if task.storage_kind == StorageKind::Mapping {
+        if is_mapped {
             // The passes that follow have no use for it, and the matrix can have its pages.
             self.rest();
         }
@@ -194,10 +196,18 @@ impl<'a> TaskContext<'a> {
         let (x, y) = operands.split_at_mut(a.limbs);
         self.storage.read(a, 0, x)?;
         b.map(|b| self.storage.read(b, 0, y)).transpose()?;
+        let held = 8 * (x.len() + y.len() + into.limbs);
+        let room = (Work::Whole { a, b, into }.memory(self.format, true) as usize).saturating_sub(held);
         let (x, y) = (&*x, if b.is_some() { &*y } else { &*x });
         match self.format.digit(x.len().min(y.len())).context("the product would not be exact")? {
             _ if self.format == Format::Gmp => Gmp::mul_limbs(x, y, product),
-            digit => self.multiplier.product(digit, x, y, product, &Scratch::new(&self.scratch.monitor)),
+            digit => self.multiplier.product(
+                digit,
+                x,
+                y,
+                product,
+                &Scratch::new(&self.scratch.monitor).with_room(room),
+            ),
         }
         let mut output = self.output(into);
         output.append(product)?;

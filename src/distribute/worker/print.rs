@@ -5,20 +5,21 @@ use crate::backend::Digits;
 use crate::distribute::format::Format;
 use crate::distribute::storage::{Attempt, Storage};
 use crate::distribute::work::Number;
+use crate::multiplier::Multiplier;
 use crate::parts::{Layout, PartFolder, Receipt};
 use anyhow::Context;
 use std::ops::Range;
 
 /// A range of the `count` digits that a stored number has with its `zeros`, counted from the first.
 pub fn stored_digits(
-    storage: &dyn Storage,
+    (storage, multiplier): (&dyn Storage, Multiplier),
     (format, number): (Format, Number),
     (count, zeros): (u64, u64),
     range: Range<u64>,
 ) -> Attempt<Vec<u8>> {
     // Nine limbs of 10¹⁶ are eight of 10¹⁸.
     let (stored, printed) = if format == Format::Decimal16 { (9, 8) } else { (1, 1) };
-    Digits::range_of(format.radix(), (count, zeros), range, |limbs: Range<usize>| {
+    Digits::range_of(multiplier, format.radix(), (count, zeros), range, |limbs: Range<usize>| {
         let groups = limbs.start / printed..limbs.end.div_ceil(printed);
         let mut read = vec![0; groups.len() * stored];
         storage.read(number, groups.start * stored, &mut read)?;
@@ -31,7 +32,7 @@ impl TaskContext<'_> {
     pub(super) fn print(&self, from: Number, zeros: u64, layout: Layout) -> Attempt<Option<Receipt>> {
         let folder = PartFolder(self.storage.part_folder().context("the job has no store to print to")?);
         let digits = |range: Range<u64>| {
-            stored_digits(self.storage, (self.format, from), (layout.digits, zeros), range)
+            stored_digits((self.storage, self.multiplier), (self.format, from), (layout.digits, zeros), range)
         };
         (self.part < layout.count())
             .then(|| folder.write_part(layout, self.part, self.checker, &digits))

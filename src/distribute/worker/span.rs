@@ -17,7 +17,7 @@ use crate::check::Residues;
 use crate::distribute::memory::Pieces;
 use crate::distribute::storage::{Attempt, Buffer};
 use crate::distribute::work::Number;
-use crate::ntt::Passes;
+use crate::multiplier::{Digit, Multiply, Passes, Scratch};
 use anyhow::Context;
 
 /// Two limbs of a product are both at their maximum once in 10³² spans.
@@ -36,30 +36,50 @@ impl TaskContext<'_> {
     ) -> Attempt<Residues> {
         let pieces = Pieces::new(self.format, short, into, budget)
             .context("the task is malformed: its short operand does not fit")?;
+        let (digit, len) = (pieces.digit, into.tile + short.limbs + FIRST_GUARD);
+        if self.multiplier.is_rounding() {
+            let scratch =
+                Scratch::new(&self.scratch.monitor).with_room(8 * (pieces.words(short) - 2 * short.limbs));
+            let mut limbs = scratch.lease::<u64>(short.limbs);
+            self.storage.read(short, 0, &mut limbs)?;
+            let done = self.multiplier.streamed(digit, (len, &limbs), &scratch, |piece, multiply| {
+                self.in_pieces((long, short, into), digit, buffer.words(2 * (piece + short.limbs))?, multiply)
+            });
+            if let Some(done) = done {
+                return done;
+            }
+        }
         let (cells, rest) = buffer.words(pieces.words(short))?.split_at_mut(2 * pieces.shape.words());
-        let (overlap, rest) = rest.split_at_mut(short.limbs);
-        let (piece, partial) = rest.split_at_mut(pieces.limbs);
-        self.storage.read(short, 0, overlap)?;
-        let passes = Passes {
-            multiplier: self.multiplier,
-            digit: pieces.digit,
-            shape: pieces.shape,
-            scratch: &self.scratch,
-        };
-        let mut multiply = passes.prepare(overlap, cells);
+        self.storage.read(short, 0, &mut rest[..short.limbs])?;
+        let passes =
+            Passes { multiplier: self.multiplier, digit, shape: pieces.shape, scratch: &self.scratch };
+        let mut multiply = passes.prepare(&rest[..short.limbs], cells);
+        self.in_pieces((long, short, into), digit, rest, &mut multiply)
+    }
 
+    /// `words` holds the top of the product before, a piece, and its product.
+    fn in_pieces(
+        &self,
+        (long, short, into): (Number, Number, Number),
+        digit: Digit,
+        words: &mut [u64],
+        multiply: Multiply,
+    ) -> Attempt<Residues> {
+        let piece_len = words.len() / 2 - short.limbs;
+        let (overlap, rest) = words.split_at_mut(short.limbs);
+        let (piece, partial) = rest.split_at_mut(piece_len);
         let (span, mut output, mut guard) = (into.limbs_of(self.part), self.output(into), FIRST_GUARD);
         let (end, maximum) = (span.end.min(long.limbs), (self.format.base() - 1) as u64);
         'again: loop {
             let first = span.start.saturating_sub(short.limbs + guard);
             let mut is_exact = first == 0;
             overlap.fill(0);
-            for start in (first..end).step_by(pieces.limbs) {
-                let len = pieces.limbs.min(end - start);
+            for start in (first..end).step_by(piece_len) {
+                let len = piece_len.min(end - start);
                 let (piece, partial) = (&mut piece[..len], &mut partial[..len + short.limbs]);
                 self.storage.read(long, start, piece)?;
                 multiply(piece, partial);
-                pieces.digit.add(partial, overlap);
+                digit.add(partial, overlap);
                 overlap.copy_from_slice(&partial[len..]);
                 // The top of a partial product is final only after the last piece.
                 let settled = if start + len == end { &partial[..] } else { &partial[..len] };

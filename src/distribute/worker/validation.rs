@@ -5,7 +5,7 @@ use crate::compute::cuts::Leaf;
 use crate::distribute::format::Format;
 use crate::distribute::message::Task;
 use crate::distribute::work::{Matrix, Number, Work};
-use crate::ntt::{MAX_LENGTH_BITS, MAX_STORED_ROWS, PRIME_COUNT};
+use crate::multiplier::{MAX_LENGTH_BITS, MAX_STORED_ROWS, PRIME_COUNT};
 use crate::primes::{Factorisation, Formula, Kind};
 use anyhow::{Context, Result, ensure};
 

@@ -53,8 +53,12 @@ impl Side {
         }
         let workers = series.splitting.as_ref().map(|splitting| splitting.worker_count().to_string());
         let mut words = vec![verb];
-        if let Subject::Own { algorithm, backend, simd } = series.subject {
+        if let Subject::Own { algorithm, backend, simd, transform } = series.subject {
             words.extend(["--algorithm", algorithm.id(), "--backend", backend.into(), "--simd", simd.into()]);
+            // The other side of a check may be a release that has no such flag.
+            if transform != crate::Transform::Auto {
+                words.extend(["--transform", transform.into()]);
+            }
         }
         words.extend(series.profile.then_some("--profile"));
         words.extend(

@@ -1,0 +1,38 @@
+//! Computes factorials on one thread, cut as if for 64, and says what their traces show: how many threads they could
+//! keep busy, and whether the FFT ever had to do a product again.
+
+use factorium::{Error, Formula, Options, Radix, Transform, traced};
+
+const THREADS: usize = 64;
+const RADICES: [Radix; 2] = [Radix::Hexadecimal, Radix::Decimal];
+
+fn main() -> Result<(), Error> {
+    let options = Options::new().verify(true).transform(Transform::Fft);
+    let write = |formula: &Formula, radix: Radix, threads: usize| {
+        let (written, work, trace) =
+            traced(threads, || options.write_formula(formula, radix, std::io::sink()));
+        written.map(|()| (work, trace))
+    };
+    for radix in RADICES {
+        let (work, trace) = write(&Formula::factorial(100_000_000), radix, THREADS)?;
+        let span = work - trace.shared;
+        println!(
+            "10⁸! in base {radix}: work {work:.2?}, longest path {span:.0?}, ratio {:.0}",
+            work.div_duration_f64(span)
+        );
+    }
+    let (mut numbers, mut rounded, mut redone, mut worst) = (0, 0, 0, 0f64);
+    for n in std::iter::successors(Some(1000), |n| Some(n + n / 25)).take_while(|&n| n < 20_000_000) {
+        for formula in [Formula::factorial(n), Formula::primorial(n), Formula::binomial(2 * n, n)?] {
+            for radix in RADICES {
+                let (_, trace) = write(&formula, radix, 1)?;
+                (numbers, rounded, redone) = (numbers + 1, rounded + trace.rounded, redone + trace.redone);
+                worst = worst.max(trace.round_off);
+            }
+        }
+    }
+    println!(
+        "{numbers} numbers: {rounded} products by the FFT, {redone} done again, worst round-off {worst:.3}"
+    );
+    Ok(())
+}

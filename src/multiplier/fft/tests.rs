@@ -1,0 +1,187 @@
+//! The FFT against the NTT, with operands that suit it and with operands that are built to break it.
+
+use super::format::Format;
+use super::shape::Shape;
+use super::*;
+use crate::multiplier::product::{Plan as Way, Product};
+use crate::multiplier::tests::{Pattern, filled, operand};
+use crate::multiplier::{Decimal18, Digit, Long, Multiplier, Transform};
+use crate::parallel::alone;
+use crate::trace::Trace;
+use crate::tuning::fft::MOST_ROUND_OFF;
+use fastrand::Rng;
+
+fn formats() -> impl Iterator<Item = &'static Format> {
+    [1 << 64, Decimal18::BASE.into()].into_iter().flat_map(Format::all)
+}
+
+fn digit(format: &Format, limbs: usize) -> Digit {
+    if format.limb_base == 1 << 64 { Digit::binary(limbs) } else { Digit::Decimal18 }
+}
+
+fn random(format: &Format, len: usize, rng: &mut Rng) -> Vec<u64> {
+    operand(Pattern::Random, len, (format.limb_base - 1) as u64, rng)
+}
+
+/// Limbs whose digits are what `digit` makes of their base.
+fn of_digits(format: &Format, len: usize, mut digit: impl FnMut(u64) -> u64) -> Vec<u64> {
+    let (mut limbs, mut pending, mut bits) = (Vec::new(), 0u128, 0);
+    while limbs.len() < len {
+        let places = format.places[..=format.digits].array_windows();
+        let group: u64 = places.map(|[place, next]| digit((next / place) as u64) * *place as u64).sum();
+        (pending, bits) = (pending | u128::from(group) << bits, bits + format.bits);
+        if bits >= 64 {
+            limbs.push(pending as u64);
+            (pending, bits) = (pending >> 64, bits - 64);
+        }
+    }
+    limbs
+}
+
+fn by_ntt(format: &Format, a: &[u64], b: Option<&[u64]>) -> Vec<u64> {
+    let (b, scratch) = (b.unwrap_or(a), Scratch::default());
+    let mut product = vec![0; a.len() + b.len()];
+    Multiplier::best().product(digit(format, b.len()), a, b, &mut product, &scratch);
+    product
+}
+
+/// The product over its own long operand, which a second try must therefore have kept.
+fn by_plan(multiplier: Multiplier, plan: Plan, a: &[u64], short: Option<&[u64]>) -> Vec<u64> {
+    let (len, scratch) = (short.unwrap_or(a).len(), &Scratch::default());
+    let (digit, long) = (digit(plan.format, len), Long::Within(a.len()));
+    filled(a.len() + len, |buffer| {
+        buffer[..a.len()].write_copy_of_slice(a);
+        // SAFETY: the operand has just been copied in.
+        unsafe {
+            Product { multiplier, digit, scratch, long, short, shift: 0 }.by_plan(Way::Fft(plan), buffer)
+        };
+    })
+}
+
+fn planned(format: &Format, long: usize, short: Option<usize>) -> Option<Plan> {
+    let (limb_base, room) = (format.limb_base, usize::MAX);
+    Request { limb_base, long, short, piece_buffers: 1, room, ready: room, threads: 1 }.plan()
+}
+
+#[test]
+fn every_format_multiplies_in_every_number_of_rows() {
+    let rng = &mut Rng::with_seed(1);
+    for (format, multiplier) in formats().flat_map(|format| Multiplier::each_path().map(move |m| (format, m)))
+    {
+        // Whole, and in strips of several bands.
+        for (columns, strip_columns) in [(64, 64), (256, 32)] {
+            for rows in (1..=14)
+                .chain([16, 18, 26])
+                .filter(|_| format.bits < 64 || format.digits == 4 || columns == 64)
+            {
+                let shape = Shape { rows, columns, strip_columns };
+                let limbs = format.limbs_in(shape.groups() - 3);
+                let (a, b) = (random(format, limbs - limbs / 9, rng), random(format, limbs / 9, rng));
+                for (a, b) in [(&a[..], Some(&b[..])), (&a[..limbs / 2], None)] {
+                    let found =
+                        alone(3, || by_plan(multiplier, Plan { format, shape, piece: a.len() }, a, b));
+                    assert!(found == by_ntt(format, a, b), "{format:?} {shape:?} {multiplier:?}");
+                    assert_eq!(Trace::take().redone, 0, "{format:?} {shape:?} {multiplier:?}");
+                }
+            }
+        }
+    }
+}
+
+/// A product that is nearly a power of the base, or less than one by little, borrows or carries through every run.
+#[test]
+fn carries_of_both_signs_pass_through_all_bands() {
+    let rng = &mut Rng::with_seed(2);
+    for (format, pattern) in
+        formats().flat_map(|f| [Pattern::AllOnes, Pattern::PowerOfBase, Pattern::Runs].map(|p| (f, p)))
+    {
+        let shape = Shape { rows: 7, columns: 256, strip_columns: 32 };
+        let (max, len) = ((format.limb_base - 1) as u64, format.limbs_in(shape.groups() - 3) / 2);
+        let (a, b) = (operand(pattern, len, max, rng), operand(Pattern::AllOnes, len, max, rng));
+        let found =
+            alone(3, || by_plan(Multiplier::best(), Plan { format, shape, piece: len }, &a, Some(&b)));
+        assert!(found == by_ntt(format, &a, Some(&b)) && Trace::take().redone == 0, "{format:?} {pattern:?}");
+    }
+}
+
+/// The longest operand whose square takes these digits. Only memory limits those of the narrowest, and an emulator is slow.
+fn largest_size(format: &Format) -> Option<usize> {
+    let most = if format.digits == 4 { 1 << 21 } else { 1 << 25 };
+    let sizes = std::iter::successors(Some(most), |len| Some(len * 99 / 100).filter(|&len| len > 100));
+    let largest =
+        sizes.into_iter().find(|&len| planned(format, len, None).is_some_and(|plan| plan.format == format));
+    let largest = if format.digits == 4 { most } else { largest.unwrap() };
+    Some(largest).filter(|&len| cfg!(target_arch = "x86_64") || len < 1 << 19)
+}
+
+#[test]
+fn at_the_largest_size_of_each_format_only_regular_operands_are_done_again() {
+    let rng = &mut Rng::with_seed(3);
+    for (format, len) in formats().filter_map(|format| Some((format, largest_size(format)?))) {
+        let shape = Shape::holding(2 * format.groups_in(len) + 1, 1);
+        let plan = planned(format, len, None).filter(|plan| plan.format == format);
+        let plan = plan.unwrap_or(Plan { format, shape, piece: len });
+        let mut sign = 0;
+        let operands = [
+            (random(format, len, rng), 0),
+            // Every coefficient is so large that it is an integer, however wrong.
+            (of_digits(format, len, |base| base / 2 - 1), 1),
+            (
+                of_digits(format, len, |base| {
+                    base / 2 - 1
+                        + 2 * ({
+                            sign += 1;
+                            sign
+                        } % 2)
+                }),
+                1,
+            ),
+        ];
+        for (a, redone) in operands.iter().take(if len < 1 << 22 { 3 } else { 2 }) {
+            let expected = by_ntt(format, a, None);
+            for multiplier in Multiplier::each_path().take(if len < 1 << 19 { usize::MAX } else { 1 }) {
+                assert!(alone(1, || by_plan(multiplier, plan, a, None)) == expected, "{format:?} {len}");
+                assert_eq!(Trace::take().redone, *redone, "{format:?} {len} {multiplier:?}");
+            }
+        }
+    }
+}
+
+/// Digits that are large but have random signs keep the coefficients within their bound, and triple the round-off.
+#[test]
+fn the_round_off_alone_sends_a_product_to_the_ntt() {
+    let (rng, format) = (&mut Rng::with_seed(4), formats().nth(1).unwrap());
+    let len = largest_size(format).unwrap();
+    let a = of_digits(format, len, |base| base / 2 - 1000 + 2000 * rng.u64(..2));
+    let (plan, mut round_off) = (planned(format, len, None).unwrap(), 0.0);
+    let floats = <crate::multiplier::isa::Plain as Floats>::detect().unwrap();
+    with_convolution(floats, plan, &Scratch::default(), 0.0, &mut |convolution| {
+        convolution.convolve(&a);
+        round_off = convolution.unload(&mut vec![MaybeUninit::uninit(); 2 * len]);
+    });
+    assert!((MOST_ROUND_OFF..=0.5).contains(&round_off), "{round_off}");
+    assert!(alone(1, || by_plan(Multiplier::best(), plan, &a, None)) == by_ntt(format, &a, None));
+    assert_eq!(Trace::take().redone, 1);
+}
+
+#[test]
+fn only_the_piece_that_fails_is_done_again() {
+    let (rng, format) = (&mut Rng::with_seed(5), formats().next().unwrap());
+    let plan = planned(format, 6000, Some(300)).unwrap();
+    let (mut a, b) = (random(format, 6000, rng), of_digits(format, 300, |base| base / 2 - 1));
+    a[plan.piece..2 * plan.piece].fill(b[0]);
+    assert!(alone(1, || by_plan(Multiplier::best(), plan, &a, Some(&b))) == by_ntt(format, &a, Some(&b)));
+    let Trace { rounded, redone, .. } = Trace::take();
+    assert!(plan.format == format && rounded > 2 && (1..rounded).contains(&redone), "{redone} of {rounded}");
+}
+
+#[test]
+fn a_product_with_no_room_for_the_fft_takes_the_ntt() {
+    let (format, multiplier) = (formats().next().unwrap(), Multiplier::best().with(Transform::Fft));
+    let a = random(format, 100_000, &mut Rng::with_seed(6));
+    for (bytes, rounded) in [(1 << 20, 0), (16 << 20, 1)] {
+        let (mut square, scratch) = (vec![0; 2 * a.len()], Scratch::default().with_arena(bytes));
+        alone(1, || multiplier.product(Digit::Binary64, &a, &a, &mut square, &scratch));
+        assert!(Trace::take().rounded == rounded && square == by_ntt(format, &a, None));
+    }
+}

@@ -1,0 +1,81 @@
+//! What an instruction set supplies beside residues and floats: vectors of plain 64-bit words.
+//!
+//! Integer operations wrap around. Those named `float_…` read each word as the bits of an `f64`.
+
+use bytemuck::Pod;
+
+/// The mantissa of 2⁵² + x is the integer x.
+pub const MANTISSA: f64 = (1u64 << 52) as f64;
+
+/// Holding a value proves that the processor has the instructions.
+pub trait Words: Copy + Send + Sync + 'static {
+    /// Words in a vector.
+    const WIDTH: usize = size_of::<Self::Vector>() / 8;
+
+    type Vector: Pod + Send + Sync;
+
+    /// Runs `work` with the instruction set enabled. It must be marked `#[inline(always)]`.
+    fn enabled<R>(self, work: impl FnOnce() -> R) -> R;
+
+    fn splat(self, bits: u64) -> Self::Vector;
+    fn plus(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn minus(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn shift_left(self, a: Self::Vector, bits: u32) -> Self::Vector;
+    fn shift_right(self, a: Self::Vector, bits: u32) -> Self::Vector;
+    /// The whole product of the low 32 bits of each.
+    fn half_product(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// The low 64 bits of the product.
+    #[inline(always)]
+    fn times(self, a: Self::Vector, constant: u64) -> Self::Vector {
+        let (low, high) = (self.splat(constant), self.splat(constant >> 32));
+        let cross = self.plus(self.half_product(a, high), self.half_product(self.shift_right(a, 32), low));
+        self.plus(self.half_product(a, low), self.shift_left(cross, 32))
+    }
+    /// All ones in the lanes where a < b, and zero in the others.
+    fn below(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Whether [`Words::below`] found any such lane.
+    fn any(self, mask: Self::Vector) -> bool;
+    /// Each lane's neighbour below: the last lane of `before`, and then all but the last of `a`.
+    fn predecessors(self, before: Self::Vector, a: Self::Vector) -> Self::Vector;
+
+    fn float_plus(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `sum + a·constant`, rounded once or twice.
+    fn float_plus_times(self, sum: Self::Vector, a: Self::Vector, constant: f64) -> Self::Vector;
+    fn float_max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    #[inline(always)]
+    fn float_splat(self, value: f64) -> Self::Vector {
+        self.splat(value.to_bits())
+    }
+
+    /// Of integers below 2⁵².
+    #[inline(always)]
+    fn to_float(self, a: Self::Vector) -> Self::Vector {
+        self.float_plus(self.or(a, self.float_splat(MANTISSA)), self.float_splat(-MANTISSA))
+    }
+
+    /// The integer nearest to `a + offset`, which lies between −1/4 and 2⁵².
+    #[inline(always)]
+    fn rounded(self, a: Self::Vector, offset: u32) -> Self::Vector {
+        let biased = self.float_plus(a, self.float_splat(MANTISSA + f64::from(offset)));
+        self.minus(biased, self.float_splat(MANTISSA))
+    }
+
+    /// The first `WIDTH` of `words`, wherever they lie.
+    #[inline(always)]
+    fn load(self, words: &[u64]) -> Self::Vector {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words[..Self::WIDTH]))
+    }
+}
+
+#[inline(always)]
+pub fn lanes_of<V: Pod>(vector: &V) -> &[u64] {
+    bytemuck::cast_slice(std::slice::from_ref(vector))
+}
+
+#[inline(always)]
+pub fn lanes_of_mut<V: Pod>(vector: &mut V) -> &mut [u64] {
+    bytemuck::cast_slice_mut(std::slice::from_mut(vector))
+}

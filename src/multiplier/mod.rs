@@ -1,0 +1,216 @@
+//! The multiplier of long numbers, with its two transforms.
+//!
+//! A number is a polynomial in its base, so a product is a convolution of digits.
+//!
+//! ```text
+//!                 product: chooses a transform, and runs a long operand past a short one in pieces
+//!                    │
+//!          ┌─────────┴──────────┐
+//!         fft ───────────────► ntt ◄─── stored products, whose passes workers share
+//!    complex floats    if the round-off    three primes,
+//!    the faster one    is too high         proved exact
+//!          └─────────┬──────────┘
+//!                   isa: the vectors of AVX2, NEON or plain Rust
+//! ```
+//!
+//! Both share out their passes among the [threads](crate::parallel), and take their memory from a [`scratch`]. [`lane_parallel`] does the
+//! products that are too short to transform.
+//!
+//! **A new [`Multiplier`] uses only the NTT.** Whoever [lets it round](Multiplier::with) must check its results.
+
+mod arena;
+mod base;
+mod choice;
+mod convolution;
+mod digit;
+mod fft;
+mod isa;
+mod lane_parallel;
+mod memory;
+mod ntt;
+mod product;
+mod scratch;
+mod simd;
+#[cfg(feature = "store")]
+mod streamed;
+#[cfg(test)]
+mod tests;
+
+pub use base::{Base, Decimal18};
+pub use choice::Transform;
+pub use digit::Digit;
+pub use memory::map_pages;
+pub use ntt::PRIME_COUNT;
+pub use product::Long;
+pub use scratch::Scratch;
+pub use simd::Simd;
+#[cfg(feature = "store")]
+pub use {
+    memory::{Shared, advise_huge_pages},
+    ntt::{MAX_LENGTH_BITS, MAX_STORED_ROWS, Passes, Shape, add_wrapping, for_product, packed_bytes},
+    streamed::Multiply,
+};
+
+use isa::Words;
+use lane_parallel::LaneParallel;
+use memory::overwritable;
+use std::mem::MaybeUninit;
+
+/// Evaluates `$code` with the type `$lanes` standing for the [`ntt::Lanes`] of a [`Multiplier`].
+macro_rules! on_path {
+    ($multiplier:expr, $lanes:ident => $code:expr) => {{
+        use $crate::multiplier as m;
+        match $multiplier.path() {
+            #[cfg(target_arch = "x86_64")]
+            m::Simd::Avx512 => {
+                type $lanes = m::ntt::Avx512;
+                $code
+            }
+            #[cfg(target_arch = "x86_64")]
+            m::Simd::Avx2 => {
+                type $lanes = m::ntt::Float<m::isa::Avx2>;
+                $code
+            }
+            #[cfg(target_arch = "aarch64")]
+            m::Simd::Neon => {
+                type $lanes = m::ntt::Float<m::isa::Neon>;
+                $code
+            }
+            m::Simd::Portable => {
+                type $lanes = m::ntt::Portable;
+                $code
+            }
+            _ => unreachable!("{}", m::SUPPORTED),
+        }
+    }};
+}
+use on_path;
+
+/// Evaluates `$code` with `$floats` standing for the [`isa::Floats`] of a [`Multiplier`].
+macro_rules! on_floats {
+    ($multiplier:expr, $floats:ident => $code:expr) => {{
+        use $crate::multiplier::{self as m, isa::Floats};
+        match $multiplier.path() {
+            #[cfg(target_arch = "x86_64")]
+            m::Simd::Avx512 | m::Simd::Avx2 => m::isa::Avx2::detect().map(|$floats| $code),
+            #[cfg(target_arch = "aarch64")]
+            m::Simd::Neon => m::isa::Neon::detect().map(|$floats| $code),
+            m::Simd::Portable => m::isa::Plain::detect().map(|$floats| $code),
+            _ => None,
+        }
+        .expect(m::SUPPORTED)
+    }};
+}
+use on_floats;
+
+/// The multiplier, on a SIMD path that this processor has. It runs on the current rayon pool.
+#[derive(Clone, Copy, Debug)]
+pub struct Multiplier {
+    path: Simd,
+    is_rounding: bool,
+}
+
+impl Multiplier {
+    /// `None` if the processor lacks the path.
+    pub fn new(simd: Simd) -> Option<Self> {
+        simd.resolve().map(|path| Self { path, is_rounding: false })
+    }
+
+    /// On the fastest path.
+    pub fn best() -> Self {
+        Self::new(Simd::Auto).unwrap_or(Self { path: Simd::Portable, is_rounding: false })
+    }
+
+    /// On each path that this processor has, from the fastest down.
+    #[cfg(test)]
+    pub fn each_path() -> impl Iterator<Item = Self> {
+        Simd::FASTEST_FIRST.into_iter().filter_map(Self::new)
+    }
+
+    /// The same with each transform.
+    #[cfg(test)]
+    pub fn each_way() -> impl Iterator<Item = Self> {
+        Self::each_path().flat_map(|multiplier| [multiplier, multiplier.with(Transform::Fft)])
+    }
+
+    /// With this choice of transform. On AVX-512 the NTT has a multiplier of its own, and `auto` keeps to it. The FFT
+    /// reads limbs as little-endian bytes.
+    pub fn with(self, transform: Transform) -> Self {
+        let is_rounding = match transform {
+            Transform::Auto => self.path != Simd::Avx512,
+            Transform::Ntt => false,
+            Transform::Fft => true,
+        };
+        Self { is_rounding: is_rounding && cfg!(target_endian = "little"), ..self }
+    }
+
+    /// Whether it may use the FFT, so that its results must be checked.
+    pub fn is_rounding(self) -> bool {
+        self.is_rounding
+    }
+
+    /// The path taken, never [`Simd::Auto`].
+    pub fn path(self) -> Simd {
+        self.path
+    }
+
+    /// Words in a vector.
+    pub fn lanes(self) -> usize {
+        on_path!(self, L => L::WIDTH)
+    }
+
+    /// Runs `work`, which is marked `#[inline(always)]`, so that the compiler may use this path's vectors.
+    #[inline(always)]
+    pub fn vectorised<R>(self, work: impl FnOnce() -> R) -> R {
+        on_path!(self, L => on::<L>().enabled(work))
+    }
+
+    /// Fills `product` with `a · b`, least significant limb first, in any digits that are exact for the
+    /// shorter operand. The operands are not empty, and `product` is as long as both. The same slice
+    /// twice makes a square, which is faster.
+    pub fn product(self, digit: Digit, a: &[u64], b: &[u64], product: &mut [u64], scratch: &Scratch) {
+        assert_eq!(product.len(), a.len() + b.len());
+        let (long, short) = Long::and_short(a, b);
+        // SAFETY: both operands lie apart, and a product writes only whole values.
+        unsafe { self.write(digit, long, short, 0, overwritable(product), scratch) };
+    }
+
+    /// Writes the product of `long` and `short`, or else the square of `long`, from limb `shift` of
+    /// `buffer` on. It may spoil the rest of the buffer.
+    ///
+    /// # Safety
+    /// If `long` is within the buffer, those limbs have values.
+    pub unsafe fn write(
+        self,
+        digit: Digit,
+        long: Long,
+        short: Option<&[u64]>,
+        shift: usize,
+        buffer: &mut [MaybeUninit<u64>],
+        scratch: &Scratch,
+    ) {
+        // SAFETY: the caller vouches for the operand.
+        unsafe { product::Product { multiplier: self, digit, scratch, long, short, shift }.write(buffer) };
+    }
+
+    /// Deals `words` out to the [lanes](Multiplier::lanes), and multiplies out each lane's share. Each
+    /// of `products` gets the limbs of one, in 10¹⁸ or in 2⁶⁴, and their number.
+    pub fn lane_parallel<'a>(
+        self,
+        is_decimal: bool,
+        words: &[u64],
+        scratch: &Scratch,
+        products: impl Iterator<Item = (&'a mut [u64], &'a mut usize)>,
+    ) {
+        on_path!(self, L => match is_decimal {
+            true => LaneParallel::<L, 1_000_000_000>(on()).multiply::<Decimal18>(words, scratch, products),
+            false => LaneParallel::<L, { 1 << 30 }>(on()).multiply::<base::Binary64>(words, scratch, products),
+        });
+    }
+}
+
+const SUPPORTED: &str = "a multiplier exists only on a supported path";
+
+fn on<L: ntt::Lanes>() -> L {
+    ntt::detect().expect(SUPPORTED)
+}

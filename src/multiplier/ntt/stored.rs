@@ -1,0 +1,246 @@
+//! The passes of a [matrix](super::layout) one at a time, for a product that workers share.
+//!
+//! The caller owns the cells. Processes on one host pass the whole matrix, which they have all
+//! mapped, and a band of it. A worker with a store holds only its band, and passes that as a matrix
+//! of its own: the transform down a column does not depend on which column it is.
+//!
+//! Cells are in the private form of one SIMD path. [`Passes::pack`] turns them into *canonical*
+//! residues, the integers in [0, p), at 50 bits each, which mean the same on every path.
+
+use super::carry::Carry;
+use super::lanes::Lanes;
+use super::layout::{Carries, Layout};
+use super::matrix::Matrix;
+use super::plan::Shape;
+use super::tiles::Tiles;
+use super::transform::Transform;
+use super::workspace::Workspace;
+use crate::multiplier::base::Base;
+use crate::multiplier::digit::{Digit, in_base};
+use crate::multiplier::memory::{Shared, overwritable};
+use crate::multiplier::scratch::Scratch;
+use crate::multiplier::{Multiplier, on_path};
+use bytemuck::{cast_slice, cast_slice_mut};
+use std::ops::Range;
+
+/// Residues are packed in groups of this many, which fill whole words.
+const GROUP: usize = 32;
+const RESIDUE_BITS: usize = 50;
+const GROUP_BYTES: usize = GROUP * RESIDUE_BITS / 8;
+
+/// The size of `residues`, a multiple of 32, once they are packed.
+pub fn packed_bytes(residues: usize) -> usize {
+    residues / GROUP * GROUP_BYTES
+}
+
+/// Multiplies one piece of a long operand by a short one that has been transformed already.
+pub type Prepared<'a> = Box<dyn FnMut(&[u64], &mut [u64]) + 'a>;
+
+/// The passes of one product. Every slice of cells starts on a cache line.
+#[derive(Clone, Copy)]
+pub struct Passes<'a> {
+    pub multiplier: Multiplier,
+    pub digit: Digit,
+    /// Of the whole product.
+    pub shape: Shape,
+    pub scratch: &'a Scratch,
+}
+
+impl<'a> Passes<'a> {
+    fn layout<L: Lanes>(self, held: Shape) -> Layout<'a, L> {
+        Layout {
+            transforms: Transform::for_shape(self.shape),
+            shape: held,
+            scratch: self.scratch,
+            pass_work: 0.0,
+        }
+    }
+
+    /// Pass 1 on a band of the matrix `held`: the whole product, or a band of it.
+    ///
+    /// # Safety
+    /// Nothing else uses the band's cells meanwhile.
+    pub unsafe fn forward(self, held: Shape, band: Range<usize>, limbs: &[u64], cells: Shared<u64>) {
+        on_path!(self.multiplier, L => in_base!(self.digit, B => {
+            let layout = self.layout::<L>(held);
+            // SAFETY: any bits are a vector, and the caller vouches for the rest.
+            unsafe { layout.forward::<B>(Tiles::of_operand::<B>(limbs, held), band, layout.planes(cells.cast())) };
+        }));
+    }
+
+    /// Pass 2 on the rows of one prime from `first` on, which lie [`Shape::stride`] words apart. It
+    /// multiplies them by the same rows of `other`, which it spoils, or else squares them.
+    pub fn convolve(self, prime: usize, first: usize, rows: &mut [u64], other: Option<&mut [u64]>) {
+        on_path!(self.multiplier, L => self.convolve_on::<L>(prime, first, rows, other));
+    }
+
+    fn convolve_on<L: Lanes>(
+        self,
+        prime: usize,
+        first: usize,
+        rows: &mut [u64],
+        mut other: Option<&mut [u64]>,
+    ) {
+        let (layout, stride) = (self.layout::<L>(self.shape), self.shape.stride() / L::WIDTH);
+        if let Some(other) = &mut other {
+            let rows =
+                cast_slice_mut(other).chunks_mut(stride).enumerate().map(|(i, row)| (prime, first + i, row));
+            layout.for_each_row(rows, |transform, _, index, row| transform.prepare(row, index));
+        }
+        let other: Option<&[L::Vector]> = other.as_deref().map(cast_slice);
+        let rows =
+            cast_slice_mut(rows).chunks_mut(stride).enumerate().map(|(i, row)| (prime, first + i, row));
+        layout.for_each_row(rows, |transform, _, index, row| {
+            let other = other.map(|other| &other[(index - first) * stride..][..row.len()]);
+            transform.convolve(row, other, index);
+        });
+    }
+
+    /// Pass 3 on a band of the matrix `held`, whose cells were `unpacked` or never left this path.
+    ///
+    /// The band's part of each row of `limbs` is a *tile*. The result is the carry out of each.
+    ///
+    /// # Safety
+    /// Nothing else uses the band's cells or its tiles meanwhile.
+    pub unsafe fn inverse(
+        self,
+        held: Shape,
+        band: Range<usize>,
+        cells: Shared<u64>,
+        unpacked: bool,
+        limbs: Shared<u64>,
+    ) -> Vec<[u64; 2]> {
+        let inner = on_path!(self.multiplier, L => in_base!(self.digit, B => {
+            let layout = self.layout::<L>(held);
+            let scales = layout.transforms.map(|each| if unpacked { each.one() } else { each.unscale(self.shape) });
+            // SAFETY: any bits are a vector, only whole limbs are written, and the caller vouches for the rest.
+            in_limbs::<B>(unsafe {
+                let tiles = Tiles::of_number::<B>(limbs.cast(), held);
+                layout.inverse::<B>(layout.planes(cells.cast()), scales, band.clone(), tiles)
+            })
+        }));
+        let carry_out = |row: usize| {
+            let limb_at = |column: usize| self.digit.limbs_in(row * held.columns + column);
+            let mut out = [0; 2];
+            for (column, carries) in &inner {
+                // SAFETY: the band's limbs are this call's alone, and its threads have finished.
+                let rest = unsafe { limbs.part(limb_at(*column), limb_at(band.end) - limb_at(*column)) };
+                let spilled = if *column == band.end {
+                    carries[row]
+                } else {
+                    [add_wrapping(rest, carries[row], self.digit.limb_base()).into(), 0]
+                };
+                self.digit.add(&mut out, &spilled);
+            }
+            out
+        };
+        (0..held.rows).map(carry_out).collect()
+    }
+
+    /// Fills `bytes` with the canonical form of `cells`. If they are `convolved`, it also takes out
+    /// the factor that pass 2 put in, which depends on the path.
+    pub fn pack(self, prime: usize, cells: &[u64], convolved: bool, bytes: &mut [u8]) {
+        on_path!(self.multiplier, L => {
+            let transform = Transform::<L>::for_shape(self.shape)[prime];
+            pack(transform.lanes, convolved.then(|| transform.unscale(self.shape)), cast_slice(cells), bytes);
+        });
+    }
+
+    /// Fills `cells` from what [`Passes::pack`] wrote, on any path.
+    pub fn unpack(self, prime: usize, bytes: &[u8], cells: &mut [u64]) {
+        on_path!(self.multiplier, L => unpack(Transform::<L>::for_shape(self.shape)[prime].lanes, bytes, cells));
+    }
+
+    /// Transforms `short` once, for any number of products that fit the shape. `cells` has room for
+    /// two matrices.
+    pub fn prepare(self, short: &[u64], cells: &'a mut [u64]) -> Prepared<'a> {
+        let (first, second) = cells.split_at_mut(self.shape.words());
+        on_path!(self.multiplier, L => in_base!(self.digit, B => {
+            let matrix = |cells: &'a mut [u64]| Matrix::<L>::new(self.layout(self.shape), cast_slice_mut(cells));
+            let (mut workspace, mut prepared) = (matrix(first), matrix(second));
+            prepared.prepare::<B>(short);
+            Box::new(move |piece: &[u64], product: &mut [u64]| {
+                workspace.convolve::<B>(piece, Some(&prepared));
+                // SAFETY: a product writes only whole values.
+                workspace.unload::<B>(unsafe { overwritable(product) });
+            })
+        }))
+    }
+}
+
+fn in_limbs<B: Base>(bands: Carries) -> Vec<(usize, Vec<[u64; 2]>)> {
+    let limbs = |carries: Vec<Carry>| carries.into_iter().map(Carry::limbs::<B>).collect();
+    bands.into_iter().map(|(column, carries)| (column, limbs(carries))).collect()
+}
+
+/// Adds two limbs to at least two, all below `base`, and tells whether one is carried out of the top.
+pub fn add_wrapping(limbs: &mut [u64], addend: [u64; 2], base: u128) -> bool {
+    let mut carry = false;
+    for (i, limb) in limbs.iter_mut().enumerate() {
+        if i >= addend.len() && !carry {
+            break;
+        }
+        let total = u128::from(*limb) + u128::from(addend.get(i).copied().unwrap_or(0)) + u128::from(carry);
+        carry = total >= base;
+        *limb = (if carry { total - base } else { total }) as u64;
+    }
+    carry
+}
+
+fn pack<L: Lanes>(lanes: L, scale: Option<u64>, cells: &[L::Vector], bytes: &mut [u8]) {
+    lanes.enabled(
+        #[inline(always)]
+        || {
+            let factor = lanes.constant(scale.unwrap_or_default());
+            for (cells, bytes) in
+                cells.chunks_exact(GROUP / L::WIDTH).zip(bytes.as_chunks_mut::<GROUP_BYTES>().0)
+            {
+                let mut residues = [0u64; GROUP];
+                for (&cell, residues) in cells.iter().zip(residues.chunks_exact_mut(L::WIDTH)) {
+                    let cell = if scale.is_some() { lanes.mul(cell, factor) } else { cell };
+                    cast_slice_mut(residues)
+                        .copy_from_slice(bytemuck::bytes_of(&lanes.export(lanes.least(cell))));
+                }
+                // The first 25 residues keep a word each. The other seven are cut into the top 14
+                // bits of those words, so that every step works on neighbouring lanes.
+                let (kept, cut) = residues.split_at(GROUP_BYTES / 8);
+                let mut tops = [0u64; GROUP_BYTES / 8];
+                for i in 0..7 {
+                    (tops[i], tops[7 + i], tops[14 + i]) = (cut[i], cut[i] >> 14, cut[i] >> 28);
+                }
+                for i in 0..7 {
+                    // The last eight bits of each: seven in a row of four words, and one in the spare bits.
+                    tops[21 + i / 2] |= (cut[i] >> 42 & 0x7f) << (7 * (i % 2));
+                    tops[24] |= (cut[i] >> 49) << (7 + i);
+                }
+                for ((word, &low), top) in bytes.as_chunks_mut::<8>().0.iter_mut().zip(kept).zip(tops) {
+                    *word = (low | top << RESIDUE_BITS).to_le_bytes();
+                }
+            }
+        },
+    );
+}
+
+fn unpack<L: Lanes>(lanes: L, bytes: &[u8], cells: &mut [u64]) {
+    lanes.enabled(
+        #[inline(always)]
+        || {
+            for (bytes, residues) in
+                bytes.as_chunks::<GROUP_BYTES>().0.iter().zip(cells.as_chunks_mut::<GROUP>().0)
+            {
+                let mut tops = [0u64; GROUP_BYTES / 8];
+                for ((word, low), top) in bytes.as_chunks::<8>().0.iter().zip(&mut *residues).zip(&mut tops) {
+                    let word = u64::from_le_bytes(*word);
+                    (*low, *top) = (word % (1 << RESIDUE_BITS), word >> RESIDUE_BITS);
+                }
+                for i in 0..7 {
+                    let last = tops[21 + i / 2] >> (7 * (i % 2)) & 0x7f | (tops[24] >> (7 + i) & 1) << 7;
+                    residues[25 + i] = tops[i] | tops[7 + i] << 14 | tops[14 + i] << 28 | last << 42;
+                }
+            }
+            for cell in cast_slice_mut::<u64, L::Vector>(cells) {
+                *cell = lanes.reduce(lanes.import(*cell));
+            }
+        },
+    );
+}

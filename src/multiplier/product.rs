@@ -1,0 +1,277 @@
+//! A whole product: a square, or a long operand run past a short one in pieces.
+//!
+//! The pieces go from the top down. So the product may overwrite the long operand: it only ever lands
+//! on pieces that have been read.
+//!
+//! ```text
+//!   long      │ piece 0 │ piece 1 │ piece 2 │
+//!                                 │ piece 2 × short   │   first
+//!                       │ piece 1 × short   │             its top is added to the bottom of the one before
+//!             │ piece 0 × short   │                       last
+//! ```
+
+use super::choice::Transform;
+use super::convolution::Convolution;
+use super::digit::{Digit, in_base};
+use super::memory::map_pages;
+use super::scratch::Scratch;
+use super::{Multiplier, fft, ntt, on_floats, on_path};
+use crate::frozen::SMALL_TRANSFORM;
+use crate::monitor::product_work;
+use crate::parallel::in_parallel;
+use crate::tuning::fft::{MOST_ROUND_OFF, SMALL_GROUPS};
+use crate::tuning::{COPIED_LIMBS, IN_PLACE_TRANSFORM, LONE_TRANSFORM, PARALLEL_LIMBS};
+use std::mem::MaybeUninit;
+use std::ops::Range;
+
+/// The long operand.
+#[derive(Clone, Copy)]
+pub enum Long<'a> {
+    Apart(&'a [u64]),
+    /// So many limbs at the start of the product's own buffer.
+    Within(usize),
+}
+
+impl<'a> Long<'a> {
+    /// The longer of two operands, and the other one unless it is the same slice.
+    pub fn and_short(a: &'a [u64], b: &'a [u64]) -> (Self, Option<&'a [u64]>) {
+        let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+        (Self::Apart(long), Some(short).filter(|_| !std::ptr::eq(a, b)))
+    }
+
+    pub fn len(self) -> usize {
+        match self {
+            Self::Apart(limbs) => limbs.len(),
+            Self::Within(len) => len,
+        }
+    }
+
+    /// # Safety
+    /// If the operand is within `buffer`, that range of it has values.
+    unsafe fn piece<'b>(self, buffer: &'b [MaybeUninit<u64>], range: Range<usize>) -> &'b [u64]
+    where
+        'a: 'b,
+    {
+        match self {
+            Self::Apart(limbs) => &limbs[range],
+            // SAFETY: the caller vouches for it.
+            Self::Within(_) => unsafe { buffer[range].assume_init_ref() },
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Product<'a> {
+    pub multiplier: Multiplier,
+    /// Those of the NTT.
+    pub digit: Digit,
+    pub scratch: &'a Scratch,
+    pub long: Long<'a>,
+    /// `None` for a square.
+    pub short: Option<&'a [u64]>,
+    /// The limb of the buffer at which the product starts.
+    pub shift: usize,
+}
+
+/// How a product is done.
+#[derive(Clone, Copy)]
+pub enum Plan {
+    Ntt { shape: ntt::Shape, is_small: bool },
+    Fft(fft::Plan),
+}
+
+impl<'a> Product<'a> {
+    fn short_len(self) -> usize {
+        self.short.map_or(self.long.len(), <[u64]>::len)
+    }
+
+    /// The FFT is the faster wherever it may be used and has the memory.
+    fn plan(self, threads: usize) -> Plan {
+        let (long, scratch) = (self.long.len(), self.scratch);
+        let request = || fft::Request {
+            limb_base: self.digit.limb_base(),
+            long,
+            short: self.short.map(<[u64]>::len),
+            piece_buffers: usize::from(matches!(self.long, Long::Within(_))),
+            room: scratch.room(),
+            ready: if long > SMALL_GROUPS { scratch.ready_words().saturating_mul(8) } else { usize::MAX },
+            threads,
+        };
+        self.multiplier.is_rounding().then(|| request().plan()).flatten().map(Plan::Fft).unwrap_or_else(
+            || {
+                let (long, short) = (self.digit.digits_in(long), self.digit.digits_in(self.short_len()));
+                let shape = ntt::for_product_within(long, short, scratch.ready_words());
+                Plan::Ntt {
+                    shape,
+                    is_small: shape.len() <= if threads == 1 { LONE_TRANSFORM } else { SMALL_TRANSFORM },
+                }
+            },
+        )
+    }
+
+    /// Writes as many limbs as both operands have. It may spoil any others of the buffer.
+    ///
+    /// # Safety
+    /// If the long operand is within the buffer, its limbs have values.
+    pub unsafe fn write(self, buffer: &mut [MaybeUninit<u64>]) {
+        let (long, short, scratch) = (self.long.len(), self.short_len(), self.scratch);
+        assert!(short > 0 && long > 0 && buffer.len() >= self.shift + long + short);
+        assert!(self.digit.is_exact_for(short.min(long)), "the product would not be exact");
+        let threads = if long + short < PARALLEL_LIMBS { 1 } else { crate::parallel::threads() };
+        let (plan, held) = (self.plan(threads), if matches!(self.long, Long::Within(_)) { long } else { 0 });
+        if let Plan::Ntt { shape, .. } = plan
+            && (held > 0 && self.short.is_none() && self.shift == 0)
+            && shape.len() >= IN_PLACE_TRANSFORM
+            && buffer.len() >= ntt::in_place_capacity(shape)
+        {
+            return on_path!(self.multiplier, L => in_base!(self.digit, B => {
+                // SAFETY: the caller vouches for the operand.
+                unsafe { ntt::square_in_place::<L, B>(ntt::Layout::new(shape, scratch, self.pass_work(long)), buffer, long) }
+            }));
+        }
+        map_pages(&mut buffer[held..self.shift + long + short], MaybeUninit::new(0), &scratch.monitor);
+        let is_small = match plan {
+            Plan::Ntt { is_small, .. } => is_small,
+            Plan::Fft(plan) => plan.shape.is_small(),
+        };
+        let is_lopsided = is_small && long >= PARALLEL_LIMBS.max(8 * short) && threads > 1;
+        // SAFETY: the caller vouches for the operand.
+        unsafe {
+            match self.long {
+                Long::Apart(long) if is_lopsided => self.in_halves(long, short, buffer),
+                Long::Within(_) if is_lopsided => {
+                    let mut copy = scratch.lease::<u64>(long);
+                    copy.copy_from_slice(self.long.piece(buffer, 0..long));
+                    self.in_halves(&copy, short, buffer);
+                }
+                _ => self.by_plan(plan, buffer),
+            }
+        }
+    }
+
+    /// What each pass counts for as progress, in pieces of so many limbs.
+    fn pass_work(self, piece: usize) -> f64 {
+        let passes = self.short.map_or(3, |_| 2 + 3 * self.long.len().div_ceil(piece));
+        product_work(self.long.len(), self.short.map(<[u64]>::len)) / passes as f64
+    }
+
+    /// # Safety
+    /// As for [`Product::write`].
+    pub unsafe fn by_plan(self, plan: Plan, buffer: &mut [MaybeUninit<u64>]) {
+        let piece = match plan {
+            _ if self.short.is_none() => self.long.len(),
+            Plan::Ntt { shape, .. } => {
+                self.digit.limbs_in(shape.len() - self.digit.digits_in(self.short_len()))
+            }
+            Plan::Fft(plan) => plan.piece,
+        };
+        let (pass_work, is_rounding) = (self.pass_work(piece), matches!(plan, Plan::Fft(_)));
+        // SAFETY: the caller vouches for the operand.
+        let work = &mut |convolution: &mut dyn Convolution| unsafe {
+            self.in_pieces(convolution, piece, is_rounding, buffer)
+        };
+        match plan {
+            Plan::Ntt { shape, is_small } => on_path!(self.multiplier, L => in_base!(self.digit, B => {
+                let layout = ntt::Layout::new(shape, self.scratch, pass_work);
+                ntt::with_convolution::<L, B>(layout, is_small, self.short.is_none(), work);
+            })),
+            Plan::Fft(plan) => {
+                on_floats!(self.multiplier, floats => fft::with_convolution(floats, plan, self.scratch, pass_work, work))
+            }
+        }
+    }
+
+    /// # Safety
+    /// As for [`Product::write`].
+    unsafe fn in_pieces(
+        self,
+        convolution: &mut dyn Convolution,
+        piece_len: usize,
+        is_rounding: bool,
+        buffer: &mut [MaybeUninit<u64>],
+    ) {
+        let (Self { scratch, long, shift, .. }, short) = (self, self.short_len());
+        self.short.into_iter().for_each(|short| convolution.prepare(short));
+        let mut overlap = (long.len() > piece_len).then(|| scratch.lease::<u64>(short));
+        // A piece may have to be done again, after its product has overwritten it.
+        let mut kept =
+            (is_rounding && matches!(long, Long::Within(_))).then(|| scratch.lease::<u64>(piece_len));
+        for start in (0..long.len()).step_by(piece_len).rev() {
+            let end = long.len().min(start + piece_len);
+            // SAFETY: the caller vouches for the operand, and the product has not reached this piece.
+            let piece = unsafe { long.piece(buffer, start..end) };
+            kept.iter_mut().for_each(|kept| copy(piece, kept));
+            convolution.convolve(piece);
+            let product = &mut buffer[shift..][..long.len() + short];
+            let mut overlap = overlap.as_deref_mut().filter(|_| end < long.len());
+            if let Some(overlap) = &mut overlap {
+                // SAFETY: the pieces before this one wrote every limb from `end` on.
+                copy(unsafe { product[end..][..short].assume_init_ref() }, overlap);
+            }
+            let piece = match long {
+                Long::Apart(limbs) => &limbs[start..end],
+                Long::Within(_) => kept.as_deref().map_or(&[][..], |kept| &kept[..end - start]),
+            };
+            if is_rounding {
+                self.unload_rounded(convolution, piece, &mut product[start..end + short]);
+            } else {
+                convolution.unload(&mut product[start..end + short]);
+            }
+            if let Some(overlap) = overlap {
+                // SAFETY: as above.
+                self.digit.add(unsafe { product[end..].assume_init_mut() }, overlap);
+            }
+        }
+    }
+
+    /// Ends the FFT's product of a `piece`, or if its round-off is too high, does it again by the NTT.
+    pub fn unload_rounded(
+        self,
+        convolution: &mut dyn Convolution,
+        piece: &[u64],
+        product: &mut [MaybeUninit<u64>],
+    ) {
+        let round_off = convolution.unload(product);
+        crate::trace::note_rounding(round_off, round_off >= MOST_ROUND_OFF);
+        if round_off < MOST_ROUND_OFF {
+            return;
+        }
+        // It has been counted as progress already.
+        let scratch = &Scratch::new(&self.scratch.monitor.without_listener());
+        let (long, short) = Long::and_short(piece, self.short.unwrap_or(piece));
+        let multiplier = self.multiplier.with(Transform::Ntt);
+        // SAFETY: both operands lie apart.
+        unsafe { Product { multiplier, digit: self.digit, scratch, long, short, shift: 0 }.write(product) }
+    }
+
+    fn write_apart(self, long: &'a [u64], buffer: &mut [MaybeUninit<u64>]) {
+        // SAFETY: the operand lies apart.
+        unsafe { Self { long: Long::Apart(long), shift: 0, ..self }.write(buffer) }
+    }
+
+    /// For pieces too small to share between threads: each thread takes half of the long operand. A
+    /// gap between the halves keeps their products apart, and is multiplied beside one of them.
+    fn in_halves(self, long: &'a [u64], short: usize, buffer: &mut [MaybeUninit<u64>]) {
+        let (limbs, gap) =
+            (&mut buffer[self.shift..][..long.len() + short], long.len() / 2 - short..long.len() / 2);
+        let (low, high) = limbs.split_at_mut(gap.end);
+        let mut middle = Box::new_uninit_slice(2 * short);
+        self.scratch.monitor.checkpoint();
+        crate::parallel::join(
+            || {
+                self.write_apart(&long[0..gap.start], low);
+                self.write_apart(&long[gap.clone()], &mut middle);
+            },
+            || self.write_apart(&long[gap.end..long.len()], high),
+        );
+        // SAFETY: the three products filled the three parts.
+        unsafe { self.digit.add(&mut limbs.assume_init_mut()[gap.start..], middle.assume_init_ref()) };
+    }
+}
+
+/// To the start of `target`, on all threads.
+fn copy(source: &[u64], target: &mut [u64]) {
+    in_parallel(source.chunks(COPIED_LIMBS).zip(target.chunks_mut(COPIED_LIMBS)), |(source, target)| {
+        target[..source.len()].copy_from_slice(source);
+    });
+}

@@ -1,0 +1,50 @@
+//! The FFT for a long operand that its caller reads in pieces, as a worker does for a span.
+
+use super::memory::overwritable;
+use super::product::{Long, Product};
+use super::{Digit, Multiplier, Scratch, fft, on_floats};
+
+/// Fills its second argument with the product of its first, a piece, and the short operand.
+pub type Multiply<'a> = &'a mut dyn FnMut(&[u64], &mut [u64]);
+
+impl Multiplier {
+    /// Transforms `short`, and gives `work` the length of a piece and the way to multiply one. The scratch's room must
+    /// also hold a piece and its product. `None` if it cannot, or if this multiplier does not round.
+    pub fn streamed<T>(
+        self,
+        digit: Digit,
+        (long, short): (usize, &[u64]),
+        scratch: &Scratch,
+        work: impl FnOnce(usize, Multiply) -> T,
+    ) -> Option<T> {
+        let request = fft::Request {
+            limb_base: digit.limb_base(),
+            long,
+            short: Some(short.len()),
+            piece_buffers: 2,
+            room: scratch.room(),
+            ready: 0,
+            threads: crate::parallel::threads(),
+        };
+        let plan = request.plan().filter(|_| self.is_rounding())?;
+        let product = Product {
+            multiplier: self,
+            digit,
+            scratch,
+            long: Long::Apart(&[]),
+            short: Some(short),
+            shift: 0,
+        };
+        let (mut work, mut done) = (Some(work), None);
+        on_floats!(self, floats => fft::with_convolution(floats, plan, scratch, 0.0, &mut |convolution| {
+            convolution.prepare(short);
+            let mut multiply = |piece: &[u64], limbs: &mut [u64]| {
+                convolution.convolve(piece);
+                // SAFETY: a product writes only whole values.
+                product.unload_rounded(convolution, piece, unsafe { overwritable(limbs) });
+            };
+            done = work.take().map(|work| work(plan.piece, &mut multiply));
+        }));
+        done
+    }
+}

@@ -1,0 +1,87 @@
+//! What a computation that is [alone](crate::parallel::alone) on its thread can tell of itself: how much of its time
+//! other threads could have shared, and how near its products came to being done again.
+//!
+//! The *work* is the time of all its tasks. The *span* is the time of the longest path through them, which no number
+//! of threads can shorten. Each fork adds to the time that lies off that path: all its branches but the longest.
+
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
+/// Of one thread, since it began or was last [taken](Trace::take).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Trace {
+    /// The work less the span.
+    pub shared: Duration,
+    /// Products and pieces by the FFT, those of them that the NTT did again, and the worst round-off of the others.
+    pub rounded: u64,
+    pub redone: u64,
+    pub round_off: f64,
+}
+
+thread_local! {
+    static TRACE: Cell<Trace> = Cell::default();
+}
+
+impl Trace {
+    #[cfg(any(test, feature = "trace"))]
+    pub fn take() -> Self {
+        TRACE.take()
+    }
+}
+
+/// Without the feature, nothing is recorded and no clock is read.
+const IS_ON: bool = cfg!(any(test, feature = "trace"));
+
+pub fn note_rounding(round_off: f64, is_redone: bool) {
+    if IS_ON {
+        TRACE.with(|trace| {
+            trace.update(|trace| Trace {
+                rounded: trace.rounded + 1,
+                redone: trace.redone + u64::from(is_redone),
+                round_off: if is_redone { trace.round_off } else { trace.round_off.max(round_off) },
+                ..trace
+            })
+        });
+    }
+}
+
+/// Tasks that could run side by side, with the span of the longest so far.
+pub struct Fork(Cell<Duration>);
+
+impl Fork {
+    pub fn new() -> Self {
+        Self(Cell::default())
+    }
+
+    pub fn branch<T>(&self, task: impl FnOnce() -> T) -> T {
+        let before = IS_ON.then(|| (Instant::now(), TRACE.get().shared));
+        let result = task();
+        if let Some((started, shared)) = before {
+            let trace = TRACE.get();
+            let span = started.elapsed().saturating_sub(trace.shared - shared);
+            let shorter = span.min(self.0.replace(span.max(self.0.get())));
+            TRACE.set(Trace { shared: trace.shared + shorter, ..trace });
+        }
+        result
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// It compares only with a sleep's least time, which no load can shorten.
+    #[test]
+    fn all_branches_but_the_longest_are_off_the_path() {
+        let (nap, started) = (Duration::from_millis(5), Instant::now());
+        let fork = Fork::new();
+        for _ in 0..2 {
+            fork.branch(|| {
+                let inner = Fork::new();
+                (0..3).for_each(|_| inner.branch(|| std::thread::sleep(nap)));
+            });
+        }
+        let shared = Trace::take().shared;
+        assert!(shared >= 5 * nap && started.elapsed() >= shared + nap);
+    }
+}
