@@ -57,6 +57,8 @@ pub mod fft {
     /// Measured: the largest round-off for each level and unit of a coefficient's size, by the rows of the
     /// shape in eighths of its first factor, from 8 on.
     pub const ROUND_OFF_FACTORS: [f64; 7] = [0.72, 1.3, 1.03, 1.1, 0.88, 1.15, 0.93];
+    /// On a Zen 4, the NTT of AVX-512 is as fast once the shorter operand has this many limbs.
+    pub const MOST_LIMBS_BESIDE_IFMA: usize = 300_000;
     /// A row has four leaves or more.
     pub const LEAST_COLUMNS: usize = 16;
     /// Both runs of a row of a small product are loaded while it is in the L1 cache.

@@ -34,18 +34,16 @@ impl WorkerResources {
 pub struct LocalArguments {
     #[command(flatten)]
     resources: WorkerResources,
-    /// Whether it may use the FFT
-    #[arg(long)]
-    rounding: bool,
+    #[arg(long, default_value = "ntt")]
+    transform: Transform,
     #[command(subcommand)]
     access: local::Access,
 }
 
 impl LocalArguments {
     pub fn run(self) -> Outcome {
-        let transform = if self.rounding { Transform::Fft } else { Transform::Ntt };
         Ok(local::serve(
-            self.resources.start(self.resources.threads)?.with(transform),
+            self.resources.start(self.resources.threads)?.with(self.transform),
             self.access,
             std::sync::Arc::new(|text| note(text)),
             || std::process::exit(0),

@@ -16,6 +16,7 @@ use rug::Integer;
 
 impl Options {
     /// n! by `workers` threads of the current pool, with its tasks. Like every split job, it is checked.
+    #[cfg(feature = "cli")]
     pub(crate) fn on_threads(
         &self,
         n: u64,

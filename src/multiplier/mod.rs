@@ -51,6 +51,7 @@ pub use {
     streamed::Multiply,
 };
 
+use crate::tuning::fft::MOST_LIMBS_BESIDE_IFMA;
 use isa::Words;
 use lane_parallel::LaneParallel;
 use memory::overwritable;
@@ -107,18 +108,19 @@ use on_floats;
 #[derive(Clone, Copy, Debug)]
 pub struct Multiplier {
     path: Simd,
-    is_rounding: bool,
+    /// `Auto` only where it does take the FFT.
+    transform: Transform,
 }
 
 impl Multiplier {
     /// `None` if the processor lacks the path.
     pub fn new(simd: Simd) -> Option<Self> {
-        simd.resolve().map(|path| Self { path, is_rounding: false })
+        simd.resolve().map(|path| Self { path, transform: Transform::Ntt })
     }
 
     /// On the fastest path.
     pub fn best() -> Self {
-        Self::new(Simd::Auto).unwrap_or(Self { path: Simd::Portable, is_rounding: false })
+        Self::new(Simd::Auto).unwrap_or(Self { path: Simd::Portable, transform: Transform::Ntt })
     }
 
     /// On each path that this processor has, from the fastest down.
@@ -133,20 +135,34 @@ impl Multiplier {
         Self::each_path().flat_map(|multiplier| [multiplier, multiplier.with(Transform::Fft)])
     }
 
-    /// With this choice of transform. On AVX-512 the NTT has a multiplier of its own, and `auto` keeps to it. The FFT
-    /// reads limbs as little-endian bytes.
+    /// With this choice of transform. The FFT reads limbs as little-endian bytes. Its vectors have 256 bits, so beside the
+    /// NTT of AVX-512, `auto` takes it only where one of 512 bits is no faster than two of those.
     pub fn with(self, transform: Transform) -> Self {
-        let is_rounding = match transform {
-            Transform::Auto => self.path != Simd::Avx512,
-            Transform::Ntt => false,
-            Transform::Fft => true,
-        };
-        Self { is_rounding: is_rounding && cfg!(target_endian = "little"), ..self }
+        let is_slower =
+            transform == Transform::Auto && self.path == Simd::Avx512 && !simd::has_half_width_units();
+        Self {
+            transform: if is_slower || cfg!(target_endian = "big") { Transform::Ntt } else { transform },
+            ..self
+        }
+    }
+
+    /// What [`Multiplier::with`] must be given to make another like it.
+    #[cfg(feature = "store")]
+    pub fn transform(self) -> Transform {
+        self.transform
     }
 
     /// Whether it may use the FFT, so that its results must be checked.
     pub fn is_rounding(self) -> bool {
-        self.is_rounding
+        self.transform != Transform::Ntt
+    }
+
+    /// Whether it would, for a product whose shorter operand has so many limbs.
+    fn rounds(self, short: usize) -> bool {
+        match (self.transform, self.path) {
+            (Transform::Auto, Simd::Avx512) => short <= MOST_LIMBS_BESIDE_IFMA,
+            _ => self.is_rounding(),
+        }
     }
 
     /// The path taken, never [`Simd::Auto`].

@@ -97,16 +97,19 @@ impl<'a> Product<'a> {
             ready: if long > SMALL_GROUPS { scratch.ready_words().saturating_mul(8) } else { usize::MAX },
             threads,
         };
-        self.multiplier.is_rounding().then(|| request().plan()).flatten().map(Plan::Fft).unwrap_or_else(
-            || {
+        self.multiplier
+            .rounds(self.short_len())
+            .then(|| request().plan())
+            .flatten()
+            .map(Plan::Fft)
+            .unwrap_or_else(|| {
                 let (long, short) = (self.digit.digits_in(long), self.digit.digits_in(self.short_len()));
                 let shape = ntt::for_product_within(long, short, scratch.ready_words());
                 Plan::Ntt {
                     shape,
                     is_small: shape.len() <= if threads == 1 { LONE_TRANSFORM } else { SMALL_TRANSFORM },
                 }
-            },
-        )
+            })
     }
 
     /// Writes as many limbs as both operands have. It may spoil any others of the buffer.

@@ -26,7 +26,7 @@ impl Multiplier {
             ready: 0,
             threads: crate::parallel::threads(),
         };
-        let plan = request.plan().filter(|_| self.is_rounding())?;
+        let plan = request.plan().filter(|_| self.rounds(short.len()))?;
         let product = Product {
             multiplier: self,
             digit,

@@ -128,7 +128,7 @@ impl Child {
             "--simd",
             multiplier.path().into(),
         ]);
-        command.args(multiplier.is_rounding().then_some("--rounding"));
+        command.args(["--transform", multiplier.transform().into()]);
         command.args(access.arguments()).stdin(Stdio::piped()).stdout(Stdio::piped());
         if let Access::Mapping { numbers, matrix } = access {
             Mapping::pass_on([numbers, matrix], command.as_std_mut());

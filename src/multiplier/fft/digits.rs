@@ -63,8 +63,8 @@ impl<'a, F: Floats, const K: usize> Cutter<'a, F, K> {
         for k in (1..K - 1).rev() {
             (digits[k], rest) = self.divide(rest, k - 1);
         }
-        for k in 1..K {
-            digits[k] = f.float_times(digits[k], self.weights[k]);
+        for (digit, &weight) in digits.iter_mut().zip(&self.weights).skip(1) {
+            *digit = f.float_times(*digit, weight);
         }
         (digits[0], *lent) = (rest, lending);
         digits

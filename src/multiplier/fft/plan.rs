@@ -84,6 +84,6 @@ impl Request {
 pub fn expected_round_off(format: &Format, shape: Shape, long: usize, short: Option<usize>) -> f64 {
     let terms = format.digits as f64 * long as f64 * short.unwrap_or(long) as f64 / shape.groups() as f64;
     let size = format.variance * (terms * if short.is_some() { 1.0 } else { 2.0 }).sqrt();
-    let eighths = shape.rows * 8 >> shape.rows.ilog2();
+    let eighths = (shape.rows * 8) >> shape.rows.ilog2();
     size * f64::EPSILON * f64::from(shape.groups().ilog2()) * ROUND_OFF_FACTORS[eighths - 8]
 }

@@ -5,7 +5,7 @@ use super::shape::Shape;
 use super::*;
 use crate::multiplier::product::{Plan as Way, Product};
 use crate::multiplier::tests::{Pattern, filled, operand};
-use crate::multiplier::{Decimal18, Digit, Long, Multiplier, Transform};
+use crate::multiplier::{Decimal18, Digit, Long, Multiplier, Simd, Transform};
 use crate::parallel::alone;
 use crate::trace::Trace;
 use crate::tuning::fft::MOST_ROUND_OFF;
@@ -147,21 +147,32 @@ fn at_the_largest_size_of_each_format_only_regular_operands_are_done_again() {
     }
 }
 
-/// Digits that are large but have random signs keep the coefficients within their bound, and triple the round-off.
+/// Digits that are large but have random signs raise the round-off to its limit at about the size at which they raise the
+/// coefficients to their bound. So this looks for operands that do only the first.
 #[test]
 fn the_round_off_alone_sends_a_product_to_the_ntt() {
-    let (rng, format) = (&mut Rng::with_seed(4), formats().nth(1).unwrap());
-    let len = largest_size(format).unwrap();
-    let a = of_digits(format, len, |base| base / 2 - 1000 + 2000 * rng.u64(..2));
-    let (plan, mut round_off) = (planned(format, len, None).unwrap(), 0.0);
-    let floats = <crate::multiplier::isa::Plain as Floats>::detect().unwrap();
-    with_convolution(floats, plan, &Scratch::default(), 0.0, &mut |convolution| {
-        convolution.convolve(&a);
-        round_off = convolution.unload(&mut vec![MaybeUninit::uninit(); 2 * len]);
-    });
-    assert!((MOST_ROUND_OFF..=0.5).contains(&round_off), "{round_off}");
-    assert!(alone(1, || by_plan(Multiplier::best(), plan, &a, None)) == by_ntt(format, &a, None));
-    assert_eq!(Trace::take().redone, 1);
+    let (rng, mut found) = (&mut Rng::with_seed(4), 0);
+    for (format, percent) in
+        formats().take(2).flat_map(|format| (70..100).step_by(3).map(move |p| (format, p)))
+    {
+        let len = largest_size(format).unwrap();
+        let a = of_digits(format, len, |base| {
+            [base * percent / 200, base - base * percent / 200][rng.usize(..2)]
+        });
+        let (plan, mut round_off) = (planned(format, len, None).unwrap(), 0.0);
+        let floats = <crate::multiplier::isa::Plain as Floats>::detect().unwrap();
+        with_convolution(floats, plan, &Scratch::default(), 0.0, &mut |convolution| {
+            convolution.convolve(&a);
+            round_off = convolution.unload(&mut vec![MaybeUninit::uninit(); 2 * len]);
+        });
+        if (MOST_ROUND_OFF..=0.5).contains(&round_off) {
+            let portable = Multiplier::new(Simd::Portable).unwrap();
+            assert!(alone(1, || by_plan(portable, plan, &a, None)) == by_ntt(format, &a, None));
+            assert_eq!(Trace::take().redone, 1);
+            found += 1;
+        }
+    }
+    assert!(found > 0);
 }
 
 #[test]
