@@ -32,6 +32,12 @@ pub fn is_repository(folder: &Path) -> bool {
     git(folder, &["rev-parse", "--git-dir"], "").is_some()
 }
 
+/// Whether the repository of the current folder has this file.
+pub fn is_tracked(file: &Path) -> bool {
+    let arguments = ["--literal-pathspecs", "ls-files", "--error-unmatch", "--", &file.to_string_lossy()];
+    git(Path::new("."), &arguments, "").is_some()
+}
+
 /// The short hash of a revision, marked if that is what is checked out and its files have changed.
 pub fn commit(folder: &Path, revision: &str) -> Option<String> {
     let hash = |revision: &str| {

@@ -64,6 +64,19 @@ impl Change {
         Some(Trimmed { mean: new.mean - old.mean, variance, freedom }.change(alpha))
     }
 
+    /// The geometric mean. Where all of their intervals hold, so does the one between the means of their ends.
+    pub fn mean(changes: &[Self]) -> Option<Self> {
+        let mean = |of: fn(&Self) -> Option<f64>| {
+            let values = changes.iter().map(of).collect::<Option<Vec<f64>>>()?;
+            Some(values.geometric_mean()).filter(|mean| mean.is_finite())
+        };
+        let ends = mean(|change| Some(change.interval?.low)).zip(mean(|change| Some(change.interval?.high)));
+        Some(Self {
+            ratio: mean(|change| Some(change.ratio))?,
+            interval: ends.map(|(low, high)| Interval { low, high }),
+        })
+    }
+
     /// Surely above 1, and most likely above `1 + threshold`.
     pub fn grew(self, threshold: f64) -> bool {
         self.ratio > 1.0 + threshold && self.interval.is_some_and(|interval| interval.low > 1.0)

@@ -11,6 +11,8 @@ use serde::Serialize;
 pub const ALPHA: f64 = 0.05;
 /// A peak moves by this much with the placement of a few pages.
 const MEMORY_NOISE_BYTES: f64 = 2e6;
+/// A time that is surely so many times what the threshold allows needs no second measurement.
+const STARK: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
 #[serde(rename_all = "lowercase")]
@@ -67,6 +69,10 @@ pub struct CellChange {
     pub time: Option<Change>,
     pub memory: Option<Change>,
     pub memory_grew: bool,
+    /// The series' own, or else the comparison's.
+    pub threshold: f64,
+    /// The sides print different answers where they should print the same. The new one then counts as wrong.
+    pub answer_changed: bool,
     pub verdict: Verdict,
     /// The figures are from a later, longer measurement.
     pub remeasured: bool,
@@ -84,7 +90,11 @@ pub struct Comparison {
     pub measure: Measure,
     /// Whether the runs were taken in the same rounds.
     pub paired: bool,
+    /// Those of the base and of the new run, if they differ.
+    pub hosts: Option<[String; 2]>,
     pub cells: Vec<CellChange>,
+    /// Of series that a change adds to the gate, so that the base has no program for them.
+    pub added: Vec<Lone>,
     pub only_in_base: Vec<Lone>,
     pub only_in_new: Vec<Lone>,
     /// Planned, but without a figure on either side.
@@ -98,16 +108,23 @@ impl CellChange {
         matches!(self.verdict, Verdict::Slower | Verdict::Fails) || self.memory_grew
     }
 
-    /// A regression, or a slowdown that more samples might prove to be one.
-    pub fn is_suspect(&self, threshold: f64) -> bool {
-        let likely = self.time.is_some_and(|time| time.ratio > 1.0 + 0.8 * threshold);
-        self.new_status < Some(Status::Failed) && (self.is_regression() || likely)
+    /// A regression that more samples might clear, or a slowdown that they might prove to be one.
+    pub fn is_suspect(&self) -> bool {
+        let likely = self.time.is_some_and(|time| time.ratio > 1.0 + 0.8 * self.threshold);
+        let interval = self.time.and_then(|time| time.interval);
+        let is_stark = interval.is_some_and(|interval| interval.low > STARK * (1.0 + self.threshold));
+        self.new_status < Some(Status::Failed) && (self.is_regression() || likely) && !is_stark
     }
 
     /// Whether more samples could give it a verdict.
     pub fn is_open(&self) -> bool {
         self.verdict == Verdict::Unclear && self.time.is_some() && !self.is_regression()
     }
+}
+
+/// Whether both sides have the digest of an answer, and those differ.
+pub(super) fn is_changed(answers: [Option<u64>; 2]) -> bool {
+    matches!(answers, [Some(base), Some(new)] if base != new)
 }
 
 /// The cells of `one` that have samples, where `other` has none.
@@ -146,26 +163,32 @@ impl Comparison {
             ),
         };
         let cells = shared.iter().map(|&(series, n, base, new)| {
-            let time = change(base, new, |timing| Some(timing.wall_ns));
+            let threshold = series.threshold.unwrap_or(threshold);
+            let answer_changed = is_changed([base.answer(), new.answer()]);
+            let new_status = if answer_changed { Some(Status::Wrong) } else { new.status };
+            // The time of a wrong answer says nothing.
+            let time = change(base, new, |timing| Some(timing.wall_ns)).filter(|_| !answer_changed);
             let memory = change(base, new, |timing| timing.peak_rss_bytes.map(|bytes| bytes as f64));
             let noticeable = |memory: Change| {
                 (memory.ratio - 1.0) * base.peak_rss_bytes().unwrap_or(0) as f64 > MEMORY_NOISE_BYTES
             };
-            let verdict = Verdict::of([base.status, new.status], time, threshold);
+            let verdict = Verdict::of([base.status, new_status], time, threshold);
             let [base_ns, new_ns] = [base, new].map(|cell| cell.raw_median().map(|median| median.value));
             let memory_grew = memory.is_some_and(|memory| memory.grew(threshold) && noticeable(memory));
-            let (series, base_status, new_status) = (series.label.clone(), base.status, new.status);
+            let (series, base_status) = (series.label.clone(), base.status);
             CellChange {
                 series,
                 n,
                 base_ns,
-                new_ns,
+                new_ns: new_ns.filter(|_| !answer_changed),
                 instructions: None,
                 base_status,
                 new_status,
                 time,
                 memory,
                 memory_grew,
+                threshold,
+                answer_changed,
                 verdict,
                 remeasured: false,
             }
@@ -181,7 +204,10 @@ impl Comparison {
             measure: Measure::Time,
             in_neither: in_neither.map(|(label, n)| Lone { series: label.clone(), n }).collect(),
             paired,
+            hosts: Some([base, new].map(|side| side.run.info.host.description()))
+                .filter(|[base, new]| base != new),
             cells: cells.collect(),
+            added: Vec::new(),
             only_in_base: lone_cells(base, new),
             only_in_new: lone_cells(new, base),
             warnings: warnings(base, new, paired),
@@ -197,6 +223,21 @@ impl Comparison {
                 *cell = CellChange { remeasured: true, ..revised };
             }
         }
+    }
+
+    /// Sets apart the cells of these series that only the new side could run.
+    pub fn set_apart(&mut self, new_series: &[String]) {
+        let is_added = |cell: &mut CellChange| {
+            let statuses = [cell.base_status, cell.new_status];
+            new_series.contains(&cell.series) && statuses == [Some(Status::Failed), Some(Status::Ok)]
+        };
+        self.added
+            .extend(self.cells.extract_if(.., is_added).map(|cell| Lone { series: cell.series, n: cell.n }));
+    }
+
+    /// Of all the cells that have a figure on both sides, each with the same weight.
+    pub fn overall(&self) -> Option<Change> {
+        Change::mean(&self.cells.iter().filter_map(|cell| cell.time).collect_vec())
     }
 
     pub fn regressions(&self) -> usize {

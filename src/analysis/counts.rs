@@ -1,23 +1,27 @@
 //! A comparison of instruction counts.
 
 use super::change::Change;
-use super::comparison::{ALPHA, CellChange, Comparison, Lone, Measure, Verdict};
+use super::comparison::{ALPHA, CellChange, Comparison, Lone, Measure, Verdict, is_changed};
 use super::statistics::middle;
-use crate::experiment::Status;
+use crate::experiment::{Counted, Status};
 
 /// One cell: for the base and for the new side, its count in each round, or its fault.
 pub struct Counts {
     pub series: String,
     pub n: u64,
-    pub sides: [Result<Vec<f64>, Status>; 2],
+    pub threshold: Option<f64>,
+    pub sides: [Result<Counted, Status>; 2],
 }
 
 impl Comparison {
     pub fn of_counts(cells: &[Counts], uncounted: Vec<Lone>, threshold: f64) -> Self {
         let change = |cell: &Counts| {
-            let [base, new] = cell.sides.each_ref().map(|side| side.iter().flatten().copied());
+            let threshold = cell.threshold.unwrap_or(threshold);
+            let answer_changed = is_changed(cell.sides.each_ref().map(|side| side.as_ref().ok()?.answer));
+            let sides = [&cell.sides[0], if answer_changed { &Err(Status::Wrong) } else { &cell.sides[1] }];
+            let [base, new] = sides.map(|side| side.iter().flat_map(|side| &side.counts).copied());
             let [base_status, new_status] =
-                cell.sides.each_ref().map(|side| Some(*side.as_ref().err().unwrap_or(&Status::Ok)));
+                sides.map(|side| Some(*side.as_ref().err().unwrap_or(&Status::Ok)));
             let time = Change::paired(base.clone().zip(new.clone()), ALPHA / cells.len() as f64);
             CellChange {
                 series: cell.series.clone(),
@@ -30,6 +34,8 @@ impl Comparison {
                 time,
                 memory: None,
                 memory_grew: false,
+                threshold,
+                answer_changed,
                 verdict: Verdict::of([base_status, new_status], time, threshold),
                 remeasured: false,
             }
@@ -38,7 +44,9 @@ impl Comparison {
             threshold,
             measure: Measure::Instructions,
             paired: true,
+            hosts: None,
             cells: cells.iter().map(change).collect(),
+            added: Vec::new(),
             only_in_base: Vec::new(),
             only_in_new: Vec::new(),
             in_neither: uncounted,

@@ -17,9 +17,10 @@ impl Comparison {
         let listed = |cells: &[Lone], reason: &'static str| {
             Vec::from_iter(cells.iter().map(|cell| Gap { series: cell.series.clone(), n: cell.n, reason }))
         };
-        let weak = self.cells.iter().filter(|cell| !cell.is_regression()).filter_map(|cell| {
-            Some(Gap { series: cell.series.clone(), n: cell.n, reason: weakness(cell, self.threshold)? })
-        });
+        let weak =
+            self.cells.iter().filter(|cell| !cell.is_regression()).filter_map(|cell| {
+                Some(Gap { series: cell.series.clone(), n: cell.n, reason: weakness(cell)? })
+            });
         let absent = [
             listed(&self.only_in_base, "only in the base run"),
             listed(&self.only_in_new, "only in the new run"),
@@ -29,11 +30,11 @@ impl Comparison {
     }
 }
 
-fn weakness(cell: &CellChange, threshold: f64) -> Option<&'static str> {
+fn weakness(cell: &CellChange) -> Option<&'static str> {
     match cell.time.and_then(|time| time.interval) {
         _ if cell.base_status != Some(Status::Ok) => Some("the base has no figure"),
         None => Some("too few samples"),
-        Some(interval) if cell.verdict == Verdict::Unclear && interval.high > 1.0 + threshold => {
+        Some(interval) if cell.verdict == Verdict::Unclear && interval.high > 1.0 + cell.threshold => {
             Some("too noisy to rule out a regression")
         }
         Some(_) => None,

@@ -1,10 +1,12 @@
-//! The stored runs of one experiment, as a series of commits on each host, and the steps in them.
+//! The stored runs of one experiment, as a series of commits on each host, and the steps and creeps in them.
 
 use super::Summary;
+use super::levels::rise;
 use super::statistics::Median;
 use super::steps::steps;
 use crate::experiment::{Run, Series, Status};
 use crate::git::CHANGED;
+use crate::input::text::counted;
 use itertools::Itertools;
 use serde::Serialize;
 use std::collections::{BTreeMap, HashMap};
@@ -24,6 +26,56 @@ pub struct CellHistory {
     pub n: u64,
     pub points: Vec<CommitTime>,
     pub steps: Vec<Step>,
+    /// If the latest time is past the threshold above the best lasting level.
+    pub above_best: Option<AboveBest>,
+}
+
+#[derive(Serialize)]
+pub struct AboveBest {
+    /// The last at that level.
+    pub commit: String,
+    pub ratio: f64,
+}
+
+impl CellHistory {
+    /// The levels start at the commit from which the series has had its present definition.
+    fn of(series: &Defined, n: u64, points: Vec<CommitTime>, commits: &[String], threshold: f64) -> Self {
+        let threshold = series.latest.threshold.unwrap_or(threshold);
+        let (timed, times): (Vec<usize>, Vec<f64>) =
+            points.iter().filter_map(|point| Some((point.commit, point.median_ns?))).unzip();
+        let (steps, first) =
+            (steps(&times, threshold), timed.partition_point(|&commit| commit < series.since));
+        let above_best = rise(&times[first..]).filter(|rise| {
+            let has_a_step = steps.iter().any(|&(at, ratio)| at > first + rise.best && ratio > 1.0);
+            rise.ratio > 1.0 + threshold && (rise.is_stark || has_a_step)
+        });
+        let name = |at: usize| commits[timed[at]].clone();
+        Self {
+            series: series.latest.label.clone(),
+            n,
+            steps: steps.iter().map(|&(at, ratio)| Step { commit: name(at), ratio }).collect(),
+            above_best: above_best
+                .map(|rise| AboveBest { commit: name(first + rise.best), ratio: rise.ratio }),
+            points,
+        }
+    }
+
+    /// Whether it is above its best level at this commit, or has a fault there other than a timeout that it always had.
+    fn has_regressed_at(&self, commit: usize) -> bool {
+        let had_a_time = self.points.iter().any(|point| point.median_ns.is_some());
+        self.points.last().filter(|last| last.commit == commit).is_some_and(|last| match last.status {
+            Status::Ok => self.above_best.is_some(),
+            Status::Unmeasured => false,
+            fault => had_a_time || fault >= Status::Failed,
+        })
+    }
+}
+
+/// A series as the latest commit has it.
+struct Defined<'a> {
+    latest: &'a Series,
+    /// The position of the first commit with this definition.
+    since: usize,
 }
 
 #[derive(Serialize)]
@@ -75,7 +127,19 @@ impl History {
         let positions: HashMap<&String, usize> = commits.iter().zip(0..).collect();
         runs.sort_by_cached_key(|run| positions[&run.info.revision()]);
         let mut samples: BTreeMap<(String, u64), Samples> = BTreeMap::new();
+        let (mut defined, mut warnings) = (HashMap::<&str, Defined>::new(), Vec::new());
         for run in &runs {
+            for latest in &run.series {
+                let position = positions[&run.info.revision()];
+                let series = defined.entry(&latest.label).or_insert(Defined { latest, since: position });
+                if std::mem::replace(&mut series.latest, latest).definition() != latest.definition() {
+                    series.since = position;
+                    warnings.push(format!(
+                        "the definition of `{}` changes at {}",
+                        latest.label, commits[position]
+                    ));
+                }
+            }
             for (series, n, cell) in Summary::of(run).timed_cells() {
                 let Some(status) = cell.status else { continue };
                 let by_commit = samples.entry((series.label.clone(), n)).or_default();
@@ -90,14 +154,17 @@ impl History {
                 let median = Median::of(walls).filter(|_| status == Status::Ok);
                 CommitTime { commit, status, median_ns: median.map(|median| median.value) }
             };
-            let points: Vec<CommitTime> = by_commit.into_iter().map(point).collect();
-            let (timed, times): (Vec<usize>, Vec<f64>) =
-                points.iter().filter_map(|point| Some((point.commit, point.median_ns?))).unzip();
-            let step = |(at, ratio): (usize, f64)| Step { commit: commits[timed[at]].clone(), ratio };
-            CellHistory { series, n, points, steps: steps(&times, threshold).into_iter().map(step).collect() }
+            let points = by_commit.into_iter().map(point).collect();
+            CellHistory::of(&defined[series.as_str()], n, points, &commits, threshold)
         });
-        let warnings = [redefinitions(&runs), doubts(&commits, ancestry)].concat();
-        Self { host, cells: cells.collect(), commits, warnings }
+        warnings.extend(doubts(&commits, ancestry).into_iter().chain(misplaced(&runs)));
+        Self { host, cells: cells.collect(), commits, warnings: warnings.into_iter().unique().collect() }
+    }
+
+    /// The cells that have regressed, if `commit` is the last that this host has timed.
+    pub fn regressions_at(&self, commit: &str) -> usize {
+        let is_last = self.commits.last().is_some_and(|last| last == commit);
+        self.cells.iter().filter(|cell| is_last && cell.has_regressed_at(self.commits.len() - 1)).count()
     }
 }
 
@@ -122,13 +189,14 @@ fn doubts(commits: &[String], ancestry: &Ancestry) -> Vec<String> {
     .collect()
 }
 
-fn redefinitions(runs: &[&Run]) -> Vec<String> {
-    let mut latest: HashMap<&str, &Series> = HashMap::new();
-    let all = runs.iter().flat_map(|run| run.series.iter().map(move |series| (run, series)));
-    all.filter(|(_, series)| {
-        latest.insert(&series.label, series).is_some_and(|old| old.definition() != series.definition())
+fn misplaced(runs: &[&Run]) -> Option<String> {
+    let is_misplaced =
+        |run: &&&Run| run.info.commit.is_none() && run.series.iter().all(Series::is_users_program);
+    let count = runs.iter().filter(is_misplaced).count();
+    (count > 0).then(|| {
+        format!(
+            "in {} no commit of the program is known, so factorium's own stands for it; run in the program's repository, or give `run --commit`",
+            counted(count, "run")
+        )
     })
-    .map(|(run, series)| format!("the definition of `{}` changes at {}", series.label, run.info.revision()))
-    .unique()
-    .collect()
 }

@@ -11,6 +11,7 @@ mod finding;
 mod gaps;
 mod growth;
 mod history;
+mod levels;
 mod questions;
 mod ratios;
 pub mod reproduction;
@@ -19,6 +20,7 @@ mod statistics;
 mod steps;
 mod summary;
 
+pub use change::Change;
 pub use claims::Judged;
 pub use comparison::{ALPHA, CellChange, Comparison, Lone, Measure};
 pub use counts::Counts;

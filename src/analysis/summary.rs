@@ -84,6 +84,11 @@ impl Cell {
         middle(self.timings.values().filter_map(|timing| timing.warmed_ns))
     }
 
+    /// The digest of an answer that need only stay the same.
+    pub fn answer(&self) -> Option<u64> {
+        self.timings.values().next()?.answer
+    }
+
     pub fn cpu_ns(&self) -> Option<f64> {
         middle(self.timings.values().filter_map(|timing| timing.cpu_ns))
     }

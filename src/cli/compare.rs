@@ -3,8 +3,9 @@
 use super::console::{print, print_json, warn};
 use super::failure::{Failure, Outcome, Refusal};
 use super::report::warn_if_unfinished;
-use crate::analysis::{Comparison, Gap, Summary};
+use crate::analysis::{Change, Comparison, Gap, Summary};
 use crate::experiment::Run;
+use crate::input::number;
 use crate::input::text::counted;
 use crate::report::comparison_table;
 use anyhow::anyhow;
@@ -25,7 +26,7 @@ pub struct Arguments {
 #[derive(clap::Args)]
 pub struct Judgement {
     /// The smallest change that counts, in percent
-    #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = threshold)]
+    #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = number::percentage)]
     pub threshold: f64,
     /// Also exit with 1 if a cell was not compared, or is too noisy to rule out a regression
     #[arg(long)]
@@ -38,31 +39,18 @@ pub struct Judgement {
     json: bool,
 }
 
-/// As a fraction.
-pub fn threshold(text: &str) -> Result<f64, String> {
-    let percent = text
-        .trim()
-        .trim_end_matches('%')
-        .trim()
-        .parse::<f64>()
-        .ok()
-        .filter(|percent| (0.0..=10_000.0).contains(percent));
-    percent
-        .map(|percent| percent / 100.0)
-        .ok_or_else(|| "expected a percentage, such as 10 or 2.5%".to_owned())
-}
-
 impl Judgement {
     pub fn pronounce(&self, comparison: &Comparison) -> Outcome {
         #[derive(serde::Serialize)]
         struct Json<'a> {
             #[serde(flatten)]
             comparison: &'a Comparison,
+            overall: Option<Change>,
             not_compared: &'a [Gap],
         }
         let gaps = comparison.gaps();
         match (self.json, self.markdown) {
-            (true, _) => print_json(&Json { comparison, not_compared: &gaps }),
+            (true, _) => print_json(&Json { comparison, overall: comparison.overall(), not_compared: &gaps }),
             (_, true) => print(comparison_table(comparison).to_markdown()),
             _ => print(comparison_table(comparison).to_text()),
         }?;

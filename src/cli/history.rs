@@ -1,17 +1,18 @@
 //! `factorium history`
 
-use super::compare::threshold;
 use super::console::{note, print, print_json, warn};
 use super::failure::{Failure, Outcome, Refusal};
 use crate::analysis::History;
 use crate::experiment::{Experiment, Run};
 use crate::git;
+use crate::input::number;
+use crate::input::text::counted;
 use crate::report::{draw_history, history_table};
 use anyhow::{Context, anyhow};
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
 
-/// Chart an experiment's stored runs across commits, and name the commit at which a step began
+/// Chart an experiment's stored runs across commits, and find the steps and the slow creeps in them
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  factorium history regression")]
 pub struct Arguments {
@@ -23,9 +24,15 @@ pub struct Arguments {
     /// Charts go to DIR/EXPERIMENT/
     #[arg(long, value_name = "DIR", default_value = "plots")]
     plots: PathBuf,
-    /// The smallest step that counts, in percent
-    #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = threshold)]
+    /// The smallest change that counts, in percent
+    #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = number::percentage)]
     threshold: f64,
+    /// Exit with 1 if a cell now stands past the threshold above its best lasting level, or has a fault
+    #[arg(long)]
+    strict: bool,
+    /// Print Markdown, for a job's summary
+    #[arg(long, conflicts_with = "json")]
+    markdown: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -61,13 +68,30 @@ impl Arguments {
         if self.json {
             print_json(&histories)?;
         } else {
-            histories.iter().try_for_each(|history| print(history_table(history).to_text()))?;
+            for table in histories.iter().map(history_table) {
+                print(if self.markdown { table.to_markdown() } else { table.to_text() })?;
+            }
         }
         let plots = self.plots.join(&latest.experiment.name);
         for history in &histories {
             draw_history(history, latest, &runs, &plots)?.into_iter().for_each(warn);
         }
         note(format_args!("charts: {}", plots.display()));
-        Ok(())
+        // A host that has not timed the newest commit says nothing of the code as it is now.
+        let lasts = runs
+            .iter()
+            .filter(|run| histories.iter().any(|one| one.commits.last() == Some(&run.info.revision())));
+        let newest =
+            lasts.max_by_key(|run| (ancestry.get(run.info.revision().as_str()).copied(), run.info.started));
+        let newest = newest.unwrap_or(latest).info.revision();
+        let regressions: usize = histories.iter().map(|history| history.regressions_at(&newest)).sum();
+        if regressions > 0 {
+            let effect = if self.strict { "--strict fails on that" } else { "add --strict to fail on that" };
+            warn(format_args!(
+                "at {newest}, {} above the best level or with a fault; {effect}",
+                counted(regressions, "cell")
+            ));
+        }
+        if self.strict && regressions > 0 { Err(Failure::Negative) } else { Ok(()) }
     }
 }

@@ -34,7 +34,7 @@ pub struct Arguments {
     presentation: Presentation,
     #[command(flatten)]
     changes: Changes,
-    /// The commit that the run stands for in `history`, if it times programs of your own
+    /// The commit that the run stands for in `history`, if it times programs of your own [default: HEAD]
     #[arg(long, value_name = "REV", value_parser = text::label)]
     commit: Option<String>,
     /// List the cells, and time nothing
@@ -101,9 +101,11 @@ impl Arguments {
         warn_of_conditions();
         let series = plans.iter().map(|(experiment, plan)| plan.select(experiment));
         let side = self.side(series.collect::<Result<Vec<_>>>()?.iter().flatten())?;
-        let origin = Origin::here(commit);
         let create = |(experiment, plan): (Experiment, Plan)| {
-            Recorder::create(&self.results, experiment, plan, origin.clone(), None).refused()
+            let has_programs = plan.select(&experiment)?.iter().any(Series::is_users_program);
+            let checked_out = || has_programs.then(|| git::commit(Path::new("."), "HEAD")).flatten();
+            let origin = Origin::here(commit.clone().or_else(checked_out));
+            Recorder::create(&self.results, experiment, plan, origin, None).refused()
         };
         self.presentation.of(|report| self.fill(&side, plans.into_iter().map(create), report))
     }

@@ -36,7 +36,9 @@ pub use platform::Platform;
 pub use published::Published;
 pub use recorder::Recorder;
 pub use sample::{Sample, Status};
-pub use series::{Baseline, ExecutorKind, Series, Subject, radix_word, threads_each};
+pub use series::{Answer, Baseline, ExecutorKind, Program, Series, Subject, radix_word, threads_each};
 pub use store::{Origin, Run};
 pub use task_rows::TaskRow;
-pub use timing::{Counter, Event, Fault, HEAT_RATIO, KEPT_VARIABLES, Runner, Side, serial, stopwatch};
+pub use timing::{
+    Counted, Counter, Event, Fault, HEAT_RATIO, KEPT_VARIABLES, Runner, Side, serial, stopwatch,
+};

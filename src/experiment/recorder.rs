@@ -45,6 +45,10 @@ impl Recorder {
             let prefix = started.strftime("%Y%m%dT%H%M%SZ-").to_string();
             let name = tempfile::Builder::new().prefix(&prefix).rand_bytes(4).tempdir_in(&parent)?.keep();
             let folder = parent.join(name.file_name().unwrap_or_default());
+            if interleaved.is_some() {
+                // A check runs in its user's checkout, which it must leave clean.
+                fs::write(folder.join(".gitignore"), "*\n")?;
+            }
             fs::write(folder.join(CONFIG), &experiment.text)?;
             if let Some(published) = &experiment.published {
                 fs::write(folder.join(PUBLISHED), &published.text)?;

@@ -47,7 +47,7 @@ pub struct Sample {
 }
 
 /// The status comes last, so a row that has one is whole.
-pub const COLUMNS: [&str; 22] = [
+pub const COLUMNS: [&str; 23] = [
     "series",
     "algorithm",
     "backend",
@@ -69,6 +69,7 @@ pub const COLUMNS: [&str; 22] = [
     "retaken",
     "runtime",
     "warmed_ns",
+    "answer",
     "status",
 ];
 
@@ -103,6 +104,8 @@ impl Sample {
             self.retaken.to_string(),
             or_empty(series.runtime()),
             or_empty(self.timing.and_then(|timing| timing.warmed_ns)),
+            // The letter keeps a spreadsheet from reading it as a number.
+            or_empty(self.timing.and_then(|timing| timing.answer).map(|answer| format!("x{answer:016x}"))),
             self.status.to_string(),
         ]
     }
@@ -131,6 +134,7 @@ impl Sample {
                 multiply_ns: row.optional("multiply_ns", decimal)?,
                 warmed_ns: row.optional("warmed_ns", decimal)?.filter(|&ns| ns >= 0.01),
                 peak_rss_bytes: row.optional("peak_rss_bytes", number::parse)?,
+                answer: row.optional("answer", digest)?,
             })
         };
         let series = table::restored(row.text("series"));
@@ -149,4 +153,11 @@ impl Sample {
             timing: (status == Status::Ok).then(timing).transpose()?,
         })
     }
+}
+
+fn digest(text: &str) -> Result<u64, String> {
+    let digits = text.strip_prefix('x').filter(|digits| digits.len() == 16);
+    digits
+        .and_then(|digits| u64::from_str_radix(digits, 16).ok())
+        .ok_or_else(|| "expected an x and 16 hexadecimal digits".to_owned())
 }

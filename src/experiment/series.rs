@@ -92,7 +92,20 @@ pub struct Program {
     pub env: BTreeMap<String, String>,
     /// From the folder that it would otherwise run in.
     pub cwd: PathBuf,
+    pub answer: Answer,
 }
+
+/// What a program must print after its time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
+pub enum Answer {
+    #[default]
+    Factorial,
+    /// Anything, as long as every sample of a cell prints the same.
+    Same,
+}
+
+crate::names::parse_by_name!(Answer, "answer");
 
 impl Program {
     /// Why it cannot run from `folder`, if it cannot.
@@ -137,6 +150,8 @@ pub struct Series {
     pub profile: bool,
     /// Left out, not refused, on a host that cannot run it.
     pub optional: bool,
+    /// As a fraction. It replaces that of a comparison or a history.
+    pub threshold: Option<f64>,
     /// `file:line`
     pub place: String,
 }
@@ -170,6 +185,10 @@ impl Series {
 
     pub fn is_users_program(&self) -> bool {
         self.pair().is_none()
+    }
+
+    pub fn answer(&self) -> Answer {
+        if let Subject::External(program) = &self.subject { program.answer } else { Answer::Factorial }
     }
 
     pub fn executor(&self) -> ExecutorKind {

@@ -29,6 +29,8 @@ const KEYS: &[&str] = &[
     "command",
     "env",
     "cwd",
+    "answer",
+    "threshold",
     "optional",
     "profile",
 ];
@@ -63,6 +65,14 @@ fn radix_or_value(text: &str) -> Result<Option<Radix>, UnknownName> {
     radix.map(Some).ok_or_else(|| UnknownName::new("radix", text, ["10", "16", "value"]))
 }
 
+/// The sign is required, since 0.2 could be meant as 20%.
+fn threshold(text: &str) -> Result<f64, String> {
+    match text.trim_end().ends_with('%') {
+        true => number::percentage(text),
+        false => Err("expected a percentage with its sign, such as \"20%\"".to_owned()),
+    }
+}
+
 fn counted(count: Option<usize>, noun: &str) -> String {
     count.map_or(format!("all {noun}s"), |count| text::counted(count, noun))
 }
@@ -87,7 +97,7 @@ fn forbid<'a>(table: Node<'a>, keys: &[&'a str], why: &str) -> Result<()> {
 }
 
 fn ported_variants(table: Node, labelled: bool, sizes: &[u64]) -> Result<Vec<Variant>> {
-    let keys = ["backend", "simd", "transform", "executor", "workers", "radix", "env", "cwd"];
+    let keys = ["backend", "simd", "transform", "executor", "workers", "radix", "env", "cwd", "answer"];
     forbid(table, &keys, "a series with a `runtime` has no such choice; remove one of the two")?;
     let algorithms: Vec<Algorithm> = table.require("algorithm")?.parse_each()?;
     let runtime_node = table.require("runtime")?;
@@ -110,7 +120,7 @@ fn ported_variants(table: Node, labelled: bool, sizes: &[u64]) -> Result<Vec<Var
 
 fn own_variants(table: Node, labelled: bool) -> Result<Vec<Variant>> {
     let algorithm_node = table.require("algorithm")?;
-    forbid(table, &["env", "cwd"], "only a series with a `command` has this")?;
+    forbid(table, &["env", "cwd", "answer"], "only a series with a `command` has this")?;
     let algorithms = axis(table, "algorithm", str::parse::<Algorithm>)?;
     let (backends, simds) =
         (axis(table, "backend", str::parse::<Backend>)?, axis(table, "simd", str::parse::<Simd>)?);
@@ -156,6 +166,7 @@ fn external_variant(table: Node, command: Node) -> Result<Variant> {
             .optional("env", |node| node.entries()?.into_iter().map(variable).collect())?
             .unwrap_or_default(),
         cwd: table.optional("cwd", passable)?.unwrap_or_default().into(),
+        answer: table.optional("answer", |node| node.parse(str::parse))?.unwrap_or_default(),
     };
     Ok(Variant { subject: Subject::External(program), names: Default::default() })
 }
@@ -209,6 +220,7 @@ pub fn read(table: Node, sizes: Option<&[u64]>) -> Result<Vec<Series>> {
     })?;
     let (optional, place) = (table.optional("optional", Node::flag)?.unwrap_or(false), table.place());
     let profile = table.optional("profile", |node| profiles(table, node, &variants))?.unwrap_or(false);
+    let threshold = table.optional("threshold", |node| node.parse(threshold))?;
     let named = |values: usize| label.is_none() || values > 1;
     let series = iproduct!(&radices, &variants, &executors, &workers, &threads).map(
         |(radix, variant, executor, worker_count, thread_count)| {
@@ -237,6 +249,7 @@ pub fn read(table: Node, sizes: Option<&[u64]>) -> Result<Vec<Series>> {
                 baselines: baselines.clone().unwrap_or_default(),
                 profile,
                 optional,
+                threshold,
                 place: place.clone(),
             })
         },

@@ -122,6 +122,15 @@ pub fn is_grouped(text: &str, marks: &[char]) -> bool {
     })
 }
 
+/// As a fraction.
+pub fn percentage(text: &str) -> Result<f64, String> {
+    let percent = text.trim().trim_end_matches('%').trim().parse::<f64>().ok();
+    let percent = percent.filter(|percent| (0.0..=10_000.0).contains(percent));
+    percent
+        .map(|percent| percent / 100.0)
+        .ok_or_else(|| "expected a percentage, such as 10 or 2.5%".to_owned())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

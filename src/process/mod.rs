@@ -26,6 +26,7 @@ pub use {
     allocator::{allow_trimming, keep_freed_memory, return_freed_memory},
     capture::capture,
     kept::Kept,
+    pauses::without_a_pause,
     pinning::Core,
     stop::Stop,
 };

@@ -1,7 +1,7 @@
 //! Time that leaves out the pauses of this process: Ctrl-Z, a suspended allocation or a sleeping laptop.
 //!
-//! A process is not told that it stood still. But whoever looks at the time often can see it: the time
-//! has jumped.
+//! A process is told of a pause only if a signal ends it. But whoever looks at the time often can see any
+//! pause: the time has jumped.
 
 use std::time::{Duration, Instant};
 
@@ -37,4 +37,35 @@ pub async fn within_running_time<T>(limit: Duration, step: impl Future<Output = 
         }
     }
     None
+}
+
+/// Does `work` again if this process was stopped and continued meanwhile, since its clocks went on. A tool that
+/// throttles a process does that without end, so the tries are few.
+#[cfg(feature = "cli")]
+pub async fn without_a_pause<T>(mut work: impl AsyncFnMut() -> T) -> T {
+    const RETAKES: usize = 5;
+    for _ in 0..RETAKES {
+        let before = continuations();
+        let outcome = work().await;
+        if continuations() == before {
+            return outcome;
+        }
+    }
+    work().await
+}
+
+/// How often SIGCONT has come since the first call.
+#[cfg(feature = "cli")]
+fn continuations() -> usize {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+    static COUNT: AtomicUsize = AtomicUsize::new(0);
+    #[cfg(unix)]
+    {
+        extern "C" fn count(_: libc::c_int) {
+            COUNT.fetch_add(1, Relaxed);
+        }
+        // SAFETY: the handler only adds to an atomic number.
+        unsafe { libc::signal(libc::SIGCONT, count as extern "C" fn(libc::c_int) as libc::sighandler_t) };
+    }
+    COUNT.load(Relaxed)
 }

@@ -33,13 +33,18 @@ pub fn history_table(history: &History) -> Grid {
             first,
             last,
             if steps.is_empty() { "none".to_owned() } else { steps },
+            cell.above_best
+                .as_ref()
+                .map_or("no".to_owned(), |above| format!("{} over {}", percent(above.ratio), above.commit)),
         ]
         .map(Entry::from)
         .to_vec()
     };
     Grid {
         title: format!("{}: {}", history.host, counted(history.commits.len(), "commit")),
-        header: ["series", "n", "first", "latest", "lasting steps"].map(str::to_owned).to_vec(),
+        header: ["series", "n", "first", "latest", "lasting steps", "above its best level"]
+            .map(str::to_owned)
+            .to_vec(),
         rows: history.cells.iter().map(row).collect(),
         figures: 1..4,
         notes: history.warnings.iter().map(|warning| format!("Warning: {warning}.")).collect(),

@@ -38,6 +38,43 @@ fn a_program_is_checked_against_its_own_older_checkout() {
 }
 
 #[test]
+fn a_suspect_is_measured_again_unless_its_slowdown_is_stark() {
+    let slow_at_first = format!("{}{}", "120 ".repeat(6), "100 ".repeat(24));
+    for (new, status, said, calls) in [
+        (&*slow_at_first, 0, "same (measured again)", 30),
+        ("120", 1, "slower (measured again)", 30),
+        ("900 800", 1, "slower\n", 6),
+    ] {
+        let sandbox = two_checkouts("100", new);
+        sandbox.fails("check --base-dir old x.toml", status, &[said]);
+        assert_eq!(sandbox.read("calls").len(), calls);
+    }
+}
+
+#[test]
+fn a_series_may_have_its_own_threshold_and_the_cells_give_one_overall_change() {
+    let sandbox = two_checkouts("100", "115");
+    let config = sandbox.read("x.toml");
+    let steady = r#"[[series]]
+label = 'steady'
+command = ['sh', '-c', 'echo "{\"wall_ns\": 7}"; echo 78']"#;
+    for (own, flag, status, said) in
+        [("20%", "", 0, "same at +20.0%"), ("5%", "--threshold 50", 1, "slower at +5.0%")]
+    {
+        sandbox.write("x.toml", format!("{config}\nthreshold = '{own}'\n{steady}"));
+        let overall = "geometric mean of the cells: +7.2% (+7.2% to +7.2%)";
+        sandbox.fails(&format!("check --base-dir old x.toml {flag}"), status, &[said, overall]);
+    }
+    for bad in ["0.2", "'-5%'", "'many%'"] {
+        sandbox.write("x.toml", format!("{config}\nthreshold = {bad}")).fails(
+            "run x.toml",
+            2,
+            &["x.toml:7", "percentage"],
+        );
+    }
+}
+
+#[test]
 fn a_base_that_could_not_differ_is_refused() {
     let sandbox = two_checkouts("100", "100");
     sandbox.fails("check --base-dir nowhere x.toml", 2, &["no folder nowhere"]);

@@ -1,5 +1,6 @@
 //! The library and the real binary, as their users meet them.
 
+mod action;
 mod algorithms;
 mod background;
 mod bad_configs;
@@ -28,6 +29,7 @@ mod made_up;
 mod moto;
 mod nats;
 mod newcomer;
+mod other_repository;
 mod outages;
 mod own_paper;
 mod parts;

@@ -63,7 +63,7 @@ fn each_cell_gets_its_verdict_and_only_a_regression_fails() {
     assert_eq!(verdicts, ["same", "faster", "unclear", "slower", "same", "fails", "mended"]);
     assert!((json["cells"][3]["time"]["ratio"].as_f64().unwrap() - 1.2).abs() < 0.015);
     let said = [
-        "### Regressions: 3 of 7",
+        "### Differences between two hosts: the second is worse in 3 of 7",
         "more memory |",
         "Only in the base run: naive/schoolbook at n = 8",
         "n = 9",
@@ -171,12 +171,12 @@ fn the_samples_of_a_cell_do_not_all_run_from_one_file() {
 /// The base is the real binary behind a script that reports a time of its own choosing.
 #[test]
 #[cfg(unix)]
-fn check_measures_a_suspect_again_before_it_fails() {
+fn check_times_another_binary_as_its_base() {
     let sandbox = Sandbox::new();
     sandbox.write("x.toml", "name = 'x'\nsizes = 3000\nrounds = 8\n[[series]]\nalgorithm = 'naive'");
-    let check = |first_time: &str, later_time: &str, status: i32, said: &[&str]| {
+    let check = |time: &str, status: i32, said: &[&str]| {
         let script = format!(
-            "#!/bin/sh\n[ $1 = sample ] || exec {0} $1\necho >> calls\n[ $(wc -l < calls) -le 8 ] && t={first_time} || t={later_time}\n{0} \"$@\" | sed \"1s/.*/{{\\\"wall_ns\\\": $t}}/\"",
+            "#!/bin/sh\n[ $1 = sample ] || exec {0} $1\necho >> calls\nt={time}\n{0} \"$@\" | sed \"1s/.*/{{\\\"wall_ns\\\": $t}}/\"",
             crate::support::BINARY
         );
         assert!(
@@ -190,10 +190,9 @@ fn check_measures_a_suspect_again_before_it_fails() {
         sandbox.fails("check base x.toml", status, said);
         sandbox.read("calls").len()
     };
-    assert_eq!(check("5e10", "5e10", 0, &["faster"]), 8);
-    assert_eq!(check("1", "5e10", 0, &["faster (measured again)"]), 40);
-    assert_eq!(check("1", "1", 1, &["slower (measured again)"]), 40);
-    assert_eq!(check("0", "0", 2, &["the base failed in every cell"]), 1);
+    assert_eq!(check("5e10", 0, &["faster"]), 8);
+    assert_eq!(check("1", 1, &["Regressions: 1 of 1", "slower"]), 8);
+    assert_eq!(check("0", 2, &["the base failed in every cell"]), 1);
     sandbox.fails(
         &format!("run --resume results/x/{}", sandbox.list("results/x")[0]),
         2,

@@ -9,8 +9,10 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 #[test]
 fn the_workflow_pins_the_compiler_that_the_package_asks_for() {
-    let workflow = std::fs::read_to_string(format!("{ROOT}/.github/workflows/ci.yml")).unwrap();
-    assert!(workflow.contains(&format!("RUSTUP_TOOLCHAIN: \"{}\"", env!("CARGO_PKG_RUST_VERSION"))));
+    for name in ["ci", "release"] {
+        let workflow = std::fs::read_to_string(format!("{ROOT}/.github/workflows/{name}.yml")).unwrap();
+        assert!(workflow.contains(&format!("RUSTUP_TOOLCHAIN: \"{}\"", env!("CARGO_PKG_RUST_VERSION"))));
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::analysis::{Comparison, Counts, Lone};
 use crate::cli::failure::{Outcome, Refusal};
 use crate::cli::progress::Progress;
 use crate::cli::timing::{show_fault, until_interrupted};
-use crate::experiment::{Counter, Event, Fault, Series, Side, Status};
+use crate::experiment::{Counted, Counter, Event, Fault, Series, Side, Status};
 
 /// Enough to show how little a count varies, with a seeded hash table or the addresses of a heap.
 const ROUNDS: usize = 3;
@@ -29,6 +29,7 @@ pub fn compare(trial: &Trial, rounds: Option<usize>) -> Outcome<Comparison> {
             cells.extend(sides.map(|(&n, sides)| Counts {
                 series: series.label.clone(),
                 n,
+                threshold: series.threshold,
                 sides: sides.into(),
             }));
         }
@@ -47,25 +48,24 @@ async fn count(
     series: &Series,
     rounds: usize,
     progress: &Progress,
-) -> Vec<Result<Vec<f64>, Status>> {
+) -> Vec<Result<Counted, Status>> {
     let report = |n: u64, Fault(status, cause): Fault| {
         show_fault(progress, Event::Fault { label: &series.label, n, status, cause: &cause });
         status
     };
-    let mut cells = vec![Ok(Vec::new()); series.sizes.len()];
+    let mut cells = vec![Ok(Counted::default()); series.sizes.len()];
     for _ in 0..rounds {
         let overhead = match counter.overhead(side, series).await {
             Ok(overhead) => overhead,
             Err(fault) => return vec![Err(report(1, fault)); cells.len()],
         };
         for (i, &n) in series.sizes.iter().enumerate() {
-            if cells[..i].contains(&Err(Status::Timeout)) {
+            if cells[..i].iter().any(|cell| matches!(cell, Err(Status::Timeout))) {
                 cells[i] = Err(Status::Skipped);
             }
-            let Ok(counts) = &mut cells[i] else { continue };
-            match counter.count(side, series, n).await {
-                Ok(count) => counts.push(count.saturating_sub(overhead).max(1) as f64),
-                Err(fault) => cells[i] = Err(report(n, fault)),
+            let Ok(cell) = &mut cells[i] else { continue };
+            if let Err(fault) = counter.count(side, (series, n), overhead, cell).await {
+                cells[i] = Err(report(n, fault));
             }
         }
     }

@@ -1,5 +1,6 @@
 //! `factorium check`: its two sides, and its verdict.
 
+mod base_folder;
 mod instructions;
 mod times;
 
@@ -8,9 +9,9 @@ use super::compare::Judgement;
 use super::console::print_json;
 use super::failure::{Failure, Outcome, Refusal};
 use crate::analysis::Measure;
-use crate::experiment::{Build, Experiment, Origin, Plan, Series, Side, Status, Subject};
+use crate::experiment::{Build, Experiment, Origin, Plan, Side, Status};
 use crate::git;
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
@@ -79,17 +80,21 @@ struct Trial {
     experiment: Experiment,
     plan: Plan,
     threshold: f64,
+    /// The labels of the series that the change adds to the gate.
+    new_series: Vec<String>,
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome {
         let trial = self.prepare().refused()?;
-        let comparison = match self.measure {
+        let mut comparison = match self.measure {
             Measure::Time => times::compare(&trial, &self.results, self.changes.budget)?,
             Measure::Instructions => instructions::compare(&trial, self.changes.rounds)?,
         };
+        comparison.set_apart(&trial.new_series);
         let verdict = self.judgement.pronounce(&comparison);
         match comparison.cells.iter().filter(|cell| cell.new_status >= Some(Status::Failed)).count() {
+            0 if comparison.cells.is_empty() && !comparison.added.is_empty() => verdict,
             0 if comparison.cells.is_empty() => Err(Failure::Refused(anyhow!("no cell could be compared"))),
             0 if comparison.cells.iter().all(|cell| cell.base_status == Some(Status::Failed)) => {
                 Err(Failure::Refused(anyhow!("the base failed in every cell, so nothing was compared")))
@@ -103,14 +108,14 @@ impl Arguments {
 
     fn prepare(&self) -> Result<Trial> {
         // With a folder for a base, a lone argument is the experiment.
-        let (binary, experiment) = match (&self.base_dir, &self.base_binary, &self.experiment) {
+        let (binary, file) = match (&self.base_dir, &self.base_binary, &self.experiment) {
             (_, None, _) => bail!("name the experiment: `factorium check --base-dir DIR EXPERIMENT`"),
             (Some(_), Some(experiment), None) => (None, experiment.as_path()),
             (_, Some(binary), experiment) => {
                 (Some(binary), experiment.as_deref().unwrap_or(Path::new("regression")))
             }
         };
-        let (experiment, plan) = self.changes.prepare(experiment, false)?;
+        let (experiment, plan) = self.changes.prepare(file, false)?;
         if let Some(ported) = plan.select(&experiment)?.iter().find(|series| series.runtime().is_some()) {
             bail!(
                 "{}: `{}` would be the same port on both sides; leave it out with `--series`, or `run` and `compare` it",
@@ -119,7 +124,7 @@ impl Arguments {
             );
         }
         let here = (Side::here().context("cannot find this binary")?, Origin::here(None));
-        let mut sides = [here.clone(), here];
+        let (mut sides, mut new_series) = ([here.clone(), here], Vec::new());
         if let Some(binary) = binary {
             let (side, origin) = &mut sides[0];
             let binary = std::path::absolute(binary).context("the base binary has no name")?;
@@ -127,30 +132,11 @@ impl Arguments {
             side.set_binary(binary);
         }
         if let Some(folder) = &self.base_dir {
-            admit_base(folder, &plan.select(&experiment)?)?;
+            new_series = base_folder::admit(folder, file, &plan.select(&experiment)?)?;
             sides[0].0.folder.clone_from(folder);
             sides[0].1.folder.clone_from(folder);
             sides.iter_mut().for_each(|(side, origin)| origin.commit = git::commit(&side.folder, "HEAD"));
         }
-        Ok(Trial { sides, experiment, plan, threshold: self.judgement.threshold })
+        Ok(Trial { sides, experiment, plan, threshold: self.judgement.threshold, new_series })
     }
-}
-
-/// A check whose sides are bound to be the same would pass whatever had changed.
-fn admit_base(folder: &Path, series: &[Series]) -> Result<()> {
-    ensure!(folder.is_dir(), "--base-dir: there is no folder {}", folder.display());
-    let mut programs = 0;
-    for one in series {
-        let Subject::External(program) = &one.subject else { continue };
-        let refuse = |why: &str| anyhow!("{}: `{}`: {why}", one.place, one.label);
-        if program.cwd.is_absolute() {
-            return Err(refuse("its `cwd` is absolute, so both sides would run in the same folder"));
-        }
-        if let Some(obstacle) = program.obstacle(folder) {
-            return Err(refuse(&format!("in {}, {obstacle}", folder.display())));
-        }
-        programs += 1;
-    }
-    ensure!(programs > 0, "--base-dir is for series with a `command`, and this experiment has none");
-    Ok(())
 }

@@ -70,15 +70,16 @@ impl Look {
         Comparison::at(&Summary::of(&self.runs[0]), &Summary::of(&self.runs[1]), threshold, Some(alpha))
     }
 
-    /// A first look convicts no cell, so its suspects get a second whatever that takes. A cell that
-    /// is merely unclear gets one only in the time that is `left`.
+    /// A first look convicts only of a stark slowdown, so its suspects get a second whatever that takes. A cell
+    /// that is merely unclear gets one only in the time that is `left`.
     fn next(&self, comparison: &Comparison, left: Duration) -> Option<Plan> {
         let last = &self.runs[0].info.plan;
         let is_first = comparison.cells.iter().all(|cell| !cell.remeasured);
         let plan = |rounds: usize, with_unclear: bool| {
-            let open = comparison.cells.iter().filter(|cell| {
-                (is_first && cell.is_suspect(comparison.threshold)) || (with_unclear && cell.is_open())
-            });
+            let open = comparison
+                .cells
+                .iter()
+                .filter(|cell| (is_first && cell.is_suspect()) || (with_unclear && cell.is_open()));
             let open: Vec<(&str, u64)> = open.map(|cell| (cell.series.as_str(), cell.n)).collect();
             let plan = last.narrowed(|label, n| open.contains(&(label, n)))?;
             Some(Plan { rounds: rounds.min(limits::ROUNDS), seed: last.seed.wrapping_add(1), ..plan })

@@ -4,7 +4,7 @@ use super::page::Page;
 use super::reply::{Fault, Reply, complaint, failed, wrong};
 use super::side::Launch;
 use super::stopwatch::{BATCH, Measured, Request};
-use crate::experiment::Status;
+use crate::experiment::{Answer, Status};
 use crate::process::{Core, Supervised};
 use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
@@ -30,11 +30,12 @@ pub struct Terms {
     pub extra: Duration,
     /// The exit status by which it tells that its stack overflowed.
     pub overflow_status: Option<i32>,
+    pub answer: Answer,
 }
 
 impl Terms {
-    pub fn new(request: Request, limit: Option<Duration>) -> Self {
-        Self { request, limit, extra: Duration::ZERO, overflow_status: None }
+    pub fn new(request: Request, limit: Option<Duration>, answer: Answer) -> Self {
+        Self { request, limit, extra: Duration::ZERO, overflow_status: None, answer }
     }
 
     /// How long it may run before it reports its time.
@@ -65,9 +66,13 @@ impl Process {
     }
 
     fn kept(mut command: Command) -> std::io::Result<Self> {
-        // Ctrl-C must not reach the keeper, or it would die before its program.
+        // It leaves the terminal. Ctrl-C would end the keeper before its program, and a program that used
+        // the terminal from the background would be stopped. Now it fails at once, and says why.
         #[cfg(unix)]
-        command.process_group(0);
+        // SAFETY: between fork and exec the closure makes one system call and nothing else.
+        unsafe {
+            command.pre_exec(|| Ok(rustix::process::setsid().map(drop)?));
+        }
         let mut child = command.stdin(Stdio::piped()).spawn()?;
         let lifeline = child.stdin.take();
         Ok(Self::Kept(child, lifeline))
@@ -129,7 +134,7 @@ impl Child {
 }
 
 async fn read(process: &mut Process, terms: Terms, mut reply: Reply) -> Result<Measured, Fault> {
-    let measured = match timeout(terms.patience(), reply.timing()).await.map_err(|_| terms.timed_out())? {
+    let mut measured = match timeout(terms.patience(), reply.timing()).await.map_err(|_| terms.timed_out())? {
         Ok(measured) => measured,
         // If it has crashed, that explains its output.
         Err(fault) => {
@@ -141,10 +146,15 @@ async fn read(process: &mut Process, terms: Terms, mut reply: Reply) -> Result<M
         return Err(terms.timed_out());
     }
     let rest = async {
+        if terms.answer == Answer::Same {
+            measured.timing.answer = Some(reply.digest().await?);
+            return succeeded(process.child().wait().await.map_err(failed)?, terms);
+        }
         let answer = reply.answer(terms.request).await?;
         succeeded(process.child().wait().await.map_err(failed)?, terms)?;
         answer
             .finish(&crate::Formula::factorial(terms.request.n))
+            .map(drop)
             .map_err(|mismatch| wrong(terms.request, mismatch))
     };
     let patience = terms.limit.map_or(Duration::MAX, |limit| 10 * limit + ANSWER);

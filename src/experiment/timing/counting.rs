@@ -3,10 +3,11 @@
 //! The count is that of a whole process which does the work once, less that of one which only starts.
 
 use super::child::{Child, Terms};
-use super::reply::{Fault, failed};
+use super::reply::{Fault, changed, failed};
 use super::side::Side;
 use super::stopwatch::{BATCH, Measured, Request};
 use crate::experiment::series::{Program, Series, Subject};
+use crate::process::without_a_pause;
 use anyhow::{Context, Result};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -14,6 +15,14 @@ use std::time::Duration;
 
 /// Valgrind may be this much slower than the processor.
 const SLOWDOWN: u32 = 100;
+
+/// The counts of one cell on one side.
+#[derive(Clone, Default)]
+pub struct Counted {
+    pub counts: Vec<f64>,
+    /// The digest of an answer that need only stay the same.
+    pub answer: Option<u64>,
+}
 
 pub struct Counter {
     valgrind: PathBuf,
@@ -31,7 +40,7 @@ impl Counter {
     /// Of a process that starts and does next to nothing.
     pub async fn overhead(&self, side: &Side, series: &Series) -> Result<u64, Fault> {
         match &series.subject {
-            Subject::External(program) => self.once(side, series, program, 1).await,
+            Subject::External(program) => Ok(self.once(side, series, program, 1).await?.0),
             // Without an n it reads its flags and refuses. Release 0.1 would repeat a tiny n for a whole batch.
             Subject::Own { .. } | Subject::Ported(_) => {
                 let env = [(Request::VARIABLES[0].to_owned(), String::new())].into();
@@ -40,18 +49,38 @@ impl Counter {
         }
     }
 
-    /// With the overhead.
-    pub async fn count(&self, side: &Side, series: &Series, n: u64) -> Result<u64, Fault> {
-        match &series.subject {
+    /// Adds one count to a cell's, less the overhead.
+    pub async fn count(
+        &self,
+        side: &Side,
+        (series, n): (&Series, u64),
+        overhead: u64,
+        cell: &mut Counted,
+    ) -> Result<(), Fault> {
+        let (count, answer) = match &series.subject {
             Subject::External(program) => self.once(side, series, program, n).await,
             Subject::Own { .. } | Subject::Ported(_) => self.once(side, series, &Program::default(), n).await,
+        }?;
+        if !cell.counts.is_empty() && answer != cell.answer {
+            return Err(changed());
         }
+        cell.counts.push(count.saturating_sub(overhead).max(1) as f64);
+        cell.answer = answer;
+        Ok(())
     }
 
-    async fn once(&self, side: &Side, series: &Series, program: &Program, n: u64) -> Result<u64, Fault> {
-        let (outcome, count) = self.under_valgrind(side, series, program, n).await?;
-        match outcome?.timing.iterations {
-            1 if count > 0 => Ok(count),
+    async fn once(
+        &self,
+        side: &Side,
+        series: &Series,
+        program: &Program,
+        n: u64,
+    ) -> Result<(u64, Option<u64>), Fault> {
+        let (outcome, count) =
+            without_a_pause(async || self.under_valgrind(side, series, program, n).await).await?;
+        let timing = outcome?.timing;
+        match timing.iterations {
+            1 if count > 0 => Ok((count, timing.answer)),
             1 => Err(failed("Valgrind left no count")),
             more => Err(failed(format_args!(
                 "it did its work {more} times; with a FACTORIUM_BATCH_NS of 1 it must do it once"
@@ -74,7 +103,7 @@ impl Counter {
         words.extend(flags.map(OsString::from).into_iter().chain(side.words(series, "sample")));
         // Valgrind runs one thread at a time, and a thread that waits for another spins for any length.
         let request = Request { n, radix: series.radix, threads: 1, warm_up: Duration::ZERO, batch: BATCH };
-        let terms = Terms::new(request.decided(false), self.limit);
+        let terms = Terms::new(request.decided(false), self.limit, series.answer());
         let outcome = Child::alone(side.kept(&words, program), terms, None).await;
         Ok((outcome, total(folder.path()).map_err(failed)?))
     }

@@ -22,7 +22,7 @@ pub mod stopwatch;
 mod tally;
 mod turns;
 
-pub use counting::Counter;
+pub use counting::{Counted, Counter};
 pub use heats::HEAT_RATIO;
 pub use reply::Fault;
 pub use runner::{Event, Runner};

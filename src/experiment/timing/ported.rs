@@ -50,7 +50,7 @@ pub fn entrant(
     };
     let further_calls = ported.cold_calls.unwrap_or(0) + usize::from(!call.earlier.is_empty());
     let extra = terms.limit.unwrap_or_default() * further_calls as u32 + 2 * warm_up + START_UP;
-    let mut program = Program { words: Vec::new(), env: port.variables(), cwd: port.folder.clone() };
+    let mut program = Program { env: port.variables(), cwd: port.folder.clone(), ..Program::default() };
     let haste = ported.runtime.haste().filter(|_| is_hastened);
     program.env.extend(haste.map(|(name, value)| (name.to_owned(), value.to_owned())));
     let other_calls = terms.limit.unwrap_or_default() * (call.calls - 1) as u32;

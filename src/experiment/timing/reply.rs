@@ -1,10 +1,12 @@
 //! Reads what a child prints: its time, its answer, and its complaints.
 
-use super::stopwatch::{Measured, Request, Timing};
+use super::stopwatch::{Measured, Request};
 use crate::check::{Checker, Mismatch, TextCheck};
 use crate::experiment::Status;
 use crate::input::text::excerpt;
 use itertools::Itertools;
+use serde_json::{Map, Value};
+use sha2::{Digest, Sha256};
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
 use tokio::process::ChildStdout;
 
@@ -51,9 +53,7 @@ impl Reply {
             bytes.retain(|&byte| byte != 0);
             let line = String::from_utf8_lossy(&bytes);
             if let Some(object) = timing_in(&line) {
-                return measured(object)
-                    .filter(|measured| measured.warmed.iter().chain([&measured.timing]).all(is_plausible))
-                    .ok_or_else(|| no_timing("it is", object));
+                return measured(object);
             }
             last = Some(excerpt(line.trim())).filter(|line| !line.is_empty()).or(last);
         }
@@ -76,10 +76,24 @@ impl Reply {
         }
         Ok(check)
     }
+
+    /// Reads to the end, whatever it is.
+    pub async fn digest(mut self) -> Result<u64, Fault> {
+        let (mut hasher, mut piece) = (Sha256::new(), Vec::with_capacity(1 << 16));
+        while self.stdout.read_buf(&mut piece).await.map_err(failed)? > 0 {
+            hasher.update(&piece);
+            piece.clear();
+        }
+        Ok(hasher.finalize().iter().take(8).fold(0, |digest, &byte| digest << 8 | u64::from(byte)))
+    }
 }
 
 pub fn wrong(request: Request, mismatch: Mismatch) -> Fault {
     Fault(Status::Wrong, format!("wrong answer: {mismatch} (read in base {})", request.answer_radix()))
+}
+
+pub fn changed() -> Fault {
+    Fault(Status::Wrong, "wrong answer: it is not what this cell's first sample printed".to_owned())
 }
 
 fn no_timing(which: &str, line: &str) -> Fault {
@@ -90,26 +104,47 @@ fn no_timing(which: &str, line: &str) -> Fault {
 fn timing_in(line: &str) -> Option<&str> {
     /// More than a log's prefix has. It bounds the work on a line of nothing but braces.
     const BRACES: usize = 16;
-    let has_time = |rest: &&str| {
-        serde_json::from_str::<serde_json::Value>(rest).is_ok_and(|json| json.get("wall_ns").is_some())
-    };
+    let has_time =
+        |rest: &&str| serde_json::from_str::<Value>(rest).is_ok_and(|json| json.get("wall_ns").is_some());
     line.match_indices('{').take(BRACES).map(|(at, _)| &line[at..]).find(has_time)
 }
 
 /// A user's program may have a key `warmed` that means something else.
-fn measured(object: &str) -> Option<Measured> {
-    let mut json: serde_json::Value = serde_json::from_str(object).ok()?;
-    json.as_object_mut()?.retain(|key, value| key != "warmed" || value.get("wall_ns").is_some());
-    serde_json::from_value(json).ok()
+fn measured(line: &str) -> Result<Measured, Fault> {
+    let mut json: Map<String, Value> = serde_json::from_str(line).map_err(|_| no_timing("it is", line))?;
+    json.retain(|key, value| key != "warmed" || value.get("wall_ns").is_some());
+    admit(&mut json, line)?;
+    if let Some(Value::Object(warmed)) = json.get_mut("warmed") {
+        admit(warmed, line)?;
+    }
+    serde_json::from_value(json.into())
+        .map_err(|error| failed(format_args!("cannot read `{}`: {error}", excerpt(line.trim()))))
 }
 
-fn is_plausible(timing: &Timing) -> bool {
-    (0.01..1e20).contains(&timing.wall_ns)
-        && timing.iterations > 0
-        && [timing.cpu_ns, timing.system_ns, timing.multiply_ns]
-            .iter()
-            .flatten()
-            .all(|ns| (0.0..1e20).contains(ns))
+/// Names a key whose value cannot be right, and brings the others into one form: many languages write
+/// 10 as `10.0` or `1e1`, and true as 1.
+fn admit(timing: &mut Map<String, Value>, line: &str) -> Result<(), Fault> {
+    if !timing.get("wall_ns").and_then(Value::as_f64).is_some_and(|ns| (0.01..1e20).contains(&ns)) {
+        return Err(no_timing("it is", line));
+    }
+    timing.retain(|_, value| !value.is_null());
+    for (key, value) in timing {
+        let from = |least: f64| value.as_f64().filter(|number| (least..1e19).contains(number));
+        let whole =
+            |least: f64| from(least).filter(|number| number.fract() == 0.0).map(|number| number as u64);
+        let flag = || value.as_bool().or(whole(0.0).filter(|&bit| bit < 2).map(|bit| bit == 1));
+        let (usual, expected) = match key.as_str() {
+            "iterations" => (whole(1.0).map(Value::from), "a whole number above zero"),
+            "peak_rss_bytes" => (whole(0.0).map(Value::from), "a whole number"),
+            "cpu_ns" | "system_ns" | "multiply_ns" => (from(0.0).map(Value::from), "a number, zero or more"),
+            "warmed_up" => (flag().map(Value::from), "true or false"),
+            _ => continue,
+        };
+        *value = usual.ok_or_else(|| {
+            failed(format_args!("`{key}` must be {expected}, in `{}`", excerpt(line.trim())))
+        })?;
+    }
+    Ok(())
 }
 
 /// Drains a stream, so that its writer never blocks. Returns its last lines, each on a line of its

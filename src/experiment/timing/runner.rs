@@ -8,7 +8,7 @@ use super::tally::Tally;
 use super::turns::{self, Entrant};
 use super::{heats, ported, serial};
 use crate::experiment::{CellId, Recorder, Run, Sample, Status};
-use crate::process::Core;
+use crate::process::{Core, without_a_pause};
 use crate::runtime::Runtime;
 use anyhow::Result;
 use itertools::Itertools;
@@ -184,7 +184,8 @@ impl Runner {
             return pace;
         }
         let terms = self.terms(cell);
-        let call = Child::alone(self.launch(entry, "pilot"), terms, None).await.ok();
+        let call =
+            without_a_pause(async || Child::alone(self.launch(entry, "pilot"), terms, None).await).await.ok();
         let call = call.map(|measured| nanoseconds(measured.timing.wall_ns));
         let length = call.unwrap_or(terms.request.threshold()).max(BATCH);
         let pace = Pace { warm: call.is_some_and(|call| call < terms.request.threshold()), length };
@@ -206,7 +207,7 @@ impl Runner {
         let (threads, warm_up) = (series.thread_count(), run.experiment.warm_up);
         let request = Request { n, radix: series.radix, threads, warm_up, batch: BATCH };
         let request = self.paces.get(&cell).map_or(request, |pace| request.decided(pace.warm));
-        Terms::new(request, run.info.plan.time_limit)
+        Terms::new(request, run.info.plan.time_limit, series.answer())
     }
 
     fn launch(&self, (side, cell): Entry, verb: &str) -> Launch {
@@ -217,11 +218,12 @@ impl Runner {
 
     /// Times a heat, or one cell alone, and again those whose threads had one core.
     async fn attempt(&mut self, entries: &[Entry], home: Core) -> Vec<Attempt> {
-        let mut attempts = self.attempt_once(entries, home).await;
+        let mut attempts = without_a_pause(async || self.attempt_once(entries, home).await).await;
         for retaken in 1..=RETAKES {
             let serial =
                 (0..entries.len()).filter(|&i| self.needs_a_retake(entries[i], &attempts[i])).collect_vec();
-            let again = self.attempt_once(&serial.iter().map(|&i| entries[i]).collect_vec(), home).await;
+            let chosen = serial.iter().map(|&i| entries[i]).collect_vec();
+            let again = without_a_pause(async || self.attempt_once(&chosen, home).await).await;
             serial
                 .into_iter()
                 .zip(again)
@@ -283,19 +285,20 @@ impl Runner {
     ) -> Result<()> {
         let (series, n) = (self.run().series[cell.0].label.clone(), cell.1);
         let (heat, retaken) = attempt.as_ref().map_or((None, 0), |attempt| (attempt.heat, attempt.retaken));
-        let (status, timing, tasks) = match attempt.map(|attempt| attempt.outcome) {
-            Some(Ok(Measured { mut timing, tasks, .. })) => {
-                // A program that does not say is taken to have done as it was asked.
-                let threshold = self.terms(cell).request.threshold();
-                timing.warmed_up.get_or_insert(nanoseconds(timing.wall_ns) < threshold);
-                (Status::Ok, Some(timing.rounded()), tasks)
-            }
-            Some(Err(Fault(status, cause))) => {
-                listener(Event::Fault { label: &series, n, status, cause: &cause });
-                (status, None, Vec::new())
-            }
-            None => (Status::Skipped, None, Vec::new()),
-        };
+        let (status, timing, tasks) =
+            match attempt.map(|attempt| self.sides[side].1.agreeing(cell, attempt.outcome?)) {
+                Some(Ok(Measured { mut timing, tasks, .. })) => {
+                    // A program that does not say is taken to have done as it was asked.
+                    let threshold = self.terms(cell).request.threshold();
+                    timing.warmed_up.get_or_insert(nanoseconds(timing.wall_ns) < threshold);
+                    (Status::Ok, Some(timing.rounded()), tasks)
+                }
+                Some(Err(Fault(status, cause))) => {
+                    listener(Event::Fault { label: &series, n, status, cause: &cause });
+                    (status, None, Vec::new())
+                }
+                None => (Status::Skipped, None, Vec::new()),
+            };
         self.sides[side].1.append(
             cell.0,
             Sample { series, n, round, status, timing, heat, retaken },

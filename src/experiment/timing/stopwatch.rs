@@ -114,6 +114,9 @@ pub struct Timing {
     /// Of a series with cold calls: the time once the same process has warmed up.
     #[serde(skip)]
     pub warmed_ns: Option<f64>,
+    /// Of a program whose answer need only stay the same: the start of that answer's SHA-256.
+    #[serde(skip)]
+    pub answer: Option<u64>,
 }
 
 impl Timing {
@@ -233,6 +236,7 @@ impl Stopwatch {
             peak_rss_bytes: None,
             warmed_up: None,
             warmed_ns: None,
+            answer: None,
         };
         Ok((timing, answer))
     }

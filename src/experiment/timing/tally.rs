@@ -1,6 +1,7 @@
 //! A run that is being filled, and what its samples so far say of each cell.
 
-use super::stopwatch::{TaskInterval, Timing};
+use super::reply::{Fault, changed};
+use super::stopwatch::{Measured, TaskInterval, Timing};
 use crate::experiment::{CellId, Recorder, Run, Sample, Status};
 use anyhow::Result;
 use std::collections::{BTreeMap, HashMap};
@@ -50,6 +51,12 @@ impl Tally {
     /// In the order of their rounds.
     pub fn timings(&self, cell: CellId) -> impl DoubleEndedIterator<Item = &Timing> {
         self.cells.get(&cell).into_iter().flat_map(|rounds| rounds.values().flatten())
+    }
+
+    /// Refuses a sample whose answer is not that of the cell's others.
+    pub fn agreeing(&self, cell: CellId, measured: Measured) -> Result<Measured, Fault> {
+        let differs = self.timings(cell).next().is_some_and(|first| first.answer != measured.timing.answer);
+        if differs { Err(changed()) } else { Ok(measured) }
     }
 
     /// Whether the cell is still to be timed in this round. `cell_time` ends only the plan's rounds.

@@ -1,6 +1,6 @@
 //! The table of a comparison.
 
-use crate::analysis::{CellChange, Comparison, Measure};
+use crate::analysis::{CellChange, Change, Comparison, Measure};
 use crate::experiment::Status;
 use crate::input::text::counted;
 use crate::report::grid::{Entry, Grid};
@@ -17,8 +17,13 @@ pub fn comparison_table(comparison: &Comparison) -> Grid {
         median.map(shown).or(status.map(|status| status.to_string())).unwrap_or_default()
     };
     let row = |cell: &CellChange| {
-        let interval = cell.time.and_then(|time| time.interval);
-        let remarks = [(cell.memory_grew, ", more memory"), (cell.remeasured, " (measured again)")];
+        let own_threshold = format!(" at {}", percent(1.0 + cell.threshold));
+        let remarks = [
+            (cell.threshold != comparison.threshold, own_threshold.as_str()),
+            (cell.answer_changed, ", with another answer than the base"),
+            (cell.memory_grew, ", more memory"),
+            (cell.remeasured, " (measured again)"),
+        ];
         let [base, new] = cell.instructions.unwrap_or([cell.base_ns, cell.new_ns]);
         let mut row = [
             cell.series.clone(),
@@ -26,9 +31,7 @@ pub fn comparison_table(comparison: &Comparison) -> Grid {
             figure(base, cell.base_status),
             figure(new, cell.new_status),
             cell.time.map(|time| percent(time.ratio)).unwrap_or_default(),
-            interval
-                .map(|interval| format!("{} to {}", percent(interval.low), percent(interval.high)))
-                .unwrap_or_default(),
+            cell.time.and_then(interval).unwrap_or_default(),
             cell.memory.map(|memory| percent(memory.ratio)).unwrap_or_default(),
             remarks
                 .iter()
@@ -50,20 +53,45 @@ pub fn comparison_table(comparison: &Comparison) -> Grid {
         let names = cells.map(|gap| format!("{} at n = {}", gap.series, grouped(gap.n))).join("; ");
         format!("Not compared. {}{}: {names}", reason[..1].to_uppercase(), &reason[1..])
     };
+    let added =
+        comparison.added.iter().map(|cell| format!("{} at n = {}", cell.series, grouped(cell.n))).join("; ");
+    let added = (!added.is_empty()).then(|| {
+        format!("New, with no program in the base to compare it with. Its answers are right: {added}")
+    });
+    let overall = comparison.overall().map(|overall| {
+        let interval = interval(overall).map(|interval| format!(" ({interval})")).unwrap_or_default();
+        format!("Overall change, as the geometric mean of the cells: {}{interval}.", percent(overall.ratio))
+    });
+    let confidence = (!comparison.cells.is_empty())
+        .then(|| "The intervals hold all together with 95% confidence.".to_owned());
     Grid {
-        title: format!(
-            "Regressions: {} of {}, at a threshold of {}",
-            comparison.regressions(),
-            counted(comparison.cells.len(), "cell"),
-            percent(1.0 + comparison.threshold)
-        ),
+        title: title(comparison),
         rows: comparison.cells.iter().map(row).collect(),
         figures: 1..header.len() - 1,
         header,
-        notes: std::iter::once("The intervals hold all together with 95% confidence.".to_owned())
+        notes: [overall, confidence, added]
+            .into_iter()
+            .flatten()
             .chain(gaps.iter().map(|gap| gap.reason).unique().map(gap_note))
             .chain(comparison.warnings.iter().map(|warning| format!("Warning: {warning}.")))
             .collect(),
         ..Grid::default()
+    }
+}
+
+fn interval(change: Change) -> Option<String> {
+    change.interval.map(|interval| format!("{} to {}", percent(interval.low), percent(interval.high)))
+}
+
+/// What differs between two hosts is no regression of the code.
+fn title(comparison: &Comparison) -> String {
+    let worse = format!("{} of {}", comparison.regressions(), counted(comparison.cells.len(), "cell"));
+    let threshold = percent(1.0 + comparison.threshold);
+    match comparison.hosts {
+        _ if comparison.cells.is_empty() => "There is nothing to compare".to_owned(),
+        Some(_) => format!(
+            "Differences between two hosts: the second is worse in {worse}, at a threshold of {threshold}"
+        ),
+        None => format!("Regressions: {worse}, at a threshold of {threshold}"),
     }
 }
