@@ -3,7 +3,8 @@ set positional-arguments
 factorium := "cargo run --release --locked --quiet --"
 sources := "habr balkan clojure prime"
 experiments := sources + " fastest scaling regression"
-python_scripts := `grep -l '^#!.*python3' scripts/* | xargs`
+python_source := "python/pyfactorium python/backend peers/factorial.py " + `grep -l '^#!.*python3' scripts/* | xargs`
+target := env("CARGO_TARGET_DIR", "target")
 
 export FACTORIUM_RUNTIMES := env("FACTORIUM_RUNTIMES", justfile_directory() / ".tools/runtimes")
 
@@ -19,6 +20,28 @@ build:
 test *arguments:
     cargo test --locked "$@"
 
+# The tests that need neither Linux nor a server
+test-portable:
+    cargo test --locked --lib --test suite -- multiplier:: backend:: algorithm:: modular:: reference_tests:: \
+        algorithms:: compute:: estimate_and_verify:: family:: library:: reference:: stored_runs::
+
+# Install the wheel into a new environment, and test it there; flags go to pytest
+test-python *flags:
+    python/tests/run "$(scripts/package wheel)" "$@"
+
+# The same with a wheel that has the build of `just test`, which saves ten minutes
+test-python-quick *flags:
+    cargo test --locked --no-run
+    python/tests/run "$(scripts/package quick-wheel)" "$@"
+
+# Build for Windows with MinGW, and compute, verify, resume a killed job and run `habr` under Wine
+test-windows:
+    tests/windows.sh "$(scripts/package binary x86_64-pc-windows-gnu)"
+
+# Check that the command and the Python module compile for macOS; linking them needs a Mac
+check-macos:
+    scripts/package check aarch64-apple-darwin
+
 # Test the report's page in headless Chromium; its screenshots go to target/tmp/page/
 test-page:
     cargo test --locked --test suite -- --ignored browser::
@@ -33,21 +56,48 @@ test-latex:
 
 # Check formatting, lints and documentation, with each layer of features
 lint:
-    cargo fmt --check
+    cargo fmt --all --check
     rustfmt --check --edition 2024 peers/src/main.rs
     for layer in "" store cluster; do cargo clippy --locked --no-default-features --features "$layer" -- -D warnings || exit; done
     cargo clippy --locked --all-targets --all-features -- -D warnings
+    cargo clippy --locked --package pyfactorium -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
-    .tools/linters/bin/ruff check {{ python_scripts }}
-    PYTHONPATH=.tools/linters python3 -m mypy --strict --scripts-are-modules {{ python_scripts }}
+    .tools/linters/bin/ruff check {{ python_source }} python/tests
+    PYTHONPATH=.tools/linters python3 -m mypy {{ python_source }}
+    .tools/linters/bin/shellcheck scripts/gate scripts/install python/tests/run tests/windows.sh
 
 # Check that programs written against a release still build
 semver-checks revision="b97cc7a":
     cargo semver-checks --baseline-rev "$1" --release-type minor --default-features
 
-# Check the GitHub workflow; needs actionlint
+# Check the GitHub workflows and the action, whose steps actionlint reads only as those of a workflow
 lint-workflow:
+    #!/bin/sh
+    set -eu
+    PATH="$PWD/.tools/linters/bin:$PATH"
     actionlint
+    {
+        printf 'on:\n  workflow_call:\n    inputs:\n'
+        sed -n '/^inputs:/,/^runs:/s/^  \([a-z-]*\):$/      \1: { type: string }/p' action.yml
+        printf 'jobs:\n  action:\n    runs-on: ubuntu-24.04\n'
+        sed -n '/^  steps:/,$s/^/  /p' action.yml
+    } | actionlint -stdin-filename action.yml -
+
+# Build the wheel pyfactorium, with the module and the command, into dist/; Linux can also build for x86_64-pc-windows-gnu
+wheel system="":
+    scripts/package wheel "$1"
+
+# Build an archive of the command and its licences, into dist/
+archive system="":
+    scripts/package archive "$1"
+
+# Build the source distribution, and an archive of the libraries under the LGPL, into dist/
+sources:
+    scripts/package sources
+
+# Write dist/SHA256SUMS
+checksums:
+    scripts/package checksums
 
 # Run every experiment that needs no set-up; flags such as --no-time-limit go to `factorium run`
 bench-all *flags: build
@@ -89,6 +139,11 @@ bench-peers *flags: build build-peers
 # Time the double factorial, the primorial and the central binomial beside GMP and malachite (five minutes)
 bench-family: build build-peers
     peers/target/release/factorium-peers family
+
+# Time the Python module beside math.factorial, gmpy2 and python-flint (three minutes)
+bench-python:
+    python3 -m pip install --quiet --upgrade --target {{ target }}/bench-python "$(scripts/package wheel)" gmpy2 python-flint
+    PYTHONPATH={{ target }}/bench-python python3 scripts/bench-python
 
 # Time `compute` beside a revision's, in turns: `grid` or `sweep` (eight minutes each), or `large` (17 GB of memory)
 bench-engine revision="HEAD" *arguments:

@@ -16,7 +16,7 @@ def work() -> int | str:
     return value if radix == "value" else format(value, "d" if radix == "10" else "x")
 
 
-iterations, start = 0, time.perf_counter_ns()
+iterations, elapsed, start = 0, 0, time.perf_counter_ns()
 while iterations == 0 or elapsed < int(os.environ["FACTORIUM_BATCH_NS"]):
     answer = work()
     iterations, elapsed = iterations + 1, time.perf_counter_ns() - start

@@ -97,6 +97,18 @@ pub enum Error {
     /// A [`Job`](crate::Job) was not started, for a reason that its user can mend.
     #[error("{0}")]
     Refused(String),
+    /// On Windows, the result would be longer than GMP can hold there.
+    #[error(
+        "the result would take {}, and on this system GMP holds only {}; decimal digits by `auto` have no such limit",
+        size(*bytes),
+        size(*limit)
+    )]
+    TooLargeForGmp {
+        /// The size of the result, in bytes.
+        bytes: u128,
+        /// The largest size supported, in bytes.
+        limit: u128,
+    },
 }
 
 fn duration(hours: u64) -> String {

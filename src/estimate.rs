@@ -14,19 +14,33 @@ const LEADING_DIGITS: u32 = 20;
 /// Up to here n! itself is computed.
 const SMALL: u64 = 100;
 
-#[derive(Debug, PartialEq, Eq, serde::Serialize)]
+/// Exact facts about n!, found at once for any n and without the number.
+///
+/// ```
+/// let estimate = factorium::Estimate::of(1_000_000);
+/// assert_eq!((estimate.digits, estimate.trailing_zeros), (5_565_709, 249_998));
+/// assert!(estimate.leading_digits.starts_with("8263931688"));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize))]
+#[non_exhaustive]
 pub struct Estimate {
+    /// The argument.
     pub n: u64,
+    /// The number of its decimal digits.
     pub digits: u128,
+    /// The number of its binary digits.
     pub bits: u128,
+    /// The zeros that end its decimal digits.
     pub trailing_zeros: u64,
-    /// Cut off, not rounded.
+    /// The first twenty, cut off and not rounded.
     pub leading_digits: String,
     /// The last ten before the trailing zeros, or all if there are fewer.
     pub last_nonzero_digits: String,
 }
 
 impl Estimate {
+    /// The facts about n!.
     pub fn of(n: u64) -> Self {
         if n <= SMALL {
             let factorial = Integer::from(Integer::factorial(n as u32));

@@ -41,6 +41,8 @@
 //! | `store` | A [`Job`] in a folder, on S3 or on several processes, and digits in parts |
 //! | `cluster` | A [`Job`] on the workers of a NATS cluster |
 //! | `cli` | The command |
+//!
+//! `estimate`, which `cli` includes, adds an `Estimate` of n! to any of them.
 
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("factorium needs a 64-bit target");
@@ -59,13 +61,15 @@ mod modular;
 mod monitor;
 mod multiplier;
 mod names;
-
 mod parallel;
 mod primes;
 #[cfg(test)]
 mod reference_tests;
 mod trace;
 mod tuning;
+
+#[cfg(feature = "estimate")]
+mod estimate;
 
 #[cfg(feature = "store")]
 mod distribute;
@@ -89,8 +93,6 @@ mod analysis;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
-mod estimate;
-#[cfg(feature = "cli")]
 mod experiment;
 #[cfg(feature = "cli")]
 mod git;
@@ -108,6 +110,8 @@ pub use compute::{Options, Stage};
 #[cfg(feature = "cluster")]
 pub use distribute::cluster::ClusterAddress;
 pub use error::Error;
+#[cfg(feature = "estimate")]
+pub use estimate::Estimate;
 pub use event::Event;
 pub use job::{Forecast, Job};
 pub use monitor::Cancel;
@@ -168,6 +172,29 @@ pub fn primorial(n: u64) -> Result<Integer, Error> {
 /// [`factorial`].
 pub fn write_decimal(n: u64, out: impl std::io::Write) -> Result<(), Error> {
     Options::new().write_formula(&Formula::factorial(n), Radix::Decimal, out)
+}
+
+/// Runs the computations of `work` on this thread alone, and touches no rayon pool. That saves a small one
+/// the time to wake a pool, and lets it run in the child of a `fork`, where the global pool has no threads.
+///
+/// ```
+/// assert_eq!(factorium::on_this_thread(|| factorium::factorial(100_000))?.significant_bits(), 1_516_705);
+/// # Ok::<(), factorium::Error>(())
+/// ```
+///
+/// It does not hold back a remainder, a radix that is neither ten nor a power of two, or a split job.
+pub fn on_this_thread<T>(work: impl FnOnce() -> T) -> T {
+    parallel::alone(1, work)
+}
+
+/// Refuses a need for more memory than the system can give, as every computation does for itself. It is for
+/// what a program means to keep beside one, such as its digits.
+///
+/// ```
+/// assert!(factorium::ensure_memory(1 << 20).is_ok() && factorium::ensure_memory(1 << 70).is_err());
+/// ```
+pub fn ensure_memory(bytes: u128) -> Result<(), Error> {
+    check::ensure_fits(bytes, None)
 }
 
 /// What `work` returns, its time and its trace. It runs on this thread alone, cut as if for so many `threads`.

@@ -26,6 +26,11 @@ pub fn useful(threads: usize) -> usize {
     if threads <= THREADS_PER_CORE { threads } else { threads.min(THREADS_PER_CORE * *CORES) }
 }
 
+/// The threads that may take part, useful or not.
+pub fn pool_size() -> usize {
+    ALONE.get().unwrap_or_else(rayon::current_num_threads)
+}
+
 /// The threads that work is cut for.
 pub fn threads() -> usize {
     ALONE.get().unwrap_or_else(|| useful(rayon::current_num_threads()))

@@ -134,7 +134,7 @@ fn address_space() -> Option<u64> {
         .filter_map(|resource| resource.get_soft().ok());
     limits.min().map(|limit| {
         limit.saturating_sub(
-            ARENA_BYTES * rayon::current_num_threads() as u64 + crate::tuning::KEPT_SCRATCH_BYTES as u64,
+            ARENA_BYTES * crate::parallel::pool_size() as u64 + crate::tuning::KEPT_SCRATCH_BYTES as u64,
         )
     })
 }

@@ -7,6 +7,9 @@ use crate::tuning::{COFACTOR_SEGMENTS, IN_PLACE_TRANSFORM};
 /// The largest result. Its halves are within the exactness bound of every base of the multiplier,
 /// and it is below the 2³¹ − 1 limbs at which GMP aborts.
 const MAX_BYTES: u128 = 16_000_000_000;
+/// GMP counts a number's bits in a C `long`, and aborts if they do not fit. On Windows that is 537 MB, of which
+/// a number's buffer may need a tenth more than the number.
+const GMP_BYTES: u128 = if size_of::<std::ffi::c_ulong>() < 8 { 480_000_000 } else { u128::MAX };
 /// A limb of 43 bits or more takes a slot of 128.
 const KRONECKER_GROWTH: u128 = 3;
 
@@ -14,6 +17,13 @@ pub fn ensure_representable(formula: &Formula, profile: MemoryProfile) -> Result
     let bytes = (formula.bits() / 8.0) as u128;
     let limit = if profile == MemoryProfile::Kronecker { MAX_BYTES / KRONECKER_GROWTH } else { MAX_BYTES };
     if bytes > limit { Err(Error::TooLarge { bytes, limit }) } else { Ok(()) }
+}
+
+/// For a number that GMP holds, as it does every one but the decimal ones of `auto` on `ntt`.
+pub fn ensure_gmp_holds(formula: &Formula, profile: MemoryProfile) -> Result<(), Error> {
+    let bytes = (formula.bits() / 8.0) as u128;
+    let limit = if profile == MemoryProfile::Kronecker { GMP_BYTES / KRONECKER_GROWTH } else { GMP_BYTES };
+    if bytes > limit { Err(Error::TooLargeForGmp { bytes, limit }) } else { Ok(()) }
 }
 
 /// Refuses more modelled time than ten hours. With its check, a job then stays within a day.
@@ -56,13 +66,13 @@ pub fn peak_bytes(formula: &Formula, profile: MemoryProfile) -> u128 {
         MemoryProfile::Kronecker => 34.0 * result,
     };
     // The allocator keeps freed blocks of middling size, and each thread has its strips.
-    let slack = (4.0 * result).min(100e6) + result.min(1e6) * rayon::current_num_threads() as f64;
+    let slack = (4.0 * result).min(100e6) + result.min(1e6) * crate::parallel::pool_size() as f64;
     (numbers + sieve + slack + 10e6) as u128
 }
 
 /// Each thread lists the terms of one segment, and then packs them. A long term has a heap block of its own.
 fn terms_bytes(cofactor: &Cofactor) -> f64 {
     let each = if cofactor.is_long() { 48 + 8 * cofactor.0.first.as_limbs().len() } else { 16 };
-    let share = (rayon::current_num_threads() as f64 / COFACTOR_SEGMENTS as f64).min(1.0);
+    let share = (crate::parallel::pool_size() as f64 / COFACTOR_SEGMENTS as f64).min(1.0);
     each as f64 * cofactor.0.count as f64 * share
 }

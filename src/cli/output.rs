@@ -89,7 +89,9 @@ impl Destination for Output {
     fn disk(&self) -> Option<Disk> {
         match self.target.as_ref()? {
             Target::Stream(file) => Disk::under(file, self.name.clone()),
-            Target::File(file) => Disk::under(file.as_file(), self.name.clone()),
+            Target::File(file) => Disk::under(file.as_file(), self.name.clone()).or_else(|| {
+                Disk::of_folder(std::path::absolute(&self.name).ok()?.parent()?, self.name.clone())
+            }),
         }
     }
 }

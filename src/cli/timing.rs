@@ -51,6 +51,11 @@ pub fn warn_of_conditions() {
     if cfg!(debug_assertions) {
         warn("this is a debug build, whose times mean nothing; build with --release");
     }
+    if !cfg!(target_os = "linux") {
+        warn(
+            "on this system samples neither take turns nor keep to one core, so they are noisier, and their memory is not measured",
+        );
+    }
     let host = Host::current();
     if host.load > 0.5 * host.cores as f64 {
         warn(format_args!(

@@ -2,9 +2,9 @@
 
 use super::Options;
 use crate::Error;
-use crate::algorithm::{Algorithm, Cut, Method, PUBLISHED_LIMIT};
+use crate::algorithm::{Algorithm, Method, PUBLISHED_LIMIT};
 use crate::backend::{Backend, Radix};
-use crate::check::{self, Reservation};
+use crate::check::{self, MemoryProfile, Reservation};
 use crate::modular::Remainder;
 use crate::multiplier::Multiplier;
 use crate::primes::{Formula, Kind};
@@ -35,7 +35,11 @@ impl Options {
             quotient.check_quickly()?;
         }
         let memory = check::reserve(self.memory_for(formula, radix), self.memory_limit)?;
-        check::ensure_representable(formula, self.memory_profile(radix))?;
+        let profile = self.memory_profile(radix);
+        check::ensure_representable(formula, profile)?;
+        if (profile, radix) != (MemoryProfile::InPlace, Some(Radix::Decimal)) {
+            check::ensure_gmp_holds(formula, profile)?;
+        }
         // The slow ways to n! itself are there to be timed, and an experiment has its own limit.
         if backend == Backend::Schoolbook && factorial.is_none() {
             let nanoseconds = rates::SCHOOLBOOK_PRODUCT * (formula.bits() / 32.0).powi(2) / 2.0;
@@ -61,7 +65,8 @@ impl Options {
     }
 
     /// The cut of a job that is split among workers. `auto` has none: it keeps its nested squares.
-    pub(crate) fn cut(&self) -> Result<Option<Cut>, Error> {
+    #[cfg(feature = "store")]
+    pub(crate) fn cut(&self) -> Result<Option<crate::algorithm::Cut>, Error> {
         let (algorithm, backend) = (self.algorithm, self.chosen_backend());
         match algorithm.method() {
             Method::Auto if backend != Backend::Schoolbook => Ok(None),

@@ -40,6 +40,7 @@ impl Job {
                 format!("the digits in base {radix} are made from the whole number, in memory")
             })?;
             check::ensure_representable(&self.formula, profile)?;
+            check::ensure_gmp_holds(&self.formula, profile)?;
         }
         if self.is_kept() {
             request.admit()?;

@@ -115,7 +115,7 @@ impl Remainder {
 /// The last ten decimal digits of n! before its zeros, for an n from 20 on.
 ///
 /// Its twos then outnumber its fives by ten or more, so 2¹⁰ divides those digits.
-#[cfg(feature = "cli")]
+#[cfg(feature = "estimate")]
 pub fn last_nonzero_digits(n: u64) -> u64 {
     let part = PrimePower::new(5, 10);
     let (q, mut product) = (part.q, Run::one_by_one);

@@ -2,7 +2,9 @@
 
 use crate::error::Error;
 use crate::error::size;
+#[cfg(any(unix, feature = "cli"))]
 use std::fs::File;
+use std::path::Path;
 
 #[derive(Clone)]
 pub struct Disk {
@@ -22,9 +24,22 @@ impl Disk {
         Some(Self { device, free_bytes: facts.f_bavail.saturating_mul(facts.f_frsize), name })
     }
 
-    #[cfg(not(unix))]
+    #[cfg(all(not(unix), feature = "cli"))]
     pub fn under(_: &File, _: String) -> Option<Self> {
         None
+    }
+
+    #[cfg(unix)]
+    pub fn of_folder(folder: &Path, name: String) -> Option<Self> {
+        Self::under(&File::open(folder).ok()?, name)
+    }
+
+    /// Its drive stands for its device.
+    #[cfg(windows)]
+    pub fn of_folder(folder: &Path, name: String) -> Option<Self> {
+        let drive = folder.canonicalize().ok()?.components().next()?.as_os_str().to_owned();
+        let device = twox_hash::XxHash3_64::oneshot(drive.as_encoded_bytes());
+        Some(Self { device, free_bytes: fs4::available_space(folder).ok()?, name })
     }
 
     pub fn is(&self, other: &Self) -> bool {

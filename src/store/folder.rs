@@ -4,6 +4,7 @@
 //! done directly: the crate would hide the files that a killed writer leaves, and fail on a user's oddly named ones.
 
 use super::backing::{Backing, Entry, Lock};
+use super::folder_lock::FolderLock;
 use super::transfer::{Receiver, Upload};
 use crate::outage::Listener;
 use crate::parallel::in_parallel;
@@ -14,7 +15,7 @@ use futures_executor::block_on;
 use object_store::local::LocalFileSystem;
 use object_store::{MultipartUpload, ObjectStoreExt};
 use std::cell::RefCell;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -138,52 +139,14 @@ impl Backing for Folder {
         }
     }
 
-    /// Where nothing can be locked, two coordinators would get in each other's way, but print no wrong digit.
     fn lock(&self, folder: &str) -> Result<Option<Box<dyn Lock>>> {
-        let path = self.root.join(folder);
-        fs::create_dir_all(&path).map_err(|error| self.failure("write to", error))?;
-        let file = File::open(&path).ok();
-        if file.as_ref().is_some_and(|file| matches!(file.try_lock(), Err(TryLockError::WouldBlock))) {
-            return Ok(None);
-        }
-        // Its last holder may have finished, and removed the folder, after it was opened here.
-        if file.as_ref().is_some_and(|file| !is_at(file, &path)) {
-            return Ok(None);
-        }
-        Ok(Some(Box::new(FolderLock { path, file })))
+        let lock =
+            FolderLock::take(self.root.join(folder)).map_err(|error| self.failure("write to", error))?;
+        Ok(lock.map(|lock| Box::new(lock) as Box<dyn Lock>))
     }
 
     fn folder(&self) -> Option<&Path> {
         Some(&self.root)
-    }
-}
-
-#[cfg(unix)]
-fn is_at(file: &File, path: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    let identity =
-        |metadata: io::Result<fs::Metadata>| metadata.ok().map(|metadata| (metadata.dev(), metadata.ino()));
-    identity(file.metadata()) == identity(path.metadata())
-}
-
-#[cfg(not(unix))]
-fn is_at(_: &File, path: &Path) -> bool {
-    path.exists()
-}
-
-struct FolderLock {
-    path: PathBuf,
-    file: Option<File>,
-}
-
-impl Lock for FolderLock {}
-
-impl Drop for FolderLock {
-    /// The folder stays if anything lies in it.
-    fn drop(&mut self) {
-        if self.file.as_ref().is_none_or(|file| is_at(file, &self.path)) {
-            _ = fs::remove_dir(&self.path);
-        }
     }
 }
 

@@ -54,7 +54,7 @@ impl Store {
 
     /// A bucket has none.
     pub fn disk(&self) -> Option<Disk> {
-        Disk::under(&std::fs::File::open(self.folder()?).ok()?, self.to_string())
+        Disk::of_folder(self.folder()?, self.to_string())
     }
 
     /// What its requests are waiting for, if there is an outage.

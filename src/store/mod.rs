@@ -18,6 +18,7 @@ mod backing;
 mod directory;
 mod disk;
 mod folder;
+mod folder_lock;
 pub mod frames;
 mod location;
 mod name;

@@ -45,6 +45,9 @@ impl Request {
 
     /// Refuses, without any work, a number that no pool could do.
     pub fn admit(&self) -> Result<()> {
+        if matches!(self.format, Format::Gmp | Format::Binary) {
+            crate::check::ensure_gmp_holds(&self.formula, crate::check::MemoryProfile::InPlace)?;
+        }
         let (formula, largest) =
             (&self.formula, if self.format == Format::Gmp { 4_000_000_000 } else { MAX_N });
         if is_in_reach(formula) && formula.bits() <= Formula::factorial(largest).bits() {

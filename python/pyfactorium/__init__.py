@@ -1,0 +1,149 @@
+"""Exact factorials and their relatives, on a vectorised and threaded multiplier.
+
+>>> factorial(20)
+2432902008176640000
+>>> factorial(10**9, mod=10**9 + 7)
+698611116
+>>> len(digits(100_000))
+456574
+
+A call releases the interpreter's lock, and Ctrl-C stops it. A large one uses every core, or as many as the
+variable RAYON_NUM_THREADS says.
+
+An argument that is not an integer raises `TypeError`, and a negative one `ValueError`. A result that cannot fit
+raises `MemoryError` before any work is done.
+"""
+
+import io
+import os
+from typing import NamedTuple, SupportsIndex
+
+from . import _engine
+from ._files import BinaryFile, replacing, write_all
+from ._formula import Formula, natural
+
+__all__ = [
+    "Estimate",
+    "Formula",
+    "binomial",
+    "digits",
+    "estimate",
+    "factorial",
+    "multifactorial",
+    "primorial",
+    "write",
+]
+__version__: str = _engine.VERSION
+
+_LARGEST_WORD = 2**64 - 1
+
+
+def factorial(n: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
+    """n!, or with `mod` its remainder, which is found without the number. A modulus is from 1 to 2**64 - 1."""
+    formula = Formula.factorial(n)
+    if mod is not None and formula.n > _LARGEST_WORD:
+        # Every modulus divides both.
+        formula = Formula.factorial(_LARGEST_WORD)
+    return _evaluate(formula, mod)
+
+
+def binomial(n: SupportsIndex, k: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
+    """The number of ways to choose k things from n, as `math.comb` gives it, or its remainder.
+
+    >>> binomial(52, 5), binomial(10**30, 1) == 10**30, binomial(3, 4)
+    (2598960, True, 0)
+    """
+    return _evaluate(Formula.binomial(n, k), mod)
+
+
+def multifactorial(n: SupportsIndex, step: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
+    """n·(n − step)·(n − 2·step)⋯, down to the last positive factor, or its remainder.
+
+    >>> multifactorial(9, 2)
+    945
+    """
+    return _evaluate(Formula.multifactorial(n, step), mod)
+
+
+def primorial(n: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
+    """The product of the primes up to n, or its remainder.
+
+    >>> primorial(10)
+    210
+    """
+    return _evaluate(Formula.primorial(n), mod)
+
+
+def digits(n: SupportsIndex | Formula, radix: SupportsIndex = 10) -> str:
+    """The digits of n!, or of a `Formula`, in a radix from 2 to 36.
+
+    They are computed in that radix, so `sys.set_int_max_str_digits` has no say.
+
+    >>> digits(10), digits(10, radix=16)
+    ('3628800', '375f00')
+    """
+    text = io.BytesIO()
+    _engine.write(_formula(n), _radix(radix), 2, text.write)
+    return str(text.getbuffer(), "ascii")
+
+
+def write(
+    n: SupportsIndex | Formula,
+    file: str | bytes | os.PathLike[str] | BinaryFile,
+    radix: SupportsIndex = 10,
+) -> None:
+    """Writes the digits of n!, or of a `Formula`, with no newline, and without holding them in memory.
+
+    `file` is a binary file, which is left open, or a path, which is replaced only once the digits are whole.
+    """
+    formula, base = _formula(n), _radix(radix)
+    if isinstance(file, str | bytes | os.PathLike):
+        with replacing(os.fsdecode(file)) as opened:
+            return write(formula, opened, base)
+    if not hasattr(file, "write"):
+        raise TypeError(f"expected a path or a binary file, not {type(file).__name__}")
+    # A file that is closed, read-only or for text fails here, before the work.
+    file.write(b"")
+    return _engine.write(formula, base, 0, lambda piece: write_all(file, piece))
+
+
+class Estimate(NamedTuple):
+    """Exact facts about n!."""
+
+    digits: int
+    """The number of its decimal digits."""
+    bits: int
+    trailing_zeros: int
+    leading_digits: str
+    """The first twenty, cut off and not rounded."""
+    last_nonzero_digits: str
+    """The last ten before the trailing zeros."""
+
+
+def estimate(n: SupportsIndex) -> Estimate:
+    """The size and the first and last digits of n!, at once, for any n below 2**64.
+
+    >>> estimate(10**18).digits
+    17565705518096748182
+    """
+    return Estimate(*_engine.estimate(natural(n, "n")))
+
+
+def _evaluate(formula: Formula, mod: SupportsIndex | None) -> int:
+    if mod is None:
+        return _engine.value(formula)
+    modulus = natural(mod, "mod", least=1)
+    if modulus > _LARGEST_WORD:
+        raise ValueError("mod must be below 2**64")
+    return _engine.remainder(formula, modulus)
+
+
+def _formula(n: SupportsIndex | Formula) -> Formula:
+    return n if isinstance(n, Formula) else Formula.factorial(n)
+
+
+def _radix(radix: SupportsIndex) -> int:
+    base = natural(radix, "radix", least=2)
+    if base > 36:
+        raise ValueError("radix must be from 2 to 36")
+    return base
