@@ -83,7 +83,7 @@ def digits(n: SupportsIndex | Formula, radix: SupportsIndex = 10) -> str:
     ('3628800', '375f00')
     """
     text = io.BytesIO()
-    _engine.write(_formula(n), _radix(radix), 2, text.write)
+    _engine.write(_as_formula(n), _radix(radix), 2, text.write)
     return str(text.getbuffer(), "ascii")
 
 
@@ -96,7 +96,7 @@ def write(
 
     `file` is a binary file, which is left open, or a path, which is replaced only once the digits are whole.
     """
-    formula, base = _formula(n), _radix(radix)
+    formula, base = _as_formula(n), _radix(radix)
     if isinstance(file, str | bytes | os.PathLike):
         with replacing(os.fsdecode(file)) as opened:
             return write(formula, opened, base)
@@ -138,7 +138,7 @@ def _evaluate(formula: Formula, mod: SupportsIndex | None) -> int:
     return _engine.remainder(formula, modulus)
 
 
-def _formula(n: SupportsIndex | Formula) -> Formula:
+def _as_formula(n: SupportsIndex | Formula) -> Formula:
     return n if isinstance(n, Formula) else Formula.factorial(n)
 
 

@@ -27,6 +27,8 @@ def test_python_runs_beside_a_computation_and_can_exit_during_it():
         started.wait()
         time.sleep(0.2)
         print(f.factorial(5))
+        # The interpreter takes long enough to free these that the thread wakes meanwhile.
+        litter = list(map(str, range(10**6)))
     """
     assert run(code) == "120"
 

@@ -6,6 +6,8 @@ use crate::tuning::{IN_PLACE_TRANSFORM, PLANNED_LIMBS};
 
 /// Words in a plane of the last square for each limb of the result: digits of 60 bits, in whole rows.
 const PLANE_SHARE: f64 = 1.08;
+/// What the FFT may take of the planes of a square in place. The rest is for the NTT's products on other threads.
+const FFT_SHARE: f64 = 0.75;
 /// Short matrices are padded by more than that.
 const PADDING_BYTES: usize = 32 << 20;
 /// What the FFT may take beyond the NTT's planes, until the last square is done in place. It lasts to n ≈ 1.5·10⁷.
@@ -37,10 +39,11 @@ impl Engine {
             return Self { multiplier, scratch, capacity: plane };
         }
         let apart = 8 * PRIME_COUNT * plane.min(IN_PLACE_TRANSFORM) + FFT_EXCESS_BYTES;
-        let room = apart.max(8 * (PRIME_COUNT - 1) * plane);
+        let in_place = 8 * (PRIME_COUNT - 1) * plane;
+        let room = apart.max((FFT_SHARE * in_place as f64) as usize);
         Self {
             multiplier,
-            scratch: Scratch::new(monitor).with_arena(room + PADDING_BYTES).with_room(room),
+            scratch: Scratch::new(monitor).with_arena(apart.max(in_place) + PADDING_BYTES).with_room(room),
             capacity: plane.min(MOST_LIMBS),
         }
     }

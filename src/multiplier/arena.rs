@@ -87,6 +87,11 @@ impl Arena {
         common.reached - common.bytes.start
     }
 
+    /// How many bytes large buffers hold now.
+    pub fn taken(&self) -> usize {
+        self.part(self.parts.len() - 1).taken.iter().map(Range::len).sum()
+    }
+
     /// `None` if there is no room.
     pub fn allocate(&self, bytes: usize, monitor: &Monitor) -> Option<Allocation<'_>> {
         let (bytes, common) = (bytes.max(1).next_multiple_of(LINE), self.parts.len() - 1);

@@ -95,12 +95,17 @@ impl Scratch {
 
     /// How many words a product can have without raising the peak. There is no such limit without an arena, or in a brief computation.
     pub fn ready_words(&self) -> usize {
-        self.arena.as_ref().filter(|_| !self.is_brief).map_or(usize::MAX, |arena| arena.touched() / 8)
+        self.planned().map_or(usize::MAX, |arena| arena.touched() / 8)
     }
 
-    /// The bytes that a product by the FFT may take. It needs more than the NTT, by which memory is estimated.
+    /// The arena, if it was planned to hold every large buffer.
+    fn planned(&self) -> Option<&Arena> {
+        self.arena.as_ref().filter(|_| !self.is_brief)
+    }
+
+    /// The bytes that a product by the FFT may take, beside those under way. It needs more than the NTT, by which memory is estimated.
     pub fn room(&self) -> usize {
-        self.room.unwrap_or(UNPLANNED_BYTES)
+        self.room.unwrap_or(UNPLANNED_BYTES).saturating_sub(self.planned().map_or(0, Arena::taken))
     }
 
     /// `len` items with arbitrary values.
@@ -174,6 +179,8 @@ impl<T> Drop for Lease<'_, T> {
     fn drop(&mut self) {
         if let Source::Pool(memory) = &mut self.source
             && (POOLED_SCRATCH_BYTES..=KEPT_SCRATCH_BYTES).contains(&self.bytes)
+            // One that overflowed a planned arena would add to the peak, which is still to come.
+            && (self.bytes < HUGE_PAGE || self.scratch.planned().is_none())
         {
             self.scratch.idle().push(std::mem::replace(memory, Memory::Heap(Vec::new())));
         }

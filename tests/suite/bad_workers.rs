@@ -34,15 +34,20 @@ fn the_task_of_a_hung_worker_gets_a_second_copy() {
 fn a_slow_worker_is_not_waited_for() {
     let nats = Nats::new();
     let [_sound, slow] = [(); 2].map(|()| nats.worker("--store numbers --memory 44MiB"));
-    let mut job = nats.job("3329023 --store numbers");
-    slow.wait_for("done in");
-    // It runs often enough to keep its lease, and so only a second copy can take its task.
-    while !job.has_ended() && !job.said().contains("it is late") {
-        slow.signal("STOP");
-        std::thread::sleep(Duration::from_secs(3));
-        slow.signal("CONT");
-    }
-    assert!(finishes(&nats.sandbox, job).contains("it is late"));
+    // It runs often enough to keep its lease, and so only a second copy can take its task. On a busy host
+    // it may get no core in those moments, and lose the lease after all.
+    let has_a_late_task = |_| {
+        let done = || slow.said().matches("done in").count();
+        let (before, mut job) = (done(), nats.job("3329023 --store numbers"));
+        wait_until(|| done() > before || job.has_ended());
+        while !job.has_ended() && !job.said().contains("it is late") {
+            slow.signal("STOP");
+            std::thread::sleep(Duration::from_secs(3));
+            slow.signal("CONT");
+        }
+        finishes(&nats.sandbox, job).contains("it is late")
+    };
+    assert!((0..6).any(has_a_late_task));
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn each_transform_is_a_series_of_its_own() {
     let mut rows =
         columns(&sandbox.csv(&format!("{}/samples.csv", sandbox.only_run("both"))), &["series", "status"]);
     rows.sort();
-    assert_eq!(rows, ["auto/ntt ok", "auto/ntt, by fft ok", "auto/ntt, by ntt ok"]);
+    assert_eq!(rows, ["", ", by fft", ", by ntt"].map(|by| format!("auto/ntt{by}, 1 thread ok")));
 }
 
 #[test]
