@@ -21,6 +21,14 @@ ends_with() {
 }
 wineboot --init >/dev/null 2>&1
 
+# Rust takes its random bytes from a library of Windows 10 that Debian 12's Wine lacks. This one has that function.
+library=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
+[ -e "$library" ] || x86_64-w64-mingw32-gcc -shared -o "$library" -x c - <<'END'
+#include <windows.h>
+#include <ntsecapi.h>
+__declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE bytes, SIZE_T count) { return RtlGenRandom(bytes, count); }
+END
+
 for flags in "" "--transform ntt" "--simd portable" "--backend gmp" "--processes 2" "--algorithm prime-swing"; do
     for radix_and_column in 10:6 16:7; do
         # shellcheck disable=SC2086
@@ -54,7 +62,9 @@ until [ "$(find scratch -type f -size +100k 2>/dev/null | wc -l)" -ge 3 ]; do
 done
 kill -STOP $first
 # shellcheck disable=SC2086
-ends_with 2 "another" $job
+ends_with 0 "tasks moved" $job
+! grep -q "$(grep -o 'n10000000-[0-9a-f]*' first | head -n 1)" said || fail "a second command took the job of the first"
+rm digits.txt
 kill -KILL $first
 wait $first 2>/dev/null || true
 [ ! -e digits.txt ] || fail "a killed job left its output"

@@ -37,7 +37,7 @@ mod split_job;
 mod storage;
 mod stored_job;
 mod tally;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;
 mod work;
 mod worker;
