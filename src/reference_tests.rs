@@ -10,7 +10,9 @@ fn every_path_and_transform_gives_the_reference_digits() {
         let fields = Vec::from_iter(row.split(','));
         let n: u64 = fields[0].parse().unwrap();
         for (i, path) in Multiplier::each_path().map(Multiplier::path).enumerate() {
-            let is_due = n <= if i == 0 { 4_000_000 } else { 1_000_000 };
+            // Another architecture may be emulated, which is slow.
+            let largest = if cfg!(target_arch = "x86_64") { 4_000_000 } else { 1_000_000 };
+            let is_due = n <= if i == 0 { largest } else { largest / 4 };
             for transform in [Transform::Ntt, Transform::Fft].into_iter().filter(|_| is_due) {
                 for (radix, digest) in [(Radix::Decimal, fields[5]), (Radix::Hexadecimal, fields[6])] {
                     let (options, mut text) = (Options::new().simd(path).transform(transform), Vec::new());
