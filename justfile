@@ -94,7 +94,15 @@ archive system="":
 
 # Build the source distribution, and an archive of the libraries under the LGPL, into dist/
 sources:
-    scripts/package sources
+    #!/bin/sh
+    set -eu
+    distribution=$(scripts/package sources | grep pyfactorium-.*tar.gz | tail -n 1)
+    # Cargo must be able to read what is left of the workspace.
+    unpacked=$(mktemp -d)
+    trap 'rm -rf "$unpacked"' EXIT
+    tar -xzf "$distribution" -C "$unpacked" --strip-components 1
+    cargo metadata --locked --format-version 1 --manifest-path "$unpacked/python/Cargo.toml" >/dev/null
+    ls dist/*.tar.gz
 
 # Write dist/SHA256SUMS
 checksums:
