@@ -136,9 +136,9 @@ bench-check revision="HEAD" *flags:
 bench-check-trials count="40" percent="5" threshold="2.5%":
     @scripts/check-trials "$1" "$2" --threshold "$3"
 
-# Build malachite and FLINT at their best (about ten minutes; FLINT needs AVX2)
+# Build GMP, malachite and FLINT at their best (about ten minutes; FLINT needs AVX2)
 build-peers:
-    CFLAGS="-O3 -march=haswell" RUSTFLAGS="-C target-cpu=native" \
+    CFLAGS="-O3 -march=haswell" RUSTFLAGS="-C target-cpu=native" CONFIG_SITE="$PWD/peers/config.site" GMP_MPFR_SYS_CACHE= \
         cargo build --release --locked --manifest-path peers/Cargo.toml --target-dir peers/target
 
 # Time `auto` beside GMP, malachite, FLINT and, where it is installed, PARI/GP
@@ -148,6 +148,10 @@ bench-peers *flags: build build-peers
 # Time the double factorial, the primorial and the central binomial beside GMP and malachite (five minutes)
 bench-family: build build-peers
     peers/target/release/factorium-peers family
+
+# Time remainders: one beside FLINT's, and many by one modulus (two minutes)
+bench-remainders: build build-peers
+    peers/target/release/factorium-peers remainders
 
 # Time the Python module beside math.factorial, gmpy2 and python-flint (three minutes)
 bench-python:

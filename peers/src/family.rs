@@ -74,11 +74,7 @@ pub fn compare() -> io::Result<()> {
     for (radix, rounds) in [(16, 7), (10, 3)] {
         for case in &CASES {
             let rounds = (0..rounds).map(|_| round(case, radix)).collect::<io::Result<Vec<[f64; 4]>>>()?;
-            let median = |of: &dyn Fn(&[f64; 4]) -> f64| {
-                let mut values = Vec::from_iter(rounds.iter().map(of));
-                values.sort_by(f64::total_cmp);
-                values[values.len() / 2]
-            };
+            let median = |of: &dyn Fn(&[f64; 4]) -> f64| crate::median(rounds.iter().map(of).collect());
             let time = |i: usize| format!("{:.2} s", median(&|round| round[i]));
             let lead = |peer: usize, own: usize| format!("{:.1}×", median(&|round| round[peer] / round[own]));
             let cells = [time(0), time(1), time(2), lead(0, 2), lead(1, 2), time(3), lead(0, 3)];

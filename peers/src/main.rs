@@ -1,12 +1,13 @@
 //! The heavy peers, as external series for the `peers` experiment.
 //!
-//! `factorium-peers malachite|flint|flint-radix` follows the protocol in `docs/experiments.md`, and warms up
+//! `factorium-peers gmp|malachite|flint|flint-radix` follows the protocol in `docs/experiments.md`, and warms up
 //! and batches its work as factorium does its own. `factorium-peers command` times factorium from outside.
-//! `factorium-peers family` prints a table of its own, for the relatives of n!.
+//! `factorium-peers family` and `remainders` print tables of their own.
 
 mod command;
 mod family;
 mod flint;
+mod remainders;
 
 use cpu_time::ProcessTime;
 use malachite::Natural;
@@ -16,6 +17,13 @@ use std::hint::black_box;
 use std::io::Write;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
+
+const USAGE: &str = "usage: factorium-peers gmp|malachite|flint|flint-radix|command, as a series of `factorium run`; or factorium-peers family|remainders";
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
 
 fn variable<T: std::str::FromStr>(name: &str) -> Option<T> {
     std::env::var(format!("FACTORIUM_{name}")).ok()?.parse().ok()
@@ -70,6 +78,14 @@ fn run(peer: &str) -> Option<()> {
     let (n, radix): (u64, Option<u8>) = (variable("N")?, variable("RADIX"));
     let print = |digits: &[u8]| std::io::stdout().write_all(digits).ok();
     match (peer, radix) {
+        ("gmp", _) => {
+            let n = u32::try_from(n).ok()?;
+            let factorial = || rug::Integer::from(rug::Integer::factorial(black_box(n)));
+            match radix {
+                None => print(measure(factorial)?.to_string_radix(16).as_bytes()),
+                Some(radix) => print(measure(|| factorial().to_string_radix(radix.into()))?.as_bytes()),
+            }
+        }
         ("malachite", None) => {
             print(measure(|| Natural::factorial(black_box(n)))?.to_string_base(16).as_bytes())
         }
@@ -94,15 +110,12 @@ fn run(peer: &str) -> Option<()> {
 }
 
 fn main() -> ExitCode {
-    if std::env::args().nth(1).is_some_and(|peer| peer == "family") {
-        return family::compare().map_or_else(|error| fail(&error.to_string()), |()| ExitCode::SUCCESS);
-    }
-    if std::env::args().nth(1).and_then(|peer| run(&peer)).is_some() {
-        return ExitCode::SUCCESS;
-    }
-    fail(
-        "usage: factorium-peers malachite|flint|flint-radix|command, as a series of `factorium run`; or factorium-peers family",
-    )
+    let outcome = match std::env::args().nth(1).unwrap_or_default().as_str() {
+        "family" => family::compare(),
+        "remainders" => remainders::compare(),
+        peer => run(peer).ok_or_else(|| std::io::Error::other(USAGE)),
+    };
+    outcome.map_or_else(|error| fail(&error.to_string()), |()| ExitCode::SUCCESS)
 }
 
 fn fail(cause: &str) -> ExitCode {

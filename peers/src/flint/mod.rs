@@ -25,6 +25,12 @@ pub fn use_threads(threads: i32) {
     unsafe { flint_set_num_threads(threads) }
 }
 
+/// n! modulo a word, by FLINT's method of square roots.
+pub fn factorial_remainder(n: u64, modulus: u64) -> u64 {
+    // SAFETY: both functions take and return plain words, and the modulus is not 0.
+    unsafe { n_factorial_fast_mod2_preinv(n, modulus, n_preinvert_limb(modulus)) }
+}
+
 /// A big natural number that a product tree can be made of.
 trait Natural: Sized + Send + Sync {
     /// The product of a few words.
