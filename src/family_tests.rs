@@ -87,9 +87,37 @@ fn what_cannot_fit_or_has_no_value_is_refused() {
     for formula in huge.map(Result::unwrap) {
         assert!(matches!(Options::new().evaluate(&formula), Err(Error::NotEnoughMemory { .. })), "{formula}");
     }
-    for undefined in [Formula::multifactorial(5, 0), Formula::binomial(-1, 2), Formula::binomial(2, -1)] {
+    for undefined in [
+        Formula::multifactorial(5, 0),
+        Formula::binomial(-2, -2),
+        Formula::signed_multifactorial(-1, 1),
+        Formula::signed_multifactorial(1 << 64, 2),
+    ] {
         assert!(matches!(undefined, Err(Error::Undefined(_))));
     }
     let swing = Options::new().algorithm("prime-swing".parse().unwrap());
     assert!(matches!(swing.evaluate(&Formula::primorial(5)), Err(Error::NoQuotients(_))));
+}
+
+#[test]
+fn negative_arguments_keep_the_rules_that_define_the_numbers() {
+    let value = |formula: Result<Formula, Error>| {
+        let (formula, mut text) = (formula.ok()?, Vec::new());
+        let value = Options::new().verify(true).evaluate(&formula).unwrap();
+        Options::new().write_formula(&formula, Radix::Hexadecimal, &mut text).unwrap();
+        assert_eq!(text, value.to_string_radix(16).as_bytes());
+        Some(value)
+    };
+    for (n, k) in (-30..30).flat_map(|n| (-30..30).map(move |k| (n, k))) {
+        let expected = u32::try_from(k).map_or(0.into(), |k| Integer::from(n).binomial(k));
+        assert_eq!(value(Formula::binomial(n, k)), (k > n || n >= 0).then_some(expected), "C({n}, {k})");
+    }
+    for (n, step) in (-20..0).flat_map(|n| (1..9).map(move |step| (n, step))) {
+        let (above, factor) =
+            (value(Formula::signed_multifactorial(n + i128::from(step), step)), n + i128::from(step));
+        let expected = above
+            .filter(|above| factor != 0 && above.is_divisible(&factor.into()))
+            .map(|above| above / factor);
+        assert_eq!(value(Formula::signed_multifactorial(n, step)), expected, "{n} in steps of {step}");
+    }
 }

@@ -13,6 +13,7 @@
 //! [`Options`] chooses the algorithm, the backend, a memory limit and a check of the result, and
 //! computes any [`Formula`]: a multifactorial, a primorial, a binomial of any size, or a [`Quotient`] of
 //! factorials. It gives the value, the digits in any [`Radix`], or a [remainder](Options::remainder).
+//! [`Remainders`] finds many of those by one modulus.
 //!
 //! A [`Job`] runs such a computation in memory, on disk or on a cluster, with a forecast, progress and a way to [`Cancel`] it.
 //!
@@ -42,7 +43,8 @@
 //! | `cluster` | A [`Job`] on the workers of a NATS cluster |
 //! | `cli` | The command |
 //!
-//! `estimate`, which `cli` includes, adds an `Estimate` of n! to any of them.
+//! `estimate`, which `cli` includes, adds `Options::estimate` to any of them: the size and the first and last digits
+//! of a number, without the number.
 
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("factorium needs a 64-bit target");
@@ -106,12 +108,12 @@ mod runtime;
 pub use algorithm::Algorithm;
 pub use backend::{Backend, Radix};
 pub use compute::threads::TaskTiming;
-pub use compute::{Options, Stage};
+pub use compute::{Options, Remainders, Stage};
 #[cfg(feature = "cluster")]
 pub use distribute::cluster::ClusterAddress;
 pub use error::Error;
 #[cfg(feature = "estimate")]
-pub use estimate::Estimate;
+pub use estimate::{Estimate, FormulaEstimate};
 pub use event::Event;
 pub use job::{Forecast, Job};
 pub use monitor::Cancel;
@@ -134,7 +136,7 @@ pub fn factorial(n: u64) -> Result<Integer, Error> {
 /// The number of ways to choose `k` things from `n`: n!/(k!·(n−k)!), or 0 if k is larger than n.
 ///
 /// The cost follows the size of the result, so a huge `n` is fine with a small `k`.
-/// [`Formula::binomial`] takes arguments beyond 64 bits.
+/// [`Formula::binomial`] takes arguments beyond 64 bits, and negative ones.
 ///
 /// ```
 /// assert_eq!(factorium::binomial(1_000_000_000_000, 2)?.to_string(), "499999999999500000000000");

@@ -21,8 +21,10 @@ mod command {
     /// The largest n of a rule that counts or that needs n! itself, and the sum of all those of an experiment.
     pub const EXACT_SIZE: u64 = 1_000_000;
     pub const EXACT_SIZES: u64 = 10_000_000;
-    /// Digits that an exponent may give an argument of a binomial.
+    /// Digits that an exponent may add to an argument of a binomial.
     pub const ARGUMENT_DIGITS: u32 = 10_000_000;
+    /// One line of the queries on standard input.
+    pub const QUERY_BYTES: u64 = 1 << 20;
     /// The largest n of a port, whose small factors are 32-bit integers.
     pub const PORT_SIZE: u64 = 50_000_000;
     /// The calls of a fresh process whose mean is a sample.

@@ -163,6 +163,14 @@ pub const SIEVED_BLOCK: u64 = 1 << 24;
 pub const DIRECT_FACTORS: u64 = 1 << 16;
 /// The most factors in a block of that method, whose memory is then about 3 GB.
 pub const LONGEST_BLOCK: u64 = 1 << 22;
+/// A table of remainders has every factorial up to here, and beyond that about [`TABLE_POINTS`] of them.
+pub const DENSE_TABLE: u64 = 1 << 21;
+/// With so many, building the table for a modulus near 10⁹ takes about as long as 100,000 answers from it.
+pub const TABLE_POINTS: u64 = 1 << 17;
+/// A table that would have more, at 8 bytes each, is not built.
+pub const MOST_TABLE_POINTS: u64 = 1 << 24;
+/// The factors between two points of a table are multiplied one by one if they are fewer.
+pub const SHIFTED_COLUMN: u64 = 1 << 10;
 
 /// Ranges cost no more in several pieces, and small ones even out the workers.
 pub const RANGES_PER_WORKER: usize = 4;
@@ -218,6 +226,12 @@ pub mod rates {
     pub const SCHOOLBOOK_PRODUCT: f64 = 0.7;
     /// One value in a shift of a polynomial's values.
     pub const SHIFTED_VALUE: f64 = 900.0;
+    /// One factor of a remainder, among many that are multiplied one by one.
+    pub const DIRECT_FACTOR: f64 = 1.0;
+    /// One point of a table of remainders, beside its factors.
+    pub const TABLE_POINT: f64 = 10.0;
+    /// What a remainder takes beside its factors, unless a table gives it.
+    pub const REMAINDER: f64 = 3000.0;
     /// Sieving one number near 10¹², with its share of the product of the primes.
     pub const SIEVED_NUMBER: f64 = 2.5;
     /// A byte to or from a folder that lies in the file cache.

@@ -10,8 +10,8 @@
 A call releases the interpreter's lock, and Ctrl-C stops it. A large one uses every core, or as many as the
 variable RAYON_NUM_THREADS says.
 
-An argument that is not an integer raises `TypeError`, and a negative one `ValueError`. A result that cannot fit
-raises `MemoryError` before any work is done.
+An argument that is not an integer raises `TypeError`, and one that has no answer `ValueError`. A result that
+cannot fit raises `MemoryError` before any work is done.
 """
 
 import io
@@ -20,11 +20,13 @@ from typing import NamedTuple, SupportsIndex
 
 from . import _engine
 from ._files import BinaryFile, replacing, write_all
-from ._formula import Formula, natural
+from ._formula import Formula, factorial_for_remainder, modulus, natural
+from ._remainders import Remainders
 
 __all__ = [
     "Estimate",
     "Formula",
+    "Remainders",
     "binomial",
     "digits",
     "estimate",
@@ -35,23 +37,17 @@ __all__ = [
 ]
 __version__: str = _engine.VERSION
 
-_LARGEST_WORD = 2**64 - 1
-
 
 def factorial(n: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
     """n!, or with `mod` its remainder, which is found without the number. A modulus is from 1 to 2**64 - 1."""
-    formula = Formula.factorial(n)
-    if mod is not None and formula.n > _LARGEST_WORD:
-        # Every modulus divides both.
-        formula = Formula.factorial(_LARGEST_WORD)
-    return _evaluate(formula, mod)
+    return _evaluate(Formula.factorial(n) if mod is None else factorial_for_remainder(n), mod)
 
 
 def binomial(n: SupportsIndex, k: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
-    """The number of ways to choose k things from n, as `math.comb` gives it, or its remainder.
+    """The number of ways to choose k things from n, or its remainder. Either may be negative, unless k <= n < 0.
 
-    >>> binomial(52, 5), binomial(10**30, 1) == 10**30, binomial(3, 4)
-    (2598960, True, 0)
+    >>> binomial(52, 5), binomial(10**30, 1) == 10**30, binomial(3, 4), binomial(-5, 3)
+    (2598960, True, 0, -35)
     """
     return _evaluate(Formula.binomial(n, k), mod)
 
@@ -59,8 +55,8 @@ def binomial(n: SupportsIndex, k: SupportsIndex, *, mod: SupportsIndex | None = 
 def multifactorial(n: SupportsIndex, step: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
     """n·(n − step)·(n − 2·step)⋯, down to the last positive factor, or its remainder.
 
-    >>> multifactorial(9, 2)
-    945
+    >>> multifactorial(9, 2), multifactorial(-1, 2)
+    (945, 1)
     """
     return _evaluate(Formula.multifactorial(n, step), mod)
 
@@ -108,34 +104,36 @@ def write(
 
 
 class Estimate(NamedTuple):
-    """Exact facts about n!."""
+    """Exact facts about a number. Its digits and zeros are those in the radix that was asked for."""
 
     digits: int
-    """The number of its decimal digits."""
     bits: int
     trailing_zeros: int
     leading_digits: str
-    """The first twenty, cut off and not rounded."""
+    """They are cut off, and not rounded."""
     last_nonzero_digits: str
-    """The last ten before the trailing zeros."""
+    """The last ones before the trailing zeros."""
+    negative: bool
 
 
-def estimate(n: SupportsIndex) -> Estimate:
-    """The size and the first and last digits of n!, at once, for any n below 2**64.
+def estimate(n: SupportsIndex | Formula, radix: SupportsIndex = 10, digits: SupportsIndex | None = None) -> Estimate:
+    """The size and the first and last digits of n!, or of a `Formula`, without the number.
+
+    It gives the first 20 and the last 10, or so many `digits` of each, up to 100.
 
     >>> estimate(10**18).digits
     17565705518096748182
+    >>> estimate(4200, radix=12).trailing_zeros, estimate(Formula.multifactorial(99, 2), digits=5).leading_digits
+    (2095, '27253')
     """
-    return Estimate(*_engine.estimate(natural(n, "n")))
+    count = None if digits is None else natural(digits, "digits", least=1)
+    if count is not None and count > 100:
+        raise ValueError("digits must be from 1 to 100")
+    return Estimate(*_engine.estimate(_as_formula(n), _radix(radix), count))
 
 
 def _evaluate(formula: Formula, mod: SupportsIndex | None) -> int:
-    if mod is None:
-        return _engine.value(formula)
-    modulus = natural(mod, "mod", least=1)
-    if modulus > _LARGEST_WORD:
-        raise ValueError("mod must be below 2**64")
-    return _engine.remainder(formula, modulus)
+    return _engine.value(formula) if mod is None else _engine.remainder(formula, modulus(mod))
 
 
 def _as_formula(n: SupportsIndex | Formula) -> Formula:

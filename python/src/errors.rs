@@ -10,7 +10,7 @@ pub fn exception(error: Error) -> PyErr {
         Error::NotEnoughMemory { .. } | Error::TooLarge { .. } | Error::TooLargeForGmp { .. } => {
             PyMemoryError::new_err(message)
         }
-        Error::Undefined(_) | Error::TooSlow { .. } => PyValueError::new_err(message),
+        Error::Undefined(_) | Error::TooSlow { .. } | Error::Refused(_) => PyValueError::new_err(message),
         Error::Io(error) => error.into(),
         _ => PyRuntimeError::new_err(message),
     }

@@ -4,6 +4,9 @@ import csv
 import doctest
 import hashlib
 import math
+import pickle
+import random
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pyfactorium as f
@@ -43,6 +46,35 @@ def test_arguments_beyond_a_word():
     assert f.factorial(10**40, mod=2**61 - 1) == 0
 
 
+@pytest.mark.parametrize("n", [-1, -5, -(10**30)])
+def test_a_binomial_of_a_negative_number(n):
+    for k in range(6):
+        expected = math.prod(range(n, n - k, -1)) // math.factorial(k)
+        assert (f.binomial(n, k), f.binomial(n, k, mod=1000), f.binomial(k, n)) == (expected, expected % 1000, 0)
+        assert f.digits(f.Formula.binomial(n, k)) == str(expected)
+        assert f.estimate(f.Formula.binomial(n, k)).negative == (expected < 0)
+
+
+def test_an_estimate_of_any_formula_in_any_radix():
+    number = math.comb(10**30, 300)
+    text = format(number, "x")
+    nonzero = text.rstrip("0")
+    expected = (len(text), number.bit_length(), len(text) - len(nonzero), text[:100], nonzero[-100:], False)
+    assert f.estimate(f.Formula.binomial(10**30, 300), radix=16, digits=100) == expected
+    assert f.estimate(f.Formula.binomial(2**200, 2**199)).bits == 2**200 - 100
+
+
+@pytest.mark.parametrize("mod", [1, 720720, 2**19, 10**9 + 7, 2**64 - 1])
+def test_many_remainders_by_one_modulus_from_several_threads(mod):
+    remainders, rng = f.Remainders(mod), random.Random(1)
+    pairs = [(rng.randrange(600), rng.randrange(400)) for _ in range(4000)]
+    with ThreadPoolExecutor(4) as threads:
+        found = list(threads.map(lambda pair: remainders.binomial(*pair), pairs))
+    assert found == [math.comb(n, k) % mod for n, k in pairs]
+    copy = pickle.loads(pickle.dumps(remainders))
+    assert (copy.factorial(300), copy.factorial(10**30)) == (math.factorial(300) % mod, 0)
+
+
 @pytest.mark.parametrize("row", REFERENCE, ids=lambda row: row["n"])
 def test_the_reference_values(row):
     n = int(row["n"])
@@ -71,7 +103,16 @@ def test_anything_with_an_index_is_an_integer():
     [
         ("factorial(-1)", ValueError),
         ("factorial(-10**30)", ValueError),
-        ("binomial(5, -1)", ValueError),
+        ("binomial(-5, -7)", ValueError),
+        ("multifactorial(-1, 1)", ValueError),
+        ("multifactorial(-(2**200), 2)", ValueError),
+        ("multifactorial(-5, 2)", ValueError),
+        ("primorial(-1)", ValueError),
+        ("estimate(5, digits=101)", ValueError),
+        ("estimate(Formula.binomial(10**2000, 10**1000))", ValueError),
+        ("Remainders(0)", ValueError),
+        ("Remainders(7).factorial(-1)", ValueError),
+        ("Remainders(7).of(5)", TypeError),
         ("multifactorial(5, 0)", ValueError),
         ("estimate(-1)", ValueError),
         ("factorial(5, mod=0)", ValueError),
@@ -104,6 +145,7 @@ def test_the_examples_in_the_documentation():
     for outcome in [
         doctest.testmod(f),
         doctest.testmod(f._formula),
+        doctest.testmod(f._remainders),
         doctest.testfile(str(ROOT / "docs/python.md"), module_relative=False, encoding="utf-8"),
     ]:
         assert outcome.attempted > 0 and outcome.failed == 0

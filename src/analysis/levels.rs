@@ -1,5 +1,8 @@
 //! How far the last of a series of times stands above the best level that lasted. This finds a creep, in which no
 //! commit is much slower than the one before it.
+//!
+//! The times are smoothed, so that a level counts only if it lasts: a jump must do so for two commits. A rise from
+//! the lowest level to the latest counts if it is a step, or eight times the median distance of a time from its level.
 
 use super::statistics::middle;
 

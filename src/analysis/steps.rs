@@ -1,4 +1,8 @@
 //! Lasting steps in a series of times, one for each commit.
+//!
+//! A step is past the threshold, and passes one of two tests. With up to three commits on each side, the gap
+//! between the sides is four times the median change from one commit to the next. Or with up to five on each
+//! side, the sides do not overlap, and their change is significant at 1%.
 
 use super::change::Change;
 use super::statistics::Median;

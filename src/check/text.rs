@@ -17,6 +17,8 @@ pub enum Mismatch {
     Length { found: u64, expected: u128, radix: Radix },
     #[error("it says that it is {0}!")]
     Label(u64),
+    #[error("it has no minus sign")]
+    Sign,
     #[error("{0}")]
     Part(String),
     #[error("its digits differ")]

@@ -7,14 +7,15 @@ use super::failure::{Failure, Outcome, Refusal};
 use super::narration::Narration;
 use super::output::Output;
 use super::progress::Progress;
+use super::queries;
 use crate::backend::Value;
 use crate::distribute::{Request, memory};
 use crate::experiment::{cores, threads_each};
-use crate::input::number;
+use crate::input::{expression, number};
 use crate::process::{self, Stop};
 use crate::runtime::{Absence, Call, Port, Runtime};
 use crate::store::JobName;
-use crate::{Cancel, Error, Formula, Integer, Job, Options, Radix, Stage, limits};
+use crate::{Cancel, Error, Formula, Integer, Job, Options, Radix, Remainders, limits};
 use anyhow::{Context, Result, anyhow};
 use std::path::PathBuf;
 
@@ -22,8 +23,8 @@ use std::path::PathBuf;
 #[command(group = clap::ArgGroup::new("keeper").args(["cluster", "store"]).multiple(true))]
 #[command(group = clap::ArgGroup::new("place").args(["output", "store"]).multiple(true))]
 pub struct Calculation {
-    /// Print only the remainder after division by M, from 1 to 2^64 − 1, without computing the whole number
-    #[arg(long = "mod", value_name = "M", value_parser = number::bare, conflicts_with_all = ["processes", "cluster", "store"])]
+    /// Print only the remainder after division by M, such as 10^9+7, from 1 to 2^64 − 1, without computing the whole number
+    #[arg(long = "mod", value_name = "M", value_parser = expression::word, conflicts_with_all = ["processes", "cluster", "store"])]
     modulus: Option<u64>,
     /// From 2 to 36; 10 and the powers of two are fastest
     #[arg(long, default_value = "10")]
@@ -56,7 +57,8 @@ pub struct Calculation {
 }
 
 impl Calculation {
-    pub fn run(&self, formula: &Formula) -> Outcome {
+    /// Also readies this process.
+    fn options(&self) -> Outcome<Options> {
         let mut options = self.method.options().verify(!self.no_verify);
         if let Some(bytes) = self.memory {
             options = options.memory_limit(bytes);
@@ -69,6 +71,20 @@ impl Calculation {
             threads.min(self.memory.filter(|_| self.is_kept()).map_or(usize::MAX, memory::most_threads)),
         )?;
         process::survive_file_size_limit();
+        Ok(options)
+    }
+
+    /// Answers the query on each line of standard input, which `read` makes a formula of.
+    pub fn run_each(&self, read: impl Fn(&str) -> Outcome<Formula>) -> Outcome {
+        let modulus =
+            self.modulus.context("`-` reads many numbers for their remainders, and needs `--mod M`");
+        let mut remainders = Remainders::new(modulus.refused()?)?;
+        remainders.set_options(self.options()?)?;
+        queries::answer(remainders, read, self.radix, Output::open(self.output.as_deref()).refused()?)
+    }
+
+    pub fn run(&self, formula: &Formula) -> Outcome {
+        let options = self.options()?;
         let outcome = match self.modulus {
             Some(modulus) => self.remainder(formula, &options, modulus),
             None => self.digits(formula, self.job(formula, &options)?),
@@ -157,14 +173,8 @@ impl Calculation {
 
     fn remainder(&self, formula: &Formula, options: &Options, modulus: u64) -> Outcome {
         let remainder = options.admit_remainder(formula, modulus)?;
-        let (output, progress) = (Output::open(self.output.as_deref()).refused()?, Progress::new(formula));
-        let listener = move |stage: Stage| {
-            if let Stage::Multiplying(done) = stage {
-                progress.advance(done);
-            }
-        };
-        // The progress line goes with these options, before the answer is printed.
-        let found = Integer::from(options.clone().on_progress(listener).find_remainder(&remainder)?);
+        let output = Output::open(self.output.as_deref()).refused()?;
+        let found = Integer::from(Progress::new(formula).following(options).find_remainder(&remainder)?);
         Ok(output.write(|out| out.write_all(found.to_string_radix(self.radix.value() as i32).as_bytes()))?)
     }
 }

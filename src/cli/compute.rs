@@ -3,6 +3,7 @@
 use super::calculation::Calculation;
 use super::failure::Outcome;
 use super::formula::{Marked, Relative};
+use super::queries::{Argument, single};
 use crate::runtime::Runtime;
 
 /// Print the digits of N!, of a multifactorial, or of a quotient of factorials
@@ -10,8 +11,9 @@ use crate::runtime::Runtime;
 #[command(allow_negative_numbers = true, after_help = EXAMPLES)]
 #[command(mut_arg("over", |over| over.conflicts_with_all(["processes", "cluster", "store"])))]
 pub struct Arguments {
-    /// A whole number, such as 1000000, 1_000_000, 1e6 or 10^6; or N!!, N!!! or N#
-    n: Marked,
+    /// A whole number, such as 1000000, 1_000_000, 1e6 or 10^6; or N!!, N!!! or N#; or, with --mod, - for one on each line of standard input
+    #[arg(value_parser = |text: &str| Argument::parse(text, str::parse::<Marked>))]
+    n: Argument<Marked>,
     #[command(flatten)]
     relative: Relative,
     #[command(flatten)]
@@ -27,7 +29,8 @@ const EXAMPLES: &str = "Examples:
   factorium '99!!'
   factorium compute 1e8 -o digits.txt
   factorium compute 52 --over 5,47
-  factorium compute 1e9 --mod 1000000007
+  factorium compute 1e9 --mod 10^9+7
+  factorium compute - --mod 998244353 < numbers.txt
   factorium compute 50000 --algorithm balkan --backend schoolbook --radix 16
   factorium compute 50000 --algorithm balkan --runtime dotnet4
   factorium compute 1e7 --processes 4 -o digits.txt
@@ -37,7 +40,10 @@ const EXAMPLES: &str = "Examples:
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let formula = self.relative.of(self.n)?;
+        let Argument::Given(n) = self.n else {
+            return self.calculation.run_each(|line| self.relative.of(single(line, str::parse)?));
+        };
+        let formula = self.relative.of(n)?;
         match self.runtime {
             Some(runtime) => self.calculation.on_runtime(&formula, runtime),
             None => self.calculation.run(&formula),

@@ -3,31 +3,33 @@
 use super::arguments::{Method, byte_size};
 use super::console::{print, print_json};
 use super::failure::Outcome;
-use super::formula::Marked;
+use super::formula::AnyFormula;
+use super::progress::Progress;
 use crate::distribute::{PlanForecast, Request, WorkerPool};
 use crate::error::size;
-use crate::estimate::Estimate;
+use crate::estimate::MOST_DIGITS;
 use crate::input::number;
 use crate::report::units::grouped;
-use crate::{Formula, Radix, limits};
+use crate::{Formula, FormulaEstimate, Integer, Radix, limits};
+use serde_json::value::RawValue;
 
-/// Give the exact size and the first and last digits of N!, at once, for any N below 2^64
+/// Give the exact size and the first and last digits of N!, or of one of its relatives, without computing it
 #[derive(clap::Args)]
-#[command(
-    allow_negative_numbers = true,
-    after_help = "Examples:\n  factorium estimate 1e12\n  factorium estimate 1e10 --memory 64G --workers 16"
-)]
+#[command(allow_negative_numbers = true, after_help = EXAMPLES)]
+#[command(mut_arg("over", |over| over.conflicts_with("memory")))]
 pub struct Arguments {
-    /// A whole number, such as 1000000, 1_000_000, 1e6 or 10^6
-    #[arg(value_parser = plain_factorial)]
-    n: u64,
+    #[command(flatten)]
+    number: AnyFormula,
+    /// Give so many first and last digits, up to 100 [default: 20 and 10]
+    #[arg(long, value_name = "COUNT", value_parser = |text: &str| number::count(text, MOST_DIGITS as usize))]
+    digits: Option<usize>,
     /// Also plan the job as it would run with a store, on workers of this much memory each
     #[arg(long, value_name = "SIZE", value_parser = byte_size)]
     memory: Option<u64>,
     /// The workers of that plan [default: 1]
     #[arg(long, value_name = "W", requires = "memory", value_parser = |text: &str| number::count(text, limits::THREADS))]
     workers: Option<usize>,
-    /// The radix that the memory and the plan are for
+    /// The radix of the digits, and of the memory and the plan, from 2 to 36
     #[arg(long, default_value = "10")]
     radix: Radix,
     #[command(flatten)]
@@ -37,18 +39,85 @@ pub struct Arguments {
     json: bool,
 }
 
+const EXAMPLES: &str = "Examples:
+  factorium estimate 1e12
+  factorium estimate 4200 --radix 12 --digits 50
+  factorium estimate '99!!'
+  factorium estimate 1e100 --choose 1e50
+  factorium estimate 1e10 --memory 64G --workers 16";
+
 #[derive(serde::Serialize)]
 struct Facts {
-    #[serde(flatten)]
-    estimate: Estimate,
+    n: Option<u64>,
+    number: String,
+    radix: u64,
+    negative: bool,
+    #[serde(serialize_with = "in_full")]
+    digits: Integer,
+    #[serde(serialize_with = "in_full")]
+    bits: Integer,
+    trailing_zeros: u64,
+    leading_digits: String,
+    last_nonzero_digits: String,
     memory_bytes: u128,
     #[serde(skip_serializing_if = "Option::is_none")]
     plan: Option<PlanForecast>,
 }
 
-fn plain_factorial(text: &str) -> Result<u64, String> {
-    let Marked::Plain(n) = text.parse()? else { return Err("only a plain N! can be estimated".to_owned()) };
-    Ok(n)
+/// As a JSON number, however long it is.
+fn in_full<S: serde::Serializer>(count: &Integer, serializer: S) -> Result<S::Ok, S::Error> {
+    let number = RawValue::from_string(count.to_string()).map_err(serde::ser::Error::custom)?;
+    serde::Serialize::serialize(&number, serializer)
+}
+
+impl Facts {
+    fn new(
+        formula: &Formula,
+        estimate: FormulaEstimate,
+        memory_bytes: u128,
+        plan: Option<PlanForecast>,
+    ) -> Self {
+        let FormulaEstimate {
+            radix,
+            is_negative,
+            digits,
+            bits,
+            trailing_zeros,
+            leading_digits,
+            last_nonzero_digits,
+        } = estimate;
+        let (n, number, radix, negative) = (formula.n(), formula.to_string(), radix.value(), is_negative);
+        Self {
+            n,
+            number,
+            radix,
+            negative,
+            digits,
+            bits,
+            trailing_zeros,
+            leading_digits,
+            last_nonzero_digits,
+            memory_bytes,
+            plan,
+        }
+    }
+
+    fn lines(self) -> impl Iterator<Item = (&'static str, String)> {
+        let base = if self.radix == 10 { String::new() } else { format!(" in base {}", self.radix) };
+        let lines = [
+            ("digits", grouped(self.digits) + &base),
+            ("bits", grouped(self.bits)),
+            ("trailing zeros", grouped(self.trailing_zeros) + &base),
+            ("leading digits", self.leading_digits),
+            (
+                "last nonzero digits",
+                Some(self.last_nonzero_digits).filter(|last| !last.is_empty()).unwrap_or("none".to_owned()),
+            ),
+            ("memory to compute", format!("up to {}", size(self.memory_bytes))),
+        ];
+        let sign = self.negative.then(|| ("sign", "negative".to_owned()));
+        sign.into_iter().chain(lines).chain(self.plan.into_iter().flat_map(plan_lines))
+    }
 }
 
 fn time(seconds: f64) -> String {
@@ -94,26 +163,20 @@ fn plan_lines(plan: PlanForecast) -> [(&'static str, String); 10] {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let options = self.method.options();
-        let formula = Formula::factorial(self.n);
-        let (estimate, memory_bytes) = (Estimate::of(self.n), options.memory_for(&formula, Some(self.radix)));
+        let (options, formula) = (self.method.options(), self.number.formula()?);
+        options.ensure_able(&formula)?;
         let forecast = |memory: u64| {
             let pool = WorkerPool { workers: self.workers.unwrap_or(1), memory };
             PlanForecast::for_store(&Request::new(&formula, &options, Some(self.radix))?, pool, self.radix)
         };
-        let plan = self.memory.map(forecast).transpose()?;
+        // Zero has no tasks.
+        let plan = self.memory.filter(|_| !formula.is_zero()).map(forecast).transpose()?;
+        let digits = self.digits.map(|digits| digits as u32);
+        let estimate = Progress::new(&formula).following(&options).estimate(&formula, self.radix, digits)?;
+        let facts = Facts::new(&formula, estimate, options.memory_for(&formula, Some(self.radix)), plan);
         if self.json {
-            return Ok(print_json(&Facts { estimate, memory_bytes, plan })?);
+            return Ok(print_json(&facts)?);
         }
-        let lines = [
-            ("digits", grouped(estimate.digits)),
-            ("bits", grouped(estimate.bits)),
-            ("trailing zeros", grouped(estimate.trailing_zeros)),
-            ("leading digits", estimate.leading_digits),
-            ("last nonzero digits", estimate.last_nonzero_digits),
-            ("memory to compute", format!("up to {}", size(memory_bytes))),
-        ];
-        let mut lines = lines.into_iter().chain(plan.into_iter().flat_map(plan_lines));
-        Ok(lines.try_for_each(|(name, value)| print(format_args!("{name:<21}{value}")))?)
+        Ok(facts.lines().try_for_each(|(name, value)| print(format_args!("{name:<21}{value}")))?)
     }
 }

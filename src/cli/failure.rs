@@ -16,6 +16,15 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// The same failure, with the place where it happened.
+    pub fn context(self, place: String) -> Self {
+        match self {
+            Self::Negative => self,
+            Self::Refused(error) => Self::Refused(error.context(place)),
+            Self::Broken(error) => Self::Broken(error.context(place)),
+        }
+    }
+
     pub fn report(self) -> ExitCode {
         let (error, status) = match self {
             Self::Negative => return ExitCode::from(1),

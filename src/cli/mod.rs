@@ -25,6 +25,7 @@ mod man;
 mod narration;
 mod output;
 mod progress;
+mod queries;
 mod relatives;
 mod report;
 mod run;
@@ -97,10 +98,16 @@ fn shown(whole: &clap::Command) -> impl Iterator<Item = &clap::Command> {
 fn command_line() -> Vec<OsString> {
     let mut words: Vec<OsString> = std::env::args_os().collect();
     let is_a_number = |word: &str| {
-        word.trim_start().trim_start_matches(['+', '-', '−']).starts_with(|c: char| c.is_ascii_digit())
+        word.trim_start().trim_start_matches(['(', '+', '-', '−']).starts_with(|c: char| c.is_ascii_digit())
     };
     if words.get(1).and_then(|word| word.to_str()).is_some_and(is_a_number) {
         words.insert(1, "compute".into());
+    }
+    for i in 2..words.iter().position(|word| word == "--").unwrap_or(words.len()) {
+        let is_a_path = words[i - 1] == "-o" || words[i - 1] == "--output";
+        if let Some(number) = words[i].to_str().and_then(formula::with_true_minus).filter(|_| !is_a_path) {
+            words[i] = number.into();
+        }
     }
     words
 }

@@ -61,6 +61,29 @@ impl Output {
         let written = write(self.writer()).and_then(|()| self.finish());
         ignore_closed_pipe(written).with_context(|| format!("cannot write to {}", self.name))
     }
+
+    /// Writes some whole lines, and says whether anyone still reads them.
+    pub fn append(&mut self, lines: &[u8]) -> Result<bool> {
+        let written = self.writer().write_all(lines);
+        let is_read = written.is_ok();
+        ignore_closed_pipe(written)
+            .with_context(|| format!("cannot write to {}", self.name))
+            .map(|()| is_read)
+    }
+
+    /// Ends what was appended.
+    pub fn close(mut self) -> Result<()> {
+        self.commit().with_context(|| format!("cannot write to {}", self.name))
+    }
+
+    /// Gives a file its name.
+    fn commit(&mut self) -> io::Result<()> {
+        match self.target.take() {
+            Some(Target::File(file)) => file.commit(),
+            Some(Target::Stream(stream)) if self.awaits_reader => await_delivery(&stream),
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Destination for Output {
@@ -72,14 +95,10 @@ impl Destination for Output {
         }
     }
 
-    /// Ends the line, and gives a file its name.
+    /// Ends the line too.
     fn finish(&mut self) -> io::Result<()> {
         self.writer().write_all(b"\n")?;
-        match self.target.take() {
-            Some(Target::File(file)) => file.commit(),
-            Some(Target::Stream(stream)) if self.awaits_reader => await_delivery(&stream),
-            _ => Ok(()),
-        }
+        self.commit()
     }
 
     fn delivery(&self) -> Delivery {

@@ -1,6 +1,7 @@
 //! A bar on a terminal. Anywhere else, a line now and then, so a short job prints none.
 
 use super::console::note;
+use crate::{Options, Stage};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -56,6 +57,15 @@ impl Progress {
                 doing: "multiplying".to_owned(),
             }),
         }
+    }
+
+    /// The same options, whose computation this follows for as long as they live.
+    pub fn following(self, options: &Options) -> Options {
+        options.clone().on_progress(move |stage| {
+            if let Stage::Multiplying(done) = stage {
+                self.advance(done);
+            }
+        })
     }
 
     fn state(&self) -> MutexGuard<'_, State> {

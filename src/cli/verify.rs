@@ -2,16 +2,16 @@
 
 use super::console::{note, print, print_json};
 use super::failure::{Failure, Outcome, Refusal};
-use super::formula::Relative;
+use super::formula::AnyFormula;
 use super::progress::Progress;
-use crate::input::{number, text};
+use crate::input::{packed, text};
 use crate::outage::OutagePolicy;
 use crate::parts::PartFolder;
 use crate::printed::{self, Verdict};
 use crate::report::units::grouped;
 use crate::store::Store;
-use crate::{Formula, Integer, Radix};
-use anyhow::{Context, anyhow};
+use crate::{Formula, Radix};
+use anyhow::{Context, bail};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
@@ -20,15 +20,10 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true, after_help = EXAMPLES)]
 pub struct Arguments {
-    /// A whole number, such as 1000000, 1_000_000, 1e6 or 10^6; or N!!, N!!! or N#
-    n: String,
+    #[command(flatten)]
+    number: AnyFormula,
     /// The digits, as factorium or any usual calculator prints them, or - for standard input; or a folder or s3:// URL of parts
     file: PathBuf,
-    #[command(flatten)]
-    relative: Relative,
-    /// Check the number of ways to choose K things from N
-    #[arg(long, value_name = "K", value_parser = number::long, conflicts_with_all = ["step", "over"])]
-    choose: Option<Integer>,
     /// From 2 to 36 [default: whichever the file is in]
     #[arg(long)]
     radix: Option<Radix>,
@@ -44,7 +39,7 @@ const EXAMPLES: &str = "Examples:
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let (formula, name) = (self.formula()?, self.file.display());
+        let (formula, name) = (self.number.formula()?, self.file.display());
         let verdict = self.check(&formula).with_context(|| format!("cannot read {name}")).refused()?;
         let (n, number) = (formula.n(), formula.to_string());
         match &verdict {
@@ -63,14 +58,19 @@ impl Arguments {
         verdict.map(drop).map_err(|_| Failure::Negative)
     }
 
-    fn formula(&self) -> Outcome<Formula> {
-        let invalid = |cause: String| Failure::Refused(anyhow!("invalid value for '<N>': {cause}"));
-        let formula = match &self.choose {
-            Some(k) => Formula::binomial(number::long(&self.n).map_err(invalid)?, k)?,
-            None => self.relative.of(self.n.parse().map_err(invalid)?)?,
-        };
-        formula.ensure_whole()?;
-        Ok(formula)
+    /// This command line, reading from the one that `unpacks` its file.
+    fn pipe(&self, unpacks: &str) -> String {
+        let quoted = |word: &str| shlex::try_quote(word).map_or_else(|_| word.to_owned(), Into::into);
+        let mut words =
+            Vec::from_iter(std::env::args_os().skip(1).map(|word| quoted(&word.to_string_lossy())));
+        let file = quoted(&self.file.to_string_lossy());
+        let is_a_value =
+            |i: usize| ["--radix", "--step", "--over", "--choose"].contains(&words[i - 1].as_str());
+        if let Some(i) = (1..words.len()).rfind(|&i| words[i] == file && !is_a_value(i)) {
+            words[i] = "-".to_owned();
+        }
+        let source = if file == "-" { format!("… | {unpacks}") } else { format!("{unpacks} {file}") };
+        format!("{source} | factorium {}", words.join(" "))
     }
 
     fn check(&self, formula: &Formula) -> anyhow::Result<Verdict> {
@@ -84,15 +84,24 @@ impl Arguments {
             let parts = PartFolder::found_in(Store::open(self.file.as_os_str(), false, policy)?)?;
             return parts.verify(formula, self.radix, |done| progress.update(done, "reading"));
         }
-        let (source, len): (Box<dyn Read>, u64) = match self.file.to_str() {
+        let (mut source, len): (Box<dyn Read>, u64) = match self.file.to_str() {
             Some("-") => (Box::new(io::stdin()), 0),
             _ => (Box::new(File::open(&self.file)?), self.file.metadata()?.len()),
         };
-        let bits = formula.bits();
-        Ok(printed::verify(text::decoded(source), formula, self.radix, |radix, done| {
-            // A pipe has no length, but the number has.
-            let digits = bits / (radix.value() as f64).log2();
-            progress.update(done as f64 / (len.max(done) as f64).max(digits), "reading");
-        })?)
+        let (bits, mut start) = (formula.bits(), Vec::new());
+        source.by_ref().take(packed::MARK_BYTES as u64).read_to_end(&mut start)?;
+        if let Some((packer, command)) = packed::packer(&start) {
+            bail!("it is packed by {packer}; unpack it on the way: {}", self.pipe(command));
+        }
+        Ok(printed::verify(
+            text::decoded(start.as_slice().chain(source)),
+            formula,
+            self.radix,
+            |radix, done| {
+                // A pipe has no length, but the number has.
+                let digits = bits / (radix.value() as f64).log2();
+                progress.update(done as f64 / (len.max(done) as f64).max(digits), "reading");
+            },
+        )?)
     }
 }

@@ -52,10 +52,13 @@ impl Options {
     }
 
     pub(crate) fn admit_remainder(&self, formula: &Formula, modulus: u64) -> Result<Remainder, Error> {
-        if self.algorithm != Algorithm::AUTO || self.chosen_backend() != Backend::Ntt {
-            return Err(Error::NoRemainders);
-        }
+        self.ensure_remainders()?;
         Remainder::new(formula, modulus, self.memory_limit)
+    }
+
+    pub(super) fn ensure_remainders(&self) -> Result<(), Error> {
+        let is_able = self.algorithm == Algorithm::AUTO && self.chosen_backend() == Backend::Ntt;
+        if is_able { Ok(()) } else { Err(Error::NoRemainders) }
     }
 
     /// Only `auto` computes anything but a plain factorial.

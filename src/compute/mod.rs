@@ -9,9 +9,14 @@ mod counted;
 pub mod cuts;
 mod groups;
 mod options;
+mod remainders;
+mod signed;
 mod steps;
 pub mod threads;
 
 #[cfg(feature = "store")]
 pub use counted::Counted;
 pub use options::{Options, Stage};
+pub use remainders::Remainders;
+#[cfg(feature = "store")]
+pub use signed::Signed;

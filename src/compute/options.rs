@@ -1,6 +1,7 @@
 //! The choices for a computation, and the ways to start one.
 
 use super::counted::Counted;
+use super::signed::Signed;
 use crate::Error;
 use crate::algorithm::Algorithm;
 use crate::backend::{Backend, Radix};
@@ -46,7 +47,7 @@ pub struct Options {
     pub(super) simd: Simd,
     pub(crate) transform: Transform,
     pub(crate) memory_limit: Option<u64>,
-    pub(super) verify: bool,
+    pub(crate) verify: bool,
     pub(crate) cancel: Option<Cancel>,
     progress: Option<Arc<dyn Fn(Stage) + Send + Sync>>,
 }
@@ -100,7 +101,9 @@ impl Options {
 
     /// Computes any number of the family.
     pub fn evaluate(&self, formula: &Formula) -> Result<Integer, Error> {
-        self.monitored(|monitor| sharing(formula, || Ok(self.value(formula, None, monitor)?.into_integer())))
+        self.monitored(|monitor| {
+            sharing(formula, || Ok(formula.signed(self.value(formula, None, monitor)?.into_integer())))
+        })
     }
 
     /// Computes any number of the family and writes its digits, with no newline. Nothing is written unless
@@ -121,13 +124,14 @@ impl Options {
             sharing(formula, || {
                 let value = self.value(formula, Some(radix), monitor)?;
                 self.report(Stage::Writing);
-                let mut out = Counted { out, monitor, bytes: 0, written };
+                let mut out = Counted { out: Signed::new(formula, out), monitor, bytes: 0, written };
                 Ok(value.write(radix, &mut out).and_then(|()| out.flush())?)
             })
         })
     }
 
-    /// The number's remainder, without the number, for any modulus from 1 on.
+    /// The number's remainder, without the number, for any modulus from 1 on. It is never negative.
+    /// [`Remainders`](crate::Remainders) is faster for many numbers and one modulus.
     ///
     /// It comes at once unless many factors lie below a large prime of the modulus, and then the time
     /// grows as the root of their number. A primorial is sieved, unless the modulus divides it. What would
@@ -196,7 +200,7 @@ impl Options {
         self.backend.unwrap_or(self.algorithm.default_backend())
     }
 
-    pub(super) fn report(&self, stage: Stage) {
+    pub(crate) fn report(&self, stage: Stage) {
         if let Some(listener) = &self.progress {
             listener(stage);
         }

@@ -1,20 +1,42 @@
-//! Exact facts about n! for any 64-bit n, without computing it.
+//! Exact facts about a number of the family, without the number.
 //!
-//! MPFR rounds ln Γ(n+1) down and up. A fact is reported only when both bounds give it, and the
-//! precision doubles until they do. That ends, as beyond the small cases n! is no power of 2 and
-//! has more significant digits than are reported.
+//! ```text
+//!   logarithm   from ln Γ, to any precision ──► head   the counts of digits and bits, and the first digits
+//!   units       products modulo pᵉ ───────────► tail   the trailing zeros, and the digits before them
+//!   primorial   has neither shortcut, and gets both from one pass of the sieve
+//! ```
+//!
+//! A fact of the head is reported only when a lower and an upper bound both give it, and the precision
+//! doubles until they do. A number such as C(10¹⁰⁰⁰⁰, 2), whose first digits are followed by thousands of
+//! nines or zeros, would need a precision of nearly its own length. It has few factors, and is computed.
 
-use crate::modular::last_nonzero_digits;
-use crate::primes::legendre;
-use rug::float::Round;
-use rug::ops::{DivAssignRound, PowAssignRound};
-use rug::{Float, Integer};
+mod head;
+mod logarithm;
+mod primorial;
+mod tail;
+#[cfg(test)]
+mod tests;
+mod units;
 
-const LEADING_DIGITS: u32 = 20;
-/// Up to here n! itself is computed.
-const SMALL: u64 = 100;
+use crate::monitor::Monitor;
+use crate::primes::{Formula, Kind};
+use crate::{Error, Options, Radix};
+use head::Head;
+use rug::Integer;
+use rug::ops::Pow;
+use tail::Tail;
 
-/// Exact facts about n!, found at once for any n and without the number.
+/// The most digits at each end.
+pub const MOST_DIGITS: u32 = 100;
+/// The most digits in the lesser of a binomial's k and n − k. The time grows with them.
+const MOST_DIGITS_OF_K: u32 = 1000;
+/// A number of no more bits is computed.
+const SMALL_BITS: f64 = 1024.0;
+/// Bounds that still differ at this precision are given up.
+const MOST_PRECISION: u32 = 1 << 13;
+
+/// Exact facts about n! in decimal, found at once for any n and without the number. [`Options::estimate`] has them
+/// for every formula and radix.
 ///
 /// ```
 /// let estimate = factorium::Estimate::of(1_000_000);
@@ -42,71 +64,126 @@ pub struct Estimate {
 impl Estimate {
     /// The facts about n!.
     pub fn of(n: u64) -> Self {
-        if n <= SMALL {
-            let factorial = Integer::from(Integer::factorial(n as u32));
-            let text = factorial.to_string();
-            let significant = text.trim_end_matches('0');
-            return Self {
-                n,
-                digits: text.len() as u128,
-                bits: factorial.significant_bits().into(),
-                trailing_zeros: legendre(n, 5),
-                leading_digits: text.chars().take(LEADING_DIGITS as usize).collect(),
-                last_nonzero_digits: significant[significant.len().saturating_sub(10)..].to_owned(),
-            };
-        }
-        let mut precision = 256;
-        loop {
-            let below = Self::bound(n, precision, Round::Down, Round::Up);
-            if below == Self::bound(n, precision, Round::Up, Round::Down) {
-                return below;
-            }
-            precision *= 2;
-        }
-    }
-
-    /// The facts about a number just beside n!, on the side to which `toward` rounds.
-    fn bound(n: u64, precision: u32, toward: Round, away: Round) -> Self {
-        let mut ln = Float::with_val(precision, u128::from(n) + 1);
-        ln.ln_gamma_round(toward);
-        let log = |base: u32| {
-            let (mut log, mut ln_base) = (ln.clone(), Float::with_val(precision, base));
-            ln_base.ln_round(away);
-            log.div_assign_round(ln_base, toward);
-            log
-        };
-        let floor =
-            |x: &Float| x.to_integer_round(Round::Down).map_or(0, |(floor, _)| floor.to_u128_wrapping());
-        let log10 = log(10);
-        let mut leading = Float::with_val(precision, 10);
-        // The fraction has bits to spare for the sum, which is therefore exact.
-        leading.pow_assign_round(log10.clone().fract() + (LEADING_DIGITS - 1), toward);
+        let facts = Options::new().estimate(&Formula::factorial(n), Radix::Decimal, None);
+        let facts = facts.expect("nothing about a factorial is refused");
         Self {
             n,
-            digits: floor(&log10) + 1,
-            bits: floor(&log(2)) + 1,
-            trailing_zeros: legendre(n, 5),
-            leading_digits: floor(&leading).to_string(),
-            last_nonzero_digits: format!("{:010}", last_nonzero_digits(n)),
+            digits: facts.digits.to_u128_wrapping(),
+            bits: facts.bits.to_u128_wrapping(),
+            trailing_zeros: facts.trailing_zeros,
+            leading_digits: facts.leading_digits,
+            last_nonzero_digits: facts.last_nonzero_digits,
         }
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// Exact facts about any number of the family, in one radix. All but the sign are those of its absolute value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FormulaEstimate {
+    /// That of its digits.
+    pub radix: Radix,
+    /// Whether it is below zero.
+    pub is_negative: bool,
+    /// The number of its digits. Zero has one.
+    pub digits: Integer,
+    /// The number of its binary digits. Zero has none.
+    pub bits: Integer,
+    /// The zeros that follow its last other digit.
+    pub trailing_zeros: u64,
+    /// Its first digits, cut off and not rounded, or all if there are fewer.
+    pub leading_digits: String,
+    /// Its last digits before the trailing zeros, or all if there are fewer.
+    pub last_nonzero_digits: String,
+}
 
-    #[test]
-    fn the_facts_match_the_number_itself() {
-        for n in 0..1500 {
-            let factorial = Integer::from(Integer::factorial(n));
-            let (text, estimate) = (factorial.to_string(), Estimate::of(n.into()));
-            assert_eq!(estimate.digits, text.len() as u128);
-            assert_eq!(estimate.bits, u128::from(factorial.significant_bits()));
-            assert_eq!(estimate.trailing_zeros as usize, text.len() - text.trim_end_matches('0').len());
-            assert_eq!(estimate.leading_digits, text[..text.len().min(20)]);
-            let significant = text.trim_end_matches('0');
-            assert_eq!(estimate.last_nonzero_digits, significant[significant.len().saturating_sub(10)..]);
+impl Options {
+    /// The size of a number and its first and last `digits`, from 1 to 100 of each. `None` asks for 20 and 10.
+    ///
+    /// It comes at once, with two exceptions. A primorial's primes must all be found, and a number whose first digits
+    /// are followed by a thousand nines or zeros is computed. A binomial's k or n − k must be below 10¹⁰⁰⁰.
+    ///
+    /// ```
+    /// use factorium::{Formula, Options, Radix};
+    ///
+    /// let facts = Options::new().estimate(&Formula::factorial(4200), Radix::Base12, None)?;
+    /// assert_eq!((facts.digits, facts.trailing_zeros), (12_413.into(), 2095));
+    ///
+    /// let facts = Options::new().estimate(&Formula::multifactorial(99, 2)?, Radix::Decimal, Some(5))?;
+    /// assert_eq!(facts.leading_digits, "27253");
+    /// # Ok::<(), factorium::Error>(())
+    /// ```
+    pub fn estimate(
+        &self,
+        formula: &Formula,
+        radix: Radix,
+        digits: Option<u32>,
+    ) -> Result<FormulaEstimate, Error> {
+        let (first, last) = (digits.unwrap_or(20), digits.unwrap_or(10));
+        admit(formula, first)?;
+        let (head, tail) =
+            self.monitored(|monitor| self.ends(&formula.absolute(), radix, (first, last), monitor))?;
+        let written = |number: &Integer| number.to_string_radix(radix.value() as i32);
+        let nonzero = Integer::from(&head.digits - tail.zeros).min(last.into()).to_usize_wrapping();
+        Ok(FormulaEstimate {
+            radix,
+            is_negative: formula.is_negative(),
+            trailing_zeros: tail.zeros,
+            leading_digits: written(&head.leading),
+            last_nonzero_digits: if formula.is_zero() {
+                String::new()
+            } else {
+                format!("{:0>nonzero$}", written(&tail.last))
+            },
+            digits: head.digits,
+            bits: head.bits,
+        })
+    }
+
+    fn ends(
+        &self,
+        formula: &Formula,
+        radix: Radix,
+        (first, last): (u32, u32),
+        monitor: &Monitor,
+    ) -> Result<(Head, Tail), Error> {
+        let computed = || {
+            let mut options = Options::new().verify(true);
+            (options.cancel, options.memory_limit) = (self.cancel.clone(), self.memory_limit);
+            options.evaluate(formula).map(|number| Head::of(&number, radix, first))
+        };
+        let is_small = formula.is_zero() || formula.bits() <= SMALL_BITS;
+        let mut precision = 64 + first * (radix.value().ilog2() + 1);
+        let (tail, mut ln) = match *formula.kind() {
+            _ if formula.is_zero() => (Tail::default(), None),
+            Kind::Primorial(n) => {
+                primorial::sieve(n, radix, last, precision, monitor).map(|(tail, ln)| (tail, Some(ln)))?
+            }
+            _ => (Tail::of(formula, radix, last, monitor), None),
+        };
+        while !is_small && precision <= MOST_PRECISION {
+            let ln = match (ln.take(), formula.kind()) {
+                (Some(ln), _) => ln,
+                (None, &Kind::Primorial(n)) => primorial::sieve(n, radix, last, precision, monitor)?.1,
+                (None, _) => logarithm::of(formula, precision),
+            };
+            if let Some(head) = Head::around(&ln, precision, radix, first) {
+                return Ok((head, tail));
+            }
+            precision *= 2;
         }
+        Ok((computed()?, tail))
+    }
+}
+
+fn admit(formula: &Formula, digits: u32) -> Result<(), Error> {
+    if !(1..=MOST_DIGITS).contains(&digits) {
+        return Err(Error::Refused(format!("an estimate gives from 1 to {MOST_DIGITS} digits")));
+    }
+    match formula.kind() {
+        Kind::Binomial(binomial) if binomial.parts().0 >= Integer::from(10).pow(MOST_DIGITS_OF_K) => {
+            Err(Error::Refused(format!("an estimate needs a K or an N − K below 10^{MOST_DIGITS_OF_K}")))
+        }
+        _ => formula.ensure_whole(),
     }
 }

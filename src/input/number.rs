@@ -9,14 +9,16 @@ use std::num::IntErrorKind;
 /// Marks that group thousands wherever they are used: spaces of several widths, and the apostrophe.
 pub const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’'];
 
+pub const EMPTY: &str = "the number is empty";
+pub const NEGATIVE: &str = "is negative";
 const NOT_A_NUMBER: &str = "is not a number; write it like 1000000, 1_000_000, 1e6 or 10^6";
 
-/// How long a number may grow from its exponent, and what is said of a longer one.
+/// How many digits an exponent may add to a number, and what is said of more.
 #[derive(Clone, Copy)]
-struct Limit(u32, &'static str);
+pub struct Limit(pub u32, pub &'static str);
 
-const WORD: Limit = Limit(20, "is too large: the limit is 2^64 − 1");
-const LONG: Limit = Limit(ARGUMENT_DIGITS, "is too large: an exponent may make ten million digits");
+pub const WORD: Limit = Limit(20, "is too large: the limit is 2^64 − 1");
+pub const LONG: Limit = Limit(ARGUMENT_DIGITS, "is too large: an exponent may add ten million digits");
 
 /// The n of a factorial, which may have its `!`.
 pub fn parse(text: &str) -> Result<u64, String> {
@@ -28,26 +30,17 @@ pub fn bare(text: &str) -> Result<u64, String> {
     word(text, text.trim())
 }
 
-/// A number of any length.
-pub fn long(text: &str) -> Result<Integer, String> {
-    signed(text, text.trim(), LONG)
-}
-
 fn word(text: &str, bare: &str) -> Result<u64, String> {
-    signed(text, bare, WORD)?.to_u64().ok_or_else(|| refusal(text, WORD.1))
-}
-
-fn refusal(text: &str, cause: &str) -> String {
-    format!("`{}` {cause}", super::text::excerpt(text))
-}
-
-fn signed(text: &str, bare: &str, limit: Limit) -> Result<Integer, String> {
     let parsed = match bare.strip_prefix(['-', '−']) {
-        Some(rest) if rest.starts_with(|c: char| c.is_ascii_digit()) => Err("is negative"),
-        _ if bare.is_empty() => return Err("the number is empty".to_owned()),
-        _ => unsigned(bare.strip_prefix('+').unwrap_or(bare), limit),
+        Some(rest) if rest.starts_with(|c: char| c.is_ascii_digit()) => Err(NEGATIVE),
+        _ if bare.is_empty() => return Err(EMPTY.to_owned()),
+        _ => unsigned(bare.strip_prefix('+').unwrap_or(bare), WORD),
     };
-    parsed.map_err(|cause| refusal(text, cause))
+    parsed.and_then(|number| number.to_u64().ok_or(WORD.1)).map_err(|cause| refusal(text, cause))
+}
+
+pub fn refusal(text: &str, cause: &str) -> String {
+    format!("`{}` {cause}", super::text::excerpt(text))
 }
 
 /// A number from 1 to `max`.
@@ -58,7 +51,7 @@ pub fn count(text: &str, max: usize) -> Result<usize, String> {
     }
 }
 
-fn unsigned(text: &str, limit: Limit) -> Result<Integer, &'static str> {
+pub fn unsigned(text: &str, limit: Limit) -> Result<Integer, &'static str> {
     if let Some((base, exponent)) = text.split_once('^') {
         let exponent = integer(exponent.trim())?;
         return power(integer(base.trim())?, exponent, limit);
@@ -85,12 +78,17 @@ fn unsigned(text: &str, limit: Limit) -> Result<Integer, &'static str> {
     }
     let zeros = i64::from(exponent) + (all.len() - significant.len()) as i64 - fraction.len() as i64;
     let zeros = u64::try_from(zeros).map_err(|_| "is not a whole number")?;
+    // The zeros that are written out are not the exponent's.
+    let limit = Limit(
+        limit.0.saturating_add((all.len() - significant.len()).saturating_sub(fraction.len()) as u32),
+        limit.1,
+    );
     Ok(integer(significant)? * power(10.into(), zeros.into(), limit)?)
 }
 
 fn power(base: Integer, exponent: Integer, Limit(digits, too_large): Limit) -> Result<Integer, &'static str> {
     let fits = |&exponent: &u32| {
-        base <= 1 || f64::from(exponent) * log2(&base) <= f64::from(digits + 1) * 10f64.log2()
+        base <= 1 || f64::from(exponent) * log2(&base) <= f64::from(digits) * 10f64.log2() + 1e-6
     };
     exponent.to_u32().filter(fits).map(|exponent| (&base).pow(exponent).into()).ok_or(too_large)
 }
@@ -156,16 +154,6 @@ mod tests {
         assert_eq!(parse("2.5e6"), Ok(2_500_000));
         assert_eq!(parse("18446744073709551615"), Ok(u64::MAX));
         assert_eq!(parse("0"), Ok(0));
-    }
-
-    #[test]
-    fn a_long_number_has_any_length_but_no_mark() {
-        let googol = Integer::from(10).pow(100);
-        for text in ["1e100", "10^100", "0.01e102", &googol.to_string()] {
-            assert_eq!(long(text).as_ref(), Ok(&googol));
-        }
-        assert!(long("5!").is_err() && bare("5!").is_err());
-        assert!(long("1e2000000000").unwrap_err().contains("too large"));
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use super::split::public;
 use super::{Job, WRITING_SHARE};
+use crate::compute::Signed;
 use crate::distribute::{Coordinator, Delivery, Naming, SplitJob, refused};
 use crate::multiplier::Multiplier;
 use crate::parts::{Layout, PartFolder};
@@ -63,7 +64,13 @@ impl Job {
             return Ok(destination.finish().map_err(Error::Io)?);
         }
         let deliver = |coordinator: &mut Coordinator, multiplier: Multiplier, ()| {
-            coordinator.write(multiplier, radix, destination.delivery(), destination.writer())?;
+            let delivery = destination.delivery();
+            coordinator.write(
+                multiplier,
+                radix,
+                delivery,
+                &mut Signed::new(&self.formula, destination.writer()),
+            )?;
             Ok(destination.finish().map_err(Error::Io)?)
         };
         self.run_split(&self.request(Some(radix))?, output, |_| Ok(()), deliver)

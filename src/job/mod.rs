@@ -105,7 +105,8 @@ impl Job {
     pub fn evaluate(&self) -> Result<Integer, Error> {
         #[cfg(feature = "store")]
         if self.is_split() {
-            return self.split_value(None, |_| ()).map(|value| value.into_integer()).map_err(split::public);
+            let value = self.split_value(None, |_| ()).map_err(split::public)?;
+            return Ok(self.formula.signed(value.into_integer()));
         }
         self.in_memory(0.0).evaluate(&self.formula).inspect(|_| self.tell_progress(1.0))
     }

@@ -12,23 +12,31 @@
 //! The Chinese remainder theorem joins the residues. Only runs take real time, so a dry pass adds up
 //! their cost, and a job that would take too long is refused before it starts. A primorial has no such
 //! shortcut, and is sieved.
+//!
+//! For many numbers and one modulus, `shared` keeps a `table` of factorials for each prime power.
 
+mod levels;
 mod prime_power;
 mod residue;
 mod runs;
+mod shared;
+mod table;
 #[cfg(test)]
 mod tests;
 mod units;
 
 use crate::Error;
-use crate::check::{ensure_fits, ensure_timely, product_of_primes};
+use crate::check::{ensure_timely, product_of_primes};
 use crate::monitor::Monitor;
 use crate::multiplier::Multiplier;
-use crate::primes::{Formula, Kind, Modulus, Sieve, prime_factors};
-use crate::tuning::{LONGEST_BLOCK, SIEVED_BLOCK, rates};
+use crate::primes::{Formula, Kind, Modulus, Sieve};
+use crate::tuning::{DIRECT_FACTORS, SIEVED_BLOCK, rates};
+#[cfg(feature = "estimate")]
+pub use levels::{Level, levels};
 use prime_power::PrimePower;
 use rayon::prelude::*;
-use runs::{BLOCK_BYTES, Run, Runs};
+use runs::{Run, Runs};
+pub use shared::{Means, Shared};
 use units::Units;
 
 /// The two ways to the same remainder, which share no intermediate product.
@@ -44,6 +52,7 @@ pub struct Remainder {
     /// The n of a primorial that the modulus does not divide.
     sieved: Option<u64>,
     modulus: u64,
+    is_negative: bool,
     /// Each with a number that has the same residue there.
     parts: Vec<(PrimePower, Formula)>,
     longest_block: u64,
@@ -53,36 +62,26 @@ pub struct Remainder {
 
 impl Remainder {
     pub fn new(formula: &Formula, modulus: u64, memory_limit: Option<u64>) -> Result<Self, Error> {
-        if modulus == 0 {
-            return Err(Error::Undefined("a modulus of 0"));
-        }
+        let parts = PrimePower::all_of(modulus)?;
         formula.ensure_whole()?;
-        let parts = prime_factors(modulus.into()).map(|(p, e)| PrimePower::new(p, e));
         let parts = Vec::from_iter(parts.map(|part| (part, residue::shortened(formula, part))));
         let sieved = match formula.kind() {
             &Kind::Primorial(n) if parts.iter().any(|(part, _)| part.e > 1 || part.p > n) => Some(n),
             _ => None,
         };
-        let mut job = Self { sieved, modulus, parts, longest_block: LONGEST_BLOCK, nanoseconds: 0.0 };
-        let cause = if let Some(n) = job.sieved {
-            job.nanoseconds = rates::SIEVED_NUMBER * n as f64;
-            "every prime up to N must be found"
+        let is_negative = formula.is_negative();
+        let mut job = Self { sieved, modulus, is_negative, parts, longest_block: 0, nanoseconds: 0.0 };
+        if let Some(n) = job.sieved {
+            job.nanoseconds = sieving_time(n)?;
         } else {
             let mut runs = Vec::new();
             job.joined(Pass::First, &mut |run| {
-                runs.extend(run.block(LONGEST_BLOCK).map(|_| run));
+                runs.extend((run.count >= DIRECT_FACTORS).then_some(run));
                 1
             });
-            job.longest_block = runs.iter().filter_map(|run| run.block(LONGEST_BLOCK)).max().unwrap_or(0);
-            // Shorter blocks only take longer.
-            while let Err(error) = ensure_fits((BLOCK_BYTES * job.longest_block).into(), memory_limit) {
-                job.longest_block =
-                    Some(job.longest_block / 2).filter(|&block| block >= 1 << 8).ok_or(error)?;
-            }
-            job.nanoseconds = runs.iter().map(|run| run.nanoseconds(job.longest_block)).sum();
-            "too many factors lie below a large prime of the modulus"
-        };
-        ensure_timely(job.nanoseconds, cause).map(|()| job)
+            (job.longest_block, job.nanoseconds) = runs::admit(&runs, memory_limit)?;
+        }
+        Ok(job)
     }
 
     pub fn find(&self, pass: Pass, multiplier: Multiplier, monitor: &Monitor) -> u64 {
@@ -106,20 +105,14 @@ impl Remainder {
     fn joined(&self, pass: Pass, product: &mut dyn FnMut(Run) -> u64) -> u64 {
         let join = |(known, modulus): (u64, u64), (part, formula): &(PrimePower, Formula)| {
             let (q, residue) = (part.q, residue::of(formula, &mut Units::new(*part, pass, product)));
-            (known + modulus * q.mul(q.sub(residue, known % q.0), q.invert(modulus)), modulus * q.0)
+            (part.joined(residue, known, (modulus, q.invert(modulus))), modulus * q.0)
         };
-        self.parts.iter().fold((0, 1), join).0
+        Modulus(self.modulus).negated_if(self.is_negative, self.parts.iter().fold((0, 1), join).0)
     }
 }
 
-/// The last ten decimal digits of n! before its zeros, for an n from 20 on.
-///
-/// Its twos then outnumber its fives by ten or more, so 2¹⁰ divides those digits.
-#[cfg(feature = "estimate")]
-pub fn last_nonzero_digits(n: u64) -> u64 {
-    let part = PrimePower::new(5, 10);
-    let (q, mut product) = (part.q, Run::one_by_one);
-    let without_fives =
-        residue::without_p(&crate::Quotient::factorial(n), &mut Units::new(part, Pass::First, &mut product));
-    q.mul(without_fives, q.pow(q.invert(2), crate::primes::legendre(n, 5) + 10)) << 10
+/// The modelled nanoseconds in which the primes up to n are found, unless those are too many.
+pub fn sieving_time(n: u64) -> Result<f64, Error> {
+    let nanoseconds = rates::SIEVED_NUMBER * n as f64;
+    ensure_timely(nanoseconds, "every prime up to N must be found").map(|()| nanoseconds)
 }

@@ -3,13 +3,14 @@
 //! The multiples of p among consecutive numbers are, once divided by p, consecutive numbers again. So
 //! each kind is taken level by level, with a p-th as many factors each time.
 
+use super::levels::{Level, levels};
 use super::prime_power::PrimePower;
 use super::units::{Blocks, Units};
-use crate::primes::{Binomial, Formula, Kind, Modulus, Quotient};
+use crate::primes::{Binomial, Formula, Kind, Quotient};
 use rug::ops::Pow;
 use rug::{Complete, Integer};
 
-/// The formula is whole. If it is a primorial, the prime power divides it.
+/// That of its absolute value. The formula is whole. If it is a primorial, the prime power divides it.
 pub fn of(formula: &Formula, units: &mut Units) -> u64 {
     let part = units.part;
     match formula.kind() {
@@ -40,12 +41,8 @@ fn times_power(PrimePower { p, e, q }: PrimePower, exponent: u64, unit: impl FnO
     if exponent >= u64::from(e) { 0 } else { q.mul(p.pow(exponent as u32), unit()) }
 }
 
-fn negated_if(q: Modulus, is_negative: bool, value: u64) -> u64 {
-    if is_negative { q.sub(0, value) } else { value }
-}
-
 /// The quotient, with every p divided out.
-pub fn without_p(quotient: &Quotient, units: &mut Units) -> u64 {
+fn without_p(quotient: &Quotient, units: &mut Units) -> u64 {
     let (PrimePower { p, q, .. }, (k, others)) = (units.part, quotient.cancelled());
     let (mut above, mut below) = (1, 1);
     for power in std::iter::successors(Some(1u64), |power| power.checked_mul(p)) {
@@ -55,26 +52,10 @@ pub fn without_p(quotient: &Quotient, units: &mut Units) -> u64 {
     q.mul(above, q.invert(below))
 }
 
-fn multifactorial(n: u64, mut step: u64, units: &mut Units) -> u64 {
-    let part @ PrimePower { p, e, q } = units.part;
-    let (mut first, mut count) = (n.saturating_sub(1) % step + 1, n.div_ceil(step));
-    // The progressions whose units count, as (first, step, count, multiples of p).
-    let (mut levels, mut exponent) = (Vec::new(), 0u64);
-    while count > 0 && exponent < u64::from(e) {
-        let level = (first, step, count);
-        if !step.is_multiple_of(p) {
-            let skipped = Modulus(p).mul(p - first % p, Modulus(p).invert(step));
-            count = count.saturating_sub(skipped).div_ceil(p);
-            first = if count > 0 { (first + skipped * step) / p } else { 0 };
-        } else if first.is_multiple_of(p) {
-            (first, step) = (first / p, step / p);
-        } else {
-            count = 0;
-        }
-        levels.push((level, count));
-        exponent = exponent.saturating_add(count);
-    }
-    let unit = |((first, step, count), multiples): ((u64, u64, u64), u64)| match step.is_multiple_of(p) {
+fn multifactorial(n: u64, step: u64, units: &mut Units) -> u64 {
+    let part @ PrimePower { p, q, .. } = units.part;
+    let exponent = levels(n, step, p).map(|level| level.multiples).sum();
+    let unit = |Level { first, step, count, multiples }: Level| match step.is_multiple_of(p) {
         true => Blocks::new(part, step, [first].into_iter()).product(0, count - multiples, units.pass),
         // Divided by the step, the terms are consecutive.
         false => {
@@ -82,7 +63,7 @@ fn multifactorial(n: u64, mut step: u64, units: &mut Units) -> u64 {
             q.mul(q.pow(step, count - multiples), units.product(after, count))
         }
     };
-    times_power(part, exponent, || q.product(levels.into_iter().map(unit)))
+    times_power(part, exponent, || q.product(levels(n, step, p).map(unit)))
 }
 
 /// With a = n − k, the exponent of p is the number of carries in a + k (Kummer). The levels end where k and
@@ -116,7 +97,7 @@ fn of_binomial(binomial: &Binomial, units: &mut Units) -> u64 {
             let third = sides[2];
             sides.sort_unstable();
             let level = units.product(sides[1], sides[0] + u64::from(carry));
-            above = q.mul(above, negated_if(q, (third ^ sides[2]) & 1 == 1, level));
+            above = q.mul(above, q.negated_if((third ^ sides[2]) & 1 == 1, level));
             below = q.mul(below, units.product(0, sides[0]));
         }
         q.mul(above, q.invert(below))

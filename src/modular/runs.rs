@@ -12,12 +12,14 @@
 
 use super::Pass;
 use super::prime_power::PrimePower;
+use crate::Error;
 use crate::backend::Ntt;
 use crate::backend::tree::Limbs;
+use crate::check::{ensure_fits, ensure_timely};
 use crate::monitor::Monitor;
 use crate::multiplier::Multiplier;
 use crate::primes::Modulus;
-use crate::tuning::{DIRECT_FACTORS, rates};
+use crate::tuning::{DIRECT_FACTORS, LONGEST_BLOCK, SHIFTED_COLUMN, rates};
 use rayon::prelude::*;
 
 /// The memory for each factor of a column: a shift's operands and product, and their transforms.
@@ -46,8 +48,35 @@ impl Run {
     }
 
     pub fn one_by_one(self) -> u64 {
-        self.part.q.product((0..self.count).map(|i| self.first + i))
+        let Self { part: PrimePower { q, .. }, first, count } = self;
+        match first.saturating_add(count) {
+            _ if count < 64 => q.product((0..count).map(|i| first + i)),
+            ..=0xffff_ffff => in_chains::<2>(q, first, count),
+            _ => in_chains::<1>(q, first, count),
+        }
     }
+
+    /// The same factors, negated.
+    fn mirrored(self) -> Self {
+        Self { first: self.part.q.0 - (self.first + (self.count - 1)), ..self }
+    }
+}
+
+/// Takes `PACK` factors to a word, in independent chains of Montgomery products. The modulus is odd.
+fn in_chains<const PACK: u64>(q: Modulus, mut next: u64, count: u64) -> u64 {
+    const CHAINS: u64 = 4;
+    let inverse = (0..5).fold(q.0, |x, _| x.wrapping_mul(2u64.wrapping_sub(q.0.wrapping_mul(x))));
+    let (steps, mut chains) = (count / (CHAINS * PACK), [1u64; CHAINS as usize]);
+    for _ in 0..steps {
+        for chain in &mut chains {
+            let (low, high) = chain.carrying_mul((0..PACK).map(|i| next + i).product(), 0);
+            let (difference, borrow) = high.overflowing_sub(low.wrapping_mul(inverse).carrying_mul(q.0, 0).1);
+            *chain = std::hint::select_unpredictable(borrow, difference.wrapping_add(q.0), difference);
+            next += PACK;
+        }
+    }
+    let divided_out = q.pow(q.reduce(1 << 64), CHAINS * steps);
+    q.product((0..count % (CHAINS * PACK)).map(|i| next + i).chain(chains).chain([divided_out]))
 }
 
 pub struct Runs<'a> {
@@ -65,10 +94,33 @@ impl<'a> Runs<'a> {
     pub fn product(&self, run: Run, pass: Pass) -> u64 {
         let Run { part: PrimePower { q, .. }, first, count } = run;
         if pass == Pass::Check {
-            let negated = self.product(Run { first: q.0 - (first + (count - 1)), ..run }, Pass::First);
-            return if count % 2 == 1 { q.sub(0, negated) } else { negated };
+            return q.negated_if(count % 2 == 1, self.product(run.mirrored(), Pass::First));
         }
         let Some(v) = run.block(self.longest) else { return run.one_by_one() };
+        let mut product = Run { first: first + count / v * v, count: count % v, ..run }.one_by_one();
+        self.shift_columns(run, v, |column| product = q.mul(product, column));
+        product
+    }
+
+    /// The products of a run's columns of `v` factors, in their order. They fill the run, and `v` is a power of
+    /// two. From [`SHIFTED_COLUMN`] on it is no more than the run's own block.
+    pub fn columns(&self, run: Run, v: u64, pass: Pass) -> Vec<u64> {
+        if pass == Pass::Check {
+            let negated = self.columns(run.mirrored(), v, Pass::First).into_iter().rev();
+            return negated.map(|column| run.part.q.negated_if(v == 1, column)).collect();
+        }
+        if v < SHIFTED_COLUMN {
+            let column = |i: u64| Run { first: run.first + i * v, count: v, ..run }.one_by_one();
+            return (0..run.count / v).map(column).collect();
+        }
+        let mut columns = Vec::with_capacity((run.count / v) as usize);
+        self.shift_columns(run, v, |column| columns.push(column));
+        columns
+    }
+
+    /// Gives `take` the product of each whole column.
+    fn shift_columns(&self, run: Run, v: u64, mut take: impl FnMut(u64)) {
+        let Run { part: PrimePower { q, .. }, first, count } = run;
         let (ntt, mut values) =
             (Ntt::new(self.multiplier, &self.monitor.without_listener()), vec![first, q.add(first, v)]);
         for d in (0..v.ilog2()).map(|level| 1 << level) {
@@ -79,13 +131,11 @@ impl<'a> Runs<'a> {
             values = halves.take(2 * d as usize + 1).map(|(upper, lower)| q.mul(upper, lower)).collect();
         }
         let (columns, curve) = (count / v, Curve::through(q, &values));
-        let from = |start: u64| {
+        for start in (0..columns).step_by(v as usize + 1) {
             let values =
                 if start == 0 { std::mem::take(&mut values) } else { self.shifted(&ntt, &curve, start) };
-            q.product(values.into_iter().take((columns - start) as usize))
-        };
-        let whole = q.product((0..columns).step_by(v as usize + 1).map(from));
-        q.product((columns * v..count).map(|i| first + i).chain([whole]))
+            values.into_iter().take((columns - start) as usize).for_each(&mut take);
+        }
     }
 
     /// The values at `start` and the d points after it. By Lagrange, that at x is x·(x − 1)⋯(x − d) times
@@ -149,4 +199,16 @@ fn running_products(q: Modulus, first: u64, count: usize) -> (Vec<u64>, Vec<u64>
     reciprocals[count] = q.invert(products[count]);
     (0..count).rev().for_each(|i| reciprocals[i] = q.mul(reciprocals[i + 1], q.add(first, i as u64)));
     (products, reciprocals)
+}
+
+/// The longest block that fits the memory, and the modelled time of one pass over the runs with it. Too long a time is refused.
+pub fn admit(runs: &[Run], memory_limit: Option<u64>) -> Result<(u64, f64), Error> {
+    let mut longest = runs.iter().filter_map(|run| run.block(LONGEST_BLOCK)).max().unwrap_or(0);
+    // Shorter blocks only take longer.
+    while let Err(error) = ensure_fits((BLOCK_BYTES * longest).into(), memory_limit) {
+        longest = Some(longest / 2).filter(|&block| block >= 1 << 8).ok_or(error)?;
+    }
+    let nanoseconds = runs.iter().map(|run| run.nanoseconds(longest)).sum();
+    ensure_timely(nanoseconds, "too many factors lie below a large prime of the modulus")?;
+    Ok((longest, nanoseconds))
 }

@@ -1,5 +1,5 @@
 use crate::primes::Modulus;
-use crate::{Error, Formula, Integer, Options, Quotient};
+use crate::{Error, Formula, Integer, Options, Quotient, Remainders};
 
 const BELOW_2_64: u64 = u64::MAX - 58;
 
@@ -40,6 +40,7 @@ fn every_kind_agrees_with_gmp_on_random_arguments() {
             ),
             (Formula::primorial(n.into()), Integer::primorial(n).into()),
             (Formula::binomial(n, k).unwrap(), Integer::from(n).binomial(k)),
+            (Formula::binomial(-i64::from(n), k).unwrap(), (-Integer::from(n)).binomial(k)),
             (Formula::binomial(&huge, k % 200).unwrap(), huge.clone().binomial(k % 200)),
             (Formula::binomial(huge.clone() + k % 50, &huge).unwrap(), (huge + k % 50).binomial(k % 50)),
         ];
@@ -51,7 +52,7 @@ fn every_kind_agrees_with_gmp_on_random_arguments() {
             }
         }
         for (formula, value) in cases {
-            assert_eq!(value % m, remainder(&formula, m), "{formula} mod {m}");
+            assert_eq!(value.modulo(&m.into()), remainder(&formula, m), "{formula} mod {m}");
         }
     }
 }
@@ -100,4 +101,96 @@ fn what_would_take_days_is_refused() {
         );
     }
     assert!(matches!(Options::new().remainder(&Formula::factorial(3), 0), Err(Error::Undefined(_))));
+}
+
+fn checked_remainders(modulus: u64) -> Remainders {
+    let mut remainders = Remainders::new(modulus).unwrap();
+    remainders.set_options(Options::new().verify(true)).unwrap();
+    remainders
+}
+
+#[test]
+fn shared_remainders_agree_with_single_ones_before_and_after_their_tables() {
+    let rng = &mut fastrand::Rng::with_seed(2);
+    let chosen = [1, 2, 4, 8, 9, 1 << 19, 531_441, 720_720, 999_983, 997 * 997, 10u64.pow(9), 1009u64.pow(3)];
+    for m in chosen
+        .into_iter()
+        .chain((0..25).map(|_| modulus(&mut fastrand::Rng::with_seed(rng.u64(..)))))
+        .collect::<Vec<u64>>()
+    {
+        let mut remainders = checked_remainders(m);
+        for round in 0..if m <= 1_000_000 { 3000 } else { 300 } {
+            let n = rng.u64(..) >> rng.u32(if m <= 1_000_000 { 0 } else { 46 }..64);
+            // Few carries, so that a small prime does not divide the binomial.
+            let k = [rng.u64(..=n), n & rng.u64(..), rng.u64(..20)][round % 3];
+            let formula = match rng.u32(..12) {
+                0 => Formula::factorial(n),
+                1 => Formula::multifactorial(n, rng.u64(2..9)).unwrap(),
+                2 => Quotient::new(n, [k.min(n) / 2, n / 3]).into(),
+                3 => Formula::binomial(-i128::from(n), k).unwrap(),
+                4 => Formula::primorial(n % 1000),
+                _ => Formula::binomial(n, k).unwrap(),
+            };
+            assert_eq!(
+                remainders.of(&formula).unwrap(),
+                Options::new().remainder(&formula, m).unwrap(),
+                "{formula} mod {m}"
+            );
+        }
+        let (huge, small) = (Formula::binomial(u64::MAX, 1u64 << 40).unwrap(), m <= 1_000_000);
+        assert!(!small || remainders.look_up(&huge) == Some(remainder(&huge, m)), "no table for {m}");
+    }
+}
+
+#[test]
+fn a_table_with_a_stride_gives_every_factorial_on_both_sides_of_its_points() {
+    let rng = &mut fastrand::Rng::with_seed(3);
+    for (m, reach) in [
+        (998_244_353, 998_244_353),
+        (20_000_003, 20_000_003),
+        (20_000_003u64.pow(2), 20_000_003),
+        (BELOW_2_64, 1 << 28),
+    ] {
+        let mut remainders = checked_remainders(m);
+        for _ in 0..1000 {
+            remainders.factorial(rng.u64(..reach)).unwrap();
+        }
+        let starts = [1, reach / 2 - 5000, reach - 10_000, rng.u64(1..reach - 10_000)];
+        for start in starts {
+            let mut product = remainder(&Formula::factorial(start - 1), m);
+            for n in start..start + 10_000 {
+                product = Modulus(m).mul(product, n);
+                assert_eq!(remainders.look_up(&Formula::factorial(n)), Some(product), "{n}! mod {m}");
+            }
+        }
+        for formula in [Formula::binomial(reach - 9, reach / 3), Formula::multifactorial(reach - 2, 2)]
+            .map(Result::unwrap)
+        {
+            assert_eq!(remainders.of(&formula).unwrap(), remainder(&formula, m), "{formula} mod {m}");
+        }
+    }
+}
+
+#[test]
+fn shared_remainders_go_on_after_a_refusal_and_keep_to_their_memory() {
+    let mut remainders = checked_remainders(BELOW_2_64);
+    assert!(matches!(remainders.factorial(1 << 62), Err(Error::TooSlow { .. })));
+    assert!(matches!(remainders.of(&Quotient::new(10, [7, 7]).into()), Err(Error::NotWhole { .. })));
+    remainders.set_options(Options::new().memory_limit(300_000)).unwrap();
+    for _ in 0..50 {
+        assert_eq!(remainders.factorial(100_000).unwrap(), Modulus(BELOW_2_64).product(1..=100_000));
+    }
+    assert_eq!(remainders.look_up(&Formula::factorial(100_000)), None);
+    assert!(matches!(Remainders::new(0), Err(Error::Undefined(_))));
+}
+
+#[test]
+fn a_table_for_large_numbers_leaves_the_quick_one_for_small_numbers() {
+    let mut remainders = Remainders::new(BELOW_2_64).unwrap();
+    for n in [[1000; 9], [3_000_000_000; 9], [100_000_000; 9]].concat() {
+        remainders.factorial(n).unwrap();
+    }
+    for formula in [1000, 100_000_000].map(Formula::factorial) {
+        assert_eq!(remainders.look_up(&formula), Some(remainder(&formula, BELOW_2_64)));
+    }
 }

@@ -66,7 +66,8 @@ pub struct Units<'a> {
     pub part: PrimePower,
     pub pass: Pass,
     run: &'a mut dyn FnMut(Run) -> u64,
-    blocks: Option<Blocks>,
+    /// They may be kept for another number.
+    pub blocks: Option<Blocks>,
     /// (p − 1)!
     first_block: Option<u64>,
 }

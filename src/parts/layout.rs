@@ -19,6 +19,12 @@ pub struct Layout {
 impl Layout {
     /// Before the number is known, one that has no fewer parts than it will.
     pub fn foreseen(formula: &Formula, radix: Radix, size: u64) -> Result<Self, Error> {
+        if formula.is_negative() {
+            let absolute = formula.absolute();
+            return Err(Error::Refused(format!(
+                "parts hold no sign, and {formula} is negative; ask for {absolute}"
+            )));
+        }
         let digits = formula.digits(radix.value()).saturating_add(1);
         let least = digits.div_ceil(MAX_PARTS as u64);
         if size < least {

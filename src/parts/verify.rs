@@ -53,6 +53,9 @@ impl PartFolder {
         let radix = radix
             .or(Radix::new(manifest.number.radix))
             .with_context(|| format!("its {MANIFEST} has no valid radix"))?;
+        if formula.is_negative() {
+            return Ok(Err(Mismatch::Sign));
+        }
         // These are what `cat part-*` would read.
         let entries = self.0.list()?.into_iter().filter(|entry| entry.0.starts_with("part-"));
         let parts: Vec<Part> = entries.map(|(file, bytes)| (file, bytes.unwrap_or(0))).collect();

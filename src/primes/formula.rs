@@ -23,7 +23,18 @@ use std::sync::Arc;
 /// # Ok::<(), factorium::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Formula(Kind);
+pub struct Formula {
+    /// Its absolute value, which is all that the engine and the workers see.
+    kind: Kind,
+    reflection: Option<Arc<Reflection>>,
+}
+
+/// What a formula with a negative argument has beside its absolute value.
+#[derive(Debug, PartialEq, Eq)]
+struct Reflection {
+    name: String,
+    is_negative: bool,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -75,6 +86,14 @@ impl Binomial {
 }
 
 impl Formula {
+    fn of(kind: Kind) -> Self {
+        Self { kind, reflection: None }
+    }
+
+    fn reflected(self, name: String, is_negative: bool) -> Self {
+        Self { reflection: Some(Arc::new(Reflection { name, is_negative })), ..self }
+    }
+
     /// n!
     pub fn factorial(n: u64) -> Self {
         Quotient::factorial(n).into()
@@ -86,40 +105,102 @@ impl Formula {
         match step {
             0 => Err(Error::Undefined("a step of 0")),
             1 => Ok(Self::factorial(n)),
-            _ => Ok(Self(Kind::Multifactorial { n, step })),
+            _ => Ok(Self::of(Kind::Multifactorial { n, step })),
+        }
+    }
+
+    /// [`Formula::multifactorial`] for an n that may be negative. The rule n!! = (n + 2)!!/(n + 2), and its like
+    /// for other steps, makes 1 of every n above −step and −1 of −step − 1. Any other negative n gives a fraction
+    /// or a division by zero, and is an error. So is every negative factorial.
+    ///
+    /// ```
+    /// use factorium::{Formula, Options};
+    ///
+    /// assert_eq!(Options::new().evaluate(&Formula::signed_multifactorial(-1, 2)?)?, 1);
+    /// assert!(Formula::signed_multifactorial(-1, 1).is_err());
+    /// # Ok::<(), factorium::Error>(())
+    /// ```
+    pub fn signed_multifactorial(n: i128, step: u64) -> Result<Self, Error> {
+        if n >= 0 {
+            return Self::multifactorial(
+                n.try_into().or(Err(Error::Undefined("an n of 2^64 or more")))?,
+                step,
+            );
+        }
+        let one = Self::multifactorial(0, step)?;
+        let name = format!("({n}){}", marks(step));
+        match n + i128::from(step) {
+            _ if step == 1 => Err(Error::Undefined("the factorial of a number that is negative")),
+            above @ (1.. | -1) => Ok(one.reflected(name, above == -1)),
+            _ => Err(Error::Undefined("this negative N, which gives no whole number")),
         }
     }
 
     /// The product of the primes up to n.
     pub fn primorial(n: u64) -> Self {
-        Self(Kind::Primorial(n))
+        Self::of(Kind::Primorial(n))
     }
 
-    /// The number of ways to choose `k` things from `n`, which is 0 if k is larger than n. Both may be
-    /// of any size, and a negative one is an error.
+    /// The number of ways to choose `k` things from `n`, which is 0 if k is larger than n. Both may be of any size.
+    ///
+    /// For a negative n it is n·(n − 1)⋯(n − k + 1)/k! as well, and for a negative k it is 0. The exception
+    /// is k ≤ n < 0, which is an error: some authors make that 0, and others do not.
+    ///
+    /// ```
+    /// use factorium::{Formula, Options};
+    ///
+    /// assert_eq!(Options::new().evaluate(&Formula::binomial(-5, 3)?)?, -35);
+    /// assert_eq!(Options::new().remainder(&Formula::binomial(-5, 3)?, 100)?, 65);
+    /// # Ok::<(), factorium::Error>(())
+    /// ```
     pub fn binomial(n: impl Into<Integer>, k: impl Into<Integer>) -> Result<Self, Error> {
         let (n, k) = (n.into(), k.into());
-        if n < 0 || k < 0 {
-            return Err(Error::Undefined("a negative number"));
+        let natural = |n: Integer, k: Integer| Self::of(Kind::Binomial(Arc::new(Binomial { n, k })));
+        if n >= 0 && k >= 0 {
+            return Ok(natural(n, k));
         }
-        Ok(Self(Kind::Binomial(Arc::new(Binomial { n, k }))))
+        let name = format!("C({}, {})", brief(&n), brief(&k));
+        if k >= 0 {
+            let is_negative = k.is_odd();
+            Ok(natural(&k - n - 1, k).reflected(name, is_negative))
+        } else if k > n || n >= 0 {
+            Ok(natural(0.into(), 1.into()).reflected(name, false))
+        } else {
+            Err(Error::Undefined("a negative N with a K of N or less, on which the conventions disagree"))
+        }
     }
 
     pub(crate) fn kind(&self) -> &Kind {
-        &self.0
+        &self.kind
+    }
+
+    pub(crate) fn is_negative(&self) -> bool {
+        self.reflection.as_ref().is_some_and(|reflection| reflection.is_negative)
+    }
+
+    /// Its absolute value, with no negative argument.
+    #[cfg(any(feature = "store", feature = "estimate"))]
+    pub(crate) fn absolute(&self) -> Self {
+        Self::of(self.kind.clone())
+    }
+
+    /// The number, from its absolute value.
+    pub(crate) fn signed(&self, absolute: Integer) -> Integer {
+        if self.is_negative() { -absolute } else { absolute }
     }
 
     /// The n of a plain n!.
     pub(crate) fn as_factorial(&self) -> Option<u64> {
-        match &self.0 {
+        match &self.kind {
             Kind::Quotient(quotient) if quotient.over().is_empty() => Some(quotient.n()),
             _ => None,
         }
     }
 
-    /// Its first argument, if that fits a word.
+    /// Its first argument, if that fits a word and none is negative.
     pub(crate) fn n(&self) -> Option<u64> {
-        match &self.0 {
+        match &self.kind {
+            _ if self.reflection.is_some() => None,
             Kind::Quotient(quotient) => Some(quotient.n()),
             &Kind::Multifactorial { n, .. } | &Kind::Primorial(n) => Some(n),
             Kind::Binomial(binomial) => binomial.n.to_u64(),
@@ -127,17 +208,17 @@ impl Formula {
     }
 
     pub(crate) fn is_zero(&self) -> bool {
-        matches!(&self.0, Kind::Binomial(binomial) if binomial.k > binomial.n)
+        matches!(&self.kind, Kind::Binomial(binomial) if binomial.k > binomial.n)
     }
 
     /// Refuses a quotient that is a fraction.
     pub(crate) fn ensure_whole(&self) -> Result<(), Error> {
-        if let Kind::Quotient(quotient) = &self.0 { quotient.ensure_whole() } else { Ok(()) }
+        if let Kind::Quotient(quotient) = &self.kind { quotient.ensure_whole() } else { Ok(()) }
     }
 
     /// The binary logarithm of the number, to within a bit and `bits_in_doubt`.
     pub(crate) fn bits(&self) -> f64 {
-        match &self.0 {
+        match &self.kind {
             Kind::Quotient(quotient) => bits(quotient),
             &Kind::Multifactorial { n, step } => Progression::down_from(n, step).bits(),
             &Kind::Primorial(n) => n as f64 * LOG2_E,
@@ -153,29 +234,40 @@ impl Formula {
     /// The natural logarithm of a primorial is below n, by at most 2.06·√n up to 10¹⁹ (Büthe, 2018).
     #[cfg(feature = "cli")]
     pub(crate) fn bits_in_doubt(&self) -> f64 {
-        if let Kind::Primorial(n) = self.0 { 2.06 * (n as f64).sqrt() * LOG2_E } else { 0.0 }
+        if let Kind::Primorial(n) = self.kind { 2.06 * (n as f64).sqrt() * LOG2_E } else { 0.0 }
     }
 }
 
 impl From<Quotient> for Formula {
     fn from(quotient: Quotient) -> Self {
-        Self(Kind::Quotient(quotient))
+        Self::of(Kind::Quotient(quotient))
     }
 }
 
 /// As `10!`, `10!!`, `10!(7)` for a step of 7, `10#` or `C(10, 3)`. A very long argument is given as a power of ten.
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let brief = |number: &Integer| match number.as_limbs().len() {
-            ..=3 => number.to_string(),
-            _ => format!("≈10^{:.3}", log2(number) / 10f64.log2()),
-        };
-        match &self.0 {
+        if let Some(reflection) = &self.reflection {
+            return f.write_str(&reflection.name);
+        }
+        match &self.kind {
             Kind::Quotient(quotient) => quotient.fmt(f),
-            &Kind::Multifactorial { n, step: step @ ..=3 } => write!(f, "{n}{}", "!".repeat(step as usize)),
-            Kind::Multifactorial { n, step } => write!(f, "{n}!({step})"),
+            &Kind::Multifactorial { n, step } => write!(f, "{n}{}", marks(step)),
             Kind::Primorial(n) => write!(f, "{n}#"),
             Kind::Binomial(binomial) => write!(f, "C({}, {})", brief(&binomial.n), brief(&binomial.k)),
+        }
+    }
+}
+
+fn marks(step: u64) -> String {
+    if step <= 3 { "!".repeat(step as usize) } else { format!("!({step})") }
+}
+
+fn brief(number: &Integer) -> String {
+    match number.as_limbs().len() {
+        ..=3 => number.to_string(),
+        _ => {
+            format!("≈{}10^{:.3}", if *number < 0 { "-" } else { "" }, log2(&number.as_abs()) / 10f64.log2())
         }
     }
 }

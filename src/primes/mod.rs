@@ -24,7 +24,7 @@ pub use formula::{Binomial, Formula, Kind};
 pub use modulus::{Modulus, prime_factors};
 pub use powers::{Powers, RADIX_PRIMES};
 pub use progression::Progression;
-#[cfg(feature = "store")]
+#[cfg(any(feature = "store", feature = "estimate"))]
 pub use progression::log2;
 pub use quotient::{Quotient, legendre};
 pub use sieve::Sieve;

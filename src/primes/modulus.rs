@@ -8,7 +8,10 @@ pub struct Modulus(pub u64);
 
 impl Modulus {
     pub fn reduce(self, value: u128) -> u64 {
-        (value % u128::from(self.0)) as u64
+        match u64::try_from(value) {
+            Ok(word) => word % self.0,
+            Err(_) => (value % u128::from(self.0)) as u64,
+        }
     }
 
     /// The remainder of a number whose binary limbs these are, least significant first.
@@ -24,6 +27,11 @@ impl Modulus {
     /// `a` is reduced, and `b` is at most the modulus.
     pub fn sub(self, a: u64, b: u64) -> u64 {
         if a >= b { a - b } else { a + (self.0 - b) }
+    }
+
+    /// `a` is reduced.
+    pub fn negated_if(self, is_negative: bool, a: u64) -> u64 {
+        if is_negative { self.sub(0, a) } else { a }
     }
 
     pub fn mul(self, a: u64, b: u64) -> u64 {
@@ -42,6 +50,9 @@ impl Modulus {
 
     /// `a` shares no factor with the modulus.
     pub fn invert(self, a: u64) -> u64 {
+        if let Ok(modulus) = i64::try_from(self.0) {
+            return ((a % self.0) as i64).extended_gcd(&modulus).x.rem_euclid(modulus) as u64;
+        }
         let modulus = i128::from(self.0);
         i128::from(a).extended_gcd(&modulus).x.rem_euclid(modulus) as u64
     }

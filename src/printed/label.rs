@@ -17,11 +17,13 @@ const MOST_STARTS: usize = 256;
 pub fn skip(head: &[u8], is_whole: bool, formula: &Formula, radix: Radix) -> Result<Body, (usize, Mismatch)> {
     let mut furthest = (0, Mismatch::Empty);
     for start in starts(head, formula, radix) {
-        let (number, is_marked) = without_mark(without_argument(opened(&head[start..]), formula), radix);
+        let (number, has_its_sign) = without_sign(opened(&head[start..]), formula);
+        let (number, is_marked) = without_mark(without_argument(number, formula), radix);
         let before = head.len() - number.len();
         let mut body =
             Body::new(number, radix, is_marked, 1 + count(&head[..before], |byte| byte == b'\n') as u64);
         match body.feed(number).and_then(|()| if is_whole { body.close() } else { Ok(()) }) {
+            Ok(()) if !has_its_sign => return Err((head.len(), Mismatch::Sign)),
             Ok(()) => {
                 return other_factorial(&head[..start], formula)
                     .map_or(Ok(body), |n| Err((head.len(), Mismatch::Label(n))));
@@ -104,7 +106,8 @@ fn starts(head: &[u8], formula: &Formula, radix: Radix) -> Vec<usize> {
         letters_in_line *= usize::from(byte != b'\n');
         signs += usize::from(list.is_some());
         if let Some(list) = list
-            && without_mark(opened(&head[at + 1..]), radix).0.first().is_some_and(|&first| is_digit(first))
+            && let (number, _) = without_sign(opened(&head[at + 1..]), formula)
+            && without_mark(number, radix).0.first().is_some_and(|&first| is_digit(first))
         {
             list.push(at + 1);
         }
@@ -116,7 +119,17 @@ fn starts(head: &[u8], formula: &Formula, radix: Radix) -> Vec<usize> {
 fn opened(text: &[u8]) -> &[u8] {
     let text = text.trim_ascii_start();
     let text = text.strip_prefix(b"'").unwrap_or(text);
-    text.strip_prefix(b"+").unwrap_or(text)
+    text.strip_prefix(b"+").filter(|rest| !rest.starts_with(b"-")).unwrap_or(text)
+}
+
+/// Without the minus of a negative number, and whether it has the sign that it should. Before any other
+/// number a minus stays, as a stray character.
+fn without_sign<'a>(text: &'a [u8], formula: &Formula) -> (&'a [u8], bool) {
+    if !formula.is_negative() {
+        return (text, true);
+    }
+    let rest = ["-", "−"].iter().find_map(|minus| text.strip_prefix(minus.as_bytes()));
+    (rest.unwrap_or(text), rest.is_some())
 }
 
 /// A table's row may give n before the number, as in `25,15511210043330985984000000`. No grouping of digits

@@ -92,3 +92,55 @@ fn what_real_tools_print_passes_until_one_digit_changes() {
     }
     assert!(count >= 20);
 }
+
+#[test]
+fn an_estimate_is_for_any_formula_radix_and_count_of_digits() {
+    let sandbox = Sandbox::new();
+    let text = sandbox.stdout("estimate 4200 --radix 12");
+    assert!(text.contains(" 12,413 in base 12\n") && text.contains(" 2,095 in base 12\n"), "{text}");
+    assert!(sandbox.stdout("estimate -5 --choose 3").contains("negative"));
+    let relatives = crate::family::large_relatives().map(|(_, arguments, value)| (arguments, value));
+    for (arguments, value) in relatives.into_iter().chain([("1e5", gmp_factorial(100_000))]) {
+        let json = sandbox.stdout(&format!("estimate {arguments} --digits 50 --memory 1G --json"));
+        let (json, text): (serde_json::Value, _) = (serde_json::from_str(&json).unwrap(), value.to_string());
+        let nonzero = text.trim_end_matches('0');
+        assert_eq!((&json["digits"], &json["bits"]), (&text.len().into(), &value.significant_bits().into()));
+        assert_eq!(json["leading_digits"], text[..text.len().min(50)]);
+        assert_eq!(json["last_nonzero_digits"], nonzero[nonzero.len().saturating_sub(50)..]);
+    }
+    assert!(sandbox.stdout("estimate 52 --over 5,47").contains(" 2598960\n"));
+    let bits = (factorium::Integer::from(1) << 200) - 100;
+    assert!(sandbox.stdout("estimate 2^200 --choose 2^199 --json").contains(&format!("\"bits\": {bits},")));
+    sandbox.fails("estimate 5 --digits 101", 2, &["between 1 and 100"]);
+    sandbox.fails("estimate 52 --over 5,47 --memory 1G", 2, &["cannot be used with"]);
+    sandbox.fails("estimate 99!! --algorithm balkan", 2, &["use `auto`"]);
+    sandbox.fails("estimate 2e11 --memory 41MiB --workers 1024", 2, &["needs about 1.2 GB"]);
+    sandbox.fails("estimate 1e18#", 2, &["every prime up to N"]);
+}
+
+/// Each file is 20! as the real program packed it.
+#[test]
+fn a_packed_file_is_refused_with_the_pipe_that_reads_it() {
+    let sandbox = Sandbox::new();
+    for (file, packer) in
+        [("20.gz", "gzip"), ("20.bz2", "bzip2"), ("20.xz", "xz"), ("20.zst", "zstd"), ("20.zip", "zip")]
+    {
+        let bytes =
+            std::fs::read(format!("{}/tests/data/packed/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let pipe = format!("{file} | factorium verify 20 - --radix 10");
+        sandbox.write(file, bytes).fails(
+            &format!("verify 20 {file} --radix 10"),
+            2,
+            &[&format!("packed by {packer};"), &pipe],
+        );
+    }
+    let refusal = String::from_utf8(sandbox.shell("cp 20.gz 'a b'; $F verify '20!' 'a b'").stderr).unwrap();
+    let pipe = refusal.split("way: ").nth(1).unwrap().replace("factorium", "$F");
+    assert!(sandbox.shell(&pipe).stdout.starts_with(b"- is 20!"), "{pipe}");
+    sandbox.write("10", include_bytes!("../data/packed/20.gz")).fails(
+        "verify 10 10 --radix 10",
+        2,
+        &["verify 10 - --radix 10"],
+    );
+    assert_eq!(sandbox.shell("$F verify 20 - < 20.gz").status.code(), Some(2));
+}

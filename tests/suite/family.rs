@@ -20,6 +20,19 @@ fn each_spelling_prints_its_number() {
         ("binomial 0 0", "1"),
         ("binomial 1e20 2", "4999999999999999999950000000000000000000"),
         ("binomial 1e9999999 1e9999999", "1"),
+        ("compute -1 --step 2", "1"),
+        ("-1!!", "1"),
+        ("(-3)!!", "-1"),
+        ("binomial -5 3", "-35"),
+        ("binomial -10^2 2", "5050"),
+        ("binomial -1e+2 2", "5050"),
+        ("binomial -5 3 --mod 100", "65"),
+        ("binomial 5 -2", "0"),
+        ("binomial 1e10000000 0", "1"),
+        ("(2*2+1)!", "120"),
+        ("1e6 --mod 10^9+7", "641102369"),
+        ("1e6 --mod 1e9+7", "641102369"),
+        ("2^64-60 --mod 2^64-59", "18446744073709551556"),
         ("20 --mod 23", "11"),
         ("20 --mod 23 --radix 16", "b"),
         ("0 --mod 1", "0"),
@@ -53,7 +66,18 @@ fn a_refusal_gives_its_reason_and_leaves_no_file() {
         ("5 --over 4,4 --mod 7", "whole"),
         ("5!! --algorithm range-split --processes 2", "use `auto`"),
         ("binomial 5! 2", "not a number"),
-        ("binomial 5 -2", "negative"),
+        ("binomial -5 -7", "conventions disagree"),
+        ("binomial 5", "<K> is required"),
+        ("binomial -5 3 --parts 1", "ask for C(7, 3)"),
+        ("compute -1 --step 1", "negative"),
+        ("compute -2 --step 2", "no whole number"),
+        ("-1!", "is negative"),
+        ("primorial -10^3", "is negative"),
+        ("5+1!", "put it in brackets"),
+        ("5 --mod 3-10", "is negative"),
+        ("binomial 1e10000001 2", "ten million digits"),
+        ("binomial 1e100000 2 --processes 2", "100,000 digits"),
+        ("binomial 1e100001 2 --store scratch", "100,000 digits"),
         ("binomial 1e100 1e50", "memory"),
         ("binomial 1e200000 2 --processes 2", "100,000 digits"),
         ("primorial 1e15", "memory"),
@@ -63,7 +87,10 @@ fn a_refusal_gives_its_reason_and_leaves_no_file() {
     ];
     for (line, cause) in cases {
         sandbox.fails(&format!("{line} -o digits"), 2, &[cause]);
-        assert!(sandbox.list(".").is_empty(), "{line}");
+        assert!(
+            sandbox.list(".").iter().all(|name| name == "scratch" && sandbox.list(name).is_empty()),
+            "{line}"
+        );
     }
 }
 
@@ -95,4 +122,35 @@ fn split_jobs_give_the_same_digits_and_verify_knows_them() {
             &["differ"],
         );
     }
+}
+
+#[test]
+fn a_negative_number_keeps_its_sign_wherever_it_is_computed() {
+    let (sandbox, value) = (Sandbox::new(), Integer::from(-100_000).binomial(30_001));
+    for flags in ["", "--processes 2", "--store scratch"] {
+        sandbox.stdout(&format!("binomial -1e5 30001 {flags} -o digits"));
+        assert!(sandbox.read("digits") == format!("{value}\n"), "{flags}");
+    }
+    let job = factorium::Job::new(factorium::Formula::binomial(-100_000, 30_001).unwrap());
+    assert!(job.store(sandbox.path("scratch")).evaluate().unwrap() == value);
+    assert!(sandbox.stdout("verify -1e5 --choose 30001 digits").contains("is C(-100000, 30001)"));
+    for (text, is_right) in [
+        ("-35", true),
+        ("C(-5, 3) = −35", true),
+        ("-0x23", true),
+        ("35", false),
+        ("C(-5, 3) = 35", false),
+        ("--35", false),
+    ] {
+        sandbox.write("digits", text).fails("verify -5 --choose 3 digits", i32::from(!is_right), &[]);
+    }
+    sandbox.write("digits", "-35").fails("verify 7 --choose 3 digits", 1, &["is not"]);
+    sandbox.stdout("binomial 7 3 --parts 1 -o parts");
+    sandbox.fails("verify -5 --choose 3 parts", 1, &["no minus sign"]);
+}
+
+#[test]
+fn a_split_job_takes_the_longest_argument_that_is_promised() {
+    let digits = Sandbox::new().stdout("binomial 1e100000-1 2 --processes 2");
+    assert!(digits == format!("{}\n", (Integer::from(Integer::u_pow_u(10, 100_000)) - 1u8).binomial(2)));
 }

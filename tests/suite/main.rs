@@ -36,6 +36,8 @@ mod parts;
 mod platforms;
 mod ports;
 mod processes;
+mod queries;
+mod recipes;
 mod reference;
 mod regression;
 mod released_jobs;

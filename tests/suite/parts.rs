@@ -49,16 +49,6 @@ fn the_parts_are_the_digits_wherever_they_are_cut() {
 }
 
 #[test]
-fn the_recipe_in_the_manual_checks_the_parts_without_factorium() {
-    let (sandbox, manual) = (Sandbox::new(), include_str!("../../docs/clusters.md"));
-    sandbox.write("check.py", manual.split("```python\n").nth(1).unwrap().split("```").next().unwrap());
-    sandbox.stdout("compute 20000 --parts 30k -o digits");
-    assert!(sandbox.shell("cd digits && python3 ../check.py").status.success());
-    sandbox.write("digits/part-00001.txt", sandbox.read("digits/part-00001.txt").replacen('7', "8", 1));
-    assert!(!sandbox.shell("cd digits && python3 ../check.py").status.success());
-}
-
-#[test]
 fn workers_write_the_parts_of_a_cluster_job() {
     let nats = Nats::new();
     let workers = [(); 2].map(|()| nats.worker("--store numbers --memory 44MiB"));

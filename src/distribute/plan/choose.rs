@@ -13,15 +13,23 @@ use crate::compute::cuts::leaf_count;
 use crate::distribute::format::Format;
 use crate::distribute::memory::{self, LEAF_BYTES};
 use crate::distribute::message::{PROTOCOL, StorageKind, random_id};
-use crate::distribute::worker::{MAX_ARGUMENT_LIMBS, MAX_LEAVES, MAX_N, is_in_reach};
+use crate::distribute::worker::{MAX_ARGUMENT_DIGITS, MAX_LEAVES, MAX_N, is_in_reach};
 use crate::error::size;
 use crate::primes::{Formula, Kind};
 use crate::tuning::*;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use itertools::{Itertools, iproduct};
+use rug::Integer;
 
 /// The most memory that a plan counts on for one task. A whole product then stays below the size at which GMP aborts.
 const LARGEST_BUDGET: u64 = 160_000_000_000;
+
+const LONG_ARGUMENT: &str = "a split job takes an N of up to 100,000 digits";
+
+/// The limit of a new job. One that is stored may fill its last limb.
+fn has_long_argument(formula: &Formula) -> bool {
+    matches!(formula.kind(), Kind::Binomial(binomial) if binomial.n >= Integer::from(Integer::u_pow_u(10, MAX_ARGUMENT_DIGITS)))
+}
 
 /// A job that is not started, for a reason that its user can mend.
 #[derive(Debug, thiserror::Error)]
@@ -55,9 +63,7 @@ impl Request {
         }
         let limit = match formula.kind() {
             _ if formula.as_factorial().is_some() => format!("n = {largest}"),
-            Kind::Binomial(binomial) if binomial.n.as_limbs().len() > MAX_ARGUMENT_LIMBS => {
-                bail!(Refusal("a split job takes an N of up to 100,000 digits".to_owned()))
-            }
+            _ if has_long_argument(formula) => bail!(Refusal(LONG_ARGUMENT.to_owned())),
             _ => format!("the size of {largest}!, and at primes up to {MAX_N}"),
         };
         let bytes = size(self.result_bytes() as u128);
@@ -81,10 +87,11 @@ impl Plan {
         legacy: Option<(usize, Vec<usize>)>,
     ) -> Result<impl Iterator<Item = Self> + use<>> {
         request.admit()?;
+        ensure!(!has_long_argument(&request.formula), Refusal(LONG_ARGUMENT.to_owned()));
         let (leaves, inherited) =
             legacy.map_or((None, Vec::new()), |(leaves, inherited)| (Some(leaves), inherited));
         let (mut sizes, id, primes) = (Sizes::new(request), random_id(), Checker::random().primes());
-        let mut fitting = |memory: u64| {
+        let mut fitting = |memory: u64, is_thorough: bool| {
             let budget = memory::budget(memory).min(LARGEST_BUDGET);
             let scored = |granularity: Granularity| {
                 let granularity = Granularity { leaves: leaves.unwrap_or(granularity.leaves), ..granularity };
@@ -101,15 +108,19 @@ impl Plan {
                 let plan = Self::build(&spec, &mut sizes).ok().filter(|plan| plan.task_memory() <= budget)?;
                 Some((plan.score(), spec))
             };
-            Vec::from_iter(
-                granularities(request, storage_kind, pool.workers, budget).into_iter().filter_map(scored),
-            )
+            let mut tried = granularities(request, storage_kind, pool.workers, budget);
+            if !is_thorough && tried.len() > 2 {
+                tried.drain(1..tried.len() - 1);
+            }
+            Vec::from_iter(tried.into_iter().filter_map(scored))
         };
-        let mut specs = fitting(pool.memory);
+        let mut specs = fitting(pool.memory, true);
         if specs.is_empty() {
+            // The longest product sets the need, however the rest is cut. So the finest cut and the coarsest will do.
             let budgets = (20..40).map(|bits| memory::for_budget(1 << bits));
-            let needed =
-                budgets.filter(|&memory| memory > pool.memory).find(|&memory| !fitting(memory).is_empty());
+            let needed = budgets
+                .filter(|&memory| memory > pool.memory)
+                .find(|&memory| !fitting(memory, false).is_empty());
             let needed = needed.map_or("more".to_owned(), |bytes| format!("about {}", size(bytes.into())));
             let available = size(pool.memory.into());
             bail!(Refusal(format!(

@@ -51,7 +51,7 @@ impl Request {
             Some(Cut::PrimeGroups) => Method::PrimeGroups,
         };
         Ok(Self {
-            formula: formula.clone(),
+            formula: formula.absolute(),
             method,
             format: Format::new(formula, options.chosen_backend(), radix),
         })

@@ -5,7 +5,7 @@ mod span;
 mod validation;
 
 pub use print::stored_digits;
-pub use validation::{CHECKED_FACTORS, MAX_ARGUMENT_LIMBS, MAX_LEAVES, MAX_N, is_in_reach, validate};
+pub use validation::{CHECKED_FACTORS, MAX_ARGUMENT_DIGITS, MAX_LEAVES, MAX_N, is_in_reach, validate};
 
 use super::format::{Format, trimmed};
 use super::memory;

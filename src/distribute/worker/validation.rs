@@ -11,8 +11,9 @@ use anyhow::{Context, Result, ensure};
 
 /// The largest n of a job. Its last product just fits the longest transform, in either radix.
 pub const MAX_N: u64 = 200_000_000_000;
-/// The longest argument of a binomial, of 100,000 digits. Every leaf's task carries it.
-pub const MAX_ARGUMENT_LIMBS: usize = 5191;
+/// The longest argument of a binomial, and the limbs that hold it. Every leaf's task carries it.
+pub const MAX_ARGUMENT_DIGITS: u32 = 100_000;
+const MAX_ARGUMENT_LIMBS: usize = 5191;
 /// The most leaves in a cut, a layer or a cofactor.
 pub const MAX_LEAVES: usize = 1 << 14;
 /// The factors in one task of the check, which may have up to twice as many: a few tenths of a second.

@@ -1,0 +1,50 @@
+//! The logarithm and the last digits of a primorial, from one pass over its primes.
+
+use super::logarithm::{GUARD_BITS, WORD_TERM_BITS};
+use super::tail::Tail;
+use crate::modular::sieving_time;
+use crate::monitor::Monitor;
+use crate::primes::{Sieve, prime_factors};
+use crate::tuning::{SIEVED_BLOCK, rates};
+use crate::{Error, Radix};
+use rayon::prelude::*;
+use rug::ops::Pow;
+use rug::{Float, Integer};
+
+/// So many limbs of primes are multiplied exactly, and then rounded and reduced together.
+const EXACT_LIMBS: usize = 16;
+
+/// Its last `count` digits, and its natural logarithm to within 2^−`precision`.
+pub fn sieve(
+    n: u64,
+    radix: Radix,
+    count: u32,
+    precision: u32,
+    monitor: &Monitor,
+) -> Result<(Tail, Float), Error> {
+    let nanoseconds = sieving_time(n)?;
+    monitor.expect(|| nanoseconds);
+    // No prime comes twice, so one digit more than is wanted holds the only zero that there can be.
+    let (modulus, working) =
+        (Integer::from(radix.value()).pow(count + 1), WORD_TERM_BITS + precision + GUARD_BITS);
+    let block = |index: u64| {
+        let numbers = index * SIEVED_BLOCK..(n + 1).min((index + 1) * SIEVED_BLOCK);
+        monitor.spend(rates::SIEVED_NUMBER * (numbers.end - numbers.start) as f64);
+        let (mut residue, mut rounded, mut exact) =
+            (Integer::from(1), Float::with_val(working, 1), Integer::from(1));
+        for p in Sieve::on_this_thread(numbers).primes() {
+            exact *= p;
+            if exact.as_limbs().len() >= EXACT_LIMBS {
+                (residue, rounded, exact) = (residue * &exact % &modulus, rounded * exact, 1.into());
+            }
+        }
+        (residue * &exact % &modulus, (rounded * exact).ln())
+    };
+    let (residue, ln) = (0..=n / SIEVED_BLOCK)
+        .into_par_iter()
+        .map(block)
+        .reduce(|| (1.into(), Float::new(working)), |a, b| (a.0 * b.0 % &modulus, a.1 + b.1));
+    let has_zero = prime_factors(radix.value().into()).all(|(p, e)| e == 1 && p <= n);
+    let last = if has_zero { residue / radix.value() } else { residue % (modulus / radix.value()) };
+    Ok((Tail { zeros: has_zero.into(), last }, ln))
+}
