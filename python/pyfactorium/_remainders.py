@@ -28,9 +28,9 @@ class Remainders:
         """The remainder of the number of ways to choose k things from n."""
         return self._kept.of(Formula.binomial(n, k))
 
-    def of(self, formula: Formula) -> int:
-        """The remainder of any number of the family."""
-        return self._kept.of(formula)
+    def of(self, n: SupportsIndex | Formula) -> int:
+        """The remainder of a `Formula`, or of n!."""
+        return self._kept.of(n) if isinstance(n, Formula) else self.factorial(n)
 
     def __repr__(self) -> str:
         return f"Remainders({self._mod})"

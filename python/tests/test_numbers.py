@@ -112,7 +112,7 @@ def test_anything_with_an_index_is_an_integer():
         ("estimate(Formula.binomial(10**2000, 10**1000))", ValueError),
         ("Remainders(0)", ValueError),
         ("Remainders(7).factorial(-1)", ValueError),
-        ("Remainders(7).of(5)", TypeError),
+        ("Remainders(7).of(5.0)", TypeError),
         ("multifactorial(5, 0)", ValueError),
         ("estimate(-1)", ValueError),
         ("factorial(5, mod=0)", ValueError),

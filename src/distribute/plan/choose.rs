@@ -114,9 +114,12 @@ impl Plan {
             }
             Vec::from_iter(tried.into_iter().filter_map(scored))
         };
-        let mut specs = fitting(pool.memory, true);
+        // The longest product sets the need, however the rest is cut, to well within this factor. So the finest cut
+        // and the coarsest tell a job that is far too large, and about what it needs, in a hundredth of the time.
+        let ample = memory::for_budget(memory::budget(pool.memory).saturating_mul(4));
+        let mut specs =
+            if fitting(ample, false).is_empty() { Vec::new() } else { fitting(pool.memory, true) };
         if specs.is_empty() {
-            // The longest product sets the need, however the rest is cut. So the finest cut and the coarsest will do.
             let budgets = (20..40).map(|bits| memory::for_budget(1 << bits));
             let needed = budgets
                 .filter(|&memory| memory > pool.memory)
