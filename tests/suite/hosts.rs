@@ -80,8 +80,8 @@ fn a_claim_that_only_an_older_run_makes_is_not_counted() {
 
 #[test]
 fn a_long_first_screen_names_the_disputed_claims_by_their_numbers() {
-    let (sandbox, runs) =
-        (Sandbox::new(), crate::support::reference_runs(&["habr", "balkan", "balkan-zen5", "prime"]));
+    let sandbox = Sandbox::new();
+    let runs = crate::support::reference_runs(&["habr-zen3", "balkan-zen3", "balkan-zen5", "prime-zen3"]);
     sandbox.command("report").args(runs).assert().success();
     let page = sandbox.read("plots/report.md");
     assert!(
