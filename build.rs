@@ -1,4 +1,5 @@
 //! Records how the binary was built, for `run.json`.
+#![allow(clippy::disallowed_methods, reason = "it is no part of the product")]
 
 use std::path::Path;
 use std::process::Command;

@@ -6,7 +6,7 @@ use crate::{Stage, TaskTiming};
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// The job has begun to check its result, or to write it.
+    /// The job has begun to check its result, to compute a part of it again, or to write it.
     Stage(Stage),
     /// A job in a store or on a cluster is about to run.
     Started {

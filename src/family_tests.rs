@@ -24,7 +24,7 @@ pub fn by_gmp(formula: &Formula) -> Integer {
 
 fn assert_right(formula: &Formula, backend: Backend, radix: Radix) {
     let (options, expected, mut text) =
-        (Options::new().backend(backend).verify(true), by_gmp(formula), Vec::new());
+        (Options::strict().backend(backend).verify(true), by_gmp(formula), Vec::new());
     assert!(options.evaluate(formula).unwrap() == expected, "{formula} on {backend}");
     options.write_formula(formula, radix, &mut text).unwrap();
     assert!(
@@ -85,7 +85,10 @@ fn what_cannot_fit_or_has_no_value_is_refused() {
         Formula::binomial(googol(), googol() / 2),
     ];
     for formula in huge.map(Result::unwrap) {
-        assert!(matches!(Options::new().evaluate(&formula), Err(Error::NotEnoughMemory { .. })), "{formula}");
+        assert!(
+            matches!(Options::strict().evaluate(&formula), Err(Error::NotEnoughMemory { .. })),
+            "{formula}"
+        );
     }
     for undefined in [
         Formula::multifactorial(5, 0),
@@ -95,7 +98,7 @@ fn what_cannot_fit_or_has_no_value_is_refused() {
     ] {
         assert!(matches!(undefined, Err(Error::Undefined(_))));
     }
-    let swing = Options::new().algorithm("prime-swing".parse().unwrap());
+    let swing = Options::strict().algorithm("prime-swing".parse().unwrap());
     assert!(matches!(swing.evaluate(&Formula::primorial(5)), Err(Error::NoQuotients(_))));
 }
 
@@ -103,8 +106,8 @@ fn what_cannot_fit_or_has_no_value_is_refused() {
 fn negative_arguments_keep_the_rules_that_define_the_numbers() {
     let value = |formula: Result<Formula, Error>| {
         let (formula, mut text) = (formula.ok()?, Vec::new());
-        let value = Options::new().verify(true).evaluate(&formula).unwrap();
-        Options::new().write_formula(&formula, Radix::Hexadecimal, &mut text).unwrap();
+        let value = Options::strict().verify(true).evaluate(&formula).unwrap();
+        Options::strict().write_formula(&formula, Radix::Hexadecimal, &mut text).unwrap();
         assert_eq!(text, value.to_string_radix(16).as_bytes());
         Some(value)
     };

@@ -4,13 +4,13 @@ use itertools::Itertools;
 use std::collections::HashMap;
 use std::io::Write;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 /// Follows the name of a commit whose tree had changes, as `build.rs` writes it too.
 pub const CHANGED: &str = "-dirty";
 
 fn git(folder: &Path, arguments: &[&str], input: &str) -> Option<String> {
-    let mut command = Command::new("git");
+    let mut command = crate::process::command("git");
     command
         .current_dir(folder)
         .args(arguments)
@@ -21,10 +21,12 @@ fn git(folder: &Path, arguments: &[&str], input: &str) -> Option<String> {
     let mut stdin = child.stdin.take()?;
     // git may answer while it reads, and then neither pipe may be left to fill.
     let output = std::thread::scope(|scope| {
-        scope.spawn(move || stdin.write_all(input.as_bytes()));
-        child.wait_with_output()
+        // Without a thread the pipe is closed at once, which is right for a command that reads nothing.
+        let writer =
+            std::thread::Builder::new().spawn_scoped(scope, move || stdin.write_all(input.as_bytes()));
+        child.wait_with_output().ok().filter(|_| writer.is_ok() || input.is_empty())
     });
-    let output = output.ok().filter(|output| output.status.success())?;
+    let output = output.filter(|output| output.status.success())?;
     Some(String::from_utf8_lossy(&output.stdout).trim_end().to_owned())
 }
 

@@ -10,7 +10,10 @@
 //! # Ok::<(), factorium::Error>(())
 //! ```
 //!
-//! [`Options`] chooses the algorithm, the backend, a memory limit and a check of the result, and
+//! Every result in which a transform had a part is [checked](Options::verify) before it is returned or written. No function
+//! depends on the rounding mode or any other floating-point state of a thread, and each leaves that as it was.
+//!
+//! [`Options`] chooses the algorithm, the backend and a memory limit, and
 //! computes any [`Formula`]: a multifactorial, a primorial, a binomial of any size, or a [`Quotient`] of
 //! factorials. It gives the value, the digits in any [`Radix`], or a [remainder](Options::remainder).
 //! [`Remainders`] finds many of those by one modulus.
@@ -19,7 +22,7 @@
 //!
 //! # Threads and memory
 //!
-//! A computation runs on the rayon pool that it is called in, or on the global one. Any number of
+//! A computation runs on the rayon pool that it is called in, or on the global one. Where no thread may be started, it runs on the caller's. Any number of
 //! threads may call at once. Nothing but 350 KB of constants is kept between calls, and one that
 //! cannot fit in memory is refused before it allocates.
 //!
@@ -34,11 +37,12 @@
 //!
 //! # Features
 //!
-//! Each adds one layer to the one before, and the default has all three.
+//! Each adds one layer to the one before, and the default has all four.
 //!
 //! | feature | adds |
 //! |---|---|
 //! | none | Everything in memory |
+//! | `file` | `OutputFile`: digits into a file that appears whole or not at all |
 //! | `store` | A [`Job`] in a folder, on S3 or on several processes, and digits in parts |
 //! | `cluster` | A [`Job`] on the workers of a NATS cluster |
 //! | `cli` | The command |
@@ -46,9 +50,12 @@
 //! `estimate`, which `cli` includes, adds `Options::estimate` to any of them: the size and the first and last digits
 //! of a number, without the number.
 
+#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
+
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("factorium needs a 64-bit target");
 
+mod address_space;
 mod algorithm;
 mod backend;
 mod check;
@@ -57,6 +64,9 @@ mod error;
 mod event;
 #[cfg(test)]
 mod family_tests;
+#[cfg(test)]
+mod fault_tests;
+mod floats;
 mod frozen;
 mod job;
 mod modular;
@@ -73,6 +83,9 @@ mod tuning;
 #[cfg(feature = "estimate")]
 mod estimate;
 
+#[cfg(feature = "file")]
+mod file;
+
 #[cfg(feature = "store")]
 mod distribute;
 #[cfg(feature = "store")]
@@ -83,6 +96,8 @@ mod outage;
 mod parts;
 #[cfg(feature = "store")]
 mod process;
+#[cfg(feature = "store")]
+mod secret;
 #[cfg(feature = "store")]
 mod store;
 
@@ -108,13 +123,15 @@ mod runtime;
 pub use algorithm::Algorithm;
 pub use backend::{Backend, Radix};
 pub use compute::threads::TaskTiming;
-pub use compute::{Options, Remainders, Stage};
+pub use compute::{Digits, Options, Remainders, Stage};
 #[cfg(feature = "cluster")]
 pub use distribute::cluster::ClusterAddress;
 pub use error::Error;
 #[cfg(feature = "estimate")]
 pub use estimate::{Estimate, FormulaEstimate};
 pub use event::Event;
+#[cfg(feature = "file")]
+pub use file::OutputFile;
 pub use job::{Forecast, Job};
 pub use monitor::Cancel;
 pub use multiplier::{Simd, Transform};
@@ -183,10 +200,21 @@ pub fn write_decimal(n: u64, out: impl std::io::Write) -> Result<(), Error> {
 /// assert_eq!(factorium::on_this_thread(|| factorium::factorial(100_000))?.significant_bits(), 1_516_705);
 /// # Ok::<(), factorium::Error>(())
 /// ```
-///
-/// It does not hold back a remainder, a radix that is neither ten nor a power of two, or a split job.
 pub fn on_this_thread<T>(work: impl FnOnce() -> T) -> T {
     parallel::alone(1, work)
+}
+
+/// A pool to compute in, with a thread for each core or as many as `RAYON_NUM_THREADS` says. It has fewer if the system's
+/// limits allow no more, and is `None` if they allow none. The global pool is started in the same way.
+///
+/// ```
+/// let work = || factorium::factorial(100_000);
+/// let number = factorium::thread_pool().map_or_else(|| factorium::on_this_thread(work), |pool| pool.install(work))?;
+/// assert_eq!(number.significant_bits(), 1_516_705);
+/// # Ok::<(), factorium::Error>(())
+/// ```
+pub fn thread_pool() -> Option<rayon::ThreadPool> {
+    parallel::pool::start(parallel::pool::default_size())
 }
 
 /// Refuses a need for more memory than the system can give, as every computation does for itself. It is for
@@ -196,7 +224,7 @@ pub fn on_this_thread<T>(work: impl FnOnce() -> T) -> T {
 /// assert!(factorium::ensure_memory(1 << 20).is_ok() && factorium::ensure_memory(1 << 70).is_err());
 /// ```
 pub fn ensure_memory(bytes: u128) -> Result<(), Error> {
-    check::ensure_fits(bytes, None)
+    floats::in_default_state(|| check::ensure_fits(bytes, None))
 }
 
 /// What `work` returns, its time and its trace. It runs on this thread alone, cut as if for so many `threads`.

@@ -1,5 +1,8 @@
 //! The `factorium` command.
 
+#[global_allocator]
+static ALLOCATOR: factorium::cli::Allocator = factorium::cli::Allocator;
+
 fn main() -> std::process::ExitCode {
     factorium::cli::main()
 }

@@ -56,6 +56,7 @@ struct Cancelled;
 pub struct Monitor {
     cancel: Option<Cancel>,
     progress: Option<Arc<Progress>>,
+    on_fallback: Option<Arc<dyn Fn() + Send + Sync>>,
 }
 
 /// Work is in the modelled nanoseconds of [`rates`].
@@ -68,10 +69,10 @@ struct Progress {
 }
 
 impl Monitor {
-    pub const NONE: &Self = &Self { cancel: None, progress: None };
+    pub const NONE: &Self = &Self { cancel: None, progress: None, on_fallback: None };
 
     pub fn new(cancel: Option<Cancel>) -> Self {
-        Self { cancel, progress: None }
+        Self { cancel, progress: None, on_fallback: None }
     }
 
     /// `listener` hears the share of the work that is done, which only rises, and stays below 1.
@@ -83,13 +84,24 @@ impl Monitor {
         }
     }
 
-    /// For work that its caller counts.
-    pub fn without_listener(&self) -> Self {
-        Self::new(self.cancel.clone())
+    /// `listener` hears each call of [`Monitor::fall_back`].
+    pub fn on_fallback(self, listener: impl Fn() + Send + Sync + 'static) -> Self {
+        Self { on_fallback: Some(Arc::new(listener)), ..self }
     }
 
-    pub fn can_cancel(&self) -> bool {
-        self.cancel.is_some()
+    /// For work whose progress its caller counts.
+    pub fn without_listener(&self) -> Self {
+        Self { cancel: self.cancel.clone(), progress: None, on_fallback: self.on_fallback.clone() }
+    }
+
+    /// Whether anyone can cancel the computation, or hears of its fallbacks.
+    pub fn is_attended(&self) -> bool {
+        self.cancel.is_some() || self.on_fallback.is_some()
+    }
+
+    /// Says that a product or a result was not to be trusted, and that the NTT makes it again.
+    pub fn fall_back(&self) {
+        self.on_fallback.iter().for_each(|listener| listener());
     }
 
     pub fn is_cancelled(&self) -> bool {

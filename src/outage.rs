@@ -14,7 +14,7 @@ const PAUSES: [Duration; 2] = [Duration::from_millis(25), Duration::from_secs(2)
 /// A shorter wait is not worth a message.
 const UNMENTIONED: Duration = Duration::from_secs(2);
 pub const BETWEEN_MESSAGES: Duration = Duration::from_secs(30);
-/// One try times out before this. A longer one spans a pause of this process.
+/// A longer try is taken to span a pause of this process, unless its caller has timed it.
 const LONGEST_TRY: Duration = Duration::from_secs(35);
 /// Once a request has given up, those that fail within this time do not start the wait again.
 const GIVEN_UP: Duration = Duration::from_secs(60);
@@ -71,7 +71,7 @@ impl Outages {
     }
 
     pub fn backoff(&self) -> Backoff<'_> {
-        Backoff { outages: self, clock: None, pause: PAUSES[0] }
+        Backoff { outages: self, clock: None, uncounted: Duration::ZERO, pause: PAUSES[0] }
     }
 }
 
@@ -80,15 +80,23 @@ pub struct Backoff<'a> {
     outages: &'a Outages,
     /// Runs from its first failure.
     clock: Option<RunningClock>,
+    /// What its tries have taken beyond what the clock counts.
+    uncounted: Duration,
     pause: Duration,
 }
 
 impl Backoff<'_> {
+    /// Hears that this process has run for so long during the try that has just failed.
+    pub fn count_at_least(&mut self, waited: Duration) {
+        self.uncounted += waited.saturating_sub(LONGEST_TRY) * u32::from(self.clock.is_some());
+    }
+
     /// How long to pause after a failure that may pass, or the error if the outage has lasted too long.
     pub fn after(&mut self, cause: &str) -> Result<Duration> {
         self.outages.policy.ensure_not_cancelled()?;
         let Outages { policy: OutagePolicy { limit, listener, .. }, service, .. } = self.outages;
-        let waited = self.clock.get_or_insert_with(|| RunningClock::start(LONGEST_TRY)).read();
+        let waited =
+            self.clock.get_or_insert_with(|| RunningClock::start(LONGEST_TRY)).read() + self.uncounted;
         let (mut state, shown) = (self.outages.state(), humantime::format_duration(*limit));
         // The further tenth is for connecting again after an outage of the full length.
         if waited > limit.saturating_add(*limit / 10)
@@ -100,7 +108,7 @@ impl Backoff<'_> {
         if waited >= UNMENTIONED
             && state.told.as_ref().is_none_or(|told| told.0.elapsed() >= BETWEEN_MESSAGES)
         {
-            let message = format!("waiting up to {shown} for {service}: {cause}");
+            let message = crate::secret::hidden(&format!("waiting up to {shown} for {service}: {cause}"));
             listener(&message);
             state.told = Some((Instant::now(), message));
         }

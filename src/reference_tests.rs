@@ -15,7 +15,7 @@ fn every_path_and_transform_gives_the_reference_digits() {
             let is_due = n <= if i == 0 { largest } else { largest / 4 };
             for transform in [Transform::Ntt, Transform::Fft].into_iter().filter(|_| is_due) {
                 for (radix, digest) in [(Radix::Decimal, fields[5]), (Radix::Hexadecimal, fields[6])] {
-                    let (options, mut text) = (Options::new().simd(path).transform(transform), Vec::new());
+                    let (options, mut text) = (Options::strict().simd(path).transform(transform), Vec::new());
                     options.write_formula(&Formula::factorial(n), radix, &mut text).unwrap();
                     text.push(b'\n');
                     assert_eq!(hex::encode(Sha256::digest(text)), digest, "{n} {radix} {path} {transform}");

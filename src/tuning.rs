@@ -141,6 +141,8 @@ pub const GMP_VALUE_BELOW: u64 = 5000;
 /// Below this n, the FFT would save less than its check costs.
 pub const ROUNDED_FROM: u64 = 2600;
 pub const PORTABLY_ROUNDED_FROM: u64 = 7000;
+/// No product of a shorter result reaches a crossover, even with its limbs packed for a slow radix.
+pub const UNTRANSFORMED_BITS: f64 = 1700.0;
 /// Below this n, a factorial is found without a sieve, and in one buffer.
 pub const SMALL_BELOW: u64 = 1 << 13;
 /// Below this n, finding the exponents would take longer than multiplying every factor.

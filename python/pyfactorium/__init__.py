@@ -11,7 +11,7 @@ A call releases the interpreter's lock, and Ctrl-C stops it. A large one uses ev
 variable RAYON_NUM_THREADS says.
 
 An argument that is not an integer raises `TypeError`, and one that has no answer `ValueError`. A result that
-cannot fit raises `MemoryError` before any work is done.
+cannot fit raises `MemoryError` before any work is done. One that fails its check twice raises `RuntimeError`.
 """
 
 import io
@@ -19,7 +19,7 @@ import os
 from typing import NamedTuple, SupportsIndex
 
 from . import _engine
-from ._files import BinaryFile, replacing, write_all
+from ._files import BinaryFile, drain, write_all
 from ._formula import Formula, factorial_for_remainder, modulus, natural
 from ._remainders import Remainders
 
@@ -91,16 +91,17 @@ def write(
     """Writes the digits of n!, or of a `Formula`, with no newline, and without holding them in memory.
 
     `file` is a binary file, which is left open, or a path, which is replaced only once the digits are whole.
+    A device, a pipe or /dev/stdout is written as it is, and a file that does not block is waited for.
     """
     formula, base = _as_formula(n), _radix(radix)
     if isinstance(file, str | bytes | os.PathLike):
-        with replacing(os.fsdecode(file)) as opened:
-            return write(formula, opened, base)
+        return _engine.write_path(formula, base, os.fsdecode(file))
     if not hasattr(file, "write"):
         raise TypeError(f"expected a path or a binary file, not {type(file).__name__}")
     # A file that is closed, read-only or for text fails here, before the work.
     file.write(b"")
-    return _engine.write(formula, base, 0, lambda piece: write_all(file, piece))
+    _engine.write(formula, base, 0, lambda piece: write_all(file, piece))
+    return drain(file)
 
 
 class Estimate(NamedTuple):

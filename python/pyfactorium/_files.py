@@ -1,12 +1,10 @@
-"""Where digits are written."""
+"""Writes to a file object, and waits for one that does not block."""
 
-import os
-import secrets
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+import io
+import selectors
 from typing import Protocol
+
+BUFFERED = (io.BufferedWriter, io.BufferedRandom)
 
 
 class BinaryFile(Protocol):
@@ -16,33 +14,42 @@ class BinaryFile(Protocol):
 
 
 def write_all(file: BinaryFile, data: bytes) -> None:
-    """An unbuffered file may take only a part, and say how much."""
-    while isinstance(taken := file.write(data), int) and taken < len(data):
-        if taken <= 0:
+    """An unbuffered file may take only a part, and say how much. If it does not block, `None` means none."""
+    while data:
+        try:
+            taken = file.write(data)
+        except BlockingIOError as error:
+            # Only these say how much of our own bytes they have taken.
+            if not isinstance(file, BUFFERED):
+                raise
+            data = data[error.characters_written :]
+            wait_for(file)
+            continue
+        if taken is None and isinstance(file, io.RawIOBase):
+            wait_for(file)
+        elif not isinstance(taken, int):
+            return
+        elif taken <= 0:
             raise OSError("the file takes no more")
-        data = data[taken:]
+        else:
+            data = data[taken:]
 
 
-@contextmanager
-def replacing(path: str) -> Iterator[BinaryFile]:
-    """A file that gets this name only once it is whole. A device or a pipe is written as it is."""
-    if Path(path).exists() and not Path(path).is_file():
-        with open(path, "wb") as stream:
-            yield stream
-        return
-    target = Path(path).resolve()
-    if target.exists() and not os.access(target, os.W_OK):
-        raise PermissionError(f"{path} is read-only")
-    partial = target.with_name(f".pyfactorium-{secrets.token_hex(6)}")
+def drain(file: BinaryFile) -> None:
+    """Empties a file's buffer. If the file does not block, closing it could lose what is left there."""
+    while isinstance(file, BUFFERED):
+        try:
+            return file.flush()
+        except BlockingIOError:
+            wait_for(file)
+
+
+def wait_for(file: io.IOBase) -> None:
+    """Returns once the file takes more."""
     try:
-        partial.touch(exist_ok=False)
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror, path) from None
-    try:
-        with open(partial, "wb") as file:
-            yield file
-        if target.exists():
-            shutil.copymode(target, partial)
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+        descriptor = file.fileno()
+    except io.UnsupportedOperation:
+        raise BlockingIOError("the file takes no more for now, and has no descriptor to wait for") from None
+    with selectors.DefaultSelector() as selector:
+        selector.register(descriptor, selectors.EVENT_WRITE)
+        selector.select()

@@ -10,6 +10,9 @@ use pyo3::types::PyInt;
 /// Below this n, a computation is too brief for a second thread, and for Ctrl-C to matter.
 const SMALL_BELOW: u64 = 30_000;
 
+/// Below this n, a result takes no more memory than the objects of its call.
+const TINY_BELOW: u64 = 256;
+
 /// As Python has it: the name of a function, and its one or two arguments.
 #[derive(FromPyObject)]
 pub struct Call<'py> {
@@ -21,6 +24,14 @@ pub struct Call<'py> {
 impl Call<'_> {
     pub fn is_small(&self) -> bool {
         self.n.extract::<u64>().is_ok_and(|n| n < SMALL_BELOW)
+    }
+
+    /// The library does not look at the memory for a small factorial, but an interpreter may have used up all that it may have.
+    pub fn ensure_room(&self) -> PyResult<()> {
+        match self.n.extract::<u64>() {
+            Ok(..TINY_BELOW) => Ok(()),
+            _ => factorium::ensure_memory(1 << 20).map_err(exception),
+        }
     }
 
     /// For a remainder or an estimate, where a huge n is no matter of memory.

@@ -1,6 +1,7 @@
 //! The compiled part of `pyfactorium`. Its Python part checks the arguments, and has the documentation.
 
 mod call;
+mod digits;
 mod errors;
 mod integers;
 mod pool;
@@ -11,16 +12,17 @@ use errors::exception;
 use factorium::{Options, Radix};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyTuple};
+use pyo3::types::PyTuple;
 
 #[pyfunction]
 fn value<'py>(py: Python<'py>, call: Call<'py>) -> PyResult<Bound<'py, PyAny>> {
     let formula = call.whole()?;
     let value = match call.is_small() {
         true => {
+            call.ensure_room()?;
             py.detach(|| factorium::on_this_thread(|| Options::new().evaluate(&formula))).map_err(exception)
         }
-        false => pool::run(py, |_| Ok(()), move |options, _| options.evaluate(&formula)),
+        false => pool::run(py, move |options| options.evaluate(&formula)),
     };
     integers::to_python(py, value?)
 }
@@ -28,25 +30,7 @@ fn value<'py>(py: Python<'py>, call: Call<'py>) -> PyResult<Bound<'py, PyAny>> {
 #[pyfunction]
 fn remainder(py: Python, call: Call, modulus: u64) -> PyResult<u64> {
     let formula = call.formula()?;
-    pool::run(py, |_| Ok(()), move |options, _| options.remainder(&formula, modulus))
-}
-
-/// Calls `sink` with each piece of the digits. The caller means to hold so many `copies` of them in memory.
-#[pyfunction]
-fn write(py: Python, call: Call, radix: u32, copies: u8, sink: Bound<PyAny>) -> PyResult<()> {
-    let (radix, formula) = (known_radix(radix)?, call.whole()?);
-    let receive = |piece: &[u8]| {
-        let copy = |bytes: &mut [u8]| {
-            bytes.copy_from_slice(piece);
-            Ok(())
-        };
-        sink.call1((PyBytes::new_with(py, piece.len(), copy)?,)).map(drop)
-    };
-    pool::run(py, receive, move |options, out| {
-        let job = factorium::Job::new(formula).options(options.verify(true));
-        factorium::ensure_memory(u128::from(job.forecast_in(radix)?.digits) * u128::from(copies))?;
-        job.write(radix, out)
-    })
+    pool::run(py, move |options| options.remainder(&formula, modulus))
 }
 
 #[pyfunction]
@@ -57,7 +41,7 @@ fn estimate<'py>(
     digits: Option<u32>,
 ) -> PyResult<Bound<'py, PyTuple>> {
     let (radix, formula) = (known_radix(radix)?, call.formula()?);
-    let facts = pool::run(py, |_| Ok(()), move |options, _| options.estimate(&formula, radix, digits))?;
+    let facts = pool::run(py, move |options| options.estimate(&formula, radix, digits))?;
     let (digits, bits) = (integers::to_python(py, facts.digits)?, integers::to_python(py, facts.bits)?);
     (digits, bits, facts.trailing_zeros, facts.leading_digits, facts.last_nonzero_digits, facts.is_negative)
         .into_pyobject(py)
@@ -70,9 +54,11 @@ fn known_radix(radix: u32) -> PyResult<Radix> {
 #[pymodule(gil_used = true)]
 mod _engine {
     #[pymodule_export]
+    use super::digits::{write, write_path};
+    #[pymodule_export]
     use super::remainders::Remainders;
     #[pymodule_export]
-    use super::{estimate, remainder, value, write};
+    use super::{estimate, remainder, value};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

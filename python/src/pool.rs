@@ -1,95 +1,87 @@
 //! Runs a computation on the module's own threads, while the caller's thread stays free for Python.
 //!
 //! ```text
-//!   caller    waits without the interpreter's lock ─ sees Ctrl-C ─ passes digits on
-//!                 ▲ pieces of digits, then the end         │ cancels
+//!   caller    waits without the interpreter's lock ─ sees Ctrl-C ─ writes any digits
+//!                 ▲ the result                             │ cancels
 //!   pool      computes ◄───────────────────────────────────┘
 //! ```
 //!
-//! No thread of the pool ever touches the interpreter, so none can hold up its exit.
+//! No thread of the pool ever touches the interpreter or a file. So none can hold up the interpreter's exit, and a
+//! slow file holds up only its own caller.
 
 use crate::errors::exception;
 use factorium::{Cancel, Error, Options};
-use pyo3::exceptions::{PyOSError, PyRuntimeError};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::io::{self, Write};
+use rayon::ThreadPool;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 /// How often the caller looks for a signal.
 const TICK: Duration = Duration::from_millis(20);
-/// The most digits that pass to Python at once.
-const PIECE_BYTES: usize = 1 << 20;
-
-enum Message<T> {
-    Digits(Vec<u8>),
-    End(Result<T, Error>),
-}
 
 /// The child of a `fork` inherits the pool without its threads. So each process makes its own, and never drops one.
+/// `None` if the system allows no thread.
 ///
 /// The lock is held only with the interpreter's, as a `fork` is made, so no child inherits it taken.
-fn pool(_: Python) -> PyResult<&'static ThreadPool> {
+fn pool(_: Python) -> Option<&'static ThreadPool> {
     static POOL: Mutex<Option<(u32, &ThreadPool)>> = Mutex::new(None);
     let mut kept = POOL.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some((_, pool)) = kept.filter(|&(owner, _)| owner == std::process::id()) {
-        return Ok(pool);
+        return Some(pool);
     }
-    let pool = ThreadPoolBuilder::new().thread_name(|_| "pyfactorium".to_owned()).build();
-    let pool = pool.map_err(|error| PyOSError::new_err(format!("cannot start a thread: {error}")))?;
-    Ok(kept.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
+    let pool = factorium::thread_pool()?;
+    // What the threads set up as they start is then whole before any `fork` can copy it.
+    pool.broadcast(|_| ());
+    Some(kept.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
 }
 
-/// What `work` writes goes to `receive`. If that or a signal raises an exception, the work is cancelled, and frees its
-/// memory a moment later.
+/// If a signal raises an exception, the work is cancelled, and frees its memory a moment later.
 pub fn run<T: Send + 'static>(
     py: Python,
-    receive: impl FnMut(&[u8]) -> PyResult<()>,
-    work: impl FnOnce(Options, &mut dyn Write) -> Result<T, Error> + Send + 'static,
+    work: impl FnOnce(Options) -> Result<T, Error> + Send + 'static,
 ) -> PyResult<T> {
-    let ((sender, messages), cancel) = (sync_channel(2), Cancel::new());
+    let ((sender, end), cancel) = (channel(), Cancel::new());
     let options = Options::new().cancel(cancel.clone());
-    pool(py)?.spawn(move || {
+    let Some(pool) = pool(py) else { return without_threads(py, options, cancel, work) };
+    pool.spawn(move || {
         // rayon would abort the process. Without an end, the caller sees the channel close.
-        if let Ok(end) = catch_unwind(AssertUnwindSafe(|| work(options, &mut Pieces(&sender)))) {
-            _ = sender.send(Message::End(end));
+        if let Ok(end) = catch_unwind(AssertUnwindSafe(|| work(options))) {
+            _ = sender.send(end);
         }
     });
-    wait(py, messages, receive).inspect_err(|_| cancel.cancel())
+    wait(py, end).inspect_err(|_| cancel.cancel())
 }
 
-fn wait<T: Send>(
-    py: Python,
-    mut messages: Receiver<Message<T>>,
-    mut receive: impl FnMut(&[u8]) -> PyResult<()>,
-) -> PyResult<T> {
+fn wait<T: Send>(py: Python, mut end: Receiver<Result<T, Error>>) -> PyResult<T> {
     loop {
-        let messages = &mut messages;
-        match py.detach(move || messages.recv_timeout(TICK)) {
-            Ok(Message::Digits(piece)) => receive(&piece)?,
-            Ok(Message::End(end)) => return end.map_err(exception),
-            Err(RecvTimeoutError::Timeout) => (),
+        let end = &mut end;
+        match py.detach(move || end.recv_timeout(TICK)) {
+            Ok(end) => return end.map_err(exception),
+            Err(RecvTimeoutError::Timeout) => py.check_signals()?,
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(PyRuntimeError::new_err("factorium failed, by a fault of its own"));
             }
         }
-        py.check_signals()?;
     }
 }
 
-struct Pieces<'a, T>(&'a SyncSender<Message<T>>);
-
-impl<T> Write for Pieces<'_, T> {
-    fn write(&mut self, digits: &[u8]) -> io::Result<usize> {
-        let piece = &digits[..digits.len().min(PIECE_BYTES)];
-        self.0.send(Message::Digits(piece.to_vec())).map_err(|_| io::ErrorKind::BrokenPipe)?;
-        Ok(piece.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+/// On the caller's thread, which then looks for a signal at each step of the progress.
+fn without_threads<T: Send>(
+    py: Python,
+    options: Options,
+    cancel: Cancel,
+    work: impl FnOnce(Options) -> Result<T, Error> + Send,
+) -> PyResult<T> {
+    let (raise, raised) = channel();
+    let options = options.on_progress(move |_| {
+        if let Err(error) = Python::attach(|py| py.check_signals()) {
+            cancel.cancel();
+            _ = raise.send(error);
+        }
+    });
+    let end = py.detach(|| factorium::on_this_thread(|| work(options)));
+    raised.try_recv().map_or_else(|_| end.map_err(exception), Err)
 }

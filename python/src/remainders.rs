@@ -28,19 +28,15 @@ impl Remainders {
             return Ok(remainder);
         }
         let (kept, modulus) = (self.kept.clone(), self.modulus);
-        pool::run(
-            py,
-            |_| Ok(()),
-            move |options, _| {
-                // A thread of the pool that waits within one call may take up another, which must not wait for the first.
-                let mut kept = match kept.try_write() {
-                    Ok(kept) => kept,
-                    Err(TryLockError::Poisoned(kept)) => kept.into_inner(),
-                    Err(TryLockError::WouldBlock) => return options.remainder(&formula, modulus),
-                };
-                kept.set_options(options)?;
-                kept.of(&formula)
-            },
-        )
+        pool::run(py, move |options| {
+            // A thread of the pool that waits within one call may take up another, which must not wait for the first.
+            let mut kept = match kept.try_write() {
+                Ok(kept) => kept,
+                Err(TryLockError::Poisoned(kept)) => kept.into_inner(),
+                Err(TryLockError::WouldBlock) => return options.remainder(&formula, modulus),
+            };
+            kept.set_options(options)?;
+            kept.of(&formula)
+        })
     }
 }

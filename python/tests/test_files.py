@@ -3,7 +3,11 @@
 import gzip
 import io
 import os
+import subprocess
+import sys
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pyfactorium as f
 import pytest
@@ -70,3 +74,48 @@ def test_a_link_and_a_pipe_stay_what_they_are(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     threading.Thread(target=f.write, args=(5, pipe), daemon=True).start()
     assert pipe.read_text() == "120" and pipe.is_fifo()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs /dev/stdout")
+def test_a_log_is_appended_to(tmp_path):
+    (log := tmp_path / "log").write_text("earlier\n")
+    with open(log, "ab") as file:
+        code = "import pyfactorium; pyfactorium.write(10, '/dev/stdout')"
+        subprocess.run([sys.executable, "-c", code], stdout=file, check=True)
+        f.write(5, f"/dev/fd/{file.fileno()}")
+    assert log.read_text() == "earlier\n3628800120"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs a pipe that does not block")
+@pytest.mark.parametrize("kind", ["raw", "buffered", "path"])
+def test_a_file_that_does_not_block_gets_every_digit(kind):
+    reading, writing = os.pipe()
+    os.set_blocking(writing, False)
+
+    def read():
+        time.sleep(0.5)
+        with open(reading, "rb") as pipe:
+            return pipe.read().decode()
+
+    with ThreadPoolExecutor(1) as pool:
+        text = pool.submit(read)
+        with open(writing, "wb", buffering=0 if kind == "raw" else -1) as file:
+            f.write(N, f"/dev/fd/{writing}" if kind == "path" else file)
+        assert text.result() == f.digits(N)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs modes and limits")
+def test_a_path_is_written_as_the_command_writes_it(tmp_path):
+    (path := tmp_path / ("x" * 255)).write_text("old")
+    path.chmod(0o600)
+    f.write(5, path)
+    assert (path.read_text(), path.stat().st_mode & 0o777) == ("120", 0o600)
+    with pytest.raises(OSError, match="too long") as refusal:
+        f.write(10**13, f"{path}x")
+    assert refusal.value.filename == f"{path}x"
+    path.chmod(0o400)
+    with pytest.raises(PermissionError, match="read-only"):
+        f.write(5, path)
+    code = "import pyfactorium, resource; resource.setrlimit(resource.RLIMIT_FSIZE, (9, 9)); pyfactorium.write(99, 'a')"
+    ended = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert "OSError" in ended.stderr and "`ulimit -f` allows" in ended.stderr

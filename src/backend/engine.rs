@@ -1,5 +1,6 @@
 //! The multiplier with its working memory, as both halves of the `ntt` backend hold it.
 
+use crate::address_space;
 use crate::monitor::Monitor;
 use crate::multiplier::{Multiplier, PRIME_COUNT, Scratch};
 use crate::tuning::{IN_PLACE_TRANSFORM, PLANNED_LIMBS};
@@ -14,6 +15,8 @@ const PADDING_BYTES: usize = 32 << 20;
 const FFT_EXCESS_BYTES: usize = 64 << 20;
 /// Words of working memory for each limb of a short result: both operands of the FFT, and a piece.
 const BRIEF_SHARE: usize = 10;
+/// Under `ulimit -v` an arena has at most so many planes, since the addresses that it leaves untouched count too.
+const LIMITED_SHARE: usize = 6;
 /// GMP aborts if it is asked for more.
 const MOST_LIMBS: usize = i32::MAX as usize;
 
@@ -41,9 +44,12 @@ impl Engine {
         let apart = 8 * PRIME_COUNT * plane.min(IN_PLACE_TRANSFORM) + FFT_EXCESS_BYTES;
         let in_place = 8 * (PRIME_COUNT - 1) * plane;
         let room = apart.max((FFT_SHARE * in_place as f64) as usize);
+        let most = if address_space::is_limited() { 8 * LIMITED_SHARE * plane } else { usize::MAX };
         Self {
             multiplier,
-            scratch: Scratch::new(monitor).with_arena(apart.max(in_place) + PADDING_BYTES).with_room(room),
+            scratch: Scratch::new(monitor)
+                .with_arena(most.min(apart.max(in_place) + PADDING_BYTES))
+                .with_room(room),
             capacity: plane.min(MOST_LIMBS),
         }
     }

@@ -13,8 +13,8 @@ use super::tree::Limbs;
 use super::{Multiply, Ntt, Radix, Value, balanced};
 use crate::monitor::Monitor;
 use crate::multiplier::{Multiplier, Transform};
+use crate::parallel;
 use crate::tuning::{LEAF_WORDS, TEXT_TASK_LIMBS};
-use rayon::prelude::*;
 
 pub struct Numeral {
     pub radix: Radix,
@@ -33,8 +33,7 @@ impl Numeral {
             let word = |at: usize| u128::from(limbs.get(i * bits / 64 + at).copied().unwrap_or(0));
             ((word(1) << 64 | word(0)) >> (i * bits % 64)) as u64 & ((1 << bits) - 1)
         };
-        let places = (0..64 * limbs.len() / bits + 1).into_par_iter().with_min_len(TEXT_TASK_LIMBS);
-        Self { radix, limbs: trimmed(places.map(limb).collect()) }
+        Self { radix, limbs: trimmed(parallel::tabulate(64 * limbs.len() / bits + 1, TEXT_TASK_LIMBS, limb)) }
     }
 }
 
@@ -83,11 +82,8 @@ impl KroneckerNtt {
             }
             carry
         };
-        let carries: Vec<u128> = limbs
-            .par_chunks_mut(TEXT_TASK_LIMBS)
-            .zip(slots.par_chunks(TEXT_TASK_LIMBS))
-            .map(within)
-            .collect();
+        let carries =
+            parallel::map(limbs.chunks_mut(TEXT_TASK_LIMBS).zip(slots.chunks(TEXT_TASK_LIMBS)), within);
         let mut carry = 0;
         for (part, carried_out) in limbs.chunks_mut(TEXT_TASK_LIMBS).zip(carries) {
             for limb in part {

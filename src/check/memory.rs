@@ -1,11 +1,22 @@
 //! How much memory a computation may take.
 
 use crate::Error;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use crate::address_space::{self, kibibytes};
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
-/// Asking the system takes longer than a computation that needs less than this.
+/// Asking the system takes longer than a computation that needs less than this…
 const NEGLIGIBLE_BYTES: u128 = 32 << 20;
+/// …but with fewer addresses left under `ulimit -v`, a few such computations could use them up.
+const AMPLE_ADDRESSES: u64 = 512 << 20;
+/// The addresses that go to the stack and to the tables, and the share of the rest that a computation may count on.
+/// Its estimate is of resident memory, and the allocator maps more than it touches.
+const USABLE_ADDRESSES: (u64, f64) = (4 << 20, 0.8);
+
+/// The id of the process, and below it the mebibytes that its computations have been promised. There is no lock, since
+/// the child of a `fork` could inherit that taken. Such a child also owes nothing to its parent's computations.
+static PROMISED: AtomicU64 = AtomicU64::new(0);
+static RESIDENT: AtomicU64 = AtomicU64::new(0);
 
 /// What the computations of this process have been promised.
 struct Promised {
@@ -14,37 +25,58 @@ struct Promised {
     resident: u64,
 }
 
-fn promised() -> MutexGuard<'static, Promised> {
-    static PROMISED: Mutex<Promised> = Mutex::new(Promised { bytes: 0, resident: 0 });
-    PROMISED.lock().unwrap_or_else(PoisonError::into_inner)
+fn mebibytes_in(word: u64) -> u32 {
+    if (word >> 32) as u32 == std::process::id() { word as u32 } else { 0 }
 }
 
-/// Keeps other computations of this process from counting on the same memory, until it is dropped.
+fn word_for(mebibytes: u32) -> u64 {
+    u64::from(std::process::id()) << 32 | u64::from(mebibytes)
+}
+
+/// What the system can give beside the promises in `word`.
+fn limits_beside(word: u64) -> Limits {
+    let mut promised =
+        Promised { bytes: u64::from(mebibytes_in(word)) << 20, resident: RESIDENT.load(SeqCst) };
+    let limits = promised.limits(system_limits());
+    RESIDENT.store(promised.resident, SeqCst);
+    limits
+}
+
+/// Keeps other computations of this process from counting on the same mebibytes, until it is dropped.
 #[derive(Default)]
-pub struct Reservation(u64);
+pub struct Reservation(u32);
 
 impl Drop for Reservation {
     fn drop(&mut self) {
         if self.0 > 0 {
-            promised().bytes -= self.0;
+            PROMISED.update(SeqCst, SeqCst, |word| word_for(mebibytes_in(word).saturating_sub(self.0)));
         }
     }
 }
 
 /// Refuses a need beyond the caller's `limit`, or beyond what the system can give.
 pub fn reserve(needed: u128, limit: Option<u64>) -> Result<Reservation, Error> {
-    let mut promised = (needed > NEGLIGIBLE_BYTES).then(promised);
-    let mut limits = promised.as_mut().map(|promised| promised.limits(system_limits())).unwrap_or_default();
-    limits.extend(limit.map(|limit| (limit, "the memory limit given")));
-    if let Some((available, limited_by)) =
-        limits.into_iter().min().filter(|least| needed > u128::from(least.0))
-    {
-        return Err(Error::NotEnoughMemory { needed, available: available.into(), limited_by });
+    let fits = |mut limits: Limits| {
+        limits.extend(limit.map(|limit| (limit, "the memory limit given")));
+        match limits.into_iter().min().filter(|least| needed > u128::from(least.0)) {
+            Some((available, limited_by)) => {
+                Err(Error::NotEnoughMemory { needed, available: available.into(), limited_by })
+            }
+            None => Ok(()),
+        }
+    };
+    if needed <= NEGLIGIBLE_BYTES && address_space::left().is_none_or(|left| left >= AMPLE_ADDRESSES) {
+        return fits(Vec::new()).map(|()| Reservation(0));
     }
-    let Some(mut promised) = promised else { return Ok(Reservation(0)) };
-    let bytes = needed.min((u64::MAX - promised.bytes).into()) as u64;
-    promised.bytes += bytes;
-    Ok(Reservation(bytes))
+    loop {
+        let word = PROMISED.load(SeqCst);
+        fits(limits_beside(word))?;
+        let before = mebibytes_in(word);
+        let own = needed.div_ceil(1 << 20).min((u32::MAX - before).into()) as u32;
+        if PROMISED.compare_exchange(word, word_for(before + own), SeqCst, SeqCst).is_ok() {
+            return Ok(Reservation(own));
+        }
+    }
 }
 
 /// The same, for memory that is not taken now.
@@ -55,7 +87,7 @@ pub fn ensure_fits(needed: u128, limit: Option<u64>) -> Result<(), Error> {
 /// What the system can give now, if it says.
 #[cfg(feature = "store")]
 pub fn available_memory() -> Option<u64> {
-    promised().limits(system_limits()).into_iter().map(|limit| limit.0).min()
+    limits_beside(PROMISED.load(SeqCst)).into_iter().map(|limit| limit.0).min()
 }
 
 /// Bytes, and what sets them.
@@ -83,12 +115,12 @@ fn system_limits() -> (Limits, u64) {
         Vec::from_iter((system.total_memory() > 0).then(|| (free_memory(&system), "free memory")));
     limits.extend(super::cgroup::available().map(|available| (available, "the cgroup's limit")));
     limits.extend(uncommitted().map(|bytes| (bytes, "the system's commit limit")));
+    let usable = |left: u64| (left.saturating_sub(USABLE_ADDRESSES.0) as f64 * USABLE_ADDRESSES.1) as u64;
+    limits.extend(address_space::left().map(|left| (usable(left), "ulimit")));
     let Ok(pid) = sysinfo::get_current_pid() else { return (limits, 0) };
     let facts = ProcessRefreshKind::nothing().without_tasks().with_memory();
     system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, facts);
-    let Some(process) = system.process(pid) else { return (limits, 0) };
-    limits.extend(address_space().map(|space| (space.saturating_sub(process.virtual_memory()), "ulimit")));
-    (limits, process.memory())
+    (limits, system.process(pid).map_or(0, sysinfo::Process::memory))
 }
 
 /// What Linux will still commit, if it is set never to overcommit.
@@ -99,18 +131,9 @@ fn uncommitted() -> Option<u64> {
 }
 
 fn uncommitted_by(meminfo: &str) -> Option<u64> {
-    let kibibytes = |key: &str| {
-        meminfo
-            .lines()
-            .find_map(|line| line.strip_prefix(key))?
-            .split_whitespace()
-            .next()?
-            .parse::<u64>()
-            .ok()
-    };
     // The multiplier's untouched pages count there too.
     Some(
-        (kibibytes("CommitLimit:")?.saturating_sub(kibibytes("Committed_AS:")?) << 10)
+        (kibibytes(meminfo, "CommitLimit:")?.saturating_sub(kibibytes(meminfo, "Committed_AS:")?) << 10)
             .saturating_sub(crate::tuning::KEPT_SCRATCH_BYTES as u64),
     )
 }
@@ -122,26 +145,6 @@ fn free_memory(system: &System) -> u64 {
         true => system.total_memory().saturating_sub(system.used_memory()).min(system.available_memory()),
         false => system.available_memory(),
     }
-}
-
-/// The smaller of `ulimit -v` and `ulimit -d`, less the addresses that the multiplier, and the
-/// allocator for each thread, reserve without using them.
-#[cfg(unix)]
-fn address_space() -> Option<u64> {
-    const ARENA_BYTES: u64 = 128 << 20;
-    let limits = [rlimit::Resource::AS, rlimit::Resource::DATA]
-        .into_iter()
-        .filter_map(|resource| resource.get_soft().ok());
-    limits.min().map(|limit| {
-        limit.saturating_sub(
-            ARENA_BYTES * crate::parallel::pool_size() as u64 + crate::tuning::KEPT_SCRATCH_BYTES as u64,
-        )
-    })
-}
-
-#[cfg(not(unix))]
-fn address_space() -> Option<u64> {
-    None
 }
 
 #[cfg(test)]

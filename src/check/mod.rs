@@ -18,6 +18,11 @@ pub use memory::available_memory;
 pub use memory::{Reservation, ensure_fits, reserve};
 pub use primes::product_of_primes;
 pub use residue::{Checker, Residues};
-pub use size::{MemoryProfile, ensure_gmp_holds, ensure_representable, ensure_timely, peak_bytes};
+#[cfg(feature = "store")]
+pub use size::GMP_BYTES;
+pub use size::{
+    MemoryProfile, ensure_gmp_holds, ensure_representable, ensure_room_for_arguments, ensure_timely,
+    peak_bytes,
+};
 #[cfg(feature = "cli")]
 pub use text::{Mismatch, TextCheck};

@@ -30,8 +30,8 @@ impl Checker {
 
     /// Primes that are drawn once for all the computations of this process, since that takes longer than a small one.
     pub fn of_process() -> Self {
-        static CHECKER: std::sync::LazyLock<Checker> = std::sync::LazyLock::new(Checker::random);
-        *CHECKER
+        static CHECKER: once_cell::race::OnceBox<Checker> = once_cell::race::OnceBox::new();
+        *CHECKER.get_or_init(|| Box::new(Self::random()))
     }
 
     /// The checker of primes that came from elsewhere, if they are safe to compute with.

@@ -1,7 +1,7 @@
 //! Whether one number can hold a result, and whether its computation fits in memory and in time.
 
 use crate::Error;
-use crate::primes::{Cofactor, Factorisation, Formula, Rest};
+use crate::primes::{Cofactor, Factorisation, Formula, Kind, Rest};
 use crate::tuning::{COFACTOR_SEGMENTS, IN_PLACE_TRANSFORM};
 
 /// The largest result. Its halves are within the exactness bound of every base of the multiplier,
@@ -9,7 +9,7 @@ use crate::tuning::{COFACTOR_SEGMENTS, IN_PLACE_TRANSFORM};
 const MAX_BYTES: u128 = 16_000_000_000;
 /// GMP counts a number's bits in a C `long`, and aborts if they do not fit. On Windows that is 537 MB, of which
 /// a number's buffer may need a tenth more than the number.
-const GMP_BYTES: u128 = if size_of::<std::ffi::c_ulong>() < 8 { 480_000_000 } else { u128::MAX };
+pub const GMP_BYTES: u128 = if size_of::<std::ffi::c_ulong>() < 8 { 480_000_000 } else { u128::MAX };
 /// A limb of 43 bits or more takes a slot of 128.
 const KRONECKER_GROWTH: u128 = 3;
 
@@ -24,6 +24,17 @@ pub fn ensure_gmp_holds(formula: &Formula, profile: MemoryProfile) -> Result<(),
     let bytes = (formula.bits() / 8.0) as u128;
     let limit = if profile == MemoryProfile::Kronecker { GMP_BYTES / KRONECKER_GROWTH } else { GMP_BYTES };
     if bytes > limit { Err(Error::TooLargeForGmp { bytes, limit }) } else { Ok(()) }
+}
+
+/// Refuses a binomial whose arguments are so long that the memory has no room to work with them, as even finding its size does.
+pub fn ensure_room_for_arguments(formula: &Formula) -> Result<(), Error> {
+    /// Copies of an argument, with the temporary numbers of GMP's divisions and of MPFR's logarithms.
+    const COPIES: u128 = 24;
+    let Kind::Binomial(binomial) = formula.kind() else { return Ok(()) };
+    match binomial.n.as_limbs().len().max(binomial.k.as_limbs().len()) {
+        ..=1 => Ok(()),
+        limbs => super::ensure_fits(COPIES * 8 * limbs as u128, None),
+    }
 }
 
 /// Refuses more modelled time than ten hours. With its check, a job then stays within a day.

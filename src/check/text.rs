@@ -6,6 +6,12 @@ use crate::backend::Radix;
 use crate::monitor::Monitor;
 use crate::primes::Formula;
 
+/// More than any file has.
+const MOST_DIGITS: u128 = 1 << 56;
+/// A text may have so many bytes beside its number, and so many for each of its digits.
+const SPARE_BYTES: u128 = 16 << 20;
+const BYTES_PER_DIGIT: u128 = 32;
+
 /// Why a text is not the number.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Mismatch {
@@ -15,6 +21,14 @@ pub enum Mismatch {
     Empty,
     #[error("it has {found} digits, where there should be {} in base {radix}", about(*expected))]
     Length { found: u64, expected: u128, radix: Radix },
+    #[error("it goes on for too long, where there should be {} digits in base {radix}", about(*expected))]
+    Endless { expected: u128, radix: Radix },
+    #[error("no file could hold the digits of that number, which are {}", about(*.0))]
+    Beyond(u128),
+    #[error(
+        "`{0}.000` is ambiguous: it may be `{0}000`, or `{0}` with a fraction of zeros; write it in one of those ways"
+    )]
+    Ambiguous(u16),
     #[error("it says that it is {0}!")]
     Label(u64),
     #[error("it has no minus sign")]
@@ -93,16 +107,32 @@ impl TextCheck {
         Ok(())
     }
 
+    /// About how many digits the number has, and by how many that may be off.
+    fn expected_digits(&self, formula: &Formula) -> (u128, u128) {
+        let digits = |bits: f64| (bits / (self.radix.value() as f64).log2()) as u128;
+        (digits(formula.bits()).saturating_add(1), digits(2.0 * formula.bits_in_doubt()).saturating_add(1))
+    }
+
+    /// Stops a text that goes on after so many `bytes`, and that can no longer be the number.
+    pub fn ensure_in_reach(&self, formula: &Formula, bytes: u64) -> Result<(), Mismatch> {
+        let (expected, doubt) = self.expected_digits(formula);
+        if expected > MOST_DIGITS {
+            return Err(Mismatch::Beyond(expected));
+        }
+        // Zeros in front, white space and a table's rules are no digits, and have a limit of their own.
+        let most_bytes = SPARE_BYTES + BYTES_PER_DIGIT * expected;
+        if u128::from(self.significant) > expected.saturating_add(doubt) || u128::from(bytes) > most_bytes {
+            return Err(Mismatch::Endless { expected, radix: self.radix });
+        }
+        Ok(())
+    }
+
     /// Compares the text with the number. The length comes first, so a huge n costs nothing.
     pub fn finish(self, formula: &Formula) -> Result<u64, Mismatch> {
-        let digits = |bits: f64| (bits / (self.radix.value() as f64).log2()) as u128;
-        let expected = digits(formula.bits()).saturating_add(1);
-        let is_beyond_any_file = expected > 1 << 56;
+        let (expected, doubt) = self.expected_digits(formula);
         if !self.any_digit {
             Err(Mismatch::Empty)
-        } else if is_beyond_any_file
-            || expected.abs_diff(self.significant.into()) > 1 + digits(2.0 * formula.bits_in_doubt())
-        {
+        } else if expected > MOST_DIGITS || expected.abs_diff(self.significant.into()) > doubt {
             Err(Mismatch::Length { found: self.significant, expected, radix: self.radix })
         } else if self.checker.expected(formula, Monitor::NONE) != self.residues {
             Err(Mismatch::Digits)

@@ -2,8 +2,7 @@
 
 use crate::experiment::cores;
 use crate::input::number;
-use crate::{Algorithm, Backend, Options, Simd, Transform, limits};
-use anyhow::{Context, Result};
+use crate::{Algorithm, Backend, Options, Simd, Transform, limits, parallel};
 
 /// The choice of how to compute.
 #[derive(clap::Args)]
@@ -32,15 +31,17 @@ impl Method {
     }
 }
 
-/// An item of a list with commas, after a warning if it looks like the tail of a grouped number.
-pub fn listed(item: &str) -> &str {
-    if item.len() == 3 && item.starts_with('0') {
-        super::console::warn(format_args!(
-            "`{}` is read as a number of its own: in a list, a comma separates",
-            item.escape_debug()
+/// An item of a list with commas, unless it looks like the tail of a grouped number.
+pub fn listed(item: &str) -> Result<&str, String> {
+    if item.len() == 3 && item.starts_with('0') && item.bytes().all(|byte| byte.is_ascii_digit()) {
+        let alone = item.parse::<u16>().unwrap_or_default();
+        let readings = format!("`1,{item}` may be the one number `1{item}`, or the list `1,{alone}`");
+        return Err(number::refusal(
+            item,
+            &format!("is ambiguous after a comma: {readings}; write it in one of those ways"),
         ));
     }
-    item
+    Ok(item)
 }
 
 pub fn thread_count(text: &str) -> Result<usize, String> {
@@ -48,12 +49,14 @@ pub fn thread_count(text: &str) -> Result<usize, String> {
 }
 
 pub fn byte_size(text: &str) -> Result<u64, String> {
+    number::ensure_point_is_decimal(text)?;
     let size = text.parse::<bytesize::ByteSize>().ok().map(|size| size.0).filter(|&bytes| bytes > 0);
     size.ok_or_else(|| "expected a size such as 512M, 4GB or 1.5GiB".to_owned())
 }
 
 /// A digit takes a byte, so a count may be written as a number or as a size.
 pub fn digit_count(text: &str) -> Result<u64, String> {
+    number::ensure_point_is_decimal(text)?;
     let count = number::bare(text)
         .ok()
         .or_else(|| byte_size(text).ok().filter(|_| text.ends_with(char::is_alphabetic)));
@@ -62,9 +65,8 @@ pub fn digit_count(text: &str) -> Result<u64, String> {
         .ok_or_else(|| "expected a count of digits, such as 25M, 1e9 or 1000000".to_owned())
 }
 
-/// Makes this thread one of `threads` in rayon's global pool, so that small jobs wake no other.
-pub fn use_threads(threads: usize) -> Result<()> {
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(crate::parallel::useful(threads)).use_current_thread();
-    pool.build_global().with_context(|| format!("cannot start {threads} threads"))
+/// Starts the global pool, with this thread and as many more as the system allows. Returns its size.
+pub fn use_threads(threads: usize) -> usize {
+    parallel::pool::join_global(parallel::useful(threads));
+    parallel::pool_size()
 }

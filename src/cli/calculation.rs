@@ -67,9 +67,14 @@ impl Calculation {
         let threads = self
             .threads
             .map_or_else(cores, |each| (each * self.processes.unwrap_or(1)).min(cores().max(each)));
+        // Under a limit on threads, a job's workers and its connections come before this pool.
+        let is_split = self.is_kept() || self.processes.is_some();
+        let others = 4 + self.processes.map_or(0, |count| count * (threads_each(self.threads, count) + 3));
+        let threads =
+            if is_split && process::spare_threads(threads + others) < threads + others { 1 } else { threads };
         use_threads(
             threads.min(self.memory.filter(|_| self.is_kept()).map_or(usize::MAX, memory::most_threads)),
-        )?;
+        );
         process::survive_file_size_limit();
         Ok(options)
     }
@@ -114,7 +119,7 @@ impl Calculation {
             Absence::Missing(_) | Absence::WrongVersion(..) => Failure::Refused(absence.into()),
         })?;
         let value = Value::Gmp(port.factorial(&Call::once(algorithm, n, threads))?);
-        Ok(output.write(|out| value.write(self.radix, out))?)
+        Ok(output.fill(|out| value.write(self.radix, out))?)
     }
 
     fn is_kept(&self) -> bool {
@@ -153,10 +158,8 @@ impl Calculation {
         if self.is_kept() {
             process::return_freed_memory();
             let (cancel, narration) = (Cancel::new(), narration.clone());
-            stop = Some(
-                Stop::listen(cancel.clone(), move || narration.say_kept(None))
-                    .context("cannot listen for Ctrl-C")?,
-            );
+            // Where no thread can listen, Ctrl-C ends the command at once, and the job is kept all the same.
+            stop = Stop::listen(cancel.clone(), move || narration.say_kept(None)).ok();
             (job, output.awaits_reader) = (job.cancel(cancel), true);
         }
         let outcome = match self.parts {
@@ -175,6 +178,6 @@ impl Calculation {
         let remainder = options.admit_remainder(formula, modulus)?;
         let output = Output::open(self.output.as_deref()).refused()?;
         let found = Integer::from(Progress::new(formula).following(options).find_remainder(&remainder)?);
-        Ok(output.write(|out| out.write_all(found.to_string_radix(self.radix.value() as i32).as_bytes()))?)
+        Ok(output.fill(|out| out.write_all(found.to_string_radix(self.radix.value() as i32).as_bytes()))?)
     }
 }

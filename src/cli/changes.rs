@@ -4,8 +4,8 @@ use super::arguments::listed;
 use super::console::{note, warn};
 use crate::experiment::{self, Experiment, Needs, Overrides, Plan, Run, Series};
 use crate::input::{number, sizes};
-use crate::limits;
-use anyhow::{Result, anyhow, ensure};
+use crate::{limits, secret};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::path::Path;
 use std::time::Duration;
 
@@ -44,7 +44,7 @@ pub struct Changes {
 type Sizes = Vec<u64>;
 
 fn listed_sizes(text: &str) -> Result<Sizes, String> {
-    sizes::parse(listed(text))
+    sizes::parse(listed(text)?)
 }
 
 impl Changes {
@@ -57,6 +57,7 @@ impl Changes {
             let plan = Plan::of(&experiment, self.originals);
             (experiment, plan, Needs::default())
         };
+        ensure_no_secret(&experiment).with_context(|| argument.display().to_string())?;
         let waits = |series: &Series| experiment.is_on_request(series);
         let lacks_originals =
             experiment.series.iter().any(waits) && !plan.select(&experiment)?.iter().any(waits);
@@ -84,4 +85,16 @@ impl Changes {
         experiment.published.iter().filter_map(|published| published.unmatched.as_ref()).for_each(warn);
         Ok((experiment, plan))
     }
+}
+
+/// A run's folder gets a copy of the experiment's file, and people publish those.
+fn ensure_no_secret(experiment: &Experiment) -> Result<()> {
+    let remedy = "which the run would store; export it in your shell instead, and your program inherits it";
+    if let Some(line) = experiment.text.lines().position(secret::has_password) {
+        bail!("line {} has an address with a password, {remedy}", line + 1);
+    }
+    let mut names = experiment.series.iter().flat_map(Series::variables);
+    names
+        .find(|name| secret::is_named_like_one(name))
+        .map_or(Ok(()), |name| bail!("`{name}` is a secret, {remedy}"))
 }

@@ -6,6 +6,7 @@ use crate::Job;
 use crate::distribute::cluster::{ClusterAddress, Server};
 use crate::input::number;
 use crate::outage::OutagePolicy;
+use crate::secret::{self, Secret};
 use crate::store::Store;
 use anyhow::anyhow;
 use std::ffi::OsString;
@@ -21,10 +22,10 @@ pub struct Connection {
     pub store: Option<OsString>,
     /// NATS servers with JetStream, with commas between them: nats://host:4222, tls://user:password@host or nats://token@host
     #[arg(long, value_name = "URL")]
-    pub cluster: Option<String>,
-    /// `user:password`, or a token; the variable keeps it out of `ps`
+    pub cluster: Option<Secret>,
+    /// `user:password`, or a token
     #[arg(long, value_name = "SECRET", env = "FACTORIUM_LOGIN", hide_env_values = true)]
-    login: Option<String>,
+    login: Option<Secret>,
     /// A NATS .creds file, or a file with an NKey seed
     #[arg(long, value_name = "FILE", env = "FACTORIUM_CREDS")]
     creds: Option<PathBuf>,
@@ -98,11 +99,11 @@ impl Connection {
             .refused()
     }
 
-    /// The same connection, for a child.
-    pub fn to_environment(&self) -> Vec<(&'static str, OsString)> {
+    /// The same connection, for a child of our own.
+    pub fn to_environment(&self) -> Vec<(OsString, Secret<OsString>)> {
         let texts = [
-            (URL_VARIABLE, &self.cluster),
-            ("FACTORIUM_LOGIN", &self.login),
+            (URL_VARIABLE, &self.cluster.as_ref().map(|url| url.expose().clone())),
+            ("FACTORIUM_LOGIN", &self.login.as_ref().map(|login| login.expose().clone())),
             ("FACTORIUM_TLS_FIRST", &Some(self.tls_first.to_string())),
             ("FACTORIUM_JS_DOMAIN", &self.js_domain),
             ("FACTORIUM_MAX_OUTAGE", &Some(humantime::format_duration(self.max_outage).to_string())),
@@ -116,6 +117,8 @@ impl Connection {
             ("FACTORIUM_TLS_KEY", &self.tls_key),
         ];
         let texts = texts.into_iter().filter_map(|(name, text)| Some((name, text.clone()?.into())));
-        texts.chain(files.into_iter().filter_map(|(name, file)| Some((name, file.clone()?.into())))).collect()
+        let given =
+            texts.chain(files.into_iter().filter_map(|(name, file)| Some((name, file.clone()?.into()))));
+        secret::variables().chain(given.map(|(name, value)| (name.into(), Secret::new(value)))).collect()
     }
 }

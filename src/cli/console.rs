@@ -1,5 +1,7 @@
 //! Answers go to stdout; messages and progress go to stderr. Neither panics on a closed stream.
 
+use crate::file::{Blocking, stdout};
+use crate::secret::hidden;
 use anyhow::{Context, Result};
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
@@ -7,17 +9,6 @@ use std::io::{self, ErrorKind, Write};
 /// A reader that closes the pipe has had all that it wanted.
 pub fn ignore_closed_pipe(result: io::Result<()>) -> io::Result<()> {
     result.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
-}
-
-/// Rust's own standard output would report success where its descriptor cannot be written.
-#[cfg(unix)]
-pub fn stdout() -> io::Result<std::fs::File> {
-    crate::process::duplicate(1)
-}
-
-#[cfg(not(unix))]
-pub fn stdout() -> io::Result<std::fs::File> {
-    std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned().map(Into::into)
 }
 
 pub fn print(text: impl Display) -> Result<()> {
@@ -29,9 +20,10 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(serde_json::to_string_pretty(value)?)
 }
 
+/// Every message passes through here, so none shows a password.
 pub fn note(text: impl Display) {
     // There is nowhere left to report a failure to.
-    let _ = writeln!(std::io::stderr(), "{text}");
+    _ = Blocking(io::stderr()).write_all((hidden(&text.to_string()) + "\n").as_bytes());
 }
 
 pub fn warn(text: impl Display) {

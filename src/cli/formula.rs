@@ -23,16 +23,19 @@ impl std::str::FromStr for Marked {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let (text, bare) = (text.trim(), text.trim().trim_end_matches('!'));
-        if let Some(n) = text.strip_suffix('#') {
-            return expression::word(operand(n)?).map(Self::Primes);
+        if text.ends_with('#') {
+            return expression::word(operand(text, 1)?).map(Self::Primes);
         }
         if let Some((n, step)) = text.strip_suffix(')').and_then(|open| open.split_once("!(")) {
-            return Ok(Self::Stepped(expression::signed(operand(n)?)?, expression::word(step)?));
+            return Ok(Self::Stepped(
+                expression::signed(operand(text, text.len() - n.len())?)?,
+                expression::word(step)?,
+            ));
         }
-        match (text.len() - bare.len()) as u64 {
+        match text.len() - bare.len() {
             0 => expression::signed(text).map(Self::Plain),
-            1 => expression::signed(operand(bare)?).map(Self::Plain),
-            marks => Ok(Self::Stepped(expression::signed(operand(bare)?)?, marks)),
+            1 => expression::signed(operand(text, 1)?).map(Self::Plain),
+            marks => Ok(Self::Stepped(expression::signed(operand(text, marks)?)?, marks as u64)),
         }
     }
 }
@@ -46,7 +49,12 @@ pub fn with_true_minus(word: &str) -> Option<String> {
 
 /// The N of `primorial`, which may have its `#`.
 pub fn primes_up_to(text: &str) -> Result<u64, String> {
-    expression::word(text.trim_end().strip_suffix('#').map_or(Ok(text), operand)?)
+    word_before(text, '#')
+}
+
+/// A number that may have this `mark` after it.
+fn word_before(text: &str, mark: char) -> Result<u64, String> {
+    expression::word(if text.trim_end().ends_with(mark) { operand(text.trim_end(), 1)? } else { text })
 }
 
 #[derive(clap::Args)]
@@ -60,8 +68,7 @@ pub struct Relative {
 }
 
 fn divisor(item: &str) -> Result<u64, String> {
-    let item = listed(item);
-    expression::word(item.trim_end().strip_suffix('!').map_or(Ok(item), operand)?)
+    word_before(listed(item)?, '!')
 }
 
 impl Relative {

@@ -74,7 +74,7 @@ impl Arguments {
         }
         let plots = self.plots.join(&latest.experiment.name);
         for history in &histories {
-            draw_history(history, latest, &runs, &plots)?.into_iter().for_each(warn);
+            draw_history(history, latest, &runs, &self.plots, warn)?;
         }
         note(format_args!("charts: {}", plots.display()));
         // A host that has not timed the newest commit says nothing of the code as it is now.

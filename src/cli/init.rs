@@ -2,9 +2,8 @@
 
 use super::console::note;
 use super::failure::{Outcome, Refusal};
+use crate::file;
 use anyhow::Context;
-use std::fs::File;
-use std::io::Write;
 use std::path::PathBuf;
 
 /// Write a commented experiment to start from
@@ -19,9 +18,9 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Outcome {
         let name = self.file.display();
-        let mut file =
-            File::create_new(&self.file).with_context(|| format!("cannot create {name}")).refused()?;
-        file.write_all(include_bytes!("init.toml")).with_context(|| format!("cannot write {name}"))?;
+        file::save_new(&self.file, include_bytes!("init.toml"))
+            .with_context(|| format!("cannot create {name}"))
+            .refused()?;
         note(format_args!("wrote {name}; time it with `factorium run {name}`"));
         Ok(())
     }

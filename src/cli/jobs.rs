@@ -6,7 +6,8 @@ use super::failure::{Failure, Outcome};
 use crate::distribute::JobFacts;
 use crate::distribute::cluster::Server;
 use crate::error::size;
-use crate::store::JobName;
+use crate::parts::PartFolder;
+use crate::store::{JobName, Store};
 use anyhow::anyhow;
 
 /// List the unfinished jobs on a cluster or in a store, or remove some with all that they stored
@@ -15,7 +16,7 @@ use anyhow::anyhow;
     after_help = "Examples:\n  factorium jobs --store scratch\n  factorium jobs --cluster nats://127.0.0.1:4222 --remove big"
 )]
 pub struct Arguments {
-    /// Remove this job; may be repeated
+    /// Remove this job, unless it is running; may be repeated
     #[arg(long, value_name = "NAME")]
     remove: Vec<JobName>,
     /// Print JSON
@@ -36,9 +37,28 @@ impl Arguments {
         let server = self.connection.cluster.as_ref().map(|_| self.connection.connect()).transpose()?;
         let mut jobs = server.as_ref().map(Server::jobs).transpose()?.unwrap_or_default();
         store.as_ref().map(|store| JobFacts::add_store(&mut jobs, store)).transpose()?;
+        let stored = store
+            .as_ref()
+            .filter(|_| !self.remove.is_empty())
+            .map(Store::jobs)
+            .transpose()?
+            .unwrap_or_default();
         for job in &self.remove {
+            let running = || Failure::Refused(anyhow!("the job `{job}` is running; stop its command first"));
+            if server.as_ref().is_some_and(|server| !server.is_unattended(job)) {
+                return Err(running());
+            }
+            // These keep a coordinator from resuming it meanwhile.
+            let is_listed = jobs.iter().any(|facts| facts.name == job.to_string());
+            let on_server = server.iter().filter(|_| is_listed).map(|server| server.lock(job, false));
+            let locks = on_server.chain(store.iter().filter(|_| is_listed).map(|store| store.lock(job)));
+            let _locks: Vec<_> = locks.map(|lock| lock?.ok_or_else(running)).collect::<Outcome<_>>()?;
+            let remove_files = |store: &Store| -> anyhow::Result<bool> {
+                let had_parts = PartFolder(store.part_folder(job)).remove_unfinished()?;
+                Ok(had_parts | (stored.contains(job) && store.remove(job)?))
+            };
             let on_cluster = server.as_ref().map(|server| server.remove(job)).transpose()?;
-            let in_store = store.as_ref().map(|store| store.remove(job)).transpose()?;
+            let in_store = store.as_ref().map(remove_files).transpose()?;
             if in_store != Some(true) && on_cluster != Some(true) {
                 return Err(Failure::Refused(anyhow!("there is no job named `{job}`")));
             }

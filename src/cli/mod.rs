@@ -23,6 +23,7 @@ mod keep;
 mod list;
 mod man;
 mod narration;
+mod out_of_memory;
 mod output;
 mod progress;
 mod queries;
@@ -35,6 +36,9 @@ mod timing;
 mod verify;
 mod worker;
 
+pub use out_of_memory::Allocator;
+
+use crate::{floats, process, secret};
 use clap::{CommandFactory, Parser, Subcommand};
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -97,6 +101,8 @@ fn shown(whole: &clap::Command) -> impl Iterator<Item = &clap::Command> {
 /// A number in place of a command means `compute`.
 fn command_line() -> Vec<OsString> {
     let mut words: Vec<OsString> = std::env::args_os().collect();
+    #[cfg(target_os = "linux")]
+    secret::hide_arguments(&words);
     let is_a_number = |word: &str| {
         word.trim_start().trim_start_matches(['(', '+', '-', '−']).starts_with(|c: char| c.is_ascii_digit())
     };
@@ -114,7 +120,21 @@ fn command_line() -> Vec<OsString> {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let outcome = match Cli::parse_from(command_line()).command {
+    out_of_memory::guard_gmp();
+    process::economise_addresses();
+    floats::in_default_state(|| match Cli::try_parse_from(command_line()) {
+        Ok(cli) => run(cli.command),
+        // clap quotes the word that it did not expect.
+        Err(error) if error.use_stderr() && secret::hidden(&error.to_string()) != error.to_string() => {
+            console::note(error.to_string().trim_end());
+            ExitCode::from(2)
+        }
+        Err(error) => error.exit(),
+    })
+}
+
+fn run(command: Command) -> ExitCode {
+    let outcome = match command {
         Command::Compute(arguments) => arguments.run(),
         Command::Primorial(arguments) => arguments.run(),
         Command::Binomial(arguments) => arguments.run(),

@@ -1,48 +1,36 @@
 //! Where the digits go: standard output, or a file that appears whole or not at all.
 
-use super::console::{ignore_closed_pipe, stdout};
+use super::console::ignore_closed_pipe;
 use crate::Error;
-use crate::distribute::Delivery;
-use crate::job::Destination;
-use crate::store::Disk;
+use crate::file::{self, OutputFile};
+use crate::job::{Destination, ToFile};
 use anyhow::{Context, Result};
-use atomic_write_file::AtomicWriteFile;
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
-
-/// As many as Linux follows.
-const MOST_LINKS: usize = 40;
+use std::path::Path;
 
 pub struct Output {
-    /// `None` once it is finished.
-    target: Option<Target>,
+    file: ToFile,
     name: String,
     /// Whether its end waits to see that a pipe's reader has taken the last digits.
     pub awaits_reader: bool,
-    finished: io::Sink,
-}
-
-enum Target {
-    Stream(File),
-    /// On Linux the temporary file has no name, so even a kill leaves nothing behind.
-    File(AtomicWriteFile),
 }
 
 impl Output {
     /// Called before the work, so that a bad path costs nothing.
     pub fn open(path: Option<&Path>) -> Result<Self> {
-        let (target, name) = match path.filter(|path| path.as_os_str() != "-") {
-            Some(path) => (Target::at(path), path.display().to_string()),
-            None => (stdout().map(Target::Stream), "standard output".to_owned()),
+        let file = match path.filter(|path| path.as_os_str() != "-") {
+            Some(path) => {
+                OutputFile::create(path).with_context(|| format!("cannot write to {}", path.display()))?
+            }
+            None => file::stdout().context("cannot write to standard output")?,
         };
-        let target = Some(target.with_context(|| format!("cannot write to {name}"))?);
-        Ok(Self { target, name, awaits_reader: false, finished: io::sink() })
+        Ok(Self { name: file.name.clone(), file: ToFile::new(file), awaits_reader: false })
     }
 
     /// A bar would be drawn through digits that go to the same screen.
     pub fn is_on_screen(&self) -> bool {
-        matches!(&self.target, Some(Target::Stream(stream)) if stream.is_terminal())
+        self.file().and_then(OutputFile::stream).is_some_and(IsTerminal::is_terminal)
     }
 
     /// What an outcome means for the command. An [`Error::Io`] is this output's own.
@@ -57,14 +45,14 @@ impl Output {
     }
 
     /// Writes a whole answer.
-    pub fn write(mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        let written = write(self.writer()).and_then(|()| self.finish());
+    pub fn fill(mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        let written = write(&mut self).and_then(|()| self.finish());
         ignore_closed_pipe(written).with_context(|| format!("cannot write to {}", self.name))
     }
 
     /// Writes some whole lines, and says whether anyone still reads them.
     pub fn append(&mut self, lines: &[u8]) -> Result<bool> {
-        let written = self.writer().write_all(lines);
+        let written = self.write_all(lines);
         let is_read = written.is_ok();
         ignore_closed_pipe(written)
             .with_context(|| format!("cannot write to {}", self.name))
@@ -78,40 +66,32 @@ impl Output {
 
     /// Gives a file its name.
     fn commit(&mut self) -> io::Result<()> {
-        match self.target.take() {
-            Some(Target::File(file)) => file.commit(),
-            Some(Target::Stream(stream)) if self.awaits_reader => await_delivery(&stream),
-            _ => Ok(()),
+        if let Some(stream) = self.file().and_then(OutputFile::stream).filter(|_| self.awaits_reader) {
+            await_delivery(stream)?;
         }
+        self.file.finish()
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
 impl Destination for Output {
-    fn writer(&mut self) -> &mut dyn Write {
-        match &mut self.target {
-            Some(Target::Stream(stream)) => stream,
-            Some(Target::File(file)) => file,
-            None => &mut self.finished,
-        }
+    fn file(&self) -> Option<&OutputFile> {
+        self.file.file()
     }
 
     /// Ends the line too.
     fn finish(&mut self) -> io::Result<()> {
-        self.writer().write_all(b"\n")?;
+        self.write_all(b"\n")?;
         self.commit()
-    }
-
-    fn delivery(&self) -> Delivery {
-        if matches!(self.target, Some(Target::File(_))) { Delivery::WhenWhole } else { Delivery::AtOnce }
-    }
-
-    fn disk(&self) -> Option<Disk> {
-        match self.target.as_ref()? {
-            Target::Stream(file) => Disk::under(file, self.name.clone()),
-            Target::File(file) => Disk::under(file.as_file(), self.name.clone()).or_else(|| {
-                Disk::of_folder(std::path::absolute(&self.name).ok()?.parent()?, self.name.clone())
-            }),
-        }
     }
 }
 
@@ -139,39 +119,4 @@ fn await_delivery(stream: &File) -> io::Result<()> {
 #[cfg(not(target_os = "linux"))]
 fn await_delivery(_: &File) -> io::Result<()> {
     Ok(())
-}
-
-impl Target {
-    fn at(path: &Path) -> io::Result<Self> {
-        // A link stays a link, even to a file that does not exist yet.
-        let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
-        let chain = Vec::from_iter(std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS + 1));
-        if let Some(file) = chain.iter().find_map(|path| own_descriptor(path)) {
-            return Ok(Self::Stream(file?));
-        }
-        let target = chain.last().map_or(path, PathBuf::as_path);
-        match path.metadata() {
-            // A device or a pipe must not be replaced by a file. A folder fails here.
-            Ok(existing) if !existing.is_file() => Ok(Self::Stream(File::options().write(true).open(path)?)),
-            Ok(existing) if existing.permissions().readonly() => Err(io::Error::other("it is read-only")),
-            Err(_) if target.to_string_lossy().ends_with(std::path::is_separator) => {
-                Err(io::ErrorKind::IsADirectory.into())
-            }
-            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
-            _ => AtomicWriteFile::open(target).map(Self::File),
-        }
-    }
-}
-
-/// What `/dev/fd/N` stands for. The shell may be appending to a file there, which must not be replaced.
-#[cfg(unix)]
-fn own_descriptor(path: &Path) -> Option<io::Result<File>> {
-    let number: std::os::fd::RawFd = path.file_name()?.to_str()?.parse().ok()?;
-    let is_own = path.parent()?.canonicalize().ok()? == Path::new("/dev/fd").canonicalize().ok()?;
-    (is_own && path.exists()).then(|| crate::process::duplicate(number))
-}
-
-#[cfg(not(unix))]
-fn own_descriptor(_: &Path) -> Option<io::Result<File>> {
-    None
 }

@@ -7,6 +7,8 @@ use std::fmt::Display;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+pub const FALLBACK: &str =
+    "warning: a product was too inexact or failed its check, so the NTT computes it again";
 const STEPS: f64 = 1000.0;
 const BETWEEN_LINES: Duration = Duration::from_secs(5);
 /// The time left is given once this much time has passed, and this share of the work.
@@ -43,9 +45,17 @@ impl Progress {
     pub fn new(name: impl Display) -> Self {
         let style = ProgressStyle::with_template("{prefix} [{bar:24}] {percent:>3}% {elapsed:>3} {wide_msg}");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
-        let bar = ProgressBar::new(STEPS as u64).with_style(style).with_prefix(name.to_string());
+        let bar = ProgressBar::new(STEPS as u64)
+            .with_style(style)
+            .with_prefix(crate::secret::hidden(&name.to_string()));
         if !bar.is_hidden() {
-            bar.enable_steady_tick(Duration::from_millis(500));
+            // The crate's own ticker panics if no thread can be started. Without one, the bar moves only with the work.
+            let shown = bar.downgrade();
+            _ = std::thread::Builder::new().spawn(move || {
+                while shown.upgrade().filter(|bar| !bar.is_finished()).map(|bar| bar.tick()).is_some() {
+                    std::thread::sleep(Duration::from_millis(500));
+                }
+            });
         }
         Self {
             bar,
@@ -61,10 +71,10 @@ impl Progress {
 
     /// The same options, whose computation this follows for as long as they live.
     pub fn following(self, options: &Options) -> Options {
-        options.clone().on_progress(move |stage| {
-            if let Stage::Multiplying(done) = stage {
-                self.advance(done);
-            }
+        options.clone().on_progress(move |stage| match stage {
+            Stage::Multiplying(done) => self.advance(done),
+            Stage::FallingBack => self.note(FALLBACK),
+            _ => (),
         })
     }
 

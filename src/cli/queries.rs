@@ -2,6 +2,7 @@
 
 use super::failure::{Failure, Outcome};
 use super::output::Output;
+use crate::file::Blocking;
 use crate::input::{number, packed, text};
 use crate::limits::QUERY_BYTES;
 use crate::{Formula, Integer, Radix, Remainders};
@@ -64,14 +65,7 @@ pub fn answer(
         }
     };
     for number in 1u64.. {
-        line.clear();
-        if queries
-            .by_ref()
-            .take(QUERY_BYTES + 1)
-            .read_until(b'\n', &mut line)
-            .context("cannot read standard input")?
-            == 0
-        {
+        if !queries.next(&mut line).context("cannot read standard input")? {
             break;
         }
         let found = answer(&line).map_err(|failure| failure.context(format!("line {number}")));
@@ -84,7 +78,7 @@ pub fn answer(
             (Err(_), _) => (),
         }
         // A program that waits for this answer sends no further query.
-        if found.is_err() || !queries.buffer().contains(&b'\n') || written.elapsed() > HELD {
+        if found.is_err() || !queries.has_a_line_ready() || written.elapsed() > HELD {
             if !output.append(&answers)? {
                 return Ok(());
             }
@@ -96,16 +90,51 @@ pub fn answer(
     Ok(output.close()?)
 }
 
+/// The lines of a text, which may end in a line feed, a carriage return or both.
+struct Lines {
+    text: BufReader<Box<dyn Read>>,
+    /// Whether the last one ended in a carriage return. To look for its line feed then could wait for ever.
+    is_after_return: bool,
+}
+
+fn is_line_end(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+impl Lines {
+    /// Reads a line without its end, or as much of it as passes the limit. `false` at the end of the text.
+    fn next(&mut self, line: &mut Vec<u8>) -> io::Result<bool> {
+        line.clear();
+        if std::mem::take(&mut self.is_after_return) && self.text.fill_buf()?.starts_with(b"\n") {
+            self.text.consume(1);
+        }
+        while line.len() as u64 <= QUERY_BYTES {
+            let ready = self.text.fill_buf()?;
+            let (end, len) = (ready.iter().position(is_line_end), ready.len());
+            line.extend_from_slice(&ready[..end.unwrap_or(len)]);
+            self.is_after_return = end.is_some_and(|end| ready[end] == b'\r');
+            self.text.consume(end.map_or(len, |end| end + 1));
+            if end.is_some() || len == 0 {
+                return Ok(end.is_some() || !line.is_empty());
+            }
+        }
+        Ok(true)
+    }
+
+    fn has_a_line_ready(&self) -> bool {
+        let ready = self.text.buffer();
+        ready.strip_prefix(b"\n").filter(|_| self.is_after_return).unwrap_or(ready).iter().any(is_line_end)
+    }
+}
+
 /// Only a text with a byte-order mark is decoded, as the decoder waits for three bytes.
-fn standard_input() -> Outcome<BufReader<Box<dyn Read>>> {
-    let mut input = io::stdin().lock();
+fn standard_input() -> Outcome<Lines> {
+    let mut input = BufReader::new(Blocking(io::stdin()));
     let start = input.fill_buf().context("cannot read standard input")?;
     if let Some((packer, command)) = packed::packer(start) {
         return Err(invalid(format!("the queries are packed by {packer}; pass them through `{command}`")));
     }
     let is_marked = matches!(start, [0xef | 0xfe | 0xff, ..]);
-    Ok(BufReader::with_capacity(
-        1 << 16,
-        if is_marked { Box::new(text::decoded(input)) } else { Box::new(input) },
-    ))
+    let text: Box<dyn Read> = if is_marked { Box::new(text::decoded(input)) } else { Box::new(input) };
+    Ok(Lines { text: BufReader::with_capacity(1 << 16, text), is_after_return: false })
 }

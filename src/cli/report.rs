@@ -39,7 +39,7 @@ const EXAMPLES: &str = "Examples:
 pub struct Presentation {
     /// The page goes to DIR/index.html, and charts and tables to DIR/EXPERIMENT/
     #[arg(long, value_name = "DIR", default_value = "plots")]
-    pub plots: PathBuf,
+    plots: PathBuf,
     /// The width of the charts' files: one-column, two-column, or a length such as 8cm, 90mm, 3.5in or 240pt
     #[arg(long, default_value = "two-column")]
     width: Width,
@@ -55,15 +55,17 @@ pub struct Presentation {
 }
 
 impl Presentation {
-    /// Lets `fill` add runs to a report, and writes its pages even if `fill` then fails.
-    pub fn of<T>(&self, fill: impl FnOnce(&mut Report) -> Outcome<T>) -> Outcome<T> {
+    /// Lets `fill` add runs of these `experiments` to a report, and writes that even if `fill` then fails.
+    pub fn of<T>(&self, experiments: &[String], fill: impl FnOnce(&mut Report) -> Outcome<T>) -> Outcome<T> {
         let title = self.title.clone().or(self.no_title.then(String::new));
         if self.width.is_scaled_down() {
             warn("charts narrower than 3 inches (7.62 cm) are scaled down, so their type is below 7 points");
         }
-        let mut report = Report::new(self.plots.clone(), Style { width: self.width, grey: self.grey }, title);
+        let mut report =
+            Report::new(self.plots.clone(), experiments, Style { width: self.width, grey: self.grey }, title)
+                .refused()?;
         let filled = fill(&mut report);
-        let page = report.finish();
+        let page = report.finish(warn);
         let filled = filled?;
         page?.inspect(|page| note(format_args!("report: {}", page.display())));
         Ok(filled)
@@ -88,7 +90,8 @@ impl Arguments {
                 places.map(|places| places.into_iter().map(|i| run.series[i].label.clone()).collect());
             Summary::of(run).showing(labels)
         });
-        self.presentation.of(|report| Ok({ summaries }.try_for_each(|summary| present(&summary, report))?))
+        self.presentation
+            .of(&names, |report| Ok({ summaries }.try_for_each(|summary| present(&summary, report))?))
     }
 
     /// The places of the series that `--series` keeps in each run. It is matched before any renaming.
@@ -145,6 +148,6 @@ pub fn present(summary: &Summary, report: &mut Report) -> Result<()> {
             "{noisy} of {all} cells are too noisy to rank by their times (intervals wider than 25%); use a larger --budget, more --rounds, or a quieter host"
         ));
     }
-    report.add(summary)?.into_iter().for_each(warn);
+    report.add(summary);
     Ok(())
 }

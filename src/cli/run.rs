@@ -10,10 +10,10 @@ use super::report::{Presentation, present};
 use super::timing::{show, until_interrupted, warn_of_conditions, warn_of_crowding};
 use crate::analysis::Summary;
 use crate::experiment::{Build, Experiment, Host, Origin, Plan, Recorder, Run, Runner, Series, Side, Status};
-use crate::git;
 use crate::input::text::{self, counted};
 use crate::report::{self, Report};
 use crate::runtime::Port;
+use crate::{file, git};
 use anyhow::{Context, Result, anyhow, ensure};
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
@@ -82,7 +82,8 @@ impl Arguments {
             }
         }
         let side = self.side(recorders.iter().flat_map(|recorder| &recorder.run().series))?;
-        self.presentation.of(|report| self.fill(&side, recorders.into_iter().map(Ok), report))
+        let names = recorders.iter().map(|recorder| recorder.run().experiment.name.clone()).collect_vec();
+        self.presentation.of(&names, |report| self.fill(&side, recorders.into_iter().map(Ok), report))
     }
 
     fn start(&self, has_cluster: bool) -> Outcome<usize> {
@@ -93,8 +94,11 @@ impl Arguments {
             plans.iter().try_for_each(|(experiment, plan)| list_cells(experiment, plan))?;
             return Ok(0);
         }
-        for folder in [&self.presentation.plots, &self.results] {
-            std::fs::create_dir_all(folder)
+        let names = plans.iter().map(|(experiment, _)| experiment.name.clone()).collect_vec();
+        for name in &names {
+            let folder = self.results.join(name);
+            let made = std::fs::create_dir_all(&self.results).and_then(|()| file::ensure_no_link(&folder));
+            made.and_then(|()| file::ensure_writable(if folder.exists() { &folder } else { &self.results }))
                 .with_context(|| format!("cannot create {}", folder.display()))
                 .refused()?;
         }
@@ -107,13 +111,13 @@ impl Arguments {
             let origin = Origin::here(commit.clone().or_else(checked_out));
             Recorder::create(&self.results, experiment, plan, origin, None).refused()
         };
-        self.presentation.of(|report| self.fill(&side, plans.into_iter().map(create), report))
+        self.presentation.of(&names, |report| self.fill(&side, plans.into_iter().map(create), report))
     }
 
     /// Builds the ports that the series need, and names the runtimes that cannot be used.
     fn side<'a>(&self, series: impl Iterator<Item = &'a Series>) -> Result<Side> {
         let mut side = Side::here().context("cannot find this binary")?;
-        side.connection = self.connection.to_environment().into_iter().collect();
+        side.connection = self.connection.to_environment();
         let port = |runtime| (runtime, Port::of(runtime).inspect_err(|absence| warn(absence)));
         side.ports = Arc::new(series.filter_map(Series::runtime).unique().map(port).collect());
         Ok(side)

@@ -4,6 +4,7 @@ use super::console::{note, print, print_json};
 use super::failure::{Failure, Outcome, Refusal};
 use super::formula::AnyFormula;
 use super::progress::Progress;
+use crate::check::Mismatch;
 use crate::input::{packed, text};
 use crate::outage::OutagePolicy;
 use crate::parts::PartFolder;
@@ -11,7 +12,7 @@ use crate::printed::{self, Verdict};
 use crate::report::units::grouped;
 use crate::store::Store;
 use crate::{Formula, Radix};
-use anyhow::{Context, bail};
+use anyhow::{Context, anyhow, bail};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
@@ -41,6 +42,9 @@ impl Arguments {
     pub fn run(self) -> Outcome {
         let (formula, name) = (self.number.formula()?, self.file.display());
         let verdict = self.check(&formula).with_context(|| format!("cannot read {name}")).refused()?;
+        if let Err(cause @ Mismatch::Ambiguous(_)) = verdict {
+            return Err(anyhow!("{name}: {cause}")).refused();
+        }
         let (n, number) = (formula.n(), formula.to_string());
         match &verdict {
             Ok((radix, digits)) if self.json => print_json(
@@ -75,7 +79,7 @@ impl Arguments {
 
     fn check(&self, formula: &Formula) -> anyhow::Result<Verdict> {
         let progress = Progress::new(self.file.display());
-        if self.file.is_dir() || self.file.to_string_lossy().to_lowercase().starts_with("s3://") {
+        if self.file.is_dir() || Store::is_on_s3(self.file.as_os_str()) {
             let policy = OutagePolicy {
                 limit: OutagePolicy::DEFAULT_LIMIT,
                 listener: std::sync::Arc::new(|text| note(text)),
@@ -85,7 +89,7 @@ impl Arguments {
             return parts.verify(formula, self.radix, |done| progress.update(done, "reading"));
         }
         let (mut source, len): (Box<dyn Read>, u64) = match self.file.to_str() {
-            Some("-") => (Box::new(io::stdin()), 0),
+            Some("-") => (Box::new(crate::file::Blocking(io::stdin())), 0),
             _ => (Box::new(File::open(&self.file)?), self.file.metadata()?.len()),
         };
         let (bits, mut start) = (formula.bits(), Vec::new());

@@ -4,8 +4,10 @@ use super::arguments::{byte_size, thread_count, use_threads};
 use super::connection::Connection;
 use super::console::note;
 use super::failure::Outcome;
+use super::progress::FALLBACK;
 use crate::distribute::{cluster, local, memory};
 use crate::error::size;
+use crate::monitor::Monitor;
 use crate::multiplier::Multiplier;
 use crate::{Error, Simd, Transform, check};
 
@@ -22,7 +24,7 @@ struct WorkerResources {
 
 impl WorkerResources {
     fn start(&self, threads: usize) -> Outcome<Multiplier> {
-        use_threads(threads)?;
+        use_threads(threads);
         crate::process::survive_file_size_limit();
         crate::process::allow_trimming();
         Ok(Multiplier::new(self.simd).ok_or(Error::MissingSimd(self.simd))?)
@@ -46,6 +48,7 @@ impl LocalArguments {
             self.resources.start(self.resources.threads)?.with(self.transform),
             self.access,
             std::sync::Arc::new(|text| note(text)),
+            &Monitor::default().on_fallback(|| note(FALLBACK)),
             || std::process::exit(0),
         )?)
     }
@@ -72,7 +75,10 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Outcome {
         let threads = self.resources.threads.min(self.memory.map_or(usize::MAX, memory::most_threads));
-        let multiplier = self.resources.start(threads)?;
+        // Under a limit on threads, the connections come before the pool.
+        let multiplier =
+            self.resources.start(crate::process::spare_threads(threads + 5).saturating_sub(5).max(1))?;
+        let threads = threads.min(crate::parallel::pool_size());
         let memory = self.memory.into_iter().chain(check::available_memory()).min().unwrap_or(u64::MAX);
         crate::process::return_freed_memory();
         let (store, server) = (self.connection.open_store(true)?, self.connection.connect()?);

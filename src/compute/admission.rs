@@ -31,6 +31,7 @@ impl Options {
         if is_small && algorithm == Algorithm::AUTO && self.memory_limit.is_none() {
             return Ok((multiplier, Reservation::default()));
         }
+        check::ensure_room_for_arguments(formula)?;
         if let Kind::Quotient(quotient) = formula.kind() {
             quotient.check_quickly()?;
         }

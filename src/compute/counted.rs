@@ -1,5 +1,6 @@
 //! Makes the writing of digits a part of their computation.
 
+use crate::floats::in_default_state;
 use crate::monitor::Monitor;
 use std::io::{self, Write};
 
@@ -17,7 +18,7 @@ pub struct Counted<'a, W, F> {
 impl<W: Write, F: FnMut(u64)> Write for Counted<'_, W, F> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.monitor.checkpoint();
-        let len = self.out.write(&bytes[..bytes.len().min(PIECE_BYTES)])?;
+        let len = in_default_state(|| self.out.write(&bytes[..bytes.len().min(PIECE_BYTES)]))?;
         self.bytes += len as u64;
         (self.written)(self.bytes);
         Ok(len)

@@ -7,6 +7,7 @@
 mod admission;
 mod counted;
 pub mod cuts;
+mod digits;
 mod groups;
 mod options;
 mod remainders;
@@ -16,6 +17,7 @@ pub mod threads;
 
 #[cfg(feature = "store")]
 pub use counted::Counted;
+pub use digits::Digits;
 pub use options::{Options, Stage};
 pub use remainders::Remainders;
 #[cfg(feature = "store")]

@@ -1,11 +1,11 @@
 //! The choices for a computation, and the ways to start one.
 
-use super::counted::Counted;
-use super::signed::Signed;
+use super::digits::Digits;
 use crate::Error;
 use crate::algorithm::Algorithm;
 use crate::backend::{Backend, Radix};
 use crate::check::{self, MemoryProfile};
+use crate::floats::in_default_state;
 use crate::modular::{Pass, Remainder};
 use crate::monitor::{Cancel, Monitor};
 use crate::multiplier::{Simd, Transform};
@@ -26,9 +26,11 @@ pub enum Stage {
     Verifying,
     /// Writing the digits.
     Writing,
+    /// The FFT's round-off was too high, or a product or the result failed its check. The NTT does that work again.
+    FallingBack,
 }
 
-/// How to compute. The default is the fastest way, with no limit but the machine's, and a check only where no proof covers the arithmetic.
+/// How to compute. The default is the fastest way, with no limit but the machine's, and with [the result checked](Options::verify).
 ///
 /// ```
 /// use factorium::{Backend, Options, Quotient, Radix};
@@ -47,7 +49,8 @@ pub struct Options {
     pub(super) simd: Simd,
     pub(crate) transform: Transform,
     pub(crate) memory_limit: Option<u64>,
-    pub(crate) verify: bool,
+    /// `None` until it is chosen.
+    pub(crate) verify: Option<bool>,
     pub(crate) cancel: Option<Cancel>,
     progress: Option<Arc<dyn Fn(Stage) + Send + Sync>>,
 }
@@ -73,8 +76,8 @@ impl Options {
         Self { simd, ..self }
     }
 
-    /// Chooses the transform of the `ntt` backend. Whatever the floating-point one has had a part in is checked as by
-    /// [`Options::verify`]. A remainder, and a job in a store or on a cluster, always use the NTT.
+    /// Chooses the transform of the `ntt` backend. Whatever the floating-point one has had a part in is checked, whatever
+    /// [`Options::verify`] says. A remainder, and a job in a store or on a cluster, always use the NTT.
     pub fn transform(self, transform: Transform) -> Self {
         Self { transform, ..self }
     }
@@ -84,14 +87,24 @@ impl Options {
         Self { memory_limit: Some(bytes), ..self }
     }
 
-    /// Checks each result modulo two random primes before it is returned or written.
+    /// Whether each result is checked modulo two random primes, before it is returned or written. One that fails is
+    /// computed again, and is an [`Error::WrongResult`] if it fails twice.
+    ///
+    /// By default every result is checked, but for those that are too short for a transform to have a part in them.
+    /// The long products of a [remainder](Options::remainder) are always checked, and `true` adds a second pass.
     pub fn verify(self, verify: bool) -> Self {
-        Self { verify, ..self }
+        Self { verify: Some(verify), ..self }
     }
 
     /// Calls `listener`, from any thread, as a computation goes on.
     pub fn on_progress(self, listener: impl Fn(Stage) + Send + Sync + 'static) -> Self {
-        Self { progress: Some(Arc::new(listener)), ..self }
+        Self { progress: Some(Arc::new(move |stage| in_default_state(|| listener(stage)))), ..self }
+    }
+
+    /// Options with which a fallback fails the test, where it would hide a broken transform.
+    #[cfg(test)]
+    pub(crate) fn strict() -> Self {
+        Self::new().on_progress(|stage| assert_ne!(stage, Stage::FallingBack))
     }
 
     /// Lets `cancel` stop a computation, which then returns [`Error::Cancelled`].
@@ -112,6 +125,25 @@ impl Options {
         self.write_counted(formula, radix, out, |_| ())
     }
 
+    /// Computes any number of the family, and keeps it for its digits to be written later or on another thread.
+    ///
+    /// ```
+    /// use factorium::{Formula, Options, Radix};
+    ///
+    /// // A slow file then holds up none of the pool's threads.
+    /// let pool = rayon::ThreadPoolBuilder::new().build()?;
+    /// let digits = pool.install(|| Options::new().digits(&Formula::factorial(10), Radix::Decimal))?;
+    /// let mut file = Vec::new();
+    /// digits.write(&mut file)?;
+    /// assert_eq!(file, b"3628800");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn digits(&self, formula: &Formula, radix: Radix) -> Result<Digits, Error> {
+        let value =
+            self.monitored(|monitor| sharing(formula, || self.value(formula, Some(radix), monitor)))?;
+        Ok(Digits { formula: formula.clone(), value, radix })
+    }
+
     /// `written` hears the count of the digits so far.
     pub(crate) fn write_counted(
         &self,
@@ -120,14 +152,9 @@ impl Options {
         out: impl Write,
         written: impl FnMut(u64),
     ) -> Result<(), Error> {
-        self.monitored(|monitor| {
-            sharing(formula, || {
-                let value = self.value(formula, Some(radix), monitor)?;
-                self.report(Stage::Writing);
-                let mut out = Counted { out: Signed::new(formula, out), monitor, bytes: 0, written };
-                Ok(value.write(radix, &mut out).and_then(|()| out.flush())?)
-            })
-        })
+        let digits = self.digits(formula, radix)?;
+        self.report(Stage::Writing);
+        self.monitored(|monitor| Ok(digits.write_counted(out, monitor, written)?))
     }
 
     /// The number's remainder, without the number, for any modulus from 1 on. It is never negative.
@@ -135,7 +162,8 @@ impl Options {
     ///
     /// It comes at once unless many factors lie below a large prime of the modulus, and then the time
     /// grows as the root of their number. A primorial is sieved, unless the modulus divides it. What would
-    /// take more than ten hours is refused. The check is a second pass, with other intermediate products.
+    /// take more than ten hours is refused. Each long product is checked, and [`Options::verify`] adds a second
+    /// pass with other intermediate products, which doubles the time.
     ///
     /// ```
     /// use factorium::{Formula, Options};
@@ -145,16 +173,17 @@ impl Options {
     /// # Ok::<(), factorium::Error>(())
     /// ```
     pub fn remainder(&self, formula: &Formula, modulus: u64) -> Result<u64, Error> {
-        self.find_remainder(&self.admit_remainder(formula, modulus)?)
+        self.find_remainder(&in_default_state(|| self.admit_remainder(formula, modulus))?)
     }
 
     pub(crate) fn find_remainder(&self, job: &Remainder) -> Result<u64, Error> {
         let multiplier = self.multiplier()?;
         self.monitored(|monitor| {
-            monitor.expect(|| job.nanoseconds * if self.verify { 2.0 } else { 1.0 });
+            let is_twice = self.verify == Some(true);
+            monitor.expect(|| job.nanoseconds * if is_twice { 2.0 } else { 1.0 });
             self.report(Stage::Multiplying(0.0));
-            let found = job.find(Pass::First, multiplier, monitor);
-            let is_wrong = self.verify && job.find(Pass::Check, multiplier, monitor) != found;
+            let found = job.find(Pass::First, multiplier, monitor)?;
+            let is_wrong = is_twice && job.find(Pass::Check, multiplier, monitor)? != found;
             self.report(Stage::Multiplying(1.0));
             if is_wrong { Err(Error::WrongResult) } else { Ok(found) }
         })
@@ -167,7 +196,7 @@ impl Options {
             .recursion()
             .zip(formula.n())
             .map_or(0, |((_, frame), n)| u128::from(frame) * u128::from(n));
-        check::peak_bytes(formula, self.memory_profile(radix)).saturating_add(stack)
+        in_default_state(|| check::peak_bytes(formula, self.memory_profile(radix))).saturating_add(stack)
     }
 
     /// [`Options::evaluate`] for a quotient of factorials.
@@ -213,9 +242,12 @@ impl Options {
     ) -> Result<T, E> {
         let mut monitor = Monitor::new(self.cancel.clone());
         if let Some(listener) = self.progress.clone() {
-            monitor = monitor.with_listener(move |done| listener(Stage::Multiplying(done)));
+            let again = listener.clone();
+            monitor = monitor
+                .with_listener(move |done| listener(Stage::Multiplying(done)))
+                .on_fallback(move || again(Stage::FallingBack));
         }
-        monitor.run(|| work(&monitor)).unwrap_or_else(|| Err(Error::Cancelled.into()))
+        in_default_state(|| monitor.run(|| work(&monitor))).unwrap_or_else(|| Err(Error::Cancelled.into()))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::Options;
 use crate::Error;
+use crate::floats::in_default_state;
 use crate::modular::{Means, Shared};
 use crate::primes::{Formula, Kind};
 
@@ -29,10 +30,10 @@ pub struct Remainders {
 impl Remainders {
     /// For any modulus from 1 on, with the default options.
     pub fn new(modulus: u64) -> Result<Self, Error> {
-        Ok(Self { options: Options::new(), shared: Shared::new(modulus)? })
+        Ok(Self { options: Options::new(), shared: in_default_state(|| Shared::new(modulus))? })
     }
 
-    /// Sets the memory limit, the check and the [`Cancel`](crate::Cancel) of later calls. The check is a second pass
+    /// Sets the memory limit, the check and the [`Cancel`](crate::Cancel) of later calls. [`Options::verify`] adds a second pass
     /// over each table as it is built, and over each answer that [`Remainders::look_up`] does not give.
     pub fn set_options(&mut self, options: Options) -> Result<(), Error> {
         options.ensure_remainders()?;
@@ -64,7 +65,7 @@ impl Remainders {
         if let Kind::Primorial(_) = formula.kind() {
             return self.options.remainder(formula, self.modulus());
         }
-        let Options { memory_limit, verify: is_checked, .. } = self.options;
+        let (memory_limit, is_checked) = (self.options.memory_limit, self.options.verify == Some(true));
         let multiplier = self.options.multiplier()?;
         self.options.monitored(|monitor| {
             let monitor = &monitor.without_listener();
@@ -74,6 +75,6 @@ impl Remainders {
 
     /// The remainder, if the tables so far give it within microseconds. Any number of threads may ask at once.
     pub fn look_up(&self, formula: &Formula) -> Option<u64> {
-        self.shared.look_up(formula)
+        in_default_state(|| self.shared.look_up(formula))
     }
 }

@@ -3,7 +3,7 @@
 use super::threads::{self, TaskTiming};
 use super::{Options, Stage};
 use crate::Error;
-use crate::algorithm::{Cut, Method, Watch, auto, auto_small};
+use crate::algorithm::{Algorithm, Cut, Method, Watch, auto, auto_small};
 use crate::backend::{
     Backend, DecimalNtt, Gmp, Import, KroneckerNtt, Multiply, Ntt, Observed, Radix, Schoolbook, Value,
 };
@@ -11,7 +11,9 @@ use crate::check::Checker;
 use crate::monitor::Monitor;
 use crate::multiplier::{Multiplier, Simd, Transform};
 use crate::primes::{Factorisation, Formula};
-use crate::tuning::{CONSECUTIVE_BELOW, GMP_VALUE_BELOW, PORTABLY_ROUNDED_FROM, ROUNDED_FROM, SMALL_BELOW};
+use crate::tuning::{
+    CONSECUTIVE_BELOW, GMP_VALUE_BELOW, PORTABLY_ROUNDED_FROM, ROUNDED_FROM, SMALL_BELOW, UNTRANSFORMED_BITS,
+};
 use rug::Integer;
 
 impl Options {
@@ -81,7 +83,8 @@ impl Options {
         radix: Option<Radix>,
         monitor: &Monitor,
     ) -> Result<Value, Error> {
-        let is_demanded = self.verify || matches!(self.algorithm.method(), Method::Split(_));
+        let is_demanded = self.verify.unwrap_or_else(|| !self.is_too_short_to_transform(formula, radix))
+            || matches!(self.algorithm.method(), Method::Split(_));
         self.checked(multiplier, formula, is_demanded, monitor, |multiplier| {
             let value = self.unchecked(multiplier, formula, radix, monitor)?;
             if monitor.is_cancelled() {
@@ -95,8 +98,19 @@ impl Options {
         })
     }
 
-    /// What `compute` makes with the chosen transform. This is the one place that lets a computation in memory round.
-    /// Its result is then checked even if no check `is_demanded`, and if it is wrong, it is made again by the NTT alone.
+    /// Such a result would take a large part of its time again to check.
+    fn is_too_short_to_transform(&self, formula: &Formula, radix: Option<Radix>) -> bool {
+        let is_binary = radix.is_none_or(|radix| radix.value().is_power_of_two());
+        match formula.as_factorial() {
+            // GMP's own factorial gives these.
+            Some(n) if is_binary && self.algorithm == Algorithm::AUTO => n < ROUNDED_FROM,
+            Some(n) => n < CONSECUTIVE_BELOW,
+            None => formula.bits() < UNTRANSFORMED_BITS,
+        }
+    }
+
+    /// What `compute` makes with the chosen transform. This is the one place that lets a computation in memory round,
+    /// and its result is then checked even if no check `is_demanded`. A wrong result is made again by the NTT alone.
     pub(crate) fn checked(
         &self,
         proved: Multiplier,
@@ -108,15 +122,15 @@ impl Options {
         let is_right = |value: &Value| Checker::of_process().accepts(formula, value, monitor);
         let least = if proved.path() == Simd::Portable { PORTABLY_ROUNDED_FROM } else { ROUNDED_FROM };
         let is_tiny = self.transform == Transform::Auto && formula.as_factorial().is_some_and(|n| n < least);
-        let chosen = proved.with(self.transform);
-        if chosen.is_rounding() && self.chosen_backend() == Backend::Ntt && !is_tiny {
-            let value = compute(chosen)?;
-            if is_right(&value) {
-                return Ok(value);
-            }
+        let may_round = self.chosen_backend() == Backend::Ntt && !is_tiny;
+        let first = if may_round { proved.with(self.transform) } else { proved };
+        let value = compute(first)?;
+        if !(is_demanded || first.is_rounding()) || is_right(&value) {
+            return Ok(value);
         }
-        let value = compute(proved)?;
-        if !is_demanded || is_right(&value) { Ok(value) } else { Err(Error::WrongResult) }
+        drop(value);
+        monitor.fall_back();
+        Some(compute(proved)?).filter(is_right).ok_or(Error::WrongResult)
     }
 
     fn unchecked(
@@ -132,7 +146,7 @@ impl Options {
         // The size check keeps the n of a factorial below 2³².
         let native = || Integer::from(Integer::factorial(n as u32));
         let value = match (self.algorithm.method(), backend) {
-            (Method::Published(run), _) if monitor.can_cancel() => {
+            (Method::Published(run), _) if monitor.is_attended() => {
                 run(backend, multiplier, n, Watch::Cancel(monitor))
             }
             (Method::Published(run), _) => run(backend, multiplier, n, Watch::Nothing),
@@ -193,8 +207,8 @@ fn converted(value: Value, radix: Option<Radix>, multiplier: Multiplier, monitor
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::parallel;
     use crate::trace::Trace;
-    use crate::{Algorithm, parallel};
 
     /// Which of its tries rounded, if the result of each such try is wrong.
     fn tries(options: Options, n: u64) -> Vec<bool> {

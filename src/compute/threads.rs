@@ -8,7 +8,7 @@ use crate::Error;
 use crate::algorithm::Cut;
 use crate::backend::{Import, Radix};
 use crate::monitor::Monitor;
-use rayon::prelude::*;
+use crate::parallel;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -61,8 +61,7 @@ impl Levels<'_> {
         let serve = |worker: usize| {
             Vec::from_iter(std::iter::from_fn(|| locked(&waiting).next()).map(|task| run(worker, task)))
         };
-        let mut results: Vec<(usize, R)> =
-            (0..self.workers).into_par_iter().with_max_len(1).flat_map_iter(serve).collect();
+        let mut results = Vec::from_iter(parallel::map(0..self.workers, serve).into_iter().flatten());
         results.sort_unstable_by_key(|result| result.0);
         results.into_iter().map(|result| result.1).collect()
     }

@@ -2,9 +2,10 @@
 //!
 //! A hung or slow worker still sends its heartbeat, so only the time tells. A task should take what the cost
 //! model says, times the factor by which the most similar tasks have just missed the model. As in MapReduce, one
-//! that takes much longer gets a second copy once a worker is idle, and the first good result counts.
+//! that takes much longer gets a second copy once a worker is idle, and the first good result counts. If all the
+//! processes of a host hang, none ever is idle, so after a longer time they are replaced.
 
-use super::executor::Load;
+use super::executor::{Load, Spare};
 use super::plan::Plan;
 use super::scheduler::Position;
 use crate::process::RunningClock;
@@ -15,9 +16,12 @@ use std::time::Duration;
 /// A task is late after this many times its expected time, and this many seconds more.
 const LATE: (f64, f64) = (2.0, 1.0);
 /// The same where no worker is idle, as on a cluster that other jobs keep busy.
+#[cfg(feature = "cluster")]
 const LATE_WHILE_BUSY: (f64, f64) = (16.0, 60.0);
 /// The same in shared memory, where the worker is replaced and its product starts again.
 const LATE_IN_PLACE: (f64, f64) = (8.0, 4.0);
+/// The same where every local worker has a task, so that the late one is replaced and its work is lost.
+const LATE_WITH_ALL: (f64, f64) = (16.0, 8.0);
 /// The factor over the model, until a task has finished.
 const FIRST_SLOWNESS: f64 = 4.0;
 /// The finished tasks that are remembered, and those of them that an estimate rests on.
@@ -99,8 +103,8 @@ impl<'a> Attempts<'a> {
         self.finished.truncate(REMEMBERED);
     }
 
-    /// In seconds. Nothing is replaced in shared memory but by comparison with its own stage.
-    fn expected(&self, (stage, part): Position) -> Option<f64> {
+    /// In seconds. In shared memory the first task of a stage is given longer, as it touches the pages that the others find ready.
+    fn expected(&self, (stage, part): Position) -> f64 {
         let modelled = self.plan.cost(stage, part).nanoseconds;
         let has_twin = self.finished.iter().any(|other| other.stage == stage);
         let distance = |other: &Finished| (other.modelled / modelled).ln().abs();
@@ -108,16 +112,19 @@ impl<'a> Attempts<'a> {
         let similar = similar.sorted_by(|a, b| distance(a).total_cmp(&distance(b))).take(COMPARED);
         let slownesses = similar.map(|other| other.slowness).sorted_by(f64::total_cmp).collect_vec();
         let median = slownesses.get(slownesses.len().saturating_sub(1) / 2).copied();
-        (has_twin || !self.plan.is_mapped()).then(|| median.unwrap_or(FIRST_SLOWNESS) * modelled / 1e9)
+        let allowance = if has_twin || !self.plan.is_mapped() { 1.0 } else { FIRST_SLOWNESS };
+        allowance * median.unwrap_or(FIRST_SLOWNESS) * modelled / 1e9
     }
 
     /// The tasks whose newest attempt is late. Each is returned once for that attempt, if it is then copied or cancelled.
     pub fn late(&mut self, load: &Load) -> Vec<usize> {
         let now = self.clock.read();
-        let (factor, margin) = match load.has_idle_worker {
-            false => LATE_WHILE_BUSY,
-            true if self.plan.is_mapped() => LATE_IN_PLACE,
-            true => LATE,
+        let (factor, margin) = match load.spare {
+            Spare::Idle if self.plan.is_mapped() => LATE_IN_PLACE,
+            Spare::Idle => LATE,
+            Spare::Replacement => LATE_WITH_ALL,
+            #[cfg(feature = "cluster")]
+            Spare::Busy => LATE_WHILE_BUSY,
         };
         let newest = self.out.iter_mut().filter_map(|(&task, copies)| Some((task, copies.last_mut()?)));
         let ages = newest
@@ -126,7 +133,7 @@ impl<'a> Attempts<'a> {
             .collect_vec();
         let is_late = |&(task, age): &(usize, Duration)| {
             let (expected, delays) =
-                (self.plan.locate(task).and_then(|at| self.expected(at)), self.delays.get(&task));
+                (self.plan.locate(task).map(|at| self.expected(at)), self.delays.get(&task));
             expected.is_some_and(|expected| {
                 age.as_secs_f64() > (factor * expected + margin) * 2f64.powi(*delays.unwrap_or(&0))
             })

@@ -1,7 +1,7 @@
 //! Hands out a job's tasks, checks what comes back, and has whatever is lost computed again.
 
 use super::attempts::Attempts;
-use super::executor::Executor;
+use super::executor::{Executor, Spare};
 use super::failures::{Doubt, Failures, NO_WORKER};
 use super::message::{Checksum, Outcome, Report, Usage, random_id};
 use super::plan::Plan;
@@ -167,12 +167,12 @@ impl<'a> Coordinator<'a> {
         self.executor.submit(task)
     }
 
-    /// Two workers cannot do one task in shared memory, so there the late one is replaced.
+    /// Two workers cannot do one task in shared memory, so there the late one is replaced, as it is if none is idle.
     fn copy_late_tasks(&mut self) -> Result<()> {
         let Some(load) = self.executor.load()? else { return Ok(()) };
         for task in self.attempts.late(&load) {
             self.tell(Event::Retrying { task, cause: "it is late" });
-            if self.plan.is_mapped() {
+            if self.plan.is_mapped() || load.spare == Spare::Replacement {
                 self.attempts.cancel(task).into_iter().for_each(|attempt| self.executor.cancel(attempt));
             } else if let Some(position) = self.plan.locate(task) {
                 self.hand_out(position)?;

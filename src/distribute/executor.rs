@@ -51,7 +51,19 @@ pub trait Executor {
 
 /// What the workers are doing.
 pub struct Load {
-    pub has_idle_worker: bool,
+    pub spare: Spare,
     /// The attempts that no worker has taken yet.
     pub queued: HashSet<u64>,
+}
+
+/// Who could do a late task.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Spare {
+    /// A worker that has no task.
+    Idle,
+    /// A new process, once the late one has been ended.
+    Replacement,
+    /// The next worker that finishes its own task.
+    #[cfg(feature = "cluster")]
+    Busy,
 }

@@ -4,7 +4,6 @@ use crate::backend::{Backend, Radix};
 use crate::check::{Checker, Residues};
 use crate::multiplier::Digit;
 use crate::primes::Formula;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
@@ -99,10 +98,5 @@ fn regrouped(limbs: &[u64], from: usize, to: usize) -> Cow<'_, [u64]> {
         let high = limbs.get(first + 1).map_or(0, |next| next % tens[to - taken]);
         limbs[first] / tens[skipped] % tens[taken] + high * tens[taken]
     };
-    (0..(limbs.len() * from).div_ceil(to))
-        .into_par_iter()
-        .with_min_len(1 << 12)
-        .map(limb)
-        .collect::<Vec<u64>>()
-        .into()
+    crate::parallel::tabulate((limbs.len() * from).div_ceil(to), 1 << 12, limb).into()
 }

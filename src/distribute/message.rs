@@ -160,7 +160,11 @@ impl Task {
         XxHash3_64::oneshot(&serde_json::to_vec(&essence).unwrap_or_default())
     }
 
-    pub fn report(&self, outcome: Outcome, usage: Usage) -> Report {
+    /// A report is stored, and shown on another host, so its cause loses any login.
+    pub fn report(&self, mut outcome: Outcome, usage: Usage) -> Report {
+        if let Outcome::Failed(cause) | Outcome::Refused(cause) | Outcome::Fatal(cause) = &mut outcome {
+            *cause = crate::secret::hidden(cause);
+        }
         Report { task: self.id, attempt: self.attempt, outcome, usage, name: None }
     }
 }

@@ -21,7 +21,6 @@ pub enum Delivery {
     /// As they are written, so none may be wrong.
     AtOnce,
     /// Only once all have been written without an error.
-    #[cfg(feature = "cli")]
     WhenWhole,
 }
 
@@ -43,13 +42,13 @@ impl Coordinator<'_> {
                     && let Some(ahead) = unread.next()
                 {
                     let limbs = std::mem::take(&mut spare);
-                    reads.push_back(
-                        std::thread::Builder::new().spawn_scoped(scope, move || read(ahead, limbs))?,
-                    );
+                    let read_alone = move || crate::parallel::alone(1, || read(ahead, limbs));
+                    reads.push_back(std::thread::Builder::new().spawn_scoped(scope, read_alone).ok());
                 }
                 // A read from ahead may be older than the mending of a loss, so its failure does not count.
                 let ahead = reads
                     .pop_front()
+                    .flatten()
                     .map(|reader| reader.join().unwrap_or_else(|payload| std::panic::resume_unwind(payload)));
                 let mut block =
                     ahead.filter(Result::is_ok).unwrap_or_else(|| read(first, std::mem::take(&mut spare)));

@@ -13,10 +13,11 @@ use super::stored_job::{Naming, StoredJob};
 use super::worker::Worker;
 use crate::check::{MemoryProfile, ensure_fits};
 use crate::error::size;
+use crate::file::Disk;
 use crate::monitor::Monitor;
 use crate::multiplier::Multiplier;
 use crate::parts::Layout;
-use crate::store::{Disk, JobDirectory, JobName, Manifest, Store};
+use crate::store::{JobDirectory, JobName, Manifest, Store};
 use crate::{Formula, check};
 use anyhow::{Context, Result, bail, ensure};
 use std::sync::Arc;
@@ -157,12 +158,14 @@ impl SplitJob {
         LocalPool { pool, limit, program, outage }: LocalPool,
         Launch { naming, output, announce, monitor }: Launch,
     ) -> Result<Self> {
-        let fits = |_: &JobName, spec: &Spec| {
-            Plan::new(spec.clone()).is_ok_and(|plan| memory::for_budget(plan.task_memory()) <= limit)
+        // One whose plan needs too much memory is taken last, and then refused: to start anew would waste its work unasked.
+        let excess = |_: &JobName, spec: &Spec| {
+            Some(memory::for_budget(Plan::new(spec.clone()).ok()?.task_memory()).saturating_sub(limit))
         };
         // Nothing of the job is read before it is locked, so that what is read stays true.
-        let stored =
-            Arc::new(StoredJob::find(naming, request, vec![Arc::new(store.clone())], fits).map_err(refused)?);
+        let stored = Arc::new(
+            StoredJob::find(naming, request, vec![Arc::new(store.clone())], excess).map_err(refused)?,
+        );
         let (job, manifest) = (stored.name.clone(), store.manifest(&stored.name).map_err(refused)?);
         let plan = match &manifest {
             Some(Manifest { spec: Some(spec), .. }) => {
@@ -182,7 +185,9 @@ impl SplitJob {
         let (planned, available) = (size(needed.into()), size(limit.into()));
         ensure!(
             needed <= limit,
-            Refusal(format!("the job `{job}` was planned for {planned} of memory, and has {available} now"))
+            Refusal(format!(
+                "the job `{job}` was planned for {planned} of memory, and has {available} now; give it that much, or start anew with `--job` and another name, or after `factorium jobs --store {store} --remove {job}`"
+            ))
         );
         ensure_locked(&stored)?;
         ensure_room(&store, &job, &plan, output.as_ref())?;

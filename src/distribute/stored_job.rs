@@ -3,7 +3,8 @@
 use super::plan::{Request, Spec};
 use crate::store::{JobName, Lock, Store};
 use anyhow::Result;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use itertools::Itertools;
+use std::sync::Arc;
 
 /// Which job is meant.
 pub enum Naming {
@@ -51,31 +52,37 @@ impl Catalog for Store {
 
 pub struct StoredJob {
     pub name: JobName,
-    /// The one that has its lock, and then the store of a job on a cluster.
+    /// The one that has its spec, and then the store of a job on a cluster.
     places: Vec<Arc<dyn Catalog>>,
-    lock: Mutex<Option<Box<dyn Lock>>>,
+    /// One for each place, or `None` if another command has any of them.
+    locks: Option<Vec<Box<dyn Lock>>>,
 }
 
 impl StoredJob {
-    /// Finds the job in the first of `places`, and locks it unless it has a live coordinator. `can_resume` says whether
-    /// an unfinished job's plan suits the caller.
+    /// Finds the job in the first of `places`, and locks it unless it has a live coordinator. `preference` orders the
+    /// unfinished jobs of the same request, the least first, and is `None` for one that is not the caller's.
     pub(super) fn find(
         naming: Naming,
         request: &Request,
         places: Vec<Arc<dyn Catalog>>,
-        can_resume: impl Fn(&JobName, &Spec) -> bool,
+        preference: impl Fn(&JobName, &Spec) -> Option<u64>,
     ) -> Result<Self> {
         let open = |name: JobName, is_new: bool| -> Result<Self> {
-            Ok(Self { lock: Mutex::new(places[0].lock_job(&name, is_new)?), name, places: places.clone() })
+            let locks = places
+                .iter()
+                .map(|place| place.lock_job(&name, is_new))
+                .process_results(|locks| locks.collect())?;
+            Ok(Self { locks, name, places: places.clone() })
         };
         match naming {
             Naming::Given(name) => return open(name, false),
             Naming::Unfinished => {
-                for name in places[0].names()? {
-                    if places[0]
-                        .idle_spec(&name)
-                        .is_some_and(|spec| request.resumes(&spec.request) && can_resume(&name, &spec))
-                        && let job = open(name, false)?
+                let placed = |name: JobName| {
+                    let spec = places[0].idle_spec(&name).filter(|spec| request.resumes(&spec.request))?;
+                    Some((preference(&name, &spec)?, name))
+                };
+                for (_, name) in places[0].names()?.into_iter().filter_map(placed).sorted() {
+                    if let job = open(name, false)?
                         && job.is_locked()
                     {
                         return Ok(job);
@@ -88,13 +95,9 @@ impl StoredJob {
         open(JobName::fresh(&request.formula), true)
     }
 
-    fn lock(&self) -> MutexGuard<'_, Option<Box<dyn Lock>>> {
-        self.lock.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Whether this process is its coordinator.
     pub(super) fn is_locked(&self) -> bool {
-        self.lock().as_ref().is_some_and(|lock| !lock.is_lost())
+        self.locks.as_ref().is_some_and(|locks| locks.iter().all(|lock| !lock.is_lost()))
     }
 
     pub fn stored_bytes(&self) -> Result<u64> {

@@ -120,9 +120,10 @@ impl Options {
         digits: Option<u32>,
     ) -> Result<FormulaEstimate, Error> {
         let (first, last) = (digits.unwrap_or(20), digits.unwrap_or(10));
-        admit(formula, first)?;
-        let (head, tail) =
-            self.monitored(|monitor| self.ends(&formula.absolute(), radix, (first, last), monitor))?;
+        let (head, tail) = self.monitored(|monitor| {
+            admit(formula, first)?;
+            self.ends(&formula.absolute(), radix, (first, last), monitor)
+        })?;
         let written = |number: &Integer| number.to_string_radix(radix.value() as i32);
         let nonzero = Integer::from(&head.digits - tail.zeros).min(last.into()).to_usize_wrapping();
         Ok(FormulaEstimate {
@@ -180,6 +181,7 @@ fn admit(formula: &Formula, digits: u32) -> Result<(), Error> {
     if !(1..=MOST_DIGITS).contains(&digits) {
         return Err(Error::Refused(format!("an estimate gives from 1 to {MOST_DIGITS} digits")));
     }
+    crate::check::ensure_room_for_arguments(formula)?;
     match formula.kind() {
         Kind::Binomial(binomial) if binomial.parts().0 >= Integer::from(10).pow(MOST_DIGITS_OF_K) => {
             Err(Error::Refused(format!("an estimate needs a K or an N − K below 10^{MOST_DIGITS_OF_K}")))

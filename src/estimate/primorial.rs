@@ -2,12 +2,11 @@
 
 use super::logarithm::{GUARD_BITS, WORD_TERM_BITS};
 use super::tail::Tail;
-use crate::modular::sieving_time;
+use crate::modular::admit_sieving;
 use crate::monitor::Monitor;
 use crate::primes::{Sieve, prime_factors};
 use crate::tuning::{SIEVED_BLOCK, rates};
 use crate::{Error, Radix};
-use rayon::prelude::*;
 use rug::ops::Pow;
 use rug::{Float, Integer};
 
@@ -22,7 +21,7 @@ pub fn sieve(
     precision: u32,
     monitor: &Monitor,
 ) -> Result<(Tail, Float), Error> {
-    let nanoseconds = sieving_time(n)?;
+    let (nanoseconds, _memory) = admit_sieving(n)?;
     monitor.expect(|| nanoseconds);
     // No prime comes twice, so one digit more than is wanted holds the only zero that there can be.
     let (modulus, working) =
@@ -40,10 +39,8 @@ pub fn sieve(
         }
         (residue * &exact % &modulus, (rounded * exact).ln())
     };
-    let (residue, ln) = (0..=n / SIEVED_BLOCK)
-        .into_par_iter()
-        .map(block)
-        .reduce(|| (1.into(), Float::new(working)), |a, b| (a.0 * b.0 % &modulus, a.1 + b.1));
+    let both = |a: (Integer, Float), b: (Integer, Float)| (a.0 * b.0 % &modulus, a.1 + b.1);
+    let (residue, ln) = crate::parallel::reduce(0..n / SIEVED_BLOCK + 1, &block, &both);
     let has_zero = prime_factors(radix.value().into()).all(|(p, e)| e == 1 && p <= n);
     let last = if has_zero { residue / radix.value() } else { residue % (modulus / radix.value()) };
     Ok((Tail { zeros: has_zero.into(), last }, ln))

@@ -4,16 +4,9 @@ use crate::Simd;
 use crate::input::text::{counted, excerpt};
 use gmp_mpfr_sys::gmp;
 use serde::{Deserialize, Serialize};
-use std::sync::LazyLock;
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
 
-/// The cores that this process may use.
-pub fn cores() -> usize {
-    // Asked once, since a thread that is pinned would be told 1.
-    static CORES: LazyLock<usize> =
-        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-    *CORES
-}
+pub use crate::parallel::pool::cores;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Build {

@@ -5,6 +5,7 @@ use super::stopwatch::TaskInterval;
 use super::store::{CONFIG, FORMAT, INFO, Info, PUBLISHED, SAMPLES, TASKS, read_tasks};
 use super::task_rows::{self, TaskRow};
 use super::{Experiment, Host, Needs, Origin, Plan, Run, Sample, Series};
+use crate::file;
 use crate::input::{table, text};
 use anyhow::{Context, Result, ensure};
 use std::fs::{self, File};
@@ -40,25 +41,25 @@ impl Recorder {
         };
         let parent = results.join(&experiment.name);
         let write = || -> Result<(PathBuf, File)> {
-            fs::create_dir_all(&parent)?;
+            file::own_folder(results, &experiment.name)?;
             // The suffix is random and the folder must be new, so two runs never share one.
             let prefix = started.strftime("%Y%m%dT%H%M%SZ-").to_string();
             let name = tempfile::Builder::new().prefix(&prefix).rand_bytes(4).tempdir_in(&parent)?.keep();
             let folder = parent.join(name.file_name().unwrap_or_default());
             if interleaved.is_some() {
                 // A check runs in its user's checkout, which it must leave clean.
-                fs::write(folder.join(".gitignore"), "*\n")?;
+                file::save(&folder.join(".gitignore"), "*\n")?;
             }
-            fs::write(folder.join(CONFIG), &experiment.text)?;
+            file::save(&folder.join(CONFIG), &experiment.text)?;
             if let Some(published) = &experiment.published {
-                fs::write(folder.join(PUBLISHED), &published.text)?;
+                file::save(&folder.join(PUBLISHED), &published.text)?;
             }
-            fs::write(folder.join(SAMPLES), COLUMNS.join(",") + "\n")?;
+            file::save(&folder.join(SAMPLES), COLUMNS.join(",") + "\n")?;
             if series.iter().any(|series| series.splitting.is_some()) {
-                fs::write(folder.join(TASKS), task_rows::COLUMNS.join(",") + "\n")?;
+                file::save(&folder.join(TASKS), task_rows::COLUMNS.join(",") + "\n")?;
             }
             let samples = lock_samples(&folder)?;
-            fs::write(folder.join(INFO), serde_json::to_string_pretty(&info)? + "\n")?;
+            file::save(&folder.join(INFO), serde_json::to_string_pretty(&info)? + "\n")?;
             Ok((folder, samples))
         };
         let (folder, samples) =
@@ -74,6 +75,7 @@ impl Recorder {
         let path = folder.join(SAMPLES);
         let mut samples =
             lock_samples(folder).with_context(|| format!("cannot resume {}", path.display()))?;
+        file::ensure_no_link(&folder.join(TASKS))?;
         let (mut run, bytes) = (Run::open(folder)?, fs::read(&path)?);
         admit(&run)?;
         let untouched = bytes.starts_with((COLUMNS.join(",") + "\n").as_bytes());
@@ -90,7 +92,7 @@ impl Recorder {
         }
         let tasks = folder.join(TASKS);
         if let Ok(bytes) = fs::read(&tasks) {
-            File::options().write(true).open(&tasks)?.set_len(whole_lines(&bytes) as u64)?;
+            file::open_to_append(&tasks)?.set_len(whole_lines(&bytes) as u64)?;
             run.tasks = read_tasks(&tasks)?;
         }
         Ok(Self { run, samples })
@@ -108,7 +110,7 @@ impl Recorder {
     pub fn append(&mut self, series: &Series, sample: Sample, tasks: Vec<TaskInterval>) -> Result<()> {
         let cannot_write = |file: &str| format!("cannot write {}", self.run.folder.join(file).display());
         self.samples
-            .write_all(&table::lines([sample.to_row(series)])?)
+            .write_all(&table::lines([sample.to_row(series)]))
             .with_context(|| cannot_write(SAMPLES))?;
         if series.splitting.is_some() {
             let row = |interval: TaskInterval| TaskRow {
@@ -118,8 +120,8 @@ impl Recorder {
                 interval,
             };
             let rows: Vec<TaskRow> = tasks.into_iter().map(row).collect();
-            let lines = table::lines(rows.iter().map(TaskRow::to_row))?;
-            let file = File::options().append(true).open(self.run.folder.join(TASKS));
+            let lines = table::lines(rows.iter().map(TaskRow::to_row));
+            let file = file::open_to_append(&self.run.folder.join(TASKS));
             file.and_then(|mut file| file.write_all(&lines)).with_context(|| cannot_write(TASKS))?;
             self.run.tasks.extend(rows);
         }
@@ -129,7 +131,7 @@ impl Recorder {
 }
 
 fn lock_samples(folder: &Path) -> Result<File> {
-    let file = File::options().append(true).open(folder.join(SAMPLES))?;
+    let file = file::open_to_append(&folder.join(SAMPLES))?;
     // A file system without locks is no reason to refuse a run.
     ensure!(
         !matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)),

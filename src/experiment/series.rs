@@ -187,6 +187,12 @@ impl Series {
         self.pair().is_none()
     }
 
+    /// The names in its `env`.
+    pub fn variables(&self) -> impl Iterator<Item = &String> {
+        let program = if let Subject::External(program) = &self.subject { Some(program) } else { None };
+        program.into_iter().flat_map(|program| program.env.keys())
+    }
+
     pub fn answer(&self) -> Answer {
         if let Subject::External(program) = &self.subject { program.answer } else { Answer::Factorial }
     }

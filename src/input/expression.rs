@@ -1,6 +1,7 @@
 //! The arguments of a formula, and its modulus: sums of products of numbers, such as `10^9+7` or `119*2^23+1`.
 
 use super::number::{self, EMPTY, LONG, Limit, NEGATIVE, WORD, refusal};
+use super::text::excerpt;
 use crate::primes::log2;
 use rug::Integer;
 
@@ -24,13 +25,31 @@ pub fn word(text: &str) -> Result<u64, String> {
     signed(text)?.try_into().map_err(|_| refusal(text, NEGATIVE))
 }
 
-/// What stands before a mark such as `!`. A sum or a product needs its brackets there.
-pub fn operand(text: &str) -> Result<&str, String> {
-    let bare = text.trim().trim_start_matches(['+', '-', '−']).replace("**", "^");
-    let is_single =
-        text.trim().starts_with('(') || terms(&bare).len() == 1 && !bare.contains(['*', '×', '·']);
-    let remedy = || refusal(text, "is ambiguous before its mark; put it in brackets");
-    if is_single { Ok(text) } else { Err(remedy()) }
+/// What stands before the last `mark` bytes of a text, which are a mark such as `!`.
+///
+/// A sign, a power, a sum or a product needs its brackets there. Mathematics gives the mark to the last number alone,
+/// and our arguments would give it to all that comes before.
+pub fn operand(text: &str, mark: usize) -> Result<&str, String> {
+    let (operand, mark) = text.split_at(text.len() - mark);
+    let bare = operand.trim().trim_start_matches('+');
+    let is_an_operator =
+        |&(at, sign): &(usize, &str)| !(matches!(sign, "+" | "-" | "−") && bare[..at].ends_with(['e', 'E']));
+    let Some((at, sign)) = bare.rmatch_indices(['+', '-', '−', '*', '×', '·', '^']).find(is_an_operator)
+    else {
+        return Ok(operand);
+    };
+    if bare.starts_with('(') {
+        return Ok(operand);
+    }
+    let (start, last) = bare.split_at(at + sign.len());
+    let [whole, alone] =
+        [format!("({bare}){mark}"), format!("{start}({}{mark})", last.trim())].map(|text| excerpt(&text));
+    Err(refusal(
+        text,
+        &format!(
+            "is ambiguous: it may be `{whole}` or `{alone}`; write the first with its brackets, or work out the second"
+        ),
+    ))
 }
 
 fn evaluate(text: &str, limit: Limit) -> Result<Integer, String> {
@@ -121,8 +140,27 @@ mod tests {
         for (text, cause) in cases {
             assert!(word(text).unwrap_err().contains(cause), "{text}: {:?}", word(text));
         }
-        assert!(["1e6+1", "2*3", "-1-1"].iter().all(|text| operand(text).is_err()));
-        assert!(["1e+6", "2**3", "-1", "(1e6+1)"].iter().all(|text| operand(text).is_ok()));
+    }
+
+    #[test]
+    fn a_mark_after_an_operator_is_refused_with_both_readings() {
+        let cases = [
+            ("2^3!", 1, "(2^3)!", "2^(3!)"),
+            ("2**3#", 1, "(2**3)#", "2**(3#)"),
+            ("-3!!", 2, "(-3)!!", "-(3!!)"),
+            ("−1!(3)", 4, "(−1)!(3)", "−(1!(3))"),
+            ("1e6+1!", 1, "(1e6+1)!", "1e6+(1!)"),
+            ("2*1e+3!", 1, "(2*1e+3)!", "2*(1e+3!)"),
+            ("-1-1!", 1, "(-1-1)!", "-1-(1!)"),
+        ];
+        for (text, mark, whole, alone) in cases {
+            assert!(operand(text, mark).unwrap_err().contains(&format!("`{whole}` or `{alone}`")), "{text}");
+        }
+        assert!(
+            ["1e+6!", "1e6!", "+3!", "(-1)!", "(2^3)!", "(1e6+1)!"]
+                .iter()
+                .all(|text| operand(text, 1).is_ok())
+        );
     }
 
     #[test]

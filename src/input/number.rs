@@ -11,6 +11,8 @@ pub const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'',
 
 pub const EMPTY: &str = "the number is empty";
 pub const NEGATIVE: &str = "is negative";
+const POINT: &str = "is ambiguous: its point may group thousands or start a fraction";
+const COMMA: &str = "is ambiguous: a comma or a space must stand before exactly three digits";
 const NOT_A_NUMBER: &str = "is not a number; write it like 1000000, 1_000_000, 1e6 or 10^6";
 
 /// How many digits an exponent may add to a number, and what is said of more.
@@ -39,13 +41,40 @@ fn word(text: &str, bare: &str) -> Result<u64, String> {
     parsed.and_then(|number| number.to_u64().ok_or(WORD.1)).map_err(|cause| refusal(text, cause))
 }
 
+/// That of an ambiguous mark shows both readings.
 pub fn refusal(text: &str, cause: &str) -> String {
-    format!("`{}` {cause}", super::text::excerpt(text))
+    let text = super::text::excerpt(text);
+    let is_mark = |c: char| c == ',' || GROUP_MARKS.contains(&c);
+    let readings = match cause {
+        POINT => Some([text.replace('.', ""), as_fraction(&text)]),
+        COMMA => Some([text.replace(is_mark, ""), text.replacen(is_mark, ".", 1)]),
+        _ => None,
+    };
+    let readings = readings.map(|[whole, fraction]| format!(", so it may be `{whole}` or `{fraction}`"));
+    format!("`{text}` {cause}{}", readings.unwrap_or_default())
+}
+
+/// With the three digits after its first point as a fraction that cannot be taken for thousands: 1.5, 1 or 1.2340.
+fn as_fraction(text: &str) -> String {
+    let Some((whole, rest)) = text.split_once('.') else { return text.to_owned() };
+    let (fraction, unit) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
+    match fraction.trim_end_matches('0') {
+        "" => format!("{whole}{unit}"),
+        digits if digits.len() == 3 => format!("{whole}.{digits}0{unit}"),
+        digits => format!("{whole}.{digits}{unit}"),
+    }
+}
+
+/// Refuses a size such as `1.000M`, whose point may group thousands.
+#[cfg(feature = "cli")]
+pub fn ensure_point_is_decimal(text: &str) -> Result<(), String> {
+    let figure = text.trim().trim_end_matches(|c: char| c.is_alphabetic() || c == ' ');
+    if figure.ends_with(".000") && is_grouped(figure, &['.']) { Err(refusal(text, POINT)) } else { Ok(()) }
 }
 
 /// A number from 1 to `max`.
 pub fn count(text: &str, max: usize) -> Result<usize, String> {
-    match parse(text)? {
+    match bare(text)? {
         number if (1..=max as u64).contains(&number) => Ok(number as usize),
         number => Err(format!("{number} is not between 1 and {max}")),
     }
@@ -63,7 +92,7 @@ pub fn unsigned(text: &str, limit: Limit) -> Result<Integer, &'static str> {
             Err(_) => return Err(NOT_A_NUMBER),
         },
         None if text.contains('.') && is_grouped(text, &['.']) => {
-            return Err("is ambiguous: the point may group thousands or start a fraction; leave it out");
+            return Err(POINT);
         }
         None => (text, 0),
     };
@@ -105,7 +134,7 @@ fn digits(text: &str) -> Result<String, &'static str> {
     {
         Err(NOT_A_NUMBER)
     } else if text.contains(is_mark) && !is_grouped(text, &[',']) && !is_grouped(text, &GROUP_MARKS) {
-        Err("is ambiguous: a comma or a space must stand before exactly three digits")
+        Err(COMMA)
     } else {
         Ok(text.chars().filter(char::is_ascii_digit).collect())
     }
@@ -163,7 +192,10 @@ mod tests {
             ("2.5", "not a whole"),
             ("1e-1", "not a whole"),
             ("1.000", "ambiguous"),
+            ("1.000", "`1000` or `1`"),
+            ("1.500", "`1500` or `1.5`"),
             ("1,5", "ambiguous"),
+            ("1,5", "`15` or `1.5`"),
             ("1.000.000", "ambiguous"),
             ("0,100", "ambiguous"),
             ("2^64", "too large"),

@@ -5,6 +5,7 @@ use super::number::{self, GROUP_MARKS, is_grouped};
 use super::text::excerpt;
 use anyhow::{Result, anyhow, bail, ensure};
 use csv::{ReaderBuilder, StringRecord, Trim};
+use itertools::Itertools;
 use std::collections::HashMap;
 use std::fmt::Display;
 
@@ -150,10 +151,23 @@ pub fn or_empty(value: Option<impl ToString>) -> String {
 }
 
 /// Rows as the lines of a CSV file.
-pub fn lines(rows: impl IntoIterator<Item = impl IntoIterator<Item = impl AsRef<[u8]>>>) -> Result<Vec<u8>> {
-    let mut lines = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().try_for_each(|row| lines.write_record(row))?;
-    Ok(lines.into_inner()?)
+pub fn lines<R: IntoIterator<Item: AsRef<str>>>(rows: impl IntoIterator<Item = R>) -> Vec<u8> {
+    let line =
+        |row: R| row.into_iter().enumerate().map(|(i, text)| field(text.as_ref(), i == 0)).join(",") + "\n";
+    rows.into_iter().map(line).collect::<String>().into_bytes()
+}
+
+/// In many countries a spreadsheet splits at semicolons, so those are quoted too. It heeds the quotes only at the start
+/// of a line, so in any later field the text after a semicolon is also defused.
+fn field(text: &str, is_first: bool) -> String {
+    let piece = |(i, piece): (usize, &str)| {
+        let could_run = piece.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']);
+        format!("{}{piece}", if i > 0 && !is_first && could_run { "'" } else { "" })
+    };
+    match text.contains([',', ';', '\t', '"', '\n', '\r']) {
+        true => format!("\"{}\"", text.split(';').enumerate().map(piece).join(";").replace('"', "\"\"")),
+        false => text.to_owned(),
+    }
 }
 
 /// Text that a spreadsheet would run as a formula gets an apostrophe in front.

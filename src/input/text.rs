@@ -18,12 +18,16 @@ pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
 }
 
 pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes));
-    read.with_context(|| format!("cannot read {}", path.display()))?;
+    let cannot = || format!("cannot read {}", path.display());
+    let (mut bytes, file) = (Vec::new(), File::open(path).with_context(cannot)?);
+    // A pipe has no length, and is read up to the limit.
+    let len = file.metadata().with_context(cannot)?.len();
+    if len <= max_bytes {
+        file.take(max_bytes + 1).read_to_end(&mut bytes).with_context(cannot)?;
+    }
     ensure!(
-        bytes.len() as u64 <= max_bytes,
-        "{} is larger than the limit of {}",
+        len.max(bytes.len() as u64) <= max_bytes,
+        "{} is larger than the limit of {} for such a file",
         path.display(),
         bytesize::ByteSize(max_bytes)
     );
@@ -72,6 +76,8 @@ pub fn counted(count: usize, noun: &str) -> String {
 /// The start of someone's text, safe to print in a message.
 pub fn excerpt(text: &str) -> String {
     const CHARS: usize = 200;
+    // A login that was cut short could no longer be told from other text.
+    let text = crate::secret::hidden(text);
     let start = text.chars().take(CHARS).map(|c| if is_unprintable(c) { ' ' } else { c });
     start.chain(text.chars().nth(CHARS).map(|_| '…')).collect()
 }

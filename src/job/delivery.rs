@@ -1,52 +1,26 @@
 //! Brings a job's digits to their place: one stream, or a folder of parts. A place with no room is refused before the work.
 
-use super::split::public;
+use super::destination::{Destination, ToFile};
+use super::split::enter;
 use super::{Job, WRITING_SHARE};
 use crate::compute::Signed;
 use crate::distribute::{Coordinator, Delivery, Naming, SplitJob, refused};
+use crate::file::{OutputFile, ensure_within_size_limit};
 use crate::multiplier::Multiplier;
-use crate::parts::{Layout, PartFolder};
-use crate::store::{Disk, JobName, Store, Subfolder};
+use crate::parts::{Claim, Layout, PartFolder};
+use crate::store::{JobName, Store, Subfolder};
 use crate::{Error, Event, Radix, Stage};
 use anyhow::{Context, Result};
 use std::ffi::OsStr;
-use std::io::{self, Write};
+use std::path::Path;
 
 /// The share of the time in memory that the parts take, whose text is also hashed and checked.
 const PARTS_SHARE: f64 = 2.0 * WRITING_SHARE;
 
-/// Where one stream of digits goes.
-pub trait Destination {
-    fn writer(&mut self) -> &mut dyn Write;
-
-    /// Ends the stream. Once this has succeeded, a stored job is removed.
-    fn finish(&mut self) -> io::Result<()> {
-        self.writer().flush()
-    }
-
-    fn delivery(&self) -> Delivery {
-        Delivery::AtOnce
-    }
-
-    fn disk(&self) -> Option<Disk> {
-        None
-    }
-}
-
-pub(super) struct Stream<W>(pub W);
-
-impl<W: Write> Destination for Stream<W> {
-    fn writer(&mut self) -> &mut dyn Write {
-        &mut self.0
-    }
-}
-
 impl Job {
-    /// The refusals that concern the number come first, and then that of a `disk` with no room for its `bytes`.
-    fn admit(&self, radix: Radix, output: Option<&(Disk, u64)>) -> Result<()> {
-        let Some(Err(full)) = output.map(|(disk, bytes)| disk.ensure_room_for_digits(*bytes)) else {
-            return Ok(());
-        };
+    /// The refusals that concern the number come first, and then that of an output with no `room`.
+    fn admit(&self, radix: Radix, room: Result<(), Error>) -> Result<()> {
+        let Err(full) = room else { return Ok(()) };
         if self.is_split() {
             self.request(Some(radix))?;
         } else {
@@ -55,22 +29,26 @@ impl Job {
         Err(full.into())
     }
 
+    /// As [`Job::write`], into an [`OutputFile`]. A path that cannot be written or has no room is refused before the
+    /// work, and a stored job is removed only once the file has its name.
+    pub fn write_file(&self, radix: Radix, path: impl AsRef<Path>) -> Result<(), Error> {
+        let mut file = ToFile::new(OutputFile::create(path)?);
+        enter(|| self.deliver(radix, &mut file))
+    }
+
     /// An error of the destination is an [`Error::Io`].
-    pub(crate) fn deliver(&self, radix: Radix, destination: &mut dyn Destination) -> Result<()> {
-        let output = destination.disk().map(|disk| (disk, self.formula.digits(radix.value())));
-        self.admit(radix, output.as_ref())?;
+    pub(crate) fn deliver(&self, radix: Radix, mut destination: &mut dyn Destination) -> Result<()> {
+        let (file, digits) = (destination.file(), self.formula.digits(radix.value()));
+        self.admit(radix, file.map_or(Ok(()), |file| file.ensure_room(digits)))?;
         if !self.is_split() {
-            self.write_from_memory(radix, destination.writer())?;
+            self.write_from_memory(radix, &mut destination)?;
             return Ok(destination.finish().map_err(Error::Io)?);
         }
+        let output = file.and_then(OutputFile::disk).map(|disk| (disk, digits));
+        let is_hidden = file.is_some_and(|file| file.stream().is_none());
         let deliver = |coordinator: &mut Coordinator, multiplier: Multiplier, ()| {
-            let delivery = destination.delivery();
-            coordinator.write(
-                multiplier,
-                radix,
-                delivery,
-                &mut Signed::new(&self.formula, destination.writer()),
-            )?;
+            let delivery = if is_hidden { Delivery::WhenWhole } else { Delivery::AtOnce };
+            coordinator.write(multiplier, radix, delivery, Signed::new(&self.formula, &mut destination))?;
             Ok(destination.finish().map_err(Error::Io)?)
         };
         self.run_split(&self.request(Some(radix))?, output, |_| Ok(()), deliver)
@@ -79,14 +57,15 @@ impl Job {
     /// Writes the digits as files of `size` digits each into a folder or `s3://bucket/prefix`, several at a time.
     ///
     /// They are `part-00000.txt` and so on, and the last ends in a newline. `SHA256SUMS` and `manifest.json` follow
-    /// once they have passed their check together. Parts that an earlier run left are kept if they are right.
+    /// once they have passed their check together. Parts that an earlier run left are kept if they are right. A folder that
+    /// another job is writing to is refused.
     pub fn write_parts(&self, radix: Radix, size: u64, location: impl AsRef<OsStr>) -> Result<(), Error> {
-        self.deliver_parts(radix, size, Some(location.as_ref())).map(drop).map_err(public)
+        enter(|| self.deliver_parts(radix, size, Some(location.as_ref()))).map(drop)
     }
 
     /// As [`Job::write_parts`], but the workers write them, into the job's store. It returns their folder, `<name>.parts` there.
     pub fn store_parts(&self, radix: Radix, size: u64) -> Result<String, Error> {
-        self.deliver_parts(radix, size, None).map_err(public)
+        enter(|| self.deliver_parts(radix, size, None))
     }
 
     /// Returns their folder.
@@ -103,9 +82,12 @@ impl Job {
             (None, _) => store.part_folder(&JobName::fresh(&self.formula)),
         };
         let folder = PartFolder(folder);
-        let missing = self.missing_digits(layout, &folder)?;
-        let output = folder.0.disk().map(|disk| (disk, missing));
-        self.admit(radix, output.as_ref())?;
+        let claim = folder.claim(&self.formula, radix).map_err(refused)?;
+        let output = folder.0.disk().map(|disk| (disk, layout.digits.saturating_sub(claim.held_bytes)));
+        let room = output.as_ref().map_or(Ok(()), |(disk, missing)| {
+            ensure_within_size_limit(layout.bytes(0)).and_then(|()| disk.ensure_room_for_digits(*missing))
+        });
+        self.admit(radix, room)?;
         if self.is_split() {
             let deliver = |coordinator: &mut Coordinator, multiplier: Multiplier, ()| {
                 coordinator.write_parts(multiplier, layout, &folder)
@@ -117,34 +99,34 @@ impl Job {
         Ok(folder.0.to_string())
     }
 
-    /// How many digits the folder lacks. One that holds anything else is refused.
-    fn missing_digits(&self, layout: Layout, folder: &PartFolder) -> Result<u64> {
-        Ok(layout.digits.saturating_sub(folder.admit(&self.formula, layout.radix).map_err(refused)?))
-    }
-
     /// Their folder is named after the job, which may get its name only when it starts.
     fn parts_by_workers(&self, layout: Layout, store: &Store) -> Result<String> {
         let mut output = None;
         if let Naming::Given(name) = self.naming()? {
             let folder = PartFolder(store.part_folder(&name));
-            output = folder.0.disk().zip(Some(self.missing_digits(layout, &folder)?));
-            self.admit(layout.radix, output.as_ref())?;
+            let held = folder.inspect(&self.formula, layout.radix).map_err(refused)?;
+            output = folder.0.disk().map(|disk| (disk, layout.digits.saturating_sub(held)));
+            let room =
+                output.as_ref().map_or(Ok(()), |(disk, missing)| disk.ensure_room_for_digits(*missing));
+            self.admit(layout.radix, room)?;
         }
         let prepare = |split: &mut SplitJob| {
             split.add_printing(layout);
             let name = &split.stored.as_ref().context("the job has no store")?.name;
             let folder = PartFolder(store.part_folder(name));
-            split.ensure_room(store, self.missing_digits(layout, &folder)?).map(|()| folder)
+            let claim = folder.claim(&self.formula, layout.radix).map_err(refused)?;
+            split.ensure_room(store, layout.digits.saturating_sub(claim.held_bytes)).map(|()| (folder, claim))
         };
-        let deliver = |coordinator: &mut Coordinator, multiplier: Multiplier, folder: PartFolder| {
-            coordinator.write_parts(multiplier, layout, &folder).map(|()| folder.0.to_string())
-        };
+        let deliver =
+            |coordinator: &mut Coordinator, multiplier: Multiplier, (folder, _claim): (PartFolder, Claim)| {
+                coordinator.write_parts(multiplier, layout, &folder).map(|()| folder.0.to_string())
+            };
         self.run_split(&self.request(Some(layout.radix))?, output, prepare, deliver)
     }
 
     fn parts_from_memory(&self, layout: Layout, folder: &PartFolder) -> Result<()> {
-        // The parts have a check of their own.
-        let options = self.in_memory(PARTS_SHARE).verify(false);
+        // The parts have a check of their own, but only this one is followed by a second try.
+        let options = self.in_memory(PARTS_SHARE);
         options.monitored(|monitor| {
             let value = options.value(&self.formula, Some(layout.radix), monitor)?;
             self.tell(Event::Stage(Stage::Writing));

@@ -30,6 +30,10 @@ impl Job {
     /// What the job will take from its start, with its digits in `radix`. Nothing is computed or stored. A job on a
     /// cluster asks for its workers, and is refused if there is none.
     pub fn forecast_in(&self, radix: Radix) -> Result<Forecast, Error> {
+        crate::floats::in_default_state(|| self.foresee(radix))
+    }
+
+    fn foresee(&self, radix: Radix) -> Result<Forecast, Error> {
         let digits = self.formula.digits(radix.value());
         #[cfg(feature = "store")]
         if self.is_split() {

@@ -6,10 +6,12 @@
 //!        └─ on a cluster ─────────────────┘                  feature `cluster`
 //! ```
 //!
-//! `place` has the choices of the last two, `split` runs them, and `delivery` brings the digits to a stream or into parts.
+//! `place` has the choices of the last two, `split` runs them, and `delivery` brings the digits to a `destination` or into parts.
 
 #[cfg(feature = "store")]
 mod delivery;
+#[cfg(feature = "store")]
+mod destination;
 mod forecast;
 #[cfg(feature = "store")]
 mod place;
@@ -17,9 +19,10 @@ mod place;
 mod split;
 
 #[cfg(feature = "cli")]
-pub use delivery::Destination;
+pub use destination::{Destination, ToFile};
 pub use forecast::Forecast;
 
+use crate::floats::in_default_state;
 use crate::{Cancel, Error, Event, Formula, Integer, Options, Radix, Stage};
 use std::io::Write;
 use std::sync::Arc;
@@ -45,8 +48,8 @@ type EventListener = Arc<dyn Fn(Event) + Send + Sync>;
 /// # Ok::<(), factorium::Error>(())
 /// ```
 ///
-/// It computes on the rayon pool that it is called in. The feature `store` adds `Job::store`, `Job::processes` and
-/// `Job::write_parts`, and `cluster` adds `Job::cluster`. Those block the calling thread, which must not be one of an
+/// It computes on the rayon pool that it is called in. The feature `store` adds `Job::store`, `Job::processes`,
+/// `Job::write_file` and `Job::write_parts`, and `cluster` adds `Job::cluster`. Those block the calling thread, which must not be one of an
 /// async runtime.
 #[derive(Clone)]
 #[must_use]
@@ -93,19 +96,19 @@ impl Job {
     /// Tells `listener`, from any thread, what share of the job's time is done, from 0 to 1. A resumed job starts
     /// where it was. The share falls only if stored work is lost.
     pub fn on_progress(self, listener: impl Fn(f64) + Send + Sync + 'static) -> Self {
-        Self { progress: Some(Arc::new(listener)), ..self }
+        Self { progress: Some(Arc::new(move |done| in_default_state(|| listener(done)))), ..self }
     }
 
     /// Tells `listener`, from any thread, of stages, faults and waits.
     pub fn on_event(self, listener: impl Fn(Event) + Send + Sync + 'static) -> Self {
-        Self { events: Some(Arc::new(listener)), ..self }
+        Self { events: Some(Arc::new(move |event| in_default_state(|| listener(event)))), ..self }
     }
 
     /// Computes the number.
     pub fn evaluate(&self) -> Result<Integer, Error> {
         #[cfg(feature = "store")]
         if self.is_split() {
-            let value = self.split_value(None, |_| ()).map_err(split::public)?;
+            let value = split::enter(|| self.split_value(None, |_| ()))?;
             return Ok(self.formula.signed(value.into_integer()));
         }
         self.in_memory(0.0).evaluate(&self.formula).inspect(|_| self.tell_progress(1.0))
@@ -116,9 +119,9 @@ impl Job {
     pub fn write(&self, radix: Radix, out: impl Write) -> Result<(), Error> {
         #[cfg(feature = "store")]
         if self.is_split() {
-            return self.deliver(radix, &mut delivery::Stream(out)).map_err(split::public);
+            return split::enter(|| self.deliver(radix, &mut destination::Stream(out)));
         }
-        self.write_from_memory(radix, out)
+        in_default_state(|| self.write_from_memory(radix, out))
     }
 
     fn write_from_memory(&self, radix: Radix, out: impl Write) -> Result<(), Error> {

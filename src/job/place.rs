@@ -128,7 +128,9 @@ impl Job {
         let events = self.events.clone();
         OutagePolicy {
             limit: self.place.max_outage.unwrap_or(OutagePolicy::DEFAULT_LIMIT),
-            listener: Arc::new(move |text| events.iter().for_each(|listener| listener(Event::Message(text)))),
+            listener: Arc::new(move |text| {
+                events.iter().for_each(|listener| listener(Event::Message(&crate::secret::hidden(text))))
+            }),
             cancel: self.options.cancel.clone(),
         }
     }
@@ -155,7 +157,7 @@ impl Job {
         let (workers, given) =
             (self.place.processes.as_ref().map_or(1, |processes| processes.0), self.options.memory_limit);
         let threads =
-            self.place.threads_each.unwrap_or((rayon::current_num_threads() / workers.max(1)).max(1));
+            self.place.threads_each.unwrap_or((crate::parallel::pool_size() / workers.max(1)).max(1));
         ensure!(
             [workers, threads].iter().all(|count| (1..=limits::THREADS).contains(count)),
             Error::Refused(format!(

@@ -4,24 +4,34 @@ use super::Job;
 use crate::backend::Value;
 use crate::check::{self, MemoryProfile};
 use crate::distribute::{Coordinator, Launch, Notice, PlanForecast, Refusal, Request, SplitJob};
+use crate::file::Disk;
+use crate::floats::in_default_state;
 use crate::monitor::Monitor;
 use crate::multiplier::Multiplier;
-use crate::store::{Disk, JobName};
+use crate::secret::hidden;
+use crate::store::JobName;
 use crate::{Error, Event, Radix};
 use anyhow::{Context, Result};
+
+/// The way in for a public function that waits for a store, a server or other processes.
+pub(super) fn enter<T>(work: impl FnOnce() -> Result<T>) -> Result<T, Error> {
+    in_default_state(|| crate::parallel::apart(work)).map_err(public)
+}
 
 /// An error as the library returns it.
 pub(super) fn public(error: anyhow::Error) -> Error {
     match error.downcast::<Error>() {
+        Ok(Error::Refused(cause)) => Error::Refused(hidden(&cause)),
         Ok(error) => error,
-        Err(error) if error.is::<Refusal>() => Error::Refused(format!("{error:#}")),
-        Err(error) => Error::Job(format!("{error:#}")),
+        Err(error) if error.is::<Refusal>() => Error::Refused(hidden(&format!("{error:#}"))),
+        Err(error) => Error::Job(hidden(&format!("{error:#}"))),
     }
 }
 
 impl Job {
     pub(super) fn tell(&self, event: Event) {
-        self.events.iter().for_each(|listener| listener(event));
+        let tell = |event: Event| self.events.iter().for_each(|listener| listener(event));
+        if let Event::Message(text) = event { tell(Event::Message(&hidden(text))) } else { tell(event) }
     }
 
     /// Every refusal that needs neither a store nor a server. Without a `radix`, the value is wanted.
@@ -156,6 +166,9 @@ impl Job {
         // The limbs are copied into a number, which is then shifted.
         check::ensure_fits((3.0 * request.result_bytes()) as u128, self.options.memory_limit)?;
         check::ensure_representable(&self.formula, MemoryProfile::InPlace)?;
+        if radix != Some(Radix::Decimal) {
+            check::ensure_gmp_holds(&self.formula, MemoryProfile::InPlace)?;
+        }
         self.run_split(
             &request,
             None,

@@ -26,7 +26,7 @@ mod tests;
 mod units;
 
 use crate::Error;
-use crate::check::{ensure_timely, product_of_primes};
+use crate::check::{Reservation, ensure_room_for_arguments, ensure_timely, product_of_primes, reserve};
 use crate::monitor::Monitor;
 use crate::multiplier::Multiplier;
 use crate::primes::{Formula, Kind, Modulus, Sieve};
@@ -34,8 +34,7 @@ use crate::tuning::{DIRECT_FACTORS, SIEVED_BLOCK, rates};
 #[cfg(feature = "estimate")]
 pub use levels::{Level, levels};
 use prime_power::PrimePower;
-use rayon::prelude::*;
-use runs::{Run, Runs};
+use runs::{Admission, Run, Runs};
 pub use shared::{Means, Shared};
 use units::Units;
 
@@ -58,11 +57,13 @@ pub struct Remainder {
     longest_block: u64,
     /// Of one pass, as modelled.
     pub nanoseconds: f64,
+    _memory: Reservation,
 }
 
 impl Remainder {
     pub fn new(formula: &Formula, modulus: u64, memory_limit: Option<u64>) -> Result<Self, Error> {
         let parts = PrimePower::all_of(modulus)?;
+        ensure_room_for_arguments(formula)?;
         formula.ensure_whole()?;
         let parts = Vec::from_iter(parts.map(|part| (part, residue::shortened(formula, part))));
         let sieved = match formula.kind() {
@@ -70,24 +71,27 @@ impl Remainder {
             _ => None,
         };
         let is_negative = formula.is_negative();
-        let mut job = Self { sieved, modulus, is_negative, parts, longest_block: 0, nanoseconds: 0.0 };
+        let _memory = Reservation::default();
+        let mut job =
+            Self { sieved, modulus, is_negative, parts, longest_block: 0, nanoseconds: 0.0, _memory };
         if let Some(n) = job.sieved {
-            job.nanoseconds = sieving_time(n)?;
+            (job.nanoseconds, job._memory) = admit_sieving(n)?;
         } else {
             let mut runs = Vec::new();
             job.joined(Pass::First, &mut |run| {
                 runs.extend((run.count >= DIRECT_FACTORS).then_some(run));
                 1
             });
-            (job.longest_block, job.nanoseconds) = runs::admit(&runs, memory_limit)?;
+            Admission { longest: job.longest_block, nanoseconds: job.nanoseconds, _memory: job._memory } =
+                runs::admit(&runs, memory_limit)?;
         }
         Ok(job)
     }
 
-    pub fn find(&self, pass: Pass, multiplier: Multiplier, monitor: &Monitor) -> u64 {
+    pub fn find(&self, pass: Pass, multiplier: Multiplier, monitor: &Monitor) -> Result<u64, Error> {
         let Some(n) = self.sieved else {
             let runs = Runs::new(multiplier, self.longest_block, monitor);
-            return self.joined(pass, &mut |run| runs.product(run, pass));
+            return runs.vouch_for(self.joined(pass, &mut |run| runs.product(run, pass)));
         };
         let modulus = Modulus(self.modulus);
         let block = |index: u64| {
@@ -98,7 +102,7 @@ impl Remainder {
                 Pass::Check => product_of_primes(numbers, [modulus])[0],
             }
         };
-        (0..=n / SIEVED_BLOCK).into_par_iter().map(block).reduce(|| 1, |a, b| modulus.mul(a, b))
+        Ok(crate::parallel::reduce(0..n / SIEVED_BLOCK + 1, &block, &|a, b| modulus.mul(a, b)) % modulus.0)
     }
 
     /// The number below the modulus that has each part's residue.
@@ -111,8 +115,11 @@ impl Remainder {
     }
 }
 
-/// The modelled nanoseconds in which the primes up to n are found, unless those are too many.
-pub fn sieving_time(n: u64) -> Result<f64, Error> {
+/// The modelled nanoseconds in which the primes up to n are found, and the memory for that, unless either is too much.
+pub fn admit_sieving(n: u64) -> Result<(f64, Reservation), Error> {
     let nanoseconds = rates::SIEVED_NUMBER * n as f64;
-    ensure_timely(nanoseconds, "every prime up to N must be found").map(|()| nanoseconds)
+    ensure_timely(nanoseconds, "every prime up to N must be found")?;
+    // Each thread has a block, and the primes up to the root of n with their next multiples.
+    let each = n.min(SIEVED_BLOCK) / 8 + 4 * n.isqrt();
+    Ok((nanoseconds, reserve(u128::from(each) * crate::parallel::pool_size() as u128, None)?))
 }

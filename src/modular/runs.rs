@@ -15,12 +15,13 @@ use super::prime_power::PrimePower;
 use crate::Error;
 use crate::backend::Ntt;
 use crate::backend::tree::Limbs;
-use crate::check::{ensure_fits, ensure_timely};
+use crate::check::{Checker, Reservation, Residues, ensure_timely, reserve};
 use crate::monitor::Monitor;
 use crate::multiplier::Multiplier;
+use crate::parallel::{in_parallel, tabulate};
 use crate::primes::Modulus;
 use crate::tuning::{DIRECT_FACTORS, LONGEST_BLOCK, SHIFTED_COLUMN, rates};
-use rayon::prelude::*;
+use std::cell::Cell;
 
 /// The memory for each factor of a column: a shift's operands and product, and their transforms.
 pub const BLOCK_BYTES: u64 = 900;
@@ -84,11 +85,18 @@ pub struct Runs<'a> {
     longest: u64,
     /// Hears the modelled time of each shift.
     monitor: &'a Monitor,
+    /// Whether a long product has failed its check twice. All that follows is then meaningless.
+    has_failed: Cell<bool>,
 }
 
 impl<'a> Runs<'a> {
     pub fn new(multiplier: Multiplier, longest: u64, monitor: &'a Monitor) -> Self {
-        Self { multiplier, longest, monitor }
+        Self { multiplier, longest, monitor, has_failed: Cell::new(false) }
+    }
+
+    /// What has been `found` with these runs, unless one of their products was wrong.
+    pub fn vouch_for<T>(&self, found: T) -> Result<T, Error> {
+        if self.has_failed.get() { Err(Error::WrongResult) } else { Ok(found) }
     }
 
     pub fn product(&self, run: Run, pass: Pass) -> u64 {
@@ -140,20 +148,36 @@ impl<'a> Runs<'a> {
 
     /// The values at `start` and the d points after it. By Lagrange, that at x is x·(x − 1)⋯(x − d) times
     /// the sum of weightᵢ/(x − i), and those sums are the middle of one product of polynomials.
-    fn shifted(&self, ntt: &Ntt, &Curve { q, d, slot, ref weights }: &Curve, start: u64) -> Vec<u64> {
+    fn shifted(
+        &self,
+        ntt: &Ntt,
+        &Curve { q, d, slot, ref weights, residues }: &Curve,
+        start: u64,
+    ) -> Vec<u64> {
+        if self.has_failed.get() {
+            return vec![0; d + 1];
+        }
         self.monitor.spend(rates::SHIFTED_VALUE * d as f64);
         let (rising, falling) = running_products(q, q.sub(start, d as u64), 2 * d + 1);
         let reciprocals = packed(slot, 2 * d + 1, |i| q.mul(rising[i], falling[i + 1]));
         let mut sums = vec![0; weights.len() + reciprocals.len()];
-        ntt.mul_into(&reciprocals, weights, &mut sums);
-        let value = |(k, sum): (usize, &[u64])| q.mul(q.of_limbs(sum), q.mul(rising[k + d + 1], falling[k]));
-        sums[slot * d..slot * (2 * d + 1)]
-            .par_chunks(slot)
-            .with_min_len(TASK_VALUES)
-            .enumerate()
-            .map(value)
-            .collect()
+        let checker = Checker::of_process();
+        let expected = checker.mul(residues, residues_of(&reciprocals));
+        let mut is_right = || {
+            ntt.mul_into(&reciprocals, weights, &mut sums);
+            residues_of(&sums) == expected
+        };
+        if !is_right() {
+            self.monitor.fall_back();
+            self.has_failed.set(!is_right());
+        }
+        let sum = |k: usize| q.of_limbs(&sums[slot * (d + k)..][..slot]);
+        tabulate(d + 1, TASK_VALUES, |k| q.mul(sum(k), q.mul(rising[k + d + 1], falling[k])))
     }
+}
+
+fn residues_of(limbs: &[u64]) -> Residues {
+    Checker::of_process().of_limbs(limbs, 1 << 64)
 }
 
 const TASK_VALUES: usize = 1 << 12;
@@ -166,6 +190,8 @@ struct Curve {
     slot: usize,
     /// One in each slot.
     weights: Vec<u64>,
+    /// Of the weights as one number, for the check of its products.
+    residues: Residues,
 }
 
 impl Curve {
@@ -177,18 +203,17 @@ impl Curve {
             let weight = q.mul(values[i], q.mul(over_factorial[i], over_factorial[d - i]));
             if (d - i) % 2 == 1 { q.sub(0, weight) } else { weight }
         };
-        Self { q, d, slot, weights: packed(slot, d + 1, weight) }
+        let weights = packed(slot, d + 1, weight);
+        Self { q, d, slot, residues: residues_of(&weights), weights }
     }
 }
 
 /// A polynomial's coefficients as one long number, each in its slot (Kronecker packing).
 fn packed(slot: usize, len: usize, coefficient: impl Fn(usize) -> u64 + Sync) -> Vec<u64> {
     let mut words = vec![0; slot * len];
-    words
-        .par_chunks_mut(slot)
-        .with_min_len(TASK_VALUES)
-        .enumerate()
-        .for_each(|(i, slot)| slot[0] = coefficient(i));
+    in_parallel(words.chunks_mut(slot * TASK_VALUES).enumerate(), |(task, words)| {
+        words.iter_mut().step_by(slot).zip(task * TASK_VALUES..).for_each(|(word, i)| *word = coefficient(i));
+    });
     words
 }
 
@@ -201,14 +226,25 @@ fn running_products(q: Modulus, first: u64, count: usize) -> (Vec<u64>, Vec<u64>
     (products, reciprocals)
 }
 
-/// The longest block that fits the memory, and the modelled time of one pass over the runs with it. Too long a time is refused.
-pub fn admit(runs: &[Run], memory_limit: Option<u64>) -> Result<(u64, f64), Error> {
+/// How a pass over some runs will go.
+pub struct Admission {
+    /// The longest block that fits the memory.
+    pub longest: u64,
+    pub nanoseconds: f64,
+    pub _memory: Reservation,
+}
+
+/// Refuses runs that have no memory, or that would take too long.
+pub fn admit(runs: &[Run], memory_limit: Option<u64>) -> Result<Admission, Error> {
     let mut longest = runs.iter().filter_map(|run| run.block(LONGEST_BLOCK)).max().unwrap_or(0);
     // Shorter blocks only take longer.
-    while let Err(error) = ensure_fits((BLOCK_BYTES * longest).into(), memory_limit) {
-        longest = Some(longest / 2).filter(|&block| block >= 1 << 8).ok_or(error)?;
-    }
+    let _memory = loop {
+        match reserve((BLOCK_BYTES * longest).into(), memory_limit) {
+            Ok(memory) => break memory,
+            Err(error) => longest = Some(longest / 2).filter(|&block| block >= 1 << 8).ok_or(error)?,
+        }
+    };
     let nanoseconds = runs.iter().map(|run| run.nanoseconds(longest)).sum();
     ensure_timely(nanoseconds, "too many factors lie below a large prime of the modulus")?;
-    Ok((longest, nanoseconds))
+    Ok(Admission { longest, nanoseconds, _memory })
 }

@@ -10,7 +10,7 @@ use super::table::{DENSITIES, Extent, Table};
 use super::units::{Blocks, Units};
 use super::{Pass, residue};
 use crate::Error;
-use crate::check::ensure_fits;
+use crate::check::{ensure_room_for_arguments, reserve};
 use crate::monitor::Monitor;
 use crate::multiplier::Multiplier;
 use crate::primes::{Formula, Kind, Modulus};
@@ -27,9 +27,13 @@ pub struct Means<'a> {
 
 impl Means<'_> {
     /// What both passes give.
-    fn checked<T: PartialEq>(self, mut find: impl FnMut(Pass) -> T) -> Result<T, Error> {
+    fn checked<T: PartialEq>(self, runs: &Runs, mut find: impl FnMut(Pass) -> T) -> Result<T, Error> {
         let found = find(Pass::First);
-        if self.is_checked && find(Pass::Check) != found { Err(Error::WrongResult) } else { Ok(found) }
+        if self.is_checked && find(Pass::Check) != found {
+            Err(Error::WrongResult)
+        } else {
+            runs.vouch_for(found)
+        }
     }
 }
 
@@ -74,6 +78,7 @@ impl Shared {
 
     /// The formula is no primorial.
     pub fn find(&mut self, formula: &Formula, means: Means) -> Result<u64, Error> {
+        ensure_room_for_arguments(formula)?;
         formula.ensure_whole()?;
         let join = |known: u64, part: &mut Part| {
             let residue = part.look_up(formula).map_or_else(|| part.find(formula, means), Ok);
@@ -109,9 +114,9 @@ impl Part {
         });
         self.extend_tables(&runs, means)?;
         runs.retain(|&run| !self.covers(run));
-        let (longest_block, _) = runs::admit(&runs, means.memory_limit)?;
-        let runs = Runs::new(means.multiplier, longest_block, means.monitor);
-        means.checked(|pass| {
+        let admission = runs::admit(&runs, means.memory_limit)?;
+        let runs = Runs::new(means.multiplier, admission.longest, means.monitor);
+        means.checked(&runs, |pass| {
             self.residue(&formula, pass, &mut |tables, run| {
                 tables
                     .iter()
@@ -155,10 +160,10 @@ impl Part {
         }
         for (i, extent) in wanted.into_iter().flatten().map(|extent| (extent.density(), extent)) {
             if self.missed[i] >= extent.nanoseconds()
-                && ensure_fits(extent.bytes().into(), means.memory_limit).is_ok()
+                && let Ok(_memory) = reserve(extent.bytes().into(), means.memory_limit)
             {
                 let runs = Runs::new(means.multiplier, LONGEST_BLOCK, means.monitor);
-                self.tables[i] = Some(means.checked(|pass| Table::new(extent, &runs, pass))?);
+                self.tables[i] = Some(means.checked(&runs, |pass| Table::new(extent, &runs, pass))?);
                 self.missed[i] = 0.0;
             }
         }

@@ -23,6 +23,8 @@ mod base;
 mod choice;
 mod convolution;
 mod digit;
+#[cfg(test)]
+pub mod faults;
 mod fft;
 mod isa;
 mod lane_parallel;

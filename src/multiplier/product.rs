@@ -220,6 +220,9 @@ impl<'a> Product<'a> {
             } else {
                 convolution.unload(&mut product[start..end + short]);
             }
+            #[cfg(test)]
+            // SAFETY: that limb has just been written.
+            super::faults::strike(is_rounding, unsafe { product[start].assume_init_mut() });
             if let Some(overlap) = overlap {
                 // SAFETY: as above.
                 self.digit.add(unsafe { product[end..].assume_init_mut() }, overlap);
@@ -239,6 +242,7 @@ impl<'a> Product<'a> {
         if round_off < MOST_ROUND_OFF {
             return;
         }
+        self.scratch.monitor.fall_back();
         // It has been counted as progress already.
         let scratch = &Scratch::new(&self.scratch.monitor.without_listener());
         let (long, short) = Long::and_short(piece, self.short.unwrap_or(piece));

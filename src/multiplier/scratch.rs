@@ -3,6 +3,7 @@
 
 use super::arena::{Allocation, Arena};
 use super::memory::{HUGE_PAGE, LINE, advise_huge_pages, map_pages};
+use crate::address_space;
 use crate::monitor::Monitor;
 use crate::tuning::fft::UNPLANNED_BYTES;
 use crate::tuning::{KEPT_SCRATCH_BYTES, POOLED_SCRATCH_BYTES};
@@ -20,8 +21,9 @@ enum Memory {
 impl Memory {
     fn new(bytes: usize) -> Self {
         // Products double in size as a factorial grows. Pages cost nothing until they are touched.
-        let reserved = (8 * bytes).min(KEPT_SCRATCH_BYTES).max(bytes).next_multiple_of(HUGE_PAGE);
-        match (bytes >= HUGE_PAGE).then(|| memmap2::MmapMut::map_anon(reserved)) {
+        let ahead = || if address_space::is_limited() { 0 } else { (8 * bytes).min(KEPT_SCRATCH_BYTES) };
+        let reserved = || ahead().max(bytes).next_multiple_of(HUGE_PAGE);
+        match (bytes >= HUGE_PAGE).then(|| memmap2::MmapMut::map_anon(reserved())) {
             Some(Ok(mut pages)) => {
                 advise_huge_pages(&mut pages);
                 Self::Mapped(pages, 0)

@@ -52,11 +52,11 @@ impl Simd {
 pub fn has_half_width_units() -> bool {
     use std::arch::x86_64::__cpuid;
     // In a virtual machine, asking takes as long as a small factorial.
-    static IS_ZEN_4: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+    static IS_ZEN_4: once_cell::race::OnceBool = once_cell::race::OnceBool::new();
+    IS_ZEN_4.get_or_init(|| {
         let signature = __cpuid(1).eax;
         (signature >> 8 & 0xf) + (signature >> 20 & 0xff) == 25 && __cpuid(0).ebx.to_le_bytes() == *b"Auth"
-    });
-    *IS_ZEN_4
+    })
 }
 
 #[cfg(not(target_arch = "x86_64"))]

@@ -2,7 +2,7 @@
 
 use super::layout::{self, Layout};
 use crate::check::{Checker, Residues};
-use crate::store::Subfolder;
+use crate::store::{Lock, Subfolder};
 use crate::{Error, Formula, Radix};
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -14,6 +14,13 @@ const UNFINISHED: &str = ".unfinished";
 pub(super) const FORMAT: u32 = 1;
 
 pub struct PartFolder(pub Subfolder);
+
+/// Keeps other commands out of the folder, until it is dropped.
+pub struct Claim {
+    _lock: Box<dyn Lock>,
+    /// Of the parts that are there already.
+    pub held_bytes: u64,
+}
 
 /// What is known of a part that has been written.
 #[derive(Clone, Copy)]
@@ -48,18 +55,53 @@ pub(super) struct Manifest {
 }
 
 impl PartFolder {
-    /// Refuses a folder that cannot be written, or in which something else would be overwritten. It returns the
-    /// bytes of the parts that are there already.
-    pub fn admit(&self, formula: &Formula, radix: Radix) -> Result<u64> {
+    /// Takes the folder for a number, unless it cannot be written, is in use, or holds something else.
+    pub fn claim(&self, formula: &Formula, radix: Radix) -> Result<Claim> {
+        let _lock = self.lock()?;
+        let held_bytes = self.inspect(formula, radix)?;
+        if self.0.get(MANIFEST)?.is_none() {
+            self.0.put(UNFINISHED, serde_json::to_string(&Number::new(formula, radix))?)?;
+        }
+        Ok(Claim { _lock, held_bytes })
+    }
+
+    fn lock(&self) -> Result<Box<dyn Lock>> {
+        let in_use = || Error::Refused(format!("another command is writing parts to {}", self.0));
+        Ok(self.0.lock()?.ok_or_else(in_use)?)
+    }
+
+    fn owner(&self, label: &str) -> Result<Option<Number>> {
+        Ok(self.0.get(label)?.and_then(|text| serde_json::from_slice(&text).ok()))
+    }
+
+    /// Removes the parts of a number that was never finished. Finished ones are a result, and stay.
+    #[cfg(feature = "cli")]
+    pub fn remove_unfinished(&self) -> Result<bool> {
+        let is_unfinished =
+            || anyhow::Ok(self.0.get(MANIFEST)?.is_none() && self.owner(UNFINISHED)?.is_some());
+        let Some(_lock) = is_unfinished()?.then(|| self.lock()).transpose()? else { return Ok(false) };
+        if !is_unfinished()? {
+            return Ok(false);
+        }
+        let entries = self.0.list()?;
+        let files = entries.iter().map(|entry| entry.0.as_str());
+        self.0.delete(files.filter(|&file| layout::number(file).is_some() || file == SUMS))?;
+        self.0.abort_uploads("part-");
+        self.0.delete([UNFINISHED]).map(|()| true)
+    }
+
+    /// Refuses a folder in which something else would be overwritten. It returns the bytes of the parts that are there already.
+    pub fn inspect(&self, formula: &Formula, radix: Radix) -> Result<u64> {
         let (entries, own) = (self.0.list()?, Number::new(formula, radix));
         let has = |file: &str| entries.iter().any(|entry| entry.0 == file);
-        let label = self.0.get(if has(MANIFEST) { MANIFEST } else { UNFINISHED })?;
-        let owner: Option<Number> = label.and_then(|text| serde_json::from_slice(&text).ok());
+        let owner = self.owner(if has(MANIFEST) { MANIFEST } else { UNFINISHED })?;
         let is_in_the_way = |(file, bytes): &&(String, Option<u64>)| {
             let is_ours = bytes.is_some()
                 && (layout::number(file).is_some() || [MANIFEST, SUMS].contains(&file.as_str()));
             if is_ours {
                 owner.as_ref() != Some(&own)
+            } else if file == UNFINISHED {
+                owner.is_none()
             } else {
                 file.starts_with("part-") || [MANIFEST, SUMS].contains(&file.as_str())
             }
@@ -76,9 +118,6 @@ impl PartFolder {
                 self.0
             ))
             .into());
-        }
-        if !has(MANIFEST) {
-            self.0.put(UNFINISHED, serde_json::to_string(&own)?)?;
         }
         Ok(entries
             .iter()
@@ -101,6 +140,12 @@ impl PartFolder {
         (checker, expected): (Checker, Residues),
         receipts: &[Receipt],
     ) -> Result<bool> {
+        // Where the file system has no locks, this is the only sign of a second command.
+        ensure!(
+            self.owner(UNFINISHED)? == Some(Number::new(formula, layout.radix)),
+            "another command has taken {} while the parts were written",
+            self.0
+        );
         let found = receipts.iter().fold([0; 2], |sum, receipt| checker.add(sum, receipt.residues));
         let (is_right, entries) = (found == expected && receipts.len() == layout.count(), self.0.list()?);
         let is_kept = |part: usize| is_right && part < layout.count();
@@ -133,6 +178,7 @@ impl PartFolder {
             residues: expected,
         };
         self.0.put(MANIFEST, serde_json::to_string_pretty(&manifest)? + "\n")?;
+        self.0.abort_uploads("part-");
         self.0.delete([UNFINISHED]).map(|()| true)
     }
 }

@@ -17,5 +17,5 @@ mod layout;
 mod verify;
 mod write;
 
-pub use folder::{PartFolder, Receipt};
+pub use folder::{Claim, PartFolder, Receipt};
 pub use layout::{Layout, MAX_PARTS};

@@ -5,10 +5,10 @@ use super::folder::{FORMAT, MANIFEST, Manifest, SUMS};
 use super::layout;
 use crate::check::{Checker, Mismatch, Residues, TextCheck};
 use crate::input::text::{decode, excerpt};
+use crate::parallel;
 use crate::store::{Store, Subfolder};
 use crate::{Formula, Radix};
 use anyhow::{Context, Result, ensure};
-use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -82,7 +82,7 @@ impl PartFolder {
             Ok((residues, digits))
         };
         let found: Vec<(Option<Residues>, u64)> =
-            parts.par_iter().enumerate().map(read).collect::<Result<_>>()?;
+            parallel::map(parts.iter().enumerate(), read).into_iter().collect::<Result<_>>()?;
         let (mut whole, mut count) = ([0; 2], 0);
         for ((residues, digits), (file, _)) in found.into_iter().zip(&parts) {
             let Some(residues) = residues else {
@@ -102,8 +102,8 @@ impl PartFolder {
 
     /// `take` also hears whether the piece is the last.
     fn each_piece(&self, (file, bytes): &Part, mut take: impl FnMut(&[u8], bool)) -> Result<()> {
-        for start in (0..*bytes).step_by(self.0.piece_bytes() as usize) {
-            let end = (start + self.0.piece_bytes()).min(*bytes);
+        for start in (0..*bytes).step_by(self.0.piece_bytes(0) as usize) {
+            let end = (start + self.0.piece_bytes(0)).min(*bytes);
             take(
                 &self
                     .0
@@ -125,6 +125,9 @@ impl PartFolder {
             is_read && !line.starts_with(&hex::encode(hash.finalize()))
         };
         let listed = Vec::from_iter(parts.iter().zip(sums.lines()));
-        Ok(listed.into_par_iter().find_first(has_changed).map(|(part, _)| part.0.as_str()))
+        Ok(parallel::map(&listed, has_changed)
+            .into_iter()
+            .position(|is_changed| is_changed)
+            .map(|i| listed[i].0.0.as_str()))
     }
 }

@@ -5,9 +5,9 @@ use super::{PartFolder, Receipt};
 use crate::backend::Value;
 use crate::check::Checker;
 use crate::monitor::Monitor;
+use crate::parallel;
 use crate::{Error, Formula};
 use anyhow::{Context, Result, ensure};
-use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -29,11 +29,12 @@ impl PartFolder {
         digits: Digits<E>,
     ) -> Result<Receipt, E> {
         let (file, bytes, range) = (layout::name(part), layout.bytes(part), layout.range(part));
+        let piece = self.0.piece_bytes(bytes);
         // `take` gets each piece with its offset, and may say that it is not wanted.
         let pass = |take: &mut dyn FnMut(u64, Vec<u8>) -> Result<bool>| -> Result<Option<Receipt>, E> {
             let (mut hash, mut residues) = (Sha256::new(), [0; 2]);
-            for start in range.clone().step_by(self.0.piece_bytes() as usize) {
-                let end = range.end.min(start + self.0.piece_bytes());
+            for start in range.clone().step_by(piece as usize) {
+                let end = range.end.min(start + piece);
                 let mut text = digits(start..end)?;
                 residues = checker
                     .followed_by_text(residues, &text, layout.radix)
@@ -48,7 +49,8 @@ impl PartFolder {
             Ok(Some(Receipt { sha256: hash.finalize().into(), residues }))
         };
         let has_byte = |offset: u64| self.0.read(&file, offset..offset + 1).map(|byte| byte.is_some());
-        if has_byte(bytes - 1)?
+        if !self.0.is_link(&file)
+            && has_byte(bytes - 1)?
             && !has_byte(bytes)?
             && let Some(receipt) = pass(&mut |offset, text| {
                 Ok(self.0.read(&file, offset..offset + text.len() as u64)? == Some(text))
@@ -90,10 +92,9 @@ impl PartFolder {
                 .collect::<Result<Vec<(usize, Receipt)>, E>>()
                 .inspect_err(|_| next.store(layout.count(), Relaxed))
         };
-        let writers =
-            if self.0.store.folder().is_some() { rayon::current_num_threads() } else { REMOTE_WRITERS };
+        let writers = if self.0.store.folder().is_some() { parallel::threads() } else { REMOTE_WRITERS };
         let written: Result<Vec<Vec<(usize, Receipt)>>, E> =
-            (0..writers).into_par_iter().with_max_len(1).map(write).collect();
+            parallel::map(0..writers, write).into_iter().collect();
         let (flushed, mut receipts) = (self.0.flush(), written?.concat());
         flushed?;
         receipts.sort_unstable_by_key(|receipt| receipt.0);

@@ -9,7 +9,7 @@ use crate::primes::Formula;
 const MOST_TRAILER_BYTES: usize = 4096;
 
 pub struct Body {
-    check: TextCheck,
+    pub check: TextCheck,
     radix: Radix,
     /// Whether a prefix gave its radix.
     pub is_marked: bool,
@@ -117,6 +117,21 @@ impl Body {
     }
 
     pub fn compare(self, formula: &Formula) -> Verdict {
+        // `720.000` is a whole number in two ways. That matters only if one of them is right.
+        if let (Some(b'.'), Radix::Decimal, [whole @ .., b'0', b'0', b'0']) =
+            (self.grouping, self.radix, &self.digits[..])
+            && self.reach < 64
+            && let Some(number @ 1..1000) =
+                str::from_utf8(whole).ok().and_then(|whole| whole.parse::<u16>().ok())
+        {
+            let is_right = |digits: &[u8]| {
+                let mut check = TextCheck::new(Checker::random(), self.radix);
+                check.feed(digits).and_then(|()| check.finish(formula)).is_ok()
+            };
+            if is_right(whole) || is_right(&self.digits) {
+                return Err(Mismatch::Ambiguous(number));
+            }
+        }
         self.check.finish(formula).map(|digits| (self.radix, digits))
     }
 }

@@ -78,6 +78,9 @@ pub fn verify(
         Err((_, mismatch)) => return Ok(Err(mismatch)),
     };
     while !pieces.has_ended {
+        if let Err(mismatch) = body.check.ensure_in_reach(formula, pieces.read) {
+            return Ok(Err(mismatch));
+        }
         pieces.next(&mut piece)?;
         progress(radix, pieces.read);
         if let Err(mismatch) = body.feed(&piece) {
@@ -112,6 +115,7 @@ fn in_any_radix(text: &[u8], formula: &Formula) -> Verdict {
                 is_decimal |= radix == Radix::Decimal;
                 match (body.is_marked, body.compare(formula)) {
                     (_, Ok(found)) if is_plain || found.1 >= TELLING_DIGITS => return Ok(found),
+                    (_, Err(cause @ Mismatch::Ambiguous(_))) => return Err(cause),
                     (_, Ok(_)) => ((4, 0), Mismatch::Unusual(radix)),
                     (true, Err(cause)) => ((3, 0), cause),
                     (_, Err(cause)) => ((2 * u8::from(is_usual), 0), cause),

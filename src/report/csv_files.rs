@@ -14,7 +14,7 @@ fn write<const N: usize>(
     header: [&str; N],
     rows: impl Iterator<Item = [String; N]>,
 ) -> Result<()> {
-    super::save(path, table::lines(std::iter::once(header.map(str::to_owned)).chain(rows))?)
+    super::save(path, table::lines(std::iter::once(header.map(str::to_owned)).chain(rows)))
 }
 
 pub fn write_summaries(summary: &Summary) -> Result<()> {

@@ -1,17 +1,18 @@
 //! The files of a report: a folder of charts and tables for each run, and two pages over them all.
 
 use super::chart::Style;
-use super::figures::{self, Figure};
-use super::grid::Grid;
+use super::figures;
 use super::page::{Outline, html, markdown};
 use super::section::Section;
-use super::{save, tables};
+use super::{ownership, save, tables};
 use crate::analysis::Summary;
-use anyhow::Result;
+use crate::file::{self, FolderLock};
+use crate::parallel;
+use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
-use rayon::prelude::*;
-use std::collections::HashMap;
-use std::path::PathBuf;
+use std::collections::{HashMap, HashSet};
+use std::fs;
+use std::path::{Path, PathBuf};
 
 pub struct Report {
     root: PathBuf,
@@ -24,13 +25,16 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(root: PathBuf, style: Style, title: Option<String>) -> Self {
-        Self { root, style, title, sections: Vec::new(), runs: HashMap::new() }
+    /// Refuses a `root` that could not take the report of these `experiments`, or would lose a file to it.
+    pub fn new(root: PathBuf, experiments: &[String], style: Style, title: Option<String>) -> Result<Self> {
+        fs::create_dir_all(&root).with_context(|| format!("cannot create {}", root.display()))?;
+        admit(&root, experiments)?;
+        Ok(Self { root, style, title, sections: Vec::new(), runs: HashMap::new() })
     }
 
-    /// Writes a run's charts and tables into `<name>/`, and those of further runs of that experiment
-    /// into `<name>/2/` and so on. Returns any warnings.
-    pub fn add(&mut self, summary: &Summary) -> Result<Vec<String>> {
+    /// A run's charts and tables will go into `<name>/`, and those of further runs of that experiment
+    /// into `<name>/2/` and so on.
+    pub fn add(&mut self, summary: &Summary) {
         let name = &summary.run.experiment.name;
         let count = *self.runs.entry(name.to_lowercase()).and_modify(|count| *count += 1).or_insert(1);
         let mut section =
@@ -39,60 +43,134 @@ impl Report {
             section.title += &format!(" (run {count})");
             section.is_repeat = true;
         }
-        let warnings = self.write(&section.folder, &section.tables, &mut section.figures)?;
         self.sections.push(section);
-        Ok(warnings)
-    }
-
-    fn write(&self, folder: &str, tables: &[(&str, Grid)], figures: &mut [Figure]) -> Result<Vec<String>> {
-        if let Some(title) = &self.title {
-            figures.iter_mut().for_each(|figure| figure.chart.title.clone_from(title));
-        }
-        let folder = self.root.join(folder);
-        for (name, grid) in tables {
-            // Programs read the CSV, so it keeps its columns even when they are empty.
-            let shown = grid.without_blanks();
-            let texts = [
-                ("txt", shown.to_text()),
-                ("md", shown.to_markdown()),
-                ("tex", shown.to_latex(self.style.width)),
-            ];
-            let files = texts.into_iter().map(|(extension, text)| (extension, text.into_bytes()));
-            for (extension, bytes) in files.chain([("csv", grid.to_csv()?)]) {
-                save(&folder.join("tables").join(format!("{name}.{extension}")), bytes)?;
-            }
-        }
-        let saved = figures.par_iter().map(|figure| figure.chart.save(&folder, figure.name, self.style));
-        let warnings: Vec<Option<String>> = saved.collect::<Result<_>>()?;
-        Ok(warnings.into_iter().flatten().unique().collect())
     }
 
     /// If an experiment was run on several hosts, its first section sets the newest run of each side by side.
-    fn compare_hosts(&mut self, index: usize) -> Result<()> {
+    fn compare_hosts(&mut self, index: usize) {
         let section = &self.sections[index];
         let hosts = section.witnesses(&self.sections).into_iter().unique_by(|run| run.host).collect_vec();
         if section.is_repeat || hosts.len() < 2 {
-            return Ok(());
+            return;
         }
         let mut tables =
             vec![("hosts", tables::hosts::times(&hosts)), ("host-verdicts", tables::hosts::verdicts(&hosts))];
         tables.retain(|(_, grid)| !grid.rows.is_empty());
-        let mut figures = Vec::from_iter(figures::hosts::figure(&section.title, &hosts));
-        self.write(&section.folder, &tables, &mut figures)?;
+        let figure = figures::hosts::figure(&section.title, &hosts);
         self.sections[index].tables.extend(tables);
-        self.sections[index].figures.extend(figures);
-        Ok(())
+        self.sections[index].figures.extend(figure);
     }
 
-    /// Writes the pages, if a run was added, and returns the path of the one for a browser.
-    pub fn finish(mut self) -> Result<Option<PathBuf>> {
-        (0..self.sections.len()).try_for_each(|index| self.compare_hosts(index))?;
+    /// Writes it all, if a run was added, and returns the path of the page for a browser. `warn` hears of what is amiss.
+    pub fn finish(mut self, warn: impl Fn(String)) -> Result<Option<PathBuf>> {
         if self.sections.is_empty() {
             return Ok(None);
         }
-        let (index, outline) = (self.root.join("index.html"), Outline::of(&self.sections));
-        save(&self.root.join("report.md"), markdown::page(&outline))?;
+        (0..self.sections.len()).for_each(|index| self.compare_hosts(index));
+        if let Some(title) = &self.title {
+            let figures = self.sections.iter_mut().flat_map(|section| &mut section.figures);
+            figures.for_each(|figure| figure.chart.title.clone_from(title));
+        }
+        let _lock = lock(&self.root, &warn)?;
+        let firsts = self.sections.iter().filter(|section| !section.is_repeat);
+        let folders = admit(&self.root, &firsts.map(|section| section.folder.clone()).collect_vec())?;
+        self.remove_outdated(&folders)?;
+        let warnings: Vec<Vec<String>> =
+            self.sections.iter().map(|section| self.write(section)).try_collect()?;
+        warnings.into_iter().flatten().unique().for_each(warn);
+        let ([index, text], outline) =
+            (ownership::PAGES.map(|page| self.root.join(page)), Outline::of(&self.sections));
+        save(&text, markdown::page(&outline))?;
         save(&index, html::page(&outline, self.style.grey)?)?;
         Ok(Some(index))
     }
+
+    /// Removes the charts and tables that an earlier report has left in `folders`, and that this one lacks.
+    fn remove_outdated(&self, folders: &[PathBuf]) -> Result<()> {
+        let mut wanted = HashSet::new();
+        for section in &self.sections {
+            let folder = self.root.join(&section.folder);
+            let charts =
+                section.figures.iter().flat_map(|figure| ownership::chart_files(&folder, figure.name));
+            let files = charts
+                .chain(section.tables.iter().flat_map(|table| ownership::table_files(&folder, table.0)));
+            let possible = ownership::possible_files(&folder);
+            wanted.extend(
+                files.inspect(|file| debug_assert!(possible.contains(file), "{file:?} is not listed")),
+            );
+        }
+        for folder in folders.iter().rev() {
+            for path in ownership::possible_files(folder).into_iter().rev() {
+                if !wanted.contains(&path) && path.exists() {
+                    fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
+                }
+            }
+            for folder in [&folder.join(ownership::TABLE_FOLDER), folder] {
+                file::sweep(folder);
+            }
+            // A folder stays if anything lies in it.
+            _ = fs::remove_dir(folder.join(ownership::TABLE_FOLDER)).and_then(|()| fs::remove_dir(folder));
+        }
+        Ok(())
+    }
+
+    /// Returns any warnings.
+    fn write(&self, section: &Section) -> Result<Vec<String>> {
+        let folder = self.root.join(&section.folder);
+        file::own_folder(&self.root, Path::new(&section.folder).join(ownership::TABLE_FOLDER))
+            .with_context(|| format!("cannot create {}", folder.display()))?;
+        for (name, grid) in &section.tables {
+            // Programs read the CSV, so it keeps its columns even when they are empty.
+            let (shown, [tex, txt, md, csv]) = (grid.without_blanks(), ownership::table_files(&folder, name));
+            save(&tex, shown.to_latex(self.style.width))?;
+            save(&txt, shown.to_text())?;
+            save(&md, shown.to_markdown())?;
+            save(&csv, grid.to_csv())?;
+        }
+        let saved =
+            parallel::map(&section.figures, |figure| figure.chart.save(&folder, figure.name, self.style));
+        saved.into_iter().flatten_ok().collect()
+    }
+}
+
+/// A report holds its folder only while it writes, so runs that share one take turns.
+pub(super) fn lock(root: &Path, warn: impl Fn(String)) -> Result<FolderLock> {
+    let waiting = || warn(format!("waiting for another command, which is writing to {}", root.display()));
+    let lock =
+        FolderLock::wait_for(root, waiting).with_context(|| format!("cannot write to {}", root.display()))?;
+    file::sweep(root);
+    Ok(lock)
+}
+
+/// Returns the folders that the runs of these `experiments` have there already, each before those inside it.
+fn admit(root: &Path, experiments: &[String]) -> Result<Vec<PathBuf>> {
+    let writable = |folder: &Path| {
+        if folder != root {
+            file::ensure_no_link(folder)?;
+        }
+        if folder.exists() { file::ensure_writable(folder) } else { Ok(()) }
+    };
+    let mut folders = Vec::new();
+    for name in experiments {
+        ensure!(
+            !ownership::PAGES.contains(&name.as_str()),
+            "the experiment `{name}` has the name of a report's page"
+        );
+        let further = (2..).map(|count: usize| root.join(name).join(count.to_string()));
+        folders.extend(
+            [root.join(name)].into_iter().chain(further.take_while(|path| path.symlink_metadata().is_ok())),
+        );
+    }
+    let inner = folders.iter().flat_map(|folder| [folder.clone(), folder.join(ownership::TABLE_FOLDER)]);
+    for folder in [root.to_owned()].into_iter().chain(inner) {
+        writable(&folder).with_context(|| {
+            format!("cannot write a report to {}; name another folder with --plots", folder.display())
+        })?;
+    }
+    let pages = ownership::PAGES.map(|page| root.join(page));
+    pages
+        .into_iter()
+        .chain(folders.iter().flat_map(|folder| ownership::possible_files(folder)))
+        .try_for_each(|path| ownership::admit(&path))?;
+    Ok(folders)
 }

@@ -3,8 +3,10 @@
 use super::chart::{Axis, Chart, Line, Panel, Plot, Point, Scale, Unit, Width};
 use super::figures::{Arrangement, MOST_SERIES};
 use super::grid::{Entry, Grid};
+use super::ownership;
 use super::units::{grouped, percent, time};
 use crate::analysis::{CellHistory, CommitTime, History};
+use crate::distribute::refused;
 use crate::experiment::{Run, Series};
 use crate::git::CHANGED;
 use crate::input::text::counted;
@@ -57,8 +59,14 @@ fn tick(commit: &str) -> String {
 }
 
 /// Writes `history-<host>` into `folder`, with the looks that the series have in the `latest` run's
-/// charts. Returns a warning if the font lacks a glyph.
-pub fn draw_history(history: &History, latest: &Run, runs: &[Run], folder: &Path) -> Result<Option<String>> {
+/// charts. It goes into the experiment's folder in `plots`.
+pub fn draw_history(
+    history: &History,
+    latest: &Run,
+    runs: &[Run],
+    plots: &Path,
+    warn: impl Fn(String),
+) -> Result<()> {
     let configured = std::iter::once(latest).chain(runs).flat_map(|run| &run.experiment.series);
     let all: Vec<&Series> = configured.unique_by(|series| &series.label).collect();
     let arrangement = Arrangement::of(all.iter().copied());
@@ -97,5 +105,12 @@ pub fn draw_history(history: &History, latest: &Run, runs: &[Run], folder: &Path
     };
     let host =
         history.host.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).join("-");
-    chart.save(folder, &format!("history-{}", host.to_lowercase()), Width::TWO_COLUMN.into())
+    let (name, _lock) = (format!("history-{}", host.to_lowercase()), super::folder::lock(plots, &warn)?);
+    let folder =
+        crate::file::own_folder(plots, &latest.experiment.name).map_err(|error| refused(error.into()))?;
+    ownership::chart_files(&folder, &name)
+        .iter()
+        .try_for_each(|path| ownership::admit(path))
+        .map_err(refused)?;
+    chart.save(&folder, &name, Width::TWO_COLUMN.into()).map(|warning| warning.into_iter().for_each(warn))
 }

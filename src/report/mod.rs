@@ -12,6 +12,7 @@ mod folder;
 mod grid;
 mod history_view;
 mod hosts;
+mod ownership;
 mod page;
 mod provenance;
 mod section;
@@ -30,9 +31,6 @@ pub use tables::{comparison_table, for_terminal};
 use anyhow::{Context, Result};
 use std::path::Path;
 
-/// Writes a file, and makes its folder if need be.
 fn save(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
-    let folder = path.parent().unwrap_or(path);
-    std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
-    std::fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))
+    crate::file::save(path, bytes).with_context(|| format!("cannot write {}", path.display()))
 }

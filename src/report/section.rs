@@ -121,7 +121,7 @@ mod tests {
                 Err(error) => prop_assert!(FILES.iter().any(|file| error.to_string().contains(file)), "{:#}", error),
                 Ok(run) => {
                     let section = Section::of(&Summary::of(&run), String::new());
-                    prop_assert!(section.tables.iter().all(|(_, grid)| grid.to_csv().is_ok() && !grid.without_blanks().to_latex(Width::ONE_COLUMN).is_empty()));
+                    prop_assert!(section.tables.iter().all(|(_, grid)| grid.to_csv().ends_with(b"\n") && !grid.without_blanks().to_latex(Width::ONE_COLUMN).is_empty()));
                     prop_assert!(section.figures.iter().all(|figure| figure.chart.render(Width::ONE_COLUMN.into()).is_ok()));
                 }
             }

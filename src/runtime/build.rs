@@ -2,6 +2,7 @@
 
 use super::find::{Absence, Installation, numbers};
 use super::{Runtime, tool};
+use crate::file::{self, FolderLock};
 use anyhow::{Context, Result};
 use include_dir::{Dir, include_dir};
 use sha2::{Digest, Sha256};
@@ -66,12 +67,22 @@ impl Port {
         if let Some(port) = cached() {
             return Ok(port);
         }
-        let in_cache =
-            cache.and_then(|cache| fs::create_dir_all(cache).and_then(|()| TempDir::new_in(cache)).ok());
+        // One process builds at a time, so any other temporary folder there is what a kill has left.
+        let lock = cache.and_then(|cache| FolderLock::wait_for(cache, || ()).ok());
+        if let Some(port) = cached() {
+            return Ok(port);
+        }
+        let in_cache = cache.filter(|_| lock.is_some()).and_then(|cache| {
+            let is_temporary = |path: &PathBuf| {
+                path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".tmp"))
+            };
+            entries(cache).filter(is_temporary).for_each(|left| _ = fs::remove_dir_all(left));
+            TempDir::new_in(cache).ok()
+        });
         let scratch = in_cache.map_or_else(TempDir::new, Ok).context("no folder can be made for it")?;
-        sources.iter().try_for_each(|(file, text)| fs::write(scratch.path().join(file), text))?;
+        sources.iter().try_for_each(|(name, text)| file::save(&scratch.path().join(name), text))?;
         compile(installation, sources, scratch.path())?;
-        // A folder appears whole or not at all. If another process was first, its folder serves.
+        // A folder appears whole or not at all.
         if let Some(kept) = cache.map(|cache| cache.join(&name)).filter(|kept| !is_whole(kept)) {
             _ = fs::remove_dir_all(&kept);
             _ = fs::rename(scratch.path(), kept);
@@ -108,7 +119,7 @@ fn compile(installation: &Installation, sources: &Sources, folder: &Path) -> Res
         // The compiler alone needs no project, no NuGet and no network.
         Runtime::Dotnet => {
             let version = installation.version.trim_start_matches(".NET ");
-            fs::write(folder.join("Runner.runtimeconfig.json"), DOTNET_CONFIG.replace("VERSION", version))?;
+            file::save(&folder.join("Runner.runtimeconfig.json"), DOTNET_CONFIG.replace("VERSION", version))?;
             let compiler = newest(&home.join("sdk"))?.join("Roslyn/bincore/csc.dll");
             let libraries = newest(&newest(&home.join("packs/Microsoft.NETCore.App.Ref"))?.join("ref"))?;
             let libraries =

@@ -16,7 +16,7 @@ pub(super) const VARIABLES: [(&str, &str); 3] =
 const LAST_LINES: usize = 10;
 
 pub(super) fn command(program: &Path) -> Command {
-    let mut command = Command::new(program);
+    let mut command = Command::from(process::command(program));
     command.envs(VARIABLES);
     command
 }

@@ -13,7 +13,7 @@ pub struct Entry {
     pub bytes: Option<u64>,
 }
 
-/// Keeps other coordinators off a job, until it is dropped.
+/// Keeps other commands off a job or a folder of parts, until it is dropped.
 pub trait Lock: Send + Sync {
     /// Whether another command has taken the job over, or removed it.
     fn is_lost(&self) -> bool {
@@ -47,6 +47,9 @@ pub(super) trait Backing: Send + Sync {
     fn flush(&self) -> Result<()> {
         Ok(())
     }
+
+    /// Takes away what killed writers have uploaded and never completed, for the paths that start so. A failure costs only room.
+    fn abort_uploads(&self, _start: &str) {}
 
     fn folder(&self) -> Option<&Path> {
         None

@@ -130,6 +130,7 @@ impl Store {
         _ = self.backing.flush();
         let count = self.delete_files(job, |name| name != MANIFEST && !is_lease(name))?
             + self.delete_files(job, |_| true)?;
+        self.backing.abort_uploads(&format!("{}/", folder(job)));
         self.remove_folder(job);
         Ok(count > 0)
     }
@@ -188,8 +189,8 @@ impl JobDirectory {
             .store
             .manifest(&self.job)
             .is_ok_and(|manifest| manifest.is_some_and(|manifest| manifest.spec.is_some()));
-        let is_free =
-            !has_plan && files.iter().all(|file| file.0.starts_with(&own) || file.0.starts_with(MANIFEST));
+        let is_harmless = |name: &str| name.starts_with(&own) || name.starts_with(MANIFEST) || is_lease(name);
+        let is_free = !has_plan && files.iter().all(|file| is_harmless(&file.0));
         anyhow::ensure!(
             is_free,
             "the store holds another job named `{}`; remove it, or choose another name",
@@ -233,9 +234,8 @@ impl Objects for JobDirectory {
         if self.is_remote() { 64 << 10 } else { 256 << 10 }
     }
 
-    /// S3 takes no part below 5 MiB.
-    fn part_bytes(&self) -> usize {
-        if self.is_remote() { 5 << 20 } else { 2 << 20 }
+    fn part_bytes(&self, object_bytes: usize) -> usize {
+        if self.is_remote() { super::s3::part_bytes(object_bytes as u64) as usize } else { 2 << 20 }
     }
 
     fn read(&self, extents: &[Extent], receiver: Receiver) -> Result<Option<Key>> {

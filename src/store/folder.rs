@@ -4,12 +4,12 @@
 //! done directly: the crate would hide the files that a killed writer leaves, and fail on a user's oddly named ones.
 
 use super::backing::{Backing, Entry, Lock};
-use super::folder_lock::FolderLock;
+use super::slow_read;
 use super::transfer::{Receiver, Upload};
-use crate::outage::Listener;
+use crate::file::{self, FolderLock, WholeFile};
+use crate::outage::{OutagePolicy, Outages};
 use crate::parallel::in_parallel;
 use anyhow::{Context, Error, Result, anyhow, ensure};
-use atomic_write_file::AtomicWriteFile;
 use bytes::Bytes;
 use futures_executor::block_on;
 use object_store::local::LocalFileSystem;
@@ -26,7 +26,8 @@ pub struct Folder {
     name: String,
     root: PathBuf,
     writer: LocalFileSystem,
-    listener: Listener,
+    is_remote: bool,
+    outages: Outages,
 }
 
 fn unless_missing<T>(result: io::Result<T>) -> io::Result<Option<T>> {
@@ -44,7 +45,7 @@ fn unless_missing<T>(result: io::Result<T>) -> io::Result<Option<T>> {
 }
 
 impl Folder {
-    pub fn open(location: &Path, create: bool, listener: Listener) -> Result<Self> {
+    pub fn open(location: &Path, create: bool, policy: OutagePolicy) -> Result<Self> {
         let cannot = || format!("cannot use {} as a store", location.display());
         if create {
             fs::create_dir_all(location).with_context(cannot)?;
@@ -52,7 +53,8 @@ impl Folder {
         let root = fs::canonicalize(location).with_context(cannot)?;
         ensure!(root.is_dir(), "{}: it is not a folder", cannot());
         let writer = LocalFileSystem::new_with_prefix(&root).with_context(cannot)?;
-        Ok(Self { name: location.display().to_string(), root, writer, listener })
+        let (name, is_remote) = (location.display().to_string(), slow_read::is_remote(&root));
+        Ok(Self { outages: Outages::new(format!("the store {name}"), policy), name, root, writer, is_remote })
     }
 
     /// The crate's errors repeat their causes, so only the system's own word is kept.
@@ -67,41 +69,96 @@ impl Folder {
         }
     }
 
-    /// Reads into a buffer that this thread keeps, and that stays in its cache.
-    fn read_range(
+    /// What `receive` makes of a range of a file, or of all of it. `None` if the file is missing or short.
+    fn read_file<T>(
         &self,
         path: &str,
-        range: &Range<u64>,
-        receive: impl FnOnce(&[u8]) -> bool,
-    ) -> io::Result<bool> {
+        range: Option<Range<u64>>,
+        receive: impl FnOnce(&[u8]) -> T,
+    ) -> Result<Option<T>> {
+        // This buffer stays in its thread's cache.
         thread_local!(static BUFFER: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
-        let (mut file, len) = (File::open(self.root.join(path))?, (range.end - range.start) as usize);
-        BUFFER.with_borrow_mut(|buffer| {
-            buffer.resize(buffer.len().max(len), 0);
-            file.seek(SeekFrom::Start(range.start))?;
-            file.read_exact(&mut buffer[..len])?;
-            Ok(receive(&buffer[..len]))
-        })
+        let path = self.root.join(path);
+        let at_once =
+            if self.is_remote { Err(ErrorKind::WouldBlock.into()) } else { open_regular(&path, false) };
+        let received = match at_once {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                let read = move || {
+                    let mut bytes = Vec::new();
+                    read_into(open_regular(&path, true)?, range.clone(), &mut bytes).map(|_| bytes)
+                };
+                let bytes = slow_read::persist(&self.outages, read)
+                    .map_err(|error| self.failure("read from", error))?;
+                bytes.map(|bytes| receive(&bytes))
+            }
+            file => BUFFER
+                .with_borrow_mut(|buffer| read_into(file?, range, buffer).map(|len| receive(&buffer[..len]))),
+        };
+        unless_missing(received).map_err(|error| self.failure("read from", error))
+    }
+}
+
+/// Unless it `may_wait`, a file whose opening or reading could wait for another process is an error.
+fn open_regular(path: &Path, may_wait: bool) -> io::Result<File> {
+    let mut options = fs::OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::custom_flags(
+        &mut options,
+        if may_wait { 0 } else { libc::O_NONBLOCK },
+    );
+    let file = options.read(true).open(path)?;
+    match file.metadata()? {
+        kind if kind.is_file() => Ok(file),
+        kind if kind.is_dir() => Err(ErrorKind::IsADirectory.into()),
+        _ if may_wait => Err(io::Error::other("one of its files is not a regular file")),
+        _ => Err(ErrorKind::WouldBlock.into()),
+    }
+}
+
+/// Fills the start of `buffer`, which it lengthens if need be, and returns how far.
+fn read_into(mut file: File, range: Option<Range<u64>>, buffer: &mut Vec<u8>) -> io::Result<usize> {
+    let Some(range) = range else {
+        buffer.clear();
+        return file.read_to_end(buffer);
+    };
+    let len = (range.end - range.start) as usize;
+    buffer.resize(buffer.len().max(len), 0);
+    file.seek(SeekFrom::Start(range.start))?;
+    file.read_exact(&mut buffer[..len]).map(|()| len)
+}
+
+/// The lock on a folder of the store. That folder goes with it, unless anything lies in it or it is the store's own.
+struct Held(Option<FolderLock>, Option<PathBuf>);
+
+impl Lock for Held {
+    fn is_lost(&self) -> bool {
+        self.0.as_ref().is_none_or(FolderLock::is_lost)
+    }
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        self.0 = None;
+        _ = self.1.as_ref().map(fs::remove_dir);
     }
 }
 
 impl Backing for Folder {
     fn get(&self, paths: &[String]) -> Result<Vec<Option<Bytes>>> {
-        let get = |path: &String| unless_missing(fs::read(self.root.join(path)).map(Bytes::from));
-        paths.iter().map(get).collect::<io::Result<_>>().map_err(|error| self.failure("read from", error))
+        paths.iter().map(|path| self.read_file(path, None, Bytes::copy_from_slice)).collect()
     }
 
     fn read(&self, ranges: &[(String, Range<u64>)], receiver: Receiver) -> Result<Option<usize>> {
         let end = OnceLock::new();
         in_parallel(ranges.iter().enumerate(), |(i, (path, range))| {
             if end.get().is_none() {
-                match unless_missing(self.read_range(path, range, |bytes| receiver(i, bytes))) {
+                match self.read_file(path, Some(range.clone()), |bytes| receiver(i, bytes)) {
                     Ok(Some(true)) => (),
                     other => _ = end.set(other.map(|_| i)),
                 }
             }
         });
-        end.into_inner().transpose().map_err(|error| self.failure("read from", error))
+        end.into_inner().transpose()
     }
 
     fn list(&self, folder: &str) -> Result<Vec<Entry>> {
@@ -124,7 +181,7 @@ impl Backing for Folder {
 
     fn create_durable(&self, path: &str) -> Result<Box<dyn Upload + '_>> {
         let file =
-            AtomicWriteFile::open(self.root.join(path)).map_err(|error| self.failure("write to", error))?;
+            WholeFile::create(&self.root.join(path)).map_err(|error| self.failure("write to", error))?;
         Ok(Box::new(DurableFile { folder: self, file: Some(file) }))
     }
 
@@ -135,14 +192,22 @@ impl Backing for Folder {
 
     fn discard(&self, paths: Vec<String>) {
         if let Err(error) = self.delete(paths) {
-            (self.listener)(&format!("warning: {error}"));
+            (self.outages.policy.listener)(&format!("warning: {error}"));
         }
     }
 
     fn lock(&self, folder: &str) -> Result<Option<Box<dyn Lock>>> {
-        let lock =
-            FolderLock::take(self.root.join(folder)).map_err(|error| self.failure("write to", error))?;
-        Ok(lock.map(|lock| Box::new(lock) as Box<dyn Lock>))
+        let path = self.root.join(folder);
+        let Some(lock) = FolderLock::take(&path).map_err(|error| self.failure("write to", error))? else {
+            return Ok(None);
+        };
+        file::sweep(&path);
+        Ok(Some(Box::new(Held(Some(lock), (!folder.is_empty()).then_some(path)))))
+    }
+
+    #[cfg(feature = "cli")]
+    fn outage(&self) -> Option<String> {
+        self.outages.message()
     }
 
     fn folder(&self) -> Option<&Path> {
@@ -153,14 +218,13 @@ impl Backing for Folder {
 struct DurableFile<'a> {
     folder: &'a Folder,
     /// Until it is whole.
-    file: Option<AtomicWriteFile>,
+    file: Option<WholeFile>,
 }
 
 impl Upload for DurableFile<'_> {
     fn write(&mut self, part: Bytes, is_last: bool) -> Result<()> {
         let written = self.file.as_mut().context("the file is whole already")?.write_all(&part);
-        let ended =
-            written.and_then(|()| self.file.take_if(|_| is_last).map_or(Ok(()), AtomicWriteFile::commit));
+        let ended = written.and_then(|()| self.file.take_if(|_| is_last).map_or(Ok(()), WholeFile::commit));
         ended.map_err(|error| self.folder.failure("write to", error))
     }
 }

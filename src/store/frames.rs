@@ -101,12 +101,13 @@ impl Frames {
         })
     }
 
-    pub fn writer(&self, framing: Framing) -> Writer<'_> {
+    /// For an object whose contents will have so many `bytes`.
+    pub fn writer(&self, framing: Framing, bytes: usize) -> Writer<'_> {
         Writer {
             frames: self,
             framing,
             upload: self.objects.create(framing.key, framing.stored(framing.unit)),
-            capacity: self.objects.part_bytes().div_ceil(framing.frame) * framing.frame,
+            capacity: self.objects.part_bytes(bytes).div_ceil(framing.frame) * framing.frame,
             length: 0,
             open: BytesMut::new(),
             filled: 0,
@@ -169,7 +170,7 @@ impl Writer<'_> {
             };
             match self.full.take() {
                 Some(full) => {
-                    rayon::join(|| self.upload.write(full.clone(), false), fill_all).0?;
+                    crate::parallel::join(|| self.upload.write(full.clone(), false), fill_all).0?;
                     self.spare = full.try_into_mut().unwrap_or_default();
                 }
                 None => fill_all(),

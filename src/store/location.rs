@@ -1,9 +1,9 @@
 //! A store as its user names it: a folder, or a bucket on S3.
 
-use super::Disk;
 use super::backing::Backing;
 use super::folder::Folder;
 use super::s3::S3;
+use crate::file::Disk;
 use crate::outage::OutagePolicy;
 use anyhow::{Result, bail};
 use std::ffi::{OsStr, OsString};
@@ -25,14 +25,18 @@ impl fmt::Display for Store {
 }
 
 impl Store {
+    pub fn is_on_s3(location: &OsStr) -> bool {
+        location.as_encoded_bytes().get(..5).is_some_and(|start| start.eq_ignore_ascii_case(b"s3://"))
+    }
+
     /// Opens a folder, or `s3://bucket/prefix`. A folder that does not exist is made if `create` is set.
     pub fn open(location: &OsStr, create: bool, policy: OutagePolicy) -> Result<Self> {
         let backing: Arc<dyn Backing> = match location.to_str().and_then(|text| text.split_once("://")) {
-            Some((scheme, rest)) if scheme.eq_ignore_ascii_case("s3") => Arc::new(S3::open(rest, policy)?),
+            Some((_, rest)) if Self::is_on_s3(location) => Arc::new(S3::open(rest, policy)?),
             Some((scheme, _)) if !scheme.contains('/') => {
                 bail!("a store is a folder or s3://bucket/prefix, not a `{}` URL", scheme.escape_debug())
             }
-            _ => Arc::new(Folder::open(location.as_ref(), create, policy.listener)?),
+            _ => Arc::new(Folder::open(location.as_ref(), create, policy)?),
         };
         Ok(Self { location: location.to_owned(), backing })
     }

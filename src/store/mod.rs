@@ -5,6 +5,7 @@
 //!                          <id>-<set>-<part>   an object: part of a number or of a matrix
 //!                          <id>-done-<task>    the report of a finished task, if no cluster keeps the log
 //!                          <random>-lock-0     on S3, the lease of a running coordinator
+//!                          .factorium.lock     in a folder, its lock
 //! ```
 //!
 //! `<id>` is random and new for each job. Nothing is ever deleted that does not have one of these
@@ -16,20 +17,18 @@
 
 mod backing;
 mod directory;
-mod disk;
 mod folder;
-mod folder_lock;
 pub mod frames;
 mod location;
 mod name;
 pub mod objects;
 mod s3;
+mod slow_read;
 mod subfolder;
 mod transfer;
 
 pub use backing::Lock;
 pub use directory::{JobDirectory, Manifest};
-pub use disk::Disk;
 pub use location::Store;
 pub use name::JobName;
 pub use subfolder::Subfolder;

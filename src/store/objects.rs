@@ -41,8 +41,8 @@ pub struct Extent {
 pub trait Objects: Send + Sync {
     /// The most bytes that one extent should have.
     fn extent_bytes(&self) -> usize;
-    /// The least bytes in each part of an upload but the last.
-    fn part_bytes(&self) -> usize;
+    /// The least bytes in each part of an object's upload but the last.
+    fn part_bytes(&self, object_bytes: usize) -> usize;
     /// Reads all the extents in any order, or names an object that is missing, short or not sound.
     fn read(&self, extents: &[Extent], receiver: Receiver) -> Result<Option<Key>>;
     /// The object may be whole only after the next [`Objects::flush`].

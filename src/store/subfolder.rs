@@ -1,7 +1,8 @@
 //! Plain files in a store, which users read with their own tools.
 
 use super::transfer::Upload;
-use super::{Disk, Store};
+use super::{Lock, Store};
+use crate::file::Disk;
 use anyhow::Result;
 use bytes::Bytes;
 use std::fmt;
@@ -35,9 +36,26 @@ impl Subfolder {
         self.store.disk()
     }
 
-    /// How much of a file to take at a time. S3 takes no part of an upload below 5 MiB.
-    pub fn piece_bytes(&self) -> u64 {
-        if self.store.folder().is_some() { 1 << 20 } else { 5 << 20 }
+    /// How much to take at a time of a file that will have so many `bytes`.
+    pub fn piece_bytes(&self, bytes: u64) -> u64 {
+        if self.store.folder().is_some() { 1 << 20 } else { super::s3::part_bytes(bytes) }
+    }
+
+    /// It makes the folder, and gives `None` if another command has it.
+    pub fn lock(&self) -> Result<Option<Box<dyn Lock>>> {
+        if let Some(root) = self.store.folder() {
+            crate::file::ensure_no_link(&root.join(&self.name))?;
+        }
+        self.store.backing.lock(&self.name)
+    }
+
+    /// Takes away what killed writers have uploaded for its files of names that start so.
+    pub fn abort_uploads(&self, start: &str) {
+        self.store.backing.abort_uploads(&self.path(start));
+    }
+
+    pub fn is_link(&self, file: &str) -> bool {
+        self.store.folder().is_some_and(|root| root.join(self.path(file)).is_symlink())
     }
 
     /// The name of each entry, in order, with its size unless it is a folder.
@@ -67,9 +85,7 @@ impl Subfolder {
         self.store.backing.create_durable(&self.path(file))
     }
 
-    /// It makes the folder if need be.
     pub fn put(&self, file: &str, contents: String) -> Result<()> {
-        self.store.folder().map(|root| std::fs::create_dir_all(root.join(&self.name))).transpose()?;
         self.create(file)?.write(contents.into(), true)?;
         self.flush()
     }

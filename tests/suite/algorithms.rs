@@ -27,7 +27,7 @@ fn all_agree_with_gmp_up_to_300_and_around_each_threshold() {
     let thresholds = [400, 1024, 2050, 2600, 4096, 5000].into_iter().flat_map(|n| n - 2..=n + 2);
     for n in (0..=300).chain(thresholds) {
         for (algorithm, backend) in pairs() {
-            check(n, &Options::new().algorithm(algorithm).backend(backend), (algorithm, backend));
+            check(n, &crate::support::strict().algorithm(algorithm).backend(backend), (algorithm, backend));
         }
     }
 }
@@ -39,7 +39,7 @@ fn all_agree_with_gmp_where_their_factors_pass_32_bits() {
         for (algorithm, backend) in pairs() {
             let swings = algorithm.id().starts_with("swing-");
             if backend == Backend::Ntt || (backend == Backend::Schoolbook && schoolbook && swings) {
-                let options = Options::new().algorithm(algorithm).backend(backend);
+                let options = crate::support::strict().algorithm(algorithm).backend(backend);
                 assert!(
                     options.integer(&Quotient::factorial(n)).unwrap() == expected,
                     "{algorithm} on {backend} at {n}"
@@ -59,7 +59,7 @@ fn auto_agrees_with_gmp_on_every_path_transform_and_thread_count() {
             [Simd::Avx512, Simd::Avx2, Simd::Neon, Simd::Portable].into_iter().filter_map(Simd::resolve)
         {
             for transform in [Transform::Ntt, Transform::Fft] {
-                let options = Options::new().simd(simd).transform(transform).verify(true);
+                let options = crate::support::strict().simd(simd).transform(transform).verify(true);
                 pool.install(|| check(n, &options, (simd, transform)));
             }
         }

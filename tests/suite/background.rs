@@ -75,6 +75,7 @@ impl Background {
     pub fn ends(mut self, status: i32) -> String {
         wait_until(|| self.has_ended());
         assert_eq!(self.child.wait().unwrap().code(), Some(status), "{}", self.said());
+        crate::support::assert_no_fallback(&self.said());
         self.said()
     }
 }

@@ -70,8 +70,8 @@ fn the_end_of_one_job_leaves_the_tasks_of_another_queued() {
         (nats.pose_as_worker(2), nats.sandbox.start(&format!("compute 6000 --job k {}", nats.flag())));
     wait_until(|| nats.messages("FACTORIUM_TASKS") == 4);
     impostor.abort();
-    nats.sandbox.stdout(&format!("jobs {} --remove k", nats.flag()));
-    assert!(other.ends(3).contains("was removed"));
+    drop(other);
+    nats.remove("k");
     assert_eq!(nats.meddle(async |js| queue(&js).await.cached_info().num_pending), 2);
     let _worker = nats.worker("");
     assert!(!job.ends(0).contains("left the queue"));
@@ -129,10 +129,21 @@ fn an_abandoned_job_is_listed_and_removed() {
     let (job, jobs) = (nats.queued_job("5000"), format!("jobs {}", nats.flag()));
     assert!(nats.sandbox.stdout(&jobs).starts_with("j  5000!"));
     assert!(nats.job("5001").ends(2).contains("computes 5000! with other options"));
-    nats.sandbox.stdout(&format!("{jobs} --remove j"));
-    assert!(job.ends(3).contains("was removed"));
+    nats.sandbox.fails(&format!("{jobs} --remove j"), 2, &["is running"]);
+    job.signal("STOP");
+    nats.sandbox.fails(&format!("{jobs} --remove j"), 2, &["is running"]);
+    drop(job);
+    nats.remove("j");
     nats.sandbox.fails(&format!("{jobs} --remove j"), 2, &["no job named `j`"]);
     nats.assert_empty();
+}
+
+#[test]
+fn a_coordinator_says_so_if_its_job_is_removed_by_other_means() {
+    let nats = Nats::new();
+    let job = nats.queued_job("5000");
+    nats.meddle(async |js| js.delete_stream("FACTORIUM_JOB_j").await.unwrap());
+    assert!(job.ends(3).contains("was removed"));
 }
 
 #[test]

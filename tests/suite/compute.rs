@@ -120,8 +120,9 @@ fn too_few_descriptors_are_an_error_and_not_a_panic() {
 fn a_failed_or_interrupted_write_spares_the_old_file() {
     use crate::support::{signal, wait_until};
     let sandbox = Sandbox::new();
+    // Nothing says beforehand how many answers there will be.
     let output =
-        sandbox.write("digits", "old").shell("trap '' XFSZ; ulimit -f 16; $F compute 100000 -o digits");
+        sandbox.write("digits", "old").shell("ulimit -f 16; seq 9999 | $F compute - --mod 10^9+7 -o digits");
     assert_eq!(output.status.code(), Some(3));
     assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write to digits"));
     sandbox.fails("compute 10 -o /dev/full", 3, &["No space left"]);

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 fn check_quotient(n: u64, over: &[u64], expected: Option<Integer>) {
     let quotient = Quotient::new(n, over.iter().copied());
-    let options = Options::new().verify(true);
+    let options = crate::support::strict();
     match (options.integer(&quotient), expected) {
         (Ok(found), Some(expected)) => {
             let mut text = Vec::new();

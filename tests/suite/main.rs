@@ -1,7 +1,9 @@
 //! The library and the real binary, as their users meet them.
+#![allow(clippy::disallowed_methods, reason = "tests set their scenes by any means")]
 
 mod action;
 mod algorithms;
+mod ambiguity;
 mod background;
 mod bad_configs;
 mod bad_workers;
@@ -18,13 +20,17 @@ mod delivery;
 mod estimate_and_verify;
 mod external;
 mod family;
+mod files;
+mod float_state;
 mod further_rounds;
 mod gate;
 mod history;
 mod hosts;
+mod hung_workers;
 mod job_type;
 mod legacy_jobs;
 mod library;
+mod limits;
 mod made_up;
 mod moto;
 mod nats;
@@ -34,6 +40,7 @@ mod outages;
 mod own_paper;
 mod parts;
 mod platforms;
+mod plots;
 mod ports;
 mod processes;
 mod queries;
@@ -45,6 +52,8 @@ mod report;
 mod run;
 mod runtimes;
 mod s3;
+mod s3_faults;
+mod secrets;
 mod soak;
 mod store;
 mod stored_runs;

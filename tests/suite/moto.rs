@@ -16,6 +16,8 @@ pub enum Action {
     CutAnswer,
     /// A status, and S3's code.
     Answer(u16, &'static str),
+    /// It passes, but its answer comes in forty pieces with so many seconds between them.
+    Trickle(u64),
 }
 
 type Rule = Arc<dyn Fn(&str) -> Action + Send + Sync>;
@@ -46,6 +48,12 @@ fn relay(mut client: TcpStream, host: &str, rule: Rule) -> io::Result<()> {
             let mut server = TcpStream::connect(host)?;
             server.write_all(&request)?;
             server.read_to_end(&mut answer)?;
+            if let Action::Trickle(seconds) = action {
+                let pause = || std::thread::sleep(std::time::Duration::from_secs(seconds));
+                return answer
+                    .chunks(answer.len().div_ceil(40))
+                    .try_for_each(|piece| client.write_all(piece).map(|()| pause()));
+            }
             client.write_all(&answer[..answer.len() / if matches!(action, Action::Pass) { 1 } else { 2 }])
         }
     }

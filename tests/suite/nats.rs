@@ -98,6 +98,20 @@ impl Nats {
         self.sandbox.start(&format!("compute {arguments} {} --job j -o digits", self.flag()))
     }
 
+    /// The server needs a moment to see that a killed coordinator has gone.
+    pub fn remove(&self, job: &str) {
+        let line = format!("jobs {} --remove {job}", self.flag());
+        wait_until(|| self.sandbox.command(&line).output().unwrap().status.success());
+    }
+
+    /// The id of the only worker that answers.
+    pub fn worker_id(&self) -> u64 {
+        let answer = self
+            .runtime
+            .block_on(async { self.client().await.request("factorium.workers", "".into()).await });
+        serde_json::from_slice::<Value>(&answer.unwrap().payload).unwrap()["id"].as_u64().unwrap()
+    }
+
     pub fn meddle<T>(&self, work: impl AsyncFnOnce(jetstream::Context) -> T) -> T {
         let work = async { work(jetstream::new(self.client().await)).await };
         self.runtime.block_on(async { tokio::time::timeout(Duration::from_secs(120), work).await.unwrap() })
@@ -114,7 +128,8 @@ impl Nats {
         self.runtime.block_on(client.flush()).unwrap();
         self.runtime.spawn(async move {
             while let Some(call) = calls.next().await {
-                let presence = json!({"protocol": protocol, "version": "9.9.9", "memory": 1u64 << 30});
+                let presence =
+                    json!({"protocol": protocol, "version": "9.9.9", "memory": 1u64 << 30, "id": 1});
                 client.publish(call.reply.unwrap(), presence.to_string().into()).await.unwrap();
             }
         })

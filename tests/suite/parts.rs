@@ -91,12 +91,18 @@ fn right_parts_are_kept_and_all_others_are_written_again() {
 
 #[test]
 fn a_job_whose_parts_cannot_be_written_is_kept() {
-    let (sandbox, line) = (Sandbox::new(), "compute 1e6 --store numbers --parts 4M -o out");
-    // The limit is in blocks of 512 bytes. It lets the stored number through, and not a part.
-    assert_eq!(sandbox.shell(&format!("ulimit -f 7000; $F {line}")).status.code(), Some(3));
+    let nats = Nats::new();
+    let (sandbox, line) =
+        (&nats.sandbox, &format!("compute 1e6 --store numbers --parts 4M -o out {}", nats.flag()));
+    // The limit comes too late for a refusal, and before any work.
+    let job = sandbox.start(line);
+    job.wait_for("waiting for a worker");
+    assert!(sandbox.shell(&format!("prlimit --pid {} --fsize=3500000", job.child.id())).status.success());
+    let _worker = nats.worker("--store numbers");
+    job.ends(3);
     sandbox.fails("verify 1e6 out", 2, &["no manifest.json"]);
     assert!(sandbox.start(line).ends(0).contains(": 0 tasks"));
-    assert_known(1_000_000, 10, &joined(&sandbox, "out"));
+    assert_known(1_000_000, 10, &joined(sandbox, "out"));
 }
 
 #[test]

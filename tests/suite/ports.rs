@@ -10,6 +10,8 @@ const CSHARP: &str = "naive tree factor tree-parallel balkan swing squared-diff-
 fn answers_rightly(runtime: &str, algorithms: &str, version: &str) {
     let (sandbox, ids) = (Sandbox::new(), Vec::from_iter(algorithms.split_whitespace()));
     let series = format!("[[series]]\nalgorithm = {ids:?}\nruntime = '{runtime}'\ncold_calls = 1");
+    // A build that was killed has left this.
+    std::fs::create_dir_all(sandbox.path("cache/factorium/ports/.tmpAbCdEf/half")).unwrap();
     sandbox
         .write("x.toml", format!("name = 'x'\nsizes = [0, 1, 3001]\nrounds = 1\n{series}"))
         .stdout("run x.toml");

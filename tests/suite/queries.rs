@@ -15,8 +15,10 @@ fn ask(line: &str, queries: impl Into<Vec<u8>>) -> (i32, String, String) {
 #[test]
 fn each_line_has_its_answer() {
     let utf16: Vec<u8> = "\u{feff}5\r\n6\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let cases: [(&str, &[u8], &str); 8] = [
-        ("compute - --mod 10^9+7", b"5\n 1e6! \r\n\n9!!\n10#\n-1!!", "120\n641102369\n\n945\n210\n1\n"),
+    let cases: [(&str, &[u8], &str); 10] = [
+        ("compute - --mod 1000", b"5\r6\r\r7\r\n8\r", "120\n720\n\n40\n320\n"),
+        ("binomial - --mod 100", b"52 5\r4 2", "60\n6\n"),
+        ("compute - --mod 10^9+7", b"5\n 1e6! \r\n\n9!!\n10#\n(-1)!!", "120\n641102369\n\n945\n210\n1\n"),
         ("compute - --mod 1000 --step 2", b"9\n10\n", "945\n840\n"),
         ("compute - --mod 1000 --radix 16", b"5\n", "78\n"),
         ("compute - --mod 1000", &utf16, "120\n720\n"),

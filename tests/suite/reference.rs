@@ -1,7 +1,7 @@
 //! Known digests of known factorials.
 
 use crate::support::{Row, Sandbox, rows};
-use factorium::{Options, Quotient};
+use factorium::Quotient;
 use sha2::{Digest, Sha256};
 
 fn references(up_to: u64) -> impl Iterator<Item = (u64, Row)> {
@@ -52,7 +52,7 @@ fn estimate_gives_the_reference_facts() {
 
 #[test]
 fn the_tree_of_differences_survives_its_widest_factor() {
-    let options = Options::new().algorithm("squared-diff-prod".parse().unwrap());
+    let options = crate::support::strict().algorithm("squared-diff-prod".parse().unwrap());
     for (n, row) in references(3_329_023).filter(|&(n, _)| n > 2_000_000) {
         let residue = options.integer(&Quotient::factorial(n)).unwrap() % ((1u64 << 61) - 1);
         assert_eq!(residue.to_string(), row["mod_2305843009213693951"]);

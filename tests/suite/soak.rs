@@ -165,9 +165,8 @@ impl Trial {
     fn has_finished(&mut self, counts: &mut BTreeMap<&str, usize>) -> bool {
         let Some(status) = self.job.child.try_wait().unwrap() else { return false };
         if let Some(code @ 1..) = status.code() {
-            // The coordinator has no second try at a read of its own that hung and then failed,
-            // and a server that is away at its first connection cannot be told from a wrong address.
-            let causes = ["went wrong 3 times", "Illegal seek", "no NATS server answers"];
+            // A server that is away at the first connection cannot be told from a wrong address.
+            let causes = ["went wrong 3 times", "no NATS server answers"];
             assert!(
                 code == 3 && causes.iter().any(|cause| self.job.said().contains(cause)),
                 "{}: {code}",

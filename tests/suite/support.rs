@@ -62,14 +62,34 @@ impl Sandbox {
             .args(["-c", line])
             .env("F", BINARY)
             .env("AWS_METADATA_ENDPOINT", "http://127.0.0.1:9")
+            .envs(self.1.iter().cloned())
             .current_dir(self.0.path())
             .output()
             .unwrap()
     }
 
-    /// The standard output of a command that succeeds.
+    /// The standard output of a shell line, whose messages the test's own output shows.
+    pub fn printed(&self, line: &str) -> String {
+        let output = self.shell(line);
+        eprint!("{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// What starts the binary as a user whom limits and permissions bind. Root becomes one of this `id`.
+    #[cfg(target_os = "linux")]
+    pub fn as_user(&self, id: u32, limits: &str) -> String {
+        if !is_root() {
+            return format!("prlimit {limits} $F");
+        }
+        assert!(self.shell("[ -e copy ] || cp $F copy; chmod 777 .").status.success());
+        format!("setpriv --reuid {id} --regid {id} --clear-groups prlimit {limits} ./copy")
+    }
+
+    /// The standard output of a command that succeeds at the first try.
     pub fn stdout(&self, line: &str) -> String {
-        String::from_utf8(self.command(line).assert().success().get_output().stdout.clone()).unwrap()
+        let output = self.command(line).assert().success().get_output().clone();
+        assert_no_fallback(&String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
     }
 
     /// Checks the exit status, and that the messages hold every one of `causes`.
@@ -91,6 +111,22 @@ impl Sandbox {
     pub fn csv(&self, name: &str) -> Vec<Row> {
         rows(&self.read(name))
     }
+}
+
+#[cfg(target_os = "linux")]
+pub fn is_root() -> bool {
+    rustix::process::geteuid().is_root()
+}
+
+/// A second try gives the right digits, and would hide a broken transform.
+#[track_caller]
+pub fn assert_no_fallback(said: &str) {
+    assert!(!said.contains("the NTT computes it again"), "{said}");
+}
+
+/// Options with which a second try fails the test.
+pub fn strict() -> factorium::Options {
+    factorium::Options::new().on_progress(|stage| assert_ne!(stage, factorium::Stage::FallingBack))
 }
 
 /// The folders of these reference runs, or of all if none is named.

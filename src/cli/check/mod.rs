@@ -63,7 +63,7 @@ pub fn print_build_info() -> Outcome {
 }
 
 fn build_of(binary: &Path) -> Result<BuildInfo> {
-    let mut command = std::process::Command::new(binary);
+    let mut command = crate::process::command(binary);
     let output = command
         .arg("build-info")
         .stdin(std::process::Stdio::null())

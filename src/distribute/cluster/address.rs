@@ -1,5 +1,6 @@
 //! Where the servers are, and how to prove who we are. Printing an address never shows a secret.
 
+use crate::secret::Secret;
 use anyhow::{Context, Result, anyhow, ensure};
 use async_nats::{ConnectOptions, ServerAddr};
 use std::fmt;
@@ -15,9 +16,9 @@ use std::path::PathBuf;
 #[must_use]
 pub struct ClusterAddress {
     /// One URL, or several with commas between them. Any may hold a user and password, or a token.
-    pub(crate) url: String,
+    pub(crate) url: Secret,
     /// The same, given apart from the URL.
-    pub(crate) login: Option<String>,
+    pub(crate) login: Option<Secret>,
     /// A `.creds` file, or a file with an NKey seed alone.
     pub(crate) credentials: Option<PathBuf>,
     pub(crate) authority: Option<PathBuf>,
@@ -36,7 +37,7 @@ impl From<&str> for ClusterAddress {
     fn from(url: &str) -> Self {
         let (login, credentials, authority, identity, domain) = Default::default();
         Self {
-            url: url.to_owned(),
+            url: Secret::new(url.to_owned()),
             login,
             credentials,
             authority,
@@ -51,7 +52,7 @@ impl From<&str> for ClusterAddress {
 impl ClusterAddress {
     /// Logs in with `user:password`, or with a token.
     pub fn login(self, login: impl Into<String>) -> Self {
-        Self { login: Some(login.into()), ..self }
+        Self { login: Some(Secret::new(login.into())), ..self }
     }
 
     /// Logs in with a `.creds` file, or a file with an NKey seed.
@@ -117,7 +118,7 @@ impl ClusterAddress {
             ensure!(bare && !server.host().is_empty() && !server.is_websocket(), form);
             Ok(server)
         };
-        items(&self.url).into_iter().map(parse).collect()
+        items(self.url.expose()).into_iter().map(parse).collect()
     }
 
     /// The servers without the secrets, and the options with those of the first URL that has any.
@@ -125,7 +126,7 @@ impl ClusterAddress {
         let servers = self.parsed()?;
         let decoded =
             |part: &str| percent_encoding::percent_decode_str(part).decode_utf8_lossy().into_owned();
-        let given = self.login.as_deref().map(|login| {
+        let given = self.login.as_ref().map(|login| login.expose().as_str()).map(|login| {
             login.split_once(':').map_or((login, None), |(user, password)| (user, Some(password)))
         });
         let in_url = servers

@@ -89,7 +89,7 @@ impl Objects for Chunks {
         1 << 20
     }
 
-    fn part_bytes(&self) -> usize {
+    fn part_bytes(&self, _: usize) -> usize {
         2 << 20
     }
 

@@ -5,7 +5,7 @@ use super::discovery::Presence;
 use super::errors::Full;
 use super::news::News;
 use super::{Server, legacy};
-use crate::distribute::executor::{Executor, Load, POLL};
+use crate::distribute::executor::{Executor, Load, POLL, Spare};
 use crate::distribute::memory;
 use crate::distribute::message::{Outcome, Report, Task, Usage};
 use crate::distribute::plan::{Plan, Refusal};
@@ -330,7 +330,10 @@ impl Executor for ClusterExecutor {
             .iter()
             .filter(|(_, queued)| queued.place.is_none_or(|place| queue.holds(place)))
             .map(|(&attempt, _)| attempt);
-        Ok(Some(Load { has_idle_worker, queued: queued.collect() }))
+        Ok(Some(Load {
+            spare: if has_idle_worker { Spare::Idle } else { Spare::Busy },
+            queued: queued.collect(),
+        }))
     }
 
     /// A worker that has it already cannot be stopped. One more copy does no harm, so neither does a failure here.

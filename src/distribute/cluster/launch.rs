@@ -64,7 +64,8 @@ impl SplitJob {
         };
         let mut places: Vec<Arc<dyn Catalog>> = vec![Arc::new(server.clone())];
         places.extend(store.clone().map(|store| Arc::new(store) as Arc<dyn Catalog>));
-        let stored = Arc::new(StoredJob::find(naming, request, places, is_here)?);
+        let stored =
+            Arc::new(StoredJob::find(naming, request, places, |job, spec| is_here(job, spec).then_some(0))?);
         let (job, standing) = (stored.name.clone(), server.standing(&stored.name)?);
         let workers = pool.map(|pool| pool.workers);
         let (id, started) = match &standing {

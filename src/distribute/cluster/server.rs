@@ -3,13 +3,14 @@
 use super::ClusterAddress;
 use super::errors::{self, Full, Kind};
 use crate::outage::{Listener, OutagePolicy, Outages};
+use crate::process::Background;
 use anyhow::{Error, Result, anyhow, bail, ensure};
 use async_nats::connection::State;
 use async_nats::jetstream::context::{RequestError, RequestErrorKind};
 use async_nats::{Client, ConnectErrorKind, Event, ServerError, jetstream};
 use std::sync::Arc;
 use std::time::Duration;
-use tokio::runtime::{Handle, Runtime};
+use tokio::runtime::Handle;
 use tokio::sync::watch;
 
 /// A request that gets no answer is given up after this long.
@@ -28,13 +29,14 @@ pub struct Server {
     /// The first thing that the account was not permitted to do. The server tells of it only in an event.
     denial: watch::Receiver<Option<String>>,
     pub(super) outages: Arc<Outages>,
-    runtime: Arc<Runtime>,
+    runtime: Arc<Background>,
 }
 
 impl Server {
     pub fn connect(address: &ClusterAddress, policy: OutagePolicy) -> Result<Self> {
         let listener = policy.listener.clone();
-        let runtime = Arc::new(crate::process::background_runtime()?);
+        let runtime =
+            Arc::new(Background::start().map_err(|error| crate::Error::Refused(error.to_string()))?);
         let ((servers, options), url, (deny, denial)) =
             (address.options()?, address.to_string(), watch::channel(None));
         let (told, name) = (listener.clone(), url.clone());
@@ -99,7 +101,7 @@ impl Server {
     }
 
     pub(super) fn runtime(&self) -> &Handle {
-        self.runtime.handle()
+        &self.runtime
     }
 
     pub(super) fn is_connected(&self) -> bool {

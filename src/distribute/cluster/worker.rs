@@ -21,8 +21,29 @@ use std::time::{Duration, Instant};
 
 /// A task that has outlived this many workers is taken to be what killed them.
 const MAX_DELIVERIES: i64 = 5;
-/// How long one request for a task waits, and how long a worker rests after trouble.
+/// How long one request for a task waits, and the longest that a worker rests after trouble.
 const PAUSE: Duration = Duration::from_secs(2);
+
+/// How long a worker rests before it asks for the next task, so that an abler one can take what it has given back.
+///
+/// The rest starts short, and its length is random. Two workers that rested alike would wake in the same order each
+/// time, and each would take from the queue the very task that it had put there.
+#[derive(Default)]
+struct Rest(Duration);
+
+impl Rest {
+    const SHORTEST: Duration = Duration::from_millis(10);
+
+    fn after(&mut self, outcome: &Outcome) -> Duration {
+        self.0 = match outcome {
+            // A fault that lasts must not use up a task's tries in a moment.
+            Outcome::Failed(_) if !self.0.is_zero() => PAUSE,
+            Outcome::Failed(_) | Outcome::Refused(_) => self.0.mul_f64(1.5).clamp(Self::SHORTEST, PAUSE),
+            _ => Duration::ZERO,
+        };
+        self.0.mul_f64(0.25 + 0.75 * fastrand::f64())
+    }
+}
 
 /// What a worker brings to a cluster.
 pub struct Resources {
@@ -42,11 +63,14 @@ pub fn serve(server: &Server, resources: &Resources, ready: impl FnOnce()) -> Re
     let (mut worker, mut consumer) = (Worker::new(multiplier, memory, Monitor::NONE), server.consumer()?);
     server.answer_discovery(memory, store.clone())?;
     ready();
+    let mut rest = Rest::default();
     loop {
         let handled = next_task(server, &consumer).and_then(|message| match message {
-            Some(message) => handle(server, resources, &mut worker, &message),
+            Some(message) => handle(server, resources, &mut worker, &message)
+                .map(|outcome| outcome.iter().for_each(|outcome| std::thread::sleep(rest.after(outcome)))),
             None => {
                 worker.rest();
+                rest = Rest::default();
                 Ok(())
             }
         });
@@ -102,10 +126,15 @@ impl Drop for Lease {
     }
 }
 
-/// On an error the task stays unacknowledged, and the server delivers it again.
-fn handle(server: &Server, resources: &Resources, worker: &mut Worker, message: &Message) -> Result<()> {
+/// Returns the outcome, unless the job is gone. On an error the task stays unacknowledged, and the server delivers it again.
+fn handle(
+    server: &Server,
+    resources: &Resources,
+    worker: &mut Worker,
+    message: &Message,
+) -> Result<Option<Outcome>> {
     let job = message.subject.rsplit('.').next().and_then(|name| name.parse::<JobName>().ok());
-    let (lease, mut has_trouble) = (Lease::keep(server, resources, job.as_ref(), message.clone()), false);
+    let (lease, mut outcome) = (Lease::keep(server, resources, job.as_ref(), message.clone()), None);
     if let Some(job) = job
         && server.log_end(&job)?.is_some()
     {
@@ -132,7 +161,7 @@ fn handle(server: &Server, resources: &Resources, worker: &mut Worker, message: 
             Err(report) => *report,
         };
         (server.listener)(&format!("job {job}, task {}: {}", report.task, describe(&report)));
-        has_trouble = matches!(report.outcome, Outcome::Refused(_) | Outcome::Failed(_));
+        outcome = Some(report.outcome.clone());
         report.name = (!matches!(report.outcome, Outcome::Finished(_))).then(|| resources.name.clone());
         if is_avoided {
             // This may go on for hours, and would fill the log.
@@ -148,11 +177,7 @@ fn handle(server: &Server, resources: &Resources, worker: &mut Worker, message: 
     }
     drop(lease);
     server.runtime().block_on(message.ack()).map_err(|error| anyhow!(error))?;
-    if has_trouble {
-        // This gives an abler worker the time to take the task.
-        std::thread::sleep(PAUSE);
-    }
-    Ok(())
+    Ok(outcome)
 }
 
 fn has_successor(JobDirectory { store, job, id }: &JobDirectory) -> bool {

@@ -1,6 +1,6 @@
 //! What a coordinator and its worker processes agree on, beside tasks and reports.
 
-use crate::store::JobName;
+use crate::store::{JobName, Store};
 use std::ffi::OsString;
 use std::time::Duration;
 
@@ -15,6 +15,10 @@ pub enum Access {
 }
 
 impl Access {
+    pub fn is_remote(&self) -> bool {
+        matches!(self, Self::Store { location, .. } if Store::is_on_s3(location))
+    }
+
     pub fn arguments(&self) -> Vec<OsString> {
         match self {
             Self::Mapping { numbers, matrix } => vec!["mapping".into(), numbers.into(), matrix.into()],

@@ -17,7 +17,13 @@ use std::time::Duration;
 
 /// A worker's life: does the tasks on standard input until it ends. If the coordinator goes first,
 /// another thread calls `orphaned`.
-pub fn serve(multiplier: Multiplier, access: Access, listener: Listener, orphaned: fn() -> !) -> Result<()> {
+pub fn serve(
+    multiplier: Multiplier,
+    access: Access,
+    listener: Listener,
+    monitor: &Monitor,
+    orphaned: fn() -> !,
+) -> Result<()> {
     std::thread::Builder::new().spawn(move || {
         // Between tasks nobody reads, and a full pipe only pauses this thread.
         while io::stdout().write_all(b"\n").is_ok() {
@@ -39,7 +45,7 @@ pub fn serve(multiplier: Multiplier, access: Access, listener: Listener, orphane
         }
     };
     let (mut worker, mut input, mut line) =
-        (Worker::new(multiplier, memory, Monitor::NONE), io::stdin().lock(), Vec::new());
+        (Worker::new(multiplier, memory, monitor), io::stdin().lock(), Vec::new());
     while input.by_ref().take(MAX_MESSAGE_BYTES as u64).read_until(b'\n', &mut line)? > 0 {
         let task =
             Task::decode(&std::mem::take(&mut line)).map_err(|report| anyhow!("{:?}", report.outcome))?;

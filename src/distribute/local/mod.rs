@@ -32,7 +32,7 @@ impl Executor for Here {
     }
 
     fn threads(&self) -> usize {
-        rayon::current_num_threads()
+        crate::parallel::pool_size()
     }
 
     fn submit(&mut self, task: Task) -> Result<()> {

@@ -2,9 +2,10 @@
 
 use super::access::{Access, HEARTBEAT};
 use super::final_if_refused;
-use crate::distribute::executor::{Executor, Load, POLL};
+use crate::distribute::executor::{Executor, Load, POLL, Spare};
 use crate::distribute::failures::NO_WORKER;
 use crate::distribute::message::{MAX_MESSAGE_BYTES, Outcome, Report, Task, Usage};
+use crate::distribute::plan::Refusal;
 use crate::distribute::storage::Mapping;
 use crate::multiplier::Multiplier;
 use crate::process::{self, Supervised};
@@ -42,6 +43,8 @@ pub struct Processes {
     runtime: tokio::runtime::Runtime,
     workers: usize,
     threads: usize,
+    /// Whether the store is one whose requests have time limits of their own.
+    is_remote: bool,
     tasks: mpsc::UnboundedSender<(Task, Cancelled)>,
     /// The attempts that have no report yet. One is cancelled by dropping its sender.
     out: HashMap<u64, Option<oneshot::Sender<()>>>,
@@ -50,7 +53,15 @@ pub struct Processes {
 
 impl Processes {
     /// The workers die with this value, or with the calling thread.
-    pub fn new(workers: usize, program: Program, multiplier: Multiplier, access: Access) -> Result<Self> {
+    pub fn new(workers: usize, mut program: Program, multiplier: Multiplier, access: Access) -> Result<Self> {
+        let is_remote = access.is_remote();
+        // Each has a thread for its heartbeat, and two for a connection.
+        let beside = if is_remote { 3 } else { 1 };
+        let each = process::spare_threads(workers * (program.threads + beside)) / workers;
+        let refusal = || {
+            Refusal(format!("the system's limit on threads and processes has no room for {workers} workers"))
+        };
+        program.threads = each.checked_sub(beside).filter(|&threads| threads > 0).ok_or_else(refusal)?;
         let launcher = Arc::new(Launcher { program, multiplier, access });
         let runtime = process::runtime().context("cannot start the workers")?;
         let ((tasks, waiting), (finished, reports)) =
@@ -77,7 +88,15 @@ impl Processes {
                 }
             });
         }
-        Ok(Self { runtime, workers, threads: launcher.program.threads, tasks, out: HashMap::new(), reports })
+        Ok(Self {
+            runtime,
+            workers,
+            threads: launcher.program.threads,
+            is_remote,
+            tasks,
+            out: HashMap::new(),
+            reports,
+        })
     }
 }
 
@@ -120,7 +139,10 @@ async fn promptly<T>(step: impl Future<Output = io::Result<T>>) -> Result<T> {
 
 impl Child {
     fn start(Launcher { program, multiplier, access }: &Launcher) -> Result<Self> {
-        let mut command = Command::new(&program.path);
+        let mut command = Command::from(process::command(&program.path));
+        if access.is_remote() {
+            command.envs(crate::secret::variables().map(|(name, value)| (name, value.expose().to_owned())));
+        }
         command.args([
             "local-worker",
             "--threads",
@@ -177,10 +199,14 @@ impl Executor for Processes {
         Ok(report.inspect(|report| _ = self.out.remove(&report.attempt)))
     }
 
-    /// No more tasks are out than there are workers, so each is taken at once.
+    /// No more tasks are out than there are workers, so each is taken at once. A worker that waits for S3 is not
+    /// replaced, since that would start its transfer again.
     fn load(&mut self) -> Result<Option<Load>> {
-        Ok((self.out.len() < self.workers)
-            .then(|| Load { has_idle_worker: true, queued: Default::default() }))
+        let spare = match self.out.len() < self.workers {
+            true => Some(Spare::Idle),
+            false => (!self.is_remote).then_some(Spare::Replacement),
+        };
+        Ok(spare.map(|spare| Load { spare, queued: Default::default() }))
     }
 
     fn can_print(&mut self) -> Result<bool> {

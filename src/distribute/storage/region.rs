@@ -59,7 +59,7 @@ impl Region {
 
     #[cfg(feature = "cli")]
     pub fn open(handle: OsString) -> io::Result<Self> {
-        let file = crate::process::duplicate(handle.to_string_lossy().parse().map_err(io::Error::other)?)?;
+        let file = crate::file::duplicate(handle.to_string_lossy().parse().map_err(io::Error::other)?)?;
         if !rustix::fs::fcntl_get_seals(&file)?.contains(SEALS) {
             return Err(io::Error::other("it is another file"));
         }
@@ -67,18 +67,20 @@ impl Region {
     }
 }
 
-/// Other systems need a name, which stays if the coordinator is killed.
+/// Other systems need a name. If the coordinator is killed, the next one removes its file.
 #[cfg(not(target_os = "linux"))]
 impl Region {
     fn of_size(bytes: u64) -> io::Result<Self> {
-        let file = tempfile::NamedTempFile::new()?;
-        file.as_file().set_len(bytes)?;
-        Ok(Self::new(map(file.as_file())?, file.path().into(), file))
+        crate::file::sweep(&std::env::temp_dir());
+        let (file, name) = crate::file::Temporary::create(&std::env::temp_dir(), true)?;
+        file.set_len(bytes)?;
+        Ok(Self::new(map(&file)?, name.0.clone().into(), (file, name)))
     }
 
     pub fn pass_on(_: &std::ffi::OsStr, _: &mut std::process::Command) {}
 
     #[cfg(feature = "cli")]
+    #[allow(clippy::disallowed_methods, reason = "the file is shared memory")]
     pub fn open(handle: OsString) -> io::Result<Self> {
         Ok(Self::new(map(&File::options().read(true).write(true).open(&handle)?)?, handle, ()))
     }

@@ -123,7 +123,7 @@ impl Shuffle {
     }
 
     fn write_words(&self, framing: Framing, words: &[u64]) -> Result<()> {
-        let mut sink = Box::new(Words(self.0.writer(framing)));
+        let mut sink = Box::new(Words(self.0.writer(framing, size_of_val(words))));
         sink.append(words).and_then(|()| sink.finish())
     }
 
@@ -180,7 +180,7 @@ impl Shuffle {
         count: usize,
         pack: impl Fn(usize, Range<usize>, &mut [u8]) + Sync,
     ) -> Result<()> {
-        let mut writer = self.0.writer(framing);
+        let mut writer = self.0.writer(framing, count * packed_bytes(matrix.width));
         writer.append(count * packed_bytes(matrix.width), |offset, bytes| {
             let (cell, residues) = cell_at(matrix, offset, bytes.len());
             pack(cell, residues, bytes);
@@ -215,7 +215,7 @@ impl Storage for Shuffle {
     }
 
     fn writer(&self, number: Number, part: usize) -> Box<dyn Sink + '_> {
-        Box::new(Words(self.0.writer(of_limbs(number, part))))
+        Box::new(Words(self.0.writer(of_limbs(number, part), 8 * number.limbs_of(part).len())))
     }
 
     fn forward(&self, Pass { passes, matrix, part, buffer }: Pass, operand: usize, from: Number) -> Attempt {

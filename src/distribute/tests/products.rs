@@ -155,3 +155,30 @@ fn spans_lengthen_their_guard_until_they_are_exact() {
         }
     }
 }
+
+/// GMP on Windows holds 537 MB, and aborts beyond that. Here the same limit is set far lower.
+#[test]
+fn a_worker_refuses_a_number_that_gmp_cannot_hold() {
+    use crate::distribute::plan::{Plan, Request, WorkerPool};
+    use crate::{Backend, Formula, Options, Radix, monitor::Monitor, multiplier::Multiplier};
+    let options = Options::new().algorithm("range-split".parse().unwrap()).backend(Backend::Gmp);
+    let request = Request::new(&Formula::factorial(10_000), &options, Some(Radix::Hexadecimal)).unwrap();
+    let plan =
+        Plan::choose(&request, StorageKind::Store, WorkerPool { workers: 2, memory: 1 << 30 }).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let store = storage(StorageKind::Store, &folder, (0, 0));
+    let mut refused = Vec::new();
+    for (stage, work) in plan.stages.iter().map(|stage| &stage.work).enumerate() {
+        let (Work::Leaf { into, .. } | Work::Whole { into, .. }) = work else { continue };
+        let (task, mut worker) =
+            (plan.task(stage, 0, 1, None), Worker::new(Multiplier::best(), u64::MAX, Monitor::NONE));
+        worker.gmp_bytes = 8 * into.limbs as u128 - 1;
+        assert!(
+            matches!(worker.execute(&task, &*store).outcome, Outcome::Refused(cause) if cause.contains("GMP holds only"))
+        );
+        worker.gmp_bytes += 1;
+        assert!(matches!(worker.execute(&task, &*store).outcome, Outcome::Finished(_)));
+        refused.push(work.kind());
+    }
+    assert!(refused.contains(&"leaf") && refused.contains(&"merge"));
+}

@@ -13,26 +13,33 @@ use super::message::{Checksum, Meter, Outcome, Report, StorageKind, Task};
 use super::storage::{Attempt, Buffer, Fault, Pass, Sink, Storage, Tile};
 use super::work::{Matrix, Number, Work};
 use crate::backend::{DecimalNtt, Gmp, Ntt, Observed};
-use crate::check::{Checker, Residues, Share};
+use crate::check::{Checker, GMP_BYTES, Residues, Share};
 use crate::compute::cuts::Leaf;
 use crate::error::size;
 use crate::monitor::Monitor;
 use crate::multiplier::{Multiplier, Passes, Scratch, Transform};
 use crate::parts::Layout;
 use anyhow::{Context, Result, anyhow, ensure};
-use rayon::prelude::*;
 
 pub struct Worker {
     multiplier: Multiplier,
     /// It refuses a task that needs more bytes.
     memory: u64,
+    /// It also refuses one that would give GMP a number of more bytes.
+    pub(super) gmp_bytes: u128,
     buffer: Buffer,
     monitor: Monitor,
 }
 
 impl Worker {
     pub fn new(multiplier: Multiplier, memory: u64, monitor: &Monitor) -> Self {
-        Self { multiplier, memory, buffer: Buffer::new(monitor), monitor: monitor.clone() }
+        Self {
+            multiplier,
+            memory,
+            gmp_bytes: GMP_BYTES,
+            buffer: Buffer::new(monitor),
+            monitor: monitor.clone(),
+        }
     }
 
     /// Gives back the memory that it kept for the next task.
@@ -58,6 +65,15 @@ impl Worker {
             return Outcome::Refused(format!(
                 "the task needs {needed} of memory, and the worker has {available}"
             ));
+        }
+        if let (Work::Leaf { into, .. }, Format::Gmp | Format::Binary)
+        | (Work::Whole { into, .. }, Format::Gmp) = (&task.work, task.format)
+            && let bytes = 8 * into.limbs as u128
+            && bytes > self.gmp_bytes
+        {
+            return Outcome::Refused(
+                crate::Error::TooLargeForGmp { bytes, limit: self.gmp_bytes }.to_string(),
+            );
         }
         // The residues of every task are checked. But a store's workers keep to a limit that leaves no room for the FFT.
         let is_mapped = task.storage_kind == StorageKind::Mapping;
@@ -156,7 +172,9 @@ impl<'a> TaskContext<'a> {
             let of = |limbs: &[u64], place: usize| self.format.residues(&self.checker, limbs, place);
             self.checker.add(of(limbs, place), of(carry, place + into.tile))
         };
-        tiles.par_iter().enumerate().map(of_tile).reduce(|| [0; 2], |a, b| self.checker.add(a, b))
+        crate::parallel::map(tiles.iter().enumerate(), of_tile)
+            .into_iter()
+            .fold([0; 2], |a, b| self.checker.add(a, b))
     }
 
     fn output(&self, into: Number) -> Output<'a> {

@@ -9,7 +9,7 @@ use crate::check::available_memory;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::sync::OnceLock;
 
 const MOST: usize = 10;
@@ -62,7 +62,7 @@ impl Replica {
         let mut copy = Self::empty(source.metadata()?.len())?;
         io::copy(&mut source, &mut copy.file)?;
         // The system may forbid it to run, or it may need libraries from the original's folder.
-        let trial = Command::new(&copy.path).arg("build-info").stdin(Stdio::null()).output()?;
+        let trial = crate::process::command(&copy.path).arg("build-info").stdin(Stdio::null()).output()?;
         trial.status.success().then_some(copy).ok_or(io::ErrorKind::Unsupported.into())
     }
 

@@ -2,7 +2,9 @@
 
 use super::copies::Copies;
 use crate::experiment::series::{ExecutorKind, Program, Series, Subject};
+use crate::process;
 use crate::runtime::{Absence, Port, Runtime};
+use crate::secret::Secret;
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::io;
@@ -20,7 +22,7 @@ pub struct Side {
     pub takes_turns: bool,
     pub folder: PathBuf,
     /// Tells a sample how to reach the cluster.
-    pub connection: Vec<(&'static str, OsString)>,
+    pub connection: Vec<(OsString, Secret<OsString>)>,
     /// For each runtime that its series name.
     pub ports: Arc<HashMap<Runtime, Result<Port, Absence>>>,
     keeper: PathBuf,
@@ -73,20 +75,23 @@ impl Side {
         if let Subject::External(program) = &series.subject {
             return self.kept(&words, program);
         }
-        let mut command = Command::new(match series.executor() {
+        let mut command = Command::from(process::command(match series.executor() {
             // It starts its workers from its own file, which must have a name.
             ExecutorKind::Processes => self.binary.original(),
             _ => self.binary.after(samples),
-        });
+        }));
         #[cfg(unix)]
         command.arg0(&words[0]);
-        command.args(&words[1..]).envs(self.connection.iter().cloned());
+        command.args(&words[1..]);
+        if series.executor() == ExecutorKind::Cluster {
+            command.envs(self.connection.iter().map(|(name, value)| (name, value.expose())));
+        }
         Launch { command, kept: false }
     }
 
     /// Runs `words` with the variables and in the folder of `program`.
     pub(super) fn kept(&self, words: &[OsString], program: &Program) -> Launch {
-        let mut command = Command::new(&self.keeper);
+        let mut command = Command::from(process::command(&self.keeper));
         command
             .args(["keep", "--"])
             .args(words)

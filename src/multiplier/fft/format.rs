@@ -3,7 +3,7 @@
 //! A number is first cut into *groups*, which are its limbs or runs of fewer bits. A group is then cut into three or
 //! four digits. Where their bases differ, each digit has a weight that makes up for it (Crandall and Fagin, 1994).
 
-use std::sync::LazyLock;
+use once_cell::race::OnceBox;
 
 /// The most digits in a group.
 pub const MOST_DIGITS: usize = 4;
@@ -41,8 +41,9 @@ impl Format {
 
     /// The formats for limbs of this base, from the widest digits down.
     pub fn all(limb_base: u128) -> impl Iterator<Item = &'static Self> {
-        static ALL: LazyLock<[Format; 7]> = LazyLock::new(|| {
-            [
+        static ALL: OnceBox<[Format; 7]> = OnceBox::new();
+        let all = ALL.get_or_init(|| {
+            Box::new([
                 Format::new(2, &[22, 21, 21]),
                 Format::new(2, &[20; 3]),
                 Format::new(2, &[19; 3]),
@@ -50,9 +51,9 @@ impl Format {
                 Format::new(2, &[16; 4]),
                 Format::new(10, &[6; 3]),
                 Format::new(10, &[5, 4, 5, 4]),
-            ]
+            ])
         });
-        ALL.iter().filter(move |format| format.limb_base == limb_base)
+        all.iter().filter(move |format| format.limb_base == limb_base)
     }
 
     pub fn groups_in(&self, limbs: usize) -> usize {

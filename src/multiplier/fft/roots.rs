@@ -7,8 +7,8 @@
 use super::complex::{Complex, mul};
 use crate::multiplier::isa::{Floats, LANES};
 use bytemuck::{Pod, Zeroable};
+use once_cell::race::OnceBox;
 use std::f64::consts::TAU;
-use std::sync::OnceLock;
 
 /// The blocks whose twiddles are stored, which are all those of a product of a few thousand limbs.
 pub const STORED: usize = 3 << 8;
@@ -67,8 +67,8 @@ pub struct Roots {
 
 impl Roots {
     pub fn get() -> &'static Self {
-        static ROOTS: OnceLock<Roots> = OnceLock::new();
-        ROOTS.get_or_init(Self::new)
+        static ROOTS: OnceBox<Roots> = OnceBox::new();
+        ROOTS.get_or_init(|| Box::new(Self::new()))
     }
 
     fn new() -> Self {

@@ -9,8 +9,8 @@ use super::lanes::Lanes;
 use super::tables::Tables;
 use crate::multiplier::isa::Words;
 use bytemuck::cast;
+use once_cell::race::OnceBox;
 use std::arch::x86_64::*;
-use std::sync::OnceLock;
 
 #[derive(Clone, Copy)]
 pub struct Avx512 {
@@ -150,8 +150,8 @@ impl Lanes for Avx512 {
     }
 
     fn tables() -> &'static [Tables; PRIME_COUNT] {
-        static TABLES: OnceLock<[Tables; PRIME_COUNT]> = OnceLock::new();
-        TABLES.get_or_init(Tables::all::<Self>)
+        static TABLES: OnceBox<[Tables; PRIME_COUNT]> = OnceBox::new();
+        TABLES.get_or_init(|| Box::new(Tables::all::<Self>()))
     }
 
     fn encode(_: Prime, residue: u64) -> u64 {

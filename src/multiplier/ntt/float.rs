@@ -12,7 +12,7 @@ use super::field::{PRIME_COUNT, Prime};
 use super::lanes::Lanes;
 use super::tables::Tables;
 use crate::multiplier::isa::{Fused, MANTISSA, Words, lanes_of};
-use std::sync::OnceLock;
+use once_cell::race::OnceBox;
 
 #[derive(Clone, Copy)]
 pub struct Float<F> {
@@ -115,8 +115,8 @@ impl<F: Fused> Lanes for Float<F> {
     }
 
     fn tables() -> &'static [Tables; PRIME_COUNT] {
-        static TABLES: OnceLock<[Tables; PRIME_COUNT]> = OnceLock::new();
-        TABLES.get_or_init(Tables::all::<Self>)
+        static TABLES: OnceBox<[Tables; PRIME_COUNT]> = OnceBox::new();
+        TABLES.get_or_init(|| Box::new(Tables::all::<Self>()))
     }
 
     fn encode(prime: Prime, residue: u64) -> u64 {

@@ -4,7 +4,7 @@ use super::field::{PRIME_COUNT, Prime};
 use super::lanes::Lanes;
 use super::tables::Tables;
 use crate::multiplier::isa::Words;
-use std::sync::OnceLock;
+use once_cell::race::OnceBox;
 
 #[derive(Clone, Copy)]
 pub struct Portable {
@@ -112,8 +112,8 @@ impl Lanes for Portable {
     }
 
     fn tables() -> &'static [Tables; PRIME_COUNT] {
-        static TABLES: OnceLock<[Tables; PRIME_COUNT]> = OnceLock::new();
-        TABLES.get_or_init(Tables::all::<Self>)
+        static TABLES: OnceBox<[Tables; PRIME_COUNT]> = OnceBox::new();
+        TABLES.get_or_init(|| Box::new(Tables::all::<Self>()))
     }
 
     fn encode(_: Prime, residue: u64) -> u64 {

@@ -1,7 +1,7 @@
 //! Saves a chart as SVG, and as a PNG and a PDF of that SVG: plotters' own bitmaps have jagged lines.
 
 use super::{Chart, Style, font};
-use crate::report::save;
+use crate::report::{ownership, save};
 use anyhow::{Context, Result, anyhow};
 use resvg::{tiny_skia, usvg};
 use std::path::Path;
@@ -16,11 +16,11 @@ impl Chart {
         let page = svg2pdf::PageOptions { dpi };
         let pdf = svg2pdf::to_pdf(&tree, Default::default(), page)
             .map_err(|error| anyhow!("{name}.pdf: {error}"))?;
-        for (extension, bytes) in
-            [("svg", svg.standalone()?.into_bytes()), ("png", png(&tree, dpi)?), ("pdf", pdf)]
-        {
-            save(&folder.join(format!("{name}.{extension}")), bytes)?;
-        }
+        let contents = [svg.standalone()?.into_bytes(), png(&tree, dpi)?, pdf];
+        ownership::chart_files(folder, name)
+            .iter()
+            .zip(contents)
+            .try_for_each(|(path, bytes)| save(path, bytes))?;
         font::missing_glyphs(&svg.text())
     }
 }
@@ -42,6 +42,7 @@ fn png(tree: &usvg::Tree, dpi: f32) -> Result<Vec<u8>> {
         yppu: per_metre,
         unit: png::Unit::Meter,
     }));
+    encoder.add_text_chunk("Software".to_owned(), ownership::SOFTWARE.to_owned())?;
     let opaque: Vec<u8> =
         pixels.pixels().iter().flat_map(|pixel| [pixel.red(), pixel.green(), pixel.blue()]).collect();
     encoder.write_header()?.write_image_data(&opaque)?;

@@ -3,12 +3,11 @@
 use super::{Entry, Grid};
 use crate::input::table::{self, defused, or_empty};
 use crate::report::units::significant;
-use anyhow::Result;
 use itertools::Itertools;
 
 impl Grid {
     /// The ends of intervals get columns of their own. A last row names each column's best.
-    pub fn to_csv(&self) -> Result<Vec<u8>> {
+    pub fn to_csv(&self) -> Vec<u8> {
         let columns: Vec<Vec<String>> = (0..self.header.len()).flat_map(|i| self.csv_columns(i)).collect();
         let lines = 1 + self.rows.len() + usize::from(self.has_marks());
         table::lines((0..lines).map(|line| columns.iter().map(move |column| &column[line])))

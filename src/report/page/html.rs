@@ -3,13 +3,13 @@
 use super::TITLE;
 use super::outline::{Chapter, Outline, Part};
 use crate::analysis::Ruling;
+use crate::parallel;
 use crate::report::chart::{Style, Width, font};
 use crate::report::figures::Figure;
 use crate::report::grid::{Entry, Grid};
 use anyhow::Result;
 use itertools::Itertools;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use rayon::prelude::*;
 
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; font-src data:; img-src data:";
 /// The most runs that the page links to.
@@ -18,7 +18,8 @@ const LINKS: usize = 12;
 pub fn page(Outline { overview, chapters, method }: &Outline, grey: bool) -> Result<String> {
     // The lead's caption is left to its section.
     let lead = overview.lead.map(|(_, figure)| chart(figure, "", grey)).transpose()?;
-    let runs = chapters.par_iter().map(|one| chapter(one, grey)).collect::<Result<Vec<Markup>>>()?;
+    let runs =
+        parallel::map(chapters, |one| chapter(one, grey)).into_iter().collect::<Result<Vec<Markup>>>()?;
     let body = html! {
         header {
             div {
@@ -67,7 +68,8 @@ fn part(one: &Part, grey: bool) -> Result<Markup> {
         Part::List(items) => html! { ul { @for item in items { li { (item) } } } },
         Part::Table(grid) => table(grid),
         Part::Figures(figures) => {
-            let drawn = figures.par_iter().map(|figure| chart(figure, &figure.chart.caption, grey));
+            let drawn = parallel::map(figures.iter(), |figure| chart(figure, &figure.chart.caption, grey))
+                .into_iter();
             html! { .figures { @for figure in drawn.collect::<Result<Vec<Markup>>>()? { (figure) } } }
         }
         Part::Command(command) => html! { pre { code { (command) } } },

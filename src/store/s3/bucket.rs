@@ -1,17 +1,21 @@
 //! The requests to a bucket. Each can safely be repeated, and is, until it succeeds or clearly will not.
 
-use super::client::{self, Unavailable};
+use super::client::{self, Connector, Unavailable};
+use super::link::Silence;
 use crate::outage::{OutagePolicy, Outages};
 use crate::store::backing::Entry;
 use anyhow::{Context, Error, Result, anyhow, ensure};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
 use object_store::aws::{AmazonS3, AmazonS3Builder};
-use object_store::client::{HttpError, HttpErrorKind};
+use object_store::client::{HttpError, HttpErrorKind, HttpRequest, HttpRequestBody};
+use object_store::multipart::MultipartStore;
 use object_store::path::Path;
-use object_store::{ObjectStore, ObjectStoreExt};
+use object_store::signer::{SignedUrlOptions, Signer};
+use object_store::{Attributes, GetOptions, ObjectStore, ObjectStoreExt};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
 /// How often a request is tried at an address at which nothing has taken a connection yet.
 const FIRST_TRIES: u32 = 4;
@@ -22,6 +26,7 @@ pub struct Bucket {
     name: String,
     prefix: Path,
     builder: AmazonS3Builder,
+    connector: Connector,
     /// A client that deletes one object at a time, once the server has refused to delete several.
     single_deleter: OnceLock<AmazonS3>,
     has_answered: AtomicBool,
@@ -50,8 +55,10 @@ impl Bucket {
         );
         let (builder, name) =
             (AmazonS3Builder::from_env().with_bucket_name(bucket), format!("the store s3://{location}"));
+        let connector = Connector::default();
         Ok(Self {
-            client: client::build(builder.clone())?,
+            client: client::build(builder.clone(), connector.clone())?,
+            connector,
             outages: Outages::new(name.clone(), policy),
             name,
             prefix: Path::parse(prefix).context("the prefix of the store is not valid")?,
@@ -102,6 +109,9 @@ impl Bucket {
                 self.has_answered.load(Relaxed) || tries < FIRST_TRIES,
                 cannot(&format!("{error}: {}", error.root_cause()))
             );
+            if let Some(&Silence(waited)) = error.root_cause().downcast_ref() {
+                backoff.count_at_least(waited);
+            }
             let pause = backoff.after(&error.root_cause().to_string());
             tokio::time::sleep(pause.map_err(|error| anyhow!(cannot(&error.to_string())))?).await;
         }
@@ -113,11 +123,11 @@ impl Bucket {
         self.persist("read from", || async move { unless_missing(get().await) }).await
     }
 
-    /// The size of an object, if it is there.
-    pub async fn size(&self, key: &Path) -> Result<Option<u64>> {
-        let found =
-            self.persist("read from", || async move { unless_missing(self.client.head(key).await) }).await?;
-        Ok(found.map(|object| object.size))
+    /// The size and the attributes of an object, if it is there.
+    pub async fn head(&self, key: &Path) -> Result<Option<(u64, Attributes)>> {
+        let head = || self.client.get_opts(key, GetOptions { head: true, ..Default::default() });
+        let found = self.persist("read from", || async move { unless_missing(head().await) }).await?;
+        Ok(found.map(|object| (object.meta.size, object.attributes)))
     }
 
     pub async fn put(&self, key: &Path, bytes: Bytes) -> Result<()> {
@@ -133,6 +143,31 @@ impl Bucket {
         Ok(all.filter_map(|(path, bytes)| Some(Entry { name: path.filename()?.to_owned(), bytes })).collect())
     }
 
+    /// Aborts the incomplete uploads to the paths that start so. They take room, and no listing of objects shows them.
+    pub async fn abort_uploads(&self, start: &str) -> Result<()> {
+        let prefix = format!("{}{}", self.key(start), if start.ends_with('/') { "/" } else { "" });
+        let query = SignedUrlOptions::new().with_query([("uploads", ""), ("prefix", &prefix)]);
+        let (root, valid) = (Path::default(), Duration::from_secs(300));
+        let mut request = HttpRequest::new(HttpRequestBody::empty());
+        *request.uri_mut() = self
+            .client
+            .signed_url_opts(reqwest::Method::GET, &root, valid, &query)
+            .await?
+            .as_str()
+            .parse()?;
+        let client = self.connector.client().context("there is no client")?;
+        let listing = client.execute(request).await?.into_body().bytes().await?;
+        for upload in String::from_utf8_lossy(&listing).split("<Upload>").skip(1) {
+            // A server may ignore the prefix, and what lies in a deeper folder is another's.
+            if let Some((key, id)) = client::element(upload, "Key").zip(client::element(upload, "UploadId"))
+                && key.strip_prefix(&prefix).is_some_and(|rest| !rest.contains('/'))
+            {
+                self.client.abort_multipart(&Path::parse(key)?, &id.to_owned()).await?;
+            }
+        }
+        Ok(())
+    }
+
     /// Some servers lack the request that deletes several objects, and each says so in its own way.
     pub async fn delete(&self, paths: &[String]) -> Result<()> {
         let keys = Vec::from_iter(paths.iter().map(|path| self.key(path)));
@@ -141,7 +176,10 @@ impl Bucket {
         }
         match self.delete_with(&self.client, &keys).await {
             Err(error) if error.is::<Rejected>() => {
-                let single = client::build(self.builder.clone().with_disable_bulk_delete(true))?;
+                let single = client::build(
+                    self.builder.clone().with_disable_bulk_delete(true),
+                    self.connector.clone(),
+                )?;
                 self.delete_with(self.single_deleter.get_or_init(|| single), &keys).await
             }
             other => other,

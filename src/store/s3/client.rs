@@ -1,12 +1,15 @@
 //! The client of `object_store`, set up so that an outage can be told from a mistake.
 
+use super::link::{Link, Silence};
 use anyhow::{Context, Result, ensure};
+use futures_util::{StreamExt, stream};
 use object_store::aws::{AmazonS3, AmazonS3Builder, AmazonS3ConfigKey};
 use object_store::client::{
-    HttpClient, HttpConnector, HttpError, HttpErrorKind, HttpRequest, HttpResponse, HttpService,
-    ReqwestConnector,
+    HttpClient, HttpConnector, HttpError, HttpErrorKind, HttpRequest, HttpResponse, HttpResponseBody,
+    HttpService, ReqwestConnector,
 };
 use object_store::{ClientConfigKey, ClientOptions, RetryConfig};
+use std::sync::Arc;
 
 /// The statuses of a server that is busy or restarting, or of a proxy in front of one.
 const PASSING_STATUSES: [u16; 6] = [408, 429, 500, 502, 503, 504];
@@ -19,13 +22,19 @@ const PASSING_CODES: [&str; 4] = ["InternalError", "RequestTimeout", "ServiceUna
 pub struct Unavailable(String);
 
 /// The client would panic on an endpoint that is no URL, and would refuse `http://` without saying why.
-pub fn build(builder: AmazonS3Builder) -> Result<AmazonS3> {
+pub fn build(mut builder: AmazonS3Builder, connector: Connector) -> Result<AmazonS3> {
     for key in [AmazonS3ConfigKey::Endpoint, AmazonS3ConfigKey::S3Endpoint] {
         let Some(endpoint) = builder.get_config_value(&key) else { continue };
         let url = reqwest::Url::parse(&endpoint)
             .ok()
             .filter(|url| url.has_host() && url.scheme().starts_with("http"));
-        let url = url.context("AWS_ENDPOINT_URL must look like https://host:port")?;
+        let mut url = url.context("AWS_ENDPOINT_URL must look like https://host:port")?;
+        // Requests are signed, and a login in the address would only show in the client's errors.
+        if (url.password().is_some() || !url.username().is_empty())
+            && url.set_password(None).and(url.set_username("")).is_ok()
+        {
+            builder = builder.with_config(key, url.as_str().trim_end_matches('/'));
+        }
         let allowed = builder.get_config_value(&AmazonS3ConfigKey::Client(ClientConfigKey::AllowHttp));
         ensure!(
             url.scheme() == "https" || allowed.is_some_and(|allowed| allowed != "false"),
@@ -48,7 +57,7 @@ pub fn build(builder: AmazonS3Builder) -> Result<AmazonS3> {
     _ = provider.install_default();
     // The crate would repeat only some requests, in silence, and with a signature that grows stale.
     let builder = builder.with_retry(RetryConfig { max_retries: 0, ..Default::default() });
-    builder.with_http_connector(Connector).build().context("the AWS_* variables do not describe a store")
+    builder.with_http_connector(connector).build().context("the AWS_* variables do not describe a store")
 }
 
 /// The text of the first such element, where an error quotes the server's answer in XML.
@@ -56,25 +65,75 @@ pub fn element<'a>(xml: &'a str, name: &str) -> Option<&'a str> {
     xml.split_once(&format!("<{name}>"))?.1.split('<').next()
 }
 
-#[derive(Debug)]
-struct Connector;
+/// Makes the HTTP clients of one store.
+#[derive(Clone, Debug, Default)]
+pub struct Connector {
+    link: Arc<Link>,
+    /// The last that it has made, for the one request that the crate lacks.
+    last: Arc<std::sync::Mutex<Option<HttpClient>>>,
+}
+
+impl Connector {
+    pub fn client(&self) -> Option<HttpClient> {
+        self.last.lock().ok()?.clone()
+    }
+}
 
 impl HttpConnector for Connector {
     fn connect(&self, options: &ClientOptions) -> object_store::Result<HttpClient> {
-        Ok(HttpClient::new(Service(ReqwestConnector::default().connect(options)?)))
+        let inner = ReqwestConnector::default().connect(&options.clone().with_timeout_disabled())?;
+        let client = HttpClient::new(Service(inner, self.link.clone()));
+        _ = self.last.lock().map(|mut last| *last = Some(client.clone()));
+        Ok(client)
+    }
+}
+
+fn timeout(silence: Silence) -> HttpError {
+    HttpError::new(HttpErrorKind::Timeout, silence)
+}
+
+/// The same body, which ends in an error if the link falls silent.
+fn watched(body: HttpResponseBody, link: Arc<Link>) -> HttpResponseBody {
+    let frames = stream::try_unfold((body.bytes_stream(), link), |(mut pieces, link)| async move {
+        let piece = link.wait_for(0, pieces.next()).await.map_err(timeout)?.transpose()?;
+        piece.iter().for_each(|piece| link.note_arrival(piece.len() as u64));
+        Ok(piece.map(|piece| (http_body::Frame::data(piece), (pieces, link))))
+    });
+    HttpResponseBody::new(SharedBody(std::sync::Mutex::new(frames.boxed())))
+}
+
+type Frames = stream::BoxStream<'static, Result<http_body::Frame<bytes::Bytes>, HttpError>>;
+
+/// The crate wants a body that threads could share, though none do.
+struct SharedBody(std::sync::Mutex<Frames>);
+
+impl http_body::Body for SharedBody {
+    type Data = bytes::Bytes;
+    type Error = HttpError;
+
+    fn poll_frame(
+        mut self: std::pin::Pin<&mut Self>,
+        context: &mut std::task::Context,
+    ) -> std::task::Poll<Option<Result<http_body::Frame<Self::Data>, HttpError>>> {
+        self.0.get_mut().unwrap_or_else(std::sync::PoisonError::into_inner).poll_next_unpin(context)
     }
 }
 
 /// The crate's errors keep their status to themselves. This turns each answer that may pass into an
 /// [`HttpError`], as a broken connection is.
 #[derive(Debug)]
-struct Service(HttpClient);
+struct Service(HttpClient, Arc<Link>);
 
 #[async_trait::async_trait]
 impl HttpService for Service {
     async fn call(&self, request: HttpRequest) -> Result<HttpResponse, HttpError> {
-        let is_post = request.method() == "POST";
-        let response = self.0.execute(request).await?;
+        let (is_post, bytes, link) =
+            (request.method() == "POST", request.body().content_length() as u64, &self.1);
+        let response = link.wait_for(bytes, self.0.execute(request)).await.map_err(timeout)??;
+        if response.status().is_success() {
+            link.note_arrival(bytes);
+        }
+        let response = response.map(|body| watched(body, link.clone()));
         if response.status().is_success() && !is_post {
             return Ok(response);
         }

@@ -6,6 +6,7 @@
 
 use super::S3;
 use super::bucket::Bucket;
+use crate::process::Background;
 use crate::store::backing::Lock;
 use crate::store::directory::{is_lease, lease_name};
 use anyhow::Result;
@@ -14,7 +15,6 @@ use object_store::ObjectStoreExt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
-use tokio::runtime::Runtime;
 use tokio::sync::Notify;
 use tokio::task::JoinHandle;
 use tokio::time::{sleep, timeout};
@@ -40,7 +40,7 @@ impl State {
 
 pub struct Lease {
     state: Arc<State>,
-    runtime: Arc<Runtime>,
+    runtime: Arc<Background>,
     renewal: JoinHandle<()>,
 }
 

@@ -2,17 +2,21 @@
 //!
 //! A request takes tens of milliseconds however small it is, so few wait for each other: [`read`] streams many
 //! ranges at once, and [`upload`]s and deletions go on while the caller computes. Every request goes through
-//! [`bucket`], which repeats it for as long as an outage lasts. [`lease`] stands in for a file lock.
+//! [`bucket`], which repeats it for as long as an outage lasts. [`link`] tells a slow request from a lost one, and [`lease`] stands in for a file lock.
 
 mod bucket;
 mod client;
 mod lease;
+mod link;
 mod read;
 mod upload;
+
+pub use upload::part_bytes;
 
 use super::backing::{Backing, Entry, Lock};
 use super::transfer::{Receiver, Upload};
 use crate::outage::OutagePolicy;
+use crate::process::Background;
 use anyhow::{Result, anyhow};
 use bucket::Bucket;
 use bytes::Bytes;
@@ -20,18 +24,19 @@ use futures_util::future::{BoxFuture, Shared, join_all};
 use futures_util::{FutureExt, StreamExt, TryStreamExt, stream};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use tokio::runtime::Runtime;
 use tokio::sync::Semaphore;
 
 /// Small objects that are fetched at a time.
 const GETS: usize = 32;
+/// A finished job spends no longer on the uploads of killed writers.
+const ABORTING: std::time::Duration = std::time::Duration::from_secs(10);
 
 /// A request that is under way, and that several may wait for.
 type Pending<T = ()> = Shared<BoxFuture<'static, Result<T, String>>>;
 
 pub struct S3 {
     bucket: Arc<Bucket>,
-    runtime: Arc<Runtime>,
+    runtime: Arc<Background>,
     /// One permit for each byte that may be on its way up.
     upload_bytes: Arc<Semaphore>,
     /// The uploads and deletions that the next flush must wait for, or whose errors it must return.
@@ -43,7 +48,7 @@ impl S3 {
     pub fn open(location: &str, policy: OutagePolicy) -> Result<Self> {
         Ok(Self {
             bucket: Arc::new(Bucket::open(location, policy)?),
-            runtime: Arc::new(crate::process::background_runtime()?),
+            runtime: Arc::new(Background::start()?),
             upload_bytes: Arc::new(Semaphore::new(upload::BYTES_UNDER_WAY)),
             pending: Mutex::default(),
         })
@@ -115,6 +120,12 @@ impl Backing for S3 {
 
     fn lock(&self, folder: &str) -> Result<Option<Box<dyn Lock>>> {
         Ok(lease::Lease::acquire(self, folder)?.map(|lease| Box::new(lease) as Box<dyn Lock>))
+    }
+
+    fn abort_uploads(&self, start: &str) {
+        _ = self
+            .runtime
+            .block_on(async { tokio::time::timeout(ABORTING, self.bucket.abort_uploads(start)).await });
     }
 
     fn flush(&self) -> Result<()> {

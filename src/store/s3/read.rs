@@ -67,7 +67,10 @@ async fn one(
     match bucket.persist("read from", || stream_rest(bucket, &key, ranges, &next, receiver)).await {
         // A range that starts beyond the object's end has no error of its own.
         Err(error) if error.is::<Rejected>() => {
-            let is_short = bucket.size(&key).await.is_ok_and(|size| size < Some(ranges[next.get()].1.end));
+            let is_short = bucket
+                .head(&key)
+                .await
+                .is_ok_and(|found| found.map(|found| found.0) < Some(ranges[next.get()].1.end));
             if is_short { Ok(Some(next.get())) } else { Err(error) }
         }
         other => other.map(|()| Some(next.get()).filter(|&next| next < ranges.len())),

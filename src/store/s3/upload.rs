@@ -6,9 +6,9 @@ use crate::store::transfer::Upload;
 use anyhow::{Error, Result};
 use bytes::Bytes;
 use futures_util::future::join_all;
-use object_store::MultipartId;
 use object_store::multipart::{MultipartStore, PartId};
 use object_store::path::Path;
+use object_store::{Attribute, Attributes, MultipartId};
 use std::time::Duration;
 
 /// Two parts, with their checksums. With the one that is being filled, they fit in a resting worker's memory.
@@ -16,36 +16,56 @@ pub const BYTES_UNDER_WAY: usize = 11 << 20;
 /// An upload that has failed is given this long to take its parts away.
 const ABORT: Duration = Duration::from_secs(2);
 
+/// How often a server that rejects the completion of an upload is asked.
+const COMPLETIONS: u32 = 3;
+/// Tells the object of one upload from any other of its name.
+const MARK: Attribute = Attribute::Metadata(std::borrow::Cow::Borrowed("factorium-upload"));
+
+/// The least bytes in each part of the upload of so many. S3 takes at most 10,000 parts, and none below 5 MiB but the last.
+pub fn part_bytes(object_bytes: u64) -> u64 {
+    object_bytes.div_ceil(10_000 - 1).max(5 << 20)
+}
+
 pub struct Transfer<'a> {
     s3: &'a S3,
     key: Path,
     /// The server's name for an upload in several parts, until that is complete.
     id: Option<Pending<MultipartId>>,
     parts: Vec<Pending<PartId>>,
-    bytes: u64,
+    mark: String,
 }
 
 impl<'a> Transfer<'a> {
     pub fn new(s3: &'a S3, path: &str) -> Self {
-        Self { s3, key: s3.bucket.key(path), id: None, parts: Vec::new(), bytes: 0 }
+        Self {
+            s3,
+            key: s3.bucket.key(path),
+            id: None,
+            parts: Vec::new(),
+            mark: format!("{:016x}", fastrand::u64(..)),
+        }
     }
 
     fn start(&self) -> Pending<MultipartId> {
         let (bucket, key) = (self.s3.bucket.clone(), self.key.clone());
-        self.s3
-            .spawn(async move { bucket.persist("write to", || bucket.client.create_multipart(&key)).await })
+        let marked = Attributes::from_iter([(MARK, self.mark.clone())]);
+        self.s3.spawn(async move {
+            bucket
+                .persist("write to", || bucket.client.create_multipart_opts(&key, marked.clone().into()))
+                .await
+        })
     }
 
     /// Once all parts have ended, joins them, or else takes them away.
     fn end(&mut self, is_whole: bool) -> Result<()> {
         let Some(id) = self.id.take() else { return Ok(()) };
-        let (bucket, key, bytes) = (self.s3.bucket.clone(), self.key.clone(), self.bytes);
+        let (bucket, key, mark) = (self.s3.bucket.clone(), self.key.clone(), self.mark.clone());
         let parts = join_all(std::mem::take(&mut self.parts));
         self.s3.track(self.s3.spawn(async move {
             let id = id.await.map_err(Error::msg)?;
             let mut outcome = Ok(());
             if is_whole {
-                outcome = complete(&bucket, &key, &id, parts.await, bytes).await;
+                outcome = complete(&bucket, &key, &id, parts.await, &mark).await;
             }
             if !is_whole || outcome.is_err() {
                 _ = tokio::time::timeout(ABORT, bucket.client.abort_multipart(&key, &id)).await;
@@ -60,16 +80,26 @@ async fn complete(
     key: &Path,
     id: &MultipartId,
     parts: Vec<Result<PartId, String>>,
-    bytes: u64,
+    mark: &str,
 ) -> Result<()> {
     let parts = parts.into_iter().collect::<Result<Vec<PartId>, String>>().map_err(Error::msg)?;
-    let Err(error) =
-        bucket.persist("write to", || bucket.client.complete_multipart(key, id, parts.clone())).await
-    else {
-        return Ok(());
+    let is_this_one = |(_, attributes): (u64, Attributes)| {
+        attributes.get(&MARK).is_some_and(|found| found.as_ref() == mark)
     };
-    // If the answer to an earlier try was lost, the upload is gone and the object is there.
-    if error.is::<Rejected>() && bucket.size(key).await? == Some(bytes) { Ok(()) } else { Err(error) }
+    let mut tries = 0;
+    loop {
+        let completion = || bucket.client.complete_multipart(key, id, parts.clone());
+        let error = match bucket.persist("write to", completion).await {
+            Err(error) if error.is::<Rejected>() => error,
+            outcome => return outcome.map(drop),
+        };
+        // If the answer to an earlier try was lost, the upload is gone and its object is there.
+        if bucket.head(key).await?.is_some_and(is_this_one) {
+            return Ok(());
+        }
+        tries += 1;
+        anyhow::ensure!(tries < COMPLETIONS, error);
+    }
 }
 
 impl Upload for Transfer<'_> {
@@ -85,7 +115,6 @@ impl Upload for Transfer<'_> {
                 .track(s3.spawn(async move { bucket.put(&key, part).await.inspect(|()| drop(permit)) }));
         };
         let index = self.parts.len();
-        self.bytes += part.len() as u64;
         self.parts.push(s3.spawn(async move {
             let id = id.await.map_err(Error::msg)?;
             let put = || bucket.client.put_part(&key, &id, index, part.clone().into());
@@ -108,5 +137,19 @@ impl Drop for Transfer<'_> {
     fn drop(&mut self) {
         // The error that ended the upload is the one worth reporting.
         _ = self.end(false);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::part_bytes;
+
+    #[test]
+    fn an_object_of_any_size_takes_parts_that_s3_allows() {
+        for bytes in [1, 5 << 20, 52_428_800_000, 52_428_800_001, 60_000_000_000, 5 << 40] {
+            let each = part_bytes(bytes);
+            assert!(bytes.div_ceil(each) <= 10_000 && (5 << 20..=5 << 30).contains(&each), "{bytes}");
+        }
+        assert_eq!(part_bytes(50_000_000_000), 5 << 20);
     }
 }

@@ -1,13 +1,12 @@
 //! The file system under a file or a folder, and how much room it has.
 
-use crate::error::Error;
-use crate::error::size;
-#[cfg(any(unix, feature = "cli"))]
+use crate::error::{Error, size};
 use std::fs::File;
 use std::path::Path;
 
 #[derive(Clone)]
 pub struct Disk {
+    #[cfg(feature = "store")]
     device: u64,
     pub free_bytes: u64,
     /// That of the file or folder, for messages.
@@ -18,13 +17,17 @@ impl Disk {
     /// `None` for a pipe or a device, and where the system does not say.
     #[cfg(unix)]
     pub fn under(file: &File, name: String) -> Option<Self> {
-        let metadata = file.metadata().ok().filter(|metadata| metadata.is_file() || metadata.is_dir())?;
+        let _metadata = file.metadata().ok().filter(|metadata| metadata.is_file() || metadata.is_dir())?;
         let facts = rustix::fs::fstatvfs(file).ok().filter(|facts| facts.f_blocks > 0)?;
-        let device = std::os::unix::fs::MetadataExt::dev(&metadata);
-        Some(Self { device, free_bytes: facts.f_bavail.saturating_mul(facts.f_frsize), name })
+        Some(Self {
+            #[cfg(feature = "store")]
+            device: std::os::unix::fs::MetadataExt::dev(&_metadata),
+            free_bytes: facts.f_bavail.saturating_mul(facts.f_frsize),
+            name,
+        })
     }
 
-    #[cfg(all(not(unix), feature = "cli"))]
+    #[cfg(windows)]
     pub fn under(_: &File, _: String) -> Option<Self> {
         None
     }
@@ -37,11 +40,17 @@ impl Disk {
     /// Its drive stands for its device.
     #[cfg(windows)]
     pub fn of_folder(folder: &Path, name: String) -> Option<Self> {
-        let drive = folder.canonicalize().ok()?.components().next()?.as_os_str().to_owned();
-        let device = twox_hash::XxHash3_64::oneshot(drive.as_encoded_bytes());
-        Some(Self { device, free_bytes: fs4::available_space(folder).ok()?, name })
+        Some(Self {
+            #[cfg(feature = "store")]
+            device: twox_hash::XxHash3_64::oneshot(
+                folder.canonicalize().ok()?.components().next()?.as_os_str().as_encoded_bytes(),
+            ),
+            free_bytes: fs4::available_space(folder).ok()?,
+            name,
+        })
     }
 
+    #[cfg(feature = "store")]
     pub fn is(&self, other: &Self) -> bool {
         self.device == other.device
     }
@@ -53,4 +62,17 @@ impl Disk {
         let (needed, free) = (size(digits.into()), size(self.free_bytes.into()));
         Err(Error::Refused(format!("the digits take about {needed}, but {} has room for {free}", self.name)))
     }
+}
+
+/// Refuses a file of more `digits` than `ulimit -f` allows.
+pub fn ensure_within_size_limit(digits: u64) -> Result<(), Error> {
+    #[cfg(unix)]
+    let limit = rlimit::Resource::FSIZE.get_soft().unwrap_or(u64::MAX);
+    #[cfg(windows)]
+    let limit = u64::MAX;
+    if digits <= limit {
+        return Ok(());
+    }
+    let (needed, limit) = (size(digits.into()), size(limit.into()));
+    Err(Error::Refused(format!("a file of the digits takes about {needed}, but `ulimit -f` allows {limit}")))
 }

@@ -1,0 +1,40 @@
+//! A finished number that waits to be written.
+
+use super::counted::Counted;
+use super::signed::Signed;
+use crate::backend::{Radix, Value};
+use crate::floats::in_default_state;
+use crate::monitor::Monitor;
+use crate::parallel;
+use crate::primes::Formula;
+use crate::tuning::SMALL_BELOW;
+use std::io::{self, Write};
+
+/// A number that [`Options::digits`](crate::Options::digits) has computed and checked, and that is ready to be written.
+pub struct Digits {
+    pub(super) formula: Formula,
+    pub(super) value: Value,
+    pub(super) radix: Radix,
+}
+
+impl Digits {
+    /// Writes the digits, with no newline, and flushes `out`.
+    pub fn write(self, out: impl Write) -> io::Result<()> {
+        in_default_state(|| self.write_counted(out, Monitor::NONE, |_| ()))
+    }
+
+    /// `written` hears the count of the digits so far.
+    pub(super) fn write_counted(
+        self,
+        out: impl Write,
+        monitor: &Monitor,
+        written: impl FnMut(u64),
+    ) -> io::Result<()> {
+        let mut out = Counted { out: Signed::new(&self.formula, out), monitor, bytes: 0, written };
+        let write = || self.value.write(self.radix, &mut out).and_then(|()| out.flush());
+        match self.formula.as_factorial() {
+            Some(..SMALL_BELOW) => parallel::alone(1, write),
+            _ => parallel::overtaking(self.formula.bits(), write),
+        }
+    }
+}
