@@ -59,7 +59,7 @@ test-latex:
 lint:
     cargo fmt --all --check
     rustfmt --check --edition 2024 peers/src/main.rs
-    for layer in "" store cluster; do cargo clippy --locked --no-default-features --features "$layer" -- -D warnings || exit; done
+    for layer in "" file store cluster; do cargo clippy --locked --no-default-features --features "$layer" -- -D warnings || exit; done
     cargo clippy --locked --all-targets --all-features -- -D warnings
     cargo clippy --locked --package pyfactorium -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
@@ -167,6 +167,20 @@ bench-engine revision="HEAD" *arguments:
     cargo build --release --locked
     scripts/bench-engine "$old" "${CARGO_TARGET_DIR:-target}/release/factorium" "$@"
 
+# Time the library's calls beside a revision's, in turns (six minutes, after two builds)
+bench-library revision="HEAD" *calls:
+    #!/bin/sh
+    set -eu
+    old="{{ target }}/bench-library/$(git rev-parse --verify --short=12 "$1^{commit}")"
+    mkdir -p "$old"
+    git archive "$1" | tar -x -C "$old"
+    cp -p examples/calls.rs "$old/examples/"
+    shift
+    build="cargo build --release --locked --no-default-features --example calls"
+    $build --manifest-path "$old/Cargo.toml" --target-dir "$old/target"
+    $build
+    scripts/bench-library "$old/target/release/examples/calls" {{ target }}/release/examples/calls "$@"
+
 # Measure how evenly progress runs, and how soon a cancelled computation returns (a minute)
 bench-cancel:
     cargo run --release --locked --no-default-features --example cancel
@@ -225,7 +239,7 @@ test-processors: build
 # Build for 64-bit ARM, and run the engine's tests and the reference digests on NEON, under qemu-user (x86-64 Debian); `test-arm ""` adds the slow ones
 test-arm skipped=slow_when_emulated:
     scripts/cargo-arm test --lib --no-default-features --features store,rug/float -- \
-        multiplier:: backend:: check:: compute:: auto_small:: reference_tests:: $(for name in $1; do echo --skip $name; done)
+        multiplier:: backend:: check:: compute:: floats:: auto_small:: reference_tests:: $(for name in $1; do echo --skip $name; done)
 
 # Give the cycles of the NEON butterflies as llvm-mca models them
 model-neon:
