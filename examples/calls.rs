@@ -13,7 +13,9 @@ fn call(name: &str, n: u64, options: &Options) -> Result<(), Box<dyn Error>> {
         "multifactorial" => Formula::multifactorial(n + 1, 2)?,
         "primorial" => Formula::primorial(n),
         "binomial" => Formula::binomial(n, n / 2)?,
-        "decimal" => return Ok(options.write_formula(&Formula::factorial(n), Radix::Decimal, std::io::sink())?),
+        "decimal" => {
+            return Ok(options.write_formula(&Formula::factorial(n), Radix::Decimal, std::io::sink())?);
+        }
         "remainder" => return Ok(options.remainder(&Formula::factorial(n), (1 << 61) - 1).map(drop)?),
         _ => return Err(format!("there is no call `{name}`").into()),
     };

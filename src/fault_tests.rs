@@ -2,7 +2,7 @@
 
 use crate::family_tests::by_gmp;
 use crate::multiplier::faults::Faults;
-use crate::{Error, Event, Formula, Job, Options, Radix, Remainders, Stage, Transform};
+use crate::{Error, Event, Fallback, Formula, Job, Options, Radix, Remainders, Stage, Transform};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -48,7 +48,9 @@ fn a_result_that_fails_twice_is_an_error_at_every_entry_point() {
 fn a_result_that_fails_once_is_right_at_the_second_try_and_the_listener_hears_of_it() {
     let (formula, heard) = (Formula::factorial(30_000), Arc::new(AtomicUsize::new(0)));
     let (count, expected) = (heard.clone(), by_gmp(&formula).to_string());
-    let hear = move |stage: Stage| _ = count.fetch_add(usize::from(stage == Stage::FallingBack), Relaxed);
+    let hear = move |stage: Stage| {
+        _ = count.fetch_add(usize::from(stage == Stage::FallingBack(Fallback::FailedCheck)), Relaxed)
+    };
     let once = Faults { fft: 0, ntt: 1 };
     for (faults, transform) in [(FFT, Transform::Fft), (once, Transform::Ntt)] {
         let (hear, mut text) = (hear.clone(), Vec::new());

@@ -213,7 +213,7 @@ mod tests {
 
         let (formula, mut out) = (Formula::factorial(100_000), Careless(Vec::new()));
         let options = Options::new().on_progress(|stage| {
-            assert_ne!(stage, Stage::FallingBack);
+            assert!(!matches!(stage, Stage::FallingBack(_)));
             spoil();
         });
         options.write_formula(&formula, Radix::Decimal, &mut out).unwrap();

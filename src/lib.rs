@@ -133,7 +133,7 @@ pub use event::Event;
 #[cfg(feature = "file")]
 pub use file::OutputFile;
 pub use job::{Forecast, Job};
-pub use monitor::Cancel;
+pub use monitor::{Cancel, Fallback};
 pub use multiplier::{Simd, Transform};
 pub use names::UnknownName;
 pub use primes::{Formula, Quotient};

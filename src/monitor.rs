@@ -48,6 +48,16 @@ impl Cancel {
     }
 }
 
+/// Why some work is done again, by the NTT. The result is right either way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fallback {
+    /// The FFT's round-off was too high in one product. Very regular numbers, such as powers of the radix, cause that.
+    RoundOff,
+    /// A product or the result failed its check, which means that the hardware or factorium is at fault.
+    FailedCheck,
+}
+
 /// What a checkpoint unwinds with.
 struct Cancelled;
 
@@ -56,7 +66,7 @@ struct Cancelled;
 pub struct Monitor {
     cancel: Option<Cancel>,
     progress: Option<Arc<Progress>>,
-    on_fallback: Option<Arc<dyn Fn() + Send + Sync>>,
+    on_fallback: Option<Arc<dyn Fn(Fallback) + Send + Sync>>,
 }
 
 /// Work is in the modelled nanoseconds of [`rates`].
@@ -85,7 +95,7 @@ impl Monitor {
     }
 
     /// `listener` hears each call of [`Monitor::fall_back`].
-    pub fn on_fallback(self, listener: impl Fn() + Send + Sync + 'static) -> Self {
+    pub fn on_fallback(self, listener: impl Fn(Fallback) + Send + Sync + 'static) -> Self {
         Self { on_fallback: Some(Arc::new(listener)), ..self }
     }
 
@@ -100,8 +110,8 @@ impl Monitor {
     }
 
     /// Says that a product or a result was not to be trusted, and that the NTT makes it again.
-    pub fn fall_back(&self) {
-        self.on_fallback.iter().for_each(|listener| listener());
+    pub fn fall_back(&self, cause: Fallback) {
+        self.on_fallback.iter().for_each(|listener| listener(cause));
     }
 
     pub fn is_cancelled(&self) -> bool {

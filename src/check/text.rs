@@ -23,7 +23,7 @@ pub enum Mismatch {
     Length { found: u64, expected: u128, radix: Radix },
     #[error("it goes on for too long, where there should be {} digits in base {radix}", about(*expected))]
     Endless { expected: u128, radix: Radix },
-    #[error("no file could hold the digits of that number, which are {}", about(*.0))]
+    #[error("there should be {} digits, which is more than any file holds", about(*.0))]
     Beyond(u128),
     #[error(
         "`{0}.000` is ambiguous: it may be `{0}000`, or `{0}` with a fraction of zeros; write it in one of those ways"

@@ -1,5 +1,6 @@
 //! Answers go to stdout; messages and progress go to stderr. Neither panics on a closed stream.
 
+use crate::Fallback;
 use crate::file::{Blocking, stdout};
 use crate::secret::hidden;
 use anyhow::{Context, Result};
@@ -28,4 +29,17 @@ pub fn note(text: impl Display) {
 
 pub fn warn(text: impl Display) {
     note(format_args!("warning: {text}"));
+}
+
+/// A regular number has many products whose round-off is too high, so that is said once.
+pub fn tell_of(fallback: Fallback) {
+    static ROUND_OFF: std::sync::Once = std::sync::Once::new();
+    match fallback {
+        Fallback::RoundOff => {
+            ROUND_OFF.call_once(|| note("a product is too regular for the FFT, so the NTT computes it again"))
+        }
+        Fallback::FailedCheck => warn(
+            "a result failed its check, so the NTT computes it again; the hardware or factorium is at fault",
+        ),
+    }
 }

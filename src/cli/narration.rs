@@ -1,6 +1,6 @@
 //! What `compute` says of its job as it runs, and as it stops.
 
-use super::progress::{FALLBACK, Progress};
+use super::progress::Progress;
 use crate::error::size;
 use crate::input::text::counted;
 use crate::report::units::grouped;
@@ -48,7 +48,7 @@ impl Narration {
         match event {
             Event::Stage(Stage::Writing) if self.shares_screen => progress.clear(),
             Event::Stage(Stage::Writing) => progress.set_doing("writing"),
-            Event::Stage(Stage::FallingBack) => progress.note(FALLBACK),
+            Event::Stage(Stage::FallingBack(cause)) => progress.tell_of(cause),
             Event::Stage(_) => progress.set_doing("verifying"),
             Event::Tasks { done, of } => progress.set_doing(format_args!("{done} of {of} tasks")),
             Event::Started { name, is_resumed } => {

@@ -1,14 +1,12 @@
 //! A bar on a terminal. Anywhere else, a line now and then, so a short job prints none.
 
-use super::console::note;
-use crate::{Options, Stage};
+use super::console::{note, tell_of};
+use crate::{Fallback, Options, Stage};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-pub const FALLBACK: &str =
-    "warning: a product was too inexact or failed its check, so the NTT computes it again";
 const STEPS: f64 = 1000.0;
 const BETWEEN_LINES: Duration = Duration::from_secs(5);
 /// The time left is given once this much time has passed, and this share of the work.
@@ -73,7 +71,7 @@ impl Progress {
     pub fn following(self, options: &Options) -> Options {
         options.clone().on_progress(move |stage| match stage {
             Stage::Multiplying(done) => self.advance(done),
-            Stage::FallingBack => self.note(FALLBACK),
+            Stage::FallingBack(cause) => self.tell_of(cause),
             _ => (),
         })
     }
@@ -126,6 +124,10 @@ impl Progress {
 
     pub fn note(&self, text: impl Display) {
         self.bar.suspend(|| note(text));
+    }
+
+    pub fn tell_of(&self, fallback: Fallback) {
+        self.bar.suspend(|| tell_of(fallback));
     }
 
     pub fn clear(&self) {

@@ -2,9 +2,8 @@
 
 use super::arguments::{byte_size, thread_count, use_threads};
 use super::connection::Connection;
-use super::console::note;
+use super::console::{note, tell_of};
 use super::failure::Outcome;
-use super::progress::FALLBACK;
 use crate::distribute::{cluster, local, memory};
 use crate::error::size;
 use crate::monitor::Monitor;
@@ -48,7 +47,7 @@ impl LocalArguments {
             self.resources.start(self.resources.threads)?.with(self.transform),
             self.access,
             std::sync::Arc::new(|text| note(text)),
-            &Monitor::default().on_fallback(|| note(FALLBACK)),
+            &Monitor::default().on_fallback(tell_of),
             || std::process::exit(0),
         )?)
     }

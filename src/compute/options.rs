@@ -7,7 +7,7 @@ use crate::backend::{Backend, Radix};
 use crate::check::{self, MemoryProfile};
 use crate::floats::in_default_state;
 use crate::modular::{Pass, Remainder};
-use crate::monitor::{Cancel, Monitor};
+use crate::monitor::{Cancel, Fallback, Monitor};
 use crate::multiplier::{Simd, Transform};
 use crate::parallel;
 use crate::primes::{Formula, Quotient};
@@ -26,8 +26,8 @@ pub enum Stage {
     Verifying,
     /// Writing the digits.
     Writing,
-    /// The FFT's round-off was too high, or a product or the result failed its check. The NTT does that work again.
-    FallingBack,
+    /// Doing some work again, by the NTT.
+    FallingBack(Fallback),
 }
 
 /// How to compute. The default is the fastest way, with no limit but the machine's, and with [the result checked](Options::verify).
@@ -104,7 +104,7 @@ impl Options {
     /// Options with which a fallback fails the test, where it would hide a broken transform.
     #[cfg(test)]
     pub(crate) fn strict() -> Self {
-        Self::new().on_progress(|stage| assert_ne!(stage, Stage::FallingBack))
+        Self::new().on_progress(|stage| assert!(!matches!(stage, Stage::FallingBack(_)), "{stage:?}"))
     }
 
     /// Lets `cancel` stop a computation, which then returns [`Error::Cancelled`].
@@ -245,7 +245,7 @@ impl Options {
             let again = listener.clone();
             monitor = monitor
                 .with_listener(move |done| listener(Stage::Multiplying(done)))
-                .on_fallback(move || again(Stage::FallingBack));
+                .on_fallback(move |cause| again(Stage::FallingBack(cause)));
         }
         in_default_state(|| monitor.run(|| work(&monitor))).unwrap_or_else(|| Err(Error::Cancelled.into()))
     }

@@ -8,7 +8,7 @@ use crate::backend::{
     Backend, DecimalNtt, Gmp, Import, KroneckerNtt, Multiply, Ntt, Observed, Radix, Schoolbook, Value,
 };
 use crate::check::Checker;
-use crate::monitor::Monitor;
+use crate::monitor::{Fallback, Monitor};
 use crate::multiplier::{Multiplier, Simd, Transform};
 use crate::primes::{Factorisation, Formula};
 use crate::tuning::{
@@ -129,7 +129,7 @@ impl Options {
             return Ok(value);
         }
         drop(value);
-        monitor.fall_back();
+        monitor.fall_back(Fallback::FailedCheck);
         Some(compute(proved)?).filter(is_right).ok_or(Error::WrongResult)
     }
 

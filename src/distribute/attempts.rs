@@ -20,8 +20,9 @@ const LATE: (f64, f64) = (2.0, 1.0);
 const LATE_WHILE_BUSY: (f64, f64) = (16.0, 60.0);
 /// The same in shared memory, where the worker is replaced and its product starts again.
 const LATE_IN_PLACE: (f64, f64) = (8.0, 4.0);
-/// The same where every local worker has a task, so that the late one is replaced and its work is lost.
-const LATE_WITH_ALL: (f64, f64) = (16.0, 8.0);
+/// The same where every local worker has a task, so that the late one is replaced and its work is lost. A frozen
+/// one is known by its silence before that.
+const LATE_WITH_ALL: (f64, f64) = (16.0, 12.0);
 /// The factor over the model, until a task has finished.
 const FIRST_SLOWNESS: f64 = 4.0;
 /// The finished tasks that are remembered, and those of them that an estimate rests on.

@@ -318,6 +318,7 @@ impl<'a> Coordinator<'a> {
     /// A product that is wrong twice casts doubt on its operands too.
     fn reject(&mut self, step: usize) -> Result<()> {
         let task = self.plan.stages[self.plan.steps[step].stages.start].first_task;
+        self.executor.fall_back();
         self.restart(step)?;
         if self.failures.has_failed(task) {
             self.plan.steps[step].operands.iter().try_for_each(|&operand| self.restart(operand))?;

@@ -45,6 +45,9 @@ pub trait Executor {
         Ok(false)
     }
 
+    /// Hears that a product has failed its check. Workers that use the FFT then give it up.
+    fn fall_back(&mut self) {}
+
     /// Hears that no task will come for a while.
     fn rest(&mut self) {}
 }

@@ -16,7 +16,7 @@ use crate::Error;
 use crate::backend::Ntt;
 use crate::backend::tree::Limbs;
 use crate::check::{Checker, Reservation, Residues, ensure_timely, reserve};
-use crate::monitor::Monitor;
+use crate::monitor::{Fallback, Monitor};
 use crate::multiplier::Multiplier;
 use crate::parallel::{in_parallel, tabulate};
 use crate::primes::Modulus;
@@ -168,7 +168,7 @@ impl<'a> Runs<'a> {
             residues_of(&sums) == expected
         };
         if !is_right() {
-            self.monitor.fall_back();
+            self.monitor.fall_back(Fallback::FailedCheck);
             self.has_failed.set(!is_right());
         }
         let sum = |k: usize| q.of_limbs(&sums[slot * (d + k)..][..slot]);

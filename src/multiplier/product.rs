@@ -17,7 +17,7 @@ use super::memory::map_pages;
 use super::scratch::Scratch;
 use super::{Multiplier, fft, ntt, on_floats, on_path};
 use crate::frozen::SMALL_TRANSFORM;
-use crate::monitor::product_work;
+use crate::monitor::{Fallback, product_work};
 use crate::parallel::in_parallel;
 use crate::tuning::fft::{MOST_ROUND_OFF, SMALL_GROUPS};
 use crate::tuning::{COPIED_LIMBS, IN_PLACE_TRANSFORM, LONE_TRANSFORM, PARALLEL_LIMBS};
@@ -242,7 +242,7 @@ impl<'a> Product<'a> {
         if round_off < MOST_ROUND_OFF {
             return;
         }
-        self.scratch.monitor.fall_back();
+        self.scratch.monitor.fall_back(Fallback::RoundOff);
         // It has been counted as progress already.
         let scratch = &Scratch::new(&self.scratch.monitor.without_listener());
         let (long, short) = Long::and_short(piece, self.short.unwrap_or(piece));

@@ -154,3 +154,11 @@ fn a_split_job_takes_the_longest_argument_that_is_promised() {
     let digits = Sandbox::new().stdout("binomial 1e100000-1 2 --processes 2");
     assert!(digits == format!("{}\n", (Integer::from(Integer::u_pow_u(10, 100_000)) - 1u8).binomial(2)));
 }
+
+#[test]
+fn a_number_that_is_too_regular_for_the_fft_is_right_and_says_so_once() {
+    let output = Sandbox::new().command("binomial 1e100000 20 --transform fft").output().unwrap();
+    let n = Integer::from(Integer::u_pow_u(10, 100_000));
+    assert!(output.stdout == format!("{}\n", n.binomial(20)).as_bytes());
+    assert_eq!(output.stderr, b"a product is too regular for the FFT, so the NTT computes it again\n");
+}

@@ -93,3 +93,19 @@ fn what_a_job_cannot_do_is_refused() {
     assert!(matches!(stored.write(Radix::Decimal, &mut [0; 2][..]), Err(Error::Io(_))));
     assert_eq!(sandbox.list("numbers").len(), 1);
 }
+
+/// Between each worker that may use the FFT and its coordinator stands a filter, which spoils the residues of every report.
+#[test]
+fn worker_processes_give_up_an_fft_whose_products_fail() {
+    let sandbox = Sandbox::new();
+    let spoil = r#"sed -u 's/"residues":\[[0-9]*/"residues":[7/'"#;
+    let script = format!(
+        "#!/bin/sh\ncase \"$*\" in *'transform ntt'*) exec {BINARY} \"$@\" ;; esac\n{BINARY} \"$@\" | {spoil}\n"
+    );
+    assert!(sandbox.write("text", script).shell("cp text worker; chmod +x worker").status.success());
+    let options = factorium::Options::new().transform(factorium::Transform::Fft);
+    let (digits, _, events) =
+        run(&Job::new(Formula::factorial(N)).options(options).processes(2, sandbox.path("worker")), 2.0);
+    assert_known(N, 10, &digits.expect(&events));
+    assert!(events.contains("failed the check"), "{events}");
+}

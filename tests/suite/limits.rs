@@ -17,7 +17,7 @@ const LINES: [&str; 17] = [
     "compute 3e6 --step 7",
     "primorial 1e7",
     "binomial 4e6 2e6",
-    "binomial 1e100000 20",
+    "binomial 3^200000 20",
     "compute 1e9 --mod 2^61-1",
     "primorial 1e8 --mod 2^61-1",
     "binomial 1e300000 5 --mod 10^9+7",

@@ -18,7 +18,7 @@ fn a_number_alone_means_compute() {
     sandbox.fails("-5", 2, &["is negative"]);
     sandbox.fails("1.000", 2, &["ambiguous"]);
     sandbox.fails("comptue 5", 2, &["compute"]);
-    sandbox.fails("5 --over 1,000", 0, &["120", "a comma separates"]);
+    sandbox.fails("5 --over 1,000", 2, &["ambiguous after a comma"]);
 }
 
 #[test]

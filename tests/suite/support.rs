@@ -58,7 +58,7 @@ impl Sandbox {
 
     /// Runs a shell line, in which `$F` is the binary.
     pub fn shell(&self, line: &str) -> std::process::Output {
-        std::process::Command::new("sh")
+        std::process::Command::new(if cfg!(unix) { "/bin/sh" } else { "sh" })
             .args(["-c", line])
             .env("F", BINARY)
             .env("AWS_METADATA_ENDPOINT", "http://127.0.0.1:9")
@@ -126,7 +126,8 @@ pub fn assert_no_fallback(said: &str) {
 
 /// Options with which a second try fails the test.
 pub fn strict() -> factorium::Options {
-    factorium::Options::new().on_progress(|stage| assert_ne!(stage, factorium::Stage::FallingBack))
+    factorium::Options::new()
+        .on_progress(|stage| assert!(!matches!(stage, factorium::Stage::FallingBack(_)), "{stage:?}"))
 }
 
 /// The folders of these reference runs, or of all if none is named.

@@ -7,13 +7,14 @@ use crate::distribute::failures::NO_WORKER;
 use crate::distribute::message::{MAX_MESSAGE_BYTES, Outcome, Report, Task, Usage};
 use crate::distribute::plan::Refusal;
 use crate::distribute::storage::Mapping;
-use crate::multiplier::Multiplier;
+use crate::multiplier::{Multiplier, Transform};
 use crate::process::{self, Supervised};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::collections::HashMap;
 use std::io;
 use std::process::Stdio;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{ChildStdin, ChildStdout, Command};
@@ -37,14 +38,20 @@ struct Launcher {
     program: Program,
     multiplier: Multiplier,
     access: Access,
+    /// Whether a product or a leaf has failed, after which no worker may use the FFT.
+    has_fallen_back: AtomicBool,
+}
+
+impl Launcher {
+    fn transform(&self) -> Transform {
+        if self.has_fallen_back.load(Relaxed) { Transform::Ntt } else { self.multiplier.transform() }
+    }
 }
 
 pub struct Processes {
     runtime: tokio::runtime::Runtime,
     workers: usize,
-    threads: usize,
-    /// Whether the store is one whose requests have time limits of their own.
-    is_remote: bool,
+    launcher: Arc<Launcher>,
     tasks: mpsc::UnboundedSender<(Task, Cancelled)>,
     /// The attempts that have no report yet. One is cancelled by dropping its sender.
     out: HashMap<u64, Option<oneshot::Sender<()>>>,
@@ -54,15 +61,14 @@ pub struct Processes {
 impl Processes {
     /// The workers die with this value, or with the calling thread.
     pub fn new(workers: usize, mut program: Program, multiplier: Multiplier, access: Access) -> Result<Self> {
-        let is_remote = access.is_remote();
         // Each has a thread for its heartbeat, and two for a connection.
-        let beside = if is_remote { 3 } else { 1 };
+        let beside = if access.is_remote() { 3 } else { 1 };
         let each = process::spare_threads(workers * (program.threads + beside)) / workers;
         let refusal = || {
             Refusal(format!("the system's limit on threads and processes has no room for {workers} workers"))
         };
         program.threads = each.checked_sub(beside).filter(|&threads| threads > 0).ok_or_else(refusal)?;
-        let launcher = Arc::new(Launcher { program, multiplier, access });
+        let launcher = Arc::new(Launcher { program, multiplier, access, has_fallen_back: false.into() });
         let runtime = process::runtime().context("cannot start the workers")?;
         let ((tasks, waiting), (finished, reports)) =
             (mpsc::unbounded_channel::<(Task, Cancelled)>(), mpsc::unbounded_channel());
@@ -76,6 +82,7 @@ impl Processes {
                     let report = match attempt(child.take(), &launcher, &task, cancelled).await {
                         // A fresh process is the cure for whatever is wrong with this one, so none is to blame.
                         Ok((_, report @ Report { outcome: Outcome::Failed(_), .. })) => {
+                            launcher.has_fallen_back.store(true, Relaxed);
                             Report { usage: Usage { worker: NO_WORKER, ..report.usage }, ..report }
                         }
                         Ok((alive, report)) => {
@@ -88,20 +95,13 @@ impl Processes {
                 }
             });
         }
-        Ok(Self {
-            runtime,
-            workers,
-            threads: launcher.program.threads,
-            is_remote,
-            tasks,
-            out: HashMap::new(),
-            reports,
-        })
+        Ok(Self { runtime, workers, launcher, tasks, out: HashMap::new(), reports })
     }
 }
 
 struct Child {
     process: Supervised,
+    transform: Transform,
     input: ChildStdin,
     output: BufReader<ChildStdout>,
 }
@@ -113,6 +113,7 @@ async fn attempt(
     task: &Task,
     cancelled: Cancelled,
 ) -> Result<(Child, Report)> {
+    let child = child.filter(|child| child.transform == launcher.transform());
     let mut child = child.map_or_else(|| Child::start(launcher), Ok).context("cannot start a worker")?;
     let exchanged = tokio::select! {
         exchanged = child.exchange(task) => exchanged,
@@ -138,7 +139,8 @@ async fn promptly<T>(step: impl Future<Output = io::Result<T>>) -> Result<T> {
 }
 
 impl Child {
-    fn start(Launcher { program, multiplier, access }: &Launcher) -> Result<Self> {
+    fn start(launcher: &Launcher) -> Result<Self> {
+        let (Launcher { program, multiplier, access, .. }, transform) = (launcher, launcher.transform());
         let mut command = Command::from(process::command(&program.path));
         if access.is_remote() {
             command.envs(crate::secret::variables().map(|(name, value)| (name, value.expose().to_owned())));
@@ -150,14 +152,14 @@ impl Child {
             "--simd",
             multiplier.path().into(),
         ]);
-        command.args(["--transform", multiplier.transform().into()]);
+        command.args(["--transform", transform.into()]);
         command.args(access.arguments()).stdin(Stdio::piped()).stdout(Stdio::piped());
         if let Access::Mapping { numbers, matrix } = access {
             Mapping::pass_on([numbers, matrix], command.as_std_mut());
         }
         let mut process = Supervised::spawn(command)?;
         let (input, output) = process.stdin.take().zip(process.stdout.take()).context("it has no pipes")?;
-        Ok(Self { process, input, output: BufReader::new(output) })
+        Ok(Self { process, transform, input, output: BufReader::new(output) })
     }
 
     async fn exchange(&mut self, task: &Task) -> Result<Report> {
@@ -184,7 +186,7 @@ impl Executor for Processes {
     }
 
     fn threads(&self) -> usize {
-        self.threads
+        self.launcher.program.threads
     }
 
     fn submit(&mut self, task: Task) -> Result<()> {
@@ -204,9 +206,13 @@ impl Executor for Processes {
     fn load(&mut self) -> Result<Option<Load>> {
         let spare = match self.out.len() < self.workers {
             true => Some(Spare::Idle),
-            false => (!self.is_remote).then_some(Spare::Replacement),
+            false => (!self.launcher.access.is_remote()).then_some(Spare::Replacement),
         };
         Ok(spare.map(|spare| Load { spare, queued: Default::default() }))
+    }
+
+    fn fall_back(&mut self) {
+        self.launcher.has_fallen_back.store(true, Relaxed);
     }
 
     fn can_print(&mut self) -> Result<bool> {
