@@ -257,7 +257,8 @@ pub mod rates {
 pub const TEXT_TASK_LIMBS: usize = 1 << 13;
 /// Such tasks for each thread between two writes. Their text stays in the L2 cache.
 pub const TEXT_TASKS_PER_THREAD: usize = 2;
-/// Factors, or limbs, that one task of the residue check takes.
+/// Limbs that one task of the residue check takes, and the terms of a progression, which are quicker.
 pub const CHECK_TASK_ITEMS: usize = 1 << 15;
+pub const CHECK_TASK_TERMS: u64 = 1 << 18;
 /// Below this n, the check multiplies the even factors too, which is less work than setting up its many runs of odd ones.
 pub const PLAINLY_CHECKED_BELOW: u64 = 1 << 14;

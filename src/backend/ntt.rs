@@ -22,7 +22,8 @@ impl Ntt {
         Self(Engine::for_result(multiplier, monitor, bits / 64.0))
     }
 
-    fn beats_gmp(&self, a: &[u64], b: &[u64]) -> bool {
+    /// Whether a transform does this product.
+    pub fn beats_gmp(&self, a: &[u64], b: &[u64]) -> bool {
         crossover::beats_gmp(self.0.multiplier, a, b)
     }
 

@@ -5,7 +5,7 @@ use crate::backend::Value;
 use crate::monitor::Monitor;
 use crate::parallel::join_if;
 use crate::primes::{Formula, Kind, Progression, Quotient};
-use crate::tuning::{CHECK_TASK_ITEMS, PLAINLY_CHECKED_BELOW, SIEVED_BLOCK};
+use crate::tuning::{CHECK_TASK_ITEMS, CHECK_TASK_TERMS, PLAINLY_CHECKED_BELOW, SIEVED_BLOCK};
 use std::ops::Range;
 
 /// One of several equal parts of a check. Their residues multiply to the whole.
@@ -85,6 +85,16 @@ impl PlainProduct<'_> {
 
     fn quotient(&self, quotient: &Quotient, share: Share) -> Residues {
         let (k, rest) = quotient.cancelled();
+        if share.parts == 1
+            && quotient.n() >= PLAINLY_CHECKED_BELOW
+            && (1..=quotient.n() / 5 * 3).contains(&k)
+        {
+            let factorials = self.factorials(&[&[quotient.n(), k], &rest[..]].concat());
+            return self.div(
+                factorials[0],
+                factorials[1..].iter().fold([1; 2], |below, &next| self.mul(below, next)),
+            );
+        }
         let below = rest.iter().fold([1; 2], |below, &k| self.mul(below, self.consecutive(0, k, share)));
         self.div(self.consecutive(k, quotient.n() - k, share), below)
     }
@@ -109,31 +119,40 @@ impl PlainProduct<'_> {
     }
 
     fn primes_in(&self, numbers: Range<u64>) -> Residues {
-        let starts = Vec::from_iter(numbers.clone().step_by(SIEVED_BLOCK as usize));
+        let each = ((numbers.end - numbers.start) / crate::parallel::threads() as u64 + 1)
+            .clamp(CHECK_TASK_TERMS, SIEVED_BLOCK);
+        let starts = Vec::from_iter(numbers.clone().step_by(each as usize));
         let block = |start: u64| {
             self.monitor.checkpoint();
-            product_of_primes(start..numbers.end.min(start + SIEVED_BLOCK), self.0)
+            product_of_primes(start..numbers.end.min(start + each), self.0)
         };
         crate::parallel::map(starts, block).into_iter().fold([1; 2], |a, b| self.mul(a, b))
     }
 
-    /// The even factors of m! are 2^⌊m/2⌋·⌊m/2⌋!, so only the odd numbers are multiplied, once each.
     fn factorial(&self, n: u64) -> Residues {
-        if n < PLAINLY_CHECKED_BELOW {
-            return self.progression(1, 1, n);
-        }
-        let (mut all, mut odd, mut done) = ([1; 2], [1; 2], 1);
-        for m in (0..u64::BITS - n.leading_zeros()).rev().map(|halvings| n >> halvings) {
+        if n < PLAINLY_CHECKED_BELOW { self.progression(1, 1, n) } else { self.factorials(&[n])[0] }
+    }
+
+    /// The even factors of m! are 2^⌊m/2⌋·⌊m/2⌋!, so only the odd numbers are multiplied, once each for all the factorials.
+    fn factorials(&self, arguments: &[u64]) -> Vec<Residues> {
+        let halves = |(i, &n): (usize, &u64)| {
+            (0..u64::BITS - n.leading_zeros()).map(move |halvings| (n >> halvings, i))
+        };
+        let mut ends = Vec::from_iter(arguments.iter().enumerate().flat_map(halves));
+        ends.sort_unstable();
+        let twos = |&n: &u64| self.power_of_product(&[2], n - u64::from(n.count_ones()));
+        let (mut all, mut odd, mut done) = (Vec::from_iter(arguments.iter().map(twos)), [1; 2], 1);
+        for (m, i) in ends {
             let count = (m - done) / 2;
             (odd, done) = (self.mul(odd, self.progression(done + 2, 2, count)), done + 2 * count);
-            all = self.mul(all, odd);
+            all[i] = self.mul(all[i], odd);
         }
-        self.mul(all, self.power_of_product(&[2], n - u64::from(n.count_ones())))
+        all
     }
 
     /// The product of `count` terms, which all fit a word.
     fn progression(&self, first: u64, step: u64, count: u64) -> Residues {
-        if count > CHECK_TASK_ITEMS as u64 {
+        if count > CHECK_TASK_TERMS {
             self.monitor.checkpoint();
             let (low, high) = crate::parallel::join(
                 || self.progression(first, step, count / 2),
@@ -141,36 +160,7 @@ impl PlainProduct<'_> {
             );
             return self.mul(low, high);
         }
-        match (first + count.saturating_sub(1) * step).leading_zeros() {
-            ..32 => self.packed_product::<1>(first, step, count),
-            32..43 => self.packed_product::<2>(first, step, count),
-            43..48 => self.packed_product::<3>(first, step, count),
-            48..52 => self.packed_product::<4>(first, step, count),
-            52.. => self.packed_product::<5>(first, step, count),
-        }
-    }
-
-    /// Takes `PACK` numbers to a word, in independent chains of Montgomery products.
-    fn packed_product<const PACK: u64>(&self, mut next: u64, step: u64, count: u64) -> Residues {
-        const CHAINS: u64 = 3;
-        let primes = self.primes();
-        let inverses =
-            primes.map(|q| (0..5).fold(q, |x, _| x.wrapping_mul(2u64.wrapping_sub(q.wrapping_mul(x)))));
-        let (steps, mut chains) = (count / (CHAINS * PACK), [[1u64; 2]; CHAINS as usize]);
-        for _ in 0..steps {
-            for chain in &mut chains {
-                let word: u64 = (0..PACK).map(|i| next + i * step).product();
-                for ((residue, q), inverse) in chain.iter_mut().zip(primes).zip(inverses) {
-                    let (low, high) = residue.carrying_mul(word, 0);
-                    let difference = high.wrapping_sub(low.wrapping_mul(inverse).carrying_mul(q, 0).1);
-                    *residue = difference.min(difference.wrapping_add(q));
-                }
-                next = next.wrapping_add(PACK * step);
-            }
-        }
-        let divided_out = self.0.map(|m| m.pow(m.reduce(1 << 64), CHAINS * steps));
-        let rest = (0..count % (CHAINS * PACK)).map(|i| [next + i * step; 2]);
-        rest.chain(chains).fold(divided_out, |product, factor| self.mul(product, factor))
+        self.of_progression(first, step, count)
     }
 }
 

@@ -6,6 +6,7 @@ mod digits;
 mod expected;
 mod memory;
 mod primes;
+mod progression;
 mod residue;
 mod size;
 #[cfg(feature = "cli")]

@@ -1,59 +1,100 @@
 //! The product of the primes in a range, for the check of a primorial.
 //!
 //! A check that asked the engine's sieve would repeat any prime that it missed, so this one shares no code
-//! with it. It keeps a byte for each odd number, where that keeps a bit.
+//! with it. That keeps a bit for each odd number. This keeps a byte for each number of one class modulo 30, and takes
+//! the eight classes that can hold a prime one after the other.
 
 use crate::primes::Modulus;
 use std::ops::Range;
 
-/// Odd numbers that are sieved at a time, in the L2 cache.
-const PIECE: u64 = 1 << 17;
+const WHEEL: u64 = 30;
+const WHEEL_PRIMES: [u64; 3] = [2, 3, 5];
+const CLASSES: [u64; 8] = [1, 7, 11, 13, 17, 19, 23, 29];
+/// The numbers of a class that are sieved at a time: the L1 cache, or the L2 cache if many primes would skip that.
+const PIECE: Range<u64> = 1 << 15..1 << 18;
 
-/// The odd primes in `numbers`, given those up to its root.
-fn for_each_odd_prime(numbers: Range<u64>, sieving: &[u64], mut take: impl FnMut(u64)) {
-    let (first, end) = (numbers.start.max(2) / 2, numbers.end / 2);
-    // The odd number 2i + 1 has the place i, and each prime keeps the place of its next multiple.
-    let first_multiple = |&p: &u64| (p * p / 2).max(first + (p + p / 2 - first % p) % p);
-    let mut next = Vec::from_iter(sieving.iter().map(first_multiple));
-    let (mut is_prime, mut found) = (Vec::new(), vec![0u32; PIECE as usize + 1]);
-    for start in (first..end).step_by(PIECE as usize) {
-        is_prime.clear();
-        is_prime.resize(PIECE.min(end - start) as usize, 1u8);
-        for (&p, next) in sieving.iter().zip(&mut next) {
-            let mut at = (*next - start) as usize;
-            while at < is_prime.len() {
-                is_prime[at] = 0;
-                at += p as usize;
+/// Gives `take` the primes in `numbers` that do not divide the wheel, in lists that have no order among them. `sieving`
+/// has those up to the root of the last number.
+fn sieve(numbers: Range<u64>, sieving: &[u64], mut take: impl FnMut(&[u64])) {
+    let start = numbers.start.max(2);
+    let piece = numbers.end.isqrt().clamp(PIECE.start, PIECE.end).min(numbers.end / WHEEL + 1) as usize;
+    // The number 30i + class has the place i, and each prime keeps the place of its next multiple in each class.
+    let mut next = CLASSES.map(|_| Vec::with_capacity(sieving.len()));
+    for &p in sieving {
+        let least = p.max(start.div_ceil(p));
+        for class in CLASSES {
+            let multiple = p * (least + (class + WHEEL - least % WHEEL) % WHEEL);
+            // The classes are so evenly spread that this is the index of the multiple's.
+            next[(multiple % WHEEL * 8 / WHEEL) as usize].push(multiple / WHEEL);
+        }
+    }
+    let (mut is_prime, mut found) = (vec![0u8; piece], [0u64; 512]);
+    for (class, mut next) in CLASSES.into_iter().zip(next) {
+        let [first, end] = [start, numbers.end].map(|number| number.saturating_sub(class).div_ceil(WHEEL));
+        for from in (first..end).step_by(piece) {
+            let is_prime = &mut is_prime[..piece.min((end - from) as usize)];
+            is_prime.fill(1);
+            for (&p, next) in sieving.iter().zip(&mut next) {
+                let mut at = (*next - from) as usize;
+                while at < is_prime.len() {
+                    is_prime[at] = 0;
+                    at += p as usize;
+                }
+                *next = from + at as u64;
             }
-            *next = start + at as u64;
+            let mut number = WHEEL * from + class;
+            for flags in is_prime.chunks(found.len()) {
+                // Every number is written, and only a prime is kept, so no branch is mispredicted.
+                let mut count = 0;
+                for &flag in flags {
+                    found[count % found.len()] = number;
+                    (count, number) = (count + usize::from(flag), number + WHEEL);
+                }
+                take(&found[..count]);
+            }
         }
-        // Every place is written, and only that of a prime is kept, so no branch is mispredicted.
-        let mut count = 0;
-        for (at, &flag) in is_prime.iter().enumerate() {
-            found[count] = at as u32;
-            count += usize::from(flag);
-        }
-        found[..count].iter().for_each(|&at| take(2 * (start + u64::from(at)) + 1));
     }
 }
 
-fn odd_primes_up_to(last: u64) -> Vec<u64> {
+fn sieving_primes(last: u64) -> Vec<u64> {
     let mut primes = Vec::new();
-    if last >= 3 {
-        for_each_odd_prime(0..last + 1, &odd_primes_up_to(last.isqrt()), |p| primes.push(p));
+    if last >= CLASSES[1] {
+        sieve(0..last + 1, &sieving_primes(last.isqrt()), |found| primes.extend_from_slice(found));
     }
+    primes.sort_unstable();
     primes
 }
 
 pub fn product_of_primes<const N: usize>(numbers: Range<u64>, moduli: [Modulus; N]) -> [u64; N] {
-    let (mut products, mut open) = ([1; N], if numbers.contains(&2) { 2u64 } else { 1 });
-    let mut close = |word: u64| products = std::array::from_fn(|i| moduli[i].mul(products[i], word));
-    for_each_odd_prime(numbers.clone(), &odd_primes_up_to(numbers.end.isqrt()), |p| {
-        open = open.checked_mul(p).unwrap_or_else(|| {
-            close(open);
-            p
-        })
-    });
-    close(open);
+    let mut products = [1; N];
+    // So many primes always fit a word.
+    let packed = (u64::BITS / ((numbers.end | 1).ilog2() + 1)) as usize;
+    let mut take = |primes: &[u64]| {
+        for word in primes.chunks(packed).map(|primes| primes.iter().product()) {
+            products = std::array::from_fn(|i| moduli[i].mul(products[i], word));
+        }
+    };
+    take(&Vec::from_iter(WHEEL_PRIMES.into_iter().filter(|p| numbers.contains(p))));
+    sieve(numbers.clone(), &sieving_primes(numbers.end.isqrt()), take);
     products
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_range_gives_the_product_of_its_primes() {
+        let modulus = Modulus((1 << 61) - 1);
+        let short = (0..130).flat_map(|start| (start..130).map(move |end| start..end));
+        let far = [0..2_100_000, 999_983..1_000_004, 1_000_000_000_000..1_000_000_050_000];
+        for numbers in short.chain(far) {
+            let primes = numbers.clone().filter(|&number| num_prime::nt_funcs::is_prime64(number));
+            assert_eq!(
+                product_of_primes(numbers.clone(), [modulus]),
+                [modulus.product(primes)],
+                "{numbers:?}"
+            );
+        }
+    }
 }

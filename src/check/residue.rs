@@ -40,6 +40,7 @@ impl Checker {
         primes.iter().all(|p| (1 << 61..1 << 62).contains(p) && p % 2 == 1).then(|| Self(primes.map(Modulus)))
     }
 
+    #[cfg(feature = "store")]
     pub fn primes(&self) -> [u64; 2] {
         self.0.map(|m| m.0)
     }
@@ -71,12 +72,23 @@ impl Checker {
 
     /// The residues of `limbs` in `base`, least significant first.
     pub fn of_limbs<T: Copy + Into<u64> + Sync>(&self, limbs: &[T], base: u128) -> Residues {
-        let base = self.0.map(|m| m.reduce(base));
-        let powers = std::iter::successors(Some([1; 2]), |&power| Some(self.mul(power, base)));
         self.by_powers(
             limbs,
-            &Vec::from_iter(powers.take((2 * limbs.len().isqrt()).next_multiple_of(4).clamp(4, 1024) + 1)),
+            &self.powers(base, (2 * limbs.len().isqrt()).next_multiple_of(4).clamp(4, 1024)),
         )
+    }
+
+    /// The same for binary limbs, by [the primes of the process](Checker::of_process), for a caller that has many short numbers.
+    pub fn of_binary(limbs: &[u64]) -> Residues {
+        static POWERS: once_cell::race::OnceBox<Vec<Residues>> = once_cell::race::OnceBox::new();
+        let checker = Self::of_process();
+        checker.by_powers(limbs, POWERS.get_or_init(|| Box::new(checker.powers(1 << 64, 512))))
+    }
+
+    /// From the zeroth to the `last`.
+    fn powers(&self, base: u128, last: usize) -> Vec<Residues> {
+        let base = self.0.map(|m| m.reduce(base));
+        std::iter::successors(Some([1; 2]), |&power| Some(self.mul(power, base))).take(last + 1).collect()
     }
 
     /// The same, given the first powers of the base.
@@ -97,25 +109,19 @@ impl Checker {
 
     /// The sum of each limb times its weight. The weights are below 2⁶², so four products fit 128 bits.
     fn weighted<T: Copy + Into<u64>>(&self, limbs: &[T], weights: &[Residues]) -> Residues {
-        let (mut sums, mut overflows) = ([0u128; 2], [0u64; 2]);
-        let mut add = |limbs: [u64; 4], weights: &[Residues; 4]| {
-            for i in 0..2 {
-                let product = |j: usize| u128::from(limbs[j]) * u128::from(weights[j][i]);
-                let (sum, overflow) =
-                    sums[i].overflowing_add(product(0) + product(1) + product(2) + product(3));
-                (sums[i], overflows[i]) = (sum, overflows[i] + u64::from(overflow));
-            }
-        };
         let (fours, rest) = limbs.as_chunks::<4>();
-        for (limbs, weights) in fours.iter().zip(weights.as_chunks().0) {
-            add(limbs.map(Into::into), weights);
-        }
         let singles = rest.iter().zip(&weights[4 * fours.len()..]);
         let singles =
             singles.fold([0; 2], |sum, (&limb, &weight)| self.add(sum, self.mul([limb.into(); 2], weight)));
         let reduced = [0, 1].map(|i| {
-            let high = self.0[i].reduce(u128::from(overflows[i]) << 64 | sums[i] >> 64);
-            self.0[i].reduce(u128::from(high) << 64 | u128::from(sums[i] as u64))
+            // One prime at a time, so that the sum stays in registers.
+            let (mut sum, mut overflows) = (0u128, 0u64);
+            for (limbs, weights) in fours.iter().zip(weights.as_chunks::<4>().0) {
+                let product = |j: usize| u128::from(limbs[j].into()) * u128::from(weights[j][i]);
+                let (next, overflow) = sum.overflowing_add(product(0) + product(1) + product(2) + product(3));
+                (sum, overflows) = (next, overflows + u64::from(overflow));
+            }
+            self.0[i].of_limbs(&[sum as u64, (sum >> 64) as u64, overflows])
         });
         self.add(reduced, singles)
     }

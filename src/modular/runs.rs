@@ -18,8 +18,8 @@ use crate::backend::tree::Limbs;
 use crate::check::{Checker, Reservation, Residues, ensure_timely, reserve};
 use crate::monitor::{Fallback, Monitor};
 use crate::multiplier::Multiplier;
-use crate::parallel::{in_parallel, tabulate};
-use crate::primes::Modulus;
+use crate::parallel::{in_parallel, tabulate, task_len};
+use crate::primes::{Modulus, Montgomery};
 use crate::tuning::{DIRECT_FACTORS, LONGEST_BLOCK, SHIFTED_COLUMN, rates};
 use std::cell::Cell;
 
@@ -66,17 +66,15 @@ impl Run {
 /// Takes `PACK` factors to a word, in independent chains of Montgomery products. The modulus is odd.
 fn in_chains<const PACK: u64>(q: Modulus, mut next: u64, count: u64) -> u64 {
     const CHAINS: u64 = 4;
-    let inverse = (0..5).fold(q.0, |x, _| x.wrapping_mul(2u64.wrapping_sub(q.0.wrapping_mul(x))));
+    let montgomery = Montgomery::new(q);
     let (steps, mut chains) = (count / (CHAINS * PACK), [1u64; CHAINS as usize]);
     for _ in 0..steps {
         for chain in &mut chains {
-            let (low, high) = chain.carrying_mul((0..PACK).map(|i| next + i).product(), 0);
-            let (difference, borrow) = high.overflowing_sub(low.wrapping_mul(inverse).carrying_mul(q.0, 0).1);
-            *chain = std::hint::select_unpredictable(borrow, difference.wrapping_add(q.0), difference);
+            *chain = montgomery.mul(*chain, (0..PACK).map(|i| next + i).product());
             next += PACK;
         }
     }
-    let divided_out = q.pow(q.reduce(1 << 64), CHAINS * steps);
+    let divided_out = montgomery.undoing(CHAINS * steps);
     q.product((0..count % (CHAINS * PACK)).map(|i| next + i).chain(chains).chain([divided_out]))
 }
 
@@ -158,26 +156,29 @@ impl<'a> Runs<'a> {
             return vec![0; d + 1];
         }
         self.monitor.spend(rates::SHIFTED_VALUE * d as f64);
-        let (rising, falling) = running_products(q, q.sub(start, d as u64), 2 * d + 1);
-        let reciprocals = packed(slot, 2 * d + 1, |i| q.mul(rising[i], falling[i + 1]));
+        let m = Montgomery::new(q);
+        let (rising, falling) = running_products(m, q.sub(start, d as u64), 2 * d + 1);
+        let reciprocals = packed(slot, 2 * d + 1, |i| m.mul(rising[i], falling[i + 1]));
         let mut sums = vec![0; weights.len() + reciprocals.len()];
-        let checker = Checker::of_process();
-        let expected = checker.mul(residues, residues_of(&reciprocals));
+        let is_transformed = ntt.beats_gmp(&reciprocals, weights);
         let mut is_right = || {
             ntt.mul_into(&reciprocals, weights, &mut sums);
-            residues_of(&sums) == expected
+            let expected = || Checker::of_process().mul(residues, Checker::of_binary(&reciprocals));
+            !is_transformed || Checker::of_binary(&sums) == expected()
         };
         if !is_right() {
             self.monitor.fall_back(Fallback::FailedCheck);
             self.has_failed.set(!is_right());
         }
-        let sum = |k: usize| q.of_limbs(&sums[slot * (d + k)..][..slot]);
-        tabulate(d + 1, TASK_VALUES, |k| q.mul(sum(k), q.mul(rising[k + d + 1], falling[k])))
+        // A weight has R^(d − 2) too much, and its last two factors with their two products take R^(d + 3). These
+        // values of a slot's words give back the R⁵ that is then missing.
+        let places = [6, 7, 8].map(|power| m.undoing(power));
+        let sum = |k: usize| {
+            let words = sums[slot * (d + k)..][..slot].iter().zip(places);
+            words.fold(0, |sum, (&word, place)| q.add(sum, m.mul(place, word)))
+        };
+        tabulate(d + 1, TASK_VALUES, |k| m.mul(sum(k), m.mul(rising[k + d + 1], falling[k])))
     }
-}
-
-fn residues_of(limbs: &[u64]) -> Residues {
-    Checker::of_process().of_limbs(limbs, 1 << 64)
 }
 
 const TASK_VALUES: usize = 1 << 12;
@@ -186,7 +187,7 @@ const TASK_VALUES: usize = 1 << 12;
 struct Curve {
     q: Modulus,
     d: usize,
-    /// Words that hold a sum of d + 1 products of residues.
+    /// Words that hold a sum of d + 1 products of residues: three at most.
     slot: usize,
     /// One in each slot.
     weights: Vec<u64>,
@@ -198,31 +199,35 @@ impl Curve {
     fn through(q: Modulus, values: &[u64]) -> Self {
         let d = values.len() - 1;
         let slot = (2 * (q.0.ilog2() + 1) + d.ilog2() + 1).div_ceil(u64::BITS) as usize;
-        let over_factorial = running_products(q, 1, d).1;
+        let m = Montgomery::new(q);
+        let over_factorial = running_products(m, 1, d).1;
         let weight = |i: usize| {
-            let weight = q.mul(values[i], q.mul(over_factorial[i], over_factorial[d - i]));
+            let weight = m.mul(m.mul(over_factorial[i], over_factorial[d - i]), values[i]);
             if (d - i) % 2 == 1 { q.sub(0, weight) } else { weight }
         };
         let weights = packed(slot, d + 1, weight);
-        Self { q, d, slot, residues: residues_of(&weights), weights }
+        Self { q, d, slot, residues: Checker::of_binary(&weights), weights }
     }
 }
 
 /// A polynomial's coefficients as one long number, each in its slot (Kronecker packing).
 fn packed(slot: usize, len: usize, coefficient: impl Fn(usize) -> u64 + Sync) -> Vec<u64> {
     let mut words = vec![0; slot * len];
-    in_parallel(words.chunks_mut(slot * TASK_VALUES).enumerate(), |(task, words)| {
-        words.iter_mut().step_by(slot).zip(task * TASK_VALUES..).for_each(|(word, i)| *word = coefficient(i));
+    let each = task_len(len, TASK_VALUES);
+    in_parallel(words.chunks_mut(slot * each).enumerate(), |(task, words)| {
+        words.iter_mut().step_by(slot).zip(task * each..).for_each(|(word, i)| *word = coefficient(i));
     });
     words
 }
 
-/// The products of the first 0, 1, …, `count` numbers from `first` on, and their reciprocals, by one inversion.
-fn running_products(q: Modulus, first: u64, count: usize) -> (Vec<u64>, Vec<u64>) {
+/// The products of the first 0, 1, …, `count` numbers from `first` on, and their reciprocals, by one inversion. They are
+/// Montgomery's, so the product of i numbers is divided by Rⁱ, and its reciprocal is multiplied by that.
+fn running_products(m: Montgomery, first: u64, count: usize) -> (Vec<u64>, Vec<u64>) {
+    let q = m.q;
     let (mut products, mut reciprocals) = (vec![1; count + 1], vec![0; count + 1]);
-    (0..count).for_each(|i| products[i + 1] = q.mul(products[i], q.add(first, i as u64)));
+    (0..count).for_each(|i| products[i + 1] = m.mul(products[i], q.add(first, i as u64)));
     reciprocals[count] = q.invert(products[count]);
-    (0..count).rev().for_each(|i| reciprocals[i] = q.mul(reciprocals[i + 1], q.add(first, i as u64)));
+    (0..count).rev().for_each(|i| reciprocals[i] = m.mul(reciprocals[i + 1], q.add(first, i as u64)));
     (products, reciprocals)
 }
 

@@ -207,9 +207,14 @@ pub fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T
     results.into_iter().flatten().collect()
 }
 
-/// The first `len` values of a function, of which each task finds so many.
-pub fn tabulate(len: usize, each: usize, value: impl Fn(usize) -> u64 + Sync) -> Vec<u64> {
-    let mut values = vec![0; len];
+/// The length that cuts so many items into equal tasks, of `least` items or more.
+pub fn task_len(items: usize, least: usize) -> usize {
+    items.div_ceil((items / least).max(1)).max(1)
+}
+
+/// The first `len` values of a function, of which each task finds `least` or more.
+pub fn tabulate(len: usize, least: usize, value: impl Fn(usize) -> u64 + Sync) -> Vec<u64> {
+    let (mut values, each) = (vec![0; len], task_len(len, least));
     in_parallel(values.chunks_mut(each).enumerate(), |(task, values)| {
         values.iter_mut().zip(task * each..).for_each(|(target, i)| *target = value(i));
     });

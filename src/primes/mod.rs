@@ -21,7 +21,7 @@ pub use cofactor::Cofactor;
 pub use factorisation::{Factorisation, Rest};
 pub use factors::Factors;
 pub use formula::{Binomial, Formula, Kind};
-pub use modulus::{Modulus, prime_factors};
+pub use modulus::{Modulus, Montgomery, prime_factors};
 pub use powers::{Powers, RADIX_PRIMES};
 pub use progression::Progression;
 #[cfg(any(feature = "store", feature = "estimate"))]

@@ -58,6 +58,33 @@ impl Modulus {
     }
 }
 
+/// Montgomery's product modulo an odd number, which needs no division and gives a·b/R, where R is 2⁶⁴.
+#[derive(Clone, Copy)]
+pub struct Montgomery {
+    pub q: Modulus,
+    inverse: u64,
+}
+
+impl Montgomery {
+    pub fn new(q: Modulus) -> Self {
+        Self { q, inverse: (0..5).fold(q.0, |x, _| x.wrapping_mul(2u64.wrapping_sub(q.0.wrapping_mul(x)))) }
+    }
+
+    /// `residue` is reduced.
+    #[inline(always)]
+    pub fn mul(self, residue: u64, word: u64) -> u64 {
+        let (low, high) = residue.carrying_mul(word, 0);
+        let (difference, borrow) =
+            high.overflowing_sub(low.wrapping_mul(self.inverse).carrying_mul(self.q.0, 0).1);
+        std::hint::select_unpredictable(borrow, difference.wrapping_add(self.q.0), difference)
+    }
+
+    /// The power of R that undoes so many products.
+    pub fn undoing(self, products: u64) -> u64 {
+        self.q.pow(self.q.reduce(1 << 64), products)
+    }
+}
+
 /// The primes of a number from 1 on, ascending, each with its exponent. None is left out unless it is beyond 2⁶⁴.
 pub fn prime_factors(number: u128) -> impl Iterator<Item = (u64, u32)> {
     let factors = num_prime::nt_funcs::factorize128(number).into_iter();
