@@ -160,3 +160,42 @@ fn a_server_that_pushes_back_fails_no_task() {
     assert!(!has_failed_task(&said), "{said}");
     assert_known(3_329_023, 10, &nats.sandbox.read("digits"));
 }
+
+/// A link of 1 Mbit/s in each direction to a port of loopback. It returns its own port.
+fn slow_link(port: u16) -> u16 {
+    use std::io::{Read, Write};
+    use std::net::{TcpListener, TcpStream};
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let own = listener.local_addr().unwrap().port();
+    let carry = |mut from: TcpStream, mut to: TcpStream| {
+        std::thread::spawn(move || {
+            let mut packet = [0; 4096];
+            while let Ok(len @ 1..) = from.read(&mut packet)
+                && to.write_all(&packet[..len]).is_ok()
+            {
+                std::thread::sleep(std::time::Duration::from_micros(8 * len as u64));
+            }
+            to.shutdown(std::net::Shutdown::Both)
+        })
+    };
+    std::thread::spawn(move || {
+        for near in listener.incoming().flatten() {
+            let far = TcpStream::connect(("127.0.0.1", port)).unwrap();
+            carry(near.try_clone().unwrap(), far.try_clone().unwrap());
+            carry(far, near);
+        }
+    });
+    own
+}
+
+#[test]
+fn a_slow_link_to_the_server_is_no_outage() {
+    let nats = Nats::new();
+    let flag = format!("--cluster nats://127.0.0.1:{}", slow_link(nats.port));
+    let worker = nats.sandbox.start(&format!("worker {flag}"));
+    worker.wait_for("worker ready");
+    let said = nats.sandbox.start(&format!("compute 1e6 {flag} -o digits")).ends(0) + &worker.said();
+    assert!(!said.contains("waiting up to") && !said.contains("lost the connection"), "{said}");
+    assert_eq!(said.matches("task 0: done").count(), 1, "{said}");
+    assert_known(1_000_000, 10, &nats.sandbox.read("digits"));
+}

@@ -69,8 +69,9 @@ impl Chunks {
         let (Extent { key, bytes: range, .. }, len) = (extent, self.chunk_bytes(extent.unit));
         let mut bytes = Vec::with_capacity(range.len());
         for chunk in range.start / len..range.end.div_ceil(len) {
-            let payload =
-                self.server.last_on(&self.stream, &self.subject(*key, chunk)).await?.unwrap_or_default().1;
+            let subject = self.subject(*key, chunk);
+            let found = self.server.window.pass(len, self.server.last_on(&self.stream, &subject)).await?;
+            let payload = found.unwrap_or_default().1;
             let wanted = range.start.saturating_sub(chunk * len)..len.min(range.end - chunk * len);
             bytes.extend_from_slice(payload.get(wanted).unwrap_or_default());
         }
@@ -171,7 +172,8 @@ impl Upload for Transfer<'_> {
         let send = async |((chunk, payload), sequence): &((usize, &[u8]), Cell<Option<u64>>)| -> Result<()> {
             if sequence.get().is_none() {
                 let subject = self.chunks.subject(self.key, chunk);
-                sequence.set(Some(server.append(stream, subject, bytes.slice_ref(payload)).await?));
+                let append = server.append(stream, subject, bytes.slice_ref(payload));
+                sequence.set(Some(server.window.pass(payload.len(), append).await?));
             }
             Ok(())
         };

@@ -23,6 +23,7 @@ mod news;
 mod queue;
 mod server;
 mod streams;
+mod window;
 #[cfg(feature = "cli")]
 mod worker;
 

@@ -2,6 +2,7 @@
 
 use super::ClusterAddress;
 use super::errors::{self, Full, Kind};
+use super::window::Window;
 use crate::outage::{Listener, OutagePolicy, Outages};
 use crate::process::Background;
 use anyhow::{Error, Result, anyhow, bail, ensure};
@@ -29,6 +30,7 @@ pub struct Server {
     /// The first thing that the account was not permitted to do. The server tells of it only in an event.
     denial: watch::Receiver<Option<String>>,
     pub(super) outages: Arc<Outages>,
+    pub(super) window: Arc<Window>,
     runtime: Arc<Background>,
 }
 
@@ -78,8 +80,17 @@ impl Server {
             Ok::<_, Error>((client, jetstream))
         })?;
         let outages = Arc::new(Outages::new(format!("the server {url}"), policy));
-        let server =
-            Self { outages, client, jetstream, listener, url, replicas: address.replicas, denial, runtime };
+        let server = Self {
+            outages,
+            client,
+            jetstream,
+            listener,
+            url,
+            replicas: address.replicas,
+            denial,
+            window: Arc::new(Window::new()),
+            runtime,
+        };
         server.probe()?;
         Ok(server)
     }
