@@ -89,7 +89,7 @@ impl PlainProduct<'_> {
             && quotient.n() >= PLAINLY_CHECKED_BELOW
             && (1..=quotient.n() / 5 * 3).contains(&k)
         {
-            let factorials = self.factorials(&[&[quotient.n(), k], &rest[..]].concat());
+            let factorials = self.factorials(&[&[quotient.n(), k], rest].concat());
             return self.div(
                 factorials[0],
                 factorials[1..].iter().fold([1; 2], |below, &next| self.mul(below, next)),

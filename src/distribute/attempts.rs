@@ -20,9 +20,10 @@ const LATE: (f64, f64) = (2.0, 1.0);
 const LATE_WHILE_BUSY: (f64, f64) = (16.0, 60.0);
 /// The same in shared memory, where the worker is replaced and its product starts again.
 const LATE_IN_PLACE: (f64, f64) = (8.0, 4.0);
-/// The same where every local worker has a task, so that the late one is replaced and its work is lost. A frozen
-/// one is known by its silence before that.
-const LATE_WITH_ALL: (f64, f64) = (16.0, 12.0);
+/// The same where a worker is replaced on less evidence: every local worker has a task, or no task of its stage has
+/// finished in shared memory, where the first touches the pages that the others find ready. A frozen worker is known
+/// by its silence before that.
+const LATE_WITHOUT_PEER: (f64, f64) = (16.0, 12.0);
 /// The factor over the model, until a task has finished.
 const FIRST_SLOWNESS: f64 = 4.0;
 /// The finished tasks that are remembered, and those of them that an estimate rests on.
@@ -104,40 +105,46 @@ impl<'a> Attempts<'a> {
         self.finished.truncate(REMEMBERED);
     }
 
-    /// In seconds. In shared memory the first task of a stage is given longer, as it touches the pages that the others find ready.
+    fn has_twin(&self, stage: usize) -> bool {
+        self.finished.iter().any(|other| other.stage == stage)
+    }
+
+    /// In seconds.
     fn expected(&self, (stage, part): Position) -> f64 {
-        let modelled = self.plan.cost(stage, part).nanoseconds;
-        let has_twin = self.finished.iter().any(|other| other.stage == stage);
+        let (modelled, has_twin) = (self.plan.cost(stage, part).nanoseconds, self.has_twin(stage));
         let distance = |other: &Finished| (other.modelled / modelled).ln().abs();
         let similar = self.finished.iter().filter(|other| other.stage == stage || !has_twin);
         let similar = similar.sorted_by(|a, b| distance(a).total_cmp(&distance(b))).take(COMPARED);
         let slownesses = similar.map(|other| other.slowness).sorted_by(f64::total_cmp).collect_vec();
         let median = slownesses.get(slownesses.len().saturating_sub(1) / 2).copied();
-        let allowance = if has_twin || !self.plan.is_mapped() { 1.0 } else { FIRST_SLOWNESS };
-        allowance * median.unwrap_or(FIRST_SLOWNESS) * modelled / 1e9
+        median.unwrap_or(FIRST_SLOWNESS) * modelled / 1e9
+    }
+
+    /// The seconds after which a task's first attempt is late.
+    fn allowed(&self, position: Position, spare: &Spare) -> f64 {
+        let (factor, margin) = match spare {
+            Spare::Idle if !self.plan.is_mapped() => LATE,
+            Spare::Idle if self.has_twin(position.0) => LATE_IN_PLACE,
+            Spare::Idle | Spare::Replacement => LATE_WITHOUT_PEER,
+            #[cfg(feature = "cluster")]
+            Spare::Busy => LATE_WHILE_BUSY,
+        };
+        factor * self.expected(position) + margin
     }
 
     /// The tasks whose newest attempt is late. Each is returned once for that attempt, if it is then copied or cancelled.
     pub fn late(&mut self, load: &Load) -> Vec<usize> {
         let now = self.clock.read();
-        let (factor, margin) = match load.spare {
-            Spare::Idle if self.plan.is_mapped() => LATE_IN_PLACE,
-            Spare::Idle => LATE,
-            Spare::Replacement => LATE_WITH_ALL,
-            #[cfg(feature = "cluster")]
-            Spare::Busy => LATE_WHILE_BUSY,
-        };
         let newest = self.out.iter_mut().filter_map(|(&task, copies)| Some((task, copies.last_mut()?)));
         let ages = newest
             .filter(|(_, attempt)| !attempt.is_cancelled && !load.queued.contains(&attempt.id))
             .map(|(task, attempt)| (task, now - *attempt.taken.get_or_insert(now)))
             .collect_vec();
         let is_late = |&(task, age): &(usize, Duration)| {
-            let (expected, delays) =
-                (self.plan.locate(task).map(|at| self.expected(at)), self.delays.get(&task));
-            expected.is_some_and(|expected| {
-                age.as_secs_f64() > (factor * expected + margin) * 2f64.powi(*delays.unwrap_or(&0))
-            })
+            let backoff = 2f64.powi(*self.delays.get(&task).unwrap_or(&0));
+            self.plan
+                .locate(task)
+                .is_some_and(|at| age.as_secs_f64() > self.allowed(at, &load.spare) * backoff)
         };
         let late = ages.into_iter().filter(is_late).map(|late| late.0).sorted().collect_vec();
         late.iter().for_each(|&task| *self.delays.entry(task).or_default() += 1);

@@ -94,18 +94,24 @@ fn what_a_job_cannot_do_is_refused() {
     assert_eq!(sandbox.list("numbers").len(), 1);
 }
 
-/// Between each worker that may use the FFT and its coordinator stands a filter, which spoils the residues of every report.
+/// Between each worker that may use the FFT and its coordinator stands a filter. It spoils the residues of every
+/// product, or says that every leaf has failed its check.
 #[test]
 fn worker_processes_give_up_an_fft_whose_products_fail() {
-    let sandbox = Sandbox::new();
-    let spoil = r#"sed -u 's/"residues":\[[0-9]*/"residues":[7/'"#;
-    let script = format!(
-        "#!/bin/sh\ncase \"$*\" in *'transform ntt'*) exec {BINARY} \"$@\" ;; esac\n{BINARY} \"$@\" | {spoil}\n"
-    );
-    assert!(sandbox.write("text", script).shell("cp text worker; chmod +x worker").status.success());
-    let options = factorium::Options::new().transform(factorium::Transform::Fft);
-    let (digits, _, events) =
-        run(&Job::new(Formula::factorial(N)).options(options).processes(2, sandbox.path("worker")), 2.0);
-    assert_known(N, 10, &digits.expect(&events));
-    assert!(events.contains("failed the check"), "{events}");
+    let faults = [
+        (r#"/"expected":\[/s/"residues":\[[0-9]*/"residues":[7/"#, "its product failed the check"),
+        (r#"s/"finished":{[^}]*}/"failed":"a leaf is wrong"/"#, "a leaf is wrong"),
+    ];
+    for (spoil, cause) in faults {
+        let (sandbox, n) = (Sandbox::new(), 3_329_023);
+        let script = format!(
+            "#!/bin/sh\ncase \"$*\" in *'transform ntt'*) exec {BINARY} \"$@\" ;; esac\n{BINARY} \"$@\" | sed -u '{spoil}'\n"
+        );
+        assert!(sandbox.write("text", script).shell("cp text worker; chmod +x worker").status.success());
+        let options = factorium::Options::new().transform(factorium::Transform::Fft);
+        let job = Job::new(Formula::factorial(n)).options(options).processes(3, sandbox.path("worker"));
+        let (digits, _, events) = run(&job, 2.0);
+        assert_known(n, 10, &digits.expect(&events));
+        assert!(events.contains(cause), "{events}");
+    }
 }
