@@ -1,8 +1,8 @@
 //! What each entry point makes of a transform that is broken on purpose.
 
-use crate::family_tests::by_gmp;
-use crate::multiplier::faults::Faults;
 use crate::{Error, Event, Fallback, Formula, Job, Options, Radix, Remainders, Stage, Transform};
+use factorium_core::by_gmp;
+use factorium_mul::faults::Faults;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 

@@ -37,12 +37,11 @@
 //!
 //! # Features
 //!
-//! Each adds one layer to the one before, and the default has all four.
+//! Each adds one layer to the one before, and the default has all three.
 //!
 //! | feature | adds |
 //! |---|---|
 //! | none | Everything in memory |
-//! | `file` | `OutputFile`: digits into a file that appears whole or not at all |
 //! | `store` | A [`Job`] in a folder, on S3 or on several processes, and digits in parts |
 //! | `cluster` | A [`Job`] on the workers of a NATS cluster |
 //! | `cli` | The command |
@@ -50,94 +49,66 @@
 //! `estimate`, which `cli` includes, adds `Options::estimate` to any of them: the size and the first and last digits
 //! of a number, without the number.
 
+#![warn(missing_docs)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
-#[cfg(not(target_pointer_width = "64"))]
-compile_error!("factorium needs a 64-bit target");
-
-mod address_space;
-mod algorithm;
-mod backend;
-mod check;
-mod compute;
-mod error;
-mod event;
-#[cfg(test)]
-mod family_tests;
-#[cfg(test)]
-mod fault_tests;
-mod floats;
-mod frozen;
-mod job;
-mod modular;
-mod monitor;
-mod multiplier;
-mod names;
-mod parallel;
-mod primes;
-#[cfg(test)]
-mod reference_tests;
-mod trace;
-mod tuning;
-
-#[cfg(feature = "estimate")]
-mod estimate;
-
-#[cfg(feature = "file")]
-mod file;
-
-#[cfg(feature = "store")]
-mod distribute;
-#[cfg(feature = "store")]
-mod limits;
-#[cfg(feature = "store")]
-mod outage;
-#[cfg(feature = "store")]
-mod parts;
-#[cfg(feature = "store")]
-mod process;
-#[cfg(feature = "store")]
-mod secret;
-#[cfg(feature = "store")]
-mod store;
-
-#[cfg(feature = "cluster")]
-mod input;
-
-#[cfg(feature = "cli")]
-mod analysis;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "cli")]
-mod experiment;
-#[cfg(feature = "cli")]
-mod git;
-#[cfg(feature = "cli")]
-mod printed;
-#[cfg(feature = "cli")]
-mod report;
-#[cfg(feature = "cli")]
-mod runtime;
+#[cfg(all(test, debug_assertions))]
+mod fault_tests;
+#[cfg(test)]
+mod float_tests;
+mod job;
+mod options;
+#[cfg(test)]
+mod pool_tests;
+mod remainders;
 
-pub use algorithm::Algorithm;
-pub use backend::{Backend, Radix};
-pub use compute::threads::TaskTiming;
-pub use compute::{Digits, Options, Remainders, Stage};
 #[cfg(feature = "cluster")]
-pub use distribute::cluster::ClusterAddress;
-pub use error::Error;
+pub use factorium_cluster::ClusterAddress;
+pub use factorium_core::{
+    Algorithm, Backend, Digits, Error, Event, Formula, Quotient, Radix, Stage, TaskTiming,
+};
 #[cfg(feature = "estimate")]
-pub use estimate::{Estimate, FormulaEstimate};
-pub use event::Event;
-#[cfg(feature = "file")]
-pub use file::OutputFile;
+pub use factorium_estimate::{Estimate, FormulaEstimate};
+pub use factorium_mul::{Fallback, Simd, Transform};
+/// A computation then returns [`Error::Cancelled`], and has freed its memory. On the `ntt`
+/// backend that takes well under a second. The other backends first finish the product in hand, and `gmp-native`
+/// the whole number. In a program that is built with `panic = "abort"`, a computation in memory runs to its end.
+///
+/// ```
+/// use factorium::{Cancel, Error, Formula, Options};
+///
+/// let cancel = Cancel::new();
+/// let options = Options::new().cancel(cancel.clone());
+/// let worker = std::thread::spawn(move || options.evaluate(&Formula::factorial(30_000_000)));
+/// cancel.cancel();
+/// assert!(matches!(worker.join().unwrap(), Err(Error::Cancelled)));
+/// ```
+///
+pub use factorium_system::Cancel;
+pub use factorium_system::file::NoRoom;
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("digits.txt");
+/// let mut file = factorium::OutputFile::create(&path)?;
+/// factorium::write_decimal(10, &mut file)?;
+/// assert!(!path.exists());
+/// file.commit()?;
+/// assert_eq!(std::fs::read(&path)?, b"3628800");
+/// # Ok::<(), factorium::Error>(())
+/// ```
+///
+pub use factorium_system::file::OutputFile;
+pub use factorium_system::names::UnknownName;
 pub use job::{Forecast, Job};
-pub use monitor::{Cancel, Fallback};
-pub use multiplier::{Simd, Transform};
-pub use names::UnknownName;
-pub use primes::{Formula, Quotient};
+pub use options::Options;
+pub use remainders::Remainders;
 pub use rug::Integer;
+
+use factorium_core::check;
+use factorium_system::{floats, parallel};
 
 /// n!
 ///
@@ -225,19 +196,4 @@ pub fn thread_pool() -> Option<rayon::ThreadPool> {
 /// ```
 pub fn ensure_memory(bytes: u128) -> Result<(), Error> {
     floats::in_default_state(|| check::ensure_fits(bytes, None))
-}
-
-/// What `work` returns, its time and its trace. It runs on this thread alone, cut as if for so many `threads`.
-#[cfg(feature = "trace")]
-#[doc(hidden)]
-pub fn traced<T>(threads: usize, work: impl FnOnce() -> T) -> (T, std::time::Duration, trace::Trace) {
-    let started = std::time::Instant::now();
-    (parallel::alone(threads, work), started.elapsed(), trace::Trace::take())
-}
-
-/// Property tests draw the same cases on every run.
-#[cfg(test)]
-fn seeded(cases: u32) -> proptest::test_runner::Config {
-    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
-    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }

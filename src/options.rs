@@ -1,34 +1,12 @@
 //! The choices for a computation, and the ways to start one.
 
-use super::digits::Digits;
-use crate::Error;
-use crate::algorithm::Algorithm;
-use crate::backend::{Backend, Radix};
-use crate::check::{self, MemoryProfile};
-use crate::floats::in_default_state;
-use crate::modular::{Pass, Remainder};
-use crate::monitor::{Cancel, Fallback, Monitor};
-use crate::multiplier::{Simd, Transform};
-use crate::parallel;
-use crate::primes::{Formula, Quotient};
-use crate::tuning::SMALL_BELOW;
-use rug::Integer;
+use crate::{
+    Algorithm, Backend, Cancel, Digits, Error, Formula, Integer, Quotient, Radix, Simd, Stage, Transform,
+};
+use factorium_core::Settings;
+use factorium_system::floats::in_default_state;
 use std::io::Write;
 use std::sync::Arc;
-
-/// What a computation is doing, as told to [`Options::on_progress`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Stage {
-    /// Multiplying. The share done rises evenly from 0 to 1, but that a published algorithm tells only of those two.
-    Multiplying(f64),
-    /// Checking the result.
-    Verifying,
-    /// Writing the digits.
-    Writing,
-    /// Doing some work again, by the NTT.
-    FallingBack(Fallback),
-}
 
 /// How to compute. The default is the fastest way, with no limit but the machine's, and with [the result checked](Options::verify).
 ///
@@ -43,17 +21,7 @@ pub enum Stage {
 /// ```
 #[derive(Clone, Default)]
 #[must_use]
-pub struct Options {
-    pub(super) algorithm: Algorithm,
-    backend: Option<Backend>,
-    pub(super) simd: Simd,
-    pub(crate) transform: Transform,
-    pub(crate) memory_limit: Option<u64>,
-    /// `None` until it is chosen.
-    pub(crate) verify: Option<bool>,
-    pub(crate) cancel: Option<Cancel>,
-    progress: Option<Arc<dyn Fn(Stage) + Send + Sync>>,
-}
+pub struct Options(pub(crate) Settings);
 
 impl Options {
     /// The default options.
@@ -63,28 +31,28 @@ impl Options {
 
     /// Chooses the algorithm.
     pub fn algorithm(self, algorithm: Algorithm) -> Self {
-        Self { algorithm, ..self }
+        Self(Settings { algorithm, ..self.0 })
     }
 
     /// Chooses the backend, in place of [`Algorithm::default_backend`].
     pub fn backend(self, backend: Backend) -> Self {
-        Self { backend: Some(backend), ..self }
+        Self(Settings { backend: Some(backend), ..self.0 })
     }
 
     /// Chooses the instruction set of the `ntt` backend.
     pub fn simd(self, simd: Simd) -> Self {
-        Self { simd, ..self }
+        Self(Settings { simd, ..self.0 })
     }
 
     /// Chooses the transform of the `ntt` backend. Whatever the floating-point one has had a part in is checked, whatever
     /// [`Options::verify`] says. A remainder, and a job in a store or on a cluster, always use the NTT.
     pub fn transform(self, transform: Transform) -> Self {
-        Self { transform, ..self }
+        Self(Settings { transform, ..self.0 })
     }
 
     /// Refuses, before it starts, any computation that would need more than `bytes`.
     pub fn memory_limit(self, bytes: u64) -> Self {
-        Self { memory_limit: Some(bytes), ..self }
+        Self(Settings { memory_limit: Some(bytes), ..self.0 })
     }
 
     /// Whether each result is checked modulo two random primes, before it is returned or written. One that fails is
@@ -93,36 +61,37 @@ impl Options {
     /// By default every result is checked, but for those that are too short for a transform to have a part in them.
     /// The long products of a [remainder](Options::remainder) are always checked, and `true` adds a second pass.
     pub fn verify(self, verify: bool) -> Self {
-        Self { verify: Some(verify), ..self }
+        Self(Settings { verify: Some(verify), ..self.0 })
     }
 
     /// Calls `listener`, from any thread, as a computation goes on.
     pub fn on_progress(self, listener: impl Fn(Stage) + Send + Sync + 'static) -> Self {
-        Self { progress: Some(Arc::new(move |stage| in_default_state(|| listener(stage)))), ..self }
+        Self(Settings {
+            progress: Some(Arc::new(move |stage| in_default_state(|| listener(stage)))),
+            ..self.0
+        })
     }
 
     /// Options with which a fallback fails the test, where it would hide a broken transform.
     #[cfg(test)]
     pub(crate) fn strict() -> Self {
-        Self::new().on_progress(|stage| assert!(!matches!(stage, Stage::FallingBack(_)), "{stage:?}"))
+        Self(Settings::strict())
     }
 
     /// Lets `cancel` stop a computation, which then returns [`Error::Cancelled`].
     pub fn cancel(self, cancel: Cancel) -> Self {
-        Self { cancel: Some(cancel), ..self }
+        Self(Settings { cancel: Some(cancel), ..self.0 })
     }
 
     /// Computes any number of the family.
     pub fn evaluate(&self, formula: &Formula) -> Result<Integer, Error> {
-        self.monitored(|monitor| {
-            sharing(formula, || Ok(formula.signed(self.value(formula, None, monitor)?.into_integer())))
-        })
+        self.0.evaluate(formula)
     }
 
     /// Computes any number of the family and writes its digits, with no newline. Nothing is written unless
     /// the computation, and the check if there is one, succeeded.
     pub fn write_formula(&self, formula: &Formula, radix: Radix, out: impl Write) -> Result<(), Error> {
-        self.write_counted(formula, radix, out, |_| ())
+        self.0.write_formula(formula, radix, out)
     }
 
     /// Computes any number of the family, and keeps it for its digits to be written later or on another thread.
@@ -139,22 +108,7 @@ impl Options {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn digits(&self, formula: &Formula, radix: Radix) -> Result<Digits, Error> {
-        let value =
-            self.monitored(|monitor| sharing(formula, || self.value(formula, Some(radix), monitor)))?;
-        Ok(Digits { formula: formula.clone(), value, radix })
-    }
-
-    /// `written` hears the count of the digits so far.
-    pub(crate) fn write_counted(
-        &self,
-        formula: &Formula,
-        radix: Radix,
-        out: impl Write,
-        written: impl FnMut(u64),
-    ) -> Result<(), Error> {
-        let digits = self.digits(formula, radix)?;
-        self.report(Stage::Writing);
-        self.monitored(|monitor| Ok(digits.write_counted(out, monitor, written)?))
+        self.0.digits(formula, radix)
     }
 
     /// The number's remainder, without the number, for any modulus from 1 on. It is never negative.
@@ -173,30 +127,12 @@ impl Options {
     /// # Ok::<(), factorium::Error>(())
     /// ```
     pub fn remainder(&self, formula: &Formula, modulus: u64) -> Result<u64, Error> {
-        self.find_remainder(&in_default_state(|| self.admit_remainder(formula, modulus))?)
-    }
-
-    pub(crate) fn find_remainder(&self, job: &Remainder) -> Result<u64, Error> {
-        let multiplier = self.multiplier()?;
-        self.monitored(|monitor| {
-            let is_twice = self.verify == Some(true);
-            monitor.expect(|| job.nanoseconds * if is_twice { 2.0 } else { 1.0 });
-            self.report(Stage::Multiplying(0.0));
-            let found = job.find(Pass::First, multiplier, monitor)?;
-            let is_wrong = is_twice && job.find(Pass::Check, multiplier, monitor)? != found;
-            self.report(Stage::Multiplying(1.0));
-            if is_wrong { Err(Error::WrongResult) } else { Ok(found) }
-        })
+        self.0.remainder(formula, modulus)
     }
 
     /// An upper estimate, in bytes, of the memory for a number's digits in `radix`, or for its value alone.
     pub fn memory_for(&self, formula: &Formula, radix: Option<Radix>) -> u128 {
-        let stack = self
-            .algorithm
-            .recursion()
-            .zip(formula.n())
-            .map_or(0, |((_, frame), n)| u128::from(frame) * u128::from(n));
-        in_default_state(|| check::peak_bytes(formula, self.memory_profile(radix))).saturating_add(stack)
+        self.0.memory_for(formula, radix)
     }
 
     /// [`Options::evaluate`] for a quotient of factorials.
@@ -214,47 +150,28 @@ impl Options {
         self.memory_for(&quotient.clone().into(), None)
     }
 
-    pub(super) fn memory_profile(&self, radix: Option<Radix>) -> MemoryProfile {
-        // GMP holds the whole text, which takes up to eight times the number.
-        let has_long_text = radix.is_some_and(|radix| radix.value() < 10);
-        match self.chosen_backend() {
-            Backend::Ntt if radix.is_some_and(Radix::needs_kronecker) => MemoryProfile::Kronecker,
-            Backend::Ntt if self.algorithm == Algorithm::AUTO => MemoryProfile::InPlace,
-            Backend::Gmp | Backend::Schoolbook if has_long_text => MemoryProfile::Kronecker,
-            _ => MemoryProfile::Balanced,
-        }
-    }
-
-    pub(crate) fn chosen_backend(&self) -> Backend {
-        self.backend.unwrap_or(self.algorithm.default_backend())
-    }
-
-    pub(crate) fn report(&self, stage: Stage) {
-        if let Some(listener) = &self.progress {
-            listener(stage);
-        }
-    }
-
-    /// Runs one computation, which the monitor may cancel.
-    pub(crate) fn monitored<T, E: From<Error>>(
+    /// The size of a number and its first and last `digits`, from 1 to 100 of each. `None` asks for 20 and 10.
+    ///
+    /// It comes at once, with two exceptions. A primorial's primes must all be found, and a number whose first digits
+    /// are followed by a thousand nines or zeros is computed. A binomial's k or n − k must be below 10¹⁰⁰⁰.
+    ///
+    /// ```
+    /// use factorium::{Formula, Options, Radix};
+    ///
+    /// let facts = Options::new().estimate(&Formula::factorial(4200), Radix::Base12, None)?;
+    /// assert_eq!((facts.digits, facts.trailing_zeros), (12_413.into(), 2095));
+    ///
+    /// let facts = Options::new().estimate(&Formula::multifactorial(99, 2)?, Radix::Decimal, Some(5))?;
+    /// assert_eq!(facts.leading_digits, "27253");
+    /// # Ok::<(), factorium::Error>(())
+    /// ```
+    #[cfg(feature = "estimate")]
+    pub fn estimate(
         &self,
-        work: impl FnOnce(&Monitor) -> Result<T, E>,
-    ) -> Result<T, E> {
-        let mut monitor = Monitor::new(self.cancel.clone());
-        if let Some(listener) = self.progress.clone() {
-            let again = listener.clone();
-            monitor = monitor
-                .with_listener(move |done| listener(Stage::Multiplying(done)))
-                .on_fallback(move |cause| again(Stage::FallingBack(cause)));
-        }
-        in_default_state(|| monitor.run(|| work(&monitor))).unwrap_or_else(|| Err(Error::Cancelled.into()))
-    }
-}
-
-/// A small factorial wakes no thread, and finding its size would take a part of its time.
-fn sharing<T>(formula: &Formula, work: impl FnOnce() -> T) -> T {
-    match formula.as_factorial() {
-        Some(..SMALL_BELOW) => parallel::alone(1, work),
-        _ => parallel::sharing(formula.bits(), work),
+        formula: &Formula,
+        radix: Radix,
+        digits: Option<u32>,
+    ) -> Result<crate::FormulaEstimate, Error> {
+        factorium_estimate::estimate(&self.0, formula, radix, digits)
     }
 }

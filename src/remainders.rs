@@ -1,10 +1,6 @@
 //! The remainders of many numbers by one modulus.
 
-use super::Options;
-use crate::Error;
-use crate::floats::in_default_state;
-use crate::modular::{Means, Shared};
-use crate::primes::{Formula, Kind};
+use crate::{Error, Formula, Options};
 
 /// Finds the remainders of many numbers by one modulus, and keeps the work that they share.
 ///
@@ -22,34 +18,28 @@ use crate::primes::{Formula, Kind};
 /// factorials would, that is built, as far as the numbers so far need it. A factorial or a binomial then takes about a
 /// microsecond for a modulus near 10⁹. The tables do not grow with the count of the answers: they take a few megabytes for
 /// such a modulus, and never more than 160 MB for a prime. Primorials share no work.
-pub struct Remainders {
-    options: Options,
-    shared: Shared,
-}
+pub struct Remainders(factorium_core::compute::Remainders);
 
 impl Remainders {
     /// For any modulus from 1 on, with the default options.
     pub fn new(modulus: u64) -> Result<Self, Error> {
-        Ok(Self { options: Options::new(), shared: in_default_state(|| Shared::new(modulus))? })
+        factorium_core::compute::Remainders::new(modulus).map(Self)
     }
 
     /// Sets the memory limit, the check and the [`Cancel`](crate::Cancel) of later calls. [`Options::verify`] adds a second pass
     /// over each table as it is built, and over each answer that [`Remainders::look_up`] does not give.
     pub fn set_options(&mut self, options: Options) -> Result<(), Error> {
-        options.ensure_remainders()?;
-        options.multiplier()?;
-        self.options = options;
-        Ok(())
+        self.0.set_settings(options.0)
     }
 
     /// Its modulus.
     pub fn modulus(&self) -> u64 {
-        self.shared.modulus()
+        self.0.modulus()
     }
 
     /// The remainder of n!.
     pub fn factorial(&mut self, n: u64) -> Result<u64, Error> {
-        self.of(&Formula::factorial(n))
+        self.0.factorial(n)
     }
 
     /// The remainder of the number of ways to choose `k` things from `n`.
@@ -59,22 +49,11 @@ impl Remainders {
 
     /// The remainder of any number of the family. After an error, later calls work as before.
     pub fn of(&mut self, formula: &Formula) -> Result<u64, Error> {
-        if let Some(remainder) = self.look_up(formula) {
-            return Ok(remainder);
-        }
-        if let Kind::Primorial(_) = formula.kind() {
-            return self.options.remainder(formula, self.modulus());
-        }
-        let (memory_limit, is_checked) = (self.options.memory_limit, self.options.verify == Some(true));
-        let multiplier = self.options.multiplier()?;
-        self.options.monitored(|monitor| {
-            let monitor = &monitor.without_listener();
-            self.shared.find(formula, Means { multiplier, memory_limit, is_checked, monitor })
-        })
+        self.0.of(formula)
     }
 
     /// The remainder, if the tables so far give it within microseconds. Any number of threads may ask at once.
     pub fn look_up(&self, formula: &Formula) -> Option<u64> {
-        in_default_state(|| self.shared.look_up(formula))
+        self.0.look_up(formula)
     }
 }

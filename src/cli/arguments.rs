@@ -1,8 +1,10 @@
 //! Flags and parsers that several subcommands share.
 
-use crate::experiment::cores;
-use crate::input::number;
-use crate::{Algorithm, Backend, Options, Simd, Transform, limits, parallel};
+use crate::{Algorithm, Backend, Options, Simd, Transform};
+use factorium_bench::experiment::cores;
+use factorium_input::limits;
+use factorium_input::number;
+use factorium_system::parallel;
 
 /// The choice of how to compute.
 #[derive(clap::Args)]

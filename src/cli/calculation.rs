@@ -8,15 +8,16 @@ use super::narration::Narration;
 use super::output::Output;
 use super::progress::Progress;
 use super::queries;
-use crate::backend::Value;
-use crate::distribute::{Request, memory};
-use crate::experiment::{cores, threads_each};
-use crate::input::{expression, number};
-use crate::process::{self, Stop};
-use crate::runtime::{Absence, Call, Port, Runtime};
-use crate::store::JobName;
-use crate::{Cancel, Error, Formula, Integer, Job, Options, Radix, Remainders, limits};
+use crate::{Cancel, Error, Formula, Integer, Job, Options, Radix, Remainders};
 use anyhow::{Context, Result, anyhow};
+use factorium_bench::experiment::{cores, threads_each};
+use factorium_bench::runtime::{Absence, Call, Port, Runtime};
+use factorium_core::backend::Value;
+use factorium_input::limits;
+use factorium_input::{expression, number};
+use factorium_jobs::{Request, memory};
+use factorium_process::Stop;
+use factorium_store::JobName;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -70,12 +71,15 @@ impl Calculation {
         // Under a limit on threads, a job's workers and its connections come before this pool.
         let is_split = self.is_kept() || self.processes.is_some();
         let others = 4 + self.processes.map_or(0, |count| count * (threads_each(self.threads, count) + 3));
-        let threads =
-            if is_split && process::spare_threads(threads + others) < threads + others { 1 } else { threads };
+        let threads = if is_split && factorium_process::spare_threads(threads + others) < threads + others {
+            1
+        } else {
+            threads
+        };
         use_threads(
             threads.min(self.memory.filter(|_| self.is_kept()).map_or(usize::MAX, memory::most_threads)),
         );
-        process::survive_file_size_limit();
+        factorium_process::survive_file_size_limit();
         Ok(options)
     }
 
@@ -131,7 +135,7 @@ impl Calculation {
         matches!(refusal.downcast_ref(), Some(Error::NotEnoughMemory { .. } | Error::TooLarge { .. }))
             && self.modulus.is_none()
             && !self.is_kept()
-            && Request::new(formula, options, Some(self.radix))
+            && Request::new(formula, &options.0, Some(self.radix))
                 .is_ok_and(|request| request.can_leave_memory(self.radix))
     }
 
@@ -141,8 +145,9 @@ impl Calculation {
             job = job.name(name.to_string());
         }
         if let Some(count) = self.processes {
-            job =
-                job.processes(count, process::own_program()?).threads_each(threads_each(self.threads, count));
+            job = job
+                .processes(count, factorium_process::own_program()?)
+                .threads_each(threads_each(self.threads, count));
         }
         Ok(job)
     }
@@ -156,7 +161,7 @@ impl Calculation {
         let narration = Narration::new(formula, self.parts.is_none() && output.is_on_screen());
         let (mut job, mut stop) = (narration.follow(job), None);
         if self.is_kept() {
-            process::return_freed_memory();
+            factorium_process::return_freed_memory();
             let (cancel, narration) = (Cancel::new(), narration.clone());
             // Where no thread can listen, Ctrl-C ends the command at once, and the job is kept all the same.
             stop = Stop::listen(cancel.clone(), move || narration.say_kept(None)).ok();
@@ -175,9 +180,9 @@ impl Calculation {
     }
 
     fn remainder(&self, formula: &Formula, options: &Options, modulus: u64) -> Outcome {
-        let remainder = options.admit_remainder(formula, modulus)?;
+        let remainder = options.0.admit_remainder(formula, modulus)?;
         let output = Output::open(self.output.as_deref()).refused()?;
-        let found = Integer::from(Progress::new(formula).following(options).find_remainder(&remainder)?);
+        let found = Integer::from(Progress::new(formula).following(options).0.find_remainder(&remainder)?);
         Ok(output.fill(|out| out.write_all(found.to_string_radix(self.radix.value() as i32).as_bytes()))?)
     }
 }

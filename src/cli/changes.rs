@@ -2,10 +2,12 @@
 
 use super::arguments::listed;
 use super::console::{note, warn};
-use crate::experiment::{self, Experiment, Needs, Overrides, Plan, Run, Series};
-use crate::input::{number, sizes};
-use crate::{limits, secret};
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use factorium_bench::experiment;
+use factorium_bench::experiment::{Experiment, Needs, Overrides, Plan, Run, Series};
+use factorium_input::limits;
+use factorium_input::{number, sizes};
+use factorium_system::secret;
 use std::path::Path;
 use std::time::Duration;
 
@@ -80,7 +82,9 @@ impl Changes {
         let mut plan =
             plan.with(&overrides).map_err(|error| anyhow!("{}: {error}{hint}", argument.display()))?;
         let differences = needs.differences(&plan.select(&experiment)?);
-        plan.fit_to_host(&experiment, has_cluster, &differences.missing)?.into_iter().for_each(note);
+        plan.fit_to_host(&experiment, super::built::executors(has_cluster), &differences.missing)?
+            .into_iter()
+            .for_each(note);
         differences.changed.iter().for_each(warn);
         experiment.published.iter().filter_map(|published| published.unmatched.as_ref()).for_each(warn);
         Ok((experiment, plan))

@@ -3,12 +3,12 @@
 use super::console::{print, print_json, warn};
 use super::failure::{Failure, Outcome, Refusal};
 use super::report::warn_if_unfinished;
-use crate::analysis::{Change, Comparison, Gap, Summary};
-use crate::experiment::Run;
-use crate::input::number;
-use crate::input::text::counted;
-use crate::report::comparison_table;
 use anyhow::anyhow;
+use factorium_bench::analysis::{Change, Comparison, Gap, Summary};
+use factorium_bench::experiment::Run;
+use factorium_input::number;
+use factorium_input::text::counted;
+use factorium_report::comparison_table;
 use std::path::PathBuf;
 
 /// Compare two stored runs cell by cell, and exit with 1 on a regression

@@ -4,7 +4,7 @@ use super::calculation::Calculation;
 use super::failure::Outcome;
 use super::formula::{Marked, Relative};
 use super::queries::{Argument, single};
-use crate::runtime::Runtime;
+use factorium_bench::runtime::Runtime;
 
 /// Print the digits of N!, of a multifactorial, or of a quotient of factorials
 #[derive(clap::Args)]

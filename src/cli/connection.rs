@@ -3,12 +3,13 @@
 use super::console::note;
 use super::failure::{Outcome, Refusal};
 use crate::Job;
-use crate::distribute::cluster::{ClusterAddress, Server};
-use crate::input::number;
-use crate::outage::OutagePolicy;
-use crate::secret::{self, Secret};
-use crate::store::Store;
 use anyhow::anyhow;
+use factorium_cluster::{ClusterAddress, Server};
+use factorium_input::number;
+use factorium_store::Store;
+use factorium_store::outage::OutagePolicy;
+use factorium_system::secret;
+use factorium_system::secret::Secret;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;

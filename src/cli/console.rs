@@ -1,9 +1,9 @@
 //! Answers go to stdout; messages and progress go to stderr. Neither panics on a closed stream.
 
 use crate::Fallback;
-use crate::file::{Blocking, stdout};
-use crate::secret::hidden;
 use anyhow::{Context, Result};
+use factorium_system::file::{Blocking, stdout};
+use factorium_system::secret::hidden;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 
@@ -38,7 +38,7 @@ pub fn tell_of(fallback: Fallback) {
         Fallback::RoundOff => {
             ROUND_OFF.call_once(|| note("a product is too regular for the FFT, so the NTT computes it again"))
         }
-        Fallback::FailedCheck => warn(
+        _ => warn(
             "a result failed its check, so the NTT computes it again; the hardware or factorium is at fault",
         ),
     }

@@ -5,12 +5,13 @@ use super::console::{print, print_json};
 use super::failure::Outcome;
 use super::formula::AnyFormula;
 use super::progress::Progress;
-use crate::distribute::{PlanForecast, Request, WorkerPool};
-use crate::error::size;
-use crate::estimate::MOST_DIGITS;
-use crate::input::number;
-use crate::report::units::grouped;
-use crate::{Formula, FormulaEstimate, Integer, Radix, limits};
+use crate::{Formula, FormulaEstimate, Integer, Radix};
+use factorium_estimate::MOST_DIGITS;
+use factorium_input::limits;
+use factorium_input::number;
+use factorium_jobs::{PlanForecast, Request, WorkerPool};
+use factorium_report::units::grouped;
+use factorium_system::size;
 use serde_json::value::RawValue;
 
 /// Give the exact size and the first and last digits of N!, or of one of its relatives, without computing it
@@ -85,6 +86,7 @@ impl Facts {
             trailing_zeros,
             leading_digits,
             last_nonzero_digits,
+            ..
         } = estimate;
         let (n, number, radix, negative) = (formula.n(), formula.to_string(), radix.value(), is_negative);
         Self {
@@ -164,10 +166,10 @@ fn plan_lines(plan: PlanForecast) -> [(&'static str, String); 10] {
 impl Arguments {
     pub fn run(self) -> Outcome {
         let (options, formula) = (self.method.options(), self.number.formula()?);
-        options.ensure_able(&formula)?;
+        options.0.ensure_able(&formula)?;
         let forecast = |memory: u64| {
             let pool = WorkerPool { workers: self.workers.unwrap_or(1), memory };
-            PlanForecast::for_store(&Request::new(&formula, &options, Some(self.radix))?, pool, self.radix)
+            PlanForecast::for_store(&Request::new(&formula, &options.0, Some(self.radix))?, pool, self.radix)
         };
         // Zero has no tasks.
         let plan = self.memory.filter(|_| !formula.is_zero()).map(forecast).transpose()?;

@@ -3,9 +3,9 @@
 use super::console::{print_json, warn};
 use super::failure::{Outcome, Refusal};
 use super::report::warn_if_unfinished;
-use crate::analysis::Summary;
-use crate::experiment::Run;
-use crate::report::{ExportFormat, export};
+use factorium_bench::analysis::Summary;
+use factorium_bench::experiment::Run;
+use factorium_report::{ExportFormat, export};
 use std::path::PathBuf;
 
 /// Print a stored run in the JSON format of another benchmarking tool

@@ -2,10 +2,11 @@
 
 use super::arguments::listed;
 use super::failure::{Failure, Outcome};
-use crate::input::expression::{self, operand};
-use crate::input::number;
 use crate::{Formula, Integer, Quotient};
 use anyhow::anyhow;
+use factorium_input::expression;
+use factorium_input::expression::operand;
+use factorium_input::number;
 
 /// N, and what follows it.
 #[derive(Clone, Copy)]

@@ -2,11 +2,11 @@
 
 use super::progress::Progress;
 use super::timing::show_fault;
-use crate::analysis::{Question, Summary};
-use crate::experiment::{CellId, Runner};
-use crate::input::text::counted;
-use crate::limits;
 use anyhow::Result;
+use factorium_bench::analysis::{Question, Summary};
+use factorium_bench::experiment::{CellId, Runner};
+use factorium_input::limits;
+use factorium_input::text::counted;
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 

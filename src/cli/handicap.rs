@@ -1,6 +1,6 @@
 //! A known regression, for `scripts/check-trials`. No ordinary build has it.
 
-use crate::experiment::stopwatch::Stopwatch;
+use factorium_bench::experiment::stopwatch::Stopwatch;
 
 /// With `FACTORIUM_HANDICAP="400000 10 5"`, each computation of 400,000! in radix 10 is followed by
 /// work that takes 5% as long. The radix may be `value`.

@@ -2,13 +2,13 @@
 
 use super::console::{note, print, print_json, warn};
 use super::failure::{Failure, Outcome, Refusal};
-use crate::analysis::History;
-use crate::experiment::{Experiment, Run};
-use crate::git;
-use crate::input::number;
-use crate::input::text::counted;
-use crate::report::{draw_history, history_table};
 use anyhow::{Context, anyhow};
+use factorium_bench::analysis::History;
+use factorium_bench::experiment::{Experiment, Run};
+use factorium_bench::git;
+use factorium_input::number;
+use factorium_input::text::counted;
+use factorium_report::{draw_history, history_table};
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
 

@@ -2,8 +2,8 @@
 
 use super::console::note;
 use super::failure::{Outcome, Refusal};
-use crate::file;
 use anyhow::Context;
+use factorium_system::file;
 use std::path::PathBuf;
 
 /// Write a commented experiment to start from

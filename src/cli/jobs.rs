@@ -3,12 +3,12 @@
 use super::connection::Connection;
 use super::console::{note, print, print_json};
 use super::failure::{Failure, Outcome};
-use crate::distribute::JobFacts;
-use crate::distribute::cluster::Server;
-use crate::error::size;
-use crate::parts::PartFolder;
-use crate::store::{JobName, Store};
 use anyhow::anyhow;
+use factorium_cluster::Server;
+use factorium_jobs::JobFacts;
+use factorium_jobs::parts::PartFolder;
+use factorium_store::{JobName, Store};
+use factorium_system::size;
 
 /// List the unfinished jobs on a cluster or in a store, or remove some with all that they stored
 #[derive(clap::Args)]

@@ -1,8 +1,8 @@
 //! `factorium keep`: the process between a run and a user's program.
 
 use super::console::note;
-use crate::experiment::KEPT_VARIABLES;
-use crate::process::keeper;
+use factorium_bench::experiment::KEPT_VARIABLES;
+use factorium_process::keeper;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::process::{ExitCode, ExitStatus};
@@ -18,7 +18,7 @@ impl Arguments {
     pub fn run(self) -> ExitCode {
         let variables = std::env::var(KEPT_VARIABLES).unwrap_or_default();
         let variables: BTreeMap<String, String> = serde_json::from_str(&variables).unwrap_or_default();
-        let mut program = tokio::process::Command::from(crate::process::command(&self.words[0]));
+        let mut program = tokio::process::Command::from(factorium_process::command(&self.words[0]));
         program.args(&self.words[1..]).env_remove(KEPT_VARIABLES).envs(variables);
         match keeper::keep(program) {
             Ok(status) => status.map_or(ExitCode::FAILURE, exit_code),

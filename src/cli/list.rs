@@ -2,10 +2,10 @@
 
 use super::console::{print, print_json};
 use super::failure::Outcome;
-use crate::experiment::{Experiment, builtin_names};
-use crate::runtime::{Absence, Runtime};
 use crate::{Algorithm, Backend};
 use anyhow::Result;
+use factorium_bench::experiment::{Experiment, builtin_names};
+use factorium_bench::runtime::{Absence, Runtime};
 use itertools::Itertools;
 use strum::{EnumMessage, VariantArray};
 

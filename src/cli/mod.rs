@@ -1,6 +1,7 @@
 //! The command: one file for each subcommand, and the only place that prints or exits.
 
 mod arguments;
+mod built;
 mod calculation;
 mod changes;
 mod check;
@@ -38,8 +39,8 @@ mod worker;
 
 pub use out_of_memory::Allocator;
 
-use crate::{floats, process, secret};
 use clap::{CommandFactory, Parser, Subcommand};
+use factorium_system::{floats, secret};
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -121,7 +122,8 @@ fn command_line() -> Vec<OsString> {
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     out_of_memory::guard_gmp();
-    process::economise_addresses();
+    factorium_bench::experiment::register_builtins(&built::CONFIGS);
+    factorium_process::economise_addresses();
     floats::in_default_state(|| match Cli::try_parse_from(command_line()) {
         Ok(cli) => run(cli.command),
         // clap quotes the word that it did not expect.

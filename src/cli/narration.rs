@@ -1,10 +1,10 @@
 //! What `compute` says of its job as it runs, and as it stops.
 
 use super::progress::Progress;
-use crate::error::size;
-use crate::input::text::counted;
-use crate::report::units::grouped;
 use crate::{Event, Formula, Job, Stage};
+use factorium_input::text::counted;
+use factorium_report::units::grouped;
+use factorium_system::size;
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub struct Narration {
@@ -66,7 +66,6 @@ impl Narration {
             Event::SetAside { worker, cause } => {
                 progress.note(format_args!("worker {worker} is set aside, as it keeps failing: {cause}"))
             }
-            Event::TaskDone(_) => (),
             Event::Message(text) => {
                 progress.note(text);
                 progress.forget_pace();
@@ -80,6 +79,7 @@ impl Narration {
                 ));
             }
             Event::Kept { stored_bytes, .. } => self.say_kept(stored_bytes),
+            _ => (),
         }
     }
 }

@@ -2,9 +2,10 @@
 
 use super::console::ignore_closed_pipe;
 use crate::Error;
-use crate::file::{self, OutputFile};
 use crate::job::{Destination, ToFile};
 use anyhow::{Context, Result};
+use factorium_system::file;
+use factorium_system::file::OutputFile;
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;

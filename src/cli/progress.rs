@@ -45,7 +45,7 @@ impl Progress {
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
         let bar = ProgressBar::new(STEPS as u64)
             .with_style(style)
-            .with_prefix(crate::secret::hidden(&name.to_string()));
+            .with_prefix(factorium_system::secret::hidden(&name.to_string()));
         if !bar.is_hidden() {
             // The crate's own ticker panics if no thread can be started. Without one, the bar moves only with the work.
             let shown = bar.downgrade();

@@ -2,11 +2,11 @@
 
 use super::failure::{Failure, Outcome};
 use super::output::Output;
-use crate::file::Blocking;
-use crate::input::{number, packed, text};
-use crate::limits::QUERY_BYTES;
 use crate::{Formula, Integer, Radix, Remainders};
 use anyhow::{Context, anyhow};
+use factorium_input::limits::QUERY_BYTES;
+use factorium_input::{number, packed, text};
+use factorium_system::file::Blocking;
 use itertools::Itertools;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::time::{Duration, Instant};

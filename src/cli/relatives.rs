@@ -4,8 +4,8 @@ use super::calculation::Calculation;
 use super::failure::Outcome;
 use super::formula::primes_up_to;
 use super::queries::{Argument, invalid, single};
-use crate::input::{expression, number};
 use crate::{Formula, Integer};
+use factorium_input::{expression, number};
 
 /// Print the digits of N#, the product of the primes up to N
 #[derive(clap::Args)]

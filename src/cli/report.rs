@@ -3,12 +3,12 @@
 use super::console::{note, print, warn};
 use super::failure::{Outcome, Refusal};
 use super::timing::warn_of_serial_samples;
-use crate::UnknownName;
-use crate::analysis::Summary;
-use crate::experiment::{Run, is_chosen};
-use crate::input::text;
-use crate::report::{self, Report, Style, Width};
 use anyhow::{Result, anyhow, bail};
+use factorium_bench::analysis::Summary;
+use factorium_bench::experiment::{Run, is_chosen};
+use factorium_input::text;
+use factorium_report::{Report, Style, Width};
+use factorium_system::names::UnknownName;
 use itertools::Itertools;
 use std::cmp::Reverse;
 use std::path::PathBuf;
@@ -139,7 +139,7 @@ pub fn warn_if_unfinished(summary: &Summary) {
 
 /// Prints the run's tables, and adds it to the report.
 pub fn present(summary: &Summary, report: &mut Report) -> Result<()> {
-    report::for_terminal(summary).iter().try_for_each(|table| print(table.to_text()))?;
+    factorium_report::for_terminal(summary).iter().try_for_each(|table| print(table.to_text()))?;
     warn_if_unfinished(summary);
     warn_of_serial_samples(summary);
     if let noisy @ 1.. = summary.noisy_cells() {

@@ -8,13 +8,15 @@ use super::further::settle;
 use super::progress::Progress;
 use super::report::{Presentation, present};
 use super::timing::{show, until_interrupted, warn_of_conditions, warn_of_crowding};
-use crate::analysis::Summary;
-use crate::experiment::{Build, Experiment, Host, Origin, Plan, Recorder, Run, Runner, Series, Side, Status};
-use crate::input::text::{self, counted};
-use crate::report::{self, Report};
-use crate::runtime::Port;
-use crate::{file, git};
 use anyhow::{Context, Result, anyhow, ensure};
+use factorium_bench::analysis::Summary;
+use factorium_bench::experiment::{Experiment, Host, Plan, Recorder, Run, Runner, Series, Side, Status};
+use factorium_bench::git;
+use factorium_bench::runtime::Port;
+use factorium_input::text;
+use factorium_input::text::counted;
+use factorium_report::Report;
+use factorium_system::file;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -108,7 +110,7 @@ impl Arguments {
         let create = |(experiment, plan): (Experiment, Plan)| {
             let has_programs = plan.select(&experiment)?.iter().any(Series::is_users_program);
             let checked_out = || has_programs.then(|| git::commit(Path::new("."), "HEAD")).flatten();
-            let origin = Origin::here(commit.clone().or_else(checked_out));
+            let origin = crate::cli::built::origin(commit.clone().or_else(checked_out));
             Recorder::create(&self.results, experiment, plan, origin, None).refused()
         };
         self.presentation.of(&names, |report| self.fill(&side, plans.into_iter().map(create), report))
@@ -175,7 +177,7 @@ fn take_planned(runner: &mut Runner) -> Result<()> {
 fn conclude(runners: &mut Vec<Runner>, report: &mut Report) -> Result<usize> {
     let one = |run: Run| {
         let summary = Summary::of(&run);
-        report::write_summaries(&summary)?;
+        factorium_report::write_summaries(&summary)?;
         if summary.is_finished() {
             present(&summary, report)?;
         }
@@ -202,14 +204,17 @@ fn admit(run: &Run, has_cluster: bool) -> Result<()> {
         "{} is one side of a check, whose samples are taken in pairs; run the check again",
         folder.display()
     );
-    let same = info.build == Build::current() && info.host.description() == Host::current().description();
+    let same =
+        info.build == crate::cli::built::build() && info.host.description() == Host::current().description();
     ensure!(
         same,
         "{0} was started by another build or on another host; `factorium run {0}` repeats it here",
         folder.display()
     );
-    if let Some((series, obstacle)) =
-        run.series.iter().find_map(|series| Some((series, series.obstacle(has_cluster)?)))
+    if let Some((series, obstacle)) = run
+        .series
+        .iter()
+        .find_map(|series| Some((series, series.obstacle(super::built::executors(has_cluster))?)))
     {
         anyhow::bail!("cannot go on with `{}`: {obstacle}", series.label);
     }

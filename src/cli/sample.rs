@@ -4,14 +4,15 @@ use super::arguments::Method;
 use super::connection::{Connection, STORE_VARIABLE, URL_VARIABLE};
 use super::console::print;
 use super::failure::{Outcome, Refusal};
-use crate::backend::Value;
-use crate::compute::threads::TaskTiming;
-use crate::distribute::Usage;
-use crate::experiment::ExecutorKind;
-use crate::experiment::stopwatch::{Measured, Request, Stopwatch, TaskInterval};
-use crate::monitor::Monitor;
-use crate::{Algorithm, Backend, Error, Formula, Job, Options, Radix, algorithm, process};
+use crate::{Algorithm, Backend, Error, Formula, Job, Options, Radix};
 use anyhow::{Context, Result, anyhow};
+use factorium_bench::experiment::ExecutorKind;
+use factorium_bench::experiment::stopwatch::{Measured, Request, Stopwatch, TaskInterval};
+use factorium_core::algorithm;
+use factorium_core::backend::Value;
+use factorium_core::compute::threads::TaskTiming;
+use factorium_jobs::Usage;
+use factorium_mul::Monitor;
 use itertools::Itertools;
 use std::hint::black_box;
 use std::io::Write;
@@ -69,12 +70,12 @@ impl Arguments {
         self.connection.store = std::env::var_os(STORE_VARIABLE);
         // The parent checks every answer, outside the clock.
         let options = self.method.options().verify(false);
-        if options.chosen_backend() == Backend::Schoolbook {
-            process::keep_freed_memory();
+        if options.0.chosen_backend() == Backend::Schoolbook {
+            factorium_process::keep_freed_memory();
         }
         // A job on threads takes no turns, but its brief tasks need their cores as much as those that do.
         let is_split_on_threads = self.executor == Some(ExecutorKind::Threads);
-        let home = stopwatch.home().or_else(|| is_split_on_threads.then(process::Core::current));
+        let home = stopwatch.home().or_else(|| is_split_on_threads.then(factorium_process::Core::current));
         start_threads(stopwatch, home)?;
         let (measured, answer) = match self.executor.zip(self.workers) {
             Some((executor, workers)) => self.split(stopwatch, &options, executor, workers)?,
@@ -103,7 +104,7 @@ impl Arguments {
         let job = match executor {
             ExecutorKind::Threads => None,
             ExecutorKind::Processes => {
-                Some(job.processes(workers, process::own_program()?).threads_each(request.threads))
+                Some(job.processes(workers, factorium_process::own_program()?).threads_each(request.threads))
             }
             ExecutorKind::Cluster => Some(self.connection.place(job).connected(workers)?),
         };
@@ -111,7 +112,7 @@ impl Arguments {
         let (mut timing, (answer, timings, [cpu_ns, system_ns], peaks)) = stopwatch.measure(|| {
             let Some(job) = &job else {
                 let (value, timings) =
-                    options.on_threads(request.n, request.radix, workers, Monitor::NONE)?;
+                    options.0.on_threads(request.n, request.radix, workers, Monitor::NONE)?;
                 return anyhow::Ok((Answer::new(value, request.radix), timings, [0, 0], 0));
             };
             let mut tasks = Vec::new();
@@ -148,25 +149,26 @@ impl Arguments {
 /// If the pool is as large as the machine, this thread stays at `home` and each other thread gets a core
 /// of its own, or the scheduler would often wake it on the one that is busy. In turns, this thread
 /// always stays.
-fn start_threads(stopwatch: &Stopwatch, home: Option<process::Core>) -> Result<()> {
+fn start_threads(stopwatch: &Stopwatch, home: Option<factorium_process::Core>) -> Result<()> {
     let threads = stopwatch.request.threads;
-    let others = home.map(process::Core::others).filter(|others| others.len() + 1 == threads);
+    let others = home.map(factorium_process::Core::others).filter(|others| others.len() + 1 == threads);
     let home = home.filter(|_| others.is_some() || stopwatch.home().is_some());
     let others = others.unwrap_or_default();
     let place =
         move |thread: usize| others.get(thread.wrapping_sub(1)).into_iter().for_each(|core| core.settle());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().start_handler(place);
     pool.build_global().with_context(|| format!("cannot start {threads} threads"))?;
-    home.into_iter().for_each(process::Core::settle);
+    home.into_iter().for_each(factorium_process::Core::settle);
     Ok(())
 }
 
 fn whole(stopwatch: &Stopwatch, options: &Options) -> Outcome<(Measured, Answer)> {
     let request = stopwatch.request;
     let formula = Formula::factorial(request.n);
-    let (multiplier, _memory) = options.admit(&formula, request.radix)?;
+    let (multiplier, _memory) = options.0.admit(&formula, request.radix)?;
     let work = || {
         options
+            .0
             .multiply(multiplier, black_box(&formula), request.radix, Monitor::NONE)
             .map(|value| Answer::new(value, request.radix))
     };
@@ -182,11 +184,11 @@ fn profiled(stopwatch: &Stopwatch, algorithm: Algorithm, options: &Options) -> O
     };
     let request = stopwatch.request;
     let formula = Formula::factorial(request.n);
-    let (multiplier, _memory) = options.admit(&formula, request.radix)?;
+    let (multiplier, _memory) = options.0.admit(&formula, request.radix)?;
     let (timing, answer) = stopwatch.measure(|| {
-        let value = options.checked(multiplier, &formula, false, Monitor::NONE, |multiplier| {
+        let value = options.0.checked(multiplier, &formula, false, Monitor::NONE, |multiplier| {
             let watch = stopwatch.profile.as_ref().map_or(algorithm::Watch::Nothing, algorithm::Watch::Time);
-            Ok(run(options.chosen_backend(), multiplier, black_box(request.n), watch))
+            Ok(run(options.0.chosen_backend(), multiplier, black_box(request.n), watch))
         })?;
         Ok::<Answer, Error>(Answer::new(value, request.radix))
     })?;

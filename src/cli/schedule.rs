@@ -4,12 +4,13 @@ use super::arguments::byte_size;
 use super::connection::Connection;
 use super::console::print;
 use super::failure::{Outcome, Refusal};
-use crate::distribute::cluster::benchmark;
-use crate::distribute::{Request, WorkerPool};
-use crate::input::number;
-use crate::report::units::grouped;
-use crate::{Formula, Options, Radix, limits};
+use crate::{Formula, Options, Radix};
 use anyhow::Context;
+use factorium_cluster::benchmark;
+use factorium_input::limits;
+use factorium_input::number;
+use factorium_jobs::{Request, WorkerPool};
+use factorium_report::units::grouped;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,7 +31,7 @@ impl Arguments {
         #[cfg(unix)]
         rlimit::increase_nofile_limit(1 << 16).context("cannot allow more open files")?;
         let Self { n, workers, memory, connection } = self;
-        let request = Request::new(&Formula::factorial(n), &Options::new(), Some(Radix::Decimal))?;
+        let request = Request::new(&Formula::factorial(n), &Options::new().0, Some(Radix::Decimal))?;
         let (address, store) = (
             connection.checked_address()?,
             connection.open_store(true)?.context("name a --store").refused()?,

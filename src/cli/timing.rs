@@ -2,17 +2,17 @@
 
 use super::console::warn;
 use super::progress::Progress;
-use crate::analysis::Summary;
-use crate::experiment::{self, Event, Host, Plan, Series, Status};
-use crate::process;
-use crate::report::units::grouped;
 use anyhow::{Result, anyhow};
+use factorium_bench::analysis::Summary;
+use factorium_bench::experiment;
+use factorium_bench::experiment::{Event, Host, Plan, Series, Status};
+use factorium_report::units::grouped;
 
 pub fn until_interrupted<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    process::runtime()?.block_on(async {
+    factorium_process::runtime()?.block_on(async {
         tokio::select! {
             biased;
-            () = process::interrupted() => Err(anyhow!("interrupted")),
+            () = factorium_process::interrupted() => Err(anyhow!("interrupted")),
             outcome = work => outcome,
         }
     })

@@ -4,15 +4,16 @@ use super::console::{note, print, print_json};
 use super::failure::{Failure, Outcome, Refusal};
 use super::formula::AnyFormula;
 use super::progress::Progress;
-use crate::check::Mismatch;
-use crate::input::{packed, text};
-use crate::outage::OutagePolicy;
-use crate::parts::PartFolder;
-use crate::printed::{self, Verdict};
-use crate::report::units::grouped;
-use crate::store::Store;
 use crate::{Formula, Radix};
 use anyhow::{Context, anyhow, bail};
+use factorium_core::check::Mismatch;
+use factorium_input::printed;
+use factorium_input::printed::Verdict;
+use factorium_input::{packed, text};
+use factorium_jobs::parts::PartFolder;
+use factorium_report::units::grouped;
+use factorium_store::Store;
+use factorium_store::outage::OutagePolicy;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
@@ -89,7 +90,7 @@ impl Arguments {
             return parts.verify(formula, self.radix, |done| progress.update(done, "reading"));
         }
         let (mut source, len): (Box<dyn Read>, u64) = match self.file.to_str() {
-            Some("-") => (Box::new(crate::file::Blocking(io::stdin())), 0),
+            Some("-") => (Box::new(factorium_system::file::Blocking(io::stdin())), 0),
             _ => (Box::new(File::open(&self.file)?), self.file.metadata()?.len()),
         };
         let (bits, mut start) = (formula.bits(), Vec::new());

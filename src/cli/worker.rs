@@ -4,11 +4,11 @@ use super::arguments::{byte_size, thread_count, use_threads};
 use super::connection::Connection;
 use super::console::{note, tell_of};
 use super::failure::Outcome;
-use crate::distribute::{cluster, local, memory};
-use crate::error::size;
-use crate::monitor::Monitor;
-use crate::multiplier::Multiplier;
-use crate::{Error, Simd, Transform, check};
+use crate::{Error, Simd, Transform};
+use factorium_jobs::{local, memory};
+use factorium_mul::Monitor;
+use factorium_mul::Multiplier;
+use factorium_system::size;
 
 /// The flags of both kinds of worker.
 #[derive(clap::Args)]
@@ -24,8 +24,8 @@ struct WorkerResources {
 impl WorkerResources {
     fn start(&self, threads: usize) -> Outcome<Multiplier> {
         use_threads(threads);
-        crate::process::survive_file_size_limit();
-        crate::process::allow_trimming();
+        factorium_process::survive_file_size_limit();
+        factorium_process::allow_trimming();
         Ok(Multiplier::new(self.simd).ok_or(Error::MissingSimd(self.simd))?)
     }
 }
@@ -37,15 +37,16 @@ pub struct LocalArguments {
     resources: WorkerResources,
     #[arg(long, default_value = "ntt")]
     transform: Transform,
-    #[command(subcommand)]
-    access: local::Access,
+    #[arg(last = true)]
+    access: Vec<std::ffi::OsString>,
 }
 
 impl LocalArguments {
     pub fn run(self) -> Outcome {
         Ok(local::serve(
             self.resources.start(self.resources.threads)?.with(self.transform),
-            self.access,
+            local::Access::from_arguments(&self.access)
+                .ok_or_else(|| Error::Refused("only `--processes` starts a local worker".to_owned()))?,
             std::sync::Arc::new(|text| note(text)),
             &Monitor::default().on_fallback(tell_of),
             || std::process::exit(0),
@@ -65,7 +66,7 @@ pub struct Arguments {
     #[arg(long, value_name = "SIZE", value_parser = byte_size)]
     memory: Option<u64>,
     /// What coordinators call it in their messages [default: the host's name and the process id]
-    #[arg(long, value_parser = crate::input::text::label)]
+    #[arg(long, value_parser = factorium_input::text::label)]
     name: Option<String>,
     #[command(flatten)]
     connection: Connection,
@@ -76,10 +77,11 @@ impl Arguments {
         let threads = self.resources.threads.min(self.memory.map_or(usize::MAX, memory::most_threads));
         // Under a limit on threads, the connections come before the pool.
         let multiplier =
-            self.resources.start(crate::process::spare_threads(threads + 5).saturating_sub(5).max(1))?;
-        let threads = threads.min(crate::parallel::pool_size());
-        let memory = self.memory.into_iter().chain(check::available_memory()).min().unwrap_or(u64::MAX);
-        crate::process::return_freed_memory();
+            self.resources.start(factorium_process::spare_threads(threads + 5).saturating_sub(5).max(1))?;
+        let threads = threads.min(factorium_system::parallel::pool_size());
+        let memory =
+            self.memory.into_iter().chain(factorium_system::memory::available()).min().unwrap_or(u64::MAX);
+        factorium_process::return_freed_memory();
         let (store, server) = (self.connection.open_store(true)?, self.connection.connect()?);
         let host = || sysinfo::System::host_name().unwrap_or_default();
         let name = self.name.unwrap_or_else(|| format!("{}:{}", host(), std::process::id()));
@@ -91,7 +93,7 @@ impl Arguments {
             ))
         };
         let resources =
-            cluster::Resources { name: name.clone(), store, multiplier, memory, skipped_job: None };
-        match cluster::serve(&server, &resources, ready)? {}
+            factorium_cluster::Resources { name: name.clone(), store, multiplier, memory, skipped_job: None };
+        match factorium_cluster::serve(&server, &resources, ready)? {}
     }
 }

@@ -3,14 +3,14 @@
 use super::destination::{Destination, ToFile};
 use super::split::enter;
 use super::{Job, WRITING_SHARE};
-use crate::compute::Signed;
-use crate::distribute::{Coordinator, Delivery, Naming, SplitJob, refused};
-use crate::file::{OutputFile, ensure_within_size_limit};
-use crate::multiplier::Multiplier;
-use crate::parts::{Claim, Layout, PartFolder};
-use crate::store::{JobName, Store, Subfolder};
 use crate::{Error, Event, Radix, Stage};
 use anyhow::{Context, Result};
+use factorium_core::compute::Signed;
+use factorium_jobs::parts::{Claim, Layout, PartFolder};
+use factorium_jobs::{Coordinator, Delivery, Naming, SplitJob, refused};
+use factorium_mul::Multiplier;
+use factorium_store::{JobName, Store, Subfolder};
+use factorium_system::file::{NoRoom, OutputFile, ensure_within_size_limit};
 use std::ffi::OsStr;
 use std::path::Path;
 
@@ -19,14 +19,14 @@ const PARTS_SHARE: f64 = 2.0 * WRITING_SHARE;
 
 impl Job {
     /// The refusals that concern the number come first, and then that of an output with no `room`.
-    fn admit(&self, radix: Radix, room: Result<(), Error>) -> Result<()> {
+    fn admit(&self, radix: Radix, room: Result<(), NoRoom>) -> Result<()> {
         let Err(full) = room else { return Ok(()) };
         if self.is_split() {
             self.request(Some(radix))?;
         } else {
-            self.options.admit(&self.formula, Some(radix))?;
+            self.settings.admit(&self.formula, Some(radix))?;
         }
-        Err(full.into())
+        Err(Error::from(full).into())
     }
 
     /// As [`Job::write`], into an [`OutputFile`]. A path that cannot be written or has no room is refused before the
@@ -126,9 +126,9 @@ impl Job {
 
     fn parts_from_memory(&self, layout: Layout, folder: &PartFolder) -> Result<()> {
         // The parts have a check of their own, but only this one is followed by a second try.
-        let options = self.in_memory(PARTS_SHARE);
-        options.monitored(|monitor| {
-            let value = options.value(&self.formula, Some(layout.radix), monitor)?;
+        let settings = self.in_memory(PARTS_SHARE);
+        settings.monitored(|monitor| {
+            let value = settings.value(&self.formula, Some(layout.radix), monitor)?;
             self.tell(Event::Stage(Stage::Writing));
             let progress = |done: f64| self.tell_progress(1.0 - PARTS_SHARE * (1.0 - done));
             folder

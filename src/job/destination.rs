@@ -1,6 +1,6 @@
 //! Where one stream of digits goes.
 
-use crate::file::OutputFile;
+use factorium_system::file::OutputFile;
 use std::io::{self, Write};
 
 pub trait Destination: Write {

@@ -30,7 +30,7 @@ impl Job {
     /// What the job will take from its start, with its digits in `radix`. Nothing is computed or stored. A job on a
     /// cluster asks for its workers, and is refused if there is none.
     pub fn forecast_in(&self, radix: Radix) -> Result<Forecast, Error> {
-        crate::floats::in_default_state(|| self.foresee(radix))
+        factorium_system::floats::in_default_state(|| self.foresee(radix))
     }
 
     fn foresee(&self, radix: Radix) -> Result<Forecast, Error> {
@@ -52,7 +52,7 @@ impl Job {
                 seconds,
             });
         }
-        let memory_bytes = self.options.memory_for(&self.formula, Some(radix));
+        let memory_bytes = self.settings.memory_for(&self.formula, Some(radix));
         Ok(Forecast { digits, memory_bytes, storage_bytes: 0, disk_bytes: digits, tasks: 1, seconds: None })
     }
 }

@@ -1,9 +1,9 @@
 //! The one way in to every kind of computation.
 //!
 //! ```text
-//!   Job ─┬─ in this process ──────────────────── compute     always there
-//!        ├─ on processes, or in a store ──┬───── distribute  feature `store`
-//!        └─ on a cluster ─────────────────┘                  feature `cluster`
+//!   Job ─┬─ in this process ──────────────────── factorium-core      always there
+//!        ├─ on processes, or in a store ──┬───── factorium-jobs      feature `store`
+//!        └─ on a cluster ─────────────────┴───── factorium-cluster   feature `cluster`
 //! ```
 //!
 //! `place` has the choices of the last two, `split` runs them, and `delivery` brings the digits to a `destination` or into parts.
@@ -22,8 +22,9 @@ mod split;
 pub use destination::{Destination, ToFile};
 pub use forecast::Forecast;
 
-use crate::floats::in_default_state;
 use crate::{Cancel, Error, Event, Formula, Integer, Options, Radix, Stage};
+use factorium_core::Settings;
+use factorium_system::floats::in_default_state;
 use std::io::Write;
 use std::sync::Arc;
 
@@ -55,7 +56,7 @@ type EventListener = Arc<dyn Fn(Event) + Send + Sync>;
 #[must_use]
 pub struct Job {
     formula: Formula,
-    options: Options,
+    settings: Settings,
     progress: Option<Arc<dyn Fn(f64) + Send + Sync>>,
     events: Option<EventListener>,
     #[cfg(feature = "store")]
@@ -67,7 +68,7 @@ impl Job {
     pub fn new(formula: Formula) -> Self {
         Self {
             formula,
-            options: Options::new().verify(true),
+            settings: Options::new().verify(true).0,
             progress: None,
             events: None,
             #[cfg(feature = "store")]
@@ -77,20 +78,21 @@ impl Job {
 
     /// Chooses the algorithm, the backend and the check. A split job is always checked. The job keeps its memory
     /// limit and its [`Cancel`] unless the options have their own.
-    pub fn options(self, mut options: Options) -> Self {
-        options.memory_limit = options.memory_limit.or(self.options.memory_limit);
-        options.cancel = options.cancel.or(self.options.cancel);
-        Self { options, ..self }
+    pub fn options(self, options: Options) -> Self {
+        let mut settings = options.0;
+        settings.memory_limit = settings.memory_limit.or(self.settings.memory_limit);
+        settings.cancel = settings.cancel.or(self.settings.cancel);
+        Self { settings, ..self }
     }
 
     /// Refuses a job that needs more than `bytes`. One in a store is planned to keep each process within them.
     pub fn memory_limit(self, bytes: u64) -> Self {
-        Self { options: self.options.memory_limit(bytes), ..self }
+        Self { settings: Options(self.settings).memory_limit(bytes).0, ..self }
     }
 
     /// Lets `cancel` stop the job, which then returns [`Error::Cancelled`]. A stored job is kept.
     pub fn cancel(self, cancel: Cancel) -> Self {
-        Self { options: self.options.cancel(cancel), ..self }
+        Self { settings: Options(self.settings).cancel(cancel).0, ..self }
     }
 
     /// Tells `listener`, from any thread, what share of the job's time is done, from 0 to 1. A resumed job starts
@@ -137,17 +139,18 @@ impl Job {
         self.progress.iter().for_each(|listener| listener(done));
     }
 
-    /// The options that tell this job's listeners of a computation in memory, of which `writing` is the last share.
-    fn in_memory(&self, writing: f64) -> Options {
+    /// The settings that tell this job's listeners of a computation in memory, of which `writing` is the last share.
+    fn in_memory(&self, writing: f64) -> Settings {
         let (progress, events) = (self.progress.clone(), self.events.clone());
         if progress.is_none() && events.is_none() {
-            return self.options.clone();
+            return self.settings.clone();
         }
-        self.options.clone().on_progress(move |stage| match stage {
+        let options = Options(self.settings.clone()).on_progress(move |stage| match stage {
             Stage::Multiplying(done) => {
                 progress.iter().for_each(|listener| listener(done * (1.0 - CHECK_SHARE - writing)))
             }
             _ => events.iter().for_each(|listener| listener(Event::Stage(stage))),
-        })
+        });
+        options.0
     }
 }

@@ -1,14 +1,15 @@
 //! Where a job runs, if not in the memory of this process.
 
 use super::Job;
-#[cfg(feature = "cluster")]
-use crate::distribute::cluster::{ClusterAddress, ClusterChoices, Server};
-use crate::distribute::local::Program;
-use crate::distribute::{LocalPool, Naming, WorkerPool, memory, refused};
-use crate::outage::OutagePolicy;
-use crate::store::Store;
-use crate::{Error, Event, check, limits};
+use crate::{Error, Event};
 use anyhow::{Result, ensure};
+#[cfg(feature = "cluster")]
+use factorium_cluster::{ClusterAddress, ClusterChoices, Server};
+use factorium_input::limits;
+use factorium_jobs::local::Program;
+use factorium_jobs::{LocalPool, Naming, WorkerPool, memory, refused};
+use factorium_store::Store;
+use factorium_store::outage::OutagePolicy;
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -129,9 +130,11 @@ impl Job {
         OutagePolicy {
             limit: self.place.max_outage.unwrap_or(OutagePolicy::DEFAULT_LIMIT),
             listener: Arc::new(move |text| {
-                events.iter().for_each(|listener| listener(Event::Message(&crate::secret::hidden(text))))
+                events
+                    .iter()
+                    .for_each(|listener| listener(Event::Message(&factorium_system::secret::hidden(text))))
             }),
-            cancel: self.options.cancel.clone(),
+            cancel: self.settings.cancel.clone(),
         }
     }
 
@@ -155,9 +158,11 @@ impl Job {
     /// The processes on this host. Without a limit, those of a stored job leave half of the free memory to the file cache.
     pub(super) fn local_pool(&self) -> Result<LocalPool> {
         let (workers, given) =
-            (self.place.processes.as_ref().map_or(1, |processes| processes.0), self.options.memory_limit);
-        let threads =
-            self.place.threads_each.unwrap_or((crate::parallel::pool_size() / workers.max(1)).max(1));
+            (self.place.processes.as_ref().map_or(1, |processes| processes.0), self.settings.memory_limit);
+        let threads = self
+            .place
+            .threads_each
+            .unwrap_or((factorium_system::parallel::pool_size() / workers.max(1)).max(1));
         ensure!(
             [workers, threads].iter().all(|count| (1..=limits::THREADS).contains(count)),
             Error::Refused(format!(
@@ -166,7 +171,7 @@ impl Job {
             ))
         );
         let threads = threads.min(given.filter(|_| self.is_kept()).map_or(usize::MAX, memory::most_threads));
-        let free = self.is_kept().then(check::available_memory).flatten();
+        let free = self.is_kept().then(factorium_system::memory::available).flatten();
         let limit = given.unwrap_or(u64::MAX).min(free.map_or(u64::MAX, |free| free / workers as u64));
         Ok(LocalPool {
             pool: WorkerPool { workers, memory: if given.is_some() { limit } else { limit / 2 } },

@@ -1,21 +1,22 @@
 //! Runs a job as tasks. A stored one is removed only when its result has been delivered, or has proved wrong.
 
 use super::Job;
-use crate::backend::Value;
-use crate::check::{self, MemoryProfile};
-use crate::distribute::{Coordinator, Launch, Notice, PlanForecast, Refusal, Request, SplitJob};
-use crate::file::Disk;
-use crate::floats::in_default_state;
-use crate::monitor::Monitor;
-use crate::multiplier::Multiplier;
-use crate::secret::hidden;
-use crate::store::JobName;
 use crate::{Error, Event, Radix};
 use anyhow::{Context, Result};
+use factorium_core::backend::Value;
+use factorium_core::check;
+use factorium_core::check::MemoryProfile;
+use factorium_jobs::{Coordinator, Launch, Notice, PlanForecast, Refusal, Request, SplitJob};
+use factorium_mul::Monitor;
+use factorium_mul::Multiplier;
+use factorium_store::JobName;
+use factorium_system::file::Disk;
+use factorium_system::floats::in_default_state;
+use factorium_system::secret::hidden;
 
 /// The way in for a public function that waits for a store, a server or other processes.
 pub(super) fn enter<T>(work: impl FnOnce() -> Result<T>) -> Result<T, Error> {
-    in_default_state(|| crate::parallel::apart(work)).map_err(public)
+    in_default_state(|| factorium_system::parallel::apart(work)).map_err(public)
 }
 
 /// An error as the library returns it.
@@ -37,8 +38,8 @@ impl Job {
     /// Every refusal that needs neither a store nor a server. Without a `radix`, the value is wanted.
     pub(super) fn request(&self, radix: Option<Radix>) -> Result<Request> {
         let (request, limit) =
-            (Request::new(&self.formula, &self.options, radix)?, self.options.memory_limit);
-        self.options.multiplier()?;
+            (Request::new(&self.formula, &self.settings, radix)?, self.settings.memory_limit);
+        self.settings.multiplier()?;
         if let Some(radix) = radix.filter(|&radix| radix != request.format.radix()) {
             let is_text_held = request.holds_text() && radix.value() < 10;
             let profile = if radix.needs_kronecker() || is_text_held {
@@ -73,7 +74,7 @@ impl Job {
         let pool = self.local_pool()?.pool;
         match self.is_kept() {
             true => PlanForecast::for_store(&request, pool, radix),
-            false => SplitJob::forecast_mapped(&request, pool.workers, self.options.memory_limit),
+            false => SplitJob::forecast_mapped(&request, pool.workers, self.settings.memory_limit),
         }
     }
 
@@ -85,17 +86,17 @@ impl Job {
         let launch = Launch { naming: self.naming()?, output, announce: &announce, monitor };
         #[cfg(feature = "cluster")]
         if let Some((server, choices)) = self.connect()? {
-            return SplitJob::on_cluster(request, &server, choices, launch);
+            return server.launch(request, choices, launch);
         }
-        let (local, multiplier) = (self.local_pool()?, self.options.multiplier()?);
+        let (local, multiplier) = (self.local_pool()?, self.settings.multiplier()?);
         match &self.place.store {
             Some(location) => {
                 SplitJob::stored(request, multiplier, self.open_store(location)?, local, launch)
             }
             None => {
                 let program = local.program.context("a job without a store is split only among processes")?;
-                let multiplier = multiplier.with(self.options.transform);
-                SplitJob::mapped(request, multiplier, local.pool.workers, program, self.options.memory_limit)
+                let multiplier = multiplier.with(self.settings.transform);
+                SplitJob::mapped(request, multiplier, local.pool.workers, program, self.settings.memory_limit)
             }
         }
     }
@@ -108,7 +109,7 @@ impl Job {
         prepare: impl FnOnce(&mut SplitJob) -> Result<P>,
         deliver: impl FnOnce(&mut Coordinator, Multiplier, P) -> Result<T>,
     ) -> Result<T> {
-        let monitor = Monitor::new(self.options.cancel.clone());
+        let monitor = Monitor::new(self.settings.cancel.clone());
         // A request that was given up says so in the words of its store or server.
         let plain =
             |error: anyhow::Error| if monitor.is_cancelled() { Error::Cancelled.into() } else { error };
@@ -121,7 +122,7 @@ impl Job {
         let run = || -> Result<(T, usize, u64)> {
             let prepared = prepare(&mut split)?;
             let mut coordinator = split.run((&monitor, &listener))?;
-            let delivered = deliver(&mut coordinator, self.options.multiplier()?, prepared)?;
+            let delivered = deliver(&mut coordinator, self.settings.multiplier()?, prepared)?;
             Ok((
                 delivered,
                 coordinator.timings.len(),
@@ -164,7 +165,7 @@ impl Job {
     ) -> Result<Value> {
         let request = self.request(radix)?;
         // The limbs are copied into a number, which is then shifted.
-        check::ensure_fits((3.0 * request.result_bytes()) as u128, self.options.memory_limit)?;
+        check::ensure_fits((3.0 * request.result_bytes()) as u128, self.settings.memory_limit)?;
         check::ensure_representable(&self.formula, MemoryProfile::InPlace)?;
         if radix != Some(Radix::Decimal) {
             check::ensure_gmp_holds(&self.formula, MemoryProfile::InPlace)?;

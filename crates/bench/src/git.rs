@@ -10,7 +10,7 @@ use std::process::Stdio;
 pub const CHANGED: &str = "-dirty";
 
 fn git(folder: &Path, arguments: &[&str], input: &str) -> Option<String> {
-    let mut command = crate::process::command("git");
+    let mut command = factorium_process::command("git");
     command
         .current_dir(folder)
         .args(arguments)

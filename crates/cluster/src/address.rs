@@ -1,8 +1,8 @@
 //! Where the servers are, and how to prove who we are. Printing an address never shows a secret.
 
-use crate::secret::Secret;
 use anyhow::{Context, Result, anyhow, ensure};
 use async_nats::{ConnectOptions, ServerAddr};
+use factorium_system::secret::Secret;
 use std::fmt;
 use std::path::PathBuf;
 
@@ -139,7 +139,7 @@ impl ClusterAddress {
                 None => ConnectOptions::new(),
             };
         if let Some(path) = &self.credentials {
-            let text = crate::input::text::read(path, crate::limits::CONFIG_BYTES)?;
+            let text = factorium_input::text::read(path, factorium_input::limits::CONFIG_BYTES)?;
             options = match text.trim() {
                 seed if seed.starts_with("SU") => options.nkey(seed.to_owned()),
                 _ => options.credentials(&text).map_err(|_| {
@@ -176,7 +176,8 @@ impl ClusterAddress {
     }
 
     /// Refuses what is wrong with it before any connection is tried.
-    pub(crate) fn check(&self) -> Result<()> {
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<()> {
         self.options().map(drop)
     }
 }

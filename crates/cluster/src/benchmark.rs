@@ -4,14 +4,14 @@
 
 use super::executor::ClusterExecutor;
 use super::{ClusterAddress, Resources, Server, serve};
-use crate::distribute::Coordinator;
-use crate::distribute::message::StorageKind;
-use crate::distribute::plan::{Plan, Request, WorkerPool};
-use crate::monitor::Monitor;
-use crate::multiplier::Multiplier;
-use crate::outage::OutagePolicy;
-use crate::store::{JobDirectory, JobName, Store};
 use anyhow::Result;
+use factorium_jobs::Coordinator;
+use factorium_jobs::StorageKind;
+use factorium_jobs::{Plan, Request, WorkerPool};
+use factorium_mul::Monitor;
+use factorium_mul::Multiplier;
+use factorium_store::outage::OutagePolicy;
+use factorium_store::{JobDirectory, JobName, Store};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 

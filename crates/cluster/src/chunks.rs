@@ -5,11 +5,12 @@
 //! leaves none behind. The last message of an object is its *index*, the numbers of the others.
 
 use super::Server;
-use crate::store::JobName;
-use crate::store::objects::{Extent, Key, Objects, Receiver, Upload};
+use crate::names::Names;
 use anyhow::Result;
 use async_nats::jetstream::stream;
 use bytes::Bytes;
+use factorium_store::JobName;
+use factorium_store::objects::{Extent, Key, Objects, Receiver, Upload};
 use futures_util::future::{join_all, try_join_all};
 use futures_util::{StreamExt, TryStreamExt};
 use std::cell::Cell;

@@ -1,12 +1,12 @@
 //! Discovery, by which a coordinator learns which workers there are and what they can do.
 
 use super::Server;
-use crate::distribute::message::PROTOCOL;
-use crate::distribute::plan::{Refusal, WorkerPool};
-use crate::input::text::excerpt;
-use crate::store::JobDirectory;
 use anyhow::{Result, bail};
 use bytes::Bytes;
+use factorium_input::text::excerpt;
+use factorium_jobs::PROTOCOL;
+use factorium_jobs::{Refusal, WorkerPool};
+use factorium_store::JobDirectory;
 use futures_util::StreamExt;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -18,7 +18,6 @@ pub(super) const BRIEF: Duration = Duration::from_millis(300);
 /// How long it waits for a worker that is known to be there, but is far from the server or from its store.
 const LONG: Duration = Duration::from_secs(4);
 /// The calls that may wait for a worker's look into its store.
-#[cfg(feature = "cli")]
 const WAITING_CALLS: usize = 16;
 
 /// Names a job whose numbers lie in a store. The call is empty for any other.
@@ -75,7 +74,8 @@ impl Server {
             let messages = self.client.subscribe(inbox.clone()).await?;
             self.client.publish_with_reply(subject.to_owned(), inbox, question.clone()).await?;
             let mut messages = std::pin::pin!(
-                messages.take_until(crate::process::within_running_time(wait, std::future::pending::<()>()))
+                messages
+                    .take_until(factorium_process::within_running_time(wait, std::future::pending::<()>()))
             );
             while !is_enough(&answers)
                 && let Some(message) = messages.next().await
@@ -145,7 +145,8 @@ impl Server {
             );
         }
         let memory = able.iter().map(|worker| worker.memory).min();
-        Ok(memory.map(|memory| WorkerPool { workers: able.len().min(crate::limits::THREADS), memory }))
+        Ok(memory
+            .map(|memory| WorkerPool { workers: able.len().min(factorium_input::limits::THREADS), memory }))
     }
 
     pub fn wait_for_workers(&self, directory: Option<&JobDirectory>) -> Result<WorkerPool> {
@@ -169,8 +170,7 @@ impl Server {
     }
 
     /// For as long as the process lives. A store that hangs holds up only the calls that name a job.
-    #[cfg(feature = "cli")]
-    pub(super) fn answer_discovery(&self, memory: u64, store: Option<crate::store::Store>) -> Result<()> {
+    pub(super) fn answer_discovery(&self, memory: u64, store: Option<factorium_store::Store>) -> Result<()> {
         let (client, mut calls) =
             (self.client.clone(), self.runtime().block_on(self.client.subscribe(SUBJECT))?);
         let answer = move |lacks_job: bool| -> Bytes {
@@ -180,7 +180,7 @@ impl Server {
                 version,
                 memory,
                 lacks_job,
-                id: Some(crate::distribute::message::worker_id()),
+                id: Some(factorium_jobs::worker_id()),
             };
             serde_json::json!(presence).to_string().into()
         };

@@ -4,40 +4,21 @@ use super::Server;
 use super::errors::Gone;
 use super::legacy::OldSpec;
 use super::news::News;
-use crate::distribute::message::{Outcome, Report};
-use crate::distribute::plan::Spec;
-use crate::store::JobName;
+use crate::names::Names;
 use anyhow::{Result, bail, ensure};
 use async_nats::jetstream::stream;
 use bytes::Bytes;
+use factorium_jobs::Spec;
+use factorium_jobs::{Outcome, Report};
+use factorium_store::JobName;
 use futures_util::TryStreamExt;
 use futures_util::future::try_join_all;
 use std::collections::VecDeque;
 
-const LOG_PREFIX: &str = "FACTORIUM_JOB_";
 /// What a log asks for each task, where an account wants a limit: room for a few attempts.
 const LOG_BYTES_PER_TASK: u64 = 2 << 10;
 /// The most entries of a log that are fetched at a time.
 const ENTRIES_READ_AHEAD: u64 = 64;
-
-impl JobName {
-    fn log_stream(&self) -> String {
-        format!("{LOG_PREFIX}{self}")
-    }
-
-    pub(super) fn of_log(stream: &str) -> Option<Self> {
-        stream.strip_prefix(LOG_PREFIX)?.parse().ok()
-    }
-
-    pub(super) fn data_stream(&self) -> String {
-        format!("FACTORIUM_DATA_{self}")
-    }
-
-    /// `factorium.<kind>.<name>`
-    pub(super) fn subject(&self, kind: &str) -> String {
-        format!("factorium.{kind}.{self}")
-    }
-}
 
 /// What a cluster knows of a job's name.
 pub enum Standing {
@@ -156,7 +137,7 @@ impl Server {
     pub(super) fn job_names(&self) -> Result<Vec<JobName>> {
         let streams: Vec<String> =
             self.persist("list the jobs", async || Ok(self.jetstream.stream_names().try_collect().await?))?;
-        Ok(streams.iter().filter_map(|stream| JobName::of_log(stream)).collect())
+        Ok(streams.iter().filter_map(|stream| crate::names::job_of_log(stream)).collect())
     }
 
     /// Whether there was such a job.

@@ -3,15 +3,14 @@
 use super::Server;
 use super::executor::ClusterExecutor;
 use super::jobs::Standing;
-use crate::distribute::forecast::PlanForecast;
-use crate::distribute::message::{StorageKind, random_id};
-use crate::distribute::plan::{Plan, Request, Spec, WorkerPool};
-use crate::distribute::split_job::{
-    Launch, SplitJob, ensure_locked, ensure_room, other_options, refused, unreadable,
-};
-use crate::distribute::stored_job::{Catalog, StoredJob};
-use crate::store::{JobDirectory, JobName, Lock, Store};
+use crate::names::Names;
 use anyhow::{Context, Result, ensure};
+use factorium_jobs::PlanForecast;
+use factorium_jobs::{Catalog, StoredJob};
+use factorium_jobs::{Launch, SplitJob, ensure_locked, ensure_room, other_options, refused, unreadable};
+use factorium_jobs::{Plan, Request, Spec, WorkerPool};
+use factorium_jobs::{StorageKind, random_id};
+use factorium_store::{JobDirectory, JobName, Lock, Store};
 use std::sync::Arc;
 
 /// How a job uses a cluster.
@@ -46,14 +45,14 @@ impl Catalog for Server {
     }
 }
 
-impl SplitJob {
-    /// On the workers of a cluster. A new job waits for one, and is planned for those that are present.
-    pub fn on_cluster(
+impl Server {
+    /// Starts a job on the workers of this cluster. A new job waits for one, and is planned for those that are present.
+    pub fn launch(
+        &self,
         request: &Request,
-        server: &Server,
         ClusterChoices { store, pool }: ClusterChoices,
         Launch { naming, output, announce, monitor }: Launch,
-    ) -> Result<Self> {
+    ) -> Result<SplitJob> {
         let storage_kind = if store.is_some() { StorageKind::Store } else { StorageKind::Server };
         // A job of the same request may lie in another store.
         let is_here = |job: &JobName, spec: &Spec| {
@@ -62,11 +61,11 @@ impl SplitJob {
                     JobDirectory { store, job: job.clone(), id: spec.id }.is_there().unwrap_or(false)
                 })
         };
-        let mut places: Vec<Arc<dyn Catalog>> = vec![Arc::new(server.clone())];
+        let mut places: Vec<Arc<dyn Catalog>> = vec![Arc::new(self.clone())];
         places.extend(store.clone().map(|store| Arc::new(store) as Arc<dyn Catalog>));
         let stored =
             Arc::new(StoredJob::find(naming, request, places, |job, spec| is_here(job, spec).then_some(0))?);
-        let (job, standing) = (stored.name.clone(), server.standing(&stored.name)?);
+        let (job, standing) = (stored.name.clone(), self.standing(&stored.name)?);
         let workers = pool.map(|pool| pool.workers);
         let (id, started) = match &standing {
             Standing::Planned(spec) => (spec.id, Some((spec.request.clone(), spec.storage_kind))),
@@ -84,21 +83,21 @@ impl SplitJob {
         };
         claim()?;
         announce(&job, is_resumed);
-        let pool = || pool.map_or_else(|| server.wait_for_workers(directory.as_ref()), Ok);
+        let pool = || pool.map_or_else(|| self.wait_for_workers(directory.as_ref()), Ok);
         let open = || {
             let mut plan = match standing {
                 Standing::Planned(spec) => Plan::new(spec).with_context(|| unreadable(&job))?,
-                Standing::Legacy(old) => old.replan(server, &job, storage_kind, pool()?)?,
+                Standing::Legacy(old) => old.replan(self, &job, storage_kind, pool()?)?,
                 Standing::New => Plan::choose(request, storage_kind, pool()?)?,
             };
             plan.spec.id = id;
             let storage_bytes = PlanForecast::of(&plan).storage_bytes;
             store.as_ref().map(|store| ensure_room(store, &job, &plan, output.as_ref())).transpose()?;
-            ClusterExecutor::open(server, &plan, job.clone(), directory.clone(), workers, storage_bytes)
+            ClusterExecutor::open(self, &plan, job.clone(), directory.clone(), workers, storage_bytes)
                 .map(|opened| (plan, opened))
         };
         let (plan, (executor, storage)) = open().inspect_err(|_| {
-            if !is_resumed && matches!(server.standing(&job), Ok(Standing::New)) {
+            if !is_resumed && matches!(self.standing(&job), Ok(Standing::New)) {
                 // Nothing was computed, and the first error is the one to report.
                 _ = directory.as_ref().map(|directory| directory.store.remove(&job));
             }
@@ -107,7 +106,7 @@ impl SplitJob {
             // A coordinator too distant to hear this one has tried to start the job too.
             claim()?;
         }
-        Ok(Self {
+        Ok(SplitJob {
             plan,
             executor: Box::new(executor),
             storage: Arc::new(storage.monitored_by(monitor)),

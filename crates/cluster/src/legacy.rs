@@ -6,21 +6,22 @@
 //! starts again. The sizes below are those of protocol 1, and must not change.
 
 use super::Server;
-use crate::Formula;
-use crate::algorithm::Cut;
-use crate::check::{Checker, Residues};
-use crate::compute::cuts;
-use crate::distribute::format::{Format, trimmed};
-use crate::distribute::message::{Checksum, Outcome, StorageKind, Usage};
-use crate::distribute::plan::{Method, Plan, Request, WorkerPool};
-use crate::distribute::storage::Storage;
-use crate::distribute::work::Work;
-use crate::distribute::worker::Output;
-use crate::monitor::Monitor;
-use crate::store::JobName;
-use crate::{Backend, Radix};
+use crate::names::Names;
 use anyhow::{Context, Result, ensure};
 use base64::prelude::{BASE64_URL_SAFE, Engine};
+use factorium_core::Formula;
+use factorium_core::algorithm::Cut;
+use factorium_core::check::{Checker, Residues};
+use factorium_core::compute::cuts;
+use factorium_core::{Backend, Radix};
+use factorium_jobs::Output;
+use factorium_jobs::Storage;
+use factorium_jobs::Work;
+use factorium_jobs::{Checksum, Outcome, StorageKind, Usage};
+use factorium_jobs::{Format, trimmed};
+use factorium_jobs::{Method, Plan, Request, WorkerPool};
+use factorium_mul::Monitor;
+use factorium_store::JobName;
 use serde::Deserialize;
 use std::collections::HashMap;
 
@@ -81,17 +82,11 @@ struct LegacyJob<'a> {
     reported: HashMap<(usize, usize), Vec<Block>>,
 }
 
-impl JobName {
-    pub(super) fn old_stream(&self) -> String {
-        format!("OBJ_factorium-{self}")
-    }
-}
-
 impl OldSpec {
     pub(super) fn decode(entry: &[u8]) -> Option<Self> {
         let is_sound = |spec: &Self| {
             spec.protocol == 1
-                && (1..=crate::limits::THREADS).contains(&spec.workers)
+                && (1..=factorium_input::limits::THREADS).contains(&spec.workers)
                 && spec.request().cut().is_some()
         };
         serde_json::from_slice(entry).ok().filter(is_sound)
@@ -299,7 +294,7 @@ pub(super) fn carry_over(server: &Server, job: &JobName, plan: &Plan, storage: &
         }
         (server.listener)(&format!(
             "job {job}: carried over {} from protocol 1",
-            crate::input::text::counted(count, "finished number")
+            factorium_input::text::counted(count, "finished number")
         ));
     }
     server.delete_stream(&job.old_stream())

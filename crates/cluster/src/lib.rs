@@ -5,9 +5,10 @@
 //! | `FACTORIUM_TASKS` | the work [`queue`], shared by all jobs and workers |
 //! | `FACTORIUM_JOB_<name>` | a job's spec, and then every report: see [`jobs`] |
 //! | `FACTORIUM_DATA_<name>` | the objects of a job that has no store, in [`chunks`] |
+#![forbid(unsafe_code)]
+#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod address;
-#[cfg(feature = "cli")]
 pub mod benchmark;
 mod chunks;
 mod discovery;
@@ -16,19 +17,17 @@ mod executor;
 mod jobs;
 mod launch;
 mod legacy;
-#[cfg(feature = "cli")]
 mod listing;
 mod lock;
+mod names;
 mod news;
 mod queue;
 mod server;
 mod streams;
 mod window;
-#[cfg(feature = "cli")]
 mod worker;
 
 pub use address::ClusterAddress;
 pub use launch::ClusterChoices;
 pub use server::Server;
-#[cfg(feature = "cli")]
 pub use worker::{Resources, serve};

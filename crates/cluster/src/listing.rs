@@ -2,12 +2,13 @@
 
 use super::Server;
 use super::jobs::Standing;
-use crate::distribute::JobFacts;
-use crate::distribute::message::{Outcome, Report, StorageKind};
-use crate::distribute::plan::{Plan, Spec};
-use crate::store::JobName;
+use crate::names::Names;
 use anyhow::Result;
 use async_nats::jetstream::stream;
+use factorium_jobs::JobFacts;
+use factorium_jobs::{Outcome, Report, StorageKind};
+use factorium_jobs::{Plan, Spec};
+use factorium_store::JobName;
 use futures_util::TryStreamExt;
 
 impl Server {
@@ -15,7 +16,7 @@ impl Server {
         let streams: Vec<stream::Info> =
             self.persist("list the jobs", async || Ok(self.jetstream.streams().try_collect().await?))?;
         let facts = |log: &stream::Info| {
-            let job = JobName::of_log(&log.config.name)?;
+            let job = crate::names::job_of_log(&log.config.name)?;
             let own = streams
                 .iter()
                 .filter(|stream| [job.data_stream(), job.old_stream()].contains(&stream.config.name));

@@ -5,11 +5,12 @@
 
 use super::Server;
 use super::discovery::BRIEF;
-use crate::distribute::message::random_id;
-use crate::store::{JobName, Lock};
+use crate::names::Names;
 use anyhow::Result;
 use async_nats::{Request, RequestErrorKind};
 use bytes::Bytes;
+use factorium_jobs::random_id;
+use factorium_store::{JobName, Lock};
 use futures_util::StreamExt;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;

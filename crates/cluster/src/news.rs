@@ -1,6 +1,6 @@
 //! What workers send on a job's subject for wake-ups. Any of it may be lost, since the log has all that matters.
 
-use crate::distribute::message::Report;
+use factorium_jobs::Report;
 use serde::{Deserialize, Serialize};
 
 /// Any other message, such as the empty one of release 0.2, only says that the log has grown.

@@ -2,13 +2,14 @@
 
 use super::Server;
 use super::errors::code;
-use crate::distribute::message::Task;
-use crate::store::JobName;
+use crate::names::Names;
 use anyhow::Result;
 use async_nats::jetstream::ErrorCode;
 use async_nats::jetstream::consumer::{PullConsumer, pull};
 use async_nats::jetstream::stream::{self, RetentionPolicy};
 use bytes::Bytes;
+use factorium_jobs::Task;
+use factorium_store::JobName;
 use futures_util::future::try_join_all;
 use itertools::Itertools;
 use serde::Deserialize;

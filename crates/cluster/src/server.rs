@@ -3,12 +3,12 @@
 use super::ClusterAddress;
 use super::errors::{self, Full, Kind};
 use super::window::Window;
-use crate::outage::{Listener, OutagePolicy, Outages};
-use crate::process::Background;
 use anyhow::{Error, Result, anyhow, bail, ensure};
 use async_nats::connection::State;
 use async_nats::jetstream::context::{RequestError, RequestErrorKind};
 use async_nats::{Client, ConnectErrorKind, Event, ServerError, jetstream};
+use factorium_process::Background;
+use factorium_store::outage::{Listener, OutagePolicy, Outages};
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::runtime::Handle;
@@ -38,7 +38,7 @@ impl Server {
     pub fn connect(address: &ClusterAddress, policy: OutagePolicy) -> Result<Self> {
         let listener = policy.listener.clone();
         let runtime =
-            Arc::new(Background::start().map_err(|error| crate::Error::Refused(error.to_string()))?);
+            Arc::new(Background::start().map_err(|error| factorium_core::Error::Refused(error.to_string()))?);
         let ((servers, options), url, (deny, denial)) =
             (address.options()?, address.to_string(), watch::channel(None));
         let (told, name) = (listener.clone(), url.clone());
@@ -123,7 +123,6 @@ impl Server {
         self.client.server_info().cluster.is_some()
     }
 
-    #[cfg(feature = "cli")]
     pub(super) fn is_denied(&self) -> bool {
         self.denial.borrow().is_some()
     }
@@ -145,7 +144,7 @@ impl Server {
                 bail!(
                     "cannot {what}: {} does not permit it ({})",
                     self.url,
-                    crate::input::text::excerpt(text)
+                    factorium_input::text::excerpt(text)
                 );
             }
             let (kind, error) = match outcome {

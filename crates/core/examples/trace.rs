@@ -1,17 +1,21 @@
 //! Computes factorials on one thread, cut as if for 64, and says what their traces show: how many threads they could
 //! keep busy, and whether the FFT ever had to do a product again.
 
-use factorium::{Error, Formula, Options, Radix, Transform, traced};
+use factorium_core::{Error, Formula, Radix, Settings};
+use factorium_mul::Transform;
+use factorium_system::parallel::{alone, trace::Trace};
+use std::time::Instant;
 
 const THREADS: usize = 64;
 const RADICES: [Radix; 2] = [Radix::Hexadecimal, Radix::Decimal];
 
 fn main() -> Result<(), Error> {
-    let options = Options::new().verify(true).transform(Transform::Fft);
+    let settings = Settings { verify: Some(true), transform: Transform::Fft, ..Settings::default() };
+    Trace::start();
     let write = |formula: &Formula, radix: Radix, threads: usize| {
-        let (written, work, trace) =
-            traced(threads, || options.write_formula(formula, radix, std::io::sink()));
-        written.map(|()| (work, trace))
+        let started = Instant::now();
+        let written = alone(threads, || settings.write_formula(formula, radix, std::io::sink()));
+        written.map(|()| (started.elapsed(), Trace::take()))
     };
     for radix in RADICES {
         let (work, trace) = write(&Formula::factorial(100_000_000), radix, THREADS)?;

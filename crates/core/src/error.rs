@@ -1,7 +1,10 @@
 //! Why a computation was refused, or failed.
 
-use crate::{Algorithm, Backend, Simd};
-use bytesize::ByteSize;
+use crate::{Algorithm, Backend};
+use factorium_mul::Simd;
+use factorium_system::file::NoRoom;
+use factorium_system::memory::Shortage;
+use factorium_system::size;
 
 /// Why a computation was refused, or failed.
 #[derive(Debug, thiserror::Error)]
@@ -91,10 +94,10 @@ pub enum Error {
         /// What takes the time.
         cause: &'static str,
     },
-    /// Its [`Cancel`](crate::Cancel) was used. A stored job is kept, and can be resumed.
+    /// Its [`Cancel`](factorium_system::Cancel) was used. A stored job is kept, and can be resumed.
     #[error("the computation was cancelled")]
     Cancelled,
-    /// A [`Job`](crate::Job) was not started, for a reason that its user can mend.
+    /// A `Job` was not started, for a reason that its user can mend.
     #[error("{0}")]
     Refused(String),
     /// On Windows, the result would be longer than GMP can hold there.
@@ -111,20 +114,22 @@ pub enum Error {
     },
 }
 
+impl From<Shortage> for Error {
+    fn from(Shortage { needed, available, limited_by }: Shortage) -> Self {
+        Self::NotEnoughMemory { needed, available: available.into(), limited_by }
+    }
+}
+
+impl From<NoRoom> for Error {
+    fn from(error: NoRoom) -> Self {
+        Self::Refused(error.to_string())
+    }
+}
+
 fn duration(hours: u64) -> String {
     match hours {
         ..48 => format!("{hours} hours"),
         48..17_532 => format!("{} days", hours / 24),
         _ => format!("{} years", hours / 8766),
-    }
-}
-
-/// A number of bytes for people to read, even one beyond 2⁶⁴.
-pub fn size(bytes: u128) -> String {
-    match u64::try_from(bytes) {
-        Ok(bytes) => ByteSize(bytes).display().si().to_string(),
-        Err(_) if bytes < 10u128.pow(24) => format!("{:.0} EB", bytes as f64 / 1e18),
-        Err(_) if bytes < 10u128.pow(38) => format!("10^{} B", bytes.ilog10()),
-        Err(_) => "10^38 B or more".to_owned(),
     }
 }

@@ -1,30 +1,16 @@
 //! The relatives of n!, on every backend and in every radix, against GMP's own functions.
 
-use crate::primes::Kind;
-use crate::{Backend, Error, Formula, Integer, Options, Radix};
+use crate::by_gmp;
+use crate::{Backend, Error, Formula, Radix, Settings};
+use rug::Integer;
 use strum::VariantArray;
 
-pub fn by_gmp(formula: &Formula) -> Integer {
-    fn product(terms: &[u64]) -> Integer {
-        let (low, high) = terms.split_at(terms.len() / 2);
-        if low.is_empty() { terms.iter().product() } else { product(low) * product(high) }
-    }
-    match formula.kind() {
-        Kind::Quotient(_) => Integer::factorial(formula.as_factorial().unwrap() as u32).into(),
-        &Kind::Multifactorial { n, step } => match (n.try_into(), step.try_into()) {
-            (Ok(n), Ok(step)) => Integer::factorial_m(n, step).into(),
-            _ => product(&Vec::from_iter((1..=n).rev().step_by(step as usize))),
-        },
-        &Kind::Primorial(n) => Integer::primorial(n as u32).into(),
-        Kind::Binomial(binomial) => {
-            binomial.parts().0.to_u32().map_or(0.into(), |k| binomial.n.clone().binomial(k))
-        }
-    }
-}
-
 fn assert_right(formula: &Formula, backend: Backend, radix: Radix) {
-    let (options, expected, mut text) =
-        (Options::strict().backend(backend).verify(true), by_gmp(formula), Vec::new());
+    let (options, expected, mut text) = (
+        Settings { backend: Some(backend), verify: Some(true), ..Settings::strict() },
+        by_gmp(formula),
+        Vec::new(),
+    );
     assert!(options.evaluate(formula).unwrap() == expected, "{formula} on {backend}");
     options.write_formula(formula, radix, &mut text).unwrap();
     assert!(
@@ -86,7 +72,7 @@ fn what_cannot_fit_or_has_no_value_is_refused() {
     ];
     for formula in huge.map(Result::unwrap) {
         assert!(
-            matches!(Options::strict().evaluate(&formula), Err(Error::NotEnoughMemory { .. })),
+            matches!(Settings::strict().evaluate(&formula), Err(Error::NotEnoughMemory { .. })),
             "{formula}"
         );
     }
@@ -98,7 +84,7 @@ fn what_cannot_fit_or_has_no_value_is_refused() {
     ] {
         assert!(matches!(undefined, Err(Error::Undefined(_))));
     }
-    let swing = Options::strict().algorithm("prime-swing".parse().unwrap());
+    let swing = Settings { algorithm: "prime-swing".parse().unwrap(), ..Settings::strict() };
     assert!(matches!(swing.evaluate(&Formula::primorial(5)), Err(Error::NoQuotients(_))));
 }
 
@@ -106,8 +92,8 @@ fn what_cannot_fit_or_has_no_value_is_refused() {
 fn negative_arguments_keep_the_rules_that_define_the_numbers() {
     let value = |formula: Result<Formula, Error>| {
         let (formula, mut text) = (formula.ok()?, Vec::new());
-        let value = Options::strict().verify(true).evaluate(&formula).unwrap();
-        Options::strict().write_formula(&formula, Radix::Hexadecimal, &mut text).unwrap();
+        let value = Settings { verify: Some(true), ..Settings::strict() }.evaluate(&formula).unwrap();
+        Settings::strict().write_formula(&formula, Radix::Hexadecimal, &mut text).unwrap();
         assert_eq!(text, value.to_string_radix(16).as_bytes());
         Some(value)
     };

@@ -1,7 +1,7 @@
 //! How long a number is, and how it begins.
 
-use crate::Radix;
-use crate::primes::log2;
+use factorium_core::Radix;
+use factorium_core::primes::log2;
 use rug::float::Round;
 use rug::ops::{AddAssignRound, DivAssignRound, Pow, PowAssignRound};
 use rug::{Float, Integer};

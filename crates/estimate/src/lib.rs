@@ -9,6 +9,8 @@
 //! A fact of the head is reported only when a lower and an upper bound both give it, and the precision
 //! doubles until they do. A number such as C(10¹⁰⁰⁰⁰, 2), whose first digits are followed by thousands of
 //! nines or zeros, would need a precision of nearly its own length. It has few factors, and is computed.
+#![forbid(unsafe_code)]
+#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod head;
 mod logarithm;
@@ -18,9 +20,9 @@ mod tail;
 mod tests;
 mod units;
 
-use crate::monitor::Monitor;
-use crate::primes::{Formula, Kind};
-use crate::{Error, Options, Radix};
+use factorium_core::primes::{Formula, Kind};
+use factorium_core::{Error, Radix, Settings};
+use factorium_mul::Monitor;
 use head::Head;
 use rug::Integer;
 use rug::ops::Pow;
@@ -35,16 +37,16 @@ const SMALL_BITS: f64 = 1024.0;
 /// Bounds that still differ at this precision are given up.
 const MOST_PRECISION: u32 = 1 << 13;
 
-/// Exact facts about n! in decimal, found at once for any n and without the number. [`Options::estimate`] has them
+/// Exact facts about n! in decimal, found at once for any n and without the number. `Options::estimate` has them
 /// for every formula and radix.
 ///
 /// ```
+/// # use factorium_estimate as factorium;
 /// let estimate = factorium::Estimate::of(1_000_000);
 /// assert_eq!((estimate.digits, estimate.trailing_zeros), (5_565_709, 249_998));
 /// assert!(estimate.leading_digits.starts_with("8263931688"));
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize))]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Estimate {
     /// The argument.
@@ -64,7 +66,7 @@ pub struct Estimate {
 impl Estimate {
     /// The facts about n!.
     pub fn of(n: u64) -> Self {
-        let facts = Options::new().estimate(&Formula::factorial(n), Radix::Decimal, None);
+        let facts = estimate(&Settings::default(), &Formula::factorial(n), Radix::Decimal, None);
         let facts = facts.expect("nothing about a factorial is refused");
         Self {
             n,
@@ -97,91 +99,75 @@ pub struct FormulaEstimate {
     pub last_nonzero_digits: String,
 }
 
-impl Options {
-    /// The size of a number and its first and last `digits`, from 1 to 100 of each. `None` asks for 20 and 10.
-    ///
-    /// It comes at once, with two exceptions. A primorial's primes must all be found, and a number whose first digits
-    /// are followed by a thousand nines or zeros is computed. A binomial's k or n − k must be below 10¹⁰⁰⁰.
-    ///
-    /// ```
-    /// use factorium::{Formula, Options, Radix};
-    ///
-    /// let facts = Options::new().estimate(&Formula::factorial(4200), Radix::Base12, None)?;
-    /// assert_eq!((facts.digits, facts.trailing_zeros), (12_413.into(), 2095));
-    ///
-    /// let facts = Options::new().estimate(&Formula::multifactorial(99, 2)?, Radix::Decimal, Some(5))?;
-    /// assert_eq!(facts.leading_digits, "27253");
-    /// # Ok::<(), factorium::Error>(())
-    /// ```
-    pub fn estimate(
-        &self,
-        formula: &Formula,
-        radix: Radix,
-        digits: Option<u32>,
-    ) -> Result<FormulaEstimate, Error> {
-        let (first, last) = (digits.unwrap_or(20), digits.unwrap_or(10));
-        let (head, tail) = self.monitored(|monitor| {
-            admit(formula, first)?;
-            self.ends(&formula.absolute(), radix, (first, last), monitor)
-        })?;
-        let written = |number: &Integer| number.to_string_radix(radix.value() as i32);
-        let nonzero = Integer::from(&head.digits - tail.zeros).min(last.into()).to_usize_wrapping();
-        Ok(FormulaEstimate {
-            radix,
-            is_negative: formula.is_negative(),
-            trailing_zeros: tail.zeros,
-            leading_digits: written(&head.leading),
-            last_nonzero_digits: if formula.is_zero() {
-                String::new()
-            } else {
-                format!("{:0>nonzero$}", written(&tail.last))
-            },
-            digits: head.digits,
-            bits: head.bits,
-        })
-    }
+/// The size of a number and its first and last `digits`. `None` asks for 20 and 10.
+pub fn estimate(
+    settings: &Settings,
+    formula: &Formula,
+    radix: Radix,
+    digits: Option<u32>,
+) -> Result<FormulaEstimate, Error> {
+    let (first, last) = (digits.unwrap_or(20), digits.unwrap_or(10));
+    let (head, tail) = settings.monitored(|monitor| {
+        admit(formula, first)?;
+        ends(settings, &formula.absolute(), radix, (first, last), monitor)
+    })?;
+    let written = |number: &Integer| number.to_string_radix(radix.value() as i32);
+    let nonzero = Integer::from(&head.digits - tail.zeros).min(last.into()).to_usize_wrapping();
+    Ok(FormulaEstimate {
+        radix,
+        is_negative: formula.is_negative(),
+        trailing_zeros: tail.zeros,
+        leading_digits: written(&head.leading),
+        last_nonzero_digits: if formula.is_zero() {
+            String::new()
+        } else {
+            format!("{:0>nonzero$}", written(&tail.last))
+        },
+        digits: head.digits,
+        bits: head.bits,
+    })
+}
 
-    fn ends(
-        &self,
-        formula: &Formula,
-        radix: Radix,
-        (first, last): (u32, u32),
-        monitor: &Monitor,
-    ) -> Result<(Head, Tail), Error> {
-        let computed = || {
-            let mut options = Options::new().verify(true);
-            (options.cancel, options.memory_limit) = (self.cancel.clone(), self.memory_limit);
-            options.evaluate(formula).map(|number| Head::of(&number, radix, first))
-        };
-        let is_small = formula.is_zero() || formula.bits() <= SMALL_BITS;
-        let mut precision = 64 + first * (radix.value().ilog2() + 1);
-        let (tail, mut ln) = match *formula.kind() {
-            _ if formula.is_zero() => (Tail::default(), None),
-            Kind::Primorial(n) => {
-                primorial::sieve(n, radix, last, precision, monitor).map(|(tail, ln)| (tail, Some(ln)))?
-            }
-            _ => (Tail::of(formula, radix, last, monitor), None),
-        };
-        while !is_small && precision <= MOST_PRECISION {
-            let ln = match (ln.take(), formula.kind()) {
-                (Some(ln), _) => ln,
-                (None, &Kind::Primorial(n)) => primorial::sieve(n, radix, last, precision, monitor)?.1,
-                (None, _) => logarithm::of(formula, precision),
-            };
-            if let Some(head) = Head::around(&ln, precision, radix, first) {
-                return Ok((head, tail));
-            }
-            precision *= 2;
+fn ends(
+    settings: &Settings,
+    formula: &Formula,
+    radix: Radix,
+    (first, last): (u32, u32),
+    monitor: &Monitor,
+) -> Result<(Head, Tail), Error> {
+    let computed = || {
+        let (cancel, memory_limit) = (settings.cancel.clone(), settings.memory_limit);
+        let options = Settings { verify: Some(true), cancel, memory_limit, ..Settings::default() };
+        options.evaluate(formula).map(|number| Head::of(&number, radix, first))
+    };
+    let is_small = formula.is_zero() || formula.bits() <= SMALL_BITS;
+    let mut precision = 64 + first * (radix.value().ilog2() + 1);
+    let (tail, mut ln) = match *formula.kind() {
+        _ if formula.is_zero() => (Tail::default(), None),
+        Kind::Primorial(n) => {
+            primorial::sieve(n, radix, last, precision, monitor).map(|(tail, ln)| (tail, Some(ln)))?
         }
-        Ok((computed()?, tail))
+        _ => (Tail::of(formula, radix, last, monitor), None),
+    };
+    while !is_small && precision <= MOST_PRECISION {
+        let ln = match (ln.take(), formula.kind()) {
+            (Some(ln), _) => ln,
+            (None, &Kind::Primorial(n)) => primorial::sieve(n, radix, last, precision, monitor)?.1,
+            (None, _) => logarithm::of(formula, precision),
+        };
+        if let Some(head) = Head::around(&ln, precision, radix, first) {
+            return Ok((head, tail));
+        }
+        precision *= 2;
     }
+    Ok((computed()?, tail))
 }
 
 fn admit(formula: &Formula, digits: u32) -> Result<(), Error> {
     if !(1..=MOST_DIGITS).contains(&digits) {
         return Err(Error::Refused(format!("an estimate gives from 1 to {MOST_DIGITS} digits")));
     }
-    crate::check::ensure_room_for_arguments(formula)?;
+    factorium_core::check::ensure_room_for_arguments(formula)?;
     match formula.kind() {
         Kind::Binomial(binomial) if binomial.parts().0 >= Integer::from(10).pow(MOST_DIGITS_OF_K) => {
             Err(Error::Refused(format!("an estimate needs a K or an N − K below 10^{MOST_DIGITS_OF_K}")))

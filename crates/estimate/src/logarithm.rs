@@ -4,7 +4,7 @@
 //! an argument moves it by no more than its own does. So [`GUARD_BITS`] more than those and the wanted precision
 //! cover the errors of up to 2⁴⁰ terms.
 
-use crate::primes::{Binomial, Formula, Kind, Progression};
+use factorium_core::primes::{Binomial, Formula, Kind, Progression};
 use rug::{Float, Integer};
 
 pub const GUARD_BITS: u32 = 48;

@@ -2,11 +2,11 @@
 
 use super::logarithm::{GUARD_BITS, WORD_TERM_BITS};
 use super::tail::Tail;
-use crate::modular::admit_sieving;
-use crate::monitor::Monitor;
-use crate::primes::{Sieve, prime_factors};
-use crate::tuning::{SIEVED_BLOCK, rates};
-use crate::{Error, Radix};
+use factorium_core::modular::admit_sieving;
+use factorium_core::primes::{Sieve, prime_factors};
+use factorium_core::tuning::{SIEVED_BLOCK, rates};
+use factorium_core::{Error, Radix};
+use factorium_mul::Monitor;
 use rug::ops::Pow;
 use rug::{Float, Integer};
 
@@ -40,7 +40,7 @@ pub fn sieve(
         (residue * &exact % &modulus, (rounded * exact).ln())
     };
     let both = |a: (Integer, Float), b: (Integer, Float)| (a.0 * b.0 % &modulus, a.1 + b.1);
-    let (residue, ln) = crate::parallel::reduce(0..n / SIEVED_BLOCK + 1, &block, &both);
+    let (residue, ln) = factorium_system::parallel::reduce(0..n / SIEVED_BLOCK + 1, &block, &both);
     let has_zero = prime_factors(radix.value().into()).all(|(p, e)| e == 1 && p <= n);
     let last = if has_zero { residue / radix.value() } else { residue % (modulus / radix.value()) };
     Ok((Tail { zeros: has_zero.into(), last }, ln))

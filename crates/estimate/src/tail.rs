@@ -4,10 +4,10 @@
 //! give the zeros. The units modulo a power of p give the digits before those, by the Chinese remainder theorem.
 
 use super::units::{Products, Units};
-use crate::Radix;
-use crate::modular::{Level, levels};
-use crate::monitor::Monitor;
-use crate::primes::{Binomial, Formula, Kind, prime_factors};
+use factorium_core::Radix;
+use factorium_core::modular::{Level, levels};
+use factorium_core::primes::{Binomial, Formula, Kind, prime_factors};
+use factorium_mul::Monitor;
 use rug::ops::Pow;
 use rug::{Complete, Integer};
 

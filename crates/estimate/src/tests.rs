@@ -1,8 +1,8 @@
 use super::*;
-use crate::Quotient;
+use factorium_core::Quotient;
 
 fn estimate(formula: &Formula, radix: u32, digits: u32) -> FormulaEstimate {
-    Options::new().estimate(formula, Radix::new(radix).unwrap(), Some(digits)).unwrap()
+    crate::estimate(&Settings::default(), formula, Radix::new(radix).unwrap(), Some(digits)).unwrap()
 }
 
 fn assert_facts(formula: &Formula, number: &Integer, radix: u32, count: u32) {
@@ -94,7 +94,7 @@ fn the_ends_of_huge_numbers_agree_with_remainders_and_identities() {
     for formula in [Formula::binomial(n.clone() - 1, n / 7u32), Formula::multifactorial(u64::MAX - 1, 3)] {
         let (formula, modulus) = (formula.unwrap(), 3u64.pow(40));
         let last = u64::from_str_radix(&estimate(&formula, 3, 40).last_nonzero_digits, 3).unwrap();
-        assert_eq!(last, Options::new().remainder(&formula, modulus).unwrap(), "{formula}");
+        assert_eq!(last, Settings::default().remainder(&formula, modulus).unwrap(), "{formula}");
     }
     // (2n)!! is 2ⁿ·n!
     let n = u64::MAX / 2;
@@ -111,8 +111,9 @@ fn the_ends_of_huge_numbers_agree_with_remainders_and_identities() {
 
 #[test]
 fn what_has_no_answer_in_reasonable_time_is_refused() {
-    let refusal =
-        |formula: Formula, digits| Options::new().estimate(&formula, Radix::Decimal, digits).unwrap_err();
+    let refusal = |formula: Formula, digits| {
+        crate::estimate(&Settings::default(), &formula, Radix::Decimal, digits).unwrap_err()
+    };
     let k = Integer::from(10).pow(1000);
     assert!(matches!(refusal(Formula::binomial(k.clone() * 2, k).unwrap(), None), Error::Refused(_)));
     assert!(matches!(refusal(Formula::primorial(u64::MAX), None), Error::TooSlow { .. }));

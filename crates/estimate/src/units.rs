@@ -4,7 +4,7 @@
 //! points, from p·y on, is another such polynomial in y, now with multiples of p²ⁱ. So the polynomials for 1, p, p², …
 //! points need only e, e/2, e/3, … coefficients, and a few of their values make any product.
 
-use crate::monitor::Monitor;
+use factorium_mul::Monitor;
 use rug::Integer;
 use rug::ops::Pow;
 

@@ -2,7 +2,7 @@
 
 use super::number::{self, EMPTY, LONG, Limit, NEGATIVE, WORD, refusal};
 use super::text::excerpt;
-use crate::primes::log2;
+use factorium_core::primes::log2;
 use rug::Integer;
 
 /// The most numbers in one expression.

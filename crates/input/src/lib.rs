@@ -1,13 +1,12 @@
 //! Numbers as people type them and files as people save them. All such decoding is here.
+#![forbid(unsafe_code)]
+#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
-#[cfg(feature = "cli")]
 pub mod expression;
-#[cfg(feature = "cli")]
+pub mod limits;
 pub mod number;
-#[cfg(feature = "cli")]
 pub mod packed;
-#[cfg(feature = "cli")]
+pub mod printed;
 pub mod sizes;
-#[cfg(feature = "cli")]
 pub mod table;
 pub mod text;

@@ -1,7 +1,7 @@
 //! Whole numbers: `1000000`, `1_000_000`, `1,000,000`, `1 000 000`, `1e6`, `2.5e6`, `10^6`, `1000!`.
 
 use crate::limits::ARGUMENT_DIGITS;
-use crate::primes::log2;
+use factorium_core::primes::log2;
 use rug::Integer;
 use rug::ops::Pow;
 use std::num::IntErrorKind;
@@ -66,7 +66,6 @@ fn as_fraction(text: &str) -> String {
 }
 
 /// Refuses a size such as `1.000M`, whose point may group thousands.
-#[cfg(feature = "cli")]
 pub fn ensure_point_is_decimal(text: &str) -> Result<(), String> {
     let figure = text.trim().trim_end_matches(|c: char| c.is_alphabetic() || c == ' ');
     if figure.ends_with(".000") && is_grouped(figure, &['.']) { Err(refusal(text, POINT)) } else { Ok(()) }
@@ -211,7 +210,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded(20_000))]
+        #![proptest_config(factorium_testing::seeded(20_000))]
 
         #[test]
         fn whatever_is_accepted_has_the_value_that_it_shows(text in "[-+0-9]{1,3}[0-9.,_ e^!é]{0,8}") {

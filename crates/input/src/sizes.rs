@@ -90,7 +90,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded(5000))]
+        #![proptest_config(factorium_testing::seeded(5000))]
 
         #[test]
         fn whatever_is_accepted_ascends(text in "[0-9e^]{1,4}\\.\\.[0-9e^+]{1,5}[+x×][0-9.e]{1,4}") {

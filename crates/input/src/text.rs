@@ -7,7 +7,6 @@ use std::io::Read;
 use std::path::Path;
 
 /// A stream of UTF-8 without a byte-order mark.
-#[cfg(feature = "cli")]
 pub fn decoded(bytes: impl Read) -> impl Read {
     encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes)
 }
@@ -59,7 +58,6 @@ fn is_unprintable(c: char) -> bool {
 }
 
 /// A name or a title: one short line that is fit to print.
-#[cfg(feature = "cli")]
 pub fn label(text: &str) -> Result<String, String> {
     use crate::limits::TEXT_CHARS;
     let label = text.trim();
@@ -77,7 +75,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 pub fn excerpt(text: &str) -> String {
     const CHARS: usize = 200;
     // A login that was cut short could no longer be told from other text.
-    let text = crate::secret::hidden(text);
+    let text = factorium_system::secret::hidden(text);
     let start = text.chars().take(CHARS).map(|c| if is_unprintable(c) { ' ' } else { c });
     start.chain(text.chars().nth(CHARS).map(|_| '…')).collect()
 }

@@ -8,7 +8,7 @@
 use super::executor::{Load, Spare};
 use super::plan::Plan;
 use super::scheduler::Position;
-use crate::process::RunningClock;
+use factorium_process::RunningClock;
 use itertools::Itertools;
 use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
@@ -16,7 +16,6 @@ use std::time::Duration;
 /// A task is late after this many times its expected time, and this many seconds more.
 const LATE: (f64, f64) = (2.0, 1.0);
 /// The same where no worker is idle, as on a cluster that other jobs keep busy.
-#[cfg(feature = "cluster")]
 const LATE_WHILE_BUSY: (f64, f64) = (16.0, 60.0);
 /// The same in shared memory, where the worker is replaced and its product starts again.
 const LATE_IN_PLACE: (f64, f64) = (8.0, 4.0);
@@ -126,7 +125,6 @@ impl<'a> Attempts<'a> {
             Spare::Idle if !self.plan.is_mapped() => LATE,
             Spare::Idle if self.has_twin(position.0) => LATE_IN_PLACE,
             Spare::Idle | Spare::Replacement => LATE_WITHOUT_PEER,
-            #[cfg(feature = "cluster")]
             Spare::Busy => LATE_WHILE_BUSY,
         };
         factor * self.expected(position) + margin

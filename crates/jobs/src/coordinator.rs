@@ -10,14 +10,14 @@ use super::scheduler::{Position, Scheduler};
 use super::storage::Storage;
 use super::tally::Tally;
 use super::work::Work;
-use crate::Error;
-use crate::check::Residues;
-use crate::compute::threads::TaskTiming;
-use crate::event::Event;
-use crate::monitor::Monitor;
 use crate::parts::Receipt;
-use crate::store::objects::Key;
 use anyhow::{Result, bail, ensure};
+use factorium_core::Error;
+use factorium_core::Event;
+use factorium_core::check::Residues;
+use factorium_core::compute::threads::TaskTiming;
+use factorium_mul::Monitor;
+use factorium_store::objects::Key;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::time::{Duration, Instant};
 
@@ -262,7 +262,7 @@ impl<'a> Coordinator<'a> {
     fn finish(&mut self, task: usize, position: Position, checksum: Checksum, usage: Usage) -> Result<()> {
         let (stage, wall) = (&self.plan.stages[position.0], Duration::from_nanos(usage.wall_ns));
         let (kind, end, Usage { worker, bytes, .. }) = (stage.work.kind(), self.started.elapsed(), usage);
-        let timing = TaskTiming { task, kind, worker, end, wall, bytes };
+        let timing = TaskTiming::new(task, kind, worker, end, wall, bytes);
         self.tell(Event::TaskDone(timing));
         self.timings.push((timing, usage));
         self.receipts.extend(

@@ -67,6 +67,5 @@ pub enum Spare {
     /// A new process, once the late one has been ended.
     Replacement,
     /// The next worker that finishes its own task.
-    #[cfg(feature = "cluster")]
     Busy,
 }

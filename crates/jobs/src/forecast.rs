@@ -5,9 +5,9 @@ use super::message::StorageKind;
 use super::plan::{Plan, Request, WorkerPool};
 use super::scheduler::{Position, Scheduler};
 use super::work::Work;
-use crate::Radix;
-use crate::multiplier::PRIME_COUNT;
 use anyhow::Result;
+use factorium_core::Radix;
+use factorium_mul::PRIME_COUNT;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -52,7 +52,7 @@ impl PlanForecast {
             + (self.workers.min(self.tasks) as u128 + 1) * MAPPED_WORKER_BYTES
     }
 
-    pub(super) fn of(plan: &Plan) -> Self {
+    pub fn of(plan: &Plan) -> Self {
         Self::printed_in(plan, plan.spec.request.format.radix())
     }
 

@@ -1,9 +1,9 @@
 //! The limbs in which a job keeps its numbers, and who multiplies them.
 
-use crate::backend::{Backend, Radix};
-use crate::check::{Checker, Residues};
-use crate::multiplier::Digit;
-use crate::primes::Formula;
+use factorium_core::backend::{Backend, Radix};
+use factorium_core::check::{Checker, Residues};
+use factorium_core::primes::Formula;
+use factorium_mul::Digit;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
@@ -98,5 +98,5 @@ fn regrouped(limbs: &[u64], from: usize, to: usize) -> Cow<'_, [u64]> {
         let high = limbs.get(first + 1).map_or(0, |next| next % tens[to - taken]);
         limbs[first] / tens[skipped] % tens[taken] + high * tens[taken]
     };
-    crate::parallel::tabulate((limbs.len() * from).div_ceil(to), 1 << 12, limb).into()
+    factorium_system::parallel::tabulate((limbs.len() * from).div_ceil(to), 1 << 12, limb).into()
 }

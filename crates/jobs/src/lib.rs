@@ -13,20 +13,19 @@
 //! through a [`storage`]. [`split_job`] puts these together for each kind of job, [`stored_job`] finds and locks
 //! one that can be resumed, and [`result`] and [`printing`] read the finished number. `docs/clusters.md` explains the whole
 //! from a user's side.
+#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod attempts;
-#[cfg(feature = "cluster")]
-pub mod cluster;
 mod coordinator;
 mod executor;
 mod failures;
 mod forecast;
 mod format;
-#[cfg(feature = "cli")]
 mod listing;
 pub mod local;
 pub mod memory;
 mod message;
+pub mod parts;
 mod plan;
 mod printing;
 mod progress;
@@ -37,16 +36,28 @@ mod split_job;
 mod storage;
 mod stored_job;
 mod tally;
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 mod tests;
+mod tuning;
 mod work;
 mod worker;
 
+// What starts a job, and reads its result.
 pub use coordinator::{Coordinator, Notice};
 pub use forecast::PlanForecast;
+pub use listing::JobFacts;
 pub use plan::{Refusal, Request, WorkerPool};
 pub use result::Delivery;
 pub use split_job::{Launch, LocalPool, SplitJob, refused};
 pub use stored_job::Naming;
-#[cfg(feature = "cli")]
-pub use {listing::JobFacts, message::Usage};
+
+// What an executor in another crate is built from.
+pub use executor::{Executor, Load, POLL, Spare};
+pub use format::{Format, trimmed};
+pub use message::{Checksum, Outcome, PROTOCOL, Report, StorageKind, Task, Usage, random_id, worker_id};
+pub use plan::{Method, Plan, Spec};
+pub use split_job::{ensure_locked, ensure_room, other_options, unreadable};
+pub use storage::{Shuffle, Storage};
+pub use stored_job::{Catalog, StoredJob};
+pub use work::Work;
+pub use worker::{Output, Worker};

@@ -2,8 +2,8 @@
 
 use super::plan::Plan;
 use super::stored_job::Catalog;
-use crate::store::Store;
 use anyhow::Result;
+use factorium_store::Store;
 
 #[derive(serde::Serialize)]
 pub struct JobFacts {

@@ -3,7 +3,7 @@
 use super::format::Format;
 use super::storage::seams::{PATCH_WORDS, SEAM_WORDS};
 use super::work::{Matrix, Number, Work};
-use crate::multiplier::{self, Digit, Shape};
+use factorium_mul::{Digit, Shape};
 
 /// A worker's memory before it takes a task: its code, and its buffers for the network and the store.
 pub const RESTING_BYTES: u64 = 40 << 20;
@@ -27,7 +27,7 @@ pub fn for_budget(budget: u64) -> u64 {
 
 /// The most threads that stay within `memory`, at a megabyte each.
 pub fn most_threads(memory: u64) -> usize {
-    ((memory / THREADS_SHARE) >> 20).clamp(4, crate::limits::THREADS as u64) as usize
+    ((memory / THREADS_SHARE) >> 20).clamp(4, factorium_input::limits::THREADS as u64) as usize
 }
 
 /// How a span runs its part of the long operand past the short one.
@@ -45,7 +45,7 @@ impl Pieces {
         let digit = format.digit(short.limbs)?;
         let (short_digits, long_digits) =
             (digit.digits_in(short.limbs), digit.digits_in(into.tile + short.limbs + 16));
-        let mut shape = multiplier::for_product(long_digits, short_digits);
+        let mut shape = factorium_mul::for_product(long_digits, short_digits);
         if shape.len() as u64 > budget / 64 {
             shape = Shape::holding((budget as usize / 64).max(1));
         }

@@ -2,8 +2,8 @@
 
 use super::format::Format;
 use super::work::Work;
-use crate::check::Residues;
-use crate::process::{cpu_time, peak_memory, system_time};
+use factorium_core::check::Residues;
+use factorium_process::{cpu_time, peak_memory, system_time};
 use serde::{Deserialize, Serialize};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
@@ -126,7 +126,6 @@ pub fn worker_id() -> u64 {
 }
 
 /// The fields that a task has in every version of the protocol.
-#[cfg(feature = "cli")]
 #[derive(Default, Deserialize)]
 struct Envelope {
     protocol: u32,
@@ -136,7 +135,6 @@ struct Envelope {
 
 impl Task {
     /// A task, or the report that says why it is not one.
-    #[cfg(feature = "cli")]
     pub fn decode(message: &[u8]) -> Result<Self, Box<Report>> {
         let parsed =
             (message.len() <= MAX_MESSAGE_BYTES).then(|| serde_json::from_slice(message).ok()).flatten();
@@ -163,7 +161,7 @@ impl Task {
     /// A report is stored, and shown on another host, so its cause loses any login.
     pub fn report(&self, mut outcome: Outcome, usage: Usage) -> Report {
         if let Outcome::Failed(cause) | Outcome::Refused(cause) | Outcome::Fatal(cause) = &mut outcome {
-            *cause = crate::secret::hidden(cause);
+            *cause = factorium_system::secret::hidden(cause);
         }
         Report { task: self.id, attempt: self.attempt, outcome, usage, name: None }
     }

@@ -3,12 +3,12 @@
 use super::Coordinator;
 use super::storage::{Attempt, Fault};
 use super::worker::stored_digits;
-use crate::event::Event;
-use crate::multiplier::Multiplier;
 use crate::parts::{Layout, PartFolder};
 use crate::tuning::PRINTED_LIMBS;
-use crate::{Error, Stage};
 use anyhow::{Result, bail};
+use factorium_core::Event;
+use factorium_core::{Error, Stage};
+use factorium_mul::Multiplier;
 use std::ops::Range;
 
 impl Coordinator<'_> {

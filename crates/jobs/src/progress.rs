@@ -32,7 +32,6 @@ impl Weights {
     }
 }
 
-#[cfg(feature = "cli")]
 impl Plan {
     /// For a job that has reported these tasks, if none of their objects has been lost since.
     pub fn percent_done(&self, tasks: impl IntoIterator<Item = usize>) -> u32 {

@@ -3,14 +3,15 @@
 use super::Coordinator;
 use super::format::{Format, trimmed};
 use super::storage::Fault;
-use crate::backend::{Decimal, Digits, Gmp, Multiply, Radix, Value};
-use crate::check::Residues;
-use crate::compute::Counted;
-use crate::event::Event;
-use crate::multiplier::Multiplier;
 use crate::tuning::{BLOCKS_READ_AHEAD, PRINTED_LIMBS};
-use crate::{Error, Integer, Stage};
 use anyhow::{Result, ensure};
+use factorium_core::Event;
+use factorium_core::backend::{Decimal, Digits, Gmp, Multiply, Radix, Value};
+use factorium_core::check::Residues;
+use factorium_core::compute::Counted;
+use factorium_core::{Error, Stage};
+use factorium_mul::Multiplier;
+use rug::Integer;
 use rug::integer::Order;
 use std::collections::VecDeque;
 use std::io::Write;
@@ -42,7 +43,7 @@ impl Coordinator<'_> {
                     && let Some(ahead) = unread.next()
                 {
                     let limbs = std::mem::take(&mut spare);
-                    let read_alone = move || crate::parallel::alone(1, || read(ahead, limbs));
+                    let read_alone = move || factorium_system::parallel::alone(1, || read(ahead, limbs));
                     reads.push_back(std::thread::Builder::new().spawn_scoped(scope, read_alone).ok());
                 }
                 // A read from ahead may be older than the mending of a loss, so its failure does not count.

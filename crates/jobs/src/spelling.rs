@@ -1,6 +1,6 @@
 //! A formula in JSON: the bare n of a factorial, or an object that names one of its relatives.
 
-use crate::primes::{Formula, Kind};
+use factorium_core::primes::{Formula, Kind};
 use rug::Integer;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 

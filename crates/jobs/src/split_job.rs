@@ -11,22 +11,22 @@ use super::plan::{Plan, Refusal, Request, Spec, WorkerPool};
 use super::storage::{Mapping, Shuffle, Storage};
 use super::stored_job::{Naming, StoredJob};
 use super::worker::Worker;
-use crate::check::{MemoryProfile, ensure_fits};
-use crate::error::size;
-use crate::file::Disk;
-use crate::monitor::Monitor;
-use crate::multiplier::Multiplier;
 use crate::parts::Layout;
-use crate::store::{JobDirectory, JobName, Manifest, Store};
-use crate::{Formula, check};
 use anyhow::{Context, Result, bail, ensure};
+use factorium_core::check::{MemoryProfile, ensure_fits};
+use factorium_core::{Formula, check};
+use factorium_mul::Monitor;
+use factorium_mul::Multiplier;
+use factorium_store::{JobDirectory, JobName, Manifest, Store};
+use factorium_system::file::Disk;
+use factorium_system::size;
 use std::sync::Arc;
 use std::time::Duration;
 
 pub struct SplitJob {
-    pub(super) plan: Plan,
-    pub(super) executor: Box<dyn Executor>,
-    pub(super) storage: Arc<dyn Storage>,
+    pub plan: Plan,
+    pub executor: Box<dyn Executor>,
+    pub storage: Arc<dyn Storage>,
     /// `None` for a job in shared memory.
     pub stored: Option<Arc<StoredJob>>,
 }
@@ -53,24 +53,19 @@ pub struct LocalPool {
     pub outage: Duration,
 }
 
-pub(super) fn other_options(job: &JobName, formula: &Formula) -> anyhow::Error {
+pub fn other_options(job: &JobName, formula: &Formula) -> anyhow::Error {
     Refusal(format!(
         "the job `{job}` computes {formula} with other options; repeat its command, or choose another name"
     ))
     .into()
 }
 
-pub(super) fn unreadable(job: &JobName) -> String {
+pub fn unreadable(job: &JobName) -> String {
     format!("the job `{job}` was started by a newer version, or is damaged")
 }
 
 /// Refuses a job that the store has no room for, beside what it has there already.
-pub(super) fn ensure_room(
-    store: &Store,
-    job: &JobName,
-    plan: &Plan,
-    output: Option<&(Disk, u64)>,
-) -> Result<()> {
+pub fn ensure_room(store: &Store, job: &JobName, plan: &Plan, output: Option<&(Disk, u64)>) -> Result<()> {
     let Some(disk) = store.disk() else { return Ok(()) };
     let output_bytes = output.filter(|output| output.0.is(&disk)).map_or(0, |output| output.1);
     let (storage, free) = (
@@ -94,7 +89,7 @@ pub(super) fn ensure_room(
     Ok(())
 }
 
-pub(super) fn ensure_locked(job: &StoredJob) -> Result<()> {
+pub fn ensure_locked(job: &StoredJob) -> Result<()> {
     ensure!(job.is_locked(), Refusal(format!("the job `{}` is running already", job.name)));
     Ok(())
 }

@@ -1,8 +1,8 @@
 //! A job that outlives its coordinator: its name, its lock, and what it has in a store and on a server.
 
 use super::plan::{Request, Spec};
-use crate::store::{JobName, Lock, Store};
 use anyhow::Result;
+use factorium_store::{JobName, Lock, Store};
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -13,7 +13,6 @@ pub enum Naming {
     /// An unfinished one of the same request that has no coordinator, or else a new one.
     Unfinished,
     /// For a benchmark.
-    #[cfg(feature = "cli")]
     New,
 }
 
@@ -61,7 +60,7 @@ pub struct StoredJob {
 impl StoredJob {
     /// Finds the job in the first of `places`, and locks it unless it has a live coordinator. `preference` orders the
     /// unfinished jobs of the same request, the least first, and is `None` for one that is not the caller's.
-    pub(super) fn find(
+    pub fn find(
         naming: Naming,
         request: &Request,
         places: Vec<Arc<dyn Catalog>>,
@@ -89,7 +88,6 @@ impl StoredJob {
                     }
                 }
             }
-            #[cfg(feature = "cli")]
             Naming::New => (),
         }
         open(JobName::fresh(&request.formula), true)

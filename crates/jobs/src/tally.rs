@@ -7,7 +7,7 @@
 use super::message::Checksum;
 use super::plan::Plan;
 use super::scheduler::Position;
-use crate::check::Residues;
+use factorium_core::check::Residues;
 
 pub struct Tally<'a> {
     plan: &'a Plan,

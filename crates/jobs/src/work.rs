@@ -5,9 +5,9 @@
 //! can name all its inputs by their sets, however many workers made them.
 
 use super::spelling;
-use crate::Formula;
-use crate::compute::cuts::Leaf;
-use crate::multiplier::{Digit, PRIME_COUNT, Shape};
+use factorium_core::Formula;
+use factorium_core::compute::cuts::Leaf;
+use factorium_mul::{Digit, PRIME_COUNT, Shape};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 

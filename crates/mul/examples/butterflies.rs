@@ -5,7 +5,7 @@
 
 #![allow(dead_code, unused_imports)]
 
-#[path = "../src/multiplier"]
+#[path = "../src"]
 mod multiplier {
     pub mod fft {
         pub mod butterfly;

@@ -51,7 +51,7 @@ pub struct Allocation<'a> {
 impl Arena {
     /// With `bytes` for large buffers. `None` if the system refuses the addresses.
     pub fn new(bytes: usize) -> Option<Self> {
-        let threads = crate::parallel::threads();
+        let threads = factorium_system::parallel::threads();
         let len = (threads * THREAD_SCRATCH_BYTES + bytes).next_multiple_of(HUGE_PAGE);
         let mut pages = memmap2::MmapMut::map_anon(len + HUGE_PAGE).ok()?;
         advise_huge_pages(&mut pages);
@@ -61,7 +61,7 @@ impl Arena {
 
     /// With `bytes` for large buffers, and as much again for the threads to divide.
     pub fn on_heap(bytes: usize) -> Self {
-        let threads = crate::parallel::threads();
+        let threads = factorium_system::parallel::threads();
         let each = if threads > 1 { bytes / threads / LINE * LINE } else { 0 };
         let block = Box::new_uninit_slice(threads * each + bytes + LINE);
         let origin = block.as_ptr().align_offset(LINE);

@@ -71,7 +71,6 @@ impl Base for Binary64 {
 /// `GROUP` digits fill one limb fewer than that.
 pub struct NarrowBinary<const SPARE: usize, const GROUP: usize>;
 pub type Binary60 = NarrowBinary<4, 16>;
-#[cfg(feature = "store")]
 pub type Binary56 = NarrowBinary<8, 8>;
 
 impl<const SPARE: usize, const GROUP: usize> Base for NarrowBinary<SPARE, GROUP> {
@@ -116,7 +115,6 @@ impl<const SPARE: usize, const GROUP: usize> Base for NarrowBinary<SPARE, GROUP>
 pub struct Decimal<const BASE: u64>;
 pub type Decimal18 = Decimal<{ 10u64.pow(18) }>;
 /// For stored products too long for [`Decimal18`].
-#[cfg(feature = "store")]
 pub type Decimal16 = Decimal<{ 10u64.pow(16) }>;
 
 impl<const BASE: u64> Decimal<BASE> {

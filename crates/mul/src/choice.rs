@@ -16,4 +16,4 @@ pub enum Transform {
     Fft,
 }
 
-crate::names::parse_by_name!(Transform, "transform");
+factorium_system::names::parse_by_name!(Transform, "transform");

@@ -7,22 +7,20 @@ use super::base::Base;
 pub enum Digit {
     Binary64,
     Binary60,
-    #[cfg(feature = "store")]
     Binary56,
     Decimal18,
-    #[cfg(feature = "store")]
     Decimal16,
 }
 
 /// Evaluates `$code` with the type `$base` standing for the [`Base`] of a [`Digit`].
 macro_rules! in_base {
     ($digit:expr, $base:ident => $code:expr) => {
-        in_base!($digit, $base, $code, Binary64 Binary60 Decimal18 #[cfg(feature = "store")] Binary56 #[cfg(feature = "store")] Decimal16)
+        in_base!($digit, $base, $code, Binary64 Binary60 Decimal18 Binary56 Decimal16)
     };
-    ($digit:expr, $base:ident, $code:expr, $($(#[$only:meta])? $name:ident)*) => {
+    ($digit:expr, $base:ident, $code:expr, $($name:ident)*) => {
         match $digit {
-            $($(#[$only])? $crate::multiplier::Digit::$name => {
-                type $base = $crate::multiplier::base::$name;
+            $($crate::Digit::$name => {
+                type $base = $crate::base::$name;
                 $code
             })*
         }

@@ -1,4 +1,4 @@
-//! Breaks a transform on purpose, so that tests can see what the checks make of that.
+//! Breaks a transform on purpose, so that tests can see what the checks make of that. A release build has none of this.
 
 use std::cell::Cell;
 
@@ -17,7 +17,7 @@ impl Faults {
     /// Runs `work` on this thread alone. It also returns whether any product was spoiled.
     pub fn during<T>(self, work: impl FnOnce() -> T) -> (T, bool) {
         LEFT.set(self);
-        let (outcome, left) = (crate::on_this_thread(work), LEFT.take());
+        let (outcome, left) = (factorium_system::parallel::alone(1, work), LEFT.take());
         (outcome, (left.fft, left.ntt) != (self.fft, self.ntt))
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A job stores only its spec. With another value here, the same spec would give other tasks, and a resumed
 //! job would lose its finished ones. To retune a product in memory, give it a constant of its own in
-//! [`crate::tuning`]. The digests in `tests/data/protocol-2/plans.jsonl` hold these values, and the code
+//! [`crate::tuning`]. The digests in `crates/jobs/tests/plans.jsonl` hold these values, and the code
 //! that builds a plan, to those of release 0.2.
 
 /// `2^STORED_ROOT_BITS` twiddles are stored, enough for all of a small transform.
@@ -26,9 +26,3 @@ pub const MIN_STRIP_COLUMNS: usize = 64;
 pub const POINTWISE_LEVELS: usize = 16;
 /// The fixed cost of a piece, in the same unit: one level on one coefficient.
 pub const PIECE_OVERHEAD: usize = 2000;
-/// A quotient that leaves less than 1/WINDOW_RATIO of the factors of n! is not sieved up to n.
-pub const WINDOW_RATIO: u64 = 32;
-/// A pass takes no more memory than this unless it must. Its ranges are long by then, and the file
-/// cache has better use for the rest.
-#[cfg(feature = "store")]
-pub const PASS_BYTES: u64 = 1 << 30;

@@ -181,7 +181,7 @@ impl<W: Words, const DIGIT: u64> LaneParallel<W, DIGIT> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::multiplier::{Multiplier, on, on_path};
+    use crate::{Multiplier, on, on_path};
     use rug::Integer;
 
     #[test]

@@ -13,45 +13,47 @@
 //!                   isa: the vectors of AVX2, NEON or plain Rust
 //! ```
 //!
-//! Both share out their passes among the [threads](crate::parallel), and take their memory from a [`scratch`]. [`lane_parallel`] does the
+//! Both share out their passes among the [threads](factorium_system::parallel), and take their memory from a [`scratch`]. [`lane_parallel`] does the
 //! products that are too short to transform.
 //!
 //! **A new [`Multiplier`] uses only the NTT.** Whoever [lets it round](Multiplier::with) must check its results.
+#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod arena;
 mod base;
 mod choice;
 mod convolution;
 mod digit;
-#[cfg(test)]
+#[cfg(debug_assertions)]
 pub mod faults;
 mod fft;
+mod frozen;
 mod isa;
 mod lane_parallel;
 mod memory;
+mod monitor;
 mod ntt;
 mod product;
 mod scratch;
 mod simd;
-#[cfg(feature = "store")]
 mod streamed;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 pub use base::{Base, Decimal18};
 pub use choice::Transform;
 pub use digit::Digit;
 pub use memory::map_pages;
+pub use memory::{Shared, advise_huge_pages};
+pub use monitor::{Fallback, Monitor, product_work, tree_work};
 pub use ntt::PRIME_COUNT;
+pub use ntt::{MAX_LENGTH_BITS, MAX_STORED_ROWS, Passes, Shape, add_wrapping, for_product, packed_bytes};
 pub use product::Long;
 pub use scratch::Scratch;
 pub use simd::Simd;
-#[cfg(feature = "store")]
-pub use {
-    memory::{Shared, advise_huge_pages},
-    ntt::{MAX_LENGTH_BITS, MAX_STORED_ROWS, Passes, Shape, add_wrapping, for_product, packed_bytes},
-    streamed::Multiply,
-};
+pub use streamed::Multiply;
+pub use tuning::{IN_PLACE_TRANSFORM, rates};
 
 use crate::tuning::fft::MOST_LIMBS_BESIDE_IFMA;
 use isa::Words;
@@ -62,7 +64,7 @@ use std::mem::MaybeUninit;
 /// Evaluates `$code` with the type `$lanes` standing for the [`ntt::Lanes`] of a [`Multiplier`].
 macro_rules! on_path {
     ($multiplier:expr, $lanes:ident => $code:expr) => {{
-        use $crate::multiplier as m;
+        use $crate as m;
         match $multiplier.path() {
             #[cfg(target_arch = "x86_64")]
             m::Simd::Avx512 => {
@@ -92,7 +94,7 @@ use on_path;
 /// Evaluates `$code` with `$floats` standing for the [`isa::Floats`] of a [`Multiplier`].
 macro_rules! on_floats {
     ($multiplier:expr, $floats:ident => $code:expr) => {{
-        use $crate::multiplier::{self as m, isa::Floats};
+        use $crate::{self as m, isa::Floats};
         match $multiplier.path() {
             #[cfg(target_arch = "x86_64")]
             m::Simd::Avx512 | m::Simd::Avx2 => m::isa::Avx2::detect().map(|$floats| $code),
@@ -126,13 +128,11 @@ impl Multiplier {
     }
 
     /// On each path that this processor has, from the fastest down.
-    #[cfg(test)]
     pub fn each_path() -> impl Iterator<Item = Self> {
         Simd::FASTEST_FIRST.into_iter().filter_map(Self::new)
     }
 
     /// The same with each transform.
-    #[cfg(test)]
     pub fn each_way() -> impl Iterator<Item = Self> {
         Self::each_path().flat_map(|multiplier| [multiplier, multiplier.with(Transform::Fft)])
     }
@@ -149,7 +149,6 @@ impl Multiplier {
     }
 
     /// What [`Multiplier::with`] must be given to make another like it.
-    #[cfg(feature = "store")]
     pub fn transform(self) -> Transform {
         self.transform
     }

@@ -1,8 +1,8 @@
 //! Hints to the memory system, and a view through which threads write disjoint parts of a buffer.
 
 use crate::monitor::Monitor;
-use crate::parallel::in_parallel;
 use crate::tuning::POPULATED_BYTES;
+use factorium_system::parallel::in_parallel;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 

@@ -6,47 +6,13 @@
 //! half of a fork even if the first has unwound.
 
 use crate::tuning::{COUNTED_LIMBS, rates};
+use factorium_system::Cancel;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 /// A listener hears of progress at most this many times.
 const STEPS: u64 = 1000;
-
-/// Stops computations from any thread. Its clones are all the same switch, which cannot be reset.
-///
-/// A computation then returns [`Error::Cancelled`](crate::Error::Cancelled), and has freed its memory. On the `ntt`
-/// backend that takes well under a second. The other backends first finish the product in hand, and `gmp-native`
-/// the whole number. In a program that is built with `panic = "abort"`, a computation in memory runs to its end.
-///
-/// ```
-/// use factorium::{Cancel, Error, Formula, Options};
-///
-/// let cancel = Cancel::new();
-/// let options = Options::new().cancel(cancel.clone());
-/// let worker = std::thread::spawn(move || options.evaluate(&Formula::factorial(30_000_000)));
-/// cancel.cancel();
-/// assert!(matches!(worker.join().unwrap(), Err(Error::Cancelled)));
-/// ```
-#[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
-
-impl Cancel {
-    /// One that has not been used.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Stops every computation that has it, now or later. It does not wait for them.
-    pub fn cancel(&self) {
-        self.0.store(true, Relaxed);
-    }
-
-    /// Whether [`Cancel::cancel`] has been called.
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Relaxed)
-    }
-}
 
 /// Why some work is done again, by the NTT. The result is right either way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -18,9 +18,9 @@ use super::scratch::Scratch;
 use super::{Multiplier, fft, ntt, on_floats, on_path};
 use crate::frozen::SMALL_TRANSFORM;
 use crate::monitor::{Fallback, product_work};
-use crate::parallel::in_parallel;
 use crate::tuning::fft::{MOST_ROUND_OFF, SMALL_GROUPS};
 use crate::tuning::{COPIED_LIMBS, IN_PLACE_TRANSFORM, LONE_TRANSFORM, PARALLEL_LIMBS};
+use factorium_system::parallel::in_parallel;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
@@ -120,7 +120,7 @@ impl<'a> Product<'a> {
         let (long, short, scratch) = (self.long.len(), self.short_len(), self.scratch);
         assert!(short > 0 && long > 0 && buffer.len() >= self.shift + long + short);
         assert!(self.digit.is_exact_for(short.min(long)), "the product would not be exact");
-        let threads = if long + short < PARALLEL_LIMBS { 1 } else { crate::parallel::threads() };
+        let threads = if long + short < PARALLEL_LIMBS { 1 } else { factorium_system::parallel::threads() };
         let (plan, held) = (self.plan(threads), if matches!(self.long, Long::Within(_)) { long } else { 0 });
         if let Plan::Ntt { shape, .. } = plan
             && (held > 0 && self.short.is_none() && self.shift == 0)
@@ -220,7 +220,7 @@ impl<'a> Product<'a> {
             } else {
                 convolution.unload(&mut product[start..end + short]);
             }
-            #[cfg(test)]
+            #[cfg(debug_assertions)]
             // SAFETY: that limb has just been written.
             super::faults::strike(is_rounding, unsafe { product[start].assume_init_mut() });
             if let Some(overlap) = overlap {
@@ -238,7 +238,7 @@ impl<'a> Product<'a> {
         product: &mut [MaybeUninit<u64>],
     ) {
         let round_off = convolution.unload(product);
-        crate::trace::note_rounding(round_off, round_off >= MOST_ROUND_OFF);
+        factorium_system::parallel::trace::note_rounding(round_off, round_off >= MOST_ROUND_OFF);
         if round_off < MOST_ROUND_OFF {
             return;
         }
@@ -264,7 +264,7 @@ impl<'a> Product<'a> {
         let (low, high) = limbs.split_at_mut(gap.end);
         let mut middle = Box::new_uninit_slice(2 * short);
         self.scratch.monitor.checkpoint();
-        crate::parallel::join(
+        factorium_system::parallel::join(
             || {
                 self.write_apart(&long[0..gap.start], low);
                 self.write_apart(&long[gap.clone()], &mut middle);

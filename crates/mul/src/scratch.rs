@@ -3,11 +3,11 @@
 
 use super::arena::{Allocation, Arena};
 use super::memory::{HUGE_PAGE, LINE, advise_huge_pages, map_pages};
-use crate::address_space;
 use crate::monitor::Monitor;
 use crate::tuning::fft::UNPLANNED_BYTES;
 use crate::tuning::{KEPT_SCRATCH_BYTES, POOLED_SCRATCH_BYTES};
 use bytemuck::Pod;
+use factorium_system::address_space;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -20,7 +20,7 @@ pub enum Simd {
     Neon,
 }
 
-crate::names::parse_by_name!(Simd, "SIMD path");
+factorium_system::names::parse_by_name!(Simd, "SIMD path");
 
 impl Simd {
     pub(super) const FASTEST_FIRST: [Self; 4] = [Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];

@@ -24,7 +24,7 @@ impl Multiplier {
             piece_buffers: 2,
             room: scratch.room(),
             ready: 0,
-            threads: crate::parallel::threads(),
+            threads: factorium_system::parallel::threads(),
         };
         let plan = request.plan().filter(|_| self.rounds(short.len()))?;
         let product = Product {

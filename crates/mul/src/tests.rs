@@ -101,7 +101,7 @@ fn length() -> impl Strategy<Value = usize> {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(200))]
+    #![proptest_config(factorium_testing::seeded(200))]
 
     #[test]
     fn products_match_gmp(lens in (length(), length()), patterns in (pattern(), pattern()), threads in 1..6usize, seed: u64) {

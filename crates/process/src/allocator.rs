@@ -5,14 +5,12 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 /// Only the command sets it. The allocator of any other program is not ours to tune.
 static MAY_TRIM: AtomicBool = AtomicBool::new(false);
 
-#[cfg(feature = "cli")]
 pub fn allow_trimming() {
     MAY_TRIM.store(true, Relaxed);
 }
 
 /// Makes the allocator give large buffers back as they are freed, so that the resident memory is
 /// that of the task in hand. glibc would otherwise keep those of up to 32 MB.
-#[cfg(feature = "cli")]
 pub fn return_freed_memory() {
     allow_trimming();
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -23,10 +21,9 @@ pub fn return_freed_memory() {
 }
 
 /// Under `ulimit -v`, lets threads share their heaps. glibc reserves 64 MB of addresses for each.
-#[cfg(feature = "cli")]
 pub fn economise_addresses() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if let Some(left) = crate::address_space::left() {
+    if let Some(left) = factorium_system::address_space::left() {
         // SAFETY: it sets a parameter of the allocator, under the allocator's lock.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, (left >> 30).clamp(1, 1024) as libc::c_int) };
     }
@@ -45,7 +42,6 @@ pub fn trim_heap() {
 
 /// Makes the allocator keep all that is freed, as a garbage collector keeps its heap. glibc would
 /// otherwise map a growing number anew at each step, and the page faults would count as arithmetic.
-#[cfg(feature = "cli")]
 pub fn keep_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: they set parameters of the allocator, under the allocator's lock.

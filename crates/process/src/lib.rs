@@ -1,42 +1,34 @@
 //! This process and its children, as the operating system sees them.
+#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod allocator;
-#[cfg(feature = "cli")]
 mod capture;
-#[cfg(feature = "cli")]
 pub mod keeper;
-#[cfg(feature = "cli")]
 #[cfg_attr(not(target_os = "linux"), path = "no_kept.rs")]
 mod kept;
 mod pauses;
-#[cfg(feature = "cli")]
 #[cfg_attr(not(target_os = "linux"), path = "no_pinning.rs")]
 mod pinning;
 mod runtime;
 mod spawning;
-#[cfg(feature = "cli")]
 mod stop;
 mod supervised;
 mod usage;
 
 pub use allocator::trim_heap;
+pub use allocator::{allow_trimming, economise_addresses, keep_freed_memory, return_freed_memory};
+pub use capture::capture;
+pub use kept::Kept;
+pub use pauses::without_a_pause;
 pub use pauses::{RunningClock, within_running_time};
+pub use pinning::Core;
 pub use runtime::{Background, runtime};
 pub use spawning::{command, spare_threads};
+pub use stop::Stop;
 pub use supervised::Supervised;
 pub use usage::{cpu_time, peak_memory, system_time};
-#[cfg(feature = "cli")]
-pub use {
-    allocator::{allow_trimming, economise_addresses, keep_freed_memory, return_freed_memory},
-    capture::capture,
-    kept::Kept,
-    pauses::without_a_pause,
-    pinning::Core,
-    stop::Stop,
-};
 
 /// Ends when the user or the system asks this process to stop.
-#[cfg(feature = "cli")]
 pub async fn interrupted() {
     #[cfg(unix)]
     if let Ok(mut terminate) = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate()) {
@@ -51,7 +43,6 @@ pub async fn interrupted() {
 }
 
 /// Makes a write beyond `ulimit -f` fail with an error, where it would end the process with a signal.
-#[cfg(feature = "cli")]
 pub fn survive_file_size_limit() {
     #[cfg(unix)]
     // SAFETY: ignoring a signal installs no handler.
@@ -61,7 +52,6 @@ pub fn survive_file_size_limit() {
 }
 
 /// The binary that this process runs.
-#[cfg(feature = "cli")]
 pub fn own_program() -> anyhow::Result<std::path::PathBuf> {
     anyhow::Context::context(std::env::current_exe(), "cannot find factorium's own binary")
 }

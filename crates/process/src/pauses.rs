@@ -41,7 +41,6 @@ pub async fn within_running_time<T>(limit: Duration, step: impl Future<Output = 
 
 /// Does `work` again if this process was stopped and continued meanwhile, since its clocks went on. A tool that
 /// throttles a process does that without end, so the tries are few.
-#[cfg(feature = "cli")]
 pub async fn without_a_pause<T>(mut work: impl AsyncFnMut() -> T) -> T {
     const RETAKES: usize = 5;
     for _ in 0..RETAKES {
@@ -55,7 +54,6 @@ pub async fn without_a_pause<T>(mut work: impl AsyncFnMut() -> T) -> T {
 }
 
 /// How often SIGCONT has come since the first call.
-#[cfg(feature = "cli")]
 fn continuations() -> usize {
     use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
     static COUNT: AtomicUsize = AtomicUsize::new(0);

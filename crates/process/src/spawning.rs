@@ -1,6 +1,6 @@
 //! What a child is started with, and whether the system allows one more.
 
-use crate::secret;
+use factorium_system::secret;
 use std::ffi::OsStr;
 use std::process::Command;
 use std::sync::RwLock;

@@ -1,6 +1,6 @@
 //! Lets a command wind up when it is asked to stop, and then end as the signal would have ended it.
 
-use crate::Cancel;
+use factorium_system::Cancel;
 use std::io;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;

@@ -34,14 +34,12 @@ impl Supervised {
     }
 
     /// Tells all of its threads to stop. They may need a moment: see [`await_pause`](Self::await_pause).
-    #[cfg(feature = "cli")]
     pub fn pause(&self) {
         #[cfg(unix)]
         self.signal(Signal::STOP);
     }
 
     /// Blocks until it has stopped or ended.
-    #[cfg(feature = "cli")]
     pub fn await_pause(&self) {
         #[cfg(target_os = "linux")]
         if let Some(id) = self.pid() {
@@ -51,7 +49,6 @@ impl Supervised {
         }
     }
 
-    #[cfg(feature = "cli")]
     pub fn resume(&self) {
         #[cfg(unix)]
         self.signal(Signal::CONT);

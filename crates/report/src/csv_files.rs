@@ -1,8 +1,9 @@
 //! `summary.csv` and `ratios.csv`, beside a run's samples.
 
-use crate::analysis::Summary;
-use crate::input::table::{self, defused, or_empty};
 use anyhow::Result;
+use factorium_bench::analysis::Summary;
+use factorium_input::table;
+use factorium_input::table::{defused, or_empty};
 use std::path::Path;
 
 fn rounded(value: Option<f64>, decimals: usize) -> String {

@@ -1,7 +1,7 @@
 //! A run in the formats of other benchmarking tools. Cells without a time are left out.
 
-use crate::analysis::{Cell, Summary};
-use crate::experiment::stopwatch::Timing;
+use factorium_bench::analysis::{Cell, Summary};
+use factorium_bench::experiment::stopwatch::Timing;
 use serde_json::{Map, Value, json};
 use statrs::statistics::Statistics;
 

@@ -2,10 +2,10 @@
 
 use super::units::{grouped, ratio, time};
 use super::wording::{self, gaps};
-use crate::analysis::Summary;
-use crate::analysis::reproduction::Reproduction;
-use crate::experiment::{Baseline, Series, Status, radix_word};
-use crate::runtime::Absence;
+use factorium_bench::analysis::Summary;
+use factorium_bench::analysis::reproduction::Reproduction;
+use factorium_bench::experiment::{Baseline, Series, Status, radix_word};
+use factorium_bench::runtime::Absence;
 use itertools::Itertools;
 
 /// The most speed-ups, and the most gaps, that get a sentence.

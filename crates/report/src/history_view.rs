@@ -5,12 +5,11 @@ use super::figures::{Arrangement, MOST_SERIES};
 use super::grid::{Entry, Grid};
 use super::ownership;
 use super::units::{grouped, percent, time};
-use crate::analysis::{CellHistory, CommitTime, History};
-use crate::distribute::refused;
-use crate::experiment::{Run, Series};
-use crate::git::CHANGED;
-use crate::input::text::counted;
 use anyhow::Result;
+use factorium_bench::analysis::{CellHistory, CommitTime, History};
+use factorium_bench::experiment::{Run, Series};
+use factorium_bench::git::CHANGED;
+use factorium_input::text::counted;
 use itertools::Itertools;
 use std::path::Path;
 
@@ -106,11 +105,15 @@ pub fn draw_history(
     let host =
         history.host.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).join("-");
     let (name, _lock) = (format!("history-{}", host.to_lowercase()), super::folder::lock(plots, &warn)?);
-    let folder =
-        crate::file::own_folder(plots, &latest.experiment.name).map_err(|error| refused(error.into()))?;
+    let folder = factorium_system::file::own_folder(plots, &latest.experiment.name)
+        .map_err(|error| refused(error.into()))?;
     ownership::chart_files(&folder, &name)
         .iter()
         .try_for_each(|path| ownership::admit(path))
         .map_err(refused)?;
     chart.save(&folder, &name, Width::TWO_COLUMN.into()).map(|warning| warning.into_iter().for_each(warn))
+}
+
+fn refused(error: anyhow::Error) -> anyhow::Error {
+    factorium_core::Error::Refused(format!("{error:#}")).into()
 }

@@ -1,8 +1,8 @@
 //! Runs of one experiment from several hosts: what each measured, and where their verdicts differ.
 
 use super::verdict::Verdict;
-use crate::analysis::{Median, Ruling, Summary};
-use crate::experiment::Basis;
+use factorium_bench::analysis::{Median, Ruling, Summary};
+use factorium_bench::experiment::Basis;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 

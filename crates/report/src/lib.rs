@@ -2,6 +2,8 @@
 //!
 //! `grid` and `chart` draw any table or chart. `tables`, `figures`, `verdict` and `findings` say what a
 //! run's show, a `Section` gathers them, `hosts` sets those of one experiment side by side, `page` orders them, and a `Report` writes them in every format.
+#![forbid(unsafe_code)]
+#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod chart;
 mod csv_files;
@@ -32,5 +34,5 @@ use anyhow::{Context, Result};
 use std::path::Path;
 
 fn save(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
-    crate::file::save(path, bytes).with_context(|| format!("cannot write {}", path.display()))
+    factorium_system::file::save(path, bytes).with_context(|| format!("cannot write {}", path.display()))
 }

@@ -3,8 +3,8 @@
 //! A file is ours if it has one of our names, and a mark that every release has written. A file with no room for a
 //! mark is ours if its twin of another format is.
 
-use crate::file;
 use anyhow::{Context, Result, bail};
+use factorium_system::file;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};

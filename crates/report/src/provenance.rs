@@ -1,9 +1,9 @@
 //! Where a run comes from: its host, its build, and the command that repeats it.
 
 use super::units::bytes;
-use crate::analysis::Summary;
-use crate::experiment::{Check, Claim, ExecutorKind, Experiment, Run, Series};
-use crate::input::text::excerpt;
+use factorium_bench::analysis::Summary;
+use factorium_bench::experiment::{Check, Claim, ExecutorKind, Experiment, Run, Series};
+use factorium_input::text::excerpt;
 use itertools::Itertools;
 
 pub fn facts(summary: &Summary) -> Vec<(&'static str, String)> {

@@ -5,7 +5,7 @@ use super::grid::Grid;
 use super::hosts::{Times, Witness, host_name};
 use super::verdict::{Verdict, model_notice};
 use super::{findings, provenance, tables};
-use crate::analysis::{Judged, Summary};
+use factorium_bench::analysis::{Judged, Summary};
 use itertools::Itertools;
 
 pub struct Section {
@@ -91,15 +91,15 @@ impl Section {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::experiment::Run;
-    use crate::report::Width;
+    use crate::Width;
+    use factorium_bench::experiment::Run;
     use proptest::prelude::*;
     use std::fs;
 
     const FILES: [&str; 5] = ["run.json", "config.toml", "samples.csv", "tasks.csv", "published.csv"];
 
     proptest! {
-        #![proptest_config(crate::seeded(1000))]
+        #![proptest_config(factorium_testing::seeded(1000))]
 
         #[test]
         fn a_damaged_run_is_reported_whole_or_refused_with_its_file(
@@ -110,7 +110,7 @@ mod tests {
         ) {
             let folder = tempfile::tempdir().unwrap();
             for (i, file) in FILES.into_iter().enumerate() {
-                let mut bytes = fs::read(format!("{}/tests/data/format-1/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+                let mut bytes = fs::read(format!("{}/../../tests/data/format-1/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
                 if i == which {
                     let at = at.index(bytes.len());
                     bytes.splice(at..bytes.len().min(at + cut), noise.bytes());

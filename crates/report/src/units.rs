@@ -1,6 +1,6 @@
 //! Numbers as people read them.
 
-use crate::analysis::{Interval, Median};
+use factorium_bench::analysis::{Interval, Median};
 
 /// Three significant digits, or all of those before the point.
 pub fn three_digits(value: f64) -> String {

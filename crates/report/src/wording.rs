@@ -1,10 +1,10 @@
 //! Phrases that tables, captions and findings share.
 
 use super::units::grouped;
-use crate::analysis::Summary;
-use crate::experiment::{Baseline, Platform, Series, Status};
-use crate::input::text::{counted, excerpt};
-use crate::runtime::Runtime;
+use factorium_bench::analysis::Summary;
+use factorium_bench::experiment::{Baseline, Platform, Series, Status};
+use factorium_bench::runtime::Runtime;
+use factorium_input::text::{counted, excerpt};
 use itertools::Itertools;
 
 pub fn rounds(summary: &Summary) -> String {

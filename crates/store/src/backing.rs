@@ -56,12 +56,10 @@ pub(super) trait Backing: Send + Sync {
     }
 
     /// What its requests are waiting for, if there is an outage.
-    #[cfg(feature = "cli")]
     fn outage(&self) -> Option<String> {
         None
     }
 
     /// Takes a failure to connect for an outage, where it would be taken for a wrong address.
-    #[cfg(feature = "cli")]
     fn trust_address(&self) {}
 }

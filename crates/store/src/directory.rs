@@ -2,9 +2,9 @@
 
 use super::objects::{Extent, Key, Objects, Receiver, Upload};
 use super::{JobName, Lock, Store, Subfolder};
-use crate::Formula;
 use anyhow::{Context, Result};
 use bytes::Bytes;
+use factorium_core::Formula;
 use serde::{Deserialize, Serialize};
 use twox_hash::XxHash3_64;
 
@@ -30,7 +30,6 @@ impl Manifest {
         Self { id, n: formula.n(), relative, spec }
     }
 
-    #[cfg(feature = "cli")]
     pub fn number(self) -> Option<String> {
         self.relative.or(self.n.map(|n| format!("{n}!")))
     }
@@ -175,14 +174,12 @@ impl JobDirectory {
     }
 
     /// Whether the store holds this very job.
-    #[cfg(feature = "cluster")]
     pub fn is_there(&self) -> Result<bool> {
         Ok(self.store.manifest(&self.job)?.is_some_and(|manifest| manifest.id == self.id))
     }
 
     /// Writes the manifest of a job on a cluster, unless another job has a plan or numbers on it. A manifest
     /// that is missing or damaged is written anew.
-    #[cfg(feature = "cluster")]
     pub fn claim(&self, formula: &Formula) -> Result<()> {
         let (files, own) = (self.store.files(&self.job)?, format!("{:016x}-", self.id));
         let has_plan = self
@@ -200,7 +197,6 @@ impl JobDirectory {
     }
 
     /// Deletes what a task wrote after its job had gone.
-    #[cfg(feature = "cli")]
     pub fn clear(&self) -> Result<()> {
         self.store.delete_files(&self.job, |name| name.starts_with(&format!("{:016x}-", self.id)))?;
         self.store.remove_folder(&self.job);

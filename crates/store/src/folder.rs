@@ -6,11 +6,12 @@
 use super::backing::{Backing, Entry, Lock};
 use super::slow_read;
 use super::transfer::{Receiver, Upload};
-use crate::file::{self, FolderLock, WholeFile};
 use crate::outage::{OutagePolicy, Outages};
-use crate::parallel::in_parallel;
 use anyhow::{Context, Error, Result, anyhow, ensure};
 use bytes::Bytes;
+use factorium_system::file;
+use factorium_system::file::{FolderLock, WholeFile};
+use factorium_system::parallel::in_parallel;
 use futures_executor::block_on;
 use object_store::local::LocalFileSystem;
 use object_store::{MultipartUpload, ObjectStoreExt};
@@ -205,7 +206,6 @@ impl Backing for Folder {
         Ok(Some(Box::new(Held(Some(lock), (!folder.is_empty()).then_some(path)))))
     }
 
-    #[cfg(feature = "cli")]
     fn outage(&self) -> Option<String> {
         self.outages.message()
     }

@@ -5,10 +5,10 @@
 //! wrong place counts as damaged too.
 
 use super::objects::{Extent, Key, Objects, Upload};
-use crate::monitor::Monitor;
-use crate::parallel::in_parallel;
 use anyhow::Result;
 use bytes::{Bytes, BytesMut};
+use factorium_mul::Monitor;
+use factorium_system::parallel::in_parallel;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use twox_hash::XxHash3_64;
@@ -70,12 +70,7 @@ impl Frames {
                 (range.end.div_ceil(framing.frame), (self.objects.extent_bytes() / framing.stored(1)).max(1));
             for first in (range.start / framing.frame..end).step_by(most) {
                 let bytes = framing.stored(first)..framing.stored(end.min(first + most));
-                extents.push(Extent {
-                    key: framing.key,
-                    #[cfg(feature = "cluster")]
-                    unit: framing.stored(framing.unit),
-                    bytes,
-                });
+                extents.push(Extent { key: framing.key, unit: framing.stored(framing.unit), bytes });
                 origins.push((index, first));
             }
         }
@@ -170,7 +165,7 @@ impl Writer<'_> {
             };
             match self.full.take() {
                 Some(full) => {
-                    crate::parallel::join(|| self.upload.write(full.clone(), false), fill_all).0?;
+                    factorium_system::parallel::join(|| self.upload.write(full.clone(), false), fill_all).0?;
                     self.spare = full.try_into_mut().unwrap_or_default();
                 }
                 None => fill_all(),

@@ -14,6 +14,8 @@
 //! [`objects`] is the interface that jobs see. [`backing`] is what a [`folder`] and [`s3`] have in common,
 //! [`directory`] is one job's part of either, and [`frames`] puts checksums on what is stored. A [`subfolder`] holds
 //! digits in parts.
+#![forbid(unsafe_code)]
+#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod backing;
 mod directory;
@@ -22,6 +24,7 @@ pub mod frames;
 mod location;
 mod name;
 pub mod objects;
+pub mod outage;
 mod s3;
 mod slow_read;
 mod subfolder;

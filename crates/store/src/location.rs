@@ -3,9 +3,9 @@
 use super::backing::Backing;
 use super::folder::Folder;
 use super::s3::S3;
-use crate::file::Disk;
 use crate::outage::OutagePolicy;
 use anyhow::{Result, bail};
+use factorium_system::file::Disk;
 use std::ffi::{OsStr, OsString};
 use std::fmt;
 use std::path::Path;
@@ -42,7 +42,6 @@ impl Store {
     }
 
     /// For a store that another process has just reached in the same way.
-    #[cfg(feature = "cli")]
     pub fn with_trusted_address(self) -> Self {
         self.backing.trust_address();
         self
@@ -62,7 +61,6 @@ impl Store {
     }
 
     /// What its requests are waiting for, if there is an outage.
-    #[cfg(feature = "cli")]
     pub fn outage(&self) -> Option<String> {
         self.backing.outage()
     }

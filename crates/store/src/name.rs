@@ -1,6 +1,6 @@
 //! The name by which a user resumes or removes a job.
 
-use crate::Formula;
+use factorium_core::Formula;
 use std::fmt;
 
 /// Fit to be part of a file's name, of a NATS subject and of a stream's name.

@@ -33,7 +33,6 @@ impl Key {
 pub struct Extent {
     pub key: Key,
     /// The length of the ranges in which this object is usually read, as its writer was told.
-    #[cfg(feature = "cluster")]
     pub unit: usize,
     pub bytes: Range<usize>,
 }

@@ -3,9 +3,10 @@
 //! Whoever sends a request decides by the error's code whether it may pass. These retries are counted apart
 //! from the failures of tasks.
 
-use crate::process::RunningClock;
-use crate::{Cancel, Error};
 use anyhow::{Result, bail, ensure};
+use factorium_core::Error;
+use factorium_process::RunningClock;
+use factorium_system::Cancel;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -65,7 +66,6 @@ impl Outages {
     }
 
     /// The message about the present outage, if there is one.
-    #[cfg(feature = "cli")]
     pub fn message(&self) -> Option<String> {
         self.state().told.as_ref().map(|told| told.1.clone())
     }
@@ -108,7 +108,8 @@ impl Backoff<'_> {
         if waited >= UNMENTIONED
             && state.told.as_ref().is_none_or(|told| told.0.elapsed() >= BETWEEN_MESSAGES)
         {
-            let message = crate::secret::hidden(&format!("waiting up to {shown} for {service}: {cause}"));
+            let message =
+                factorium_system::secret::hidden(&format!("waiting up to {shown} for {service}: {cause}"));
             listener(&message);
             state.told = Some((Instant::now(), message));
         }

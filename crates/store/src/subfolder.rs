@@ -2,9 +2,9 @@
 
 use super::transfer::Upload;
 use super::{Lock, Store};
-use crate::file::Disk;
 use anyhow::Result;
 use bytes::Bytes;
+use factorium_system::file::Disk;
 use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -44,7 +44,7 @@ impl Subfolder {
     /// It makes the folder, and gives `None` if another command has it.
     pub fn lock(&self) -> Result<Option<Box<dyn Lock>>> {
         if let Some(root) = self.store.folder() {
-            crate::file::ensure_no_link(&root.join(&self.name))?;
+            factorium_system::file::ensure_no_link(&root.join(&self.name))?;
         }
         self.store.backing.lock(&self.name)
     }

@@ -38,12 +38,34 @@ fn in_state<T>(wanted: State, work: impl FnOnce() -> T) -> T {
     opaquely(work)
 }
 
+/// A thread's floating-point state. Other crates use it only to test that no state changes a result.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct State {
+pub struct State {
     /// What decides the results.
     control: u64,
     /// The exceptions that have happened so far.
     flags: u64,
+}
+
+impl State {
+    pub fn current() -> Self {
+        arch::get()
+    }
+
+    pub fn is_default(self) -> bool {
+        self.control == arch::DEFAULT.control
+    }
+
+    /// Each other rounding mode, and the other settings that a careless library may leave.
+    pub fn unusual() -> impl Iterator<Item = Self> {
+        arch::OTHERS.into_iter().map(|control| Self { control, flags: 0 })
+    }
+
+    /// # Safety
+    /// The compiler assumes the default state, so the thread may do no arithmetic on floats outside [`in_default_state`].
+    pub unsafe fn enter(self) {
+        arch::set(self);
+    }
 }
 
 /// The control bits are those of MXCSR, with the x87 control word above them. MinGW's logarithms use the x87 unit.
@@ -55,7 +77,6 @@ mod arch {
     const FLAGS: u32 = 0x3f;
     pub const DEFAULT: State = State { control: 0x037f_1f80, flags: 0 };
     /// Rounding down, up and toward zero; flushing to zero; and a trap on every inexact result.
-    #[cfg(test)]
     pub const OTHERS: [u64; 5] = [0x077f_3f80, 0x0b7f_5f80, 0x0f7f_7f80, 0x037f_9fc0, 0x037f_0f80];
 
     #[inline]
@@ -84,7 +105,6 @@ mod arch {
 
     pub const DEFAULT: State = State { control: 0, flags: 0 };
     /// Rounding up, down and toward zero, and flushing to zero.
-    #[cfg(test)]
     pub const OTHERS: [u64; 4] = [1 << 22, 2 << 22, 3 << 22, 1 << 24];
 
     #[inline]
@@ -108,7 +128,6 @@ mod arch {
     use std::ffi::c_int;
 
     pub const DEFAULT: State = State { control: 0, flags: 0 };
-    #[cfg(test)]
     pub const OTHERS: [u64; 1] = [1];
 
     unsafe extern "C" {
@@ -122,102 +141,5 @@ mod arch {
 
     pub fn set(state: State) {
         fesetround(state.control as c_int);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::family_tests::by_gmp;
-    use crate::multiplier::Multiplier;
-    use crate::{Formula, Job, Options, Radix, Remainders, Stage, Transform};
-
-    /// Runs `work` in each unusual state, on a pool whose threads are all in it, and sees that none has lost it.
-    fn in_each_other_state(work: impl Fn(State) + Sync) {
-        for state in arch::OTHERS.map(|control| State { control, flags: 0 }) {
-            let pool =
-                rayon::ThreadPoolBuilder::new().num_threads(2).start_handler(move |_| arch::set(state));
-            let pool = pool.build().unwrap();
-            pool.install(|| work(state));
-            assert_eq!(pool.broadcast(|_| arch::get()), [state; 2]);
-        }
-    }
-
-    #[test]
-    fn every_path_gives_the_right_number_in_any_state_and_at_the_first_try() {
-        let formulas = [
-            Formula::factorial(2000),
-            Formula::factorial(40_000),
-            Formula::binomial(100_000, 40_000).unwrap(),
-        ];
-        let cases = formulas.iter().flat_map(|formula| {
-            [Radix::Decimal, Radix::Hexadecimal, Radix::Base7]
-                .map(|radix| (formula, radix, by_gmp(formula).to_string_radix(radix.value() as i32)))
-        });
-        let cases = Vec::from_iter(cases);
-        for (path, transform) in
-            itertools::iproduct!(Multiplier::each_path(), [Transform::Ntt, Transform::Fft])
-        {
-            let options = Options::strict().simd(path.path()).transform(transform).verify(false);
-            in_each_other_state(|state| {
-                for (formula, radix, expected) in &cases {
-                    let mut text = Vec::new();
-                    options.write_formula(formula, *radix, &mut text).unwrap();
-                    assert!(text == expected.as_bytes(), "{formula} {radix} {path:?} {transform} {state:x?}");
-                }
-            });
-        }
-    }
-
-    #[test]
-    fn every_entry_point_owns_the_state() {
-        let (formula, mut quiet) = (Formula::factorial(40_000), Vec::new());
-        let (value, bytes) = (by_gmp(&formula), Options::new().memory_for(&formula, None));
-        crate::write_decimal(40_000, &mut quiet).unwrap();
-        let forecast = Job::new(formula.clone()).forecast().unwrap();
-        in_each_other_state(|_| {
-            let job = Job::new(formula.clone()).options(Options::strict()).on_progress(|_| ());
-            let (mut text, mut later) = (Vec::new(), Vec::new());
-            job.write(Radix::Decimal, &mut text).unwrap();
-            Options::strict().digits(&formula, Radix::Decimal).unwrap().write(&mut later).unwrap();
-            assert!(text == quiet && later == quiet && job.evaluate().unwrap() == value);
-            assert_eq!(job.forecast().unwrap().digits, forecast.digits);
-            assert!(crate::on_this_thread(|| crate::factorial(40_000)).unwrap() == value);
-            assert!(Options::new().memory_for(&formula, None) >= bytes / 2);
-            let half = Formula::factorial(500_000_000);
-            assert_eq!(Options::strict().remainder(&half, 1_000_000_007).unwrap(), 733_333_339);
-            assert_eq!(Remainders::new(1_000_000_007).unwrap().factorial(1_000_000).unwrap(), 641_102_369);
-            #[cfg(feature = "estimate")]
-            assert_eq!(crate::Estimate::of(1_000_000).digits, 5_565_709);
-        });
-    }
-
-    #[test]
-    fn a_listener_or_a_writer_that_changes_the_state_changes_no_digit() {
-        struct Careless(Vec<u8>);
-
-        fn spoil() {
-            arch::set(State { control: arch::OTHERS[0], flags: 0 });
-        }
-
-        impl std::io::Write for Careless {
-            fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-                spoil();
-                self.0.write(bytes)
-            }
-
-            fn flush(&mut self) -> std::io::Result<()> {
-                Ok(())
-            }
-        }
-
-        let (formula, mut out) = (Formula::factorial(100_000), Careless(Vec::new()));
-        let options = Options::new().on_progress(|stage| {
-            assert!(!matches!(stage, Stage::FallingBack(_)));
-            spoil();
-        });
-        options.write_formula(&formula, Radix::Decimal, &mut out).unwrap();
-        assert_eq!(arch::get().control, arch::DEFAULT.control);
-        assert!(out.0 == by_gmp(&formula).to_string().as_bytes());
     }
 }

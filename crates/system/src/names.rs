@@ -14,11 +14,8 @@ pub struct UnknownName {
 const SHOWN_CHARS: usize = 60;
 
 impl UnknownName {
-    pub(crate) fn new<'a>(
-        kind: &'static str,
-        given: &str,
-        choices: impl IntoIterator<Item = &'a str>,
-    ) -> Self {
+    #[doc(hidden)]
+    pub fn new<'a>(kind: &'static str, given: &str, choices: impl IntoIterator<Item = &'a str>) -> Self {
         let given: String = given.chars().take(SHOWN_CHARS).collect();
         let choices: Vec<&str> = choices.into_iter().collect();
         let likeness = |choice: &str| strsim::jaro_winkler(&plain(&given), &plain(choice));
@@ -28,7 +25,8 @@ impl UnknownName {
     }
 
     /// For choices that are the numbers of a range. Anything that is no number is nearest to `usual`.
-    pub(crate) fn outside(kind: &'static str, given: &str, (least, most): (i64, i64), usual: i64) -> Self {
+    #[doc(hidden)]
+    pub fn outside(kind: &'static str, given: &str, (least, most): (i64, i64), usual: i64) -> Self {
         let nearest = given.trim().parse().map_or(usual, |number: i64| number.clamp(least, most)).to_string();
         Self { nearest, choices: format!("{least} to {most}"), ..Self::new(kind, given, []) }
     }
@@ -51,6 +49,7 @@ pub fn pick<T: Copy + Into<&'static str>>(
 }
 
 /// Implements `FromStr` for an enum that derives `VariantArray` and `IntoStaticStr`.
+#[macro_export]
 macro_rules! parse_by_name {
     ($type:ty, $kind:literal) => {
         impl std::str::FromStr for $type {
@@ -62,4 +61,4 @@ macro_rules! parse_by_name {
         }
     };
 }
-pub(crate) use parse_by_name;
+pub use parse_by_name;

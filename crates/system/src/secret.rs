@@ -60,7 +60,6 @@ pub fn variables() -> impl Iterator<Item = (OsString, Secret<OsString>)> {
 }
 
 /// Whether the text has a whole address with a password in it.
-#[cfg(feature = "cli")]
 pub fn has_password(text: &str) -> bool {
     let has_one = |address: &str| {
         let host =
@@ -115,7 +114,6 @@ fn next_login(text: &str) -> Option<std::ops::Range<usize>> {
 }
 
 /// Whether a variable's name says that it holds a secret, as `DB_PASSWORD` and `API_KEY` do and `MAX_TOKENS` does not.
-#[cfg(feature = "cli")]
 pub fn is_named_like_one(name: &str) -> bool {
     const ENDINGS: [&str; 8] =
         ["PASSWORD", "PASSWD", "_SECRET", "_TOKEN", "_API_KEY", "_ACCESS_KEY", "_SECRET_KEY", "_PRIVATE_KEY"];
@@ -124,7 +122,7 @@ pub fn is_named_like_one(name: &str) -> bool {
 }
 
 /// Overwrites the logins in this process's arguments, which any user of the machine can read, as `ps` does.
-#[cfg(all(feature = "cli", target_os = "linux"))]
+#[cfg(target_os = "linux")]
 #[allow(clippy::disallowed_methods, reason = "the file is this process's memory")]
 pub fn hide_arguments(words: &[OsString]) -> Option<()> {
     use std::os::unix::fs::FileExt;

@@ -1,8 +1,8 @@
 //! The folder of `--base-dir`: whether it can serve as a base, and which series it cannot have yet.
 
-use crate::experiment::{Experiment, Program, Series, Subject};
-use crate::git;
 use anyhow::{Result, anyhow, ensure};
+use factorium_bench::experiment::{Experiment, Program, Series, Subject};
+use factorium_bench::git;
 use std::path::Path;
 
 /// Refuses a base whose side is bound to be the same as the new one, since that would pass whatever had changed.

@@ -1,11 +1,11 @@
 //! Compares by counts of instructions, which no neighbour on the host can change.
 
 use super::Trial;
-use crate::analysis::{Comparison, Counts, Lone};
 use crate::cli::failure::{Outcome, Refusal};
 use crate::cli::progress::Progress;
 use crate::cli::timing::{show_fault, until_interrupted};
-use crate::experiment::{Counted, Counter, Event, Fault, Series, Side, Status};
+use factorium_bench::analysis::{Comparison, Counts, Lone};
+use factorium_bench::experiment::{Counted, Counter, Event, Fault, Series, Side, Status};
 
 /// Enough to show how little a count varies, with a seeded hash table or the addresses of a heap.
 const ROUNDS: usize = 3;

@@ -8,10 +8,10 @@ use super::changes::Changes;
 use super::compare::Judgement;
 use super::console::print_json;
 use super::failure::{Failure, Outcome, Refusal};
-use crate::analysis::Measure;
-use crate::experiment::{Build, Experiment, Origin, Plan, Side, Status};
-use crate::git;
 use anyhow::{Context, Result, anyhow, bail};
+use factorium_bench::analysis::Measure;
+use factorium_bench::experiment::{Build, Experiment, Origin, Plan, Side, Status};
+use factorium_bench::git;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
@@ -59,11 +59,11 @@ struct BuildInfo {
 
 pub fn print_build_info() -> Outcome {
     let takes_turns = Side::here().is_ok_and(|side| side.takes_turns);
-    Ok(print_json(&BuildInfo { build: Build::current(), takes_turns })?)
+    Ok(print_json(&BuildInfo { build: crate::cli::built::build(), takes_turns })?)
 }
 
 fn build_of(binary: &Path) -> Result<BuildInfo> {
-    let mut command = crate::process::command(binary);
+    let mut command = factorium_process::command(binary);
     let output = command
         .arg("build-info")
         .stdin(std::process::Stdio::null())
@@ -123,7 +123,7 @@ impl Arguments {
                 ported.label
             );
         }
-        let here = (Side::here().context("cannot find this binary")?, Origin::here(None));
+        let here = (Side::here().context("cannot find this binary")?, crate::cli::built::origin(None));
         let (mut sides, mut new_series) = ([here.clone(), here], Vec::new());
         if let Some(binary) = binary {
             let (side, origin) = &mut sides[0];

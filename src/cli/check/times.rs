@@ -2,16 +2,16 @@
 //! the last one left open, and they alone decide. The looks share the chance of an error: a half, a quarter, …
 
 use super::Trial;
-use crate::analysis::{ALPHA, Comparison, Summary, sample_seconds};
 use crate::cli::console::note;
 use crate::cli::progress::Progress;
 use crate::cli::timing::{
     show, until_interrupted, warn_of_conditions, warn_of_crowding, warn_of_serial_samples,
 };
-use crate::experiment::{Plan, Recorder, Run, Runner};
-use crate::input::text::counted;
-use crate::{limits, report};
 use anyhow::Result;
+use factorium_bench::analysis::{ALPHA, Comparison, Summary, sample_seconds};
+use factorium_bench::experiment::{Plan, Recorder, Run, Runner};
+use factorium_input::limits;
+use factorium_input::text::counted;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -59,7 +59,7 @@ impl Look {
         drop(progress);
         let (runs, took) = (runner.finish(), start.elapsed());
         for summary in runs.iter().map(Summary::of) {
-            report::write_summaries(&summary)?;
+            factorium_report::write_summaries(&summary)?;
             warn_of_serial_samples(&summary);
         }
         note(format_args!("base: {}\nnew:  {}", runs[0].folder.display(), runs[1].folder.display()));

@@ -262,7 +262,7 @@ fn warnings(base: &Summary, new: &Summary, paired: bool) -> Vec<String> {
         ]
     });
     let differing = facts[0].iter().zip(&facts[1]).filter(|(base, new)| base != new);
-    let excerpt = crate::input::text::excerpt;
+    let excerpt = factorium_input::text::excerpt;
     let differences = differing.map(|((what, base), (_, new))| {
         format!("the {what} differ: {} against {}", excerpt(base), excerpt(new))
     });

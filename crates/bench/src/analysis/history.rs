@@ -6,7 +6,7 @@ use super::statistics::Median;
 use super::steps::steps;
 use crate::experiment::{Run, Series, Status};
 use crate::git::CHANGED;
-use crate::input::text::counted;
+use factorium_input::text::counted;
 use itertools::Itertools;
 use serde::Serialize;
 use std::collections::{BTreeMap, HashMap};

@@ -3,9 +3,9 @@
 use super::document::Node;
 use super::rule::Reader;
 use super::{Check, Platform, Series};
-use crate::Backend;
 use crate::runtime::Runtime;
 use anyhow::Result;
+use factorium_core::Backend;
 use itertools::Itertools;
 
 const KEYS: [&str; 8] = ["text", "rule", "source", "own", "main", "verdict", "platforms", "conditions"];

@@ -5,10 +5,11 @@ use super::document::{Document, Node};
 use super::published::Published;
 use super::series::{Baseline, Series, named};
 use super::{builtin, series_config, sizes, store};
-use crate::input::{number, text};
-use crate::names::{UnknownName, parse_by_name, plain};
-use crate::{Backend, limits};
 use anyhow::{Result, anyhow, bail};
+use factorium_core::Backend;
+use factorium_input::limits;
+use factorium_input::{number, text};
+use factorium_system::names::{UnknownName, parse_by_name, plain};
 use itertools::Itertools;
 use std::collections::HashSet;
 use std::path::Path;
@@ -263,6 +264,7 @@ mod tests {
 
     #[test]
     fn every_built_in_experiment_parses_under_its_own_name() {
+        builtin::register_for_tests();
         assert!(builtin::names().count() >= 5);
         for name in builtin::names() {
             assert_eq!(Experiment::builtin(name).unwrap().name, name);
@@ -305,10 +307,11 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded(3000))]
+        #![proptest_config(factorium_testing::seeded(3000))]
 
         #[test]
         fn a_damaged_file_parses_or_names_its_line(which: prop::sample::Index, at: prop::sample::Index, cut in 0..9usize, noise in "[\\[\\]{}\"=,.\n0-9a-zé -]{0,4}") {
+            builtin::register_for_tests();
             let name = *which.get(&builtin::names().collect::<Vec<_>>());
             let mut text: Vec<char> = builtin::file(&format!("{name}.toml")).unwrap().chars().collect();
             let at = at.index(text.len());

@@ -1,8 +1,8 @@
 //! A TOML document whose every value knows its line, so that every error can name it.
 
-use crate::input::{number, text};
-use crate::names::UnknownName;
 use anyhow::{Error, Result, anyhow};
+use factorium_input::{number, text};
+use factorium_system::names::UnknownName;
 use itertools::Itertools;
 use std::fmt::Display;
 use std::hash::Hash;

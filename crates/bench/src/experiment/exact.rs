@@ -3,8 +3,9 @@
 use super::Series;
 use super::bounds::Bounds;
 use super::document::Node;
-use crate::{Algorithm, limits};
 use anyhow::Result;
+use factorium_core::Algorithm;
+use factorium_input::limits;
 
 pub(super) const KEYS: [&str; 3] = ["count", "longest_path", "stirling"];
 

@@ -1,12 +1,11 @@
 //! The build and the machine behind a run. People publish these, so they name no host, user or path.
 
-use crate::Simd;
-use crate::input::text::{counted, excerpt};
-use gmp_mpfr_sys::gmp;
+use factorium_input::text::{counted, excerpt};
+use factorium_mul::Simd;
 use serde::{Deserialize, Serialize};
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
 
-pub use crate::parallel::pool::cores;
+pub use factorium_system::parallel::pool::cores;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Build {
@@ -17,19 +16,6 @@ pub struct Build {
     pub profile: String,
     pub flags: String,
     pub gmp: String,
-}
-
-impl Build {
-    pub fn current() -> Self {
-        Self {
-            version: env!("CARGO_PKG_VERSION").to_owned(),
-            commit: Some(env!("FACTORIUM_BUILD_COMMIT").to_owned()).filter(|commit| !commit.is_empty()),
-            compiler: env!("FACTORIUM_BUILD_COMPILER").to_owned(),
-            profile: env!("FACTORIUM_BUILD_PROFILE").to_owned(),
-            flags: env!("FACTORIUM_BUILD_FLAGS").to_owned(),
-            gmp: format!("{}.{}.{}", gmp::VERSION, gmp::VERSION_MINOR, gmp::VERSION_PATCHLEVEL),
-        }
-    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -24,7 +24,7 @@ mod task_rows;
 mod timing;
 
 pub use bounds::Bounds;
-pub use builtin::names as builtin_names;
+pub use builtin::{names as builtin_names, register as register_builtins};
 pub use check::{Check, Test};
 pub use claim::{Basis, Claim};
 pub use config::{Experiment, Statistic, duration};
@@ -36,7 +36,9 @@ pub use platform::Platform;
 pub use published::Published;
 pub use recorder::Recorder;
 pub use sample::{Sample, Status};
-pub use series::{Answer, Baseline, ExecutorKind, Program, Series, Subject, radix_word, threads_each};
+pub use series::{
+    Answer, Baseline, ExecutorKind, Executors, Program, Series, Subject, radix_word, threads_each,
+};
 pub use store::{Origin, Run};
 pub use task_rows::TaskRow;
 pub use timing::{

@@ -1,8 +1,8 @@
 //! What it takes to repeat a run, besides factorium: its runtimes, and the files of its users' programs.
 
 use super::series::{Program, Series, Subject};
-use crate::input::text::excerpt;
 use crate::runtime::Runtime;
+use factorium_input::text::excerpt;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};

@@ -2,8 +2,8 @@
 
 use super::config::Experiment;
 use super::series::{ExecutorKind, Series};
-use crate::limits;
 use anyhow::{Result, bail, ensure};
+use factorium_input::limits;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
@@ -128,18 +128,18 @@ impl Plan {
     pub fn fit_to_host(
         &mut self,
         experiment: &Experiment,
-        has_cluster: bool,
+        executors: super::Executors,
         missing: &[(String, String)],
     ) -> Result<Vec<String>> {
         let (mut notes, mut refusals) = (Vec::new(), Vec::new());
         for series in self.select(experiment)? {
             let lacks =
                 missing.iter().filter(|(label, _)| *label == series.label).map(|(_, what)| what.clone());
-            let obstacles = series.obstacle(has_cluster).into_iter().chain(lacks).unique().join("; ");
+            let obstacles = series.obstacle(executors).into_iter().chain(lacks).unique().join("; ");
             if obstacles.is_empty() {
                 continue;
             }
-            if series.optional || (series.executor() == ExecutorKind::Cluster && !has_cluster) {
+            if series.optional || (series.executor() == ExecutorKind::Cluster && !executors.has_cluster) {
                 notes.push(format!("leaving out `{}`: {obstacles}", series.label));
                 self.series.retain(|planned| planned.label != series.label);
             } else {

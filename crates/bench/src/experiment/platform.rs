@@ -1,8 +1,9 @@
 //! What an algorithm runs on: one of factorium's backends, or a runtime.
 
-use crate::Backend;
-use crate::names::{self, UnknownName};
 use crate::runtime::Runtime;
+use factorium_core::Backend;
+use factorium_system::names;
+use factorium_system::names::UnknownName;
 use std::fmt;
 use strum::VariantArray;
 

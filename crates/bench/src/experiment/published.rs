@@ -2,12 +2,14 @@
 
 use super::document::Node;
 use super::{Platform, Series};
-use crate::input::number;
-use crate::input::table::{self, Table, decimal};
-use crate::input::text::excerpt;
-use crate::names::plain;
-use crate::{Algorithm, UnknownName};
 use anyhow::{Result, ensure};
+use factorium_core::Algorithm;
+use factorium_input::number;
+use factorium_input::table;
+use factorium_input::table::{Table, decimal};
+use factorium_input::text::excerpt;
+use factorium_system::names::UnknownName;
+use factorium_system::names::plain;
 use itertools::Itertools;
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;

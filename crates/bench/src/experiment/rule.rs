@@ -5,10 +5,10 @@ use super::document::Node;
 use super::exact::{self, Exact};
 use super::series::named;
 use super::{Check, Platform, Series, Test};
-use crate::input::number;
-use crate::limits;
-use crate::names::{UnknownName, plain};
 use anyhow::Result;
+use factorium_input::limits;
+use factorium_input::number;
+use factorium_system::names::{UnknownName, plain};
 use itertools::{Itertools, iproduct};
 
 const TESTS: [&str; 5] = ["speed_up", "place", "multiplication", "growth", "overflows"];

@@ -2,11 +2,13 @@
 
 use super::series::{ExecutorKind, Series, Subject};
 use super::stopwatch::Timing;
-use crate::input::table::{self, Row, Table, or_empty};
-use crate::input::{number, text};
-use crate::names::parse_by_name;
-use crate::{Backend, Simd};
 use anyhow::{Result, ensure};
+use factorium_core::Backend;
+use factorium_input::table;
+use factorium_input::table::{Row, Table, or_empty};
+use factorium_input::{number, text};
+use factorium_mul::Simd;
+use factorium_system::names::parse_by_name;
 use strum::{Display, IntoStaticStr, VariantArray};
 
 /// From the mildest to the gravest.

@@ -1,13 +1,21 @@
 //! A series: one way of computing, timed at several sizes.
 
 use super::Platform;
-use crate::distribute::{Request, SplitJob};
 use crate::runtime::{Absence, Runtime};
-use crate::{Algorithm, Backend, Formula, Options, Radix, Simd, Transform};
+use factorium_core::{Algorithm, Backend, Formula, Radix, Settings};
+use factorium_mul::{Simd, Transform};
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use strum::{Display, IntoStaticStr, VariantArray};
+
+/// What the command knows of the executors that split jobs run on.
+#[derive(Clone, Copy)]
+pub struct Executors {
+    pub has_cluster: bool,
+    /// Refuses a job that this host cannot run on so many worker processes.
+    pub admit_processes: fn(&Formula, &Settings, Option<Radix>, usize) -> anyhow::Result<()>,
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "lowercase")]
@@ -18,7 +26,7 @@ pub enum ExecutorKind {
     Cluster,
 }
 
-crate::names::parse_by_name!(ExecutorKind, "executor");
+factorium_system::names::parse_by_name!(ExecutorKind, "executor");
 
 /// How a series splits its job.
 #[derive(Clone, Debug)]
@@ -105,7 +113,7 @@ pub enum Answer {
     Same,
 }
 
-crate::names::parse_by_name!(Answer, "answer");
+factorium_system::names::parse_by_name!(Answer, "answer");
 
 impl Program {
     /// Why it cannot run from `folder`, if it cannot.
@@ -261,14 +269,16 @@ impl Series {
     }
 
     /// Why this host cannot run the series, if it cannot.
-    pub fn obstacle(&self, has_cluster: bool) -> Option<String> {
+    pub fn obstacle(&self, executors: Executors) -> Option<String> {
         match &self.subject {
-            _ if self.executor() == ExecutorKind::Cluster && !has_cluster => {
+            _ if self.executor() == ExecutorKind::Cluster && !executors.has_cluster => {
                 Some("it needs `--cluster URL`".to_owned())
             }
             &Subject::Own { algorithm, backend, simd, .. } => {
-                let (options, &n) =
-                    (Options::new().algorithm(algorithm).backend(backend).simd(simd), self.sizes.last()?);
+                let (options, &n) = (
+                    Settings { algorithm, backend: Some(backend), simd, ..Settings::default() },
+                    self.sizes.last()?,
+                );
                 let admit = || -> anyhow::Result<()> {
                     options.admit(&Formula::factorial(n), self.radix)?;
                     match self
@@ -276,12 +286,12 @@ impl Series {
                         .as_ref()
                         .filter(|splitting| splitting.executor == ExecutorKind::Processes)
                     {
-                        Some(splitting) => SplitJob::forecast_mapped(
-                            &Request::new(&Formula::factorial(n), &options, self.radix)?,
+                        Some(splitting) => (executors.admit_processes)(
+                            &Formula::factorial(n),
+                            &options,
+                            self.radix,
                             splitting.worker_count(),
-                            None,
-                        )
-                        .map(drop),
+                        ),
                         None => Ok(()),
                     }
                 };

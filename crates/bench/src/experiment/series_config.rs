@@ -3,12 +3,14 @@
 use super::document::Node;
 use super::series::{Baseline, ExecutorKind, Ported, Program, Series, Splitting, Subject, radix_word};
 use super::stopwatch::Request;
-use crate::algorithm::Method;
-use crate::input::{number, text};
-use crate::names::{UnknownName, plain};
 use crate::runtime::Runtime;
-use crate::{Algorithm, Backend, Error, Radix, Simd, Transform, limits};
 use anyhow::Result;
+use factorium_core::algorithm::Method;
+use factorium_core::{Algorithm, Backend, Error, Radix};
+use factorium_input::limits;
+use factorium_input::{number, text};
+use factorium_mul::{Simd, Transform};
+use factorium_system::names::{UnknownName, plain};
 use itertools::{Itertools, iproduct};
 
 const KEYS: &[&str] = &[

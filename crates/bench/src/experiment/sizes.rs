@@ -1,9 +1,10 @@
 //! Reads a `sizes` key: numbers, and ranges of them as text or as tables.
 
 use super::document::Node;
-use crate::input::sizes::{self, Stride};
-use crate::limits;
 use anyhow::Result;
+use factorium_input::limits;
+use factorium_input::sizes;
+use factorium_input::sizes::Stride;
 use itertools::Itertools;
 
 /// Ascending, each once.

@@ -2,9 +2,9 @@
 
 use super::task_rows::TaskRow;
 use super::{Build, Experiment, Host, Needs, Plan, Sample, Series};
-use crate::input::text;
-use crate::limits;
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use factorium_input::limits;
+use factorium_input::text;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
@@ -51,13 +51,6 @@ pub struct Origin {
     pub commit: Option<String>,
     /// That its users' programs run from.
     pub folder: PathBuf,
-}
-
-impl Origin {
-    /// This binary, in the current folder.
-    pub fn here(commit: Option<String>) -> Self {
-        Self { build: Build::current(), commit, folder: PathBuf::from(".") }
-    }
 }
 
 pub struct Run {

@@ -1,8 +1,9 @@
 //! `tasks.csv`: the tasks of each sample of a split job.
 
 use super::stopwatch::TaskInterval;
-use crate::input::table::{self, Table};
 use anyhow::Result;
+use factorium_input::table;
+use factorium_input::table::Table;
 
 pub const COLUMNS: [&str; 9] =
     ["series", "n", "round", "task", "kind", "worker", "start_ns", "end_ns", "bytes"];

@@ -2,8 +2,9 @@
 
 use super::find::{Absence, Installation, numbers};
 use super::{Runtime, tool};
-use crate::file::{self, FolderLock};
 use anyhow::{Context, Result};
+use factorium_system::file;
+use factorium_system::file::FolderLock;
 use include_dir::{Dir, include_dir};
 use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
@@ -13,7 +14,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use tempfile::TempDir;
 
-static PORTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/ports");
+static PORTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/ports");
 
 const BUILD_LIMIT: Duration = Duration::from_secs(300);
 /// Without the last setting, .NET would need the library ICU.

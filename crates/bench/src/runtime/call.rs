@@ -17,10 +17,11 @@
 
 use super::build::{Port, product};
 use super::{Runtime, tool};
-use crate::check::{Checker, TextCheck};
-use crate::{Algorithm, Formula, Integer, Radix, process};
 use anyhow::{Context, Result, bail, ensure};
+use factorium_core::check::{Checker, TextCheck};
+use factorium_core::{Algorithm, Formula, Radix};
 use itertools::Itertools;
+use rug::Integer;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::process::Output;
@@ -97,8 +98,8 @@ impl Port {
         let (words, runtime) = (self.words(call), self.installation.runtime);
         let mut command = self.installation.command(words[0].as_ref());
         command.args(&words[1..]).current_dir(&self.folder);
-        let output =
-            process::capture(command, Duration::MAX).with_context(|| format!("cannot start `{runtime}`"))?;
+        let output = factorium_process::capture(command, Duration::MAX)
+            .with_context(|| format!("cannot start `{runtime}`"))?;
         match output.status.code() {
             Some(0) => Ok(output),
             Some(STACK_OVERFLOW) => bail!("`{}` overflowed the stack of `{runtime}`", call.algorithm),

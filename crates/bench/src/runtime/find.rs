@@ -1,7 +1,7 @@
 //! Finds a runtime on this host, and reads its version.
 
 use super::{Runtime, tool};
-use crate::input::text::excerpt;
+use factorium_input::text::excerpt;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;

@@ -1,6 +1,7 @@
 //! The runtimes, and what is known of each before it is looked for.
 
-use crate::{Algorithm, limits};
+use factorium_core::Algorithm;
+use factorium_input::limits;
 use itertools::Itertools;
 use std::time::Duration;
 use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
@@ -20,7 +21,7 @@ pub enum Runtime {
     Calc,
 }
 
-crate::names::parse_by_name!(Runtime, "runtime");
+factorium_system::names::parse_by_name!(Runtime, "runtime");
 
 #[rustfmt::skip]
 const CSHARP: &[&str] = &[

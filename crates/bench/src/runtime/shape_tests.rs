@@ -1,14 +1,15 @@
 //! Holds each port to the Rust algorithm: the same operations on the same operands, in the same order.
 //!
-//! A port is built with a *tracer* from `tests/data/tracers`, which takes the place of the language's big
+//! A port is built with a *tracer* from `tests/tracers`, which takes the place of the language's big
 //! numbers and writes each operation to standard error. The algorithms' own files are not changed.
 
 use super::build::{Port, sources};
 use super::{Call, Runtime};
-use crate::algorithm::{Method, Watch};
-use crate::backend::Tracing;
-use crate::multiplier::Multiplier;
-use crate::{Algorithm, Backend, Simd};
+use factorium_core::algorithm::{Method, Watch};
+use factorium_core::backend::Tracing;
+use factorium_core::{Algorithm, Backend};
+use factorium_mul::Multiplier;
+use factorium_mul::Simd;
 
 /// Each side of every table's end, each remainder by 4 and 8, and each side of the sizes that fork.
 const SIZES: [u64; 16] = [2, 3, 6, 7, 16, 17, 32, 33, 100, 101, 255, 1025, 1026, 2049, 2050, 2222];
@@ -17,11 +18,11 @@ fn traced_port(runtime: Runtime) -> Port {
     let mut sources = sources(runtime);
     let (file, tracer) = match runtime {
         Runtime::Dotnet4 | Runtime::Dotnet => {
-            ("BigInteger.cs", include_str!("../../tests/data/tracers/BigInteger.cs"))
+            ("BigInteger.cs", include_str!("../../tests/tracers/BigInteger.cs"))
         }
-        Runtime::Java => ("BigInteger.java", include_str!("../../tests/data/tracers/BigInteger.java")),
-        Runtime::Clojure => ("loops.clj", include_str!("../../tests/data/tracers/tracer.clj")),
-        Runtime::Calc => ("primes.cal", include_str!("../../tests/data/tracers/tracer.cal")),
+        Runtime::Java => ("BigInteger.java", include_str!("../../tests/tracers/BigInteger.java")),
+        Runtime::Clojure => ("loops.clj", include_str!("../../tests/tracers/tracer.clj")),
+        Runtime::Calc => ("primes.cal", include_str!("../../tests/tracers/tracer.cal")),
     };
     let text = sources.entry(file.to_owned()).or_default();
     *text = if runtime == Runtime::Clojure { format!("{tracer}{text}") } else { format!("{text}{tracer}") };

@@ -1,8 +1,7 @@
 //! Runs a runtime's own programs: to learn its version, or to compile.
 
-use crate::input::text::excerpt;
-use crate::process;
 use anyhow::{Context, Result, ensure};
+use factorium_input::text::excerpt;
 use itertools::Itertools;
 use std::path::Path;
 use std::process::Output;
@@ -16,7 +15,7 @@ pub(super) const VARIABLES: [(&str, &str); 3] =
 const LAST_LINES: usize = 10;
 
 pub(super) fn command(program: &Path) -> Command {
-    let mut command = Command::from(process::command(program));
+    let mut command = Command::from(factorium_process::command(program));
     command.envs(VARIABLES);
     command
 }
@@ -24,7 +23,7 @@ pub(super) fn command(program: &Path) -> Command {
 /// What it printed, if it succeeded.
 pub(super) fn output(command: Command, limit: Duration) -> Result<String> {
     let name = Path::new(command.as_std().get_program()).display().to_string();
-    let output = process::capture(command, limit).with_context(|| format!("cannot run {name}"))?;
+    let output = factorium_process::capture(command, limit).with_context(|| format!("cannot run {name}"))?;
     ensure!(output.status.success(), "{name} failed: {}", last_words(&output));
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }

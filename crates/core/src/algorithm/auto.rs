@@ -7,10 +7,10 @@
 
 use crate::Error;
 use crate::backend::{Import, Modelled, Multiply, balanced};
-use crate::monitor::tree_work;
-use crate::parallel::join_if;
 use crate::primes::{Factorisation, Factors};
 use crate::tuning::{PAIRED_RATIO, PAIRED_WORDS, PARALLEL_SIEVED};
+use factorium_mul::tree_work;
+use factorium_system::parallel::join_if;
 use rug::Integer;
 
 /// Any number of the family, once it has passed its size check.

@@ -41,11 +41,11 @@ mod tree;
 mod tree_parallel;
 
 use crate::backend::{Arithmetic, Backend, Gmp, Ntt, Observed, Schoolbook, Value};
-#[cfg(feature = "cli")]
 use crate::backend::{Counting, Profile};
-use crate::monitor::Monitor;
-use crate::multiplier::Multiplier;
-use crate::names::{self, UnknownName};
+use factorium_mul::Monitor;
+use factorium_mul::Multiplier;
+use factorium_system::names;
+use factorium_system::names::UnknownName;
 use std::fmt;
 
 /// The small factors of the published algorithms fit a word for n below this.
@@ -71,12 +71,9 @@ pub enum Method {
 pub enum Watch<'a> {
     Nothing,
     Cancel(&'a Monitor),
-    #[cfg(feature = "cli")]
     Time(&'a Profile),
     /// In place of the computation.
-    #[cfg(feature = "cli")]
     Count(&'a Counting),
-    #[cfg(test)]
     Trace(&'a crate::backend::Tracing),
 }
 
@@ -106,15 +103,10 @@ macro_rules! published {
                     (Backend::Schoolbook, Watch::Cancel(monitor)) => on(&Observed(Schoolbook, monitor), n),
                     (Backend::Gmp, Watch::Cancel(monitor)) => on(&Observed(Gmp, monitor), n),
                     (Backend::Ntt, Watch::Cancel(monitor)) => on(&Observed(ntt(monitor), monitor), n),
-                    #[cfg(feature = "cli")]
                     (Backend::Schoolbook, Watch::Time(profile)) => on(&Observed(Schoolbook, profile), n),
-                    #[cfg(feature = "cli")]
                     (Backend::Gmp, Watch::Time(profile)) => on(&Observed(Gmp, profile), n),
-                    #[cfg(feature = "cli")]
                     (Backend::Ntt, Watch::Time(profile)) => on(&Observed(ntt(Monitor::NONE), profile), n),
-                    #[cfg(feature = "cli")]
                     (_, Watch::Count(counting)) => on(counting, n),
-                    #[cfg(test)]
                     (_, Watch::Trace(tracing)) => on(tracing, n),
                 }
             }),
@@ -157,6 +149,7 @@ static REGISTRY: &[Entry] = &[
 /// A way to compute a factorial. Parse one from its id, or list them with [`Algorithm::all`].
 ///
 /// ```
+/// # use factorium_core as factorium;
 /// let algorithm: factorium::Algorithm = "PrimeSwing".parse()?;
 /// assert_eq!(algorithm.id(), "prime-swing");
 /// # Ok::<(), factorium::UnknownName>(())
@@ -203,8 +196,8 @@ impl Algorithm {
     }
 
     /// The n from which it keeps two threads busy, if it has threads of its own.
-    #[cfg(feature = "cli")]
-    pub(crate) fn forks_from(self) -> Option<u64> {
+    #[doc(hidden)]
+    pub fn forks_from(self) -> Option<u64> {
         match (self.method(), self.id()) {
             (Method::Auto | Method::Split(_), _) => Some(1_000_000),
             (_, "balkan" | "squared-diff-prod" | "tree-parallel") => Some(5000),
@@ -212,16 +205,16 @@ impl Algorithm {
         }
     }
 
-    #[cfg(feature = "cli")]
-    pub(crate) fn is_published(self) -> bool {
+    #[doc(hidden)]
+    pub fn is_published(self) -> bool {
         matches!(self.method(), Method::Published(_))
     }
 
     /// The multiplications that a published algorithm makes for n!.
-    #[cfg(feature = "cli")]
-    pub(crate) fn count(self, n: u64) -> Option<Counting> {
+    #[doc(hidden)]
+    pub fn count(self, n: u64) -> Option<Counting> {
         let (Method::Published(run), counting) = (self.method(), Counting::default()) else { return None };
-        run(Backend::Gmp, Multiplier::new(crate::Simd::Portable)?, n, Watch::Count(&counting));
+        run(Backend::Gmp, Multiplier::new(factorium_mul::Simd::Portable)?, n, Watch::Count(&counting));
         Some(counting)
     }
 
@@ -230,7 +223,8 @@ impl Algorithm {
         (self.id() == "recursive").then_some((recursive::DEEPEST, recursive::FRAME_BYTES))
     }
 
-    pub(crate) fn method(self) -> Method {
+    #[doc(hidden)]
+    pub fn method(self) -> Method {
         REGISTRY[self.0].method
     }
 }

@@ -87,7 +87,6 @@ fn the_parallel_tree_is_the_same_tree() {
 }
 
 #[test]
-#[cfg(feature = "cli")]
 fn multiplications_are_counted_in_all_and_on_the_longest_path() {
     let counts = |id: &str, n: u64| {
         id.parse::<Algorithm>().unwrap().count(n).map(|counts| (counts.all(), counts.longest_path()))

@@ -2,8 +2,8 @@
 
 use super::Multiply;
 use super::schoolbook::{self, Schoolbook};
-use crate::parallel::join_if;
 use crate::tuning::{LEAF_WORDS, PARALLEL_WORDS};
+use factorium_system::parallel::join_if;
 use rug::Integer;
 use rug::integer::Order;
 

@@ -1,7 +1,7 @@
 //! Which products are long enough for the transform, on each SIMD path.
 
-use crate::multiplier::{Multiplier, Simd};
 use crate::tuning::{BINARY_CROSSOVERS, Crossover, Crossovers, DECIMAL_CROSSOVERS};
+use factorium_mul::{Multiplier, Simd};
 
 /// Whether a transform multiplies these binary limbs faster than GMP.
 pub fn beats_gmp(multiplier: Multiplier, a: &[u64], b: &[u64]) -> bool {
@@ -18,8 +18,8 @@ pub fn on(crossovers: &Crossovers, multiplier: Multiplier) -> Crossover {
         (Simd::Avx512, false) => crossovers.avx512,
         (Simd::Avx2 | Simd::Neon, false) => crossovers.floats,
         (Simd::Avx512 | Simd::Avx2 | Simd::Neon, true) => crossovers.fft,
-        (Simd::Portable | Simd::Auto, false) => crossovers.portable,
-        (Simd::Portable | Simd::Auto, true) => crossovers.portable_fft,
+        (_, false) => crossovers.portable,
+        (_, true) => crossovers.portable_fft,
     }
 }
 

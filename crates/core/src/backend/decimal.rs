@@ -4,8 +4,8 @@ use super::convert::{Import, Positional, convert};
 use super::engine::Engine;
 use super::tree::{self, Limbs};
 use super::{Multiply, Value, crossover};
-use crate::monitor::Monitor;
-use crate::multiplier::{Base, Decimal18, Digit, Long, Multiplier};
+use factorium_mul::Monitor;
+use factorium_mul::{Base, Decimal18, Digit, Long, Multiplier};
 
 const BASE: u64 = Decimal18::BASE;
 

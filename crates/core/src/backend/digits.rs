@@ -1,11 +1,12 @@
 //! Turns limbs into text, on all threads, when their base is a power of the radix.
 
 use super::Radix;
-use crate::monitor::Monitor;
-use crate::multiplier::{Multiplier, map_pages};
-use crate::parallel::{self, in_parallel};
 use crate::tuning::{TEXT_TASK_LIMBS, TEXT_TASKS_PER_THREAD};
 use bytemuck::{cast_slice, cast_slice_mut};
+use factorium_mul::Monitor;
+use factorium_mul::{Multiplier, map_pages};
+use factorium_system::parallel;
+use factorium_system::parallel::in_parallel;
 use std::io::{self, Write};
 
 const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
@@ -163,7 +164,6 @@ impl<'a> Digits<'a> {
 }
 
 /// For a number that is written in pieces.
-#[cfg(feature = "store")]
 mod pieces {
     use super::{Digits, Multiplier, Radix};
     use std::convert::Infallible;

@@ -1,9 +1,10 @@
 //! The multiplier with its working memory, as both halves of the `ntt` backend hold it.
 
-use crate::address_space;
-use crate::monitor::Monitor;
-use crate::multiplier::{Multiplier, PRIME_COUNT, Scratch};
-use crate::tuning::{IN_PLACE_TRANSFORM, PLANNED_LIMBS};
+use crate::tuning::PLANNED_LIMBS;
+use factorium_mul::IN_PLACE_TRANSFORM;
+use factorium_mul::Monitor;
+use factorium_mul::{Multiplier, PRIME_COUNT, Scratch};
+use factorium_system::address_space;
 
 /// Words in a plane of the last square for each limb of the result: digits of 60 bits, in whole rows.
 const PLANE_SHARE: f64 = 1.08;

@@ -1,7 +1,6 @@
 //! Big natural numbers: what the algorithms ask of them, and who provides it.
 
 mod convert;
-#[cfg(feature = "cli")]
 mod counting;
 mod crossover;
 mod decimal;
@@ -12,39 +11,33 @@ mod modelled;
 mod ntt;
 mod numeral;
 mod observed;
-#[cfg(feature = "cli")]
 mod profile;
 mod radix;
 mod schoolbook;
 #[cfg(test)]
 mod tests;
-#[cfg(test)]
 mod tracing;
 pub mod tree;
 mod value;
 
 pub use convert::Import;
-#[cfg(feature = "cli")]
 pub use counting::Counting;
 pub use decimal::{Decimal, DecimalNtt};
-#[cfg(feature = "store")]
 pub use digits::Digits;
 pub use gmp::Gmp;
 pub use modelled::Modelled;
 pub use ntt::Ntt;
 pub use numeral::{KroneckerNtt, Numeral};
 pub use observed::Observed;
-#[cfg(feature = "cli")]
 pub use profile::Profile;
 pub use radix::Radix;
 pub use schoolbook::Schoolbook;
-#[cfg(test)]
 pub use tracing::Tracing;
 pub use value::Value;
 
-use crate::monitor::Monitor;
-use crate::parallel::join_if;
 use crate::tuning::{LEAF_WORDS, PARALLEL_WORDS};
+use factorium_mul::Monitor;
+use factorium_system::parallel::join_if;
 use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
 
 /// The big-number arithmetic that an algorithm runs on.
@@ -60,7 +53,7 @@ pub enum Backend {
     Ntt,
 }
 
-crate::names::parse_by_name!(Backend, "backend");
+factorium_system::names::parse_by_name!(Backend, "backend");
 
 /// Numbers that can be multiplied, which is all that the fast algorithms need.
 pub trait Multiply: Sync {
@@ -110,7 +103,7 @@ pub trait Multiply: Sync {
 
     /// Runs two parts of a published algorithm side by side.
     fn fork<T: Send>(&self, first: impl FnOnce() -> T + Send, second: impl FnOnce() -> T + Send) -> (T, T) {
-        crate::parallel::join(first, second)
+        factorium_system::parallel::join(first, second)
     }
 
     /// The product of any number of words.

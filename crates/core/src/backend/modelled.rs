@@ -1,7 +1,7 @@
 //! A backend whose numbers are only lengths. An algorithm that runs on it adds up the work that it will do.
 
 use super::{Multiply, Value};
-use crate::monitor::product_work;
+use factorium_mul::product_work;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 #[derive(Default)]

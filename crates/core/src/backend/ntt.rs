@@ -3,8 +3,8 @@
 use super::engine::Engine;
 use super::tree::{self, Limbs};
 use super::{Gmp, Multiply, Value, crossover};
-use crate::monitor::{Monitor, product_work};
-use crate::multiplier::{Digit, Long, Multiplier, Transform};
+use factorium_mul::{Digit, Long, Multiplier, Transform};
+use factorium_mul::{Monitor, product_work};
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 use rug::integer::Order;

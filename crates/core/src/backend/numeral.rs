@@ -11,10 +11,10 @@
 use super::convert::{Import, Positional, convert};
 use super::tree::Limbs;
 use super::{Multiply, Ntt, Radix, Value, balanced};
-use crate::monitor::Monitor;
-use crate::multiplier::{Multiplier, Transform};
-use crate::parallel;
 use crate::tuning::{LEAF_WORDS, TEXT_TASK_LIMBS};
+use factorium_mul::Monitor;
+use factorium_mul::{Multiplier, Transform};
+use factorium_system::parallel;
 
 pub struct Numeral {
     pub radix: Radix,

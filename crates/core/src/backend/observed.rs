@@ -1,7 +1,7 @@
 //! A backend that shows each of its multiplications to a clock, or to a monitor.
 
 use super::{Arithmetic, Import, Multiply, Schoolbook, Value, product_tree, schoolbook};
-use crate::monitor::{Monitor, product_work};
+use factorium_mul::{Monitor, product_work};
 use rug::Integer;
 
 pub trait Observer: Sync {

@@ -1,6 +1,6 @@
 //! The radices in which digits are written and read.
 
-use crate::UnknownName;
+use factorium_system::names::UnknownName;
 use std::fmt;
 use strum::VariantArray;
 
@@ -14,10 +14,11 @@ macro_rules! radices {
         /// Decimal and the powers of two are the fast ones. Any other takes about three times as long.
         ///
         /// ```
-        /// use factorium::{Options, Quotient, Radix};
+        /// # use factorium_core as factorium;
+        /// use factorium::{Settings, Quotient, Radix};
         ///
         /// let mut text = Vec::new();
-        /// Options::new().write(&Quotient::factorial(10), Radix::Base36, &mut text)?;
+        /// Settings::default().write(&Quotient::factorial(10), Radix::Base36, &mut text)?;
         /// assert_eq!(text, b"25s00");
         /// assert_eq!(Radix::new(16), Some(Radix::Hexadecimal));
         /// # Ok::<(), factorium::Error>(())
@@ -57,7 +58,8 @@ impl Radix {
         Self::VARIANTS.iter().copied().find(|radix| radix.value() == u64::from(digits))
     }
 
-    pub(crate) fn value(self) -> u64 {
+    #[doc(hidden)]
+    pub fn value(self) -> u64 {
         match self {
             Self::Decimal => 10,
             Self::Hexadecimal => 16,
@@ -65,7 +67,8 @@ impl Radix {
         }
     }
 
-    pub(crate) fn digits_per_limb(self) -> usize {
+    #[doc(hidden)]
+    pub fn digits_per_limb(self) -> usize {
         match self {
             Self::Decimal => 18,
             Self::Hexadecimal => 16,
@@ -78,7 +81,8 @@ impl Radix {
     }
 
     /// Whether the transform has no base that suits it, so that its limbs are packed into binary ones (Kronecker).
-    pub(crate) fn needs_kronecker(self) -> bool {
+    #[doc(hidden)]
+    pub fn needs_kronecker(self) -> bool {
         self != Self::Decimal && !self.value().is_power_of_two()
     }
 }

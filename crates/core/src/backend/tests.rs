@@ -1,8 +1,8 @@
 //! The hand-written arithmetic and digits, against GMP.
 
 use super::*;
-use crate::multiplier::{Multiplier, Simd};
 use crate::tuning::{DECIMAL_CROSSOVERS, TEXT_TASK_LIMBS, TEXT_TASKS_PER_THREAD};
+use factorium_mul::{Multiplier, Simd};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use rug::integer::Order;
@@ -21,7 +21,7 @@ fn limbs(number: &Integer) -> Vec<u32> {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(20_000))]
+    #![proptest_config(factorium_testing::seeded(20_000))]
 
     #[test]
     fn schoolbook_matches_gmp(a in awkward_number(), b in awkward_number(), word in 1u64.., places in 0..200u64) {
@@ -40,14 +40,14 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(200))]
+    #![proptest_config(factorium_testing::seeded(200))]
 
     #[test]
     fn products_of_words_match_gmp(words in vec(prop_oneof![1u64.., Just(u64::MAX), Just(Decimal::BASE), Just(Decimal::BASE - 1)], 0..4000)) {
         let expected: Integer = words.iter().map(|&word| Integer::from(word)).product();
         for multiplier in Multiplier::each_way() {
-            prop_assert_eq!(&Ntt::new(multiplier, crate::monitor::Monitor::NONE).product(&words), &expected);
-            prop_assert_eq!(&Value::Decimal(DecimalNtt::new(multiplier, crate::monitor::Monitor::NONE).product(&words), multiplier).into_integer(), &expected);
+            prop_assert_eq!(&Ntt::new(multiplier, factorium_mul::Monitor::NONE).product(&words), &expected);
+            prop_assert_eq!(&Value::Decimal(DecimalNtt::new(multiplier, factorium_mul::Monitor::NONE).product(&words), multiplier).into_integer(), &expected);
         }
     }
 }
@@ -60,7 +60,7 @@ fn all_nines_square_exactly_around_the_decimal_crossover() {
             let expected = Value::Decimal(nines.clone(), multiplier).into_integer().square();
             assert_eq!(
                 Value::Decimal(
-                    DecimalNtt::new(multiplier, crate::monitor::Monitor::NONE).square(&nines),
+                    DecimalNtt::new(multiplier, factorium_mul::Monitor::NONE).square(&nines),
                     multiplier
                 )
                 .into_integer(),

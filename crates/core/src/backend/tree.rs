@@ -5,8 +5,8 @@
 
 use super::Multiply;
 use super::engine::Engine;
-use crate::parallel::join_if;
 use crate::tuning::{LANE_PARALLEL_WORDS, LEAF_WORDS, PARALLEL_WORDS};
+use factorium_system::parallel::join_if;
 
 /// What a tree asks of a radix. Limbs have no leading zeros.
 pub trait Limbs: Multiply {
@@ -87,7 +87,7 @@ pub fn merge<B: Limbs>(b: &B, low: &[u64], high: &[u64], limbs: &mut [u64]) -> u
     product.iter().rposition(|&limb| limb != 0).unwrap_or(0) + 1
 }
 
-/// A node whose lowest levels are [lane-parallel](crate::multiplier::Multiplier::lane_parallel).
+/// A node whose lowest levels are [lane-parallel](factorium_mul::Multiplier::lane_parallel).
 fn lane_parallel<'a, B: Limbs>(b: &B, words: &[u64], limbs: &'a mut [u64], spare: &'a mut [u64]) -> usize {
     let (engine, mut lens) = (b.engine(), [0; 8]);
     let (mut count, mut step) =

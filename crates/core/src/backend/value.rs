@@ -3,8 +3,8 @@
 use super::digits::Digits;
 use super::schoolbook::{self, Limbs};
 use super::{Decimal, DecimalNtt, Import, Numeral, Radix};
-use crate::monitor::Monitor;
-use crate::multiplier::Multiplier;
+use factorium_mul::Monitor;
+use factorium_mul::Multiplier;
 use rug::Integer;
 use rug::integer::Order;
 use std::io::{self, Write};
@@ -77,7 +77,6 @@ impl Value {
     }
 
     /// Gives `take` the count of the digits, and a way to any range of them.
-    #[cfg(feature = "store")]
     pub fn with_digits<T>(
         self,
         radix: Radix,

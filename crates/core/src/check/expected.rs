@@ -2,10 +2,10 @@
 
 use super::{Checker, Residues, product_of_primes};
 use crate::backend::Value;
-use crate::monitor::Monitor;
-use crate::parallel::join_if;
 use crate::primes::{Formula, Kind, Progression, Quotient};
 use crate::tuning::{CHECK_TASK_ITEMS, CHECK_TASK_TERMS, PLAINLY_CHECKED_BELOW, SIEVED_BLOCK};
+use factorium_mul::Monitor;
+use factorium_system::parallel::join_if;
 use std::ops::Range;
 
 /// One of several equal parts of a check. Their residues multiply to the whole.
@@ -119,14 +119,14 @@ impl PlainProduct<'_> {
     }
 
     fn primes_in(&self, numbers: Range<u64>) -> Residues {
-        let each = ((numbers.end - numbers.start) / crate::parallel::threads() as u64 + 1)
+        let each = ((numbers.end - numbers.start) / factorium_system::parallel::threads() as u64 + 1)
             .clamp(CHECK_TASK_TERMS, SIEVED_BLOCK);
         let starts = Vec::from_iter(numbers.clone().step_by(each as usize));
         let block = |start: u64| {
             self.monitor.checkpoint();
             product_of_primes(start..numbers.end.min(start + each), self.0)
         };
-        crate::parallel::map(starts, block).into_iter().fold([1; 2], |a, b| self.mul(a, b))
+        factorium_system::parallel::map(starts, block).into_iter().fold([1; 2], |a, b| self.mul(a, b))
     }
 
     fn factorial(&self, n: u64) -> Residues {
@@ -154,7 +154,7 @@ impl PlainProduct<'_> {
     fn progression(&self, first: u64, step: u64, count: u64) -> Residues {
         if count > CHECK_TASK_TERMS {
             self.monitor.checkpoint();
-            let (low, high) = crate::parallel::join(
+            let (low, high) = factorium_system::parallel::join(
                 || self.progression(first, step, count / 2),
                 || self.progression(first + count / 2 * step, step, count - count / 2),
             );

@@ -5,8 +5,8 @@
 //! then multiplied. A short progression is not worth the table, and has its terms multiplied.
 
 use super::{Checker, Residues};
-use crate::multiplier::Multiplier;
 use crate::primes::Montgomery;
+use factorium_mul::Multiplier;
 
 /// The terms in a block.
 const K: usize = 24;

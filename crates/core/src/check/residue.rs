@@ -35,12 +35,10 @@ impl Checker {
     }
 
     /// The checker of primes that came from elsewhere, if they are safe to compute with.
-    #[cfg(feature = "store")]
     pub fn with_primes(primes: [u64; 2]) -> Option<Self> {
         primes.iter().all(|p| (1 << 61..1 << 62).contains(p) && p % 2 == 1).then(|| Self(primes.map(Modulus)))
     }
 
-    #[cfg(feature = "store")]
     pub fn primes(&self) -> [u64; 2] {
         self.0.map(|m| m.0)
     }
@@ -103,7 +101,7 @@ impl Checker {
         let (low, high) = limbs.split_at(limbs.len() / 2);
         let weight = [0, 1].map(|i| self.0[i].pow(powers[1][i], low.len() as u64));
         let (low, high) =
-            crate::parallel::join(|| self.by_powers(low, powers), || self.by_powers(high, powers));
+            factorium_system::parallel::join(|| self.by_powers(low, powers), || self.by_powers(high, powers));
         self.add(self.mul(high, weight), low)
     }
 

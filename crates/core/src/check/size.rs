@@ -2,7 +2,8 @@
 
 use crate::Error;
 use crate::primes::{Cofactor, Factorisation, Formula, Kind, Rest};
-use crate::tuning::{COFACTOR_SEGMENTS, IN_PLACE_TRANSFORM};
+use crate::tuning::COFACTOR_SEGMENTS;
+use factorium_mul::IN_PLACE_TRANSFORM;
 
 /// The largest result. Its halves are within the exactness bound of every base of the multiplier,
 /// and it is below the 2³¹ − 1 limbs at which GMP aborts.
@@ -77,13 +78,13 @@ pub fn peak_bytes(formula: &Formula, profile: MemoryProfile) -> u128 {
         MemoryProfile::Kronecker => 34.0 * result,
     };
     // The allocator keeps freed blocks of middling size, and each thread has its strips.
-    let slack = (4.0 * result).min(100e6) + result.min(1e6) * crate::parallel::pool_size() as f64;
+    let slack = (4.0 * result).min(100e6) + result.min(1e6) * factorium_system::parallel::pool_size() as f64;
     (numbers + sieve + slack + 10e6) as u128
 }
 
 /// Each thread lists the terms of one segment, and then packs them. A long term has a heap block of its own.
 fn terms_bytes(cofactor: &Cofactor) -> f64 {
     let each = if cofactor.is_long() { 48 + 8 * cofactor.0.first.as_limbs().len() } else { 16 };
-    let share = (crate::parallel::pool_size() as f64 / COFACTOR_SEGMENTS as f64).min(1.0);
+    let share = (factorium_system::parallel::pool_size() as f64 / COFACTOR_SEGMENTS as f64).min(1.0);
     each as f64 * cofactor.0.count as f64 * share
 }

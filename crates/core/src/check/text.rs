@@ -3,8 +3,8 @@
 use super::digits::{digit_value, read_digits};
 use super::{Checker, Residues};
 use crate::backend::Radix;
-use crate::monitor::Monitor;
 use crate::primes::Formula;
+use factorium_mul::Monitor;
 
 /// More than any file has.
 const MOST_DIGITS: u128 = 1 << 56;

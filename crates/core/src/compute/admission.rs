@@ -1,22 +1,19 @@
 //! What is refused before any computing: a way that does not exist, or a number that would not fit.
 
-use super::Options;
+use super::Settings;
 use crate::Error;
 use crate::algorithm::{Algorithm, Method, PUBLISHED_LIMIT};
 use crate::backend::{Backend, Radix};
-use crate::check::{self, MemoryProfile, Reservation};
+use crate::check;
+use crate::check::{MemoryProfile, Reservation};
 use crate::modular::Remainder;
-use crate::multiplier::Multiplier;
 use crate::primes::{Formula, Kind};
 use crate::tuning::{SMALL_BELOW, rates};
+use factorium_mul::Multiplier;
 
-impl Options {
+impl Settings {
     /// The memory stays reserved for as long as the second value lives.
-    pub(crate) fn admit(
-        &self,
-        formula: &Formula,
-        radix: Option<Radix>,
-    ) -> Result<(Multiplier, Reservation), Error> {
+    pub fn admit(&self, formula: &Formula, radix: Option<Radix>) -> Result<(Multiplier, Reservation), Error> {
         let (algorithm, backend, factorial) = (self.algorithm, self.chosen_backend(), formula.as_factorial());
         if !algorithm.runs_on(backend) {
             return Err(Error::ImpossiblePair { algorithm, backend });
@@ -52,7 +49,7 @@ impl Options {
         Ok((multiplier, memory))
     }
 
-    pub(crate) fn admit_remainder(&self, formula: &Formula, modulus: u64) -> Result<Remainder, Error> {
+    pub fn admit_remainder(&self, formula: &Formula, modulus: u64) -> Result<Remainder, Error> {
         self.ensure_remainders()?;
         Remainder::new(formula, modulus, self.memory_limit)
     }
@@ -63,14 +60,13 @@ impl Options {
     }
 
     /// Only `auto` computes anything but a plain factorial.
-    pub(crate) fn ensure_able(&self, formula: &Formula) -> Result<(), Error> {
+    pub fn ensure_able(&self, formula: &Formula) -> Result<(), Error> {
         let is_able = self.algorithm == Algorithm::AUTO || formula.as_factorial().is_some();
         if is_able { Ok(()) } else { Err(Error::NoQuotients(self.algorithm)) }
     }
 
     /// The cut of a job that is split among workers. `auto` has none: it keeps its nested squares.
-    #[cfg(feature = "store")]
-    pub(crate) fn cut(&self) -> Result<Option<crate::algorithm::Cut>, Error> {
+    pub fn cut(&self) -> Result<Option<crate::algorithm::Cut>, Error> {
         let (algorithm, backend) = (self.algorithm, self.chosen_backend());
         match algorithm.method() {
             Method::Auto if backend != Backend::Schoolbook => Ok(None),
@@ -79,7 +75,7 @@ impl Options {
         }
     }
 
-    pub(crate) fn multiplier(&self) -> Result<Multiplier, Error> {
+    pub fn multiplier(&self) -> Result<Multiplier, Error> {
         Multiplier::new(self.simd).ok_or(Error::MissingSimd(self.simd))
     }
 }

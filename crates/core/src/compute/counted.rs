@@ -1,7 +1,7 @@
 //! Makes the writing of digits a part of their computation.
 
-use crate::floats::in_default_state;
-use crate::monitor::Monitor;
+use factorium_mul::Monitor;
+use factorium_system::floats::in_default_state;
 use std::io::{self, Write};
 
 /// The most that is written between two checkpoints.

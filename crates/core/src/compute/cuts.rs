@@ -2,19 +2,16 @@
 
 use super::groups;
 use crate::Error;
+use crate::algorithm::auto;
 use crate::algorithm::{Cut, prime_groups, range_split};
 use crate::backend::{Import, Radix};
-use crate::monitor::Monitor;
+use crate::check::{Checker, Residues};
+use crate::primes::log2;
 use crate::primes::{Factorisation, Factors, Formula, Powers, Quotient, RADIX_PRIMES, bits, legendre};
 use crate::tuning::{GROUPS_PER_WORKER, RANGES_PER_WORKER};
+use factorium_mul::Monitor;
+use rug::Integer;
 use std::ops::Range;
-#[cfg(feature = "store")]
-use {
-    crate::algorithm::auto,
-    crate::check::{Checker, Residues},
-    crate::primes::log2,
-    rug::Integer,
-};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Leaf {
@@ -24,21 +21,14 @@ pub enum Leaf {
     /// the bits in `layers` count, shifted down to the lowest place.
     Primes { of: Formula, primes: Range<u64>, powers: Vec<(u64, u64)>, layers: Range<u32> },
     /// What is left of the terms of a number's cofactor at some places.
-    #[cfg(feature = "store")]
     Terms { of: Formula, places: Range<u64> },
 }
 
 /// A leaf whose primes have been found.
 pub enum Expanded {
-    Range {
-        after: u64,
-        last: u64,
-        zeros: u64,
-    },
+    Range { after: u64, last: u64, zeros: u64 },
     Powers(Factors),
-    #[cfg(feature = "store")]
     Words(Vec<u64>),
-    #[cfg(feature = "store")]
     Long(Vec<Integer>),
 }
 
@@ -50,7 +40,6 @@ impl Leaf {
                 let factors = Factors::within(&Factorisation::of(of).powers, primes.clone(), monitor)?;
                 Expanded::Powers(factors.times(powers).only_layers(layers.clone()))
             }
-            #[cfg(feature = "store")]
             Self::Terms { of, places } => match Factorisation::of(of).cofactor() {
                 Some(cofactor) if cofactor.is_long() => {
                     Expanded::Long(cofactor.long_factors(places.clone(), monitor))
@@ -67,15 +56,12 @@ impl Expanded {
         match self {
             &Self::Range { after, last, zeros } => range_split::leaf(b, after, last, zeros),
             Self::Powers(factors) => prime_groups::leaf(b, factors),
-            #[cfg(feature = "store")]
             Self::Words(words) => b.product(words),
-            #[cfg(feature = "store")]
             Self::Long(factors) => auto::long_product(b, factors),
         }
     }
 
     /// A little more than the size of the product, with its zeros.
-    #[cfg(feature = "store")]
     pub fn bits_at_most(&self) -> f64 {
         match self {
             &Self::Range { after, last, .. } => bits(&Quotient::new(last, [after])),
@@ -86,7 +72,6 @@ impl Expanded {
     }
 
     /// What the residues of the product must be, found without multiplying it out.
-    #[cfg(feature = "store")]
     pub fn residues(&self, checker: &Checker, radix: Radix, monitor: &Monitor) -> Residues {
         match self {
             &Self::Range { after, last, zeros } => checker.div(

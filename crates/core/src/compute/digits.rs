@@ -3,14 +3,14 @@
 use super::counted::Counted;
 use super::signed::Signed;
 use crate::backend::{Radix, Value};
-use crate::floats::in_default_state;
-use crate::monitor::Monitor;
-use crate::parallel;
 use crate::primes::Formula;
 use crate::tuning::SMALL_BELOW;
+use factorium_mul::Monitor;
+use factorium_system::floats::in_default_state;
+use factorium_system::parallel;
 use std::io::{self, Write};
 
-/// A number that [`Options::digits`](crate::Options::digits) has computed and checked, and that is ready to be written.
+/// A number that [`Settings::digits`](crate::Settings::digits) has computed and checked, and that is ready to be written.
 pub struct Digits {
     pub(super) formula: Formula,
     pub(super) value: Value,

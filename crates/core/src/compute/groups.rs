@@ -72,7 +72,7 @@ pub fn cut(n: u64, left_out: &[(u64, u64)], count: usize) -> Vec<Group> {
     let mut words = Vec::new();
     for start in (first_whole..n + 1).step_by(SEGMENT as usize) {
         let (sieve, mut next) =
-            (Sieve::parallel(start..(start + SEGMENT).min(n + 1), crate::monitor::Monitor::NONE), start);
+            (Sieve::parallel(start..(start + SEGMENT).min(n + 1), factorium_mul::Monitor::NONE), start);
         while let Some(p) = sieve.within(next..u64::MAX).next() {
             // A batch of primes with one exponent, no larger than the group takes.
             let exponent = legendre(n, p);

@@ -1,25 +1,24 @@
 //! The steps of a computation in memory: the multiplication, the conversion to a radix, and the check.
 
 use super::threads::{self, TaskTiming};
-use super::{Options, Stage};
+use super::{Settings, Stage};
 use crate::Error;
 use crate::algorithm::{Algorithm, Cut, Method, Watch, auto, auto_small};
 use crate::backend::{
     Backend, DecimalNtt, Gmp, Import, KroneckerNtt, Multiply, Ntt, Observed, Radix, Schoolbook, Value,
 };
 use crate::check::Checker;
-use crate::monitor::{Fallback, Monitor};
-use crate::multiplier::{Multiplier, Simd, Transform};
 use crate::primes::{Factorisation, Formula};
 use crate::tuning::{
     CONSECUTIVE_BELOW, GMP_VALUE_BELOW, PORTABLY_ROUNDED_FROM, ROUNDED_FROM, SMALL_BELOW, UNTRANSFORMED_BITS,
 };
+use factorium_mul::{Fallback, Monitor};
+use factorium_mul::{Multiplier, Simd, Transform};
 use rug::Integer;
 
-impl Options {
+impl Settings {
     /// n! by `workers` threads of the current pool, with its tasks. Like every split job, it is checked.
-    #[cfg(feature = "cli")]
-    pub(crate) fn on_threads(
+    pub fn on_threads(
         &self,
         n: u64,
         radix: Option<Radix>,
@@ -64,19 +63,14 @@ impl Options {
         Ok((converted(value, radix, multiplier, quiet), timings))
     }
 
-    pub(crate) fn value(
-        &self,
-        formula: &Formula,
-        radix: Option<Radix>,
-        monitor: &Monitor,
-    ) -> Result<Value, Error> {
+    pub fn value(&self, formula: &Formula, radix: Option<Radix>, monitor: &Monitor) -> Result<Value, Error> {
         let (multiplier, _memory) = self.admit(formula, radix)?;
         self.report(Stage::Multiplying(0.0));
         self.multiply(multiplier, formula, radix, monitor)
     }
 
-    /// The computation and its check, once [`Options::admit`] has passed it.
-    pub(crate) fn multiply(
+    /// The computation and its check, once [`Settings::admit`] has passed it.
+    pub fn multiply(
         &self,
         multiplier: Multiplier,
         formula: &Formula,
@@ -111,7 +105,7 @@ impl Options {
 
     /// What `compute` makes with the chosen transform. This is the one place that lets a computation in memory round,
     /// and its result is then checked even if no check `is_demanded`. A wrong result is made again by the NTT alone.
-    pub(crate) fn checked(
+    pub fn checked(
         &self,
         proved: Multiplier,
         formula: &Formula,
@@ -152,7 +146,7 @@ impl Options {
             (Method::Published(run), _) => run(backend, multiplier, n, Watch::Nothing),
             (Method::GmpNative, _) => Value::Gmp(native()),
             (Method::Split(cut), _) => {
-                self.in_tasks(multiplier, (n, cut, crate::parallel::threads()), radix, monitor)?.0
+                self.in_tasks(multiplier, (n, cut, factorium_system::parallel::threads()), radix, monitor)?.0
             }
             (Method::Auto, Backend::Ntt) if decimal && n < SMALL_BELOW => {
                 auto_small::digits(&DecimalNtt::for_result(multiplier, monitor, small_bits(n)), n)
@@ -207,11 +201,11 @@ fn converted(value: Value, radix: Option<Radix>, multiplier: Multiplier, monitor
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::parallel;
-    use crate::trace::Trace;
+    use factorium_system::parallel;
+    use factorium_system::parallel::trace::Trace;
 
     /// Which of its tries rounded, if the result of each such try is wrong.
-    fn tries(options: Options, n: u64) -> Vec<bool> {
+    fn tries(options: Settings, n: u64) -> Vec<bool> {
         let (right, mut tries) = (Integer::from(Integer::factorial(n as u32)), Vec::new());
         let compute = |multiplier: Multiplier| {
             tries.push(multiplier.is_rounding());
@@ -225,13 +219,17 @@ mod tests {
 
     #[test]
     fn a_rounded_result_is_checked_unasked_and_made_again_if_it_is_wrong() {
-        assert_eq!(tries(Options::new().transform(Transform::Fft), 10), [true, false]);
-        assert_eq!(tries(Options::new().transform(Transform::Fft), 20_000), [true, false]);
-        assert_eq!(tries(Options::new().transform(Transform::Ntt), 20_000), [false]);
+        assert_eq!(tries(Settings { transform: Transform::Fft, ..Settings::default() }, 10), [true, false]);
+        assert_eq!(
+            tries(Settings { transform: Transform::Fft, ..Settings::default() }, 20_000),
+            [true, false]
+        );
+        assert_eq!(tries(Settings { transform: Transform::Ntt, ..Settings::default() }, 20_000), [false]);
     }
 
     #[test]
     fn the_choice_of_transform_reaches_every_product_and_none_is_done_again() {
+        Trace::start();
         let formulas = [Formula::factorial(5000), Formula::factorial(300_000), Formula::primorial(2_000_000)];
         for (formula, radix) in
             formulas.iter().flat_map(|f| [Radix::Decimal, Radix::Hexadecimal].map(|r| (f, r)))
@@ -241,7 +239,7 @@ mod tests {
             for algorithm in algorithms.into_iter().take(formula.as_factorial().map_or(1, |_| 3)) {
                 let by = |transform: Transform| {
                     let (options, mut digits) =
-                        (Options::new().algorithm(algorithm).transform(transform), Vec::new());
+                        (Settings { algorithm, transform, ..Settings::default() }, Vec::new());
                     parallel::alone(1, || options.write_formula(formula, radix, &mut digits)).unwrap();
                     (digits, Trace::take())
                 };

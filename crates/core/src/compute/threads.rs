@@ -7,8 +7,8 @@ use super::cuts::{self, Leaf};
 use crate::Error;
 use crate::algorithm::Cut;
 use crate::backend::{Import, Radix};
-use crate::monitor::Monitor;
-use crate::parallel;
+use factorium_mul::Monitor;
+use factorium_system::parallel;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -28,6 +28,20 @@ pub struct TaskTiming {
     pub wall: Duration,
     /// What it read and wrote.
     pub bytes: u64,
+}
+
+impl TaskTiming {
+    #[doc(hidden)]
+    pub fn new(
+        task: usize,
+        kind: &'static str,
+        worker: u64,
+        end: Duration,
+        wall: Duration,
+        bytes: u64,
+    ) -> Self {
+        Self { task, kind, worker, end, wall, bytes }
+    }
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

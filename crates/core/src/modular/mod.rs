@@ -27,11 +27,10 @@ mod units;
 
 use crate::Error;
 use crate::check::{Reservation, ensure_room_for_arguments, ensure_timely, product_of_primes, reserve};
-use crate::monitor::Monitor;
-use crate::multiplier::Multiplier;
 use crate::primes::{Formula, Kind, Modulus, Sieve};
 use crate::tuning::{DIRECT_FACTORS, SIEVED_BLOCK, rates};
-#[cfg(feature = "estimate")]
+use factorium_mul::Monitor;
+use factorium_mul::Multiplier;
 pub use levels::{Level, levels};
 use prime_power::PrimePower;
 use runs::{Admission, Run, Runs};
@@ -102,7 +101,8 @@ impl Remainder {
                 Pass::Check => product_of_primes(numbers, [modulus])[0],
             }
         };
-        Ok(crate::parallel::reduce(0..n / SIEVED_BLOCK + 1, &block, &|a, b| modulus.mul(a, b)) % modulus.0)
+        Ok(factorium_system::parallel::reduce(0..n / SIEVED_BLOCK + 1, &block, &|a, b| modulus.mul(a, b))
+            % modulus.0)
     }
 
     /// The number below the modulus that has each part's residue.
@@ -121,5 +121,5 @@ pub fn admit_sieving(n: u64) -> Result<(f64, Reservation), Error> {
     ensure_timely(nanoseconds, "every prime up to N must be found")?;
     // Each thread has a block, and the primes up to the root of n with their next multiples.
     let each = n.min(SIEVED_BLOCK) / 8 + 4 * n.isqrt();
-    Ok((nanoseconds, reserve(u128::from(each) * crate::parallel::pool_size() as u128, None)?))
+    Ok((nanoseconds, reserve(u128::from(each) * factorium_system::parallel::pool_size() as u128, None)?))
 }

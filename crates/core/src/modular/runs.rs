@@ -16,11 +16,11 @@ use crate::Error;
 use crate::backend::Ntt;
 use crate::backend::tree::Limbs;
 use crate::check::{Checker, Reservation, Residues, ensure_timely, reserve};
-use crate::monitor::{Fallback, Monitor};
-use crate::multiplier::Multiplier;
-use crate::parallel::{in_parallel, tabulate, task_len};
 use crate::primes::{Modulus, Montgomery};
 use crate::tuning::{DIRECT_FACTORS, LONGEST_BLOCK, SHIFTED_COLUMN, rates};
+use factorium_mul::Multiplier;
+use factorium_mul::{Fallback, Monitor};
+use factorium_system::parallel::{in_parallel, tabulate, task_len};
 use std::cell::Cell;
 
 /// The memory for each factor of a column: a shift's operands and product, and their transforms.

@@ -11,10 +11,10 @@ use super::units::{Blocks, Units};
 use super::{Pass, residue};
 use crate::Error;
 use crate::check::{ensure_room_for_arguments, reserve};
-use crate::monitor::Monitor;
-use crate::multiplier::Multiplier;
 use crate::primes::{Formula, Kind, Modulus};
 use crate::tuning::{DENSE_TABLE, DIRECT_FACTORS, LONGEST_BLOCK, rates};
+use factorium_mul::Monitor;
+use factorium_mul::Multiplier;
 
 /// What a remainder is found with.
 #[derive(Clone, Copy)]

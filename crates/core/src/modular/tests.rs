@@ -1,10 +1,12 @@
+use crate::compute::Remainders;
 use crate::primes::Modulus;
-use crate::{Error, Formula, Integer, Options, Quotient, Remainders};
+use crate::{Error, Formula, Quotient, Settings};
+use rug::Integer;
 
 const BELOW_2_64: u64 = u64::MAX - 58;
 
 fn remainder(formula: &Formula, modulus: u64) -> u64 {
-    Options::new().verify(true).remainder(formula, modulus).unwrap()
+    Settings { verify: Some(true), ..Settings::default() }.remainder(formula, modulus).unwrap()
 }
 
 /// Primes, their powers and products of both, of every size.
@@ -45,10 +47,13 @@ fn every_kind_agrees_with_gmp_on_random_arguments() {
             (Formula::binomial(huge.clone() + k % 50, &huge).unwrap(), (huge + k % 50).binomial(k % 50)),
         ];
         let quotient = Quotient::new(n.into(), [k, n.saturating_sub(k) / 2, 3].map(u64::from));
-        match Options::new().integer(&quotient) {
+        match Settings::default().evaluate(&quotient.clone().into()) {
             Ok(value) => cases.push((quotient.into(), value)),
             Err(_) => {
-                assert!(matches!(Options::new().remainder(&quotient.into(), m), Err(Error::NotWhole { .. })))
+                assert!(matches!(
+                    Settings::default().remainder(&quotient.into(), m),
+                    Err(Error::NotWhole { .. })
+                ))
             }
         }
         for (formula, value) in cases {
@@ -68,8 +73,8 @@ fn long_runs_agree_with_the_plain_product() {
         let plain = Modulus(m).product((1..=u64::MAX).rev().step_by((u64::MAX / n) as usize));
         assert_eq!(remainder(&high, m), plain, "{high} mod {m}");
     }
-    let short_blocks =
-        Options::new().memory_limit(300_000).remainder(&Formula::factorial(2_500_000), BELOW_2_64);
+    let short_blocks = Settings { memory_limit: Some(300_000), ..Settings::default() }
+        .remainder(&Formula::factorial(2_500_000), BELOW_2_64);
     assert_eq!(short_blocks.unwrap(), Modulus(BELOW_2_64).product(1..=2_500_000));
 }
 
@@ -96,16 +101,16 @@ fn what_would_take_days_is_refused() {
         Formula::binomial(1u64 << 63, 1u64 << 62).unwrap(),
     ] {
         assert!(
-            matches!(Options::new().remainder(&formula, BELOW_2_64), Err(Error::TooSlow { .. })),
+            matches!(Settings::default().remainder(&formula, BELOW_2_64), Err(Error::TooSlow { .. })),
             "{formula}"
         );
     }
-    assert!(matches!(Options::new().remainder(&Formula::factorial(3), 0), Err(Error::Undefined(_))));
+    assert!(matches!(Settings::default().remainder(&Formula::factorial(3), 0), Err(Error::Undefined(_))));
 }
 
 fn checked_remainders(modulus: u64) -> Remainders {
     let mut remainders = Remainders::new(modulus).unwrap();
-    remainders.set_options(Options::new().verify(true)).unwrap();
+    remainders.set_settings(Settings { verify: Some(true), ..Settings::default() }).unwrap();
     remainders
 }
 
@@ -133,7 +138,7 @@ fn shared_remainders_agree_with_single_ones_before_and_after_their_tables() {
             };
             assert_eq!(
                 remainders.of(&formula).unwrap(),
-                Options::new().remainder(&formula, m).unwrap(),
+                Settings::default().remainder(&formula, m).unwrap(),
                 "{formula} mod {m}"
             );
         }
@@ -176,7 +181,7 @@ fn shared_remainders_go_on_after_a_refusal_and_keep_to_their_memory() {
     let mut remainders = checked_remainders(BELOW_2_64);
     assert!(matches!(remainders.factorial(1 << 62), Err(Error::TooSlow { .. })));
     assert!(matches!(remainders.of(&Quotient::new(10, [7, 7]).into()), Err(Error::NotWhole { .. })));
-    remainders.set_options(Options::new().memory_limit(300_000)).unwrap();
+    remainders.set_settings(Settings { memory_limit: Some(300_000), ..Settings::default() }).unwrap();
     for _ in 0..50 {
         assert_eq!(remainders.factorial(100_000).unwrap(), Modulus(BELOW_2_64).product(1..=100_000));
     }

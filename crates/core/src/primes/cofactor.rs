@@ -12,9 +12,9 @@
 //! ```
 
 use super::{Modulus, Progression, Quotient, Sieve, bits, legendre, pack, prime_factors};
-use crate::monitor::Monitor;
-use crate::parallel;
 use crate::tuning::{COFACTOR_SEGMENTS, LONG_FACTOR_LIMBS, SIEVED_BLOCK, WINDOW_SEGMENT, rates};
+use factorium_mul::Monitor;
+use factorium_system::parallel;
 use rug::Integer;
 use std::ops::Range;
 
@@ -103,7 +103,6 @@ impl Cofactor {
     }
 
     /// The size to plan for. However little is left of them, the terms are first listed in a word each.
-    #[cfg(feature = "store")]
     pub fn planned_bits(&self, places: Range<u64>) -> f64 {
         self.bits_at_most(places.clone()).max(8.0 * (places.end - places.start) as f64)
     }

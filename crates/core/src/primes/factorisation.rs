@@ -10,8 +10,11 @@
 //! So the work follows the number of factors, however large they are.
 
 use super::{Cofactor, Formula, Kind, Powers, Progression, Quotient};
-use crate::frozen::WINDOW_RATIO;
 use num_integer::Integer as _;
+
+/// A quotient that leaves less than 1/WINDOW_RATIO of the factors of n! is not sieved up to n.
+/// The plans of stored jobs depend on this value, so it must not change.
+const WINDOW_RATIO: u64 = 32;
 
 /// The number is the product of both.
 pub struct Factorisation {

@@ -3,9 +3,9 @@
 use super::words::append;
 use super::{Factorisation, Powers, Rest, Sieve, pack};
 use crate::Error;
-use crate::monitor::Monitor;
-use crate::parallel;
 use crate::tuning::{LISTED_NUMBERS, WINDOW_SEGMENT};
+use factorium_mul::Monitor;
+use factorium_system::parallel;
 use std::ops::Range;
 
 /// The number is `∏ layer(b)^(2^b)`, times the powers that [`Factors::take`] took out.
@@ -55,7 +55,6 @@ impl Factors {
     }
 
     /// Counts each prime as the last number of its run, and leaves out the rest.
-    #[cfg(feature = "store")]
     pub fn bits_at_most(&self) -> f64 {
         let runs = self.runs.iter().map(|(range, exponent)| {
             (

@@ -12,9 +12,10 @@ use std::sync::Arc;
 /// A number of the factorial family, before it is computed.
 ///
 /// ```
-/// use factorium::{Formula, Integer, Options};
+/// # use factorium_core as factorium;
+/// use factorium::{Formula, Integer, Settings};
 ///
-/// let options = Options::new().verify(true);
+/// let options = Settings { verify: Some(true), ..Settings::default() };
 /// assert_eq!(options.evaluate(&Formula::multifactorial(10, 3)?)?, 10 * 7 * 4);
 /// assert_eq!(options.evaluate(&Formula::primorial(10))?, 2 * 3 * 5 * 7);
 ///
@@ -114,9 +115,10 @@ impl Formula {
     /// or a division by zero, and is an error. So is every negative factorial.
     ///
     /// ```
-    /// use factorium::{Formula, Options};
+    /// # use factorium_core as factorium;
+    /// use factorium::{Formula, Settings};
     ///
-    /// assert_eq!(Options::new().evaluate(&Formula::signed_multifactorial(-1, 2)?)?, 1);
+    /// assert_eq!(Settings::default().evaluate(&Formula::signed_multifactorial(-1, 2)?)?, 1);
     /// assert!(Formula::signed_multifactorial(-1, 1).is_err());
     /// # Ok::<(), factorium::Error>(())
     /// ```
@@ -147,10 +149,11 @@ impl Formula {
     /// is k ≤ n < 0, which is an error: some authors make that 0, and others do not.
     ///
     /// ```
-    /// use factorium::{Formula, Options};
+    /// # use factorium_core as factorium;
+    /// use factorium::{Formula, Settings};
     ///
-    /// assert_eq!(Options::new().evaluate(&Formula::binomial(-5, 3)?)?, -35);
-    /// assert_eq!(Options::new().remainder(&Formula::binomial(-5, 3)?, 100)?, 65);
+    /// assert_eq!(Settings::default().evaluate(&Formula::binomial(-5, 3)?)?, -35);
+    /// assert_eq!(Settings::default().remainder(&Formula::binomial(-5, 3)?, 100)?, 65);
     /// # Ok::<(), factorium::Error>(())
     /// ```
     pub fn binomial(n: impl Into<Integer>, k: impl Into<Integer>) -> Result<Self, Error> {
@@ -170,27 +173,31 @@ impl Formula {
         }
     }
 
-    pub(crate) fn kind(&self) -> &Kind {
+    #[doc(hidden)]
+    pub fn kind(&self) -> &Kind {
         &self.kind
     }
 
-    pub(crate) fn is_negative(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_negative(&self) -> bool {
         self.reflection.as_ref().is_some_and(|reflection| reflection.is_negative)
     }
 
     /// Its absolute value, with no negative argument.
-    #[cfg(any(feature = "store", feature = "estimate"))]
-    pub(crate) fn absolute(&self) -> Self {
+    #[doc(hidden)]
+    pub fn absolute(&self) -> Self {
         Self::of(self.kind.clone())
     }
 
     /// The number, from its absolute value.
-    pub(crate) fn signed(&self, absolute: Integer) -> Integer {
+    #[doc(hidden)]
+    pub fn signed(&self, absolute: Integer) -> Integer {
         if self.is_negative() { -absolute } else { absolute }
     }
 
     /// The n of a plain n!.
-    pub(crate) fn as_factorial(&self) -> Option<u64> {
+    #[doc(hidden)]
+    pub fn as_factorial(&self) -> Option<u64> {
         match &self.kind {
             Kind::Quotient(quotient) if quotient.over().is_empty() => Some(quotient.n()),
             _ => None,
@@ -198,7 +205,8 @@ impl Formula {
     }
 
     /// Its first argument, if that fits a word and none is negative.
-    pub(crate) fn n(&self) -> Option<u64> {
+    #[doc(hidden)]
+    pub fn n(&self) -> Option<u64> {
         match &self.kind {
             _ if self.reflection.is_some() => None,
             Kind::Quotient(quotient) => Some(quotient.n()),
@@ -207,17 +215,20 @@ impl Formula {
         }
     }
 
-    pub(crate) fn is_zero(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_zero(&self) -> bool {
         matches!(&self.kind, Kind::Binomial(binomial) if binomial.k > binomial.n)
     }
 
     /// Refuses a quotient that is a fraction.
-    pub(crate) fn ensure_whole(&self) -> Result<(), Error> {
+    #[doc(hidden)]
+    pub fn ensure_whole(&self) -> Result<(), Error> {
         if let Kind::Quotient(quotient) = &self.kind { quotient.ensure_whole() } else { Ok(()) }
     }
 
     /// The binary logarithm of the number, to within a bit and `bits_in_doubt`.
-    pub(crate) fn bits(&self) -> f64 {
+    #[doc(hidden)]
+    pub fn bits(&self) -> f64 {
         match &self.kind {
             Kind::Quotient(quotient) => bits(quotient),
             &Kind::Multifactorial { n, step } => Progression::down_from(n, step).bits(),
@@ -227,12 +238,12 @@ impl Formula {
     }
 
     /// About as many as it has, and no more than one too few.
-    pub(crate) fn digits(&self, radix: u64) -> u64 {
+    #[doc(hidden)]
+    pub fn digits(&self, radix: u64) -> u64 {
         ((self.bits() / (radix as f64).log2()) as u64).saturating_add(1)
     }
 
     /// The natural logarithm of a primorial is below n, by at most 2.06·√n up to 10¹⁹ (Büthe, 2018).
-    #[cfg(feature = "cli")]
     pub(crate) fn bits_in_doubt(&self) -> f64 {
         if let Kind::Primorial(n) = self.kind { 2.06 * (n as f64).sqrt() * LOG2_E } else { 0.0 }
     }

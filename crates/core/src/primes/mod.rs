@@ -24,7 +24,6 @@ pub use formula::{Binomial, Formula, Kind};
 pub use modulus::{Modulus, Montgomery, prime_factors};
 pub use powers::{Powers, RADIX_PRIMES};
 pub use progression::Progression;
-#[cfg(any(feature = "store", feature = "estimate"))]
 pub use progression::log2;
 pub use quotient::{Quotient, legendre};
 pub use sieve::Sieve;

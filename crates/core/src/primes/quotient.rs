@@ -17,10 +17,11 @@ pub fn legendre(mut n: u64, p: u64) -> u64 {
 /// The number n!/(k₁!·k₂!⋯): a factorial, a falling factorial, a binomial or a multinomial.
 ///
 /// ```
-/// use factorium::{Options, Quotient};
+/// # use factorium_core as factorium;
+/// use factorium::{Settings, Quotient};
 ///
 /// let anagrams_of_mississippi = Quotient::new(11, [4, 4, 2, 1]);
-/// assert_eq!(Options::new().integer(&anagrams_of_mississippi)?, 34_650);
+/// assert_eq!(Settings::default().integer(&anagrams_of_mississippi)?, 34_650);
 /// # Ok::<(), factorium::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,11 +44,13 @@ impl Quotient {
         Self { n, over }
     }
 
-    pub(crate) fn n(&self) -> u64 {
+    #[doc(hidden)]
+    pub fn n(&self) -> u64 {
         self.n
     }
 
-    pub(crate) fn over(&self) -> &[u64] {
+    #[doc(hidden)]
+    pub fn over(&self) -> &[u64] {
         &self.over
     }
 
@@ -57,7 +60,8 @@ impl Quotient {
         self.over.split_first().map_or((0, &[]), |(&largest, rest)| (largest.min(self.n), rest))
     }
 
-    pub(crate) fn exponent(&self, p: u64) -> Result<u64, Error> {
+    #[doc(hidden)]
+    pub fn exponent(&self, p: u64) -> Result<u64, Error> {
         let mut below = self.over.iter().take_while(|&&k| k >= p);
         let exponent = below.try_fold(legendre(self.n, p), |left, &k| left.checked_sub(legendre(k, p)));
         exponent.ok_or(Error::NotWhole { prime: Some(p) })

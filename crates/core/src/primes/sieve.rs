@@ -1,8 +1,8 @@
 //! A segmented sieve of Eratosthenes, with one bit for each odd number.
 
-use crate::monitor::Monitor;
-use crate::parallel::in_parallel;
 use crate::tuning::SIEVE_SEGMENT_WORDS;
+use factorium_mul::Monitor;
+use factorium_system::parallel::in_parallel;
 use std::ops::Range;
 
 /// Each of its 64 bits stands for an odd number.

@@ -19,6 +19,6 @@ pub fn append(words: &mut Vec<u64>, lists: Vec<Vec<u64>>) {
     let (first, mut rest) = all.split_at_mut(words.len());
     first.copy_from_slice(words);
     let places = lists.into_iter().map(|list| (rest.split_off_mut(..list.len()).unwrap_or_default(), list));
-    crate::parallel::in_parallel(places, |(place, list)| place.copy_from_slice(&list));
+    factorium_system::parallel::in_parallel(places, |(place, list)| place.copy_from_slice(&list));
     *words = all;
 }

@@ -1,10 +1,10 @@
 //! The digits of a printed number, and what may stand between them.
 
 use super::{Verdict, trailer};
-use crate::Radix;
-use crate::check::{Checker, Mismatch, TextCheck};
-use crate::input::number::GROUP_MARKS;
-use crate::primes::Formula;
+use crate::number::GROUP_MARKS;
+use factorium_core::Radix;
+use factorium_core::check::{Checker, Mismatch, TextCheck};
+use factorium_core::primes::Formula;
 
 const MOST_TRAILER_BYTES: usize = 4096;
 

@@ -1,10 +1,10 @@
 //! What stands before a number: `1000! = `, `%1 = `, `Out[3]: `, a table's heading, a program's banner.
 
 use super::body::Body;
-use crate::Radix;
-use crate::check::Mismatch;
-use crate::input::number;
-use crate::primes::{Formula, Kind};
+use crate::number;
+use factorium_core::Radix;
+use factorium_core::check::Mismatch;
+use factorium_core::primes::{Formula, Kind};
 
 /// The most letters and digits in a label, and the most digits, beside those of the number's arguments.
 const MOST_CHARACTERS: usize = 4096;

@@ -15,10 +15,10 @@ mod label;
 mod tests;
 mod trailer;
 
-use crate::Radix;
-use crate::check::Mismatch;
-use crate::primes::Formula;
 use anstream::adapter::StripBytes;
+use factorium_core::Radix;
+use factorium_core::check::Mismatch;
+use factorium_core::primes::Formula;
 use std::io::{self, Read};
 use strum::VariantArray;
 

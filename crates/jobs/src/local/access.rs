@@ -1,6 +1,6 @@
 //! What a coordinator and its worker processes agree on, beside tasks and reports.
 
-use crate::store::{JobName, Store};
+use factorium_store::{JobName, Store};
 use std::ffi::OsString;
 use std::time::Duration;
 
@@ -8,7 +8,6 @@ pub const HEARTBEAT: Duration = Duration::from_secs(1);
 
 /// How a worker process reaches the numbers of its job. The coordinator gives it as arguments.
 #[derive(Clone)]
-#[cfg_attr(feature = "cli", derive(clap::Subcommand))]
 pub enum Access {
     Mapping { numbers: OsString, matrix: OsString },
     Store { location: OsString, job: JobName, id: u64, memory: u64, outage_ms: u64 },
@@ -21,12 +20,30 @@ impl Access {
 
     pub fn arguments(&self) -> Vec<OsString> {
         match self {
-            Self::Mapping { numbers, matrix } => vec!["mapping".into(), numbers.into(), matrix.into()],
+            Self::Mapping { numbers, matrix } => vec!["--".into(), numbers.into(), matrix.into()],
             Self::Store { location, job, id, memory, outage_ms } => {
                 let rest = [job.to_string(), id.to_string(), memory.to_string(), outage_ms.to_string()]
                     .map(OsString::from);
-                ["store".into(), "--".into(), location.clone()].into_iter().chain(rest).collect()
+                ["--".into(), location.clone()].into_iter().chain(rest).collect()
             }
+        }
+    }
+
+    /// Reads the words that follow the `--` of [`Access::arguments`].
+    pub fn from_arguments(words: &[OsString]) -> Option<Self> {
+        fn parsed<T: std::str::FromStr>(word: &OsString) -> Option<T> {
+            word.to_str()?.parse().ok()
+        }
+        match words {
+            [numbers, matrix] => Some(Self::Mapping { numbers: numbers.clone(), matrix: matrix.clone() }),
+            [location, job, id, memory, outage_ms] => Some(Self::Store {
+                location: location.clone(),
+                job: parsed(job)?,
+                id: parsed(id)?,
+                memory: parsed(memory)?,
+                outage_ms: parsed(outage_ms)?,
+            }),
+            _ => None,
         }
     }
 }

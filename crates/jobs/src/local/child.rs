@@ -4,14 +4,14 @@
 //! pipes. While it works it prints empty lines, so silence means that it is frozen.
 
 use super::access::{Access, HEARTBEAT};
-use crate::distribute::message::{MAX_MESSAGE_BYTES, Task};
-use crate::distribute::storage::{Mapping, Shuffle, Storage};
-use crate::distribute::worker::Worker;
-use crate::monitor::Monitor;
-use crate::multiplier::Multiplier;
-use crate::outage::{Listener, OutagePolicy};
-use crate::store::{JobDirectory, Store};
+use crate::message::{MAX_MESSAGE_BYTES, Task};
+use crate::storage::{Mapping, Shuffle, Storage};
+use crate::worker::Worker;
 use anyhow::{Result, anyhow};
+use factorium_mul::Monitor;
+use factorium_mul::Multiplier;
+use factorium_store::outage::{Listener, OutagePolicy};
+use factorium_store::{JobDirectory, Store};
 use std::io::{self, BufRead, Read, Write};
 use std::time::Duration;
 
@@ -38,7 +38,7 @@ pub fn serve(
             (Box::new(unsafe { Mapping::open([numbers, matrix]) }?), u64::MAX)
         }
         Access::Store { location, job, id, memory, outage_ms } => {
-            crate::process::return_freed_memory();
+            factorium_process::return_freed_memory();
             let policy = OutagePolicy { limit: Duration::from_millis(outage_ms), listener, cancel: None };
             let store = Store::open(&location, false, policy)?.with_trusted_address();
             (Box::new(Shuffle::new(JobDirectory { store, job, id }, id)), memory)

@@ -1,12 +1,10 @@
 //! The executors on this host: the coordinator's own process, or processes of the command.
 
 mod access;
-#[cfg(feature = "cli")]
 mod child;
 mod processes;
 
 pub use access::Access;
-#[cfg(feature = "cli")]
 pub use child::serve;
 pub use processes::{Processes, Program};
 
@@ -15,8 +13,8 @@ use super::message::{Outcome, Report, Task, Usage};
 use super::storage::Storage;
 use super::stored_job::StoredJob;
 use super::worker::Worker;
-use crate::store::JobDirectory;
 use anyhow::{Context, Result, ensure};
+use factorium_store::JobDirectory;
 use std::sync::Arc;
 
 /// Does one task at a time, on the current rayon pool, when its report is asked for.
@@ -32,7 +30,7 @@ impl Executor for Here {
     }
 
     fn threads(&self) -> usize {
-        crate::parallel::pool_size()
+        factorium_system::parallel::pool_size()
     }
 
     fn submit(&mut self, task: Task) -> Result<()> {

@@ -2,14 +2,14 @@
 
 use super::access::{Access, HEARTBEAT};
 use super::final_if_refused;
-use crate::distribute::executor::{Executor, Load, POLL, Spare};
-use crate::distribute::failures::NO_WORKER;
-use crate::distribute::message::{MAX_MESSAGE_BYTES, Outcome, Report, Task, Usage};
-use crate::distribute::plan::Refusal;
-use crate::distribute::storage::Mapping;
-use crate::multiplier::{Multiplier, Transform};
-use crate::process::{self, Supervised};
+use crate::executor::{Executor, Load, POLL, Spare};
+use crate::failures::NO_WORKER;
+use crate::message::{MAX_MESSAGE_BYTES, Outcome, Report, Task, Usage};
+use crate::plan::Refusal;
+use crate::storage::Mapping;
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use factorium_mul::{Multiplier, Transform};
+use factorium_process::Supervised;
 use std::collections::HashMap;
 use std::io;
 use std::process::Stdio;
@@ -63,13 +63,13 @@ impl Processes {
     pub fn new(workers: usize, mut program: Program, multiplier: Multiplier, access: Access) -> Result<Self> {
         // Each has a thread for its heartbeat, and two for a connection.
         let beside = if access.is_remote() { 3 } else { 1 };
-        let each = process::spare_threads(workers * (program.threads + beside)) / workers;
+        let each = factorium_process::spare_threads(workers * (program.threads + beside)) / workers;
         let refusal = || {
             Refusal(format!("the system's limit on threads and processes has no room for {workers} workers"))
         };
         program.threads = each.checked_sub(beside).filter(|&threads| threads > 0).ok_or_else(refusal)?;
         let launcher = Arc::new(Launcher { program, multiplier, access, has_fallen_back: false.into() });
-        let runtime = process::runtime().context("cannot start the workers")?;
+        let runtime = factorium_process::runtime().context("cannot start the workers")?;
         let ((tasks, waiting), (finished, reports)) =
             (mpsc::unbounded_channel::<(Task, Cancelled)>(), mpsc::unbounded_channel());
         let waiting = Arc::new(Mutex::new(waiting));
@@ -135,15 +135,19 @@ async fn attempt(
 }
 
 async fn promptly<T>(step: impl Future<Output = io::Result<T>>) -> Result<T> {
-    Ok(process::within_running_time(SILENCE, step).await.context("its worker stopped answering")??)
+    Ok(factorium_process::within_running_time(SILENCE, step)
+        .await
+        .context("its worker stopped answering")??)
 }
 
 impl Child {
     fn start(launcher: &Launcher) -> Result<Self> {
         let (Launcher { program, multiplier, access, .. }, transform) = (launcher, launcher.transform());
-        let mut command = Command::from(process::command(&program.path));
+        let mut command = Command::from(factorium_process::command(&program.path));
         if access.is_remote() {
-            command.envs(crate::secret::variables().map(|(name, value)| (name, value.expose().to_owned())));
+            command.envs(
+                factorium_system::secret::variables().map(|(name, value)| (name, value.expose().to_owned())),
+            );
         }
         command.args([
             "local-worker",

@@ -1,10 +1,10 @@
 //! The folder of a number's parts: whose it is, and whether it is finished.
 
 use super::layout::{self, Layout};
-use crate::check::{Checker, Residues};
-use crate::store::{Lock, Subfolder};
-use crate::{Error, Formula, Radix};
 use anyhow::{Result, ensure};
+use factorium_core::check::{Checker, Residues};
+use factorium_core::{Error, Formula, Radix};
+use factorium_store::{Lock, Subfolder};
 use serde::{Deserialize, Serialize};
 
 pub(super) const MANIFEST: &str = "manifest.json";
@@ -75,7 +75,6 @@ impl PartFolder {
     }
 
     /// Removes the parts of a number that was never finished. Finished ones are a result, and stay.
-    #[cfg(feature = "cli")]
     pub fn remove_unfinished(&self) -> Result<bool> {
         let is_unfinished =
             || anyhow::Ok(self.0.get(MANIFEST)?.is_none() && self.owner(UNFINISHED)?.is_some());

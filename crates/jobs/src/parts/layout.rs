@@ -1,6 +1,6 @@
 //! Which digits each part has, and what it is called.
 
-use crate::{Error, Formula, Radix};
+use factorium_core::{Error, Formula, Radix};
 use std::ops::Range;
 use thousands::Separable;
 

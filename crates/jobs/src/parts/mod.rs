@@ -13,7 +13,6 @@
 
 mod folder;
 mod layout;
-#[cfg(feature = "cli")]
 mod verify;
 mod write;
 

@@ -3,12 +3,12 @@
 use super::PartFolder;
 use super::folder::{FORMAT, MANIFEST, Manifest, SUMS};
 use super::layout;
-use crate::check::{Checker, Mismatch, Residues, TextCheck};
-use crate::input::text::{decode, excerpt};
-use crate::parallel;
-use crate::store::{Store, Subfolder};
-use crate::{Formula, Radix};
 use anyhow::{Context, Result, ensure};
+use factorium_core::check::{Checker, Mismatch, Residues, TextCheck};
+use factorium_core::{Formula, Radix};
+use factorium_input::text::{decode, excerpt};
+use factorium_store::{Store, Subfolder};
+use factorium_system::parallel;
 use sha2::{Digest, Sha256};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

@@ -2,12 +2,12 @@
 
 use super::layout::{self, Layout};
 use super::{PartFolder, Receipt};
-use crate::backend::Value;
-use crate::check::Checker;
-use crate::monitor::Monitor;
-use crate::parallel;
-use crate::{Error, Formula};
 use anyhow::{Context, Result, ensure};
+use factorium_core::backend::Value;
+use factorium_core::check::Checker;
+use factorium_core::{Error, Formula};
+use factorium_mul::Monitor;
+use factorium_system::parallel;
 use sha2::{Digest, Sha256};
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

@@ -10,20 +10,25 @@
 
 use super::layers::Layers;
 use super::{Granularity, Plan, Request, Spec, Stage, Step};
-use crate::check::{Checker, checked_factors};
-use crate::compute::cuts::{self, Leaf};
-use crate::distribute::format::Format;
-use crate::distribute::memory::{LEAF_BYTES, Pieces};
-use crate::distribute::message::{PROTOCOL, StorageKind};
-use crate::distribute::storage::{Mapping, Set};
-use crate::distribute::work::{Matrix, Number, Work};
-use crate::distribute::worker::{CHECKED_FACTORS, MAX_LEAVES, is_in_reach};
-use crate::frozen::PASS_BYTES;
-use crate::multiplier::{MAX_STORED_ROWS, PRIME_COUNT, Shape};
-use crate::primes::{Cofactor, Factorisation};
+use crate::format::Format;
+use crate::memory::{LEAF_BYTES, Pieces};
+use crate::message::{PROTOCOL, StorageKind};
+use crate::storage::{Mapping, Set};
+use crate::work::{Matrix, Number, Work};
+use crate::worker::{CHECKED_FACTORS, MAX_LEAVES, is_in_reach};
 use anyhow::{Context, Result, ensure};
+use factorium_core::check::{Checker, checked_factors};
+use factorium_core::compute::cuts;
+use factorium_core::compute::cuts::Leaf;
+use factorium_core::primes::{Cofactor, Factorisation};
+use factorium_mul::{MAX_STORED_ROWS, PRIME_COUNT, Shape};
 use std::collections::HashMap;
 use std::ops::Range;
+
+/// A pass takes no more memory than this unless it must. Its ranges are long by then, and the file
+/// cache has better use for the rest.
+/// The plans of stored jobs depend on this value, so it must not change.
+const PASS_BYTES: u64 = 1 << 30;
 
 /// The most limbs in one span, whose object then has fewer parts than S3 allows.
 const MAX_SPAN_LIMBS: usize = 1 << 30;
@@ -170,7 +175,6 @@ impl Plan {
             sets,
             result: result.number,
             zeros,
-            #[cfg(feature = "cluster")]
             inherited: builder.inherited,
         })
     }

@@ -6,18 +6,18 @@
 
 use super::build::Sizes;
 use super::{Granularity, Plan, Request, Spec};
-#[cfg(feature = "cli")]
-use crate::Radix;
-use crate::check::Checker;
-use crate::compute::cuts::leaf_count;
-use crate::distribute::format::Format;
-use crate::distribute::memory::{self, LEAF_BYTES};
-use crate::distribute::message::{PROTOCOL, StorageKind, random_id};
-use crate::distribute::worker::{MAX_ARGUMENT_DIGITS, MAX_LEAVES, MAX_N, is_in_reach};
-use crate::error::size;
-use crate::primes::{Formula, Kind};
+use crate::format::Format;
+use crate::memory;
+use crate::memory::LEAF_BYTES;
+use crate::message::{PROTOCOL, StorageKind, random_id};
 use crate::tuning::*;
+use crate::worker::{MAX_ARGUMENT_DIGITS, MAX_LEAVES, MAX_N, is_in_reach};
 use anyhow::{Context, Result, bail, ensure};
+use factorium_core::Radix;
+use factorium_core::check::Checker;
+use factorium_core::compute::cuts::leaf_count;
+use factorium_core::primes::{Formula, Kind};
+use factorium_system::size;
 use itertools::{Itertools, iproduct};
 use rug::Integer;
 
@@ -46,7 +46,6 @@ pub struct WorkerPool {
 
 impl Request {
     /// Whether a store would let it run in less memory than its result takes.
-    #[cfg(feature = "cli")]
     pub fn can_leave_memory(&self, radix: Radix) -> bool {
         self.format != Format::Gmp && self.format.radix() == radix && self.admit().is_ok()
     }
@@ -54,7 +53,10 @@ impl Request {
     /// Refuses, without any work, a number that no pool could do.
     pub fn admit(&self) -> Result<()> {
         if matches!(self.format, Format::Gmp | Format::Binary) {
-            crate::check::ensure_gmp_holds(&self.formula, crate::check::MemoryProfile::InPlace)?;
+            factorium_core::check::ensure_gmp_holds(
+                &self.formula,
+                factorium_core::check::MemoryProfile::InPlace,
+            )?;
         }
         let (formula, largest) =
             (&self.formula, if self.format == Format::Gmp { 4_000_000_000 } else { MAX_N });

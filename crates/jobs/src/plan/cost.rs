@@ -2,17 +2,17 @@
 //! compare plans well, and foretell a host's own times only roughly.
 
 use super::Plan;
-use crate::Radix;
-use crate::check::checked_factors;
-use crate::compute::cuts::Leaf;
-use crate::distribute::format::Format;
-use crate::distribute::memory::Pieces;
-use crate::distribute::storage::seams::{PATCH_WORDS, SEAM_WORDS};
-use crate::distribute::storage::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME};
-use crate::distribute::work::{Matrix, Number, Work};
-use crate::multiplier::{PRIME_COUNT, packed_bytes};
-use crate::store::frames::CHECKSUM_BYTES;
+use crate::format::Format;
+use crate::memory::Pieces;
+use crate::storage::seams::{PATCH_WORDS, SEAM_WORDS};
+use crate::storage::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME};
 use crate::tuning::{PRINTED_LIMBS, rates};
+use crate::work::{Matrix, Number, Work};
+use factorium_core::Radix;
+use factorium_core::check::checked_factors;
+use factorium_core::compute::cuts::Leaf;
+use factorium_mul::{PRIME_COUNT, packed_bytes};
+use factorium_store::frames::CHECKSUM_BYTES;
 use num_integer::Integer;
 
 /// Of one task, or of several together.

@@ -5,9 +5,9 @@
 //! sieved and counted. Beyond that, long runs of primes share an exponent, and Chebyshev's θ bounds
 //! their product: x − 1.95√x ≤ θ(x) < x from 1,423 to 10¹⁹ (Büthe, 2018).
 
-use crate::backend::Radix;
-use crate::compute::cuts::{Leaf, small_powers};
-use crate::primes::{Formula, Powers, Sieve, pack};
+use factorium_core::backend::Radix;
+use factorium_core::compute::cuts::{Leaf, small_powers};
+use factorium_core::primes::{Formula, Powers, Sieve, pack};
 use std::f64::consts::LOG2_E;
 use std::ops::Range;
 
@@ -42,7 +42,7 @@ impl Layers {
         let (n, exponent) = (all.limit(), |p: u64| all.exponent(p).unwrap_or(0));
         // This keeps the excess of the whole near 0.3%.
         let sieved = ((20.0 * n as f64).powf(2.0 / 3.0) as u64).max(1 << 16).min(n) + 1;
-        let sieve = Sieve::parallel(0..sieved, crate::monitor::Monitor::NONE);
+        let sieve = Sieve::parallel(0..sieved, factorium_mul::Monitor::NONE);
         let (mut runs, mut words, mut start) = (Vec::new(), Vec::new(), FIRST_PRIME);
         while let Some(p) = sieve.within(start..sieved).next() {
             // Sieved runs are short, as a leaf takes them whole.

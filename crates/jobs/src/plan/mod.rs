@@ -15,12 +15,12 @@ use super::format::Format;
 use super::message::{PRINTING_PROTOCOL, PROTOCOL, StorageKind, Task};
 use super::storage::Set;
 use super::work::{Number, Work};
-use crate::algorithm::Cut;
-use crate::backend::Radix;
-use crate::check::{Checker, Residues};
 use crate::parts::Layout;
-use crate::primes::{Factorisation, Formula};
-use crate::{Error, Options};
+use factorium_core::algorithm::Cut;
+use factorium_core::backend::Radix;
+use factorium_core::check::{Checker, Residues};
+use factorium_core::primes::{Factorisation, Formula};
+use factorium_core::{Error, Settings};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -43,7 +43,7 @@ pub enum Method {
 
 impl Request {
     /// A number in `radix`, or its value alone.
-    pub fn new(formula: &Formula, options: &Options, radix: Option<Radix>) -> Result<Self, Error> {
+    pub fn new(formula: &Formula, options: &Settings, radix: Option<Radix>) -> Result<Self, Error> {
         options.ensure_able(formula)?;
         let method = match options.cut()? {
             None => Method::NestedSquares,
@@ -160,7 +160,6 @@ pub struct Plan {
     pub result: Number,
     pub zeros: u64,
     /// The stage that copies each of the spec's inherited numbers, and so stands for it.
-    #[cfg(feature = "cluster")]
     pub inherited: Vec<usize>,
 }
 

@@ -8,10 +8,10 @@
 use super::region::{PAGE_WORDS, Region};
 use super::seams::{self, SEAM_WORDS, Seam};
 use super::{Attempt, Pass, Set, Sink, Storage, Tile};
-use crate::distribute::work::{Matrix, Number};
-use crate::multiplier::{PRIME_COUNT, Shared};
-use crate::store::objects::Key;
+use crate::work::{Matrix, Number};
 use anyhow::{Context, Result};
+use factorium_mul::{PRIME_COUNT, Shared};
+use factorium_store::objects::Key;
 use std::ffi::OsString;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -46,7 +46,6 @@ impl Mapping {
 
     /// # Safety
     /// As for [`Mapping::create`].
-    #[cfg(feature = "cli")]
     pub unsafe fn open([numbers, matrix]: [OsString; 2]) -> Result<Self> {
         let region = |handle: OsString| Region::open(handle).context("cannot map the coordinator's memory");
         Ok(Self { numbers: region(numbers)?, matrix: region(matrix)?, moved: AtomicU64::new(0) })

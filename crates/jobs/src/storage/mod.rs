@@ -13,11 +13,11 @@ pub use mapping::Mapping;
 pub use shuffle::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME, Shuffle};
 
 use super::work::{Matrix, Number};
-use crate::monitor::Monitor;
-use crate::multiplier::{Passes, advise_huge_pages, map_pages};
-use crate::store::Subfolder;
-use crate::store::objects::Key;
 use anyhow::{Context, Result};
+use factorium_mul::Monitor;
+use factorium_mul::{Passes, advise_huge_pages, map_pages};
+use factorium_store::Subfolder;
+use factorium_store::objects::Key;
 use memmap2::MmapMut;
 use std::ops::Range;
 

@@ -1,8 +1,8 @@
 //! A stretch of memory that several processes map. On Linux it is a file without a name, which the workers
 //! inherit, so nothing is left of it however they end. Its callers keep the processes apart: see [`super::mapping`].
 
-use crate::multiplier::Shared;
-use crate::parallel::in_parallel;
+use factorium_mul::Shared;
+use factorium_system::parallel::in_parallel;
 use memmap2::MmapRaw;
 use std::collections::HashSet;
 use std::ffi::OsString;
@@ -57,9 +57,9 @@ impl Region {
         }
     }
 
-    #[cfg(feature = "cli")]
     pub fn open(handle: OsString) -> io::Result<Self> {
-        let file = crate::file::duplicate(handle.to_string_lossy().parse().map_err(io::Error::other)?)?;
+        let file =
+            factorium_system::file::duplicate(handle.to_string_lossy().parse().map_err(io::Error::other)?)?;
         if !rustix::fs::fcntl_get_seals(&file)?.contains(SEALS) {
             return Err(io::Error::other("it is another file"));
         }
@@ -71,15 +71,14 @@ impl Region {
 #[cfg(not(target_os = "linux"))]
 impl Region {
     fn of_size(bytes: u64) -> io::Result<Self> {
-        crate::file::sweep(&std::env::temp_dir());
-        let (file, name) = crate::file::Temporary::create(&std::env::temp_dir(), true)?;
+        factorium_system::file::sweep(&std::env::temp_dir());
+        let (file, name) = factorium_system::file::Temporary::create(&std::env::temp_dir(), true)?;
         file.set_len(bytes)?;
         Ok(Self::new(map(&file)?, name.0.clone().into(), (file, name)))
     }
 
     pub fn pass_on(_: &std::ffi::OsStr, _: &mut std::process::Command) {}
 
-    #[cfg(feature = "cli")]
     #[allow(clippy::disallowed_methods, reason = "the file is shared memory")]
     pub fn open(handle: OsString) -> io::Result<Self> {
         Ok(Self::new(map(&File::options().read(true).write(true).open(&handle)?)?, handle, ()))

@@ -10,7 +10,7 @@
 //! and the carry out of its top. From those alone one short task works out each tile's *patch*, even if
 //! a carry ripples through many whole tiles. Stored tiles are never rewritten: readers apply the patches.
 
-use crate::multiplier::{Digit, add_wrapping};
+use factorium_mul::{Digit, add_wrapping};
 
 pub const SEAM_WORDS: usize = 5;
 pub const PATCH_WORDS: usize = 3;

@@ -17,13 +17,13 @@
 
 use super::seams::{self, PATCH_WORDS, Patch, SEAM_WORDS, Seam};
 use super::{Attempt, Fault, Pass, Set, Sink, Storage, Tile};
-use crate::distribute::work::{Matrix, Number};
-use crate::monitor::Monitor;
-use crate::multiplier::{PRIME_COUNT, Passes, Shared, packed_bytes};
-use crate::store::Subfolder;
-use crate::store::frames::{Frames, Framing, Writer};
-use crate::store::objects::{Key, Objects};
+use crate::work::{Matrix, Number};
 use anyhow::Result;
+use factorium_mul::Monitor;
+use factorium_mul::{PRIME_COUNT, Passes, Shared, packed_bytes};
+use factorium_store::Subfolder;
+use factorium_store::frames::{Frames, Framing, Writer};
+use factorium_store::objects::{Key, Objects};
 use itertools::Itertools;
 use std::ops::Range;
 

@@ -1,18 +1,18 @@
 //! Whole jobs at granularities so fine that small factorials take every kind of task.
 
 use super::{multipliers, storage};
-use crate::Formula;
-use crate::check::Checker;
-use crate::distribute::executor::Executor;
-use crate::distribute::format::Format;
-use crate::distribute::message::{Outcome, PROTOCOL, Report, StorageKind, Task, Usage};
-use crate::distribute::plan::{Granularity, Method, Plan, Request, Spec};
-use crate::distribute::storage::Storage;
-use crate::distribute::work::Work;
-use crate::distribute::worker::{Output, Worker};
-use crate::distribute::{Coordinator, Delivery};
-use crate::monitor::Monitor;
+use crate::executor::Executor;
+use crate::format::Format;
+use crate::message::{Outcome, PROTOCOL, Report, StorageKind, Task, Usage};
+use crate::plan::{Granularity, Method, Plan, Request, Spec};
+use crate::storage::Storage;
+use crate::work::Work;
+use crate::worker::{Output, Worker};
+use crate::{Coordinator, Delivery};
 use anyhow::Result;
+use factorium_core::Formula;
+use factorium_core::check::Checker;
+use factorium_mul::Monitor;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use rug::Integer;
@@ -150,11 +150,11 @@ impl Executor for Unreliable<'_> {
 }
 
 fn by_gmp(spec: &Spec) -> Integer {
-    crate::family_tests::by_gmp(&spec.request.formula)
+    factorium_core::by_gmp(&spec.request.formula)
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(120))]
+    #![proptest_config(factorium_testing::seeded(120))]
 
     #[test]
     fn any_granularity_gives_the_number_and_leaves_only_the_result(spec in specs(20_000), seed: u64) {
@@ -185,7 +185,7 @@ proptest! {
 
 #[test]
 fn a_result_that_is_sound_but_wrong_is_not_printed() {
-    let pool = crate::distribute::WorkerPool { workers: 1, memory: 1 << 30 };
+    let pool = crate::WorkerPool { workers: 1, memory: 1 << 30 };
     let plan = Plan::choose(
         &Request {
             formula: Formula::factorial(1_500_000),
@@ -203,13 +203,14 @@ fn a_result_that_is_sound_but_wrong_is_not_printed() {
     let mut job = Coordinator::run(&plan, &*storage, &mut executor, (Monitor::NONE, &|_| ())).unwrap();
     let mut forgery = Output::new(&*storage, Format::Binary, plan.checker, plan.result, 0);
     forgery.append(&vec![7; forgery.remaining()]).and_then(|()| forgery.finish()).unwrap();
-    let error =
-        job.write(multipliers()[0], crate::Radix::Hexadecimal, Delivery::AtOnce, &mut text).unwrap_err();
-    assert!(matches!(error.downcast_ref(), Some(crate::Error::WrongResult)) && text.is_empty());
+    let error = job
+        .write(multipliers()[0], factorium_core::Radix::Hexadecimal, Delivery::AtOnce, &mut text)
+        .unwrap_err();
+    assert!(matches!(error.downcast_ref(), Some(factorium_core::Error::WrongResult)) && text.is_empty());
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(150))]
+    #![proptest_config(factorium_testing::seeded(150))]
 
     /// Puts extreme values in place of the numbers of every task of a job, whose real inputs are stored.
     #[test]

@@ -8,8 +8,8 @@ mod scheduler;
 
 use super::message::StorageKind;
 use super::storage::{Mapping, Shuffle, Storage};
-use crate::multiplier::Multiplier;
-use crate::store::{JobDirectory, JobName, Store};
+use factorium_mul::Multiplier;
+use factorium_store::{JobDirectory, JobName, Store};
 
 fn multipliers() -> Vec<Multiplier> {
     Multiplier::each_path().collect()
@@ -25,7 +25,7 @@ fn storage(
         // SAFETY: the tests run one task at a time.
         return Box::new(unsafe { Mapping::create(numbers, matrix) }.unwrap());
     }
-    let policy = crate::outage::OutagePolicy {
+    let policy = factorium_store::outage::OutagePolicy {
         limit: Default::default(),
         listener: std::sync::Arc::new(|_| ()),
         cancel: None,

@@ -1,6 +1,6 @@
 //! Specs that release 0.2 chose must give the very plans that it built of them.
 
-use crate::distribute::plan::{Plan, Spec};
+use crate::plan::{Plan, Spec};
 use twox_hash::XxHash3_64;
 
 #[derive(serde::Deserialize)]
@@ -17,7 +17,7 @@ fn digest(plan: &Plan) -> u64 {
 
 #[test]
 fn a_released_spec_gives_the_released_plan() {
-    let lines = Vec::from_iter(include_str!("../../../tests/data/protocol-2/plans.jsonl").lines());
+    let lines = Vec::from_iter(include_str!("../../tests/plans.jsonl").lines());
     assert!(lines.len() > 50);
     for line in lines {
         let pinned: Pinned = serde_json::from_str(line).unwrap();

@@ -1,19 +1,19 @@
 //! What the planner promises, at sizes that are never run here. These are counts and models, not timings.
 
-use crate::compute::cuts;
-use crate::distribute::format::Format;
-use crate::distribute::message::{MAX_MESSAGE_BYTES, StorageKind};
-use crate::distribute::plan::{Method, Plan, Refusal, Request, WorkerPool};
-use crate::distribute::work::Work;
-use crate::distribute::worker::{MAX_N, validate};
-use crate::distribute::{PlanForecast, memory};
-use crate::{Formula, Options, Radix};
+use crate::format::Format;
+use crate::message::{MAX_MESSAGE_BYTES, StorageKind};
+use crate::plan::{Method, Plan, Refusal, Request, WorkerPool};
+use crate::work::Work;
+use crate::worker::{MAX_N, validate};
+use crate::{PlanForecast, memory};
+use factorium_core::compute::cuts;
+use factorium_core::{Formula, Radix, Settings};
 use itertools::iproduct;
 
 const RADICES: [Radix; 2] = [Radix::Decimal, Radix::Hexadecimal];
 
 fn request(n: u64, radix: Radix) -> Request {
-    Request::new(&Formula::factorial(n), &Options::new(), Some(radix)).unwrap()
+    Request::new(&Formula::factorial(n), &Settings::default(), Some(radix)).unwrap()
 }
 
 fn forecast(n: u64, radix: Radix, workers: usize, memory: u64) -> PlanForecast {
@@ -106,7 +106,7 @@ fn the_tasks_of_large_relatives_are_accepted_too() {
         Formula::binomial(10u128.pow(30), 100_000_000),
     ];
     for formula in formulas.map(Result::unwrap) {
-        let request = Request::new(&formula, &Options::new(), Some(Radix::Decimal)).unwrap();
+        let request = Request::new(&formula, &Settings::default(), Some(Radix::Decimal)).unwrap();
         let plan =
             Plan::choose(&request, StorageKind::Store, WorkerPool { workers: 4, memory: 1 << 30 }).unwrap();
         (0..plan.stages.len()).for_each(|stage| _ = validate(&plan.task(stage, 0, 0, None)).unwrap());
@@ -146,12 +146,12 @@ fn the_bounds_on_leaves_hold_and_are_close() {
     .unwrap();
     for stage in &plan.stages {
         let Work::Leaf { factors, into } = &stage.work else { continue };
-        let Ok(cuts::Expanded::Powers(factors)) = factors.expand(crate::monitor::Monitor::NONE) else {
+        let Ok(cuts::Expanded::Powers(factors)) = factors.expand(factorium_mul::Monitor::NONE) else {
             panic!("it is not a layer")
         };
         let layer = |bit: u32| {
             factors
-                .layer(bit, crate::monitor::Monitor::NONE)
+                .layer(bit, factorium_mul::Monitor::NONE)
                 .iter()
                 .map(|&word| (word as f64).log2())
                 .sum::<f64>()
@@ -165,7 +165,7 @@ fn the_bounds_on_leaves_hold_and_are_close() {
 
 #[test]
 fn the_leaves_of_a_cut_are_of_equal_size_even_when_one_prime_would_outweigh_them() {
-    for cut in [crate::algorithm::Cut::Ranges, crate::algorithm::Cut::PrimeGroups] {
+    for cut in [factorium_core::algorithm::Cut::Ranges, factorium_core::algorithm::Cut::PrimeGroups] {
         let sizes = Vec::from_iter(
             cuts::leaves(3_000_000, cut, Radix::Decimal, 64).0.into_iter().map(|leaf| leaf.1 as u64),
         );

@@ -1,13 +1,13 @@
 //! Single products on operands that make carries ripple as far as they can.
 
 use super::{multipliers, storage};
-use crate::check::Checker;
-use crate::distribute::format::Format;
-use crate::distribute::message::{Outcome, PROTOCOL, StorageKind, Task};
-use crate::distribute::storage::{Mapping, Storage};
-use crate::distribute::work::{Matrix, Number, Work};
-use crate::distribute::worker::{Output, Worker};
-use crate::multiplier::Digit;
+use crate::format::Format;
+use crate::message::{Outcome, PROTOCOL, StorageKind, Task};
+use crate::storage::{Mapping, Storage};
+use crate::work::{Matrix, Number, Work};
+use crate::worker::{Output, Worker};
+use factorium_core::check::Checker;
+use factorium_mul::Digit;
 use rug::Integer;
 
 const DIGITS: [(Digit, Format); 5] = [
@@ -97,7 +97,7 @@ impl Bench {
                 expected: None,
             };
             let path = paths[if storage_kind == StorageKind::Mapping { 0 } else { position % paths.len() }];
-            match Worker::new(path, u64::MAX, crate::monitor::Monitor::NONE)
+            match Worker::new(path, u64::MAX, factorium_mul::Monitor::NONE)
                 .execute(&task, &*self.storage)
                 .outcome
             {
@@ -159,9 +159,14 @@ fn spans_lengthen_their_guard_until_they_are_exact() {
 /// GMP on Windows holds 537 MB, and aborts beyond that. Here the same limit is set far lower.
 #[test]
 fn a_worker_refuses_a_number_that_gmp_cannot_hold() {
-    use crate::distribute::plan::{Plan, Request, WorkerPool};
-    use crate::{Backend, Formula, Options, Radix, monitor::Monitor, multiplier::Multiplier};
-    let options = Options::new().algorithm("range-split".parse().unwrap()).backend(Backend::Gmp);
+    use crate::plan::{Plan, Request, WorkerPool};
+    use factorium_core::{Backend, Formula, Radix, Settings};
+    use factorium_mul::{Monitor, Multiplier};
+    let options = Settings {
+        algorithm: "range-split".parse().unwrap(),
+        backend: Some(Backend::Gmp),
+        ..Settings::default()
+    };
     let request = Request::new(&Formula::factorial(10_000), &options, Some(Radix::Hexadecimal)).unwrap();
     let plan =
         Plan::choose(&request, StorageKind::Store, WorkerPool { workers: 2, memory: 1 << 30 }).unwrap();

@@ -1,15 +1,15 @@
 //! The scheduler follows changes, and must come to what it would say with no history.
 
-use crate::distribute::message::StorageKind;
-use crate::distribute::plan::{Plan, Request, WorkerPool};
-use crate::distribute::scheduler::Scheduler;
-use crate::{Formula, Options, Radix};
+use crate::message::StorageKind;
+use crate::plan::{Plan, Request, WorkerPool};
+use crate::scheduler::Scheduler;
+use factorium_core::{Formula, Radix, Settings};
 use std::collections::BTreeSet;
 
 #[test]
 fn after_any_losses_the_schedule_follows_from_the_stored_objects_alone() {
     let request =
-        Request::new(&Formula::factorial(5_000_000), &Options::new(), Some(Radix::Decimal)).unwrap();
+        Request::new(&Formula::factorial(5_000_000), &Settings::default(), Some(Radix::Decimal)).unwrap();
     let plan =
         Plan::choose(&request, StorageKind::Store, WorkerPool { workers: 2, memory: 43 << 20 }).unwrap();
     assert!(plan.stages.iter().any(|stage| stage.work.matrix().is_some()));

@@ -12,14 +12,14 @@ use super::memory;
 use super::message::{Checksum, Meter, Outcome, Report, StorageKind, Task};
 use super::storage::{Attempt, Buffer, Fault, Pass, Sink, Storage, Tile};
 use super::work::{Matrix, Number, Work};
-use crate::backend::{DecimalNtt, Gmp, Ntt, Observed};
-use crate::check::{Checker, GMP_BYTES, Residues, Share};
-use crate::compute::cuts::Leaf;
-use crate::error::size;
-use crate::monitor::Monitor;
-use crate::multiplier::{Multiplier, Passes, Scratch, Transform};
 use crate::parts::Layout;
 use anyhow::{Context, Result, anyhow, ensure};
+use factorium_core::backend::{DecimalNtt, Gmp, Ntt, Observed};
+use factorium_core::check::{Checker, GMP_BYTES, Residues, Share};
+use factorium_core::compute::cuts::Leaf;
+use factorium_mul::Monitor;
+use factorium_mul::{Multiplier, Passes, Scratch, Transform};
+use factorium_system::size;
 
 pub struct Worker {
     multiplier: Multiplier,
@@ -72,7 +72,7 @@ impl Worker {
             && bytes > self.gmp_bytes
         {
             return Outcome::Refused(
-                crate::Error::TooLargeForGmp { bytes, limit: self.gmp_bytes }.to_string(),
+                factorium_core::Error::TooLargeForGmp { bytes, limit: self.gmp_bytes }.to_string(),
             );
         }
         // The residues of every task are checked. But a store's workers keep to a limit that leaves no room for the FFT.
@@ -93,7 +93,7 @@ impl Worker {
             // The passes that follow have no use for it, and the matrix can have its pages.
             self.rest();
         }
-        crate::process::trim_heap();
+        factorium_process::trim_heap();
         match done {
             Ok(checksum) => Outcome::Finished(checksum),
             Err(Fault::Missing(set)) => Outcome::Missing(set),
@@ -172,7 +172,7 @@ impl<'a> TaskContext<'a> {
             let of = |limbs: &[u64], place: usize| self.format.residues(&self.checker, limbs, place);
             self.checker.add(of(limbs, place), of(carry, place + into.tile))
         };
-        crate::parallel::map(tiles.iter().enumerate(), of_tile)
+        factorium_system::parallel::map(tiles.iter().enumerate(), of_tile)
             .into_iter()
             .fold([0; 2], |a, b| self.checker.add(a, b))
     }
@@ -261,7 +261,6 @@ impl<'a> Output<'a> {
     }
 
     /// How many more limbs it takes.
-    #[cfg(feature = "cluster")]
     pub fn remaining(&self) -> usize {
         self.rest.len()
     }

@@ -1,13 +1,13 @@
 //! One part of the digits of a stored result.
 
 use super::TaskContext;
-use crate::backend::Digits;
-use crate::distribute::format::Format;
-use crate::distribute::storage::{Attempt, Storage};
-use crate::distribute::work::Number;
-use crate::multiplier::Multiplier;
+use crate::format::Format;
 use crate::parts::{Layout, PartFolder, Receipt};
+use crate::storage::{Attempt, Storage};
+use crate::work::Number;
 use anyhow::Context;
+use factorium_core::backend::Digits;
+use factorium_mul::Multiplier;
 use std::ops::Range;
 
 /// A range of the `count` digits that a stored number has with its `zeros`, counted from the first.

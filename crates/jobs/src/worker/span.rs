@@ -13,12 +13,12 @@
 //! span may therefore be far longer than its worker's memory.
 
 use super::TaskContext;
-use crate::check::Residues;
-use crate::distribute::memory::Pieces;
-use crate::distribute::storage::{Attempt, Buffer};
-use crate::distribute::work::Number;
-use crate::multiplier::{Digit, Multiply, Passes, Scratch};
+use crate::memory::Pieces;
+use crate::storage::{Attempt, Buffer};
+use crate::work::Number;
 use anyhow::Context;
+use factorium_core::check::Residues;
+use factorium_mul::{Digit, Multiply, Passes, Scratch};
 
 /// Two limbs of a product are both at their maximum once in 10³² spans.
 const FIRST_GUARD: usize = 2;

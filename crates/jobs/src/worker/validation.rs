@@ -1,13 +1,13 @@
 //! A task is data from the network, so every size in it is checked before it is used.
 
-use crate::check::{Checker, checked_factors};
-use crate::compute::cuts::Leaf;
-use crate::distribute::format::Format;
-use crate::distribute::message::Task;
-use crate::distribute::work::{Matrix, Number, Work};
-use crate::multiplier::{MAX_LENGTH_BITS, MAX_STORED_ROWS, PRIME_COUNT};
-use crate::primes::{Factorisation, Formula, Kind};
+use crate::format::Format;
+use crate::message::Task;
+use crate::work::{Matrix, Number, Work};
 use anyhow::{Context, Result, ensure};
+use factorium_core::check::{Checker, checked_factors};
+use factorium_core::compute::cuts::Leaf;
+use factorium_core::primes::{Factorisation, Formula, Kind};
+use factorium_mul::{MAX_LENGTH_BITS, MAX_STORED_ROWS, PRIME_COUNT};
 
 /// The largest n of a job. Its last product just fits the longest transform, in either radix.
 pub const MAX_N: u64 = 200_000_000_000;

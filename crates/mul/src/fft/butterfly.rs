@@ -9,7 +9,7 @@
 
 use super::complex::{Complex, add, add_i, mul, mul_conjugate, sub, sub_i};
 use super::roots::Powers;
-use crate::multiplier::isa::Floats;
+use crate::isa::Floats;
 
 #[inline(always)]
 pub fn butterfly<F: Floats, const FORWARD: bool>(

@@ -8,7 +8,7 @@ use super::complex::Complex;
 use super::digits::TO_INTEGER;
 use super::format::Format;
 use super::packing::{BATCH, pack};
-use crate::multiplier::isa::{Floats, LANES, MANTISSA, lanes_of, lanes_of_mut};
+use crate::isa::{Floats, LANES, MANTISSA, lanes_of, lanes_of_mut};
 use std::mem::MaybeUninit;
 
 /// No coefficient may reach this. From 2⁵² on every float is an integer, and would seem to have no round-off.

@@ -1,6 +1,6 @@
 //! Arithmetic on four complex numbers at a time.
 
-use crate::multiplier::isa::{Floats, LANES, Words};
+use crate::isa::{Floats, LANES, Words};
 
 /// The real parts and the imaginary parts, which together fill a line of the cache.
 pub type Complex<F> = [<F as Words>::Vector; 2];

@@ -7,7 +7,7 @@
 use super::complex::Complex;
 use super::format::Format;
 use super::packing::{BATCH, group_before, unpack};
-use crate::multiplier::isa::{Floats, LANES};
+use crate::isa::{Floats, LANES};
 use std::mem::MaybeUninit;
 
 /// Adding this rounds a value within ±2⁵¹ to an integer.

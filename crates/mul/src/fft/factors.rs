@@ -5,7 +5,7 @@
 
 use super::complex::Complex;
 use super::shape::Shape;
-use crate::multiplier::isa::Floats;
+use crate::isa::Floats;
 use std::ops::Range;
 
 /// The cells of each factor, of which the last ones may have none.

@@ -7,7 +7,7 @@
 use super::butterfly::butterfly;
 use super::complex::{Complex, add, add_product, mul, transposed};
 use super::roots::Quad;
-use crate::multiplier::isa::{Floats, LANES};
+use crate::isa::{Floats, LANES};
 
 /// Four leaves, or once they are evaluated, their values at four points.
 pub type Leaves<F, const K: usize> = [[Complex<F>; K]; LANES];

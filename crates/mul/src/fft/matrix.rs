@@ -1,4 +1,4 @@
-//! The three passes of one product over its matrix, as the [NTT](crate::multiplier::ntt) has them. A small matrix is a
+//! The three passes of one product over its matrix, as the [NTT](crate::ntt) has them. A small matrix is a
 //! single strip, and is transformed where it lies.
 
 use super::carry::add_carry;
@@ -7,11 +7,11 @@ use super::leaf::Leaves;
 use super::shape::Shape;
 use super::strip::{Cell, Strip};
 use super::transform::{Then, Transform};
-use crate::multiplier::isa::{Floats, LANES};
-use crate::multiplier::memory::Shared;
-use crate::multiplier::scratch::Scratch;
-use crate::parallel::{bands, in_parallel};
+use crate::isa::{Floats, LANES};
+use crate::memory::Shared;
+use crate::scratch::Scratch;
 use crate::tuning::fft::STREAMED_GROUPS;
+use factorium_system::parallel::{bands, in_parallel};
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
@@ -117,7 +117,7 @@ impl<F: Floats, const K: usize> Matrix<'_, F, K> {
                         }
                         strip.columns::<false>();
                         let fetch_next = |row: usize| {
-                            crate::multiplier::memory::prefetch(
+                            crate::memory::prefetch(
                                 cells.as_ptr().wrapping_add(self.cell(row, number + 1)),
                                 width,
                             )

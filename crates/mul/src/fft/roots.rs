@@ -5,7 +5,7 @@
 //! powers of `t = w[2i]`. Those of the first blocks are stored. The rest are products, `w[i + j] = w[i]·w[j]`.
 
 use super::complex::{Complex, mul};
-use crate::multiplier::isa::{Floats, LANES};
+use crate::isa::{Floats, LANES};
 use bytemuck::{Pod, Zeroable};
 use once_cell::race::OnceBox;
 use std::f64::consts::TAU;

@@ -7,8 +7,8 @@ use super::factors::{recombine, reduce};
 use super::format::Format;
 use super::shape::Shape;
 use super::transform::Transform;
-use crate::multiplier::isa::{Floats, LANES};
-use crate::multiplier::memory::{Shared, prefetch};
+use crate::isa::{Floats, LANES};
+use crate::memory::{Shared, prefetch};
 use crate::tuning::fft::PREFETCH_RUNS;
 use std::mem::MaybeUninit;
 

@@ -3,12 +3,12 @@
 use super::format::Format;
 use super::shape::Shape;
 use super::*;
-use crate::multiplier::product::{Plan as Way, Product};
-use crate::multiplier::tests::{Pattern, filled, operand};
-use crate::multiplier::{Decimal18, Digit, Long, Multiplier, Simd, Transform};
-use crate::parallel::alone;
-use crate::trace::Trace;
+use crate::product::{Plan as Way, Product};
+use crate::tests::{Pattern, filled, operand};
 use crate::tuning::fft::MOST_ROUND_OFF;
+use crate::{Decimal18, Digit, Long, Multiplier, Simd, Transform};
+use factorium_system::parallel::alone;
+use factorium_system::parallel::trace::Trace;
 use fastrand::Rng;
 
 fn formats() -> impl Iterator<Item = &'static Format> {
@@ -65,6 +65,7 @@ fn planned(format: &Format, long: usize, short: Option<usize>) -> Option<Plan> {
 
 #[test]
 fn every_format_multiplies_in_every_number_of_rows() {
+    Trace::start();
     let rng = &mut Rng::with_seed(1);
     for (format, multiplier) in formats().flat_map(|format| Multiplier::each_path().map(move |m| (format, m)))
     {
@@ -91,6 +92,7 @@ fn every_format_multiplies_in_every_number_of_rows() {
 /// A product that is nearly a power of the base, or less than one by little, borrows or carries through every run.
 #[test]
 fn carries_of_both_signs_pass_through_all_bands() {
+    Trace::start();
     let rng = &mut Rng::with_seed(2);
     for (format, pattern) in
         formats().flat_map(|f| [Pattern::AllOnes, Pattern::PowerOfBase, Pattern::Runs].map(|p| (f, p)))
@@ -116,6 +118,7 @@ fn largest_size(format: &Format) -> Option<usize> {
 
 #[test]
 fn at_the_largest_size_of_each_format_only_regular_operands_are_done_again() {
+    Trace::start();
     let rng = &mut Rng::with_seed(3);
     for (format, len) in formats().filter_map(|format| Some((format, largest_size(format)?))) {
         let shape = Shape::holding(2 * format.groups_in(len) + 1, 1);
@@ -151,6 +154,7 @@ fn at_the_largest_size_of_each_format_only_regular_operands_are_done_again() {
 /// coefficients to their bound. So this looks for operands that do only the first.
 #[test]
 fn the_round_off_alone_sends_a_product_to_the_ntt() {
+    Trace::start();
     let (rng, mut found) = (&mut Rng::with_seed(4), 0);
     for (format, percent) in
         formats().take(2).flat_map(|format| (70..100).step_by(3).map(move |p| (format, p)))
@@ -160,7 +164,7 @@ fn the_round_off_alone_sends_a_product_to_the_ntt() {
             [base * percent / 200, base - base * percent / 200][rng.usize(..2)]
         });
         let (plan, mut round_off) = (planned(format, len, None).unwrap(), 0.0);
-        let floats = <crate::multiplier::isa::Plain as Floats>::detect().unwrap();
+        let floats = <crate::isa::Plain as Floats>::detect().unwrap();
         with_convolution(floats, plan, &Scratch::default(), 0.0, &mut |convolution| {
             convolution.convolve(&a);
             round_off = convolution.unload(&mut vec![MaybeUninit::uninit(); 2 * len]);
@@ -177,6 +181,7 @@ fn the_round_off_alone_sends_a_product_to_the_ntt() {
 
 #[test]
 fn only_the_piece_that_fails_is_done_again() {
+    Trace::start();
     let (rng, format) = (&mut Rng::with_seed(5), formats().next().unwrap());
     let plan = planned(format, 6000, Some(300)).unwrap();
     let (mut a, b) = (random(format, 6000, rng), of_digits(format, 300, |base| base / 2 - 1));
@@ -188,6 +193,7 @@ fn only_the_piece_that_fails_is_done_again() {
 
 #[test]
 fn a_product_with_no_room_for_the_fft_takes_the_ntt() {
+    Trace::start();
     let (format, multiplier) = (formats().next().unwrap(), Multiplier::best().with(Transform::Fft));
     let a = random(format, 100_000, &mut Rng::with_seed(6));
     for (bytes, rounded) in [(1 << 20, 0), (16 << 20, 1)] {

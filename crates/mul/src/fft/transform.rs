@@ -4,7 +4,7 @@ use super::butterfly::{radix_four, radix_two};
 use super::complex::Complex;
 use super::leaf::{Leaves, last_levels, pointwise};
 use super::roots::{Quad, Roots};
-use crate::multiplier::isa::{Floats, LANES};
+use crate::isa::{Floats, LANES};
 use std::mem::MaybeUninit;
 
 /// A block of up to `4^CACHED_PASSES` [`Leaves`] is taken level by level: 16 KiB at most, half of the L1 cache.

@@ -7,7 +7,7 @@
 use super::field::{PRIME_COUNT, Prime};
 use super::lanes::Lanes;
 use super::tables::Tables;
-use crate::multiplier::isa::Words;
+use crate::isa::Words;
 use bytemuck::cast;
 use once_cell::race::OnceBox;
 use std::arch::x86_64::*;

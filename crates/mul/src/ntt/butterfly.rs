@@ -11,7 +11,7 @@
 
 use super::lanes::Lanes;
 use super::roots::Twiddles;
-use crate::multiplier::isa::Words;
+use crate::isa::Words;
 
 #[inline(always)]
 pub fn forward_pairs<L: Lanes>(lanes: L, xs: &mut [L::Vector], ys: &mut [L::Vector], root: u64) {

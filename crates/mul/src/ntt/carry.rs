@@ -16,8 +16,8 @@
 
 use super::field::PRIMES;
 use super::lanes::Lanes;
-use crate::multiplier::base::Base;
-use crate::multiplier::isa::{Words, lanes_of, lanes_of_mut};
+use crate::base::Base;
+use crate::isa::{Words, lanes_of, lanes_of_mut};
 use std::marker::PhantomData;
 
 const P0: u64 = PRIMES[0].value;

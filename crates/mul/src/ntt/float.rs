@@ -11,7 +11,7 @@
 use super::field::{PRIME_COUNT, Prime};
 use super::lanes::Lanes;
 use super::tables::Tables;
-use crate::multiplier::isa::{Fused, MANTISSA, Words, lanes_of};
+use crate::isa::{Fused, MANTISSA, Words, lanes_of};
 use once_cell::race::OnceBox;
 
 #[derive(Clone, Copy)]
@@ -231,10 +231,10 @@ impl<F: Fused> Lanes for Float<F> {
 mod tests {
     use super::*;
     #[cfg(target_arch = "x86_64")]
-    use crate::multiplier::isa::Avx2 as Isa;
+    use crate::isa::Avx2 as Isa;
     #[cfg(target_arch = "aarch64")]
-    use crate::multiplier::isa::Neon as Isa;
-    use crate::multiplier::ntt::field::PRIMES;
+    use crate::isa::Neon as Isa;
+    use crate::ntt::field::PRIMES;
     use bytemuck::cast;
 
     #[test]

@@ -17,9 +17,9 @@ use super::lanes::Lanes;
 use super::layout::{Layout, add_carries};
 use super::plan::Shape;
 use super::tiles::Tiles;
-use crate::multiplier::base::Base;
-use crate::multiplier::memory::{LINE, Shared, map_pages};
-use crate::parallel::in_parallel;
+use crate::base::Base;
+use crate::memory::{LINE, Shared, map_pages};
+use factorium_system::parallel::in_parallel;
 use std::mem::MaybeUninit;
 
 /// The limbs that the number's buffer must have room for.

@@ -12,7 +12,7 @@
 
 use super::field::{PRIME_COUNT, Prime};
 use super::tables::Tables;
-use crate::multiplier::isa::Words;
+use crate::isa::Words;
 
 /// Arithmetic modulo one prime.
 pub trait Lanes: Words {

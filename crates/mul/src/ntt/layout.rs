@@ -22,15 +22,15 @@ use super::plan::Shape;
 use super::strip::Strip;
 use super::tiles::Tiles;
 use super::transform::Transform;
-use crate::multiplier::base::Base;
-use crate::multiplier::memory::Shared;
-use crate::multiplier::scratch::Scratch;
-use crate::parallel::{bands, in_parallel};
+use crate::base::Base;
+use crate::memory::Shared;
+use crate::scratch::Scratch;
 use crate::tuning::{PREFETCH_ROWS, STREAMED_TRANSFORM};
+use factorium_system::parallel::{bands, in_parallel};
 use std::ops::Range;
 
 /// The cells of each prime, row by row.
-pub type Planes<'a, L> = [Shared<'a, <L as crate::multiplier::isa::Words>::Vector>; PRIME_COUNT];
+pub type Planes<'a, L> = [Shared<'a, <L as crate::isa::Words>::Vector>; PRIME_COUNT];
 /// For each band, the column after it and the carry out of each of its rows.
 pub type Carries = Vec<(usize, Vec<Carry>)>;
 
@@ -47,7 +47,7 @@ pub struct Layout<'a, L> {
 impl<'a, L: Lanes> Layout<'a, L> {
     /// On a path that the processor has.
     pub fn new(shape: Shape, scratch: &'a Scratch, pass_work: f64) -> Self {
-        Self { transforms: Transform::all().expect(crate::multiplier::SUPPORTED), shape, scratch, pass_work }
+        Self { transforms: Transform::all().expect(crate::SUPPORTED), shape, scratch, pass_work }
     }
 
     /// Planes that follow each other in `cells`.
@@ -118,8 +118,9 @@ impl<'a, L: Lanes> Layout<'a, L> {
         rows: impl ExactSizeIterator<Item = (usize, usize, &'r mut [L::Vector])> + Send,
         work: impl Fn(Transform<L>, usize, usize, &mut [L::Vector]) + Sync,
     ) {
-        let (shares, len) = (rows.len() < crate::parallel::threads(), self.shape.columns / L::WIDTH);
-        let next_row = crate::parallel::threads() * self.shape.stride() / L::WIDTH;
+        let (shares, len) =
+            (rows.len() < factorium_system::parallel::threads(), self.shape.columns / L::WIDTH);
+        let next_row = factorium_system::parallel::threads() * self.shape.stride() / L::WIDTH;
         in_parallel(rows, |(prime, index, row)| {
             self.scratch.monitor.spend(self.pass_work / (PRIME_COUNT * self.shape.rows) as f64);
             work(Transform { shares, next_row, ..self.transforms[prime] }, prime, index, &mut row[..len]);

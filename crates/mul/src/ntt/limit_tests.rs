@@ -7,7 +7,7 @@
 use super::field::{ORDER_BITS, PRIMES, Prime};
 use super::transform::Transform;
 use super::*;
-use crate::multiplier::{Digit, Multiplier, Scratch, Shared, Simd, on_path};
+use crate::{Digit, Multiplier, Scratch, Shared, Simd, on_path};
 use rug::Integer;
 use rug::ops::Pow;
 

@@ -5,8 +5,8 @@ use super::layout::{Layout, Planes, add_carries};
 use super::plan::Shape;
 use super::tiles::Tiles;
 use super::workspace::Workspace;
-use crate::multiplier::base::Base;
-use crate::multiplier::memory::Shared;
+use crate::base::Base;
+use crate::memory::Shared;
 use std::mem::MaybeUninit;
 
 /// It has the only view of its cells, and lends that to one pass at a time.

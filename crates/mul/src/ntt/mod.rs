@@ -43,7 +43,6 @@ mod operands;
 mod plan;
 mod portable;
 mod roots;
-#[cfg(feature = "store")]
 mod stored;
 mod strip;
 mod tables;
@@ -63,13 +62,10 @@ pub use in_place::{capacity as in_place_capacity, square as square_in_place};
 pub use lanes::Lanes;
 pub use layout::Layout;
 pub use operands::with_convolution;
+pub use plan::{MAX_LENGTH_BITS, MAX_STORED_ROWS, for_product};
 pub use plan::{Shape, for_product_within};
 pub use portable::Portable;
-#[cfg(feature = "store")]
-pub use {
-    plan::{MAX_LENGTH_BITS, MAX_STORED_ROWS, for_product},
-    stored::{Passes, add_wrapping, packed_bytes},
-};
+pub use stored::{Passes, add_wrapping, packed_bytes};
 
 /// `None` if the processor lacks the instructions.
 pub fn detect<L: Lanes>() -> Option<L> {

@@ -4,8 +4,8 @@ use super::lanes::Lanes;
 use super::layout::Layout;
 use super::matrix::Matrix;
 use super::workspace::{Small, Workspace};
-use crate::multiplier::base::Base;
-use crate::multiplier::convolution::Convolution;
+use crate::base::Base;
+use crate::convolution::Convolution;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 

@@ -8,7 +8,6 @@ use crate::frozen::*;
 /// the whole transform.
 pub const MAX_LENGTH_BITS: u32 = ORDER_BITS + 5;
 /// The truncated transform finds the twiddles of this many rows among the stored ones.
-#[cfg(feature = "store")]
 pub const MAX_STORED_ROWS: usize = 2 << STORED_ROOT_BITS;
 
 /// A polynomial laid out as a matrix: coefficient `i` is in row `i / columns`.
@@ -76,7 +75,6 @@ impl Shape {
 
 /// The shape in which a long operand runs past a short one most cheaply, in as many pieces as that
 /// takes. The short one is transformed once, and every piece goes there and back.
-#[cfg(feature = "store")]
 pub fn for_product(long: usize, short: usize) -> Shape {
     for_product_within(long, short, usize::MAX)
 }

@@ -3,7 +3,7 @@
 use super::field::{PRIME_COUNT, Prime};
 use super::lanes::Lanes;
 use super::tables::Tables;
-use crate::multiplier::isa::Words;
+use crate::isa::Words;
 use once_cell::race::OnceBox;
 
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@ use super::field::{ORDER_BITS, PRIME_COUNT, PRIMES, Prime};
 use super::lanes::Lanes;
 use super::tables::{Roots, Tables};
 use crate::frozen::STORED_ROOT_BITS;
-use crate::multiplier::isa::{lanes_of, lanes_of_mut};
+use crate::isa::{lanes_of, lanes_of_mut};
 use crate::tuning::BLOCK_VECTORS;
 use std::mem::MaybeUninit;
 

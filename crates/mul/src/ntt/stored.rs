@@ -15,11 +15,11 @@ use super::plan::Shape;
 use super::tiles::Tiles;
 use super::transform::Transform;
 use super::workspace::Workspace;
-use crate::multiplier::base::Base;
-use crate::multiplier::digit::{Digit, in_base};
-use crate::multiplier::memory::{Shared, overwritable};
-use crate::multiplier::scratch::Scratch;
-use crate::multiplier::{Multiplier, on_path};
+use crate::base::Base;
+use crate::digit::{Digit, in_base};
+use crate::memory::{Shared, overwritable};
+use crate::scratch::Scratch;
+use crate::{Multiplier, on_path};
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::ops::Range;
 

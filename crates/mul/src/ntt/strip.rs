@@ -9,7 +9,7 @@ use super::lanes::Lanes;
 use super::plan::Shape;
 use super::tiles::Tiles;
 use super::transform::Transform;
-use crate::multiplier::base::Base;
+use crate::base::Base;
 use crate::tuning::{COMBINED_WORDS, PREFETCH_ROWS};
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::mem::MaybeUninit;

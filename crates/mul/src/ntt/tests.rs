@@ -3,11 +3,11 @@
 use super::field::{PRIMES, Prime};
 use super::transform::Transform;
 use super::*;
-use crate::multiplier::base::{Base, Binary56, Binary60, Binary64, Decimal16, Decimal18};
-use crate::multiplier::digit::{Digit, in_base};
-use crate::multiplier::isa::lanes_of;
-use crate::multiplier::tests::{Pattern, binary, filled, operand, product_in};
-use crate::multiplier::{Multiplier, Scratch, on, on_path};
+use crate::base::{Base, Binary56, Binary60, Binary64, Decimal16, Decimal18};
+use crate::digit::{Digit, in_base};
+use crate::isa::lanes_of;
+use crate::tests::{Pattern, binary, filled, operand, product_in};
+use crate::{Multiplier, Scratch, on, on_path};
 use rug::Integer;
 use rug::integer::Order;
 use rug::ops::Pow;

@@ -3,8 +3,8 @@
 //! A *tile* is the limbs that fall in one row of one strip.
 
 use super::plan::Shape;
-use crate::multiplier::base::Base;
-use crate::multiplier::memory::Shared;
+use crate::base::Base;
+use crate::memory::Shared;
 use std::mem::MaybeUninit;
 
 #[derive(Clone, Copy)]

@@ -10,9 +10,9 @@ use super::lanes::Lanes;
 use super::plan::{MAX_LENGTH_BITS, Shape};
 use super::roots::TwiddleBuffer;
 use super::tables::Tables;
-use crate::multiplier::memory::prefetch;
-use crate::parallel::in_parallel;
+use crate::memory::prefetch;
 use crate::tuning::{BLOCK_VECTORS, SHARED_ROW_VECTORS};
+use factorium_system::parallel::in_parallel;
 use std::mem::MaybeUninit;
 
 /// The most vectors in a leaf, which the portable path reaches.
@@ -51,10 +51,9 @@ impl<L: Lanes> Transform<L> {
     }
 
     /// The same for a product of any `shape`, on a path that the processor has.
-    #[cfg(feature = "store")]
     pub fn for_shape(shape: Shape) -> [Self; PRIME_COUNT] {
         let leaf_bits = (shape.bits() - L::WIDTH.ilog2()).saturating_sub(ORDER_BITS);
-        Self::all().expect(crate::multiplier::SUPPORTED).map(|each| Self { leaf_bits, ..each })
+        Self::all().expect(crate::SUPPORTED).map(|each| Self { leaf_bits, ..each })
     }
 
     /// The factor that undoes the scaling of a whole product of `shape`.
@@ -63,7 +62,6 @@ impl<L: Lanes> Transform<L> {
     }
 
     /// The factor that changes nothing.
-    #[cfg(feature = "store")]
     pub fn one(self) -> u64 {
         self.tables.forward.stored[0]
     }
@@ -141,7 +139,10 @@ impl<L: Lanes> Transform<L> {
         if self.is_worth_sharing(data) {
             let (low, high) = data.split_at_mut(data.len() / 2);
             self.shared_level::<true>(low, high, index);
-            crate::parallel::join(|| self.prepare(low, 2 * index), || self.prepare(high, 2 * index + 1));
+            factorium_system::parallel::join(
+                || self.prepare(low, 2 * index),
+                || self.prepare(high, 2 * index + 1),
+            );
             return;
         }
         self.forward(data, index, data.len().ilog2() - self.leaf_bits);
@@ -162,7 +163,7 @@ impl<L: Lanes> Transform<L> {
             let (low, high) = data.split_at_mut(data.len() / 2);
             let (other_low, other_high) = other.map(|other| other.split_at(low.len())).unzip();
             self.shared_level::<true>(low, high, index);
-            crate::parallel::join(
+            factorium_system::parallel::join(
                 || self.convolve(low, other_low, 2 * index),
                 || self.convolve(high, other_high, 2 * index + 1),
             );

@@ -8,8 +8,8 @@ use super::plan::Shape;
 use super::strip::Strip;
 use super::tiles::Tiles;
 use super::transform::Transform;
+use crate::base::Base;
 use crate::monitor::Monitor;
-use crate::multiplier::base::Base;
 use std::mem::MaybeUninit;
 
 pub trait Workspace<'w, L: Lanes> {

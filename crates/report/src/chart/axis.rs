@@ -2,7 +2,7 @@
 
 use super::canvas::SMALL;
 use super::ticks::Span;
-use crate::report::units::{byte_unit, grouped, power_of_ten, time_unit};
+use crate::units::{byte_unit, grouped, power_of_ten, time_unit};
 use itertools::Itertools;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -246,7 +246,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded(2000))]
+        #![proptest_config(factorium_testing::seeded(2000))]
 
         #[test]
         fn any_data_fills_a_log_axis_and_has_distinct_labels(start in 0.0..25f64, width in -15.0..3f64, kind in 0..4usize) {

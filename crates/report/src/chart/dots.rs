@@ -5,8 +5,8 @@ use super::canvas::{Area, GRID, Pixel, stroke};
 use super::frame::{FOOT, Frame};
 use super::rows::Placed;
 use super::{Axis, Look, Panels, Rows, Space};
-use crate::analysis::Median;
 use anyhow::Result;
+use factorium_bench::analysis::Median;
 use itertools::Itertools;
 
 /// Each panel fits the axis to its own dots.

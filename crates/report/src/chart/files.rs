@@ -1,7 +1,7 @@
 //! Saves a chart as SVG, and as a PNG and a PDF of that SVG: plotters' own bitmaps have jagged lines.
 
 use super::{Chart, Style, font};
-use crate::report::{ownership, save};
+use crate::{ownership, save};
 use anyhow::{Context, Result, anyhow};
 use resvg::{tiny_skia, usvg};
 use std::path::Path;

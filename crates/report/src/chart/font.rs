@@ -7,7 +7,7 @@ use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-pub(super) const BYTES: &[u8] = include_bytes!("../../../assets/DejaVuSans.ttf");
+pub(super) const BYTES: &[u8] = include_bytes!("../../assets/DejaVuSans.ttf");
 pub(super) const FAMILY: &str = "DejaVu Sans";
 
 /// Also makes it known to plotters.

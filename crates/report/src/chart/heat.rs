@@ -2,7 +2,7 @@
 
 use super::canvas::{Area, BODY, INK, Pixel, SMALL};
 use super::{Panels, Rows, Space};
-use crate::report::units::{compact, power_of_ten};
+use crate::units::{compact, power_of_ten};
 use anyhow::Result;
 use itertools::Itertools;
 use plotters::prelude::*;

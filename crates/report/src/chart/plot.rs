@@ -4,8 +4,8 @@ use super::axis::Ruler;
 use super::canvas::{Area, BODY, Pixel};
 use super::frame::{FOOT, Frame, INSET};
 use super::{Axis, Look, Panels, Scale, Space, Swatch, Unit};
-use crate::analysis::{Interval, Median};
 use anyhow::Result;
+use factorium_bench::analysis::{Interval, Median};
 use itertools::Itertools;
 use plotters::style::text_anchor::HPos;
 

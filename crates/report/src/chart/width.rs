@@ -1,6 +1,6 @@
 //! The width of a chart on a journal's page.
 
-use crate::input::text::excerpt;
+use factorium_input::text::excerpt;
 use std::ops::RangeInclusive;
 
 const PIXELS_PER_INCH: i32 = 300;

@@ -1,9 +1,9 @@
 //! Which panel each series goes to, and its look. Both follow from the experiment alone, so a series
 //! keeps them in every chart and in every run.
 
-use crate::Algorithm;
-use crate::experiment::{Series, radix_word};
-use crate::report::chart::{Key, Look};
+use crate::chart::{Key, Look};
+use factorium_bench::experiment::{Series, radix_word};
+use factorium_core::Algorithm;
 use itertools::Itertools;
 use std::collections::HashMap;
 

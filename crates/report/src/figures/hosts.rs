@@ -2,9 +2,9 @@
 
 use super::Figure;
 use super::rankings::{by_value, nth_look};
-use crate::report::chart::{Axis, Chart, Dots, Key, Rows, Scale, Unit};
-use crate::report::hosts::{Witness, key};
-use crate::report::units::grouped;
+use crate::chart::{Axis, Chart, Dots, Key, Rows, Scale, Unit};
+use crate::hosts::{Witness, key};
+use crate::units::grouped;
 use itertools::Itertools;
 
 /// A row for each series and a dot for each host, at the largest of the sizes that the most of them share.

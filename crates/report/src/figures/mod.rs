@@ -11,10 +11,10 @@ pub use arrangement::{Arrangement, MOST_SERIES};
 
 use super::chart::{Chart, Scale};
 use super::wording;
-use crate::analysis::Summary;
-use crate::analysis::reproduction::Reproduction;
-use crate::experiment::Series;
 use arrangement::SERIES_IN_ONE_PANEL;
+use factorium_bench::analysis::Summary;
+use factorium_bench::analysis::reproduction::Reproduction;
+use factorium_bench::experiment::Series;
 
 pub struct Figure {
     /// Of its files.

@@ -3,9 +3,9 @@
 use super::View;
 use super::arrangement::Distinct;
 use super::sizes::size_axis;
-use crate::analysis::reproduction::{Reproduction, Row, scaled};
-use crate::report::chart::{Axis, Chart, Key, Line, Look, Panel, Plot, Point, Scale, Unit};
-use crate::report::wording::rounds;
+use crate::chart::{Axis, Chart, Key, Line, Look, Panel, Plot, Point, Scale, Unit};
+use crate::wording::rounds;
+use factorium_bench::analysis::reproduction::{Reproduction, Row, scaled};
 use itertools::{Itertools, izip};
 use statrs::statistics::Statistics;
 
@@ -41,7 +41,7 @@ impl View<'_> {
         let factor = points().map(|point| point.y / point.x).geometric_mean();
         let guide = <[f64; 2]>::from(ends).map(|x| Point::exact(x, factor * x));
         lines.insert(0, Line { look: Look::Guide, points: guide.to_vec() });
-        let label = format!("{} times the published", crate::report::units::three_digits(factor));
+        let label = format!("{} times the published", crate::units::three_digits(factor));
         legend.push(Key { label, look: Look::Guide });
         let view = View { series: reproduction.rows.iter().map(|row| row.series).collect(), ..*self };
         let what = "A marker for each size. The grey line has the geometric mean of their ratios.";

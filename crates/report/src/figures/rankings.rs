@@ -2,11 +2,11 @@
 
 use super::View;
 use super::sizes::statistic_and_bars;
-use crate::analysis::reproduction::{Reproduction, Row, scaled};
-use crate::analysis::{Interval, Median};
-use crate::experiment::Series;
-use crate::report::chart::{Axis, Chart, Dots, Heat, Key, Look, Rows, Scale, Unit};
-use crate::report::units::grouped;
+use crate::chart::{Axis, Chart, Dots, Heat, Key, Look, Rows, Scale, Unit};
+use crate::units::grouped;
+use factorium_bench::analysis::reproduction::{Reproduction, Row, scaled};
+use factorium_bench::analysis::{Interval, Median};
+use factorium_bench::experiment::Series;
 use itertools::Itertools;
 
 /// A filled blue circle, and a hollow orange square.

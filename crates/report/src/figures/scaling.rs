@@ -2,11 +2,11 @@
 
 use super::View;
 use super::arrangement::Distinct;
-use crate::analysis::Interval;
-use crate::experiment::{Series, TaskRow};
-use crate::report::chart::{Axis, Bar, Chart, Key, Line, Look, Panel, Plot, Point, Scale, Unit};
-use crate::report::units::grouped;
-use crate::report::wording::rounds;
+use crate::chart::{Axis, Bar, Chart, Key, Line, Look, Panel, Plot, Point, Scale, Unit};
+use crate::units::grouped;
+use crate::wording::rounds;
+use factorium_bench::analysis::Interval;
+use factorium_bench::experiment::{Series, TaskRow};
 use itertools::Itertools;
 
 /// Their colours differ in lightness too.
@@ -91,7 +91,7 @@ impl<'a> View<'a> {
             let rows = own.max_set_by_key(|row| (row.n, row.round));
             let bar = |TaskRow { interval, .. }: &TaskRow| Bar {
                 look: KINDS.iter().find(|kind| kind.0 == interval.kind).unwrap_or(&KINDS[0]).1,
-                row: interval.worker.clamp(1, crate::limits::THREADS),
+                row: interval.worker.clamp(1, factorium_input::limits::THREADS),
                 from: interval.start_ns as f64,
                 to: interval.end_ns as f64,
             };

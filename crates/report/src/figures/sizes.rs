@@ -1,10 +1,10 @@
 //! The charts with n on the x axis: time, relative speed and memory.
 
 use super::{MOST_SERIES, View};
-use crate::analysis::Cell;
-use crate::experiment::{Series, Statistic};
-use crate::report::chart::{Axis, Chart, Line, Panel, Plot, Point, Scale, Unit};
-use crate::report::wording::{gaps, rounds};
+use crate::chart::{Axis, Chart, Line, Panel, Plot, Point, Scale, Unit};
+use crate::wording::{gaps, rounds};
+use factorium_bench::analysis::Cell;
+use factorium_bench::experiment::{Series, Statistic};
 
 /// A caption names this many series that have a gap.
 const NAMED_GAPS: usize = 4;

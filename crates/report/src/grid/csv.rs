@@ -1,8 +1,9 @@
 //! A table as CSV: plain numbers, with each column's unit in its name.
 
 use super::{Entry, Grid};
-use crate::input::table::{self, defused, or_empty};
-use crate::report::units::significant;
+use crate::units::significant;
+use factorium_input::table;
+use factorium_input::table::{defused, or_empty};
 use itertools::Itertools;
 
 impl Grid {

@@ -1,7 +1,7 @@
 //! Fits a table to a journal's page without making its type smaller. Lengths are in points.
 
 use super::Grid;
-use crate::report::Width;
+use crate::Width;
 use itertools::Itertools;
 use std::ops::Range;
 

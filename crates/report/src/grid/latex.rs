@@ -2,7 +2,7 @@
 
 use super::fitting::{self, Block};
 use super::{Entry, Grid};
-use crate::report::Width;
+use crate::Width;
 use itertools::Itertools;
 
 /// A word of a wrapped column may break after this many characters.

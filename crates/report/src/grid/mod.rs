@@ -7,7 +7,7 @@ pub mod markdown;
 mod text;
 
 use super::units;
-use crate::analysis::{Interval, Median, Ruling};
+use factorium_bench::analysis::{Interval, Median, Ruling};
 use itertools::Itertools;
 use std::ops::Range;
 

@@ -2,12 +2,12 @@
 
 use super::TITLE;
 use super::outline::{Chapter, Outline, Part};
-use crate::analysis::Ruling;
-use crate::parallel;
-use crate::report::chart::{Style, Width, font};
-use crate::report::figures::Figure;
-use crate::report::grid::{Entry, Grid};
+use crate::chart::{Style, Width, font};
+use crate::figures::Figure;
+use crate::grid::{Entry, Grid};
 use anyhow::Result;
+use factorium_bench::analysis::Ruling;
+use factorium_system::parallel;
 use itertools::Itertools;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 

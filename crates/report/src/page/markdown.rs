@@ -2,9 +2,9 @@
 
 use super::TITLE;
 use super::outline::{Outline, Part};
-use crate::report::figures::Figure;
-use crate::report::grid::Grid;
-use crate::report::grid::markdown::literal;
+use crate::figures::Figure;
+use crate::grid::Grid;
+use crate::grid::markdown::literal;
 use itertools::Itertools;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 

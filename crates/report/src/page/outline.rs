@@ -2,11 +2,11 @@
 
 use super::anchor;
 use super::overview::Overview;
-use crate::analysis::TIE;
-use crate::report::figures::Figure;
-use crate::report::grid::Grid;
-use crate::report::section::Section;
-use crate::report::tables;
+use crate::figures::Figure;
+use crate::grid::Grid;
+use crate::section::Section;
+use crate::tables;
+use factorium_bench::analysis::TIE;
 use itertools::Itertools;
 use std::collections::HashSet;
 

@@ -1,13 +1,13 @@
 //! The first screen: whether each source's result holds on each platform, where runs disagree, and one chart.
 
 use super::anchor;
-use crate::analysis::Ruling;
-use crate::experiment::Basis;
-use crate::report::figures::Figure;
-use crate::report::grid::{Entry, Grid};
-use crate::report::hosts::{Accord, host_name};
-use crate::report::section::Section;
-use crate::report::verdict::counts;
+use crate::figures::Figure;
+use crate::grid::{Entry, Grid};
+use crate::hosts::{Accord, host_name};
+use crate::section::Section;
+use crate::verdict::counts;
+use factorium_bench::analysis::Ruling;
+use factorium_bench::experiment::Basis;
 use itertools::Itertools;
 
 /// The chart is of the first of these kinds that a run has.

@@ -1,12 +1,13 @@
 //! The tables with a row for each series and a column for each size.
 
 use super::{row, size_header};
-use crate::analysis::reproduction::{Reproduction, Row, average};
-use crate::analysis::{Cell, Summary};
-use crate::experiment::{Baseline, Published, Series, Status};
-use crate::report::grid::{Best, Entry, Grid};
-use crate::report::units::share;
-use crate::report::wording::{self, rounds};
+use crate::grid::{Best, Entry, Grid};
+use crate::units::share;
+use crate::wording;
+use crate::wording::rounds;
+use factorium_bench::analysis::reproduction::{Reproduction, Row, average};
+use factorium_bench::analysis::{Cell, Summary};
+use factorium_bench::experiment::{Baseline, Published, Series, Status};
 use itertools::Itertools;
 
 fn cell_row(summary: &Summary, series: &Series, entry: impl Fn(&Cell) -> Option<Entry>) -> Vec<Entry> {

@@ -1,10 +1,10 @@
 //! The verdicts on an experiment's claims, and the checks behind them.
 
-use crate::analysis::{Finding, Judged, Summary};
-use crate::experiment::Test;
-use crate::report::grid::{Entry, Grid};
-use crate::report::units::grouped;
-use crate::report::verdict::{Verdict, model_notice, wording};
+use crate::grid::{Entry, Grid};
+use crate::units::grouped;
+use crate::verdict::{Verdict, model_notice, wording};
+use factorium_bench::analysis::{Finding, Judged, Summary};
+use factorium_bench::experiment::Test;
 use itertools::Itertools;
 
 pub(super) fn of_words(title: String, header: &[&str], rows: Vec<Vec<Entry>>) -> Grid {

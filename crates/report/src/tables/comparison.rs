@@ -1,10 +1,10 @@
 //! The table of a comparison.
 
-use crate::analysis::{CellChange, Change, Comparison, Measure};
-use crate::experiment::Status;
-use crate::input::text::counted;
-use crate::report::grid::{Entry, Grid};
-use crate::report::units::{grouped, percent, time};
+use crate::grid::{Entry, Grid};
+use crate::units::{grouped, percent, time};
+use factorium_bench::analysis::{CellChange, Change, Comparison, Measure};
+use factorium_bench::experiment::Status;
+use factorium_input::text::counted;
 use itertools::Itertools;
 
 /// The column that a count of instructions has nothing for.

@@ -1,10 +1,10 @@
 //! The table of how fast the times grow.
 
 use super::row;
-use crate::analysis::{Growth, Summary};
-use crate::experiment::Series;
-use crate::report::grid::{Best, Entry, Grid};
-use crate::report::units::grouped;
+use crate::grid::{Best, Entry, Grid};
+use crate::units::grouped;
+use factorium_bench::analysis::{Growth, Summary};
+use factorium_bench::experiment::Series;
 
 /// Empty unless the experiment has published figures, or says where the fit begins.
 pub(super) fn table(summary: &Summary) -> Grid {

@@ -2,9 +2,9 @@
 
 use super::claims::of_words;
 use super::row;
-use crate::report::grid::{Entry, Grid};
-use crate::report::hosts::{Accord, Witness, key};
-use crate::report::units::grouped;
+use crate::grid::{Entry, Grid};
+use crate::hosts::{Accord, Witness, key};
+use crate::units::grouped;
 use itertools::Itertools;
 
 pub fn times(hosts: &[Witness]) -> Grid {

@@ -14,8 +14,8 @@ pub use comparison::comparison_table;
 use super::grid::{Entry, Grid};
 use super::units::grouped;
 use super::verdict::Verdict;
-use crate::analysis::reproduction::Reproduction;
-use crate::analysis::{Judged, Summary};
+use factorium_bench::analysis::reproduction::Reproduction;
+use factorium_bench::analysis::{Judged, Summary};
 
 /// Every table that the run has something for, with the name of its files.
 pub fn all(summary: &Summary, claims: &[Judged], verdicts: &[Verdict]) -> Vec<(&'static str, Grid)> {

@@ -1,11 +1,11 @@
 //! How good a model is: the ranks and the growth on each platform, beside the source's.
 
 use super::{row, size_header};
-use crate::analysis::reproduction::{Reproduction, Row, average};
-use crate::analysis::{Growth, Summary, rank_correlation};
-use crate::report::grid::{Entry, Grid};
-use crate::report::units::grouped;
-use crate::report::wording::runtimes;
+use crate::grid::{Entry, Grid};
+use crate::units::grouped;
+use crate::wording::runtimes;
+use factorium_bench::analysis::reproduction::{Reproduction, Row, average};
+use factorium_bench::analysis::{Growth, Summary, rank_correlation};
 use itertools::Itertools;
 
 /// The source, or one platform: its figures for each of the source's rows.

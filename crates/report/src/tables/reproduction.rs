@@ -2,12 +2,12 @@
 
 use super::cells::{printed_row, published_notes, time_row};
 use super::{row, size_header};
-use crate::analysis::Summary;
-use crate::analysis::reproduction::{Reproduction, Row, average, scaled};
-use crate::experiment::{Series, Status};
-use crate::report::grid::{Best, Entry, Grid};
-use crate::report::units::{grouped, three_digits};
-use crate::report::wording::{rounds_in_times, runtimes};
+use crate::grid::{Best, Entry, Grid};
+use crate::units::{grouped, three_digits};
+use crate::wording::{rounds_in_times, runtimes};
+use factorium_bench::analysis::Summary;
+use factorium_bench::analysis::reproduction::{Reproduction, Row, average, scaled};
+use factorium_bench::experiment::{Series, Status};
 use itertools::Itertools;
 
 pub(super) fn tables(summary: &Summary, all: &Reproduction) -> Vec<(&'static str, Grid)> {

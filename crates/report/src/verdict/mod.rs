@@ -3,8 +3,8 @@
 pub mod wording;
 
 use super::{provenance, units};
-use crate::analysis::{Finding, Judged, Ruling, Summary};
-use crate::experiment::{Basis, Claim, Status, Test};
+use factorium_bench::analysis::{Finding, Judged, Ruling, Summary};
+use factorium_bench::experiment::{Basis, Claim, Status, Test};
 use itertools::Itertools;
 
 pub struct Verdict {

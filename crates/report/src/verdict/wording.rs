@@ -1,11 +1,12 @@
 //! One check in words: what it measures, what it needs, what it found, and what the source says.
 
-use crate::analysis::{Finding, Growth, Median, Ruling, Summary, slope};
-use crate::experiment::{Bounds, Check, Exact, Test};
-use crate::input::text::counted;
-use crate::report::grid::Entry;
-use crate::report::units::{self, grouped, short, three_digits};
-use crate::report::wording::{fate, protocol};
+use crate::grid::Entry;
+use crate::units;
+use crate::units::{grouped, short, three_digits};
+use crate::wording::{fate, protocol};
+use factorium_bench::analysis::{Finding, Growth, Median, Ruling, Summary, slope};
+use factorium_bench::experiment::{Bounds, Check, Exact, Test};
+use factorium_input::text::counted;
 use itertools::Itertools;
 
 pub fn measure(finding: &Finding) -> String {

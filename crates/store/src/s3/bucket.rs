@@ -2,8 +2,8 @@
 
 use super::client::{self, Connector, Unavailable};
 use super::link::Silence;
+use crate::backing::Entry;
 use crate::outage::{OutagePolicy, Outages};
-use crate::store::backing::Entry;
 use anyhow::{Context, Error, Result, anyhow, ensure};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};

@@ -6,11 +6,11 @@
 
 use super::S3;
 use super::bucket::Bucket;
-use crate::process::Background;
-use crate::store::backing::Lock;
-use crate::store::directory::{is_lease, lease_name};
+use crate::backing::Lock;
+use crate::directory::{is_lease, lease_name};
 use anyhow::Result;
 use bytes::Bytes;
+use factorium_process::Background;
 use object_store::ObjectStoreExt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};

@@ -4,7 +4,7 @@
 //! has arrived for any of them in half a minute. The system does not say how far an upload has come, so that time is
 //! longer by what the uploads under way would take on a slow link. The system itself notices a peer that takes no more.
 
-use crate::process::within_running_time;
+use factorium_process::within_running_time;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 

@@ -16,10 +16,10 @@ pub use upload::part_bytes;
 use super::backing::{Backing, Entry, Lock};
 use super::transfer::{Receiver, Upload};
 use crate::outage::OutagePolicy;
-use crate::process::Background;
 use anyhow::{Result, anyhow};
 use bucket::Bucket;
 use bytes::Bytes;
+use factorium_process::Background;
 use futures_util::future::{BoxFuture, Shared, join_all};
 use futures_util::{FutureExt, StreamExt, TryStreamExt, stream};
 use std::ops::Range;
@@ -137,12 +137,10 @@ impl Backing for S3 {
             .map_err(|error| anyhow!(error))
     }
 
-    #[cfg(feature = "cli")]
     fn outage(&self) -> Option<String> {
         self.bucket.outages.message()
     }
 
-    #[cfg(feature = "cli")]
     fn trust_address(&self) {
         self.bucket.trust_address();
     }

@@ -2,7 +2,7 @@
 //! handed on as it arrives, so a long read waits for the server only once and holds little memory.
 
 use super::bucket::{Bucket, Rejected, unless_missing};
-use crate::store::transfer::Receiver;
+use crate::transfer::Receiver;
 use anyhow::Result;
 use futures_util::{StreamExt, stream};
 use object_store::path::Path;

@@ -2,7 +2,7 @@
 
 use super::bucket::{Bucket, Rejected};
 use super::{Pending, S3};
-use crate::store::transfer::Upload;
+use crate::transfer::Upload;
 use anyhow::{Error, Result};
 use bytes::Bytes;
 use futures_util::future::join_all;

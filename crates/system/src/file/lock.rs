@@ -32,7 +32,6 @@ impl FolderLock {
     }
 
     /// The same for a folder that others hold only briefly. It calls `waiting` once if it has to wait.
-    #[cfg(feature = "cli")]
     pub fn wait_for(folder: &Path, waiting: impl FnOnce()) -> io::Result<Self> {
         let mut waiting = Some(waiting);
         loop {

@@ -14,33 +14,24 @@
 
 mod blocking;
 mod disk;
-#[cfg(feature = "store")]
 mod lock;
 mod output;
-#[cfg(feature = "store")]
 mod own;
 mod permissions;
 mod temporary;
 mod whole;
 
-#[cfg(feature = "cli")]
 pub use blocking::Blocking;
+pub use disk::{Disk, NoRoom, ensure_within_size_limit};
+pub use lock::FolderLock;
 pub use output::OutputFile;
-#[cfg(all(target_os = "linux", feature = "cli"))]
+#[cfg(target_os = "linux")]
 pub use output::duplicate;
-#[cfg(all(feature = "store", not(target_os = "linux")))]
+pub use output::stdout;
+pub use own::ensure_no_link;
+pub use own::{ensure_writable, open_to_append, own_folder, save, save_new};
+#[cfg(not(target_os = "linux"))]
 pub use temporary::Temporary;
-#[cfg(feature = "store")]
-pub use {
-    disk::{Disk, ensure_within_size_limit},
-    lock::FolderLock,
-    own::ensure_no_link,
-    temporary::sweep,
-    whole::WholeFile,
-};
-#[cfg(feature = "cli")]
-pub use {
-    output::stdout,
-    own::{ensure_writable, open_to_append, own_folder, save, save_new},
-    whole::ensure_replaceable,
-};
+pub use temporary::sweep;
+pub use whole::WholeFile;
+pub use whole::ensure_replaceable;

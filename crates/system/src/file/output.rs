@@ -1,10 +1,9 @@
 //! What a path that the user has named stands for.
 
 use super::blocking::Blocking;
-use super::disk::{Disk, ensure_within_size_limit};
+use super::disk::{Disk, NoRoom, ensure_within_size_limit};
 use super::temporary::sweep;
 use super::whole::WholeFile;
-use crate::Error;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -16,20 +15,10 @@ const MOST_LINKS: usize = 40;
 ///
 /// A file appears whole or not at all, with the permissions of the one that it replaces, and a link to it stays a link.
 /// A device, a pipe or `/dev/stdout` is written as it is.
-///
-/// ```
-/// # let folder = tempfile::tempdir()?;
-/// # let path = folder.path().join("digits.txt");
-/// let mut file = factorium::OutputFile::create(&path)?;
-/// factorium::write_decimal(10, &mut file)?;
-/// assert!(!path.exists());
-/// file.commit()?;
-/// assert_eq!(std::fs::read(&path)?, b"3628800");
-/// # Ok::<(), factorium::Error>(())
-/// ```
 pub struct OutputFile {
     target: Target,
-    pub(crate) name: String,
+    #[doc(hidden)]
+    pub name: String,
 }
 
 enum Target {
@@ -45,7 +34,7 @@ impl OutputFile {
     }
 
     /// Refuses more `digits` than the disk has room for, or than a file may have.
-    pub fn ensure_room(&self, digits: u64) -> Result<(), Error> {
+    pub fn ensure_room(&self, digits: u64) -> Result<(), NoRoom> {
         if self.file().metadata().is_ok_and(|metadata| metadata.is_file()) {
             ensure_within_size_limit(digits)?;
         }
@@ -63,7 +52,8 @@ impl OutputFile {
         }
     }
 
-    pub(crate) fn disk(&self) -> Option<Disk> {
+    #[doc(hidden)]
+    pub fn disk(&self) -> Option<Disk> {
         Disk::under(self.file(), self.name.clone()).or_else(|| match &self.target {
             Target::File(file) => Disk::of_folder(file.folder(), self.name.clone()),
             Target::Stream(_) => None,
@@ -71,8 +61,8 @@ impl OutputFile {
     }
 
     /// `None` if nobody sees what is written before it is committed.
-    #[cfg(feature = "store")]
-    pub(crate) fn stream(&self) -> Option<&File> {
+    #[doc(hidden)]
+    pub fn stream(&self) -> Option<&File> {
         matches!(self.target, Target::Stream(_)).then(|| self.file())
     }
 }
@@ -91,7 +81,6 @@ impl Write for OutputFile {
 }
 
 /// Rust's own standard output would report success where its descriptor cannot be written.
-#[cfg(feature = "cli")]
 pub fn stdout() -> io::Result<OutputFile> {
     #[cfg(unix)]
     let file = duplicate(1)?;

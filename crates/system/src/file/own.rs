@@ -1,15 +1,13 @@
 //! Files and folders whose names factorium has chosen. The user has named no link among them, so none is followed.
 
+use super::WholeFile;
+use super::temporary::without_links;
+use std::fs;
+use std::fs::File;
 use std::io;
+use std::io::Write;
 use std::path::Path;
-#[cfg(feature = "cli")]
-use {
-    super::WholeFile,
-    super::temporary::without_links,
-    std::fs::{self, File},
-    std::io::Write,
-    std::path::PathBuf,
-};
+use std::path::PathBuf;
 
 pub fn ensure_no_link(path: &Path) -> io::Result<()> {
     match path.is_symlink() {
@@ -21,7 +19,6 @@ pub fn ensure_no_link(path: &Path) -> io::Result<()> {
 }
 
 /// Makes the folders of `relative` inside the one that the user has `named`, and returns the innermost.
-#[cfg(feature = "cli")]
 pub fn own_folder(named: &Path, relative: impl AsRef<Path>) -> io::Result<PathBuf> {
     let mut folder = named.to_owned();
     for name in relative.as_ref() {
@@ -32,13 +29,11 @@ pub fn own_folder(named: &Path, relative: impl AsRef<Path>) -> io::Result<PathBu
 }
 
 /// Refuses a folder in which no file can be made.
-#[cfg(feature = "cli")]
 pub fn ensure_writable(folder: &Path) -> io::Result<()> {
     super::temporary::Temporary::create(folder, true).map(drop)
 }
 
 /// Writes a small file that can be made again, so it does not wait for the disk.
-#[cfg(feature = "cli")]
 pub fn save(path: &Path, bytes: impl AsRef<[u8]>) -> io::Result<()> {
     let mut file = WholeFile::create(path)?;
     file.write_all(bytes.as_ref())?;
@@ -46,14 +41,12 @@ pub fn save(path: &Path, bytes: impl AsRef<[u8]>) -> io::Result<()> {
 }
 
 /// The same, but only if nothing has that name.
-#[cfg(feature = "cli")]
 pub fn save_new(path: &Path, bytes: impl AsRef<[u8]>) -> io::Result<()> {
     File::create_new(path)?;
     save(path, bytes).inspect_err(|_| _ = fs::remove_file(path))
 }
 
 /// Opens a regular file that grows line by line.
-#[cfg(feature = "cli")]
 pub fn open_to_append(path: &Path) -> io::Result<File> {
     ensure_no_link(path)?;
     let file = without_links().append(true).open(path)?;

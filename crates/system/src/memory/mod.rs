@@ -1,7 +1,9 @@
 //! How much memory a computation may take.
 
-use crate::Error;
-use crate::address_space::{self, kibibytes};
+mod cgroup;
+
+use crate::address_space;
+use crate::address_space::kibibytes;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
@@ -12,6 +14,18 @@ const AMPLE_ADDRESSES: u64 = 512 << 20;
 /// The addresses that go to the stack and to the tables, and the share of the rest that a computation may count on.
 /// Its estimate is of resident memory, and the allocator maps more than it touches.
 const USABLE_ADDRESSES: (u64, f64) = (4 << 20, 0.8);
+
+/// The most that a computation maps ahead of its need, and leaves untouched.
+pub const UNTOUCHED_BYTES: usize = 256 << 20;
+
+/// A need for more bytes than there are.
+#[derive(Debug)]
+pub struct Shortage {
+    pub needed: u128,
+    pub available: u64,
+    /// What sets the limit, in the words of a message.
+    pub limited_by: &'static str,
+}
 
 /// The id of the process, and below it the mebibytes that its computations have been promised. There is no lock, since
 /// the child of a `fork` could inherit that taken. Such a child also owes nothing to its parent's computations.
@@ -55,13 +69,11 @@ impl Drop for Reservation {
 }
 
 /// Refuses a need beyond the caller's `limit`, or beyond what the system can give.
-pub fn reserve(needed: u128, limit: Option<u64>) -> Result<Reservation, Error> {
+pub fn reserve(needed: u128, limit: Option<u64>) -> Result<Reservation, Shortage> {
     let fits = |mut limits: Limits| {
         limits.extend(limit.map(|limit| (limit, "the memory limit given")));
         match limits.into_iter().min().filter(|least| needed > u128::from(least.0)) {
-            Some((available, limited_by)) => {
-                Err(Error::NotEnoughMemory { needed, available: available.into(), limited_by })
-            }
+            Some((available, limited_by)) => Err(Shortage { needed, available, limited_by }),
             None => Ok(()),
         }
     };
@@ -79,14 +91,8 @@ pub fn reserve(needed: u128, limit: Option<u64>) -> Result<Reservation, Error> {
     }
 }
 
-/// The same, for memory that is not taken now.
-pub fn ensure_fits(needed: u128, limit: Option<u64>) -> Result<(), Error> {
-    reserve(needed, limit).map(drop)
-}
-
 /// What the system can give now, if it says.
-#[cfg(feature = "store")]
-pub fn available_memory() -> Option<u64> {
+pub fn available() -> Option<u64> {
     limits_beside(PROMISED.load(SeqCst)).into_iter().map(|limit| limit.0).min()
 }
 
@@ -113,7 +119,7 @@ fn system_limits() -> (Limits, u64) {
     // A total of zero means that the system did not say.
     let mut limits =
         Vec::from_iter((system.total_memory() > 0).then(|| (free_memory(&system), "free memory")));
-    limits.extend(super::cgroup::available().map(|available| (available, "the cgroup's limit")));
+    limits.extend(cgroup::available().map(|available| (available, "the cgroup's limit")));
     limits.extend(uncommitted().map(|bytes| (bytes, "the system's commit limit")));
     let usable = |left: u64| (left.saturating_sub(USABLE_ADDRESSES.0) as f64 * USABLE_ADDRESSES.1) as u64;
     limits.extend(address_space::left().map(|left| (usable(left), "ulimit")));
@@ -131,10 +137,10 @@ fn uncommitted() -> Option<u64> {
 }
 
 fn uncommitted_by(meminfo: &str) -> Option<u64> {
-    // The multiplier's untouched pages count there too.
+    // Untouched pages count there too.
     Some(
         (kibibytes(meminfo, "CommitLimit:")?.saturating_sub(kibibytes(meminfo, "Committed_AS:")?) << 10)
-            .saturating_sub(crate::tuning::KEPT_SCRATCH_BYTES as u64),
+            .saturating_sub(UNTOUCHED_BYTES as u64),
     )
 }
 

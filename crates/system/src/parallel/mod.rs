@@ -2,14 +2,14 @@
 //!
 //! Every fork passes through here, which `clippy.toml` enforces. So each task runs in the [default floating-point
 //! state](crate::floats), a process that may start no thread still computes, a small computation can keep to its own
-//! thread while a large one fills the pool, and a [trace](crate::trace) can find the longest path.
+//! thread while a large one fills the pool, and a [trace](crate::parallel::trace) can find the longest path.
 #![allow(clippy::disallowed_methods, reason = "this is the module that the others use instead")]
 
 pub mod pool;
+pub mod trace;
 
 use crate::floats::in_default_state;
-use crate::trace::Fork;
-use crate::tuning::{BANDS_PER_THREAD, OVERTAKING_RATIO, THREADS_PER_CORE};
+use crate::parallel::trace::Fork;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 use std::cell::{Cell, RefCell};
@@ -17,6 +17,13 @@ use std::ops::Range;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+
+/// Tasks per thread in a pass over the columns, so that a slow thread holds up little.
+const BANDS_PER_THREAD: usize = 8;
+/// A pool of more threads than this for each core is treated as if it had no more.
+const THREADS_PER_CORE: usize = 4;
+/// A computation keeps to its own thread while the pool has others of so many times its size.
+const OVERTAKING_RATIO: u64 = 8;
 
 thread_local! {
     /// If this thread does every task itself: the threads that the work is still cut for.
@@ -102,7 +109,6 @@ fn is_a_guest() -> bool {
 }
 
 /// Runs work whose tasks wait for files. They get threads of their own, so that a slow file holds up no other caller.
-#[cfg(feature = "store")]
 pub fn apart<T>(work: impl FnOnce() -> T) -> T {
     if !is_a_guest() {
         return work();
@@ -242,32 +248,4 @@ pub fn bands(strips: Range<usize>, least: usize) -> impl ExactSizeIterator<Item 
     let wanted = if threads == 1 { 1 } else { (threads * BANDS_PER_THREAD).next_power_of_two() };
     let len = (strips.len() / wanted).max(least).min(strips.len());
     strips.step_by(len).map(move |first| first..first + len)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use std::sync::mpsc::channel;
-
-    /// Every thread of the pool is held until the small computations have ended, so they would never end if they waited.
-    #[test]
-    fn a_small_computation_does_not_wait_for_a_large_one() {
-        let (release, released) = channel::<()>();
-        let (hold, held) = channel();
-        let released = Mutex::new(released);
-        std::thread::scope(|scope| {
-            let occupy = |_: rayon::BroadcastContext| {
-                hold.send(()).unwrap();
-                _ = released.lock().unwrap().recv();
-            };
-            scope.spawn(move || sharing(1e13, || rayon::broadcast(occupy)));
-            (0..rayon::current_num_threads()).for_each(|_| held.recv().unwrap());
-            let (mut digits, expected) =
-                (Vec::new(), crate::Integer::from(crate::Integer::factorial(200_000)));
-            let value = crate::factorial(200_000)
-                .and_then(|value| crate::write_decimal(200_000, &mut digits).map(|()| value));
-            drop(release);
-            assert!(value.unwrap() == expected && digits == expected.to_string().as_bytes());
-        });
-    }
 }

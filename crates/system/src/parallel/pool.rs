@@ -79,7 +79,6 @@ pub fn has_global() -> bool {
 }
 
 /// Makes this thread one of up to `wanted` in the global pool, so that small jobs wake no other.
-#[cfg(feature = "cli")]
 pub fn join_global(wanted: usize) {
     HAS_GLOBAL.get_or_init(|| {
         let mut idle = Idle::start(wanted - 1);

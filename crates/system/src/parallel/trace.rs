@@ -7,7 +7,7 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-/// Of one thread, since it began or was last [taken](Trace::take).
+/// What one thread has noted since it began or was last [taken](Trace::take).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Trace {
     /// The work less the span.
@@ -19,34 +19,34 @@ pub struct Trace {
 }
 
 thread_local! {
-    static TRACE: Cell<Trace> = Cell::default();
+    /// While it is `None`, nothing is recorded and no clock is read.
+    static TRACE: Cell<Option<Trace>> = const { Cell::new(None) };
 }
 
 impl Trace {
-    #[cfg(any(test, feature = "trace"))]
+    /// Starts to record on this thread.
+    pub fn start() {
+        TRACE.set(Some(Self::default()));
+    }
+
+    /// What has been recorded since the last call. It panics unless this thread has [started](Trace::start).
     pub fn take() -> Self {
-        TRACE.take()
+        TRACE.replace(Some(Self::default())).expect("the trace has been started")
     }
 }
 
-/// Without the feature, nothing is recorded and no clock is read.
-const IS_ON: bool = cfg!(any(test, feature = "trace"));
-
+/// Counts a product by the FFT.
 pub fn note_rounding(round_off: f64, is_redone: bool) {
-    if IS_ON {
-        TRACE.with(|trace| {
-            trace.update(|trace| Trace {
-                rounded: trace.rounded + 1,
-                redone: trace.redone + u64::from(is_redone),
-                round_off: if is_redone { trace.round_off } else { trace.round_off.max(round_off) },
-                ..trace
-            })
-        });
-    }
+    TRACE.set(TRACE.get().map(|trace| Trace {
+        rounded: trace.rounded + 1,
+        redone: trace.redone + u64::from(is_redone),
+        round_off: if is_redone { trace.round_off } else { trace.round_off.max(round_off) },
+        ..trace
+    }));
 }
 
 /// Tasks that could run side by side, with the span of the longest so far.
-pub struct Fork(Cell<Duration>);
+pub(super) struct Fork(Cell<Duration>);
 
 impl Fork {
     pub fn new() -> Self {
@@ -54,13 +54,12 @@ impl Fork {
     }
 
     pub fn branch<T>(&self, task: impl FnOnce() -> T) -> T {
-        let before = IS_ON.then(|| (Instant::now(), TRACE.get().shared));
+        let before = TRACE.get().map(|trace| (Instant::now(), trace.shared));
         let result = task();
-        if let Some((started, shared)) = before {
-            let trace = TRACE.get();
+        if let Some(((started, shared), trace)) = before.zip(TRACE.get()) {
             let span = started.elapsed().saturating_sub(trace.shared - shared);
             let shorter = span.min(self.0.replace(span.max(self.0.get())));
-            TRACE.set(Trace { shared: trace.shared + shorter, ..trace });
+            TRACE.set(Some(Trace { shared: trace.shared + shorter, ..trace }));
         }
         result
     }
@@ -75,6 +74,7 @@ mod tests {
     fn all_branches_but_the_longest_are_off_the_path() {
         let (nap, started) = (Duration::from_millis(5), Instant::now());
         let fork = Fork::new();
+        Trace::start();
         for _ in 0..2 {
             fork.branch(|| {
                 let inner = Fork::new();

@@ -5,7 +5,7 @@ use super::reply::{Fault, Reply, complaint, failed, wrong};
 use super::side::Launch;
 use super::stopwatch::{BATCH, Measured, Request};
 use crate::experiment::{Answer, Status};
-use crate::process::{Core, Supervised};
+use factorium_process::{Core, Supervised};
 use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
 use tokio::process::{ChildStdin, Command};
@@ -53,7 +53,7 @@ impl Terms {
 
 pub enum Process {
     Own(Supervised),
-    /// A [keeper](crate::process::keeper), which ends its program when this pipe is dropped.
+    /// A [keeper](factorium_process::keeper), which ends its program when this pipe is dropped.
     Kept(tokio::process::Child, Option<ChildStdin>),
 }
 
@@ -153,7 +153,7 @@ async fn read(process: &mut Process, terms: Terms, mut reply: Reply) -> Result<M
         let answer = reply.answer(terms.request).await?;
         succeeded(process.child().wait().await.map_err(failed)?, terms)?;
         answer
-            .finish(&crate::Formula::factorial(terms.request.n))
+            .finish(&factorium_core::Formula::factorial(terms.request.n))
             .map(drop)
             .map_err(|mismatch| wrong(terms.request, mismatch))
     };

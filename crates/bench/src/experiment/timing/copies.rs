@@ -5,7 +5,7 @@
 //! ten copies, an unlucky one spoils a tenth of the samples, which a median or a trimmed mean drops.
 //! All copies are kept to the end, because a new one would get the pages that an old one had freed.
 
-use crate::check::available_memory;
+use factorium_system::memory::available as available_memory;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
@@ -62,7 +62,7 @@ impl Replica {
         let mut copy = Self::empty(source.metadata()?.len())?;
         io::copy(&mut source, &mut copy.file)?;
         // The system may forbid it to run, or it may need libraries from the original's folder.
-        let trial = crate::process::command(&copy.path).arg("build-info").stdin(Stdio::null()).output()?;
+        let trial = factorium_process::command(&copy.path).arg("build-info").stdin(Stdio::null()).output()?;
         trial.status.success().then_some(copy).ok_or(io::ErrorKind::Unsupported.into())
     }
 

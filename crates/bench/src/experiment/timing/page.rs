@@ -4,7 +4,7 @@
 //! It is the standard input of factorium's own samples. A port reads and writes it as a file.
 
 use super::side::Launch;
-use crate::process::Core;
+use factorium_process::Core;
 use memmap2::MmapRaw;
 use std::fs::File;
 use std::io;

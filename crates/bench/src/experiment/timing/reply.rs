@@ -1,9 +1,9 @@
 //! Reads what a child prints: its time, its answer, and its complaints.
 
 use super::stopwatch::{Measured, Request};
-use crate::check::{Checker, Mismatch, TextCheck};
 use crate::experiment::Status;
-use crate::input::text::excerpt;
+use factorium_core::check::{Checker, Mismatch, TextCheck};
+use factorium_input::text::excerpt;
 use itertools::Itertools;
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};

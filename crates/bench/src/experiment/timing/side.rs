@@ -2,9 +2,8 @@
 
 use super::copies::Copies;
 use crate::experiment::series::{ExecutorKind, Program, Series, Subject};
-use crate::process;
 use crate::runtime::{Absence, Port, Runtime};
-use crate::secret::Secret;
+use factorium_system::secret::Secret;
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::io;
@@ -58,7 +57,7 @@ impl Side {
         if let Subject::Own { algorithm, backend, simd, transform } = series.subject {
             words.extend(["--algorithm", algorithm.id(), "--backend", backend.into(), "--simd", simd.into()]);
             // The other side of a check may be a release that has no such flag.
-            if transform != crate::Transform::Auto {
+            if transform != factorium_mul::Transform::Auto {
                 words.extend(["--transform", transform.into()]);
             }
         }
@@ -75,7 +74,7 @@ impl Side {
         if let Subject::External(program) = &series.subject {
             return self.kept(&words, program);
         }
-        let mut command = Command::from(process::command(match series.executor() {
+        let mut command = Command::from(factorium_process::command(match series.executor() {
             // It starts its workers from its own file, which must have a name.
             ExecutorKind::Processes => self.binary.original(),
             _ => self.binary.after(samples),
@@ -91,7 +90,7 @@ impl Side {
 
     /// Runs `words` with the variables and in the folder of `program`.
     pub(super) fn kept(&self, words: &[OsString], program: &Program) -> Launch {
-        let mut command = Command::from(process::command(&self.keeper));
+        let mut command = Command::from(factorium_process::command(&self.keeper));
         command
             .args(["keep", "--"])
             .args(words)

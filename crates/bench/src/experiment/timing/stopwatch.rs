@@ -3,10 +3,10 @@
 //! External programs speak the same protocol, which `docs/experiments.md` describes.
 
 use super::page::Page;
-use crate::Radix;
-use crate::backend::Profile;
-use crate::process::{Core, cpu_time, peak_memory, system_time};
 use anyhow::{Context, Result};
+use factorium_core::Radix;
+use factorium_core::backend::Profile;
+use factorium_process::{Core, cpu_time, peak_memory, system_time};
 use serde::{Deserialize, Serialize};
 use std::hint::black_box;
 use std::time::{Duration, Instant};

@@ -18,7 +18,7 @@ use super::page::{Page, Phase};
 use super::reply::{Fault, failed};
 use super::side::Launch;
 use super::stopwatch::Measured;
-use crate::process::{Core, Kept};
+use factorium_process::{Core, Kept};
 use std::time::{Duration, Instant};
 
 /// Much shorter than the host keeps one speed, and much longer than it takes to fill the caches again.

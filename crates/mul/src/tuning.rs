@@ -1,0 +1,89 @@
+//! Every constant of the multiplier that trades one cost against another, with the reason for its value.
+//!
+//! None of them changes a result, or the plan of a stored job: those that would are in [`crate::frozen`].
+//! They were measured on AMD EPYCs (Zen 3 to 5), with 32 or 48 KiB of L1 data cache and 512 KiB or 1 MiB of
+//! L2 per core.
+
+/// Vectors that the transform takes level by level: 16 KiB with AVX-512, half of the L1 cache.
+pub const BLOCK_VECTORS: usize = 256;
+
+/// With no other thread to share it, one of this length is still faster whole than in strips.
+pub const LONE_TRANSFORM: usize = 1 << 17;
+/// Coefficients that go through each step of the Chinese remainders together, within the L1 cache.
+pub const COMBINED_WORDS: usize = 256;
+/// How many rows ahead a strip asks for memory, to cover its latency.
+pub const PREFETCH_ROWS: usize = 4;
+/// From this length the matrix outgrows the last cache, and strips are stored past the caches.
+pub const STREAMED_TRANSFORM: usize = 1 << 19;
+/// A row of more vectors is shared between threads, if a worker holds fewer rows than it has threads.
+pub const SHARED_ROW_VECTORS: usize = 1 << 15;
+/// The allocator serves smaller buffers faster than a shared pool would.
+pub const POOLED_SCRATCH_BYTES: usize = 64 << 10;
+/// The pages of a smaller buffer are left to fault one by one.
+pub const POPULATED_BYTES: usize = 128 << 10;
+/// A larger buffer is freed at once: keeping it beside the next product would raise the peak.
+pub const KEPT_SCRATCH_BYTES: usize = factorium_system::memory::UNTOUCHED_BYTES;
+/// From this many digits, a square uses its own buffer for the residues of one of its three primes, at
+/// the price of two more copies of its operand. A shorter square takes 270 MB at most, so it needs no saving.
+pub const IN_PLACE_TRANSFORM: usize = 1 << 23;
+/// Each thread's own part of an arena holds both operands of a small transform.
+pub const THREAD_SCRATCH_BYTES: usize = 1 << 20;
+/// Work on fewer limbs is over before another thread has woken.
+pub const PARALLEL_LIMBS: usize = 1 << 12;
+/// A shorter product does not count as progress, so that threads seldom meet at the counter.
+pub const COUNTED_LIMBS: usize = 1 << 10;
+
+/// Limbs that one task copies.
+pub const COPIED_LIMBS: usize = 1 << 15;
+
+/// Those of the floating-point transform. Lengths count its groups, which are about a limb each.
+pub mod fft {
+    use std::ops::RangeInclusive;
+
+    /// A product whose round-off reaches this is done again. A wrong coefficient that stays below it is off by 0.6.
+    pub const MOST_ROUND_OFF: f64 = 0.4;
+    /// Digits are chosen for no more than this. The limit is then eight standard deviations away or more.
+    pub const PLANNED_ROUND_OFF: f64 = 0.24;
+    /// Measured: the largest round-off for each level and unit of a coefficient's size, by the rows of the
+    /// shape in eighths of its first factor, from 8 on.
+    pub const ROUND_OFF_FACTORS: [f64; 7] = [0.72, 1.3, 1.03, 1.1, 0.88, 1.15, 0.93];
+    /// On a Zen 4, the NTT of AVX-512 is as fast once the shorter operand has this many limbs.
+    pub const MOST_LIMBS_BESIDE_IFMA: usize = 300_000;
+    /// A row has four leaves or more.
+    pub const LEAST_COLUMNS: usize = 16;
+    /// Both runs of a row of a small product are loaded while it is in the L1 cache.
+    pub const SMALL_COLUMNS: usize = 256;
+    /// A product up to this long stays in one core's L2 cache, and is too brief to share.
+    pub const SMALL_GROUPS: usize = 1 << 14;
+    /// With no other thread to share it, one of this length is still faster whole than in strips.
+    pub const LONE_GROUPS: usize = 1 << 19;
+    /// Fewer rows make wider strips, which stream better. There are more for many threads, or to keep a row within
+    /// the last cache, but none so short that handing it out would cost a part of its time.
+    pub const MOST_ROWS: RangeInclusive<usize> = 32..=256;
+    pub const ROWS_PER_THREAD: usize = 8;
+    pub const CACHED_COLUMNS: usize = 1 << 16;
+    pub const SHARED_COLUMNS: usize = 1 << 11;
+    /// Rows times columns of a strip, which then takes half of the L2 cache.
+    pub const STRIP_GROUPS: usize = 1 << 12;
+    /// How many runs ahead a strip asks for the limbs.
+    pub const PREFETCH_RUNS: usize = 2;
+    /// From this length the matrix outgrows the last cache, and strips are stored past the caches.
+    pub const STREAMED_GROUPS: usize = 1 << 19;
+    /// The lengths of a piece that are tried, in halves of the short operand.
+    pub const PIECE_RATIOS: [usize; 7] = [3, 4, 6, 8, 12, 16, 24];
+    /// A transform's share of the digits, the pointwise product and the carries costs as much as this many levels.
+    pub const PASSAGE_LEVELS: usize = 6;
+    /// The fixed cost of a piece, and that of a byte on a fresh page, in levels on one digit.
+    pub const PIECE_OVERHEAD: usize = 8000;
+    pub const FRESH_BYTE_LEVELS: usize = 2;
+    /// The most memory for a product of a computation that has no arena.
+    pub const UNPLANNED_BYTES: usize = 96 << 20;
+}
+
+/// The rates by which a product is forecast and counted as progress, in nanoseconds on one core of a Zen 3.
+pub mod rates {
+    /// One level of a transform, for one digit and all three primes.
+    pub const LEVEL: f64 = 0.75;
+    /// The rest of a transform's share of a product: loading, the pointwise product and the carries.
+    pub const DIGIT: f64 = 10.0;
+}
