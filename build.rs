@@ -21,7 +21,7 @@ fn commit() -> Option<String> {
     }
     let changes = output(
         "git",
-        &["status", "--porcelain", "--", "src", "configs", "assets", "build.rs", "Cargo.toml", "Cargo.lock"],
+        &["status", "--porcelain", "--", "src", "crates", "configs", "build.rs", "Cargo.toml", "Cargo.lock"],
     )?;
     Some(
         output("git", &["rev-parse", "--short=12", "HEAD"])? + if changes.is_empty() { "" } else { "-dirty" },
@@ -29,8 +29,10 @@ fn commit() -> Option<String> {
 }
 
 fn main() {
-    println!("cargo::rerun-if-changed=src");
-    println!("cargo::rerun-if-changed=configs");
+    // A package has no `crates`.
+    for folder in ["src", "crates", "configs"].into_iter().filter(|folder| Path::new(folder).exists()) {
+        println!("cargo::rerun-if-changed={folder}");
+    }
     let variable = |name: &str| std::env::var(name).unwrap_or_default();
     // People publish their runs, so a flag that holds a path is left out.
     let flags = variable("CARGO_ENCODED_RUSTFLAGS");

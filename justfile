@@ -5,6 +5,7 @@ sources := "habr balkan clojure prime"
 experiments := sources + " fastest scaling regression"
 python_source := "python/pyfactorium python/backend peers/factorial.py " + `grep -l '^#!.*python3' scripts/* | xargs`
 slow_when_emulated := "every_small_factorial digits_match_gmp products_of_words products_match_gmp every_short_length the_choice_of_transform at_the_largest_size the_round_off_alone the_last_row_of both_sides_of_the_limit"
+rust := "--locked --workspace --exclude pyfactorium"
 target := env("CARGO_TARGET_DIR", "target")
 
 export FACTORIUM_RUNTIMES := env("FACTORIUM_RUNTIMES", justfile_directory() / ".tools/runtimes")
@@ -19,12 +20,16 @@ build:
 
 # Run every test
 test *arguments:
-    cargo test --locked "$@"
+    cargo test {{ rust }} "$@"
+
+# Run the tests that lie in one of the crates, such as `report` or `jobs`
+test-crate name *arguments:
+    shift; cargo test --locked --package factorium-{{ name }} "$@"
 
 # The tests that need neither Linux nor a server
 test-portable:
-    cargo test --locked --lib --test suite -- multiplier:: backend:: algorithm:: modular:: reference_tests:: \
-        algorithms:: compute:: estimate_and_verify:: family:: library:: reference:: stored_runs::
+    cargo test --locked --package factorium-mul --package factorium-core --lib
+    cargo test {{ rust }} --test suite -- algorithms:: compute:: estimate_and_verify:: family:: library:: reference:: stored_runs::
 
 # Install the wheel into a new environment, and test it there; flags go to pytest
 test-python *flags:
@@ -32,7 +37,7 @@ test-python *flags:
 
 # The same with a wheel that has the build of `just test`, which saves ten minutes
 test-python-quick *flags:
-    cargo test --locked --no-run
+    cargo test {{ rust }} --no-run
     python/tests/run "$(scripts/package quick-wheel)" "$@"
 
 # Build for Windows with MinGW, and compute, verify, resume a killed job and run `habr` under Wine
@@ -45,24 +50,23 @@ check-macos:
 
 # Test the report's page in headless Chromium; its screenshots go to target/tmp/page/
 test-page:
-    cargo test --locked --test suite -- --ignored browser::
+    cargo test {{ rust }} --test suite -- --ignored browser::
 
 # Test every port on its real runtime: its answers, the shape of its multiplications, and its faults
 test-runtimes:
-    cargo test --locked --lib --test suite -- --ignored runtime::shape_tests:: ports::
+    cargo test {{ rust }} --lib --test suite -- --ignored runtime::shape_tests:: ports::
 
 # Set every LaTeX table of the reference report in a journal's page; the PDFs go to target/tmp/
 test-latex:
-    cargo test --locked --test suite -- --ignored latex
+    cargo test {{ rust }} --test suite -- --ignored latex
 
 # Check formatting, lints and documentation, with each layer of features
 lint:
     cargo fmt --all --check
     rustfmt --check --edition 2024 peers/src/main.rs
-    for layer in "" file store cluster; do cargo clippy --locked --no-default-features --features "$layer" -- -D warnings || exit; done
-    cargo clippy --locked --all-targets --all-features -- -D warnings
-    cargo clippy --locked --package pyfactorium -- -D warnings
-    RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+    for layer in "" estimate store cluster; do cargo clippy --locked --no-default-features --features "$layer" -- -D warnings || exit; done
+    cargo clippy --locked --workspace --all-targets --features handicap -- -D warnings
+    RUSTDOCFLAGS="-D warnings" cargo doc {{ rust }} --no-deps
     .tools/linters/bin/ruff check {{ python_source }} python/tests
     PYTHONPATH=.tools/linters python3 -m mypy {{ python_source }}
     .tools/linters/bin/shellcheck scripts/gate scripts/install python/tests/run tests/windows.sh
@@ -187,7 +191,7 @@ bench-cancel:
 
 # Measure the work and the longest path of 10⁸!, and count the products that the FFT must do again (three minutes)
 bench-trace:
-    cargo run --release --locked --no-default-features --features trace --example trace
+    cargo run --release --locked --package factorium-core --example trace
 
 # Say where the engine's time goes; needs perf
 profile-engine radix="16":
@@ -226,7 +230,7 @@ bench-scheduling *flags: build
 
 # Run jobs under random kills, hangs, slow workers, outages, pauses and damaged objects; `just test` does it with a few
 soak faults="100" seed="1":
-    FACTORIUM_SOAK_FAULTS="$1" FACTORIUM_SOAK_SEED="$2" cargo test --locked --test suite -- --nocapture soak::
+    FACTORIUM_SOAK_FAULTS="$1" FACTORIUM_SOAK_SEED="$2" cargo test {{ rust }} --test suite -- --nocapture soak::
 
 # Install from the package and from git, run `habr` with each, and build the library alone
 test-install:
@@ -238,12 +242,12 @@ test-processors: build
 
 # Build for 64-bit ARM, and run the engine's tests and the reference digests on NEON, under qemu-user (x86-64 Debian); `test-arm ""` adds the slow ones
 test-arm skipped=slow_when_emulated:
-    scripts/cargo-arm test --lib --no-default-features --features store,rug/float -- \
-        multiplier:: backend:: check:: compute:: floats:: auto_small:: reference_tests:: $(for name in $1; do echo --skip $name; done)
+    scripts/cargo-arm test --lib --no-default-features --package factorium --package factorium-mul --package factorium-core -- \
+        $(for name in $1; do echo --skip $name; done)
 
 # Give the cycles of the NEON butterflies as llvm-mca models them
 model-neon:
-    scripts/cargo-arm build --release --no-default-features --example butterflies
+    scripts/cargo-arm build --release --package factorium-mul --example butterflies
     scripts/model-neon "${CARGO_TARGET_DIR:-target}/aarch64-unknown-linux-gnu/release/examples/butterflies"
 
 # Rebuild plots/reference/ from the runs in results/reference/, those of further processors too

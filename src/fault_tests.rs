@@ -4,7 +4,8 @@ use crate::{Error, Event, Fallback, Formula, Job, Options, Radix, Remainders, St
 use factorium_core::by_gmp;
 use factorium_mul::faults::Faults;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 const BOTH: Faults = Faults { fft: u32::MAX, ntt: u32::MAX };
 const FFT: Faults = Faults { fft: u32::MAX, ntt: 0 };

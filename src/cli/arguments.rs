@@ -2,8 +2,7 @@
 
 use crate::{Algorithm, Backend, Options, Simd, Transform};
 use factorium_bench::experiment::cores;
-use factorium_input::limits;
-use factorium_input::number;
+use factorium_input::{limits, number};
 use factorium_system::parallel;
 
 /// The choice of how to compute.

@@ -59,16 +59,15 @@ pub const STORE_VARIABLE: &str = "FACTORIUM_SAMPLE_STORE";
 
 impl Connection {
     fn address(&self) -> Option<ClusterAddress> {
-        Some(ClusterAddress {
-            url: self.cluster.clone()?,
-            login: self.login.clone(),
-            credentials: self.creds.clone(),
-            authority: self.tls_ca.clone(),
-            identity: self.tls_cert.clone().zip(self.tls_key.clone()),
-            tls_first: self.tls_first,
-            domain: self.js_domain.clone(),
-            replicas: self.replicas,
-        })
+        let url = self.cluster.as_ref()?.expose().as_str();
+        let address = ClusterAddress::from(url).tls_first(self.tls_first).replicas(self.replicas);
+        let address = self.login.iter().map(Secret::expose).fold(address, ClusterAddress::login);
+        let address = self.creds.iter().fold(address, ClusterAddress::credentials);
+        let address = self.tls_ca.iter().fold(address, ClusterAddress::tls_authority);
+        let identity = self.tls_cert.iter().zip(&self.tls_key);
+        let address =
+            identity.fold(address, |address, (certificate, key)| address.tls_identity(certificate, key));
+        Some(self.js_domain.iter().fold(address, ClusterAddress::domain))
     }
 
     pub fn checked_address(&self) -> Outcome<ClusterAddress> {

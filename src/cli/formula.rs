@@ -4,9 +4,8 @@ use super::arguments::listed;
 use super::failure::{Failure, Outcome};
 use crate::{Formula, Integer, Quotient};
 use anyhow::anyhow;
-use factorium_input::expression;
 use factorium_input::expression::operand;
-use factorium_input::number;
+use factorium_input::{expression, number};
 
 /// N, and what follows it.
 #[derive(Clone, Copy)]

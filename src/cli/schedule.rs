@@ -7,8 +7,7 @@ use super::failure::{Outcome, Refusal};
 use crate::{Formula, Options, Radix};
 use anyhow::Context;
 use factorium_cluster::benchmark;
-use factorium_input::limits;
-use factorium_input::number;
+use factorium_input::{limits, number};
 use factorium_jobs::{Request, WorkerPool};
 use factorium_report::units::grouped;
 

@@ -6,8 +6,7 @@ use super::console::{note, tell_of};
 use super::failure::Outcome;
 use crate::{Error, Simd, Transform};
 use factorium_jobs::{local, memory};
-use factorium_mul::Monitor;
-use factorium_mul::Multiplier;
+use factorium_mul::{Monitor, Multiplier};
 use factorium_system::size;
 
 /// The flags of both kinds of worker.
@@ -47,6 +46,8 @@ impl LocalArguments {
             self.resources.start(self.resources.threads)?.with(self.transform),
             local::Access::from_arguments(&self.access)
                 .ok_or_else(|| Error::Refused("only `--processes` starts a local worker".to_owned()))?,
+            // SAFETY: each region is opened once, and the coordinator hands out only tasks that can run at the same time.
+            |handle| unsafe { factorium_system::region::Region::open(handle) },
             std::sync::Arc::new(|text| note(text)),
             &Monitor::default().on_fallback(tell_of),
             || std::process::exit(0),

@@ -64,7 +64,8 @@ fn a_cell_that_times_out_once_shows_no_time() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_timeout_stops_the_program_and_its_children() {
-    use crate::{background::is_running, support::wait_until};
+    use crate::background::is_running;
+    use crate::support::wait_until;
     let sandbox = with_script("sleep 1000 & echo $! > pid; wait");
     sandbox.stdout("run x.toml");
     assert_eq!(samples(&sandbox), ["timeout "]);
@@ -107,7 +108,8 @@ fn the_sample_ends_with_the_program_and_nothing_that_it_started_lives_on() {
 #[test]
 #[cfg(target_os = "linux")]
 fn nothing_outlives_a_run_that_is_interrupted_or_killed() {
-    use crate::{background::is_running, support::wait_until};
+    use crate::background::is_running;
+    use crate::support::wait_until;
     for signal in ["INT", "KILL"] {
         let sandbox = with_script("setsid sleep 1000 & echo $$ $! > new; mv new pids; wait");
         let run = sandbox.start("run x.toml --no-time-limit");

@@ -3,7 +3,8 @@
 
 use crate::background::{Background, SERVERS};
 use crate::support::{Sandbox, wait_until};
-use async_nats::jetstream::{self, consumer::PullConsumer};
+use async_nats::jetstream::consumer::PullConsumer;
+use async_nats::jetstream::{self};
 use futures_util::{StreamExt, TryStreamExt};
 use serde_json::{Value, json};
 use std::time::Duration;

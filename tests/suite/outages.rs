@@ -8,7 +8,8 @@ use crate::reference::assert_known;
 use crate::support::{Sandbox, wait_until};
 use std::collections::HashSet;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 const JOB: &str = "compute 1e6 --store s3://bucket/p --memory 48MiB --job j -o digits";

@@ -4,7 +4,8 @@
 use crate::moto::{Action, S3};
 use crate::support::wait_until;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 /// Its one part takes an upload in two pieces.

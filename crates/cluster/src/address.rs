@@ -9,6 +9,7 @@ use std::path::PathBuf;
 /// Where the NATS servers of a cluster are, and how to get in. A URL converts into one.
 ///
 /// ```
+/// # use factorium_cluster as factorium;
 /// let address = factorium::ClusterAddress::from("tls://user:secret@127.0.0.1:4222").replicas(3);
 /// assert_eq!(address.to_string(), "tls://127.0.0.1:4222");
 /// ```

@@ -5,11 +5,8 @@
 use super::executor::ClusterExecutor;
 use super::{ClusterAddress, Resources, Server, serve};
 use anyhow::Result;
-use factorium_jobs::Coordinator;
-use factorium_jobs::StorageKind;
-use factorium_jobs::{Plan, Request, WorkerPool};
-use factorium_mul::Monitor;
-use factorium_mul::Multiplier;
+use factorium_jobs::{Coordinator, Plan, Request, StorageKind, WorkerPool};
+use factorium_mul::{Monitor, Multiplier};
 use factorium_store::outage::OutagePolicy;
 use factorium_store::{JobDirectory, JobName, Store};
 use std::sync::{Arc, mpsc};

@@ -8,11 +8,9 @@ use super::{Server, legacy};
 use crate::names::Names;
 use anyhow::{Result, ensure};
 use bytes::Bytes;
-use factorium_jobs::Shuffle;
-use factorium_jobs::memory;
-use factorium_jobs::{Executor, Load, POLL, Spare};
-use factorium_jobs::{Outcome, Report, Task, Usage};
-use factorium_jobs::{Plan, Refusal};
+use factorium_jobs::{
+    Executor, Load, Outcome, POLL, Plan, Refusal, Report, Shuffle, Spare, Task, Usage, memory,
+};
 use factorium_store::outage::BETWEEN_MESSAGES;
 use factorium_store::{JobDirectory, JobName};
 use factorium_system::size;

@@ -5,11 +5,10 @@ use super::executor::ClusterExecutor;
 use super::jobs::Standing;
 use crate::names::Names;
 use anyhow::{Context, Result, ensure};
-use factorium_jobs::PlanForecast;
-use factorium_jobs::{Catalog, StoredJob};
-use factorium_jobs::{Launch, SplitJob, ensure_locked, ensure_room, other_options, refused, unreadable};
-use factorium_jobs::{Plan, Request, Spec, WorkerPool};
-use factorium_jobs::{StorageKind, random_id};
+use factorium_jobs::{
+    Catalog, Launch, Plan, PlanForecast, Request, Spec, SplitJob, StorageKind, StoredJob, WorkerPool,
+    ensure_locked, ensure_room, other_options, random_id, refused, unreadable,
+};
 use factorium_store::{JobDirectory, JobName, Lock, Store};
 use std::sync::Arc;
 

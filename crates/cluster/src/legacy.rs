@@ -9,17 +9,14 @@ use super::Server;
 use crate::names::Names;
 use anyhow::{Context, Result, ensure};
 use base64::prelude::{BASE64_URL_SAFE, Engine};
-use factorium_core::Formula;
 use factorium_core::algorithm::Cut;
 use factorium_core::check::{Checker, Residues};
 use factorium_core::compute::cuts;
-use factorium_core::{Backend, Radix};
-use factorium_jobs::Output;
-use factorium_jobs::Storage;
-use factorium_jobs::Work;
-use factorium_jobs::{Checksum, Outcome, StorageKind, Usage};
-use factorium_jobs::{Format, trimmed};
-use factorium_jobs::{Method, Plan, Request, WorkerPool};
+use factorium_core::{Backend, Formula, Radix};
+use factorium_jobs::{
+    Checksum, Format, Method, Outcome, Output, Plan, Request, Storage, StorageKind, Usage, Work, WorkerPool,
+    trimmed,
+};
 use factorium_mul::Monitor;
 use factorium_store::JobName;
 use serde::Deserialize;

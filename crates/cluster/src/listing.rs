@@ -5,9 +5,7 @@ use super::jobs::Standing;
 use crate::names::Names;
 use anyhow::Result;
 use async_nats::jetstream::stream;
-use factorium_jobs::JobFacts;
-use factorium_jobs::{Outcome, Report, StorageKind};
-use factorium_jobs::{Plan, Spec};
+use factorium_jobs::{JobFacts, Outcome, Plan, Report, Spec, StorageKind};
 use factorium_store::JobName;
 use futures_util::TryStreamExt;
 

@@ -4,7 +4,8 @@
 //! so would pings and leases. As in TCP, the *window* starts small, grows while chunks pass quickly, and shrinks if they do not.
 
 use std::ops::RangeInclusive;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 use tokio::sync::Semaphore;
 

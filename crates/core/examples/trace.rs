@@ -3,7 +3,8 @@
 
 use factorium_core::{Error, Formula, Radix, Settings};
 use factorium_mul::Transform;
-use factorium_system::parallel::{alone, trace::Trace};
+use factorium_system::parallel::alone;
+use factorium_system::parallel::trace::Trace;
 use std::time::Instant;
 
 const THREADS: usize = 64;

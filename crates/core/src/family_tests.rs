@@ -1,7 +1,6 @@
 //! The relatives of n!, on every backend and in every radix, against GMP's own functions.
 
-use crate::by_gmp;
-use crate::{Backend, Error, Formula, Radix, Settings};
+use crate::{Backend, Error, Formula, Radix, Settings, by_gmp};
 use rug::Integer;
 use strum::VariantArray;
 

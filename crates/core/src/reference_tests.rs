@@ -1,8 +1,7 @@
 //! The known digests of factorials, on every path and with each transform. No process is started, so an emulator can run them.
 
 use crate::{Formula, Radix, Settings};
-use factorium_mul::Multiplier;
-use factorium_mul::Transform;
+use factorium_mul::{Multiplier, Transform};
 use sha2::{Digest, Sha256};
 
 #[test]

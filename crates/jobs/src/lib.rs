@@ -13,6 +13,7 @@
 //! through a [`storage`]. [`split_job`] puts these together for each kind of job, [`stored_job`] finds and locks
 //! one that can be resumed, and [`result`] and [`printing`] read the finished number. `docs/clusters.md` explains the whole
 //! from a user's side.
+#![forbid(unsafe_code)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod attempts;

@@ -1,7 +1,7 @@
 //! How much memory a task takes. The planner keeps to these figures, and a worker refuses by them.
 
 use super::format::Format;
-use super::storage::seams::{PATCH_WORDS, SEAM_WORDS};
+use super::storage::carries::{PATCH_WORDS, SEAM_WORDS};
 use super::work::{Matrix, Number, Work};
 use factorium_mul::{Digit, Shape};
 

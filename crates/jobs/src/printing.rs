@@ -6,8 +6,7 @@ use super::worker::stored_digits;
 use crate::parts::{Layout, PartFolder};
 use crate::tuning::PRINTED_LIMBS;
 use anyhow::{Result, bail};
-use factorium_core::Event;
-use factorium_core::{Error, Stage};
+use factorium_core::{Error, Event, Stage};
 use factorium_mul::Multiplier;
 use std::ops::Range;
 

@@ -15,8 +15,7 @@ use crate::parts::Layout;
 use anyhow::{Context, Result, bail, ensure};
 use factorium_core::check::{MemoryProfile, ensure_fits};
 use factorium_core::{Formula, check};
-use factorium_mul::Monitor;
-use factorium_mul::Multiplier;
+use factorium_mul::{Monitor, Multiplier};
 use factorium_store::{JobDirectory, JobName, Manifest, Store};
 use factorium_system::file::Disk;
 use factorium_system::size;
@@ -137,8 +136,7 @@ impl SplitJob {
     ) -> Result<Self> {
         let plan = Self::mapped_plan(request, workers, limit)?;
         let (number_words, matrix_words) = plan.mapped_words();
-        // SAFETY: only this job's coordinator and its workers have the mapping.
-        let mapping = unsafe { Mapping::create(number_words, matrix_words) }.map_err(refused)?;
+        let mapping = Mapping::create(number_words, matrix_words).map_err(refused)?;
         let [numbers, matrix] = mapping.handles();
         let executor =
             Box::new(Processes::new(workers, program, multiplier, Access::Mapping { numbers, matrix })?);

@@ -12,9 +12,9 @@
 //! The digits are 2³⁰ or 10⁹, which a 32-bit multiplier takes. They are carried lazily, and may pass
 //! their base by up to [`EXCESS`].
 
+use super::Context;
 use super::base::Base;
 use super::isa::{Words, lanes_of, lanes_of_mut};
-use super::scratch::Scratch;
 
 /// A column sums the products of fewer than 2¹¹ pairs of digits, and carries that many to its second neighbour.
 const EXCESS: u64 = 1 << 12;
@@ -36,13 +36,13 @@ impl<W: Words, const DIGIT: u64> LaneParallel<W, DIGIT> {
     pub fn multiply<'a, B: Base>(
         self,
         words: &[u64],
-        scratch: &Scratch,
+        context: &Context,
         products: impl Iterator<Item = (&'a mut [u64], &'a mut usize)>,
     ) {
         let lane_words = words.len().div_ceil(W::WIDTH);
         assert!((1..=MOST_LANE_WORDS).contains(&lane_words));
         // A word is at most 2.15 digits, and the last product lies beside its operands.
-        let mut buffer = scratch.lease::<W::Vector>(5 * lane_words + 8 * MARGIN);
+        let mut buffer = context.lease::<W::Vector>(5 * lane_words + 8 * MARGIN);
         let len = self.tree(words, &mut buffer);
         for (lane, (limbs, filled)) in products.enumerate() {
             *filled = Self::gather::<B>(buffer[..len].iter().map(|digit| lanes_of(digit)[lane]), limbs);

@@ -22,6 +22,7 @@
 mod arena;
 mod base;
 mod choice;
+mod context;
 mod convolution;
 mod digit;
 #[cfg(debug_assertions)]
@@ -43,12 +44,14 @@ mod tuning;
 
 pub use base::{Base, Decimal18};
 pub use choice::Transform;
+pub use context::Context;
 pub use digit::Digit;
-pub use memory::map_pages;
-pub use memory::{Shared, advise_huge_pages};
+pub use memory::{advise_huge_pages, map_pages};
 pub use monitor::{Fallback, Monitor, product_work, tree_work};
-pub use ntt::PRIME_COUNT;
-pub use ntt::{MAX_LENGTH_BITS, MAX_STORED_ROWS, Passes, Shape, add_wrapping, for_product, packed_bytes};
+pub use ntt::{
+    Lent, MAX_LENGTH_BITS, MAX_STORED_ROWS, PRIME_COUNT, Passes, Shape, add_wrapping, for_product,
+    packed_bytes,
+};
 pub use product::Long;
 pub use scratch::Scratch;
 pub use simd::Simd;
@@ -94,7 +97,8 @@ use on_path;
 /// Evaluates `$code` with `$floats` standing for the [`isa::Floats`] of a [`Multiplier`].
 macro_rules! on_floats {
     ($multiplier:expr, $floats:ident => $code:expr) => {{
-        use $crate::{self as m, isa::Floats};
+        use $crate::isa::Floats;
+        use $crate::{self as m};
         match $multiplier.path() {
             #[cfg(target_arch = "x86_64")]
             m::Simd::Avx512 | m::Simd::Avx2 => m::isa::Avx2::detect().map(|$floats| $code),
@@ -154,7 +158,7 @@ impl Multiplier {
     }
 
     /// Whether it may use the FFT, so that its results must be checked.
-    pub fn is_rounding(self) -> bool {
+    pub fn uses_fft(self) -> bool {
         self.transform != Transform::Ntt
     }
 
@@ -162,7 +166,7 @@ impl Multiplier {
     fn rounds(self, short: usize) -> bool {
         match (self.transform, self.path) {
             (Transform::Auto, Simd::Avx512) => short <= MOST_LIMBS_BESIDE_IFMA,
-            _ => self.is_rounding(),
+            _ => self.uses_fft(),
         }
     }
 
@@ -185,11 +189,11 @@ impl Multiplier {
     /// Fills `product` with `a · b`, least significant limb first, in any digits that are exact for the
     /// shorter operand. The operands are not empty, and `product` is as long as both. The same slice
     /// twice makes a square, which is faster.
-    pub fn product(self, digit: Digit, a: &[u64], b: &[u64], product: &mut [u64], scratch: &Scratch) {
+    pub fn product(self, digit: Digit, a: &[u64], b: &[u64], product: &mut [u64], context: &Context) {
         assert_eq!(product.len(), a.len() + b.len());
         let (long, short) = Long::and_short(a, b);
         // SAFETY: both operands lie apart, and a product writes only whole values.
-        unsafe { self.write(digit, long, short, 0, overwritable(product), scratch) };
+        unsafe { self.write(digit, long, short, 0, overwritable(product), context) };
     }
 
     /// Writes the product of `long` and `short`, or else the square of `long`, from limb `shift` of
@@ -204,10 +208,10 @@ impl Multiplier {
         short: Option<&[u64]>,
         shift: usize,
         buffer: &mut [MaybeUninit<u64>],
-        scratch: &Scratch,
+        context: &Context,
     ) {
         // SAFETY: the caller vouches for the operand.
-        unsafe { product::Product { multiplier: self, digit, scratch, long, short, shift }.write(buffer) };
+        unsafe { product::Product { multiplier: self, digit, context, long, short, shift }.write(buffer) };
     }
 
     /// Deals `words` out to the [lanes](Multiplier::lanes), and multiplies out each lane's share. Each
@@ -216,12 +220,12 @@ impl Multiplier {
         self,
         is_decimal: bool,
         words: &[u64],
-        scratch: &Scratch,
+        context: &Context,
         products: impl Iterator<Item = (&'a mut [u64], &'a mut usize)>,
     ) {
         on_path!(self, L => match is_decimal {
-            true => LaneParallel::<L, 1_000_000_000>(on()).multiply::<Decimal18>(words, scratch, products),
-            false => LaneParallel::<L, { 1 << 30 }>(on()).multiply::<base::Binary64>(words, scratch, products),
+            true => LaneParallel::<L, 1_000_000_000>(on()).multiply::<Decimal18>(words, context, products),
+            false => LaneParallel::<L, { 1 << 30 }>(on()).multiply::<base::Binary64>(words, context, products),
         });
     }
 }

@@ -8,7 +8,8 @@
 use crate::tuning::{COUNTED_LIMBS, rates};
 use factorium_system::Cancel;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 /// A listener hears of progress at most this many times.

@@ -14,8 +14,7 @@ use super::choice::Transform;
 use super::convolution::Convolution;
 use super::digit::{Digit, in_base};
 use super::memory::map_pages;
-use super::scratch::Scratch;
-use super::{Multiplier, fft, ntt, on_floats, on_path};
+use super::{Context, Multiplier, fft, ntt, on_floats, on_path};
 use crate::frozen::SMALL_TRANSFORM;
 use crate::monitor::{Fallback, product_work};
 use crate::tuning::fft::{MOST_ROUND_OFF, SMALL_GROUPS};
@@ -65,7 +64,7 @@ pub struct Product<'a> {
     pub multiplier: Multiplier,
     /// Those of the NTT.
     pub digit: Digit,
-    pub scratch: &'a Scratch,
+    pub context: &'a Context,
     pub long: Long<'a>,
     /// `None` for a square.
     pub short: Option<&'a [u64]>,
@@ -87,14 +86,18 @@ impl<'a> Product<'a> {
 
     /// The FFT is the faster wherever it may be used and has the memory.
     fn plan(self, threads: usize) -> Plan {
-        let (long, scratch) = (self.long.len(), self.scratch);
+        let (long, context) = (self.long.len(), self.context);
         let request = || fft::Request {
             limb_base: self.digit.limb_base(),
             long,
             short: self.short.map(<[u64]>::len),
             piece_buffers: usize::from(matches!(self.long, Long::Within(_))),
-            room: scratch.room(),
-            ready: if long > SMALL_GROUPS { scratch.ready_words().saturating_mul(8) } else { usize::MAX },
+            room: context.scratch.room(),
+            ready: if long > SMALL_GROUPS {
+                context.scratch.ready_words().saturating_mul(8)
+            } else {
+                usize::MAX
+            },
             threads,
         };
         self.multiplier
@@ -104,7 +107,7 @@ impl<'a> Product<'a> {
             .map(Plan::Fft)
             .unwrap_or_else(|| {
                 let (long, short) = (self.digit.digits_in(long), self.digit.digits_in(self.short_len()));
-                let shape = ntt::for_product_within(long, short, scratch.ready_words());
+                let shape = ntt::for_product_within(long, short, context.scratch.ready_words());
                 Plan::Ntt {
                     shape,
                     is_small: shape.len() <= if threads == 1 { LONE_TRANSFORM } else { SMALL_TRANSFORM },
@@ -117,7 +120,7 @@ impl<'a> Product<'a> {
     /// # Safety
     /// If the long operand is within the buffer, its limbs have values.
     pub unsafe fn write(self, buffer: &mut [MaybeUninit<u64>]) {
-        let (long, short, scratch) = (self.long.len(), self.short_len(), self.scratch);
+        let (long, short, context) = (self.long.len(), self.short_len(), self.context);
         assert!(short > 0 && long > 0 && buffer.len() >= self.shift + long + short);
         assert!(self.digit.is_exact_for(short.min(long)), "the product would not be exact");
         let threads = if long + short < PARALLEL_LIMBS { 1 } else { factorium_system::parallel::threads() };
@@ -129,10 +132,10 @@ impl<'a> Product<'a> {
         {
             return on_path!(self.multiplier, L => in_base!(self.digit, B => {
                 // SAFETY: the caller vouches for the operand.
-                unsafe { ntt::square_in_place::<L, B>(ntt::Layout::new(shape, scratch, self.pass_work(long)), buffer, long) }
+                unsafe { ntt::square_in_place::<L, B>(ntt::Layout::new(shape, context, self.pass_work(long)), buffer, long) }
             }));
         }
-        map_pages(&mut buffer[held..self.shift + long + short], MaybeUninit::new(0), &scratch.monitor);
+        map_pages(&mut buffer[held..self.shift + long + short], MaybeUninit::new(0), &context.monitor);
         let is_small = match plan {
             Plan::Ntt { is_small, .. } => is_small,
             Plan::Fft(plan) => plan.shape.is_small(),
@@ -143,7 +146,7 @@ impl<'a> Product<'a> {
             match self.long {
                 Long::Apart(long) if is_lopsided => self.in_halves(long, short, buffer),
                 Long::Within(_) if is_lopsided => {
-                    let mut copy = scratch.lease::<u64>(long);
+                    let mut copy = context.lease::<u64>(long);
                     copy.copy_from_slice(self.long.piece(buffer, 0..long));
                     self.in_halves(&copy, short, buffer);
                 }
@@ -168,18 +171,18 @@ impl<'a> Product<'a> {
             }
             Plan::Fft(plan) => plan.piece,
         };
-        let (pass_work, is_rounding) = (self.pass_work(piece), matches!(plan, Plan::Fft(_)));
+        let (pass_work, uses_fft) = (self.pass_work(piece), matches!(plan, Plan::Fft(_)));
         // SAFETY: the caller vouches for the operand.
         let work = &mut |convolution: &mut dyn Convolution| unsafe {
-            self.in_pieces(convolution, piece, is_rounding, buffer)
+            self.in_pieces(convolution, piece, uses_fft, buffer)
         };
         match plan {
             Plan::Ntt { shape, is_small } => on_path!(self.multiplier, L => in_base!(self.digit, B => {
-                let layout = ntt::Layout::new(shape, self.scratch, pass_work);
+                let layout = ntt::Layout::new(shape, self.context, pass_work);
                 ntt::with_convolution::<L, B>(layout, is_small, self.short.is_none(), work);
             })),
             Plan::Fft(plan) => {
-                on_floats!(self.multiplier, floats => fft::with_convolution(floats, plan, self.scratch, pass_work, work))
+                on_floats!(self.multiplier, floats => fft::with_convolution(floats, plan, self.context, pass_work, work))
             }
         }
     }
@@ -190,15 +193,14 @@ impl<'a> Product<'a> {
         self,
         convolution: &mut dyn Convolution,
         piece_len: usize,
-        is_rounding: bool,
+        uses_fft: bool,
         buffer: &mut [MaybeUninit<u64>],
     ) {
-        let (Self { scratch, long, shift, .. }, short) = (self, self.short_len());
+        let (Self { context, long, shift, .. }, short) = (self, self.short_len());
         self.short.into_iter().for_each(|short| convolution.prepare(short));
-        let mut overlap = (long.len() > piece_len).then(|| scratch.lease::<u64>(short));
+        let mut overlap = (long.len() > piece_len).then(|| context.lease::<u64>(short));
         // A piece may have to be done again, after its product has overwritten it.
-        let mut kept =
-            (is_rounding && matches!(long, Long::Within(_))).then(|| scratch.lease::<u64>(piece_len));
+        let mut kept = (uses_fft && matches!(long, Long::Within(_))).then(|| context.lease::<u64>(piece_len));
         for start in (0..long.len()).step_by(piece_len).rev() {
             let end = long.len().min(start + piece_len);
             // SAFETY: the caller vouches for the operand, and the product has not reached this piece.
@@ -215,14 +217,14 @@ impl<'a> Product<'a> {
                 Long::Apart(limbs) => &limbs[start..end],
                 Long::Within(_) => kept.as_deref().map_or(&[][..], |kept| &kept[..end - start]),
             };
-            if is_rounding {
+            if uses_fft {
                 self.unload_rounded(convolution, piece, &mut product[start..end + short]);
             } else {
                 convolution.unload(&mut product[start..end + short]);
             }
             #[cfg(debug_assertions)]
             // SAFETY: that limb has just been written.
-            super::faults::strike(is_rounding, unsafe { product[start].assume_init_mut() });
+            super::faults::strike(uses_fft, unsafe { product[start].assume_init_mut() });
             if let Some(overlap) = overlap {
                 // SAFETY: as above.
                 self.digit.add(unsafe { product[end..].assume_init_mut() }, overlap);
@@ -242,13 +244,13 @@ impl<'a> Product<'a> {
         if round_off < MOST_ROUND_OFF {
             return;
         }
-        self.scratch.monitor.fall_back(Fallback::RoundOff);
+        self.context.monitor.fall_back(Fallback::RoundOff);
         // It has been counted as progress already.
-        let scratch = &Scratch::new(&self.scratch.monitor.without_listener());
+        let context = &Context::new(&self.context.monitor.without_listener(), crate::Scratch::default());
         let (long, short) = Long::and_short(piece, self.short.unwrap_or(piece));
         let multiplier = self.multiplier.with(Transform::Ntt);
         // SAFETY: both operands lie apart.
-        unsafe { Product { multiplier, digit: self.digit, scratch, long, short, shift: 0 }.write(product) }
+        unsafe { Product { multiplier, digit: self.digit, context, long, short, shift: 0 }.write(product) }
     }
 
     fn write_apart(self, long: &'a [u64], buffer: &mut [MaybeUninit<u64>]) {
@@ -263,7 +265,7 @@ impl<'a> Product<'a> {
             (&mut buffer[self.shift..][..long.len() + short], long.len() / 2 - short..long.len() / 2);
         let (low, high) = limbs.split_at_mut(gap.end);
         let mut middle = Box::new_uninit_slice(2 * short);
-        self.scratch.monitor.checkpoint();
+        self.context.monitor.checkpoint();
         factorium_system::parallel::join(
             || {
                 self.write_apart(&long[0..gap.start], low);

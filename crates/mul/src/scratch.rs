@@ -62,8 +62,6 @@ impl Memory {
 /// Dropping it frees all the memory.
 #[derive(Default)]
 pub struct Scratch {
-    /// That of the computation. It lies here because the scratch reaches every pass.
-    pub monitor: Monitor,
     arena: Option<Arena>,
     room: Option<usize>,
     is_brief: bool,
@@ -72,10 +70,6 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    pub fn new(monitor: &Monitor) -> Self {
-        Self { monitor: monitor.clone(), ..Self::default() }
-    }
-
     /// For a computation whose large buffers take at most `bytes` at a time.
     pub fn with_arena(self, bytes: usize) -> Self {
         Self { arena: Arena::new(bytes), ..self.with_room(bytes) }
@@ -111,15 +105,15 @@ impl Scratch {
     }
 
     /// `len` items with arbitrary values.
-    pub fn lease<T: Pod>(&self, len: usize) -> Lease<'_, T> {
+    pub(crate) fn lease<T: Pod>(&self, len: usize, monitor: &Monitor) -> Lease<'_, T> {
         let bytes = len * size_of::<T>();
         let pooled = || {
             let reused = (bytes >= POOLED_SCRATCH_BYTES).then(|| self.reuse(bytes)).flatten();
             let mut memory = reused.unwrap_or_else(|| Memory::new(bytes));
-            memory.touch(bytes, &self.monitor);
+            memory.touch(bytes, monitor);
             Source::Pool(memory)
         };
-        let allocation = self.arena.as_ref().and_then(|arena| arena.allocate(bytes, &self.monitor));
+        let allocation = self.arena.as_ref().and_then(|arena| arena.allocate(bytes, monitor));
         Lease {
             scratch: self,
             source: allocation.map_or_else(pooled, Source::Arena),

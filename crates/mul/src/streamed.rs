@@ -2,7 +2,7 @@
 
 use super::memory::overwritable;
 use super::product::{Long, Product};
-use super::{Digit, Multiplier, Scratch, fft, on_floats};
+use super::{Context, Digit, Multiplier, fft, on_floats};
 
 /// Fills its second argument with the product of its first, a piece, and the short operand.
 pub type Multiply<'a> = &'a mut dyn FnMut(&[u64], &mut [u64]);
@@ -14,7 +14,7 @@ impl Multiplier {
         self,
         digit: Digit,
         (long, short): (usize, &[u64]),
-        scratch: &Scratch,
+        context: &Context,
         work: impl FnOnce(usize, Multiply) -> T,
     ) -> Option<T> {
         let request = fft::Request {
@@ -22,7 +22,7 @@ impl Multiplier {
             long,
             short: Some(short.len()),
             piece_buffers: 2,
-            room: scratch.room(),
+            room: context.scratch.room(),
             ready: 0,
             threads: factorium_system::parallel::threads(),
         };
@@ -30,13 +30,13 @@ impl Multiplier {
         let product = Product {
             multiplier: self,
             digit,
-            scratch,
+            context,
             long: Long::Apart(&[]),
             short: Some(short),
             shift: 0,
         };
         let (mut work, mut done) = (Some(work), None);
-        on_floats!(self, floats => fft::with_convolution(floats, plan, scratch, 0.0, &mut |convolution| {
+        on_floats!(self, floats => fft::with_convolution(floats, plan, context, 0.0, &mut |convolution| {
             convolution.prepare(short);
             let mut multiply = |piece: &[u64], limbs: &mut [u64]| {
                 convolution.convolve(piece);

@@ -12,13 +12,13 @@ use rug::ops::Pow;
 pub fn product_in(digit: Digit, multiplier: Multiplier, a: &[u64], b: &[u64]) -> Vec<u64> {
     let (len, shift) = (a.len() + b.len(), a.len() % 3 * 5);
     let mut product = vec![u64::MAX; len];
-    multiplier.product(digit, a, b, &mut product, &Scratch::default());
+    multiplier.product(digit, a, b, &mut product, &Context::default());
     let (long, short) = Long::and_short(a, b);
     let over = filled(shift + len, |buffer| {
         buffer[..long.len()].write_copy_of_slice(if a.len() >= b.len() { a } else { b });
-        let scratch = Scratch::default().with_arena(4 << 20);
+        let context = Context::new(Monitor::NONE, Scratch::default().with_arena(4 << 20));
         // SAFETY: the operand has just been copied in.
-        unsafe { multiplier.write(digit, Long::Within(long.len()), short, shift, buffer, &scratch) };
+        unsafe { multiplier.write(digit, Long::Within(long.len()), short, shift, buffer, &context) };
     });
     assert!(over[shift..] == product);
     product
@@ -76,7 +76,7 @@ fn check(lens: (usize, usize), patterns: (Pattern, Pattern), threads: usize, see
         for m in Multiplier::each_way() {
             pool.install(|| {
                 assert!(binary(&product_in(Digit::Binary64, m, a, b)) == in_binary, "2^64 {m:?} {lens:?}");
-                for digit in [Digit::Binary60, Digit::Binary56].into_iter().filter(|_| !m.is_rounding()) {
+                for digit in [Digit::Binary60, Digit::Binary56].into_iter().filter(|_| !m.uses_fft()) {
                     assert!(binary(&product_in(digit, m, a, b)) == in_binary, "{digit:?} {m:?} {lens:?}");
                 }
                 assert!(
@@ -138,7 +138,7 @@ fn the_longest_lanes_of_the_largest_words_multiply_in_parallel() {
             let (words, lanes) = (lane_parallel::MOST_LANE_WORDS, multiplier.lanes());
             let (mut limbs, mut lens) = (vec![0; 2 * words * lanes], vec![0; lanes]);
             let products = limbs.chunks_mut(2 * words).zip(&mut lens);
-            multiplier.lane_parallel(is_decimal, &vec![word; words * lanes], &Scratch::default(), products);
+            multiplier.lane_parallel(is_decimal, &vec![word; words * lanes], &Context::default(), products);
             for (limbs, len) in limbs.chunks(2 * words).zip(lens) {
                 let found = if is_decimal { decimal(&limbs[..len]) } else { binary(&limbs[..len]) };
                 assert!(found == Integer::from(word).pow(words as u32), "{word} {multiplier:?}");

@@ -1,6 +1,7 @@
 //! When glibc's allocator gives memory back to the system. Elsewhere these do nothing.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Only the command sets it. The allocator of any other program is not ours to tune.
 static MAY_TRIM: AtomicBool = AtomicBool::new(false);

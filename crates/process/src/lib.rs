@@ -15,12 +15,10 @@ mod stop;
 mod supervised;
 mod usage;
 
-pub use allocator::trim_heap;
-pub use allocator::{allow_trimming, economise_addresses, keep_freed_memory, return_freed_memory};
+pub use allocator::{allow_trimming, economise_addresses, keep_freed_memory, return_freed_memory, trim_heap};
 pub use capture::capture;
 pub use kept::Kept;
-pub use pauses::without_a_pause;
-pub use pauses::{RunningClock, within_running_time};
+pub use pauses::{RunningClock, within_running_time, without_a_pause};
 pub use pinning::Core;
 pub use runtime::{Background, runtime};
 pub use spawning::{command, spare_threads};

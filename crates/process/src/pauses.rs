@@ -55,7 +55,8 @@ pub async fn without_a_pause<T>(mut work: impl AsyncFnMut() -> T) -> T {
 
 /// How often SIGCONT has come since the first call.
 fn continuations() -> usize {
-    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+    use std::sync::atomic::AtomicUsize;
+    use std::sync::atomic::Ordering::Relaxed;
     static COUNT: AtomicUsize = AtomicUsize::new(0);
     #[cfg(unix)]
     {

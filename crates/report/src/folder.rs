@@ -1,15 +1,13 @@
 //! The files of a report: a folder of charts and tables for each run, and two pages over them all.
 
 use super::chart::Style;
-use super::figures;
 use super::page::{Outline, html, markdown};
 use super::section::Section;
-use super::{ownership, save, tables};
+use super::{figures, ownership, save, tables};
 use anyhow::{Context, Result, ensure};
 use factorium_bench::analysis::Summary;
-use factorium_system::file;
 use factorium_system::file::FolderLock;
-use factorium_system::parallel;
+use factorium_system::{file, parallel};
 use itertools::Itertools;
 use std::collections::{HashMap, HashSet};
 use std::fs;

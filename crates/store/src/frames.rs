@@ -10,7 +10,8 @@ use bytes::{Bytes, BytesMut};
 use factorium_mul::Monitor;
 use factorium_system::parallel::in_parallel;
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use twox_hash::XxHash3_64;
 
 pub const CHECKSUM_BYTES: usize = 8;

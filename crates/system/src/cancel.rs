@@ -1,7 +1,8 @@
 //! The switch that stops computations.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Stops computations from any thread. Its clones are all the same switch, which cannot be reset.
 #[derive(Clone, Debug, Default)]

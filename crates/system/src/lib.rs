@@ -6,6 +6,7 @@
 //!       └──────► address_space ◄── memory       a limit of the machine is known before it is met
 //!
 //!   file         every file appears whole or not at all
+//!   region       memory that processes share, with its borrows checked
 //!   secret       no credential reaches a message
 //!   names        a mistyped choice is told its nearest match
 //! ```
@@ -23,6 +24,7 @@ pub mod floats;
 pub mod memory;
 pub mod names;
 pub mod parallel;
+pub mod region;
 pub mod secret;
 mod size;
 

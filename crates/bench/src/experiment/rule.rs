@@ -6,8 +6,7 @@ use super::exact::{self, Exact};
 use super::series::named;
 use super::{Check, Platform, Series, Test};
 use anyhow::Result;
-use factorium_input::limits;
-use factorium_input::number;
+use factorium_input::{limits, number};
 use factorium_system::names::{UnknownName, plain};
 use itertools::{Itertools, iproduct};
 

@@ -2,9 +2,8 @@
 
 use super::document::Node;
 use anyhow::Result;
-use factorium_input::limits;
-use factorium_input::sizes;
 use factorium_input::sizes::Stride;
+use factorium_input::{limits, sizes};
 use itertools::Itertools;
 
 /// Ascending, each once.

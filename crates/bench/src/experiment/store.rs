@@ -3,8 +3,7 @@
 use super::task_rows::TaskRow;
 use super::{Build, Experiment, Host, Needs, Plan, Sample, Series};
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use factorium_input::limits;
-use factorium_input::text;
+use factorium_input::{limits, text};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;

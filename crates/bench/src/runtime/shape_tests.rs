@@ -8,8 +8,7 @@ use super::{Call, Runtime};
 use factorium_core::algorithm::{Method, Watch};
 use factorium_core::backend::Tracing;
 use factorium_core::{Algorithm, Backend};
-use factorium_mul::Multiplier;
-use factorium_mul::Simd;
+use factorium_mul::{Multiplier, Simd};
 
 /// Each side of every table's end, each remainder by 4 and 8, and each side of the sizes that fork.
 const SIZES: [u64; 16] = [2, 3, 6, 7, 16, 17, 32, 33, 100, 101, 255, 1025, 1026, 2049, 2050, 2222];

@@ -3,9 +3,8 @@
 //! It is the same nested squaring, with its primes from a list and its numbers in one buffer. Only the last two
 //! layers are taken as a pair.
 
-use crate::backend::tree;
 use crate::backend::tree::Limbs;
-use crate::backend::{Decimal, DecimalNtt, Multiply, Ntt, Value};
+use crate::backend::{Decimal, DecimalNtt, Multiply, Ntt, Value, tree};
 use crate::primes::legendre;
 use crate::tuning::{CONSECUTIVE_BELOW, ROUNDED_FROM, SMALL_BELOW};
 use std::mem::swap;
@@ -158,8 +157,7 @@ fn pack_layer(primes: &[u16], exponents: &[u32], bit: u32, words: &mut [u64]) ->
 mod tests {
     use super::*;
     use crate::backend::Radix;
-    use factorium_mul::Monitor;
-    use factorium_mul::Multiplier;
+    use factorium_mul::{Monitor, Multiplier};
     use rug::Integer;
 
     #[test]

@@ -40,10 +40,8 @@ mod swing_simple;
 mod tree;
 mod tree_parallel;
 
-use crate::backend::{Arithmetic, Backend, Gmp, Ntt, Observed, Schoolbook, Value};
-use crate::backend::{Counting, Profile};
-use factorium_mul::Monitor;
-use factorium_mul::Multiplier;
+use crate::backend::{Arithmetic, Backend, Counting, Gmp, Ntt, Observed, Profile, Schoolbook, Value};
+use factorium_mul::{Monitor, Multiplier};
 use factorium_system::names;
 use factorium_system::names::UnknownName;
 use std::fmt;

@@ -1,7 +1,8 @@
 //! A backend that holds no numbers, and counts the multiplications that an algorithm asks of it.
 
 use super::{Arithmetic, Multiply, Value};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Every product, square and product by a word counts as one, whatever its size.
 #[derive(Default)]

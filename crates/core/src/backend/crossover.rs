@@ -14,7 +14,7 @@ pub fn beats_long_multiplication(multiplier: Multiplier, a: &[u64], b: &[u64]) -
 }
 
 pub fn on(crossovers: &Crossovers, multiplier: Multiplier) -> Crossover {
-    match (multiplier.path(), multiplier.is_rounding()) {
+    match (multiplier.path(), multiplier.uses_fft()) {
         (Simd::Avx512, false) => crossovers.avx512,
         (Simd::Avx2 | Simd::Neon, false) => crossovers.floats,
         (Simd::Avx512 | Simd::Avx2 | Simd::Neon, true) => crossovers.fft,

@@ -4,8 +4,7 @@ use super::convert::{Import, Positional, convert};
 use super::engine::Engine;
 use super::tree::{self, Limbs};
 use super::{Multiply, Value, crossover};
-use factorium_mul::Monitor;
-use factorium_mul::{Base, Decimal18, Digit, Long, Multiplier};
+use factorium_mul::{Base, Decimal18, Digit, Long, Monitor, Multiplier};
 
 const BASE: u64 = Decimal18::BASE;
 
@@ -97,7 +96,7 @@ impl DecimalNtt {
         // writes the first `len`.
         unsafe {
             let buffer = std::slice::from_raw_parts_mut(limbs.as_mut_ptr().cast(), capacity);
-            self.0.multiplier.write(Digit::Decimal18, long, short, 0, buffer, &self.0.scratch);
+            self.0.multiplier.write(Digit::Decimal18, long, short, 0, buffer, &self.0.context);
             limbs.set_len(len);
         }
         limbs
@@ -135,7 +134,7 @@ impl Multiply for DecimalNtt {
     }
 
     fn monitor(&self) -> &Monitor {
-        &self.0.scratch.monitor
+        &self.0.context.monitor
     }
 
     fn word(&self, word: u64) -> Decimal {
@@ -200,7 +199,7 @@ impl Limbs for DecimalNtt {
 
     fn mul_into(&self, a: &[u64], b: &[u64], product: &mut [u64]) {
         if self.beats_long_multiplication(a, b) {
-            self.0.multiplier.product(Digit::Decimal18, a, b, product, &self.0.scratch);
+            self.0.multiplier.product(Digit::Decimal18, a, b, product, &self.0.context);
         } else {
             long_multiplication(a, b, product);
         }

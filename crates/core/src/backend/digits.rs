@@ -3,8 +3,7 @@
 use super::Radix;
 use crate::tuning::{TEXT_TASK_LIMBS, TEXT_TASKS_PER_THREAD};
 use bytemuck::{cast_slice, cast_slice_mut};
-use factorium_mul::Monitor;
-use factorium_mul::{Multiplier, map_pages};
+use factorium_mul::{Monitor, Multiplier, map_pages};
 use factorium_system::parallel;
 use factorium_system::parallel::in_parallel;
 use std::io::{self, Write};

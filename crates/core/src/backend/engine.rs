@@ -1,9 +1,7 @@
 //! The multiplier with its working memory, as both halves of the `ntt` backend hold it.
 
 use crate::tuning::PLANNED_LIMBS;
-use factorium_mul::IN_PLACE_TRANSFORM;
-use factorium_mul::Monitor;
-use factorium_mul::{Multiplier, PRIME_COUNT, Scratch};
+use factorium_mul::{Context, IN_PLACE_TRANSFORM, Monitor, Multiplier, PRIME_COUNT, Scratch};
 use factorium_system::address_space;
 
 /// Words in a plane of the last square for each limb of the result: digits of 60 bits, in whole rows.
@@ -23,14 +21,14 @@ const MOST_LIMBS: usize = i32::MAX as usize;
 
 pub struct Engine {
     pub multiplier: Multiplier,
-    pub scratch: Scratch,
+    pub context: Context,
     /// The limbs that the running product will need in the end, or 0 if that is not known.
     capacity: usize,
 }
 
 impl Engine {
     pub fn new(multiplier: Multiplier, monitor: &Monitor) -> Self {
-        Self { multiplier, scratch: Scratch::new(monitor), capacity: 0 }
+        Self { multiplier, context: Context::new(monitor, Scratch::default()), capacity: 0 }
     }
 
     /// For one result of so many `limbs`, which ends in a square of nearly its size. The running product
@@ -38,21 +36,17 @@ impl Engine {
     pub fn for_result(multiplier: Multiplier, monitor: &Monitor, limbs: f64) -> Self {
         let plane = (PLANE_SHARE * limbs) as usize;
         if plane < PLANNED_LIMBS {
-            let scratch = Scratch::new(monitor);
+            let scratch = Scratch::default();
             let scratch = if plane == 0 { scratch } else { scratch.with_heap_arena(8 * BRIEF_SHARE * plane) };
-            return Self { multiplier, scratch, capacity: plane };
+            return Self { multiplier, context: Context::new(monitor, scratch), capacity: plane };
         }
         let apart = 8 * PRIME_COUNT * plane.min(IN_PLACE_TRANSFORM) + FFT_EXCESS_BYTES;
         let in_place = 8 * (PRIME_COUNT - 1) * plane;
         let room = apart.max((FFT_SHARE * in_place as f64) as usize);
         let most = if address_space::is_limited() { 8 * LIMITED_SHARE * plane } else { usize::MAX };
-        Self {
-            multiplier,
-            scratch: Scratch::new(monitor)
-                .with_arena(most.min(apart.max(in_place) + PADDING_BYTES))
-                .with_room(room),
-            capacity: plane.min(MOST_LIMBS),
-        }
+        let scratch =
+            Scratch::default().with_arena(most.min(apart.max(in_place) + PADDING_BYTES)).with_room(room);
+        Self { multiplier, context: Context::new(monitor, scratch), capacity: plane.min(MOST_LIMBS) }
     }
 
     /// The limbs to give the running product's buffer when it must hold `len`.

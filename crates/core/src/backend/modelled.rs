@@ -2,7 +2,8 @@
 
 use super::{Multiply, Value};
 use factorium_mul::product_work;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 #[derive(Default)]
 pub struct Modelled(AtomicU64);

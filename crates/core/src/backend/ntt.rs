@@ -3,8 +3,7 @@
 use super::engine::Engine;
 use super::tree::{self, Limbs};
 use super::{Gmp, Multiply, Value, crossover};
-use factorium_mul::{Digit, Long, Multiplier, Transform};
-use factorium_mul::{Monitor, product_work};
+use factorium_mul::{Digit, Long, Monitor, Multiplier, Transform, product_work};
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 use rug::integer::Order;
@@ -44,7 +43,7 @@ impl Ntt {
         unsafe {
             let start = gmp::mpz_limbs_modify(number.as_raw_mut(), capacity as _);
             let limbs = std::slice::from_raw_parts_mut(start.cast::<MaybeUninit<u64>>(), capacity);
-            self.0.multiplier.write(digit, long, short, zero_limbs, limbs, &self.0.scratch);
+            self.0.multiplier.write(digit, long, short, zero_limbs, limbs, &self.0.context);
             limbs[..zero_limbs].fill(MaybeUninit::new(0));
             gmp::mpz_limbs_finish(number.as_raw_mut(), len as _);
         }
@@ -58,7 +57,7 @@ impl Multiply for Ntt {
     const THREADED: bool = true;
 
     fn monitor(&self) -> &Monitor {
-        &self.0.scratch.monitor
+        &self.0.context.monitor
     }
 
     fn word(&self, word: u64) -> Integer {
@@ -136,7 +135,7 @@ impl Limbs for Ntt {
 
     fn mul_into(&self, a: &[u64], b: &[u64], product: &mut [u64]) {
         if self.beats_gmp(a, b) {
-            self.0.multiplier.product(Digit::binary(a.len().min(b.len())), a, b, product, &self.0.scratch);
+            self.0.multiplier.product(Digit::binary(a.len().min(b.len())), a, b, product, &self.0.context);
         } else {
             self.monitor().spend(product_work(a.len(), Some(b.len())));
             Gmp::mul_limbs(a, b, product);
@@ -145,7 +144,7 @@ impl Limbs for Ntt {
 
     fn mul_limbs(&self, a: &[u64], b: &[u64]) -> Integer {
         if !self.beats_gmp(a, b) {
-            let mut product = self.0.scratch.lease(a.len() + b.len());
+            let mut product = self.0.context.lease(a.len() + b.len());
             self.mul_into(a, b, &mut product);
             return Self::number(&product);
         }

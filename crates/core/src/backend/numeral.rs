@@ -12,8 +12,7 @@ use super::convert::{Import, Positional, convert};
 use super::tree::Limbs;
 use super::{Multiply, Ntt, Radix, Value, balanced};
 use crate::tuning::{LEAF_WORDS, TEXT_TASK_LIMBS};
-use factorium_mul::Monitor;
-use factorium_mul::{Multiplier, Transform};
+use factorium_mul::{Monitor, Multiplier, Transform};
 use factorium_system::parallel;
 
 pub struct Numeral {

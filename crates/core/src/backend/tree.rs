@@ -33,8 +33,8 @@ pub fn product<B: Limbs>(b: &B, words: &[u64]) -> B::Number {
         let len = B::leaf(words, &mut limbs);
         return B::number(&limbs[..len]);
     }
-    let scratch = &b.engine().scratch;
-    let (mut limbs, mut spare) = (scratch.lease(capacity(words.len())), scratch.lease(capacity(words.len())));
+    let context = &b.engine().context;
+    let (mut limbs, mut spare) = (context.lease(capacity(words.len())), context.lease(capacity(words.len())));
     if is_lane_parallel(b, words) {
         let len = node(b, words, &mut limbs, &mut spare);
         return B::number(&limbs[..len]);
@@ -94,7 +94,7 @@ fn lane_parallel<'a, B: Limbs>(b: &B, words: &[u64], limbs: &'a mut [u64], spare
         (engine.multiplier.lanes(), capacity(words.len()) / engine.multiplier.lanes());
     let (mut from, mut to) = if count.ilog2() % 2 == 0 { (limbs, spare) } else { (spare, limbs) };
     let products = from.chunks_exact_mut(step).zip(&mut lens[..count]);
-    engine.multiplier.lane_parallel(B::IS_DECIMAL, words, &engine.scratch, products);
+    engine.multiplier.lane_parallel(B::IS_DECIMAL, words, &engine.context, products);
     while count > 1 {
         for i in (0..count).step_by(2) {
             let [low, high] = [i, i + 1].map(|i| &from[i * step..][..lens[i]]);

@@ -3,8 +3,7 @@
 use super::digits::Digits;
 use super::schoolbook::{self, Limbs};
 use super::{Decimal, DecimalNtt, Import, Numeral, Radix};
-use factorium_mul::Monitor;
-use factorium_mul::Multiplier;
+use factorium_mul::{Monitor, Multiplier};
 use rug::Integer;
 use rug::integer::Order;
 use std::io::{self, Write};

@@ -14,9 +14,8 @@ pub use factorium_system::memory::Reservation;
 pub use memory::{ensure_fits, reserve};
 pub use primes::product_of_primes;
 pub use residue::{Checker, Residues};
-pub use size::GMP_BYTES;
 pub use size::{
-    MemoryProfile, ensure_gmp_holds, ensure_representable, ensure_room_for_arguments, ensure_timely,
-    peak_bytes,
+    GMP_BYTES, MemoryProfile, ensure_gmp_holds, ensure_representable, ensure_room_for_arguments,
+    ensure_timely, peak_bytes,
 };
 pub use text::{Mismatch, TextCheck};

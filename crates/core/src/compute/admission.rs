@@ -1,14 +1,13 @@
 //! What is refused before any computing: a way that does not exist, or a number that would not fit.
 
 use super::Settings;
-use crate::Error;
 use crate::algorithm::{Algorithm, Method, PUBLISHED_LIMIT};
 use crate::backend::{Backend, Radix};
-use crate::check;
 use crate::check::{MemoryProfile, Reservation};
 use crate::modular::Remainder;
 use crate::primes::{Formula, Kind};
 use crate::tuning::{SMALL_BELOW, rates};
+use crate::{Error, check};
 use factorium_mul::Multiplier;
 
 impl Settings {

@@ -2,14 +2,12 @@
 
 use super::groups;
 use crate::Error;
-use crate::algorithm::auto;
-use crate::algorithm::{Cut, prime_groups, range_split};
-use crate::backend::{Import, Radix};
+use crate::algorithm::{Cut, auto, prime_groups, range_split};
+use crate::backend::{DecimalNtt, Gmp, Import, Ntt, Observed, Radix};
 use crate::check::{Checker, Residues};
-use crate::primes::log2;
-use crate::primes::{Factorisation, Factors, Formula, Powers, Quotient, RADIX_PRIMES, bits, legendre};
+use crate::primes::{Factorisation, Factors, Formula, Powers, Quotient, RADIX_PRIMES, bits, legendre, log2};
 use crate::tuning::{GROUPS_PER_WORKER, RANGES_PER_WORKER};
-use factorium_mul::Monitor;
+use factorium_mul::{Monitor, Multiplier};
 use rug::Integer;
 use std::ops::Range;
 
@@ -52,7 +50,22 @@ impl Leaf {
 }
 
 impl Expanded {
-    pub fn multiply<B: Import>(&self, b: &B) -> B::Number {
+    /// The product by GMP alone.
+    pub fn by_gmp(&self, monitor: &Monitor) -> Integer {
+        self.multiply(&Observed(Gmp, monitor))
+    }
+
+    /// The product by the multiplier, in binary limbs.
+    pub fn in_binary(&self, multiplier: Multiplier, monitor: &Monitor) -> Integer {
+        self.multiply(&Ntt::new(multiplier, monitor))
+    }
+
+    /// The product by the multiplier, in limbs of 10¹⁸.
+    pub fn in_decimal(&self, multiplier: Multiplier, monitor: &Monitor) -> Vec<u64> {
+        self.multiply(&DecimalNtt::new(multiplier, monitor)).limbs
+    }
+
+    pub(super) fn multiply<B: Import>(&self, b: &B) -> B::Number {
         match self {
             &Self::Range { after, last, zeros } => range_split::leaf(b, after, last, zeros),
             Self::Powers(factors) => prime_groups::leaf(b, factors),

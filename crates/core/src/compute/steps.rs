@@ -12,8 +12,7 @@ use crate::primes::{Factorisation, Formula};
 use crate::tuning::{
     CONSECUTIVE_BELOW, GMP_VALUE_BELOW, PORTABLY_ROUNDED_FROM, ROUNDED_FROM, SMALL_BELOW, UNTRANSFORMED_BITS,
 };
-use factorium_mul::{Fallback, Monitor};
-use factorium_mul::{Multiplier, Simd, Transform};
+use factorium_mul::{Fallback, Monitor, Multiplier, Simd, Transform};
 use rug::Integer;
 
 impl Settings {
@@ -119,7 +118,7 @@ impl Settings {
         let may_round = self.chosen_backend() == Backend::Ntt && !is_tiny;
         let first = if may_round { proved.with(self.transform) } else { proved };
         let value = compute(first)?;
-        if !(is_demanded || first.is_rounding()) || is_right(&value) {
+        if !(is_demanded || first.uses_fft()) || is_right(&value) {
             return Ok(value);
         }
         drop(value);
@@ -152,7 +151,7 @@ impl Settings {
                 auto_small::digits(&DecimalNtt::for_result(multiplier, monitor, small_bits(n)), n)
             }
             (Method::Auto, Backend::Ntt)
-                if multiplier.is_rounding() && (CONSECUTIVE_BELOW..SMALL_BELOW).contains(&n) =>
+                if multiplier.uses_fft() && (CONSECUTIVE_BELOW..SMALL_BELOW).contains(&n) =>
             {
                 auto_small::value(&Ntt::for_result(multiplier, monitor, small_bits(n)), n)
             }
@@ -208,8 +207,8 @@ mod tests {
     fn tries(options: Settings, n: u64) -> Vec<bool> {
         let (right, mut tries) = (Integer::from(Integer::factorial(n as u32)), Vec::new());
         let compute = |multiplier: Multiplier| {
-            tries.push(multiplier.is_rounding());
-            Ok(Value::Gmp(right.clone() + u32::from(multiplier.is_rounding())))
+            tries.push(multiplier.uses_fft());
+            Ok(Value::Gmp(right.clone() + u32::from(multiplier.uses_fft())))
         };
         let value =
             options.checked(Multiplier::best(), &Formula::factorial(n), false, Monitor::NONE, compute);

@@ -18,8 +18,7 @@ use crate::backend::tree::Limbs;
 use crate::check::{Checker, Reservation, Residues, ensure_timely, reserve};
 use crate::primes::{Modulus, Montgomery};
 use crate::tuning::{DIRECT_FACTORS, LONGEST_BLOCK, SHIFTED_COLUMN, rates};
-use factorium_mul::Multiplier;
-use factorium_mul::{Fallback, Monitor};
+use factorium_mul::{Fallback, Monitor, Multiplier};
 use factorium_system::parallel::{in_parallel, tabulate, task_len};
 use std::cell::Cell;
 

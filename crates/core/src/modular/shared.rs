@@ -13,8 +13,7 @@ use crate::Error;
 use crate::check::{ensure_room_for_arguments, reserve};
 use crate::primes::{Formula, Kind, Modulus};
 use crate::tuning::{DENSE_TABLE, DIRECT_FACTORS, LONGEST_BLOCK, rates};
-use factorium_mul::Monitor;
-use factorium_mul::Multiplier;
+use factorium_mul::{Monitor, Multiplier};
 
 /// What a remainder is found with.
 #[derive(Clone, Copy)]

@@ -7,11 +7,12 @@ use super::access::{Access, HEARTBEAT};
 use crate::message::{MAX_MESSAGE_BYTES, Task};
 use crate::storage::{Mapping, Shuffle, Storage};
 use crate::worker::Worker;
-use anyhow::{Result, anyhow};
-use factorium_mul::Monitor;
-use factorium_mul::Multiplier;
+use anyhow::{Context, Result, anyhow};
+use factorium_mul::{Monitor, Multiplier};
 use factorium_store::outage::{Listener, OutagePolicy};
 use factorium_store::{JobDirectory, Store};
+use factorium_system::region::Region;
+use std::ffi::OsString;
 use std::io::{self, BufRead, Read, Write};
 use std::time::Duration;
 
@@ -20,6 +21,7 @@ use std::time::Duration;
 pub fn serve(
     multiplier: Multiplier,
     access: Access,
+    open_region: impl Fn(OsString) -> io::Result<Region>,
     listener: Listener,
     monitor: &Monitor,
     orphaned: fn() -> !,
@@ -34,8 +36,8 @@ pub fn serve(
     })?;
     let (storage, memory): (Box<dyn Storage>, u64) = match access {
         Access::Mapping { numbers, matrix } => {
-            // SAFETY: this process runs the tasks that its coordinator hands it, one at a time.
-            (Box::new(unsafe { Mapping::open([numbers, matrix]) }?), u64::MAX)
+            let open = |handle: OsString| open_region(handle).context("cannot map the coordinator's memory");
+            (Box::new(Mapping::new(open(numbers)?, open(matrix)?)), u64::MAX)
         }
         Access::Store { location, job, id, memory, outage_ms } => {
             factorium_process::return_freed_memory();

@@ -1,8 +1,7 @@
 //! Checks parts against a number, in parallel. It draws primes of its own, and trusts no residue or sum that it finds.
 
-use super::PartFolder;
 use super::folder::{FORMAT, MANIFEST, Manifest, SUMS};
-use super::layout;
+use super::{PartFolder, layout};
 use anyhow::{Context, Result, ensure};
 use factorium_core::check::{Checker, Mismatch, Residues, TextCheck};
 use factorium_core::{Formula, Radix};
@@ -10,7 +9,8 @@ use factorium_input::text::{decode, excerpt};
 use factorium_store::{Store, Subfolder};
 use factorium_system::parallel;
 use sha2::{Digest, Sha256};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// A file's name and size.
 type Part = (String, u64);

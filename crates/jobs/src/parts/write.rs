@@ -10,7 +10,8 @@ use factorium_mul::Monitor;
 use factorium_system::parallel;
 use sha2::{Digest, Sha256};
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
 /// Each upload holds several megabytes, and more would only wait for each other.

@@ -4,7 +4,7 @@
 use super::Plan;
 use crate::format::Format;
 use crate::memory::Pieces;
-use crate::storage::seams::{PATCH_WORDS, SEAM_WORDS};
+use crate::storage::carries::{PATCH_WORDS, SEAM_WORDS};
 use crate::storage::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME};
 use crate::tuning::{PRINTED_LIMBS, rates};
 use crate::work::{Matrix, Number, Work};

@@ -4,9 +4,8 @@
 //! [`Shuffle`] keeps objects in a store: a pass gathers its part from the objects of the pass before,
 //! and writes a new one. The arithmetic is the same [`Passes`] in both.
 
+pub mod carries;
 mod mapping;
-mod region;
-pub mod seams;
 mod shuffle;
 
 pub use mapping::Mapping;
@@ -14,8 +13,7 @@ pub use shuffle::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME, Shuffle};
 
 use super::work::{Matrix, Number};
 use anyhow::{Context, Result};
-use factorium_mul::Monitor;
-use factorium_mul::{Passes, advise_huge_pages, map_pages};
+use factorium_mul::{Monitor, Passes, advise_huge_pages, map_pages};
 use factorium_store::Subfolder;
 use factorium_store::objects::Key;
 use memmap2::MmapMut;

@@ -15,17 +15,19 @@
 //! A *cell* is one band's part of one row, as packed canonical residues. Either way, the cells that a
 //! task of the next pass needs from an object are adjacent. Limbs are stored as little-endian words.
 
-use super::seams::{self, PATCH_WORDS, Patch, SEAM_WORDS, Seam};
+use super::carries::{self, PATCH_WORDS, Patch, SEAM_WORDS, Seam};
 use super::{Attempt, Fault, Pass, Set, Sink, Storage, Tile};
 use crate::work::{Matrix, Number};
 use anyhow::Result;
-use factorium_mul::Monitor;
-use factorium_mul::{PRIME_COUNT, Passes, Shared, packed_bytes};
+use factorium_mul::{Monitor, PRIME_COUNT, Passes, packed_bytes};
 use factorium_store::Subfolder;
 use factorium_store::frames::{Frames, Framing, Writer};
 use factorium_store::objects::{Key, Objects};
+use factorium_system::parallel::atomic_words;
 use itertools::Itertools;
 use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, PoisonError};
 
 /// Words in a frame of limbs. A reader takes whole frames, so they are short.
 pub const LIMB_FRAME: usize = 256;
@@ -62,6 +64,14 @@ fn cell_at(matrix: Matrix, offset: usize, len: usize) -> (usize, Range<usize>) {
     let residues = |bytes: usize| bytes / packed_bytes(64) * 64;
     let column = residues(offset) % matrix.width;
     (residues(offset) / matrix.width, column..column + residues(len))
+}
+
+/// The pieces of a buffer that begin at these rising `starts`, for threads to fill in any order.
+fn cut_at<'a>(mut words: &'a mut [u64], starts: &[usize]) -> Vec<Mutex<&'a mut [u64]>> {
+    let mut cut = |&start: &usize| Mutex::new(words.split_off_mut(start..).unwrap_or_default());
+    let mut pieces = Vec::from_iter(starts.iter().rev().map(&mut cut));
+    pieces.reverse();
+    pieces
 }
 
 struct Words<'a>(Writer<'a>);
@@ -105,7 +115,7 @@ impl Shuffle {
     fn read_words<const N: usize>(&self, reads: [(Vec<WordRange>, &mut [u64]); N]) -> Attempt {
         let (mut ranges, mut places) = (Vec::new(), Vec::new());
         for (own, into) in reads {
-            let into = Shared::new(into);
+            let into = atomic_words(into);
             for (framing, words, place) in own {
                 ranges.push((framing, 8 * words.start..8 * words.end));
                 places.push((into, place));
@@ -113,12 +123,9 @@ impl Shuffle {
         }
         self.fetch(&ranges, |i, offset, bytes| {
             let (into, place) = places[i];
-            // SAFETY: every frame of every range has its own words.
-            let words = unsafe { into.part(place + offset / 8, bytes.len() / 8) };
-            words
-                .iter_mut()
-                .zip(bytes.as_chunks::<8>().0)
-                .for_each(|(word, bytes)| *word = u64::from_le_bytes(*bytes));
+            for (word, bytes) in into[place + offset / 8..].iter().zip(bytes.as_chunks::<8>().0) {
+                word.store(u64::from_le_bytes(*bytes), Relaxed);
+            }
         })
     }
 
@@ -167,7 +174,7 @@ impl Shuffle {
             (ranges, patches.as_flattened_mut()),
         ])?;
         for (patch, (_, range, place)) in uses {
-            seams::apply(patches[patch], range.start, &mut into[*place..][..range.len()]);
+            carries::apply(patches[patch], range.start, &mut into[*place..][..range.len()]);
         }
         Ok(())
     }
@@ -196,15 +203,20 @@ impl Shuffle {
         words: &mut [u64],
         place: impl Fn(usize, usize) -> (usize, usize) + Sync,
     ) -> Attempt {
-        let words = Shared::new(words);
         let size = packed_bytes(matrix.width);
         let ranges =
             Vec::from_iter(runs.map(|(framing, cells)| (framing, cells.start * size..cells.end * size)));
+        let starts = ranges
+            .iter()
+            .enumerate()
+            .flat_map(|(run, (_, bytes))| (0..bytes.len() / size).map(move |cell| (run, cell)));
+        let starts = starts.map(|(run, cell)| place(run, cell).1).sorted_unstable().collect_vec();
+        let cells = cut_at(words, &starts);
         self.fetch(&ranges, |run, offset, bytes| {
             let (cell, residues) = cell_at(matrix, offset, bytes.len());
             let (prime, start) = place(run, cell);
-            // SAFETY: every frame of every cell has its own words.
-            passes.unpack(prime, bytes, unsafe { words.part(start + residues.start, residues.len()) });
+            let cell = &cells[starts.partition_point(|&other| other < start)];
+            passes.unpack(prime, bytes, &mut cell.lock().unwrap_or_else(PoisonError::into_inner)[residues]);
         })
     }
 }
@@ -223,8 +235,7 @@ impl Storage for Shuffle {
         let (cells, limbs) = buffer.words(matrix.band_words())?.split_at_mut(band.words());
         let limbs = &mut limbs[..filled * tile];
         self.gather(from, (0..filled).map(|row| (row * matrix.bands() + part) * tile), tile, limbs)?;
-        // SAFETY: the cells are borrowed exclusively.
-        unsafe { passes.forward(band, 0..matrix.width, limbs, Shared::new(cells)) };
+        passes.forward(band, 0..matrix.width, limbs, (&mut *cells).into());
         for prime in 0..PRIME_COUNT {
             let framing =
                 of_cells(matrix, Key { set: matrix.transformed(operand, prime), part }, matrix.group);
@@ -276,13 +287,11 @@ impl Storage for Shuffle {
         self.read_cells((passes, matrix), runs, cells, |run, row| {
             (run / groups, band.row_start(run / groups, run % groups * matrix.group + row))
         })?;
-        // SAFETY: the cells and the limbs are borrowed exclusively.
-        let carries =
-            unsafe { passes.inverse(band, 0..matrix.width, Shared::new(cells), true, Shared::new(limbs)) };
+        let carries = passes.inverse(band, 0..matrix.width, cells.into(), true, (&mut *limbs).into());
         let tiles: Vec<Tile> = limbs.chunks(into.tile).zip(carries).collect();
         inspect(&tiles);
         let seams: Vec<Seam> =
-            tiles.iter().map(|&tile| seams::seam(tile, matrix.digit.limb_base())).collect();
+            tiles.iter().map(|&tile| carries::seam(tile, matrix.digit.limb_base())).collect();
         self.write_words(of_limbs(into, part), limbs)?;
         Ok(self.write_words(of_table(into.seams(), part), seams.as_flattened())?)
     }
@@ -294,7 +303,7 @@ impl Storage for Shuffle {
             (vec![[0; SEAM_WORDS]; rows * into.parts], rows * SEAM_WORDS);
         let bands = (0..into.parts).map(|band| (of_table(into.seams(), band), 0..words, band * words));
         self.read_words([(bands.collect(), seams.as_flattened_mut())])?;
-        let patches = seams::patches(&seams, rows, into.tile, matrix.digit);
+        let patches = carries::patches(&seams, rows, into.tile, matrix.digit);
         Ok(self.write_words(of_table(into.patches(), 0), patches.as_flattened())?)
     }
 

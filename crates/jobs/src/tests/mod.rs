@@ -22,8 +22,7 @@ fn storage(
     (numbers, matrix): (usize, usize),
 ) -> Box<dyn Storage> {
     if storage_kind == StorageKind::Mapping {
-        // SAFETY: the tests run one task at a time.
-        return Box::new(unsafe { Mapping::create(numbers, matrix) }.unwrap());
+        return Box::new(Mapping::create(numbers, matrix).unwrap());
     }
     let policy = factorium_store::outage::OutagePolicy {
         limit: Default::default(),

@@ -13,12 +13,11 @@ use super::message::{Checksum, Meter, Outcome, Report, StorageKind, Task};
 use super::storage::{Attempt, Buffer, Fault, Pass, Sink, Storage, Tile};
 use super::work::{Matrix, Number, Work};
 use crate::parts::Layout;
-use anyhow::{Context, Result, anyhow, ensure};
-use factorium_core::backend::{DecimalNtt, Gmp, Ntt, Observed};
+use anyhow::{Context as _, Result, anyhow, ensure};
+use factorium_core::backend::Gmp;
 use factorium_core::check::{Checker, GMP_BYTES, Residues, Share};
 use factorium_core::compute::cuts::Leaf;
-use factorium_mul::Monitor;
-use factorium_mul::{Multiplier, Passes, Scratch, Transform};
+use factorium_mul::{Context, Monitor, Multiplier, Passes, Scratch, Transform};
 use factorium_system::size;
 
 pub struct Worker {
@@ -83,7 +82,7 @@ impl Worker {
             checker,
             storage,
             part: task.part,
-            scratch: Scratch::new(&self.monitor),
+            context: Context::new(&self.monitor, Scratch::default()),
         };
         let done = context.run(task, &mut self.buffer);
         drop(context);
@@ -109,12 +108,12 @@ struct TaskContext<'a> {
     checker: Checker,
     storage: &'a dyn Storage,
     part: usize,
-    scratch: Scratch,
+    context: Context,
 }
 
 impl<'a> TaskContext<'a> {
     fn run(&self, task: &Task, buffer: &mut Buffer) -> Attempt<Checksum> {
-        let (work, monitor) = (&task.work, &self.scratch.monitor);
+        let (work, monitor) = (&task.work, &self.context.monitor);
         if !matches!(
             work,
             Work::Span { .. }
@@ -161,7 +160,7 @@ impl<'a> TaskContext<'a> {
             multiplier: self.multiplier,
             digit: matrix.digit,
             shape: matrix.shape(),
-            scratch: &self.scratch,
+            context: &self.context,
         };
         Pass { passes, matrix, part: self.part, buffer }
     }
@@ -183,7 +182,7 @@ impl<'a> TaskContext<'a> {
 
     /// Nobody else knows what a leaf should be, so the worker checks it against its factors.
     fn leaf(&self, leaf: &Leaf, into: Number) -> Result<Residues> {
-        let monitor = &self.scratch.monitor;
+        let monitor = &self.context.monitor;
         let leaf = leaf.expand(monitor)?;
         // Cheap measures of a leaf's size are a little high, and count the zeros that it leaves out.
         ensure!(
@@ -193,11 +192,9 @@ impl<'a> TaskContext<'a> {
         let mut output = self.output(into);
         let mut write = |limbs: &[u64]| output.append(trimmed(&self.format.import(limbs)));
         match self.format {
-            Format::Gmp => write(leaf.multiply(&Observed(Gmp, monitor)).as_limbs()),
-            Format::Binary => write({ leaf.multiply(&Ntt::new(self.multiplier, monitor)) }.as_limbs()),
-            Format::Decimal | Format::Decimal16 => {
-                write(&{ leaf.multiply(&DecimalNtt::new(self.multiplier, monitor)) }.limbs)
-            }
+            Format::Gmp => write(leaf.by_gmp(monitor).as_limbs()),
+            Format::Binary => write(leaf.in_binary(self.multiplier, monitor).as_limbs()),
+            Format::Decimal | Format::Decimal16 => write(&leaf.in_decimal(self.multiplier, monitor)),
         }?;
         ensure!(
             output.residues == leaf.residues(&self.checker, self.format.radix(), monitor),
@@ -207,7 +204,7 @@ impl<'a> TaskContext<'a> {
     }
 
     fn whole(&self, a: Number, b: Option<Number>, into: Number) -> Attempt<Residues> {
-        let mut buffer = Buffer::new(&self.scratch.monitor);
+        let mut buffer = Buffer::new(&self.context.monitor);
         let (operands, product) = buffer
             .words(a.limbs + b.map_or(0, |b| b.limbs) + into.limbs)?
             .split_at_mut(a.limbs + b.map_or(0, |b| b.limbs));
@@ -224,7 +221,7 @@ impl<'a> TaskContext<'a> {
                 x,
                 y,
                 product,
-                &Scratch::new(&self.scratch.monitor).with_room(room),
+                &Context::new(&self.context.monitor, Scratch::default().with_room(room)),
             ),
         }
         let mut output = self.output(into);

@@ -16,9 +16,9 @@ use super::TaskContext;
 use crate::memory::Pieces;
 use crate::storage::{Attempt, Buffer};
 use crate::work::Number;
-use anyhow::Context;
+use anyhow::Context as _;
 use factorium_core::check::Residues;
-use factorium_mul::{Digit, Multiply, Passes, Scratch};
+use factorium_mul::{Context, Digit, Multiply, Passes};
 
 /// Two limbs of a product are both at their maximum once in 10³² spans.
 const FIRST_GUARD: usize = 2;
@@ -37,12 +37,14 @@ impl TaskContext<'_> {
         let pieces = Pieces::new(self.format, short, into, budget)
             .context("the task is malformed: its short operand does not fit")?;
         let (digit, len) = (pieces.digit, into.tile + short.limbs + FIRST_GUARD);
-        if self.multiplier.is_rounding() {
-            let scratch =
-                Scratch::new(&self.scratch.monitor).with_room(8 * (pieces.words(short) - 2 * short.limbs));
-            let mut limbs = scratch.lease::<u64>(short.limbs);
+        if self.multiplier.uses_fft() {
+            let context = Context::new(
+                &self.context.monitor,
+                factorium_mul::Scratch::default().with_room(8 * (pieces.words(short) - 2 * short.limbs)),
+            );
+            let mut limbs = context.lease::<u64>(short.limbs);
             self.storage.read(short, 0, &mut limbs)?;
-            let done = self.multiplier.streamed(digit, (len, &limbs), &scratch, |piece, multiply| {
+            let done = self.multiplier.streamed(digit, (len, &limbs), &context, |piece, multiply| {
                 self.in_pieces((long, short, into), digit, buffer.words(2 * (piece + short.limbs))?, multiply)
             });
             if let Some(done) = done {
@@ -52,7 +54,7 @@ impl TaskContext<'_> {
         let (cells, rest) = buffer.words(pieces.words(short))?.split_at_mut(2 * pieces.shape.words());
         self.storage.read(short, 0, &mut rest[..short.limbs])?;
         let passes =
-            Passes { multiplier: self.multiplier, digit, shape: pieces.shape, scratch: &self.scratch };
+            Passes { multiplier: self.multiplier, digit, shape: pieces.shape, context: &self.context };
         let mut multiply = passes.prepare(&rest[..short.limbs], cells);
         self.in_pieces((long, short, into), digit, rest, &mut multiply)
     }

@@ -7,9 +7,9 @@ use super::leaf::Leaves;
 use super::shape::Shape;
 use super::strip::{Cell, Strip};
 use super::transform::{Then, Transform};
+use crate::Context;
 use crate::isa::{Floats, LANES};
 use crate::memory::Shared;
-use crate::scratch::Scratch;
 use crate::tuning::fft::STREAMED_GROUPS;
 use factorium_system::parallel::{bands, in_parallel};
 use std::mem::MaybeUninit;
@@ -19,7 +19,7 @@ pub struct Matrix<'a, F: Floats, const K: usize> {
     pub transform: Transform<F>,
     pub format: &'a Format,
     pub shape: Shape,
-    pub scratch: &'a Scratch,
+    pub context: &'a Context,
     /// What one pass counts for as progress.
     pub pass_work: f64,
 }
@@ -45,9 +45,9 @@ impl<F: Floats, const K: usize> Matrix<'_, F, K> {
     }
 
     fn for_each_strip(&self, band: Range<usize>, mut work: impl FnMut(&mut Strip<F, K>, usize)) {
-        let mut cells = self.scratch.lease(self.shape.rows * self.shape.strip_columns / LANES);
+        let mut cells = self.context.lease(self.shape.rows * self.shape.strip_columns / LANES);
         for number in band {
-            self.scratch.monitor.spend(self.pass_work / self.shape.strips() as f64);
+            self.context.monitor.spend(self.pass_work / self.shape.strips() as f64);
             work(&mut self.strip(&mut cells), number);
         }
     }
@@ -56,7 +56,7 @@ impl<F: Floats, const K: usize> Matrix<'_, F, K> {
     pub fn convolve(&self, limbs: &[u64], cells: &mut [Cell<F, K>], then: Then<Leaves<F, K>>) {
         let (shape, stride) = (self.shape, self.shape.stride() / (LANES * LANES));
         if shape.is_small() {
-            self.scratch.monitor.spend(2.0 * self.pass_work);
+            self.context.monitor.spend(2.0 * self.pass_work);
             self.strip(cells).load(limbs, 0);
             for rows in shape.factors() {
                 let (first, len) = (rows.start * stride, rows.len() * stride);
@@ -71,7 +71,7 @@ impl<F: Floats, const K: usize> Matrix<'_, F, K> {
         self.forward(limbs, Shared::new(cells));
         let len = shape.columns / (LANES * LANES);
         in_parallel(cells.as_chunks_mut().0.chunks_mut(stride).enumerate(), |(row, leaves)| {
-            self.scratch.monitor.spend(self.pass_work / shape.rows as f64);
+            self.context.monitor.spend(self.pass_work / shape.rows as f64);
             self.transform.convolve(&mut leaves[..len], shape.block_of(row), then.part(row * stride, len));
         });
     }
@@ -103,7 +103,7 @@ impl<F: Floats, const K: usize> Matrix<'_, F, K> {
             (vec![0; self.bands().len() * runs], vec![0.0; self.bands().len()]);
         let bytes = Shared::new(super::bytes_of_mut(product));
         if shape.is_small() {
-            self.scratch.monitor.spend(self.pass_work);
+            self.context.monitor.spend(self.pass_work);
             // SAFETY: the product is borrowed exclusively.
             round_offs[0] = unsafe { self.strip(cells).unload(bytes, 0, &mut carries, |_| ()) };
         } else {

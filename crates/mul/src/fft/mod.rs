@@ -42,9 +42,10 @@ mod transform;
 
 pub use plan::{Plan, Request};
 
+use super::Context;
 use super::convolution::Convolution;
 use super::isa::Floats;
-use super::scratch::{Lease, Scratch};
+use super::scratch::Lease;
 use matrix::Matrix;
 use std::mem::MaybeUninit;
 use strip::Cell;
@@ -54,14 +55,14 @@ use transform::{Then, Transform};
 pub fn with_convolution<F: Floats>(
     floats: F,
     plan: Plan,
-    scratch: &Scratch,
+    context: &Context,
     pass_work: f64,
     work: &mut dyn FnMut(&mut dyn Convolution),
 ) {
     let (transform, Plan { format, shape, .. }) = (Transform::new(floats), plan);
     match format.digits {
-        3 => work(&mut Workspace::<F, 3>::new(Matrix { transform, format, shape, scratch, pass_work })),
-        _ => work(&mut Workspace::<F, 4>::new(Matrix { transform, format, shape, scratch, pass_work })),
+        3 => work(&mut Workspace::<F, 3>::new(Matrix { transform, format, shape, context, pass_work })),
+        _ => work(&mut Workspace::<F, 4>::new(Matrix { transform, format, shape, context, pass_work })),
     }
 }
 
@@ -73,13 +74,13 @@ struct Workspace<'a, F: Floats, const K: usize> {
 
 impl<'a, F: Floats, const K: usize> Workspace<'a, F, K> {
     fn new(matrix: Matrix<'a, F, K>) -> Self {
-        Self { cells: matrix.scratch.lease(matrix.len()), prepared: None, matrix }
+        Self { cells: matrix.context.lease(matrix.len()), prepared: None, matrix }
     }
 }
 
 impl<F: Floats, const K: usize> Convolution for Workspace<'_, F, K> {
     fn prepare(&mut self, short: &[u64]) {
-        let cells = self.prepared.insert(self.matrix.scratch.lease(self.matrix.len()));
+        let cells = self.prepared.insert(self.matrix.context.lease(self.matrix.len()));
         self.matrix.convolve(short, cells, Then::Keep);
     }
 

@@ -39,21 +39,21 @@ fn of_digits(format: &Format, len: usize, mut digit: impl FnMut(u64) -> u64) -> 
 }
 
 fn by_ntt(format: &Format, a: &[u64], b: Option<&[u64]>) -> Vec<u64> {
-    let (b, scratch) = (b.unwrap_or(a), Scratch::default());
+    let (b, context) = (b.unwrap_or(a), Context::default());
     let mut product = vec![0; a.len() + b.len()];
-    Multiplier::best().product(digit(format, b.len()), a, b, &mut product, &scratch);
+    Multiplier::best().product(digit(format, b.len()), a, b, &mut product, &context);
     product
 }
 
 /// The product over its own long operand, which a second try must therefore have kept.
 fn by_plan(multiplier: Multiplier, plan: Plan, a: &[u64], short: Option<&[u64]>) -> Vec<u64> {
-    let (len, scratch) = (short.unwrap_or(a).len(), &Scratch::default());
+    let (len, context) = (short.unwrap_or(a).len(), &Context::default());
     let (digit, long) = (digit(plan.format, len), Long::Within(a.len()));
     filled(a.len() + len, |buffer| {
         buffer[..a.len()].write_copy_of_slice(a);
         // SAFETY: the operand has just been copied in.
         unsafe {
-            Product { multiplier, digit, scratch, long, short, shift: 0 }.by_plan(Way::Fft(plan), buffer)
+            Product { multiplier, digit, context, long, short, shift: 0 }.by_plan(Way::Fft(plan), buffer)
         };
     })
 }
@@ -165,7 +165,7 @@ fn the_round_off_alone_sends_a_product_to_the_ntt() {
         });
         let (plan, mut round_off) = (planned(format, len, None).unwrap(), 0.0);
         let floats = <crate::isa::Plain as Floats>::detect().unwrap();
-        with_convolution(floats, plan, &Scratch::default(), 0.0, &mut |convolution| {
+        with_convolution(floats, plan, &Context::default(), 0.0, &mut |convolution| {
             convolution.convolve(&a);
             round_off = convolution.unload(&mut vec![MaybeUninit::uninit(); 2 * len]);
         });
@@ -197,8 +197,11 @@ fn a_product_with_no_room_for_the_fft_takes_the_ntt() {
     let (format, multiplier) = (formats().next().unwrap(), Multiplier::best().with(Transform::Fft));
     let a = random(format, 100_000, &mut Rng::with_seed(6));
     for (bytes, rounded) in [(1 << 20, 0), (16 << 20, 1)] {
-        let (mut square, scratch) = (vec![0; 2 * a.len()], Scratch::default().with_arena(bytes));
-        alone(1, || multiplier.product(Digit::Binary64, &a, &a, &mut square, &scratch));
+        let (mut square, context) = (
+            vec![0; 2 * a.len()],
+            Context::new(crate::Monitor::NONE, crate::Scratch::default().with_arena(bytes)),
+        );
+        alone(1, || multiplier.product(Digit::Binary64, &a, &a, &mut square, &context));
         assert!(Trace::take().rounded == rounded && square == by_ntt(format, &a, None));
     }
 }

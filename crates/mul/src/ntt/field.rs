@@ -55,7 +55,8 @@ impl Prime {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use rug::{Integer, integer::IsPrime};
+    use rug::Integer;
+    use rug::integer::IsPrime;
 
     #[test]
     fn the_primes_have_the_stated_properties() {

@@ -34,9 +34,9 @@ pub fn capacity(shape: Shape) -> usize {
 pub unsafe fn square<L: Lanes, B: Base>(layout: Layout<L>, buffer: &mut [MaybeUninit<u64>], len: usize) {
     let (shape, vectors) = (layout.shape, layout.shape.plane_words() / L::WIDTH);
     let (row_limbs, tile_limbs) = (B::limbs_in(shape.columns), B::limbs_in(shape.strip_columns()));
-    let monitor = &layout.scratch.monitor;
+    let monitor = &layout.context.monitor;
     map_pages(&mut buffer[len..capacity(shape)], MaybeUninit::new(0), monitor);
-    let mut lease = layout.scratch.lease::<L::Vector>((PRIME_COUNT - 1) * vectors);
+    let mut lease = layout.context.lease::<L::Vector>((PRIME_COUNT - 1) * vectors);
     let (second, third) = lease.split_at_mut(vectors);
     let (second, third) = (Shared::new(second), Shared::new(third));
 

@@ -22,9 +22,9 @@ use super::plan::Shape;
 use super::strip::Strip;
 use super::tiles::Tiles;
 use super::transform::Transform;
+use crate::Context;
 use crate::base::Base;
 use crate::memory::Shared;
-use crate::scratch::Scratch;
 use crate::tuning::{PREFETCH_ROWS, STREAMED_TRANSFORM};
 use factorium_system::parallel::{bands, in_parallel};
 use std::ops::Range;
@@ -39,15 +39,15 @@ pub type Carries = Vec<(usize, Vec<Carry>)>;
 pub struct Layout<'a, L> {
     pub transforms: [Transform<L>; PRIME_COUNT],
     pub shape: Shape,
-    pub scratch: &'a Scratch,
+    pub context: &'a Context,
     /// What one pass over the whole matrix counts for as progress.
     pub pass_work: f64,
 }
 
 impl<'a, L: Lanes> Layout<'a, L> {
     /// On a path that the processor has.
-    pub fn new(shape: Shape, scratch: &'a Scratch, pass_work: f64) -> Self {
-        Self { transforms: Transform::all().expect(crate::SUPPORTED), shape, scratch, pass_work }
+    pub fn new(shape: Shape, context: &'a Context, pass_work: f64) -> Self {
+        Self { transforms: Transform::all().expect(crate::SUPPORTED), shape, context, pass_work }
     }
 
     /// Planes that follow each other in `cells`.
@@ -73,13 +73,13 @@ impl<'a, L: Lanes> Layout<'a, L> {
 
     fn with_strip(&self, work: impl FnOnce(&mut Strip<L>)) {
         let (shape, columns) = (self.shape, self.shape.strip_columns());
-        let mut cells = self.scratch.lease(Strip::<L>::vectors(shape, columns));
+        let mut cells = self.context.lease(Strip::<L>::vectors(shape, columns));
         work(&mut Strip::new(self.transforms, shape, columns, &mut cells));
     }
 
     /// Counts one strip of pass 1 or 3 as done.
     fn spend_strip(&self) {
-        self.scratch.monitor.spend(self.pass_work / self.shape.strips() as f64);
+        self.context.monitor.spend(self.pass_work / self.shape.strips() as f64);
     }
 
     /// Pass 1 on a band.
@@ -122,7 +122,7 @@ impl<'a, L: Lanes> Layout<'a, L> {
             (rows.len() < factorium_system::parallel::threads(), self.shape.columns / L::WIDTH);
         let next_row = factorium_system::parallel::threads() * self.shape.stride() / L::WIDTH;
         in_parallel(rows, |(prime, index, row)| {
-            self.scratch.monitor.spend(self.pass_work / (PRIME_COUNT * self.shape.rows) as f64);
+            self.context.monitor.spend(self.pass_work / (PRIME_COUNT * self.shape.rows) as f64);
             work(Transform { shares, next_row, ..self.transforms[prime] }, prime, index, &mut row[..len]);
         });
     }

@@ -7,7 +7,7 @@
 use super::field::{ORDER_BITS, PRIMES, Prime};
 use super::transform::Transform;
 use super::*;
-use crate::{Digit, Multiplier, Scratch, Shared, Simd, on_path};
+use crate::{Context, Digit, Multiplier, Simd, on_path};
 use rug::Integer;
 use rug::ops::Pow;
 
@@ -43,25 +43,22 @@ fn squared(prime: usize, row: usize, a: u64) -> impl Fn(usize) -> u64 {
 
 #[test]
 fn the_largest_coefficient_of_the_longest_transform_is_exact() {
-    let (band, scratch) = (Shape { columns: 64, ..SHAPE }, Scratch::default());
+    let (band, context) = (Shape { columns: 64, ..SHAPE }, Context::default());
     for (digit, base, multiplier) in Multiplier::each_path()
         .flat_map(|m| [(Digit::Binary56, 1 << 56, m), (Digit::Decimal16, 10u64.pow(16), m)])
     {
         let (terms, tile) = (SHAPE.len() / 2, digit.limbs_in(band.columns));
         assert!(digit.is_exact_for(digit.limbs_in(terms)));
-        let passes = Passes { multiplier, digit, shape: SHAPE, scratch: &scratch };
+        let passes = Passes { multiplier, digit, shape: SHAPE, context: &context };
         let plain = Passes { multiplier: Multiplier::new(Simd::Portable).unwrap(), ..passes };
         let (mut cells, mut limbs) =
             (pages(band.words()), vec![(digit.limb_base() - 1) as u64; band.rows * tile]);
-        // SAFETY: the cells are borrowed exclusively.
-        unsafe {
-            passes.forward(
-                band,
-                0..band.columns,
-                &limbs[..band.rows / 2 * tile],
-                Shared::new(words(&mut cells)),
-            )
-        };
+        passes.forward(
+            band,
+            0..band.columns,
+            &limbs[..band.rows / 2 * tile],
+            super::Lent::from(&mut (words(&mut cells))[..]),
+        );
         for (prime, row) in (0..PRIME_COUNT).flat_map(|prime| (0..band.rows).map(move |row| (prime, row))) {
             let cells = &mut words(&mut cells)[band.row_start(prime, row)..][..band.columns];
             convert(passes, plain, prime, false, cells);
@@ -71,16 +68,13 @@ fn the_largest_coefficient_of_the_longest_transform_is_exact() {
                 .for_each(|(column, cell)| *cell = square(column));
             convert(plain, passes, prime, false, cells);
         }
-        // SAFETY: so are the limbs.
-        let carries = unsafe {
-            passes.inverse(
-                band,
-                0..band.columns,
-                Shared::new(words(&mut cells)),
-                true,
-                Shared::new(&mut limbs),
-            )
-        };
+        let carries = passes.inverse(
+            band,
+            0..band.columns,
+            super::Lent::from(&mut (words(&mut cells))[..]),
+            true,
+            super::Lent::from(&mut limbs[..]),
+        );
         for (row, (limbs, carry)) in limbs.chunks(tile).zip(carries).enumerate() {
             let places = ((row + 1) * SHAPE.columns - band.columns..(row + 1) * SHAPE.columns).rev();
             let counts = places.fold(Integer::new(), |sum, i| sum * base + (i + 1).min(2 * terms - 1 - i));
@@ -100,12 +94,12 @@ fn the_largest_coefficient_of_the_longest_transform_is_exact() {
 /// On the best path only: the others take this route in `leaves_of_several_vectors_multiply_as_single_ones_do`.
 #[test]
 fn the_last_row_of_the_longest_transform_is_squared_exactly() {
-    let (scratch, prime, row) = (Scratch::default(), 2, SHAPE.rows - 1);
+    let (context, prime, row) = (Context::default(), 2, SHAPE.rows - 1);
     let passes = Passes {
         multiplier: Multiplier::new(Simd::Auto).unwrap(),
         digit: Digit::Binary56,
         shape: SHAPE,
-        scratch: &scratch,
+        context: &context,
     };
     let plain = Passes { multiplier: Multiplier::new(Simd::Portable).unwrap(), ..passes };
     let (mut cells, largest) = (pages(SHAPE.stride()), PRIMES[prime].value - 1);

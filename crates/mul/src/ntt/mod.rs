@@ -62,10 +62,9 @@ pub use in_place::{capacity as in_place_capacity, square as square_in_place};
 pub use lanes::Lanes;
 pub use layout::Layout;
 pub use operands::with_convolution;
-pub use plan::{MAX_LENGTH_BITS, MAX_STORED_ROWS, for_product};
-pub use plan::{Shape, for_product_within};
+pub use plan::{MAX_LENGTH_BITS, MAX_STORED_ROWS, Shape, for_product, for_product_within};
 pub use portable::Portable;
-pub use stored::{Passes, add_wrapping, packed_bytes};
+pub use stored::{Lent, Passes, add_wrapping, packed_bytes};
 
 /// `None` if the processor lacks the instructions.
 pub fn detect<L: Lanes>() -> Option<L> {

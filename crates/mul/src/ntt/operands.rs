@@ -18,7 +18,7 @@ pub fn with_convolution<L: Lanes, B: Base>(
 ) {
     let vectors =
         if is_small { Small::<L>::vectors(layout.shape) } else { Matrix::<L>::vectors(layout.shape) };
-    let mut cells = layout.scratch.lease(if is_square { vectors } else { 2 * vectors });
+    let mut cells = layout.context.lease(if is_square { vectors } else { 2 * vectors });
     let (first, second) = cells.split_at_mut(vectors);
     let second = (!is_square).then_some(second);
     match is_small {

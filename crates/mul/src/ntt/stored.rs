@@ -18,9 +18,9 @@ use super::workspace::Workspace;
 use crate::base::Base;
 use crate::digit::{Digit, in_base};
 use crate::memory::{Shared, overwritable};
-use crate::scratch::Scratch;
-use crate::{Multiplier, on_path};
+use crate::{Context, Multiplier, on_path};
 use bytemuck::{cast_slice, cast_slice_mut};
+use factorium_system::region::Writing;
 use std::ops::Range;
 
 /// Residues are packed in groups of this many, which fill whole words.
@@ -36,6 +36,22 @@ pub fn packed_bytes(residues: usize) -> usize {
 /// Multiplies one piece of a long operand by a short one that has been transformed already.
 pub type Prepared<'a> = Box<dyn FnMut(&[u64], &mut [u64]) + 'a>;
 
+/// Words that are lent to a pass, which touches only those of its band. Other processes may be writing the rest.
+pub struct Lent<'a>(Shared<'a, u64>);
+
+impl<'a> From<&'a mut [u64]> for Lent<'a> {
+    fn from(words: &'a mut [u64]) -> Self {
+        Self(Shared::new(words))
+    }
+}
+
+impl<'a> From<&'a mut Writing<'_>> for Lent<'a> {
+    fn from(words: &'a mut Writing) -> Self {
+        // SAFETY: the words stay mapped, and are this process's only borrow of them, for as long as `words` is borrowed.
+        Self(unsafe { Shared::from_raw(words.as_raw().cast(), words.as_raw().len()) })
+    }
+}
+
 /// The passes of one product. Every slice of cells starts on a cache line.
 #[derive(Clone, Copy)]
 pub struct Passes<'a> {
@@ -43,7 +59,7 @@ pub struct Passes<'a> {
     pub digit: Digit,
     /// Of the whole product.
     pub shape: Shape,
-    pub scratch: &'a Scratch,
+    pub context: &'a Context,
 }
 
 impl<'a> Passes<'a> {
@@ -51,19 +67,16 @@ impl<'a> Passes<'a> {
         Layout {
             transforms: Transform::for_shape(self.shape),
             shape: held,
-            scratch: self.scratch,
+            context: self.context,
             pass_work: 0.0,
         }
     }
 
     /// Pass 1 on a band of the matrix `held`: the whole product, or a band of it.
-    ///
-    /// # Safety
-    /// Nothing else uses the band's cells meanwhile.
-    pub unsafe fn forward(self, held: Shape, band: Range<usize>, limbs: &[u64], cells: Shared<u64>) {
+    pub fn forward(self, held: Shape, band: Range<usize>, limbs: &[u64], Lent(cells): Lent) {
         on_path!(self.multiplier, L => in_base!(self.digit, B => {
             let layout = self.layout::<L>(held);
-            // SAFETY: any bits are a vector, and the caller vouches for the rest.
+            // SAFETY: any bits are a vector, and the cells are lent to this call alone.
             unsafe { layout.forward::<B>(Tiles::of_operand::<B>(limbs, held), band, layout.planes(cells.cast())) };
         }));
     }
@@ -99,21 +112,18 @@ impl<'a> Passes<'a> {
     /// Pass 3 on a band of the matrix `held`, whose cells were `unpacked` or never left this path.
     ///
     /// The band's part of each row of `limbs` is a *tile*. The result is the carry out of each.
-    ///
-    /// # Safety
-    /// Nothing else uses the band's cells or its tiles meanwhile.
-    pub unsafe fn inverse(
+    pub fn inverse(
         self,
         held: Shape,
         band: Range<usize>,
-        cells: Shared<u64>,
+        Lent(cells): Lent,
         unpacked: bool,
-        limbs: Shared<u64>,
+        Lent(limbs): Lent,
     ) -> Vec<[u64; 2]> {
         let inner = on_path!(self.multiplier, L => in_base!(self.digit, B => {
             let layout = self.layout::<L>(held);
             let scales = layout.transforms.map(|each| if unpacked { each.one() } else { each.unscale(self.shape) });
-            // SAFETY: any bits are a vector, only whole limbs are written, and the caller vouches for the rest.
+            // SAFETY: any bits are a vector, only whole limbs are written, and both buffers are lent to this call alone.
             in_limbs::<B>(unsafe {
                 let tiles = Tiles::of_number::<B>(limbs.cast(), held);
                 layout.inverse::<B>(layout.planes(cells.cast()), scales, band.clone(), tiles)

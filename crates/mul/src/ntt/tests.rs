@@ -7,14 +7,14 @@ use crate::base::{Base, Binary56, Binary60, Binary64, Decimal16, Decimal18};
 use crate::digit::{Digit, in_base};
 use crate::isa::lanes_of;
 use crate::tests::{Pattern, binary, filled, operand, product_in};
-use crate::{Multiplier, Scratch, on, on_path};
+use crate::{Context, Multiplier, on, on_path};
 use rug::Integer;
 use rug::integer::Order;
 use rug::ops::Pow;
 
 fn square(multiplier: Multiplier, limbs: &[u64]) -> Integer {
     let mut square = vec![u64::MAX; 2 * limbs.len()];
-    multiplier.product(Digit::binary(limbs.len()), limbs, limbs, &mut square, &Scratch::default());
+    multiplier.product(Digit::binary(limbs.len()), limbs, limbs, &mut square, &Context::default());
     binary(&square)
 }
 
@@ -25,10 +25,10 @@ fn every_number_of_rows_is_recovered() {
         use workspace::Workspace;
         let shape = plan::Shape { rows, columns: 32 };
         let a = operand(Pattern::Random, 16 * rows, u64::MAX, rng);
-        let (mut buffer, scratch) =
-            (vec![u64::MAX; PRIME_COUNT * 32 * rows.next_power_of_two()], Scratch::default());
+        let (mut buffer, context) =
+            (vec![u64::MAX; PRIME_COUNT * 32 * rows.next_power_of_two()], Context::default());
         let transforms = Transform::<portable::Portable>::all().unwrap();
-        let layout = layout::Layout { transforms, shape, scratch: &scratch, pass_work: 0.0 };
+        let layout = layout::Layout { transforms, shape, context: &context, pass_work: 0.0 };
         let mut small = workspace::Small::new(layout, &mut buffer);
         small.convolve::<Binary64>(&a, None);
         let square = filled(2 * a.len(), |product| small.unload::<Binary64>(product));
@@ -99,11 +99,11 @@ fn every_base_carries_the_largest_coefficients() {
 #[test]
 fn squares_in_place_match_the_others_at_every_alignment() {
     fn check<L: lanes::Lanes, B: Base>(limbs: &[u64], offset: usize) -> Vec<u64> {
-        let (shape, scratch) = (Shape::holding(2 * B::digits_in(limbs.len())), Scratch::default());
+        let (shape, context) = (Shape::holding(2 * B::digits_in(limbs.len())), Context::default());
         let layout = layout::Layout {
             transforms: Transform::<L>::all().unwrap(),
             shape,
-            scratch: &scratch,
+            context: &context,
             pass_work: 0.0,
         };
         let buffer = filled(offset + in_place::capacity(shape), |buffer| {

@@ -54,11 +54,11 @@ impl<'w, L: Lanes> Workspace<'w, L> for Small<'w, L> {
     }
 
     fn new(
-        Layout { transforms, shape, scratch, pass_work }: Layout<'w, L>,
+        Layout { transforms, shape, context, pass_work }: Layout<'w, L>,
         cells: &'w mut [L::Vector],
     ) -> Self {
         let strip = Strip::new(transforms, shape, shape.columns, cells);
-        Self { transforms, shape, strip, monitor: &scratch.monitor, pass_work }
+        Self { transforms, shape, strip, monitor: &context.monitor, pass_work }
     }
 
     fn prepare<B: Base>(&mut self, limbs: &[u64]) {

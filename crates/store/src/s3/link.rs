@@ -5,7 +5,8 @@
 //! longer by what the uploads under way would take on a slow link. The system itself notices a peer that takes no more.
 
 use factorium_process::within_running_time;
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64};
 use std::time::Duration;
 
 const SILENCE: Duration = Duration::from_secs(30);

@@ -24,14 +24,11 @@ mod whole;
 pub use blocking::Blocking;
 pub use disk::{Disk, NoRoom, ensure_within_size_limit};
 pub use lock::FolderLock;
-pub use output::OutputFile;
 #[cfg(target_os = "linux")]
 pub use output::duplicate;
-pub use output::stdout;
-pub use own::ensure_no_link;
-pub use own::{ensure_writable, open_to_append, own_folder, save, save_new};
+pub use output::{OutputFile, stdout};
+pub use own::{ensure_no_link, ensure_writable, open_to_append, own_folder, save, save_new};
 #[cfg(not(target_os = "linux"))]
 pub use temporary::Temporary;
 pub use temporary::sweep;
-pub use whole::WholeFile;
-pub use whole::ensure_replaceable;
+pub use whole::{WholeFile, ensure_replaceable};

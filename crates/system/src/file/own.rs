@@ -2,12 +2,10 @@
 
 use super::WholeFile;
 use super::temporary::without_links;
-use std::fs;
 use std::fs::File;
-use std::io;
 use std::io::Write;
-use std::path::Path;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 pub fn ensure_no_link(path: &Path) -> io::Result<()> {
     match path.is_symlink() {

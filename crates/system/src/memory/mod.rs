@@ -4,7 +4,8 @@ mod cgroup;
 
 use crate::address_space;
 use crate::address_space::kibibytes;
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::SeqCst;
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 /// Asking the system takes longer than a computation that needs less than this…

@@ -15,7 +15,8 @@ use rayon::prelude::*;
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Mutex, PoisonError};
 
 /// Tasks per thread in a pass over the columns, so that a slow thread holds up little.
@@ -240,6 +241,13 @@ pub fn reduce<T: Send>(
     let (low, high) =
         join(|| reduce(range.start..middle, work, combine), || reduce(middle..range.end, work, combine));
     combine(low, high)
+}
+
+/// Lets several threads store to the words of one buffer.
+pub fn atomic_words(words: &mut [u64]) -> &[AtomicU64] {
+    const { assert!(align_of::<AtomicU64>() == align_of::<u64>()) };
+    // SAFETY: both types have one layout, and the words are borrowed exclusively for as long as the result lives.
+    unsafe { std::slice::from_raw_parts(words.as_mut_ptr().cast(), words.len()) }
 }
 
 /// Cuts `strips`, whose number is a power of two, into bands of at least `least` for the threads to share.

@@ -1,8 +1,15 @@
-//! A stretch of memory that several processes map. On Linux it is a file without a name, which the workers
-//! inherit, so nothing is left of it however they end. Its callers keep the processes apart: see [`super::mapping`].
+//! Memory that several processes map. On Linux it is a file without a name, which the workers inherit, so nothing
+//! is left of it however they end.
+//!
+//! Within one process, a [`Region`] checks its borrows as a `RefCell` does, by ranges of words. Between processes nothing can
+//! check them, so it is [`Region::open`] that is unsafe.
 
-use factorium_mul::Shared;
-use factorium_system::parallel::in_parallel;
+mod borrows;
+
+pub use borrows::{Reading, Writing};
+
+use crate::parallel::in_parallel;
+use borrows::Borrows;
 use memmap2::MmapRaw;
 use std::collections::HashSet;
 use std::ffi::OsString;
@@ -23,6 +30,7 @@ pub struct Region {
     pub handle: OsString,
     /// The huge pages that this process has asked for.
     backed: Mutex<HashSet<usize>>,
+    borrows: Borrows,
     /// Keeps the handle valid.
     _owner: Box<dyn Send + Sync>,
 }
@@ -57,9 +65,8 @@ impl Region {
         }
     }
 
-    pub fn open(handle: OsString) -> io::Result<Self> {
-        let file =
-            factorium_system::file::duplicate(handle.to_string_lossy().parse().map_err(io::Error::other)?)?;
+    fn of_handle(handle: OsString) -> io::Result<Self> {
+        let file = crate::file::duplicate(handle.to_string_lossy().parse().map_err(io::Error::other)?)?;
         if !rustix::fs::fcntl_get_seals(&file)?.contains(SEALS) {
             return Err(io::Error::other("it is another file"));
         }
@@ -71,8 +78,8 @@ impl Region {
 #[cfg(not(target_os = "linux"))]
 impl Region {
     fn of_size(bytes: u64) -> io::Result<Self> {
-        factorium_system::file::sweep(&std::env::temp_dir());
-        let (file, name) = factorium_system::file::Temporary::create(&std::env::temp_dir(), true)?;
+        crate::file::sweep(&std::env::temp_dir());
+        let (file, name) = crate::file::Temporary::create(&std::env::temp_dir(), true)?;
         file.set_len(bytes)?;
         Ok(Self::new(map(&file)?, name.0.clone().into(), (file, name)))
     }
@@ -80,7 +87,7 @@ impl Region {
     pub fn pass_on(_: &std::ffi::OsStr, _: &mut std::process::Command) {}
 
     #[allow(clippy::disallowed_methods, reason = "the file is shared memory")]
-    pub fn open(handle: OsString) -> io::Result<Self> {
+    fn of_handle(handle: OsString) -> io::Result<Self> {
         Ok(Self::new(map(&File::options().read(true).write(true).open(&handle)?)?, handle, ()))
     }
 }
@@ -110,6 +117,16 @@ fn map(file: &File) -> io::Result<(MmapRaw, Range<usize>)> {
 }
 
 impl Region {
+    /// Maps the region of another process.
+    ///
+    /// # Safety
+    /// While this process reads or writes some words, no other may write them, and while it writes them, no other may read
+    /// them. A process must not open a region that it has already.
+    pub unsafe fn open(handle: OsString) -> io::Result<Self> {
+        Self::of_handle(handle)
+    }
+
+    /// A region of at least so many words, which are zero.
     pub fn create(words: usize) -> io::Result<Self> {
         Self::of_size(8 * words.max(1).next_multiple_of(PAGE_WORDS) as u64)
     }
@@ -119,7 +136,14 @@ impl Region {
         handle: OsString,
         owner: impl Send + Sync + 'static,
     ) -> Self {
-        Self { pages, file, handle, backed: Mutex::default(), _owner: Box::new(owner) }
+        Self {
+            pages,
+            file,
+            handle,
+            backed: Mutex::default(),
+            borrows: Borrows::default(),
+            _owner: Box::new(owner),
+        }
     }
 
     /// Where a range of the file's words starts.
@@ -161,38 +185,45 @@ impl Region {
     #[cfg(not(target_os = "linux"))]
     fn back_page(&self, _: usize) {}
 
-    /// For a task that writes some of these words while other tasks write the rest.
-    pub fn shared(&self, words: Range<usize>) -> Shared<'_, u64> {
-        // SAFETY: the range is mapped. Every use of the view is unsafe, and vouches for the words that it touches.
-        unsafe { Shared::from_raw(self.start(&words), words.len()) }
+    /// It panics if this process is reading or writing any of the words.
+    pub fn write(&self, words: Range<usize>) -> Writing<'_> {
+        // SAFETY: the range is mapped for as long as the region lives, and all of its borrows pass through `self.borrows`.
+        unsafe { self.borrows.write(self.start(&words), words) }
     }
 
-    /// # Safety
-    /// Nothing else in any process uses these words meanwhile.
-    #[expect(clippy::mut_from_ref)]
-    pub unsafe fn own(&self, words: Range<usize>) -> &mut [u64] {
-        // SAFETY: the range is mapped, and the caller vouches for the rest.
-        unsafe { std::slice::from_raw_parts_mut(self.start(&words), words.len()) }
+    /// It panics if this process is writing any of the words.
+    pub fn read(&self, words: Range<usize>) -> Reading<'_> {
+        // SAFETY: as in `write`.
+        unsafe { self.borrows.read(self.start(&words), words) }
     }
 
-    /// # Safety
-    /// Nothing in any process writes or frees these words meanwhile.
-    pub unsafe fn view(&self, words: Range<usize>) -> &[u64] {
-        // SAFETY: the range is mapped, and the caller vouches for the rest.
-        unsafe { std::slice::from_raw_parts(self.start(&words), words.len()) }
-    }
-
-    /// Gives back the pages under some words, which become zero. A refusal only costs memory.
-    ///
-    /// # Safety
-    /// They are whole pages, and nothing in any process uses them meanwhile.
-    pub unsafe fn free(&self, words: Range<usize>) {
+    /// Gives back the whole pages under some words, which become zero. It panics as [`Region::write`] does.
+    pub fn free(&self, words: Range<usize>) {
+        assert!(words.start.is_multiple_of(PAGE_WORDS) && words.end.is_multiple_of(PAGE_WORDS));
+        let _words = self.write(words);
         #[cfg(target_os = "linux")]
-        if !words.is_empty() {
-            // SAFETY: the range is mapped, and the caller vouches for the rest.
-            unsafe { libc::madvise(self.start(&words).cast(), 8 * words.len(), libc::MADV_REMOVE) };
-        }
-        #[cfg(not(target_os = "linux"))]
-        let _ = words;
+        // SAFETY: the pages are mapped, and are borrowed exclusively. If the system refuses, that only costs memory.
+        unsafe {
+            libc::madvise(_words.as_raw().cast(), 8 * _words.as_raw().len(), libc::MADV_REMOVE)
+        };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+
+    #[test]
+    fn words_are_lent_to_one_writer_or_to_many_readers() {
+        let region = Region::create(PAGE_WORDS).unwrap();
+        let is_refused = |borrow: &dyn Fn()| catch_unwind(AssertUnwindSafe(borrow)).is_err();
+        let (mut low, high) = (region.write(0..10), region.read(10..20));
+        low[9] = 7;
+        assert!(is_refused(&|| drop(region.write(0..10))) && is_refused(&|| drop(region.read(9..10))));
+        assert!(is_refused(&|| drop(region.write(19..30))) && is_refused(&|| region.free(region.all())));
+        assert!(region.read(10..30).len() == 20 && region.write(20..30).len() == 10);
+        drop((low, high));
+        assert_eq!(region.write(0..20)[9], 7);
     }
 }

@@ -8,7 +8,8 @@ use factorium_process::Core;
 use memmap2::MmapRaw;
 use std::fs::File;
 use std::io;
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 use tokio::process::Command;
 

@@ -1,0 +1,23 @@
+//! What a computation gives to each of its products.
+
+use crate::monitor::Monitor;
+use crate::scratch::{Lease, Scratch};
+use bytemuck::Pod;
+
+/// Every pass of a product gets one, for its checkpoints and for its working memory.
+#[derive(Default)]
+pub struct Context {
+    pub monitor: Monitor,
+    pub scratch: Scratch,
+}
+
+impl Context {
+    pub fn new(monitor: &Monitor, scratch: Scratch) -> Self {
+        Self { monitor: monitor.clone(), scratch }
+    }
+
+    /// A buffer of `len` items with arbitrary values. Mapping its pages can be cancelled.
+    pub fn lease<T: Pod>(&self, len: usize) -> Lease<'_, T> {
+        self.scratch.lease(len, &self.monitor)
+    }
+}
