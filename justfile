@@ -71,9 +71,9 @@ lint:
     PYTHONPATH=.tools/linters python3 -m mypy {{ python_source }}
     .tools/linters/bin/shellcheck scripts/gate scripts/install python/tests/run tests/windows.sh
 
-# Check that programs written against a release still build
-semver-checks revision="b97cc7a":
-    cargo semver-checks --baseline-rev "$1" --release-type minor --default-features
+# Check that programs which follow a release's documentation still work, with each set of features
+test-released revision="62c7123":
+    scripts/released-programs "$1"
 
 # Check the GitHub workflows and the action, whose steps actionlint reads only as those of a workflow
 lint-workflow:
@@ -175,15 +175,22 @@ bench-engine revision="HEAD" *arguments:
 bench-library revision="HEAD" *calls:
     #!/bin/sh
     set -eu
-    old="{{ target }}/bench-library/$(git rev-parse --verify --short=12 "$1^{commit}")"
+    work=$(mkdir -p {{ target }}/bench-library && cd {{ target }}/bench-library && pwd)
+    old="$work/$(git rev-parse --verify --short=12 "$1^{commit}")"
     mkdir -p "$old"
     git archive "$1" | tar -x -C "$old"
-    cp -p examples/calls.rs "$old/examples/"
     shift
-    build="cargo build --release --locked --no-default-features --example calls"
-    $build --manifest-path "$old/Cargo.toml" --target-dir "$old/target"
-    $build
-    scripts/bench-library "$old/target/release/examples/calls" {{ target }}/release/examples/calls "$@"
+    # Each is built as a user's program would be: in a package of its own, with Cargo's release profile.
+    build() {
+        mkdir -p "$work/$1/src"
+        cp -p examples/calls.rs "$work/$1/src/main.rs"
+        cp "$2/Cargo.lock" "$work/$1/"
+        printf '[package]\nname = "%s"\nedition = "2024"\n[workspace]\n[dependencies]\nfactorium = { path = "%s", default-features = false }\n' "$1" "$2" >"$work/$1/Cargo.toml"
+        cargo build --release --manifest-path "$work/$1/Cargo.toml" --target-dir "$work/target"
+    }
+    build old "$old"
+    build new "$PWD"
+    scripts/bench-library "$work/target/release/old" "$work/target/release/new" "$@"
 
 # Measure how evenly progress runs, and how soon a cancelled computation returns (a minute)
 bench-cancel:
