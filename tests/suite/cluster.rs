@@ -67,7 +67,7 @@ fn the_end_of_one_job_leaves_the_tasks_of_another_queued() {
     let nats = Nats::new();
     let job = nats.queued_job("5000");
     let (impostor, other) =
-        (nats.pose_as_worker(2), nats.sandbox.start(&format!("compute 6000 --job k {}", nats.flag())));
+        (nats.pose_as_worker(), nats.sandbox.start(&format!("compute 6000 --job k {}", nats.flag())));
     wait_until(|| nats.messages("FACTORIUM_TASKS") == 4);
     impostor.abort();
     drop(other);

@@ -207,9 +207,27 @@ fn a_task_too_large_or_of_another_version_is_refused() {
 }
 
 #[test]
+fn a_worker_of_another_release_stops_a_job_until_it_has_gone() {
+    let nats = Nats::new();
+    let job = nats.queued_job(JOB);
+    let old = nats.pose_as(json!({"protocol": 2, "version": "0.2.0", "memory": 1u64 << 30}));
+    let is_stopped = |job: Background| {
+        let said = job.ends(3);
+        assert!(said.contains("version: 0.2.0") && said.contains("upgrade the workers"), "{said}");
+    };
+    // The job is running, then resumed, and then a new one starts beside a worker of this release.
+    is_stopped(job);
+    is_stopped(nats.job(JOB));
+    let _worker = nats.worker("");
+    is_stopped(nats.sandbox.start(&format!("compute 10 {}", nats.flag())));
+    old.abort();
+    finishes(&nats, nats.job(JOB));
+}
+
+#[test]
 fn a_cluster_that_cannot_serve_says_why() {
     let nats = Nats::new();
-    let _old_worker = nats.pose_as_worker(1);
+    let _old_worker = nats.pose_as(json!({"protocol": 1, "version": "9.9.9", "memory": 1u64 << 30}));
     assert!(nats.job("10").ends(3).contains("incompatible version: 9.9.9"));
 
     let mut plain = Nats::configured(Sandbox::new(), "");

@@ -123,22 +123,27 @@ impl Nats {
     }
 
     /// Answers discovery and takes no task, so that a job's first tasks wait in the queue.
-    pub fn pose_as_worker(&self, protocol: u32) -> tokio::task::JoinHandle<()> {
+    pub fn pose_as_worker(&self) -> tokio::task::JoinHandle<()> {
+        self.pose_as(
+            json!({"protocol": 2, "version": env!("CARGO_PKG_VERSION"), "memory": 1u64 << 30, "id": 1}),
+        )
+    }
+
+    /// Gives this `answer` to every discovery request.
+    pub fn pose_as(&self, answer: Value) -> tokio::task::JoinHandle<()> {
         let client = self.runtime.block_on(self.client());
         let mut calls = self.runtime.block_on(client.subscribe("factorium.workers")).unwrap();
         self.runtime.block_on(client.flush()).unwrap();
         self.runtime.spawn(async move {
             while let Some(call) = calls.next().await {
-                let presence =
-                    json!({"protocol": protocol, "version": "9.9.9", "memory": 1u64 << 30, "id": 1});
-                client.publish(call.reply.unwrap(), presence.to_string().into()).await.unwrap();
+                client.publish(call.reply.unwrap(), answer.to_string().into()).await.unwrap();
             }
         })
     }
 
     /// Starts a job, and returns once its first two tasks are queued. No worker is present.
     pub fn queued_job(&self, arguments: &str) -> Background {
-        let (impostor, job) = (self.pose_as_worker(2), self.job(arguments));
+        let (impostor, job) = (self.pose_as_worker(), self.job(arguments));
         wait_until(|| self.messages("FACTORIUM_TASKS") == 2);
         impostor.abort();
         job

@@ -1,7 +1,9 @@
 //! Discovery, by which a coordinator learns which workers there are and what they can do.
+//!
+//! All workers share one queue, so a job cannot pass any of them over. An answer from another release stops the job.
 
 use super::Server;
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use bytes::Bytes;
 use factorium_input::text::excerpt;
 use factorium_jobs::{PROTOCOL, Refusal, WorkerPool};
@@ -11,6 +13,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
 
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
 const SUBJECT: &str = "factorium.workers";
 /// How long a question waits for whoever may answer.
 pub(super) const BRIEF: Duration = Duration::from_millis(300);
@@ -34,10 +37,10 @@ pub struct Presence {
     pub memory: u64,
     /// Whether the job that was named is missing from this worker's store.
     #[serde(default)]
-    lacks_job: bool,
-    /// As in its reports. A worker of release 0.2 does not say.
+    pub lacks_job: bool,
+    /// The id that the worker gives in its reports.
     #[serde(default)]
-    pub id: Option<u64>,
+    pub id: u64,
 }
 
 pub struct Discovery {
@@ -50,12 +53,6 @@ impl Call {
     fn about(directory: Option<&JobDirectory>) -> Bytes {
         let call = directory.map(|directory| Self { job: directory.job.to_string(), id: directory.id });
         call.map(|call| serde_json::json!(call).to_string().into()).unwrap_or_default()
-    }
-}
-
-impl Presence {
-    pub fn is_able(&self) -> bool {
-        self.protocol == PROTOCOL && !self.lacks_job
     }
 }
 
@@ -85,15 +82,37 @@ impl Server {
         })
     }
 
+    /// Asks the workers to describe themselves, and fails if one is of another release.
+    fn ask_workers(
+        &self,
+        directory: Option<&JobDirectory>,
+        wait: Duration,
+        is_enough: impl Fn(&[Presence]) -> bool,
+    ) -> Result<Vec<Presence>> {
+        let workers = self.ask(SUBJECT, Call::about(directory), wait, is_enough)?;
+        for Presence { protocol, version, .. } in &workers {
+            ensure!(
+                *protocol == PROTOCOL && version == RELEASE,
+                "a worker is of an incompatible version: {} (protocol {protocol}), and this command is {RELEASE} (protocol {PROTOCOL}); upgrade the workers and the command to one release, and repeat the command",
+                excerpt(version)
+            );
+        }
+        Ok(workers)
+    }
+
+    /// Fails if a worker of another release answers.
+    pub(super) fn ensure_one_release(&self) -> Result<()> {
+        self.ask_workers(None, BRIEF, |_| false).map(drop)
+    }
+
     /// Every worker. A first call, which none needs its store to answer, and the queue say how many to wait for.
     fn discover(&self, directory: Option<&JobDirectory>) -> Result<Discovery> {
-        let (near, queue) =
-            (self.ask::<Presence>(SUBJECT, Bytes::new(), BRIEF, |_| false)?, self.queue_state()?);
+        let (near, queue) = (self.ask_workers(None, BRIEF, |_| false)?, self.queue_state()?);
         let expected = near.len().max(queue.idle + queue.taken);
         if directory.is_none() && near.len() == expected {
             return Ok(Discovery { workers: near, silent: 0 });
         }
-        let workers = self.ask(SUBJECT, Call::about(directory), LONG, |workers| workers.len() >= expected)?;
+        let workers = self.ask_workers(directory, LONG, |workers| workers.len() >= expected)?;
         // A task may be counted as taken for a while after its worker has died.
         let silent = near.len().max(self.queue_state()?.idle).saturating_sub(workers.len());
         Ok(Discovery { workers, silent })
@@ -105,8 +124,7 @@ impl Server {
         directory: Option<&JobDirectory>,
         suits: impl Fn(&Presence) -> bool,
     ) -> Result<Discovery> {
-        let workers =
-            self.ask(SUBJECT, Call::about(directory), BRIEF, |workers| workers.last().is_some_and(&suits))?;
+        let workers = self.ask_workers(directory, BRIEF, |workers| workers.last().is_some_and(&suits))?;
         if workers.iter().any(suits) {
             Ok(Discovery { workers, silent: 0 })
         } else {
@@ -117,7 +135,7 @@ impl Server {
     /// The workers that can take our tasks, if any is present.
     pub fn workers(&self, directory: Option<&JobDirectory>) -> Result<Option<WorkerPool>> {
         let Discovery { workers, silent } = self.discover(directory)?;
-        let (able, unable): (Vec<Presence>, Vec<Presence>) = workers.into_iter().partition(Presence::is_able);
+        let (able, unable): (Vec<_>, Vec<_>) = workers.into_iter().partition(|worker| !worker.lacks_job);
         if silent > 0 && able.is_empty() {
             return Ok(None);
         } else if silent > 0 {
@@ -126,7 +144,7 @@ impl Server {
                 "warning: {silent} of the workers did not answer within {seconds} s, so the job is planned without them"
             ));
         }
-        let strangers = unable.iter().filter(|worker| worker.lacks_job).count();
+        let strangers = unable.len();
         if let Some(JobDirectory { store, .. }) = directory.filter(|_| strangers > 0) {
             let advice =
                 format!("not see the store {store}; give each worker its own way to it with `--store`");
@@ -136,12 +154,6 @@ impl Server {
             (self.listener)(&format!(
                 "warning: {strangers} of the workers will take no part, as they do {advice}"
             ));
-        }
-        if let ([], [Presence { protocol, version, .. }, ..]) = (able.as_slice(), unable.as_slice()) {
-            let (theirs, ours) = (excerpt(version), env!("CARGO_PKG_VERSION"));
-            bail!(
-                "the workers are of an incompatible version: {theirs} speaks protocol {protocol}, and this {ours} speaks {PROTOCOL}"
-            );
         }
         let memory = able.iter().map(|worker| worker.memory).min();
         Ok(memory
@@ -173,14 +185,9 @@ impl Server {
         let (client, mut calls) =
             (self.client.clone(), self.runtime().block_on(self.client.subscribe(SUBJECT))?);
         let answer = move |lacks_job: bool| -> Bytes {
-            let version = env!("CARGO_PKG_VERSION").to_owned();
-            let presence = Presence {
-                protocol: PROTOCOL,
-                version,
-                memory,
-                lacks_job,
-                id: Some(factorium_jobs::worker_id()),
-            };
+            let version = RELEASE.to_owned();
+            let presence =
+                Presence { protocol: PROTOCOL, version, memory, lacks_job, id: factorium_jobs::worker_id() };
             serde_json::json!(presence).to_string().into()
         };
         let sees = move |Call { job, id }: Call| {

@@ -81,6 +81,8 @@ pub struct ClusterExecutor {
     is_alone: bool,
     /// When a worker's wait was last passed on.
     told: Option<Instant>,
+    /// When a failure last made the coordinator ask the workers for their releases.
+    asked_releases: Option<Instant>,
 }
 
 impl ClusterExecutor {
@@ -135,6 +137,7 @@ impl ClusterExecutor {
                 heard: Instant::now(),
                 is_alone: false,
                 told: None,
+                asked_releases: None,
             },
             storage,
         ))
@@ -253,7 +256,7 @@ impl ClusterExecutor {
 
     /// Whether a worker is present that `suits`. `None` if none that has answered does, but some have not.
     fn has_worker(&mut self, suits: impl Fn(&Presence) -> bool) -> Result<Option<bool>> {
-        let suits = |worker: &Presence| worker.is_able() && suits(worker);
+        let suits = |worker: &Presence| !worker.lacks_job && suits(worker);
         if self.found.as_ref().is_some_and(|(when, worker)| when.elapsed() < QUIET && suits(worker)) {
             return Ok(Some(true));
         }
@@ -272,6 +275,13 @@ impl ClusterExecutor {
                 report.outcome = Outcome::Fatal(format!("no worker present can take it: {cause}"));
             }
             (Some(_), Outcome::Finished(_)) => _ = self.seen.insert(report.usage.worker),
+            // A worker of another release may have joined, and not understood the task.
+            (Some(_), Outcome::Failed(_) | Outcome::Refused(_))
+                if self.asked_releases.is_none_or(|asked| asked.elapsed() >= QUIET) =>
+            {
+                self.server.ensure_one_release()?;
+                self.asked_releases = Some(Instant::now());
+            }
             _ => (),
         }
         Ok(report)
@@ -345,15 +355,9 @@ impl Executor for ClusterExecutor {
             .map(|place| self.server.withdraw(place));
     }
 
-    /// A worker of release 0.2 cannot, and does not give its id either.
-    fn can_print(&mut self) -> Result<bool> {
-        self.has_worker_besides(&[])
-    }
-
     fn has_worker_besides(&mut self, workers: &[u64]) -> Result<bool> {
         let memory = self.planned_memory;
-        let suits =
-            |worker: &Presence| worker.memory >= memory && worker.id.is_some_and(|id| !workers.contains(&id));
+        let suits = |worker: &Presence| worker.memory >= memory && !workers.contains(&worker.id);
         Ok(self.has_worker(suits)? == Some(true))
     }
 }

@@ -75,6 +75,9 @@ impl Server {
             ensure!(request.resumes(old) && *old_kind == storage_kind, other_options(&job, &old.formula));
         }
         ensure_locked(&stored)?;
+        if matches!(standing, Standing::Planned(_)) {
+            self.ensure_one_release()?;
+        }
         let (is_resumed, directory) =
             (started.is_some(), store.clone().map(|store| JobDirectory { store, job: job.clone(), id }));
         let claim = || {
@@ -110,6 +113,7 @@ impl Server {
             executor: Box::new(executor),
             storage: Arc::new(storage.monitored_by(monitor)),
             stored: Some(stored),
+            is_in_process: false,
         })
     }
 }

@@ -37,7 +37,7 @@ impl Drop for Answering {
 }
 
 impl Server {
-    /// Whether the server knows of no coordinator, not even one that is paused or of release 0.2.
+    /// Whether the server knows of no coordinator, not even one that is paused.
     pub fn is_unattended(&self, job: &JobName) -> bool {
         let request = Request::new().timeout(Some(Duration::from_secs(2)));
         let answer = self.runtime().block_on(self.client.send_request(job.subject("wake"), request));

@@ -3,7 +3,7 @@
 use factorium_jobs::Report;
 use serde::{Deserialize, Serialize};
 
-/// Any other message, such as the empty one of release 0.2, only says that the log has grown.
+/// Any other message on the subject only makes the coordinator read the log.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum News {

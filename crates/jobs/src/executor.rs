@@ -40,11 +40,6 @@ pub trait Executor {
         Ok(false)
     }
 
-    /// Whether it has workers that print, beside the coordinator itself.
-    fn can_print(&mut self) -> Result<bool> {
-        Ok(false)
-    }
-
     /// Hears that a product has failed its check. Workers that use the FFT then give it up.
     fn fall_back(&mut self) {}
 

@@ -9,10 +9,10 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 use twox_hash::XxHash3_64;
 
-/// Raised whenever a worker of one release could misread a task of another.
+/// The version of the formats of a spec, a task and a report.
 pub const PROTOCOL: u32 = 2;
-/// That of a task that prints, so that a worker of release 0.2 gives it back. Nothing stored depends on it.
-pub const PRINTING_PROTOCOL: u32 = 3;
+/// A queue may still hold printing tasks of release 0.3, which have this number and the format of [`PROTOCOL`].
+const STORED_PRINT_TASK: u32 = 3;
 /// The longest task or report, which is also a NATS server's default limit.
 pub const MAX_MESSAGE_BYTES: usize = 1 << 20;
 
@@ -141,7 +141,7 @@ impl Task {
         let Envelope { protocol, id, attempt } = parsed.unwrap_or_default();
         let outcome = match protocol {
             0 => Outcome::Failed("the task is malformed or too large".to_owned()),
-            PROTOCOL | PRINTING_PROTOCOL => match serde_json::from_slice(message) {
+            PROTOCOL | STORED_PRINT_TASK => match serde_json::from_slice(message) {
                 Ok(task) => return Ok(task),
                 Err(error) => Outcome::Failed(format!("the task is malformed: {error}")),
             },

@@ -53,8 +53,8 @@ impl Coordinator<'_> {
         let layout = Layout { digits: self.count_digits()?, ..layout };
         folder.begin(formula, layout.radix)?;
         let receipts = match plan.printing() {
-            Some(stage) if self.executor.can_print()? => self.have_printed(stage, layout.digits)?,
-            _ => {
+            Some(stage) => self.have_printed(stage, layout.digits)?,
+            None => {
                 self.tell(Event::Stage(Stage::Writing));
                 let digits = |range: Range<u64>| {
                     stored_digits(

@@ -28,6 +28,8 @@ pub struct SplitJob {
     pub storage: Arc<dyn Storage>,
     /// `None` for a job in shared memory.
     pub stored: Option<Arc<StoredJob>>,
+    /// Whether the coordinator is the only worker.
+    pub is_in_process: bool,
 }
 
 /// How a stored job starts.
@@ -140,7 +142,7 @@ impl SplitJob {
         let [numbers, matrix] = mapping.handles();
         let executor =
             Box::new(Processes::new(workers, program, multiplier, Access::Mapping { numbers, matrix })?);
-        Ok(Self { plan, executor, storage: Arc::new(mapping), stored: None })
+        Ok(Self { plan, executor, storage: Arc::new(mapping), stored: None, is_in_process: false })
     }
 
     /// Out of core, on this host.
@@ -193,6 +195,7 @@ impl SplitJob {
 
         let directory = JobDirectory { store: store.clone(), job: job.clone(), id };
         let storage = Arc::new(Shuffle::new(directory.clone(), id).monitored_by(monitor));
+        let is_in_process = program.is_none();
         let executor: Box<dyn Executor> = match program {
             Some(program) => {
                 let access = Access::Store {
@@ -211,7 +214,7 @@ impl SplitJob {
             }),
         };
         let executor = Box::new(Journal { executor, directory, job: stored.clone() });
-        Ok(Self { plan, executor, storage, stored: Some(stored) })
+        Ok(Self { plan, executor, storage, stored: Some(stored), is_in_process })
     }
 
     /// Refuses a `limit` that is too small for a coordinator that only streams the result.
@@ -219,9 +222,10 @@ impl SplitJob {
         Ok(ensure_fits(RESTING_BYTES.into(), limit)?)
     }
 
-    /// Lets its workers write the digits into its store, if its limbs are in their radix.
+    /// Lets its workers write the digits into its store, if its limbs are in their radix. A coordinator
+    /// without workers needs no such tasks: it writes several parts at a time on its threads.
     pub fn add_printing(&mut self, layout: Layout) {
-        if layout.radix == self.plan.spec.request.format.radix() {
+        if !self.is_in_process && layout.radix == self.plan.spec.request.format.radix() {
             self.plan.add_printing(layout);
         }
     }

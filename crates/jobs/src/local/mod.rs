@@ -110,10 +110,6 @@ impl Executor for Journal {
         self.executor.cancel(attempt);
     }
 
-    fn can_print(&mut self) -> Result<bool> {
-        self.executor.can_print()
-    }
-
     fn rest(&mut self) {
         self.executor.rest();
     }

@@ -220,10 +220,6 @@ impl Executor for Processes {
         self.launcher.has_fallen_back.store(true, Relaxed);
     }
 
-    fn can_print(&mut self) -> Result<bool> {
-        Ok(true)
-    }
-
     fn cancel(&mut self, attempt: u64) {
         self.out.entry(attempt).and_modify(|cancel| *cancel = None);
     }

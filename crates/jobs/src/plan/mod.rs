@@ -12,7 +12,7 @@ mod layers;
 pub use choose::{Refusal, WorkerPool};
 
 use super::format::Format;
-use super::message::{PRINTING_PROTOCOL, PROTOCOL, StorageKind, Task};
+use super::message::{PROTOCOL, StorageKind, Task};
 use super::storage::Set;
 use super::work::{Number, Work};
 use crate::parts::Layout;
@@ -201,7 +201,7 @@ impl Plan {
         let (Spec { id: job, storage_kind, primes, request, .. }, stage) = (&self.spec, &self.stages[stage]);
         let (id, work) = (stage.first_task + part, stage.work.clone());
         Task {
-            protocol: if matches!(work, Work::Print { .. }) { PRINTING_PROTOCOL } else { PROTOCOL },
+            protocol: PROTOCOL,
             id,
             attempt,
             job: *job,
