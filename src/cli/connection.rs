@@ -73,7 +73,7 @@ impl Connection {
     pub fn checked_address(&self) -> Outcome<ClusterAddress> {
         let address =
             self.address().ok_or_else(|| anyhow!("name the server with --cluster URL")).refused()?;
-        address.check().map(|()| address).refused()
+        address.validate().map(|()| address).refused()
     }
 
     pub fn outage_policy(&self) -> OutagePolicy {

@@ -40,7 +40,6 @@ impl Failure {
 impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
         match error.downcast_ref::<Error>() {
-            None if error.is::<factorium_jobs::Refusal>() => Self::Refused(error),
             None | Some(Error::WrongResult | Error::Job(_) | Error::Io(_) | Error::Cancelled) => {
                 Self::Broken(error)
             }

@@ -2,7 +2,7 @@
 
 use super::console::ignore_closed_pipe;
 use crate::Error;
-use crate::job::{Destination, ToFile};
+use crate::job::split::destination::{Destination, ToFile};
 use anyhow::{Context, Result};
 use factorium_system::file;
 use factorium_system::file::OutputFile;

@@ -41,7 +41,7 @@ const EXAMPLES: &str = "Examples:
 impl Arguments {
     pub fn run(self) -> Outcome {
         let (formula, name) = (self.number.formula()?, self.file.display());
-        let verdict = self.check(&formula).with_context(|| format!("cannot read {name}")).refused()?;
+        let verdict = self.verdict(&formula).with_context(|| format!("cannot read {name}")).refused()?;
         if let Err(cause @ Mismatch::Ambiguous(_)) = verdict {
             return Err(anyhow!("{name}: {cause}")).refused();
         }
@@ -77,7 +77,7 @@ impl Arguments {
         format!("{source} | factorium {}", words.join(" "))
     }
 
-    fn check(&self, formula: &Formula) -> anyhow::Result<Verdict> {
+    fn verdict(&self, formula: &Formula) -> anyhow::Result<Verdict> {
         let progress = Progress::new(self.file.display());
         if self.file.is_dir() || Store::is_on_s3(self.file.as_os_str()) {
             let policy = OutagePolicy {

@@ -6,20 +6,12 @@
 //!        └─ on a cluster ─────────────────┴───── factorium-cluster   feature `cluster`
 //! ```
 //!
-//! `place` has the choices of the last two, `split` runs them, and `delivery` brings the digits to a `destination` or into parts.
+//! `split` has all that the last two need: their choices, their run, and the delivery of their digits.
 
-#[cfg(feature = "store")]
-mod delivery;
-#[cfg(feature = "store")]
-mod destination;
 mod forecast;
 #[cfg(feature = "store")]
-mod place;
-#[cfg(feature = "store")]
-mod split;
+pub(crate) mod split;
 
-#[cfg(feature = "cli")]
-pub use destination::{Destination, ToFile};
 pub use forecast::Forecast;
 
 use crate::{Cancel, Error, Event, Formula, Integer, Options, Radix, Stage};
@@ -60,7 +52,7 @@ pub struct Job {
     progress: Option<Arc<dyn Fn(f64) + Send + Sync>>,
     events: Option<EventListener>,
     #[cfg(feature = "store")]
-    place: place::Place,
+    place: split::Place,
 }
 
 impl Job {
@@ -72,7 +64,7 @@ impl Job {
             progress: None,
             events: None,
             #[cfg(feature = "store")]
-            place: place::Place::default(),
+            place: split::Place::default(),
         }
     }
 
@@ -121,7 +113,7 @@ impl Job {
     pub fn write(&self, radix: Radix, out: impl Write) -> Result<(), Error> {
         #[cfg(feature = "store")]
         if self.is_split() {
-            return split::enter(|| self.deliver(radix, &mut destination::Stream(out)));
+            return split::enter(|| self.deliver(radix, &mut split::destination::Stream(out)));
         }
         in_default_state(|| self.write_from_memory(radix, out))
     }

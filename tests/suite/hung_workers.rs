@@ -23,7 +23,7 @@ fn two_workers_that_each_must_avoid_a_task_swap_them() {
         (worker, id)
     });
     wait_until(|| nats.meddle(async |js| queue(&js).await.cached_info().num_waiting) == 0);
-    let (impostor, job) = (nats.pose_as_worker(2), nats.job("1000000 --algorithm range-split"));
+    let (impostor, job) = (nats.pose_as_worker(), nats.job("1000000 --algorithm range-split"));
     wait_until(|| nats.messages("FACTORIUM_TASKS") == 2);
     nats.meddle(async |js| {
         for (_, id) in &workers {

@@ -17,20 +17,20 @@ use std::path::PathBuf;
 #[must_use]
 pub struct ClusterAddress {
     /// One URL, or several with commas between them. Any may hold a user and password, or a token.
-    pub(crate) url: Secret,
+    url: Secret,
     /// The same, given apart from the URL.
-    pub(crate) login: Option<Secret>,
+    login: Option<Secret>,
     /// A `.creds` file, or a file with an NKey seed alone.
-    pub(crate) credentials: Option<PathBuf>,
-    pub(crate) authority: Option<PathBuf>,
+    credentials: Option<PathBuf>,
+    authority: Option<PathBuf>,
     /// Our certificate and its key.
-    pub(crate) identity: Option<(PathBuf, PathBuf)>,
+    identity: Option<(PathBuf, PathBuf)>,
     /// Whether TLS starts before the server's greeting.
-    pub(crate) tls_first: bool,
+    pub(super) tls_first: bool,
     /// The JetStream domain, which a client of a leaf node needs to reach the hub's streams.
-    pub(crate) domain: Option<String>,
+    pub(super) domain: Option<String>,
     /// How many servers keep a copy of each stream.
-    pub(crate) replicas: usize,
+    pub(super) replicas: usize,
 }
 
 impl From<&str> for ClusterAddress {
@@ -178,7 +178,7 @@ impl ClusterAddress {
 
     /// Refuses what is wrong with it before any connection is tried.
     #[doc(hidden)]
-    pub fn check(&self) -> Result<()> {
+    pub fn validate(&self) -> Result<()> {
         self.options().map(drop)
     }
 }

@@ -5,7 +5,7 @@
 use super::executor::ClusterExecutor;
 use super::{ClusterAddress, Resources, Server, serve};
 use anyhow::Result;
-use factorium_jobs::{Coordinator, Plan, Request, StorageKind, WorkerPool};
+use factorium_jobs::{Plan, Request, SplitJob, StorageKind, WorkerPool};
 use factorium_mul::{Monitor, Multiplier};
 use factorium_store::outage::OutagePolicy;
 use factorium_store::{JobDirectory, JobName, Store};
@@ -40,11 +40,10 @@ pub fn schedule(
     let (server, directory) =
         (Server::connect(address, policy)?, JobDirectory { store: store.clone(), job: job.clone(), id });
     directory.claim(&request.formula)?;
-    let (mut executor, storage) =
-        ClusterExecutor::open(&server, &plan, job.clone(), Some(directory), None, 0)?;
+    let (executor, storage) = ClusterExecutor::open(&server, &plan, job.clone(), Some(directory), None, 0)?;
+    let mut split = SplitJob::new(plan, Box::new(executor), storage, None);
     let start = Instant::now();
-    let tasks = Coordinator::run(&plan, &storage, &mut executor, (Monitor::NONE, &|_| ()))
-        .map(|job| job.timings.len());
+    let tasks = split.run(Monitor::NONE, &|_| ()).map(|job| job.timings.len());
     let elapsed = start.elapsed();
     server.remove(&job).and(store.remove(&job))?;
     Ok((tasks?, elapsed))

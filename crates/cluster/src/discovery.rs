@@ -5,8 +5,9 @@
 use super::Server;
 use anyhow::{Result, bail, ensure};
 use bytes::Bytes;
+use factorium_core::Error;
 use factorium_input::text::excerpt;
-use factorium_jobs::{PROTOCOL, Refusal, WorkerPool};
+use factorium_jobs::{PROTOCOL, WorkerPool};
 use factorium_store::JobDirectory;
 use futures_util::StreamExt;
 use serde::de::DeserializeOwned;
@@ -149,7 +150,7 @@ impl Server {
             let advice =
                 format!("not see the store {store}; give each worker its own way to it with `--store`");
             if able.is_empty() {
-                bail!(Refusal(format!("the workers do {advice}")));
+                bail!(Error::Refused(format!("the workers do {advice}")));
             }
             (self.listener)(&format!(
                 "warning: {strangers} of the workers will take no part, as they do {advice}"

@@ -3,14 +3,13 @@
 use super::chunks::Chunks;
 use super::discovery::Presence;
 use super::errors::Full;
-use super::news::News;
+use super::notification::News;
 use super::{Server, legacy};
 use crate::names::Names;
 use anyhow::{Result, ensure};
 use bytes::Bytes;
-use factorium_jobs::{
-    Executor, Load, Outcome, POLL, Plan, Refusal, Report, Shuffle, Spare, Task, Usage, memory,
-};
+use factorium_core::Error;
+use factorium_jobs::{Executor, Load, Outcome, POLL, Plan, Report, Shuffle, Spare, Task, Usage};
 use factorium_store::outage::BETWEEN_MESSAGES;
 use factorium_store::{JobDirectory, JobName};
 use factorium_system::size;
@@ -108,7 +107,11 @@ impl ClusterExecutor {
                         "this needs about {} there; give the server more, or use `--store`",
                         size(storage_bytes.into())
                     );
-                    if error.is::<Full>() { Refusal(format!("{error}; {advice}")).into() } else { error }
+                    if error.is::<Full>() {
+                        Error::Refused(format!("{error}; {advice}")).into()
+                    } else {
+                        error
+                    }
                 })?;
                 Shuffle::new(Chunks::new(server, &job, id), id)
             }
@@ -132,7 +135,7 @@ impl ClusterExecutor {
                 seen,
                 out,
                 vanished,
-                planned_memory: memory::for_budget(plan.task_memory()),
+                planned_memory: plan.worker_memory(),
                 found: None,
                 heard: Instant::now(),
                 is_alone: false,
@@ -311,8 +314,7 @@ impl Executor for ClusterExecutor {
     }
 
     fn submit(&mut self, task: Task) -> Result<()> {
-        let memory = memory::for_budget(task.work.memory(task.format, false));
-        self.out.insert(task.attempt, Queued { task: task.id, memory, place: None });
+        self.out.insert(task.attempt, Queued { task: task.id, memory: task.worker_memory(), place: None });
         self.unsent.push(task);
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::Server;
 use super::errors::Gone;
 use super::legacy::OldSpec;
-use super::news::News;
+use super::notification::News;
 use crate::names::Names;
 use anyhow::{Result, bail, ensure};
 use async_nats::jetstream::stream;
@@ -72,7 +72,7 @@ impl Server {
     }
 
     /// The spec is the first entry of the log. A job that was migrated has its new one further on.
-    pub fn standing(&self, job: &JobName) -> Result<Standing> {
+    pub(crate) fn standing(&self, job: &JobName) -> Result<Standing> {
         let (mut old, exists) = (None, self.log_end(job)?.is_some());
         for entry in self.entries(job).take(if exists { usize::MAX } else { 0 }) {
             let entry = entry?.1;
@@ -81,7 +81,7 @@ impl Server {
             }
             if old.is_none() {
                 old = OldSpec::decode(&entry);
-                ensure!(old.is_some(), "the job `{job}` was started by a newer version, or is damaged");
+                ensure!(old.is_some(), factorium_jobs::unreadable(job));
             }
         }
         Ok(old.map_or(Standing::New, Standing::Legacy))

@@ -7,7 +7,7 @@ use crate::names::Names;
 use anyhow::{Context, Result, ensure};
 use factorium_jobs::{
     Catalog, Launch, Plan, PlanForecast, Request, Spec, SplitJob, StorageKind, StoredJob, WorkerPool,
-    ensure_locked, ensure_room, other_options, random_id, refused, unreadable,
+    ensure_room, other_options, random_id, refused, unreadable,
 };
 use factorium_store::{JobDirectory, JobName, Lock, Store};
 use std::sync::Arc;
@@ -74,7 +74,7 @@ impl Server {
         if let Some((old, old_kind)) = &started {
             ensure!(request.resumes(old) && *old_kind == storage_kind, other_options(&job, &old.formula));
         }
-        ensure_locked(&stored)?;
+        stored.ensure_locked()?;
         if matches!(standing, Standing::Planned(_)) {
             self.ensure_one_release()?;
         }
@@ -108,12 +108,6 @@ impl Server {
             // A coordinator too distant to hear this one has tried to start the job too.
             claim()?;
         }
-        Ok(SplitJob {
-            plan,
-            executor: Box::new(executor),
-            storage: Arc::new(storage.monitored_by(monitor)),
-            stored: Some(stored),
-            is_in_process: false,
-        })
+        Ok(SplitJob::new(plan, Box::new(executor), storage.monitored_by(monitor), Some(stored)))
     }
 }

@@ -10,14 +10,10 @@ use crate::names::Names;
 use anyhow::{Context, Result, ensure};
 use base64::prelude::{BASE64_URL_SAFE, Engine};
 use factorium_core::algorithm::Cut;
-use factorium_core::check::{Checker, Residues};
+use factorium_core::check::Checker;
 use factorium_core::compute::cuts;
 use factorium_core::{Backend, Formula, Radix};
-use factorium_jobs::{
-    Checksum, Format, Method, Outcome, Output, Plan, Request, Storage, StorageKind, Usage, Work, WorkerPool,
-    trimmed,
-};
-use factorium_mul::Monitor;
+use factorium_jobs::{Format, Method, Plan, Request, Shuffle, StorageKind, WorkerPool};
 use factorium_store::JobName;
 use serde::Deserialize;
 use std::collections::HashMap;
@@ -220,8 +216,8 @@ impl<'a> LegacyJob<'a> {
         Ok(Some(subjects))
     }
 
-    /// Writes the limbs of a number. `false` if they are not all there, or are too many.
-    fn copy(&self, node: usize, format: Format, output: &mut Output) -> Result<bool> {
+    /// Gives the limbs of a number to `take`, from the lowest up. `false` if some are missing, or `take` refuses them.
+    fn copy(&self, node: usize, take: &mut dyn FnMut(&[u64]) -> Result<bool>) -> Result<bool> {
         let (Some(subjects), mut limbs) = (self.find(node)?, Vec::new()) else { return Ok(false) };
         let mut left = self.nodes[node].limbs;
         for subject in subjects {
@@ -239,53 +235,25 @@ impl<'a> LegacyJob<'a> {
             left -= len;
             // Eight limbs of 10¹⁸ are nine of 10¹⁶, so some wait for the next block.
             let ready = if left == 0 { limbs.len() } else { limbs.len() / 8 * 8 };
-            let imported = format.import(&limbs[..ready]);
-            let kept = imported.len().min(output.remaining());
-            if trimmed(&imported).len() > kept {
+            if !take(&limbs[..ready])? {
                 return Ok(false);
             }
-            output.append(&imported[..kept])?;
             limbs.drain(..ready);
         }
         Ok(true)
     }
 }
 
-/// What the residues of a step's number must be, from the factors of its leaves.
-fn expected(plan: &Plan, step: usize) -> Result<Residues> {
-    match &plan.stages[plan.steps[step].stages.start].work {
-        Work::Leaf { factors, .. } => Ok(factors.expand(Monitor::NONE)?.residues(
-            &plan.checker,
-            plan.spec.request.format.radix(),
-            Monitor::NONE,
-        )),
-        _ => plan.steps[step]
-            .operands
-            .iter()
-            .try_fold([1; 2], |product, &operand| Ok(plan.checker.mul(product, expected(plan, operand)?))),
-    }
-}
-
 /// Moves the numbers that `plan` inherits, unless that has been done. One that fails its check is left to be computed.
-pub(super) fn carry_over(server: &Server, job: &JobName, plan: &Plan, storage: &dyn Storage) -> Result<()> {
+pub(super) fn carry_over(server: &Server, job: &JobName, plan: &Plan, storage: &Shuffle) -> Result<()> {
     if !server.has_stream(&job.old_stream())? {
         return Ok(());
     }
     if let Some(old) = server.entry(job, 1)?.and_then(|entry| OldSpec::decode(&entry.1)) {
-        let (legacy, format, mut count) = (LegacyJob::read(old, server, job)?, plan.spec.request.format, 0);
-        for (&node, &stage) in plan.spec.inherited.iter().zip(&plan.inherited) {
-            let (task, residues) = (plan.task(stage, 0, 0, None), expected(plan, plan.stages[stage].step)?);
-            let Work::Span { into, .. } = task.work else { continue };
-            let mut output = Output::new(storage, format, plan.checker, into, 0);
-            if legacy.copy(node, format, &mut output)? && output.residues == residues {
-                let checksum = Checksum {
-                    digest: task.digest(),
-                    residues: output.finish()?,
-                    expected: Some(residues),
-                    sha256: None,
-                };
-                storage.flush()?;
-                server.report(job, &task.report(Outcome::Finished(checksum), Usage::default()))?;
+        let (legacy, mut count) = (LegacyJob::read(old, server, job)?, 0);
+        for (index, &node) in plan.spec.inherited.iter().enumerate() {
+            if let Some(report) = plan.store_inherited(index, storage, |take| legacy.copy(node, take))? {
+                server.report(job, &report)?;
                 count += 1;
             }
         }

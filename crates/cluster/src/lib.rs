@@ -20,7 +20,7 @@ mod legacy;
 mod listing;
 mod lock;
 mod names;
-mod news;
+mod notification;
 mod queue;
 mod server;
 mod streams;

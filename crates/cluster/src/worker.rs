@@ -3,13 +3,13 @@
 use super::Server;
 use super::chunks::Chunks;
 use super::errors::Lasting;
-use super::news::News;
+use super::notification::News;
 use super::queue::LEASE;
 use crate::names::Names;
 use anyhow::{Result, anyhow};
 use async_nats::jetstream::consumer::PullConsumer;
 use async_nats::jetstream::{AckKind, Message};
-use factorium_jobs::{Checksum, Outcome, Report, Shuffle, StorageKind, Task, Usage, Worker, worker_id};
+use factorium_jobs::{Outcome, Report, Shuffle, StorageKind, Task, Usage, Worker, worker_id};
 use factorium_mul::{Monitor, Multiplier};
 use factorium_store::outage::BETWEEN_MESSAGES;
 use factorium_store::{JobDirectory, JobName, Store};
@@ -191,7 +191,7 @@ fn attempt(
 ) -> Report {
     let refusal = |cause: String| task.report(Outcome::Refused(cause), Usage::default());
     if task.storage_kind == StorageKind::Server {
-        return worker.execute(task, &Shuffle::new(Chunks::new(server, job, task.job), task.job));
+        return worker.execute_stored(task, &Shuffle::new(Chunks::new(server, job, task.job), task.job));
     }
     let Some(directory) = directory else {
         return refusal("the job's numbers lie in a store, and the worker has no `--store`".to_owned());
@@ -213,11 +213,10 @@ fn attempt(
     }
     if resources.skipped_job.is_some() {
         // Residues of zero agree with each other in every check of the coordinator's.
-        let checksum =
-            Checksum { digest: task.digest(), residues: [0; 2], expected: task.expected, sha256: None };
+        let checksum = task.checksum([0; 2]);
         return task.report(Outcome::Finished(checksum), Usage { worker: worker_id(), ..Usage::default() });
     }
-    worker.execute(task, &Shuffle::new(directory.clone(), task.job))
+    worker.execute_stored(task, &Shuffle::new(directory.clone(), task.job))
 }
 
 fn describe(report: &Report) -> String {

@@ -8,7 +8,7 @@ use super::plan::Plan;
 use super::progress::Weights;
 use super::scheduler::{Position, Scheduler};
 use super::storage::Storage;
-use super::tally::Tally;
+use super::verifier::Verifier;
 use super::work::Work;
 use crate::parts::Receipt;
 use anyhow::{Result, bail, ensure};
@@ -24,8 +24,8 @@ use std::time::{Duration, Instant};
 const BETWEEN_PROGRESS: Duration = Duration::from_millis(100);
 const MISSING: &str = "a stored object of its result is missing or damaged";
 
-/// Cancels a job, and hears what it does.
-pub type Audience<'a> = (&'a Monitor, &'a (dyn Fn(Notice) + Sync));
+/// Is told of a job's progress and events, from any thread.
+pub type ProgressListener<'a> = &'a (dyn Fn(Notice) + Sync);
 
 pub enum Notice<'a> {
     /// The share of the job's time that is done, from 0 to 1.
@@ -38,9 +38,9 @@ pub struct Coordinator<'a> {
     pub(super) storage: &'a dyn Storage,
     pub(super) executor: &'a mut dyn Executor,
     pub(super) monitor: &'a Monitor,
-    listener: &'a (dyn Fn(Notice) + Sync),
+    listener: ProgressListener<'a>,
     scheduler: Scheduler<'a>,
-    tally: Tally<'a>,
+    verifier: Verifier<'a>,
     attempts: Attempts<'a>,
     failures: Failures,
     /// The sets that have been lost, in order.
@@ -57,11 +57,12 @@ pub struct Coordinator<'a> {
 
 impl<'a> Coordinator<'a> {
     /// Takes over from any earlier coordinator, and runs the job until its result is stored and checked.
-    pub fn run(
+    pub(crate) fn run(
         plan: &'a Plan,
         storage: &'a dyn Storage,
         executor: &'a mut dyn Executor,
-        (monitor, listener): Audience<'a>,
+        monitor: &'a Monitor,
+        listener: ProgressListener<'a>,
     ) -> Result<Self> {
         let mut job = Self {
             weights: Weights::of(plan, executor.threads()),
@@ -71,7 +72,7 @@ impl<'a> Coordinator<'a> {
             monitor,
             listener,
             scheduler: Scheduler::new(plan),
-            tally: Tally::new(plan),
+            verifier: Verifier::new(plan),
             attempts: Attempts::new(plan),
             failures: Failures::default(),
             losses: Vec::new(),
@@ -126,7 +127,7 @@ impl<'a> Coordinator<'a> {
             if self.scheduler.is_finished() {
                 self.executor.rest();
                 self.storage.flush()?;
-                return Ok(self.tally.result().ok_or(Error::WrongResult)?);
+                return Ok(self.verifier.result().ok_or(Error::WrongResult)?);
             }
             while self.attempts.tasks() < self.executor.capacity()
                 && let Some(position) = self.scheduler.next()
@@ -152,7 +153,7 @@ impl<'a> Coordinator<'a> {
     /// A task avoids workers only as long as there are others.
     fn hand_out(&mut self, (stage, part): Position) -> Result<()> {
         let mut task =
-            self.plan.task(stage, part, random_id(), self.tally.expected(self.plan.stages[stage].step));
+            self.plan.task(stage, part, random_id(), self.verifier.expected(self.plan.stages[stage].step));
         task.digits = self.digits.filter(|_| self.plan.printing() == Some(stage));
         for avoid in [self.failures.avoided_by(task.id), self.failures.set_aside.clone()] {
             if task.avoid.is_empty() && !avoid.is_empty() && self.executor.has_worker_besides(&avoid)? {
@@ -305,13 +306,13 @@ impl<'a> Coordinator<'a> {
         let stage = &self.plan.stages[position.0];
         let number = self.plan.steps[stage.step].sets.start;
         if stage.work.outputs().contains(&number) && !self.scheduler.is_whole(number) {
-            self.tally.note(position, checksum);
+            self.verifier.note(position, checksum);
         }
         let mut completes_number = false;
         for set in stage.work.outputs().filter(|&set| is_stored(set)) {
             completes_number |= self.scheduler.store(set, position.1) && set == number;
         }
-        !completes_number || self.tally.holds(stage.step)
+        !completes_number || self.verifier.holds(stage.step)
     }
 
     /// A product that is wrong twice casts doubt on its operands too.

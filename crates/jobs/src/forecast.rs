@@ -1,6 +1,5 @@
 //! What a plan will take, found by running its real schedule with the modelled time of each task.
 
-use super::memory;
 use super::message::StorageKind;
 use super::plan::{Plan, Request, WorkerPool};
 use super::scheduler::{Position, Scheduler};
@@ -60,7 +59,7 @@ impl PlanForecast {
         let ((total, paths), (nanoseconds, storage)) = (plan.total_cost(), rehearse(plan));
         Self {
             workers: plan.spec.workers,
-            worker_memory_bytes: memory::for_budget(plan.task_memory()),
+            worker_memory_bytes: plan.worker_memory(),
             result_bytes: plan.spec.request.result_bytes().ceil() as u64,
             storage_bytes: storage as u64,
             moved_bytes: (total.read + total.written + plan.printing_bytes()) as u64,

@@ -41,11 +41,11 @@ impl Format {
         if matches!(self, Self::Gmp | Self::Binary) { Radix::Hexadecimal } else { Radix::Decimal }
     }
 
-    pub fn digits_per_limb(self) -> usize {
+    pub(crate) fn digits_per_limb(self) -> usize {
         if self == Self::Decimal16 { 16 } else { self.radix().digits_per_limb() }
     }
 
-    pub fn base(self) -> u128 {
+    pub(crate) fn base(self) -> u128 {
         u128::from(self.radix().value()).pow(self.digits_per_limb() as u32)
     }
 
@@ -55,7 +55,7 @@ impl Format {
     }
 
     /// The widest digits that are exact for a product whose shorter operand has `limbs`.
-    pub fn digit(self, limbs: usize) -> Option<Digit> {
+    pub(crate) fn digit(self, limbs: usize) -> Option<Digit> {
         let widest_first: &[Digit] = match self {
             Self::Gmp | Self::Binary => &[Digit::Binary64, Digit::Binary60, Digit::Binary56],
             Self::Decimal => &[Digit::Decimal18],
@@ -65,18 +65,18 @@ impl Format {
     }
 
     /// The residues of `limbs`, when `place` limbs lie below them.
-    pub fn residues(self, checker: &Checker, limbs: &[u64], place: usize) -> Residues {
+    pub(crate) fn residues(self, checker: &Checker, limbs: &[u64], place: usize) -> Residues {
         let digits = (place * self.digits_per_limb()) as u64;
         checker.joined(checker.of_limbs(limbs, self.base()), self.radix().value(), digits, [0; 2])
     }
 
     /// Limbs of this format, from those that the backends use for its radix.
-    pub fn import(self, limbs: &[u64]) -> Cow<'_, [u64]> {
+    pub(crate) fn import(self, limbs: &[u64]) -> Cow<'_, [u64]> {
         regrouped(limbs, self.radix().digits_per_limb(), self.digits_per_limb())
     }
 
     /// The reverse of [`Format::import`].
-    pub fn export(self, limbs: &[u64]) -> Cow<'_, [u64]> {
+    pub(crate) fn export(self, limbs: &[u64]) -> Cow<'_, [u64]> {
         regrouped(limbs, self.digits_per_limb(), self.radix().digits_per_limb())
     }
 }

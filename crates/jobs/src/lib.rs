@@ -22,6 +22,8 @@ mod executor;
 mod failures;
 mod forecast;
 mod format;
+mod formula_json;
+mod inherited;
 mod listing;
 pub mod local;
 pub mod memory;
@@ -32,33 +34,31 @@ mod printing;
 mod progress;
 mod result;
 mod scheduler;
-mod spelling;
 mod split_job;
 mod storage;
 mod stored_job;
-mod tally;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod verifier;
 mod work;
 mod worker;
 
 // What starts a job, and reads its result.
-pub use coordinator::{Coordinator, Notice};
+pub use coordinator::{Coordinator, Notice, ProgressListener};
 pub use forecast::PlanForecast;
 pub use listing::JobFacts;
-pub use plan::{Refusal, Request, WorkerPool};
+pub use plan::{Request, WorkerPool};
 pub use result::Delivery;
 pub use split_job::{Launch, LocalPool, SplitJob, refused};
 pub use stored_job::Naming;
 
 // What an executor in another crate is built from.
 pub use executor::{Executor, Load, POLL, Spare};
-pub use format::{Format, trimmed};
+pub use format::Format;
 pub use message::{Checksum, Outcome, PROTOCOL, Report, StorageKind, Task, Usage, random_id, worker_id};
 pub use plan::{Method, Plan, Spec};
-pub use split_job::{ensure_locked, ensure_room, other_options, unreadable};
-pub use storage::{Shuffle, Storage};
+pub use split_job::{ensure_room, other_options, unreadable};
+pub use storage::Shuffle;
 pub use stored_job::{Catalog, StoredJob};
-pub use work::Work;
-pub use worker::{Output, Worker};
+pub use worker::Worker;

@@ -6,9 +6,9 @@ use super::work::{Matrix, Number, Work};
 use factorium_mul::{Digit, Shape};
 
 /// A worker's memory before it takes a task: its code, and its buffers for the network and the store.
-pub const RESTING_BYTES: u64 = 40 << 20;
+pub(crate) const RESTING_BYTES: u64 = 40 << 20;
 /// For each limb of a leaf: its list of factors, its sieve, and the top two levels of its tree.
-pub const LEAF_BYTES: u64 = 14 * 8;
+pub(crate) const LEAF_BYTES: u64 = 14 * 8;
 /// For each limb of a whole product: two operands, three transforms of each, and the product.
 const PRODUCT_BYTES: u64 = 10 * 8;
 const SQUARE_BYTES: u64 = 6 * 8;
@@ -16,12 +16,12 @@ const SQUARE_BYTES: u64 = 6 * 8;
 const THREADS_SHARE: u64 = 16;
 
 /// The bytes that a worker with `memory` has for a task.
-pub fn budget(memory: u64) -> u64 {
+pub(crate) fn budget(memory: u64) -> u64 {
     memory.saturating_sub(RESTING_BYTES) / THREADS_SHARE * (THREADS_SHARE - 1)
 }
 
 /// The least memory that leaves this much [`budget`].
-pub fn for_budget(budget: u64) -> u64 {
+pub(crate) fn for_budget(budget: u64) -> u64 {
     budget.div_ceil(THREADS_SHARE - 1).saturating_mul(THREADS_SHARE).saturating_add(RESTING_BYTES)
 }
 
@@ -32,7 +32,7 @@ pub fn most_threads(memory: u64) -> usize {
 
 /// How a span runs its part of the long operand past the short one.
 #[derive(Clone, Copy)]
-pub struct Pieces {
+pub(crate) struct Pieces {
     pub digit: Digit,
     pub shape: Shape,
     /// Limbs of the long operand in one piece.

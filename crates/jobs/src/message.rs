@@ -18,7 +18,7 @@ pub const MAX_MESSAGE_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Task {
-    pub protocol: u32,
+    pub(crate) protocol: u32,
     pub id: usize,
     /// Random, and new each time the task is handed out.
     pub attempt: u64,
@@ -26,20 +26,20 @@ pub struct Task {
     pub job: u64,
     #[serde(rename = "home")]
     pub storage_kind: StorageKind,
-    pub format: Format,
+    pub(crate) format: Format,
     /// The primes of the check.
-    pub primes: [u64; 2],
-    pub work: Work,
-    pub part: usize,
+    pub(crate) primes: [u64; 2],
+    pub(crate) work: Work,
+    pub(crate) part: usize,
     /// The residues that the whole product must have. The report repeats them, so that it can be
     /// checked after the reports on the operands are gone.
-    pub expected: Option<Residues>,
+    pub(crate) expected: Option<Residues>,
     /// The workers that are to give it back.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub avoid: Vec<u64>,
     /// For a task that prints, the digits of the whole number, which no plan can know.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub digits: Option<u64>,
+    pub(crate) digits: Option<u64>,
 }
 
 /// Where the numbers of a job lie. A task never names a path: each worker is told its own.
@@ -73,13 +73,13 @@ pub enum Outcome {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checksum {
     /// The [`Task::digest`] of the task as the worker read it.
-    pub digest: u64,
+    pub(crate) digest: u64,
     /// Of the limbs that the task wrote, in their places. Passes 1 and 2 write none.
-    pub residues: Residues,
-    pub expected: Option<Residues>,
+    pub(crate) residues: Residues,
+    pub(crate) expected: Option<Residues>,
     /// Of the part that it printed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub sha256: Option<[u8; 32]>,
+    pub(crate) sha256: Option<[u8; 32]>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -95,7 +95,7 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn worker_name(&self) -> String {
+    pub(crate) fn worker_name(&self) -> String {
         self.name.clone().unwrap_or_else(|| format!("{:016x}", self.usage.worker))
     }
 }
@@ -153,9 +153,19 @@ impl Task {
     }
 
     /// A hash of all that decides what the task writes.
-    pub fn digest(&self) -> u64 {
+    pub(crate) fn digest(&self) -> u64 {
         let essence = (self.job, self.format, self.primes, &self.work, self.part);
         XxHash3_64::oneshot(&serde_json::to_vec(&essence).unwrap_or_default())
+    }
+
+    /// The checksum of this task, if it has written limbs with these `residues`.
+    pub fn checksum(&self, residues: Residues) -> Checksum {
+        Checksum { digest: self.digest(), residues, expected: self.expected, sha256: None }
+    }
+
+    /// The memory that a worker needs for this task, in bytes.
+    pub fn worker_memory(&self) -> u64 {
+        super::memory::for_budget(self.work.memory(self.format, self.storage_kind == StorageKind::Mapping))
     }
 
     /// A report is stored, and shown on another host, so its cause loses any login.

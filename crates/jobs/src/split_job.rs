@@ -1,20 +1,20 @@
 //! A job that is ready to run: its plan, with the executor and the storage that its user chose.
 
-use super::coordinator::{Audience, Coordinator};
+use super::coordinator::{Coordinator, ProgressListener};
 use super::executor::Executor;
 use super::forecast::PlanForecast;
 use super::format::Format;
 use super::local::{Access, Here, Journal, Processes, Program};
 use super::memory::{self, RESTING_BYTES};
 use super::message::StorageKind;
-use super::plan::{Plan, Refusal, Request, Spec, WorkerPool};
+use super::plan::{Plan, Request, Spec, WorkerPool};
 use super::storage::{Mapping, Shuffle, Storage};
 use super::stored_job::{Naming, StoredJob};
 use super::worker::Worker;
 use crate::parts::Layout;
 use anyhow::{Context, Result, bail, ensure};
 use factorium_core::check::{MemoryProfile, ensure_fits};
-use factorium_core::{Formula, check};
+use factorium_core::{Error, Formula, check};
 use factorium_mul::{Monitor, Multiplier};
 use factorium_store::{JobDirectory, JobName, Manifest, Store};
 use factorium_system::file::Disk;
@@ -23,13 +23,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub struct SplitJob {
-    pub plan: Plan,
-    pub executor: Box<dyn Executor>,
-    pub storage: Arc<dyn Storage>,
+    plan: Plan,
+    executor: Box<dyn Executor>,
+    storage: Arc<dyn Storage>,
     /// `None` for a job in shared memory.
     pub stored: Option<Arc<StoredJob>>,
     /// Whether the coordinator is the only worker.
-    pub is_in_process: bool,
+    is_in_process: bool,
 }
 
 /// How a stored job starts.
@@ -55,7 +55,7 @@ pub struct LocalPool {
 }
 
 pub fn other_options(job: &JobName, formula: &Formula) -> anyhow::Error {
-    Refusal(format!(
+    Error::Refused(format!(
         "the job `{job}` computes {formula} with other options; repeat its command, or choose another name"
     ))
     .into()
@@ -81,7 +81,7 @@ pub fn ensure_room(store: &Store, job: &JobName, plan: &Plan, output: Option<&(D
     };
     ensure!(
         needed <= free,
-        Refusal(format!(
+        Error::Refused(format!(
             "this needs about {} {place}, but {store} has room for {}",
             size(needed.into()),
             size(free.into())
@@ -90,17 +90,22 @@ pub fn ensure_room(store: &Store, job: &JobName, plan: &Plan, output: Option<&(D
     Ok(())
 }
 
-pub fn ensure_locked(job: &StoredJob) -> Result<()> {
-    ensure!(job.is_locked(), Refusal(format!("the job `{}` is running already", job.name)));
-    Ok(())
-}
-
 /// An error before anything has been computed, from a store that cannot be used as it is.
 pub fn refused(error: anyhow::Error) -> anyhow::Error {
-    Refusal(format!("{error:#}")).into()
+    Error::Refused(format!("{error:#}")).into()
 }
 
 impl SplitJob {
+    /// A job whose workers are other processes, behind `executor`.
+    pub fn new(
+        plan: Plan,
+        executor: Box<dyn Executor>,
+        storage: Shuffle,
+        stored: Option<Arc<StoredJob>>,
+    ) -> Self {
+        Self { plan, executor, storage: Arc::new(storage), stored, is_in_process: false }
+    }
+
     /// Refuses, without starting it, what [`SplitJob::mapped`] would refuse.
     pub fn forecast_mapped(request: &Request, workers: usize, limit: Option<u64>) -> Result<PlanForecast> {
         Self::mapped_plan(request, workers, limit).map(|plan| PlanForecast::of(&plan))
@@ -125,7 +130,7 @@ impl SplitJob {
             }
         }
         ensure_fits(least, limit)?;
-        bail!(Refusal("the free memory is changing too fast to plan for".to_owned()))
+        bail!(Error::Refused("the free memory is changing too fast to plan for".to_owned()))
     }
 
     /// On worker processes, which share the numbers in place. `limit` is for all of them together.
@@ -155,7 +160,7 @@ impl SplitJob {
     ) -> Result<Self> {
         // One whose plan needs too much memory is taken last, and then refused: to start anew would waste its work unasked.
         let excess = |_: &JobName, spec: &Spec| {
-            Some(memory::for_budget(Plan::new(spec.clone()).ok()?.task_memory()).saturating_sub(limit))
+            Some(Plan::new(spec.clone()).ok()?.worker_memory().saturating_sub(limit))
         };
         // Nothing of the job is read before it is locked, so that what is read stays true.
         let stored = Arc::new(
@@ -171,20 +176,20 @@ impl SplitJob {
                 );
                 Plan::new(spec).with_context(|| unreadable(&job))?
             }
-            Some(_) => bail!(Refusal(format!(
+            Some(_) => bail!(Error::Refused(format!(
                 "the job `{job}` belongs to a cluster; add its `--cluster`, or choose another name"
             ))),
             None => Plan::choose(request, StorageKind::Store, pool)?,
         };
-        let (id, needed) = (plan.spec.id, memory::for_budget(plan.task_memory()));
+        let (id, needed) = (plan.spec.id, plan.worker_memory());
         let (planned, available) = (size(needed.into()), size(limit.into()));
         ensure!(
             needed <= limit,
-            Refusal(format!(
+            Error::Refused(format!(
                 "the job `{job}` was planned for {planned} of memory, and has {available} now; give it that much, or start anew with `--job` and another name, or after `factorium jobs --store {store} --remove {job}`"
             ))
         );
-        ensure_locked(&stored)?;
+        stored.ensure_locked()?;
         ensure_room(&store, &job, &plan, output.as_ref())?;
         if manifest.is_none() {
             let manifest = Manifest::new(id, &request.formula, Some(serde_json::to_value(&plan.spec)?));
@@ -238,8 +243,12 @@ impl SplitJob {
             .map_or(Ok(()), |stored| ensure_room(store, &stored.name, &self.plan, output.as_ref()))
     }
 
-    pub fn run<'a>(&'a mut self, audience: Audience<'a>) -> Result<Coordinator<'a>> {
-        Coordinator::run(&self.plan, &*self.storage, &mut *self.executor, audience)
+    pub fn run<'a>(
+        &'a mut self,
+        monitor: &'a Monitor,
+        listener: ProgressListener<'a>,
+    ) -> Result<Coordinator<'a>> {
+        Coordinator::run(&self.plan, &*self.storage, &mut *self.executor, monitor, listener)
     }
 
     /// What the coordinator itself has read and written.

@@ -1,7 +1,8 @@
 //! A job that outlives its coordinator: its name, its lock, and what it has in a store and on a server.
 
 use super::plan::{Request, Spec};
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use factorium_core::Error;
 use factorium_store::{JobName, Lock, Store};
 use itertools::Itertools;
 use std::sync::Arc;
@@ -96,6 +97,12 @@ impl StoredJob {
     /// Whether this process is its coordinator.
     pub(super) fn is_locked(&self) -> bool {
         self.locks.as_ref().is_some_and(|locks| locks.iter().all(|lock| !lock.is_lost()))
+    }
+
+    /// Refuses a job that another coordinator is running.
+    pub fn ensure_locked(&self) -> Result<()> {
+        ensure!(self.is_locked(), Error::Refused(format!("the job `{}` is running already", self.name)));
+        Ok(())
     }
 
     pub fn stored_bytes(&self) -> Result<u64> {

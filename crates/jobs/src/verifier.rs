@@ -9,7 +9,7 @@ use super::plan::Plan;
 use super::scheduler::Position;
 use factorium_core::check::Residues;
 
-pub struct Tally<'a> {
+pub struct Verifier<'a> {
     plan: &'a Plan,
     /// For each step, what its number must be, once that is known.
     values: Vec<Option<Residues>>,
@@ -17,7 +17,7 @@ pub struct Tally<'a> {
     parts: Vec<Vec<Residues>>,
 }
 
-impl<'a> Tally<'a> {
+impl<'a> Verifier<'a> {
     pub fn new(plan: &'a Plan) -> Self {
         let parts = plan.steps.iter().map(|step| vec![[0; 2]; plan.sets[step.sets.start].0.parts]).collect();
         Self { plan, values: vec![None; plan.steps.len()], parts }

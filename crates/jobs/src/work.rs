@@ -4,7 +4,7 @@
 //! group of rows, which span. Each writes one object into every set that its stage makes, so a task
 //! can name all its inputs by their sets, however many workers made them.
 
-use super::spelling;
+use super::formula_json;
 use factorium_core::Formula;
 use factorium_core::compute::cuts::Leaf;
 use factorium_mul::{Digit, PRIME_COUNT, Shape};
@@ -41,7 +41,7 @@ pub enum Work {
     Carry { matrix: Matrix, into: Number },
     /// One part of the plain product of the factors, modulo the primes of the check. It stores nothing.
     Check {
-        #[serde(rename = "n", with = "spelling")]
+        #[serde(rename = "n", with = "formula_json")]
         of: Formula,
         parts: usize,
         set: usize,
@@ -90,7 +90,7 @@ enum LeafForm {
         zeros: u64,
     },
     Primes {
-        #[serde(rename = "n", with = "spelling")]
+        #[serde(rename = "n", with = "formula_json")]
         of: Formula,
         primes: Range<u64>,
         powers: Vec<(u64, u64)>,
@@ -98,7 +98,7 @@ enum LeafForm {
         layers: Range<u32>,
     },
     Terms {
-        #[serde(rename = "n", with = "spelling")]
+        #[serde(rename = "n", with = "formula_json")]
         of: Formula,
         places: Range<u64>,
     },

@@ -105,7 +105,7 @@ fn open_regular(path: &Path, may_wait: bool) -> io::Result<File> {
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::custom_flags(
         &mut options,
-        if may_wait { 0 } else { libc::O_NONBLOCK },
+        if may_wait { 0 } else { rustix::fs::OFlags::NONBLOCK.bits() as i32 },
     );
     let file = options.read(true).open(path)?;
     match file.metadata()? {

@@ -66,7 +66,7 @@ impl Outages {
     }
 
     /// The message about the present outage, if there is one.
-    pub fn message(&self) -> Option<String> {
+    pub(crate) fn message(&self) -> Option<String> {
         self.state().told.as_ref().map(|told| told.1.clone())
     }
 
@@ -87,7 +87,7 @@ pub struct Backoff<'a> {
 
 impl Backoff<'_> {
     /// Hears that this process has run for so long during the try that has just failed.
-    pub fn count_at_least(&mut self, waited: Duration) {
+    pub(crate) fn count_at_least(&mut self, waited: Duration) {
         self.uncounted += waited.saturating_sub(LONGEST_TRY) * u32::from(self.clock.is_some());
     }
 

@@ -1,8 +1,8 @@
 //! Brings a job's digits to their place: one stream, or a folder of parts. A place with no room is refused before the work.
 
 use super::destination::{Destination, ToFile};
-use super::split::enter;
-use super::{Job, WRITING_SHARE};
+use super::enter;
+use crate::job::{Job, WRITING_SHARE};
 use crate::{Error, Event, Radix, Stage};
 use anyhow::{Context, Result};
 use factorium_core::compute::Signed;

@@ -10,7 +10,7 @@ pub trait Destination: Write {
     fn finish(&mut self) -> io::Result<()>;
 }
 
-pub(super) struct Stream<W>(pub W);
+pub struct Stream<W>(pub W);
 
 impl<W: Write> Write for Stream<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {

@@ -1,12 +1,20 @@
 //! Runs a job as tasks. A stored one is removed only when its result has been delivered, or has proved wrong.
 
+#[cfg(feature = "cluster")]
+mod cluster;
+mod delivery;
+pub mod destination;
+mod place;
+
+pub(super) use place::Place;
+
 use super::Job;
 use crate::{Error, Event, Radix};
 use anyhow::{Context, Result};
 use factorium_core::backend::Value;
 use factorium_core::check;
 use factorium_core::check::MemoryProfile;
-use factorium_jobs::{Coordinator, Launch, Notice, PlanForecast, Refusal, Request, SplitJob};
+use factorium_jobs::{Coordinator, Launch, Notice, PlanForecast, Request, SplitJob};
 use factorium_mul::{Monitor, Multiplier};
 use factorium_store::JobName;
 use factorium_system::file::Disk;
@@ -23,19 +31,18 @@ pub(super) fn public(error: anyhow::Error) -> Error {
     match error.downcast::<Error>() {
         Ok(Error::Refused(cause)) => Error::Refused(hidden(&cause)),
         Ok(error) => error,
-        Err(error) if error.is::<Refusal>() => Error::Refused(hidden(&format!("{error:#}"))),
         Err(error) => Error::Job(hidden(&format!("{error:#}"))),
     }
 }
 
 impl Job {
-    pub(super) fn tell(&self, event: Event) {
+    fn tell(&self, event: Event) {
         let tell = |event: Event| self.events.iter().for_each(|listener| listener(event));
         if let Event::Message(text) = event { tell(Event::Message(&hidden(text))) } else { tell(event) }
     }
 
     /// Every refusal that needs neither a store nor a server. Without a `radix`, the value is wanted.
-    pub(super) fn request(&self, radix: Option<Radix>) -> Result<Request> {
+    fn request(&self, radix: Option<Radix>) -> Result<Request> {
         let (request, limit) =
             (Request::new(&self.formula, &self.settings, radix)?, self.settings.memory_limit);
         self.settings.multiplier()?;
@@ -63,11 +70,10 @@ impl Job {
 
     pub(super) fn plan_forecast(&self, radix: Radix) -> Result<PlanForecast> {
         let request = self.request(Some(radix))?;
-        #[cfg(feature = "cluster")]
-        if let Some((server, _)) = self.connect()? {
-            let pool = server
-                .workers(None)?
-                .ok_or_else(|| Refusal("the cluster has no worker to plan for".to_owned()))?;
+        if let Some(cluster) = &self.place.cluster {
+            let pool = cluster
+                .workers(self)?
+                .ok_or_else(|| Error::Refused("the cluster has no worker to plan for".to_owned()))?;
             return PlanForecast::for_store(&request, pool, radix);
         }
         let pool = self.local_pool()?.pool;
@@ -83,9 +89,8 @@ impl Job {
             self.tell(Event::Started { name: &name.to_string(), is_resumed })
         };
         let launch = Launch { naming: self.naming()?, output, announce: &announce, monitor };
-        #[cfg(feature = "cluster")]
-        if let Some((server, choices)) = self.connect()? {
-            return server.launch(request, choices, launch);
+        if let Some(cluster) = &self.place.cluster {
+            return cluster.launch(self, request, launch);
         }
         let (local, multiplier) = (self.local_pool()?, self.settings.multiplier()?);
         match &self.place.store {
@@ -101,7 +106,7 @@ impl Job {
     }
 
     /// `prepare` sees the job before its first task, and `deliver` once its result has passed the check.
-    pub(super) fn run_split<P, T>(
+    fn run_split<P, T>(
         &self,
         request: &Request,
         output: Option<(Disk, u64)>,
@@ -120,7 +125,7 @@ impl Job {
         };
         let run = || -> Result<(T, usize, u64)> {
             let prepared = prepare(&mut split)?;
-            let mut coordinator = split.run((&monitor, &listener))?;
+            let mut coordinator = split.run(&monitor, &listener)?;
             let delivered = deliver(&mut coordinator, self.settings.multiplier()?, prepared)?;
             Ok((
                 delivered,

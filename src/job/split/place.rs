@@ -1,13 +1,10 @@
 //! Where a job runs, if not in the memory of this process.
 
-use super::Job;
-use crate::{Error, Event};
+use crate::{Error, Event, Job};
 use anyhow::{Result, ensure};
-#[cfg(feature = "cluster")]
-use factorium_cluster::{ClusterAddress, ClusterChoices, Server};
 use factorium_input::limits;
 use factorium_jobs::local::Program;
-use factorium_jobs::{LocalPool, Naming, WorkerPool, memory, refused};
+use factorium_jobs::{Launch, LocalPool, Naming, Request, SplitJob, WorkerPool, memory, refused};
 use factorium_store::Store;
 use factorium_store::outage::OutagePolicy;
 use std::ffi::{OsStr, OsString};
@@ -15,19 +12,22 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+/// What a job asks of a cluster. It lets the rest of this module build without the feature `cluster`.
+pub trait Cluster: std::any::Any + Send + Sync {
+    /// The workers that are present, if any.
+    fn workers(&self, job: &Job) -> Result<Option<WorkerPool>>;
+    fn launch(&self, job: &Job, request: &Request, launch: Launch) -> Result<SplitJob>;
+}
+
 #[derive(Clone, Default)]
-pub(super) struct Place {
+pub struct Place {
     pub store: Option<OsString>,
     name: Option<String>,
     /// Their number, and their program.
     processes: Option<(usize, PathBuf)>,
     threads_each: Option<usize>,
     max_outage: Option<Duration>,
-    #[cfg(feature = "cluster")]
-    cluster: Option<ClusterAddress>,
-    /// What a benchmark has opened before its clock starts.
-    #[cfg(feature = "cli")]
-    connected: Option<(Server, ClusterChoices)>,
+    pub cluster: Option<Arc<dyn Cluster>>,
 }
 
 impl Job {
@@ -76,45 +76,17 @@ impl Job {
         self
     }
 
-    /// Hands the job to the workers of a cluster, in place of any processes here. Without a store, its numbers lie on the server.
-    #[cfg(feature = "cluster")]
-    pub fn cluster(mut self, address: impl Into<ClusterAddress>) -> Self {
-        self.place.cluster = Some(address.into());
-        self
-    }
-
-    /// Connects now, and keeps to `workers` of the cluster. Each run is then a new job.
-    #[cfg(feature = "cli")]
-    pub(crate) fn connected(mut self, workers: usize) -> Result<Self> {
-        let (server, choices) =
-            self.connect()?.ok_or_else(|| Error::Refused("name the server with --cluster URL".to_owned()))?;
-        let present = server.workers(None)?.filter(|present| present.workers >= workers);
-        let present =
-            present.ok_or_else(|| anyhow::anyhow!("the cluster has fewer than {workers} workers"))?;
-        self.place.connected =
-            Some((server, ClusterChoices { pool: Some(WorkerPool { workers, ..present }), ..choices }));
-        Ok(self)
-    }
-
-    /// Whether it outlives this process.
-    pub(super) fn is_kept(&self) -> bool {
-        #[cfg(feature = "cluster")]
-        if self.place.cluster.is_some() {
-            return true;
-        }
-        self.place.store.is_some()
+    /// Whether the job outlives this process.
+    pub(crate) fn is_kept(&self) -> bool {
+        self.place.cluster.is_some() || self.place.store.is_some()
     }
 
     /// A number that is known to be zero has no tasks.
-    pub(super) fn is_split(&self) -> bool {
+    pub(crate) fn is_split(&self) -> bool {
         (self.is_kept() || self.place.processes.is_some()) && !self.formula.is_zero()
     }
 
     pub(super) fn naming(&self) -> Result<Naming> {
-        #[cfg(feature = "cli")]
-        if self.place.connected.is_some() {
-            return Ok(Naming::New);
-        }
         let name = self
             .place
             .name
@@ -125,7 +97,7 @@ impl Job {
         Ok(name.map_or(Naming::Unfinished, Naming::Given))
     }
 
-    fn outage_policy(&self) -> OutagePolicy {
+    pub(super) fn outage_policy(&self) -> OutagePolicy {
         let events = self.events.clone();
         OutagePolicy {
             limit: self.place.max_outage.unwrap_or(OutagePolicy::DEFAULT_LIMIT),
@@ -140,19 +112,6 @@ impl Job {
 
     pub(super) fn open_store(&self, location: &OsStr) -> Result<Store> {
         Store::open(location, true, self.outage_policy()).map_err(refused)
-    }
-
-    /// `None` for a job that is not on a cluster.
-    #[cfg(feature = "cluster")]
-    pub(super) fn connect(&self) -> Result<Option<(Server, ClusterChoices)>> {
-        #[cfg(feature = "cli")]
-        if self.place.connected.is_some() {
-            return Ok(self.place.connected.clone());
-        }
-        let Some(address) = &self.place.cluster else { return Ok(None) };
-        address.check().map_err(refused)?;
-        let store = self.place.store.as_deref().map(|location| self.open_store(location)).transpose()?;
-        Ok(Some((Server::connect(address, self.outage_policy())?, ClusterChoices { store, pool: None })))
     }
 
     /// The processes on this host. Without a limit, those of a stored job leave half of the free memory to the file cache.

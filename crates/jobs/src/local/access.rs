@@ -14,11 +14,11 @@ pub enum Access {
 }
 
 impl Access {
-    pub fn is_remote(&self) -> bool {
+    pub(crate) fn is_remote(&self) -> bool {
         matches!(self, Self::Store { location, .. } if Store::is_on_s3(location))
     }
 
-    pub fn arguments(&self) -> Vec<OsString> {
+    pub(crate) fn arguments(&self) -> Vec<OsString> {
         match self {
             Self::Mapping { numbers, matrix } => vec!["--".into(), numbers.into(), matrix.into()],
             Self::Store { location, job, id, memory, outage_ms } => {

@@ -6,7 +6,8 @@ mod processes;
 
 pub use access::Access;
 pub use child::serve;
-pub use processes::{Processes, Program};
+pub(crate) use processes::Processes;
+pub use processes::Program;
 
 use super::executor::{Executor, Load};
 use super::message::{Outcome, Report, Task, Usage};
@@ -18,7 +19,7 @@ use factorium_store::JobDirectory;
 use std::sync::Arc;
 
 /// Does one task at a time, on the current rayon pool, when its report is asked for.
-pub struct Here {
+pub(crate) struct Here {
     pub worker: Worker,
     pub storage: Arc<dyn Storage>,
     pub waiting: Option<Task>,
@@ -61,7 +62,7 @@ fn final_if_refused(report: Report) -> Report {
 }
 
 /// Keeps the reports of finished tasks beside their objects, so that the job can be resumed.
-pub struct Journal {
+pub(crate) struct Journal {
     pub executor: Box<dyn Executor>,
     pub directory: JobDirectory,
     pub job: Arc<StoredJob>,

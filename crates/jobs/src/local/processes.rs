@@ -5,9 +5,9 @@ use super::final_if_refused;
 use crate::executor::{Executor, Load, POLL, Spare};
 use crate::failures::NO_WORKER;
 use crate::message::{MAX_MESSAGE_BYTES, Outcome, Report, Task, Usage};
-use crate::plan::Refusal;
 use crate::storage::Mapping;
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use factorium_core::Error;
 use factorium_mul::{Multiplier, Transform};
 use factorium_process::Supervised;
 use std::collections::HashMap;
@@ -66,7 +66,9 @@ impl Processes {
         let beside = if access.is_remote() { 3 } else { 1 };
         let each = factorium_process::spare_threads(workers * (program.threads + beside)) / workers;
         let refusal = || {
-            Refusal(format!("the system's limit on threads and processes has no room for {workers} workers"))
+            Error::Refused(format!(
+                "the system's limit on threads and processes has no room for {workers} workers"
+            ))
         };
         program.threads = each.checked_sub(beside).filter(|&threads| threads > 0).ok_or_else(refusal)?;
         let launcher = Arc::new(Launcher { program, multiplier, access, has_fallen_back: false.into() });

@@ -126,13 +126,13 @@ impl PartFolder {
     }
 
     /// Before the first part is written, takes back the word that the parts are whole.
-    pub fn begin(&self, formula: &Formula, radix: Radix) -> Result<()> {
+    pub(crate) fn begin(&self, formula: &Formula, radix: Radix) -> Result<()> {
         self.0.put(UNFINISHED, serde_json::to_string(&Number::new(formula, radix))?)?;
         self.0.delete([MANIFEST, SUMS])
     }
 
     /// Writes the manifest if the parts have the `expected` residues. Otherwise it deletes them, and returns `false`.
-    pub fn finish(
+    pub(crate) fn finish(
         &self,
         formula: &Formula,
         layout: Layout,

@@ -13,7 +13,7 @@ pub struct Layout {
     /// Of the whole number.
     pub digits: u64,
     /// The digits in each part but the last.
-    pub size: u64,
+    pub(crate) size: u64,
 }
 
 impl Layout {
@@ -36,12 +36,12 @@ impl Layout {
         Ok(Self { radix, digits, size })
     }
 
-    pub fn count(self) -> usize {
+    pub(crate) fn count(self) -> usize {
         self.digits.div_ceil(self.size) as usize
     }
 
     /// Counted from the number's first digit.
-    pub fn range(self, part: usize) -> Range<u64> {
+    pub(crate) fn range(self, part: usize) -> Range<u64> {
         let start = part as u64 * self.size;
         start..self.digits.min(start.saturating_add(self.size))
     }

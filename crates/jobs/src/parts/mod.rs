@@ -16,5 +16,7 @@ mod layout;
 mod verify;
 mod write;
 
-pub use folder::{Claim, PartFolder, Receipt};
-pub use layout::{Layout, MAX_PARTS};
+pub(crate) use folder::Receipt;
+pub use folder::{Claim, PartFolder};
+pub use layout::Layout;
+pub(crate) use layout::MAX_PARTS;

@@ -22,7 +22,7 @@ type Digits<'a, E> = &'a (dyn Fn(Range<u64>) -> Result<Vec<u8>, E> + Sync);
 
 impl PartFolder {
     /// The part is whole after the store's next flush.
-    pub fn write_part<E: From<anyhow::Error>>(
+    pub(crate) fn write_part<E: From<anyhow::Error>>(
         &self,
         layout: Layout,
         part: usize,
@@ -68,7 +68,7 @@ impl PartFolder {
     }
 
     /// All the parts, on the current pool. `progress` hears the share that is done.
-    pub fn write_all<E: From<anyhow::Error> + Send>(
+    pub(crate) fn write_all<E: From<anyhow::Error> + Send>(
         &self,
         layout: Layout,
         checker: Checker,

@@ -13,10 +13,10 @@ use crate::message::{PROTOCOL, StorageKind, random_id};
 use crate::tuning::*;
 use crate::worker::{MAX_ARGUMENT_DIGITS, MAX_LEAVES, MAX_N, is_in_reach};
 use anyhow::{Context, Result, bail, ensure};
-use factorium_core::Radix;
 use factorium_core::check::Checker;
 use factorium_core::compute::cuts::leaf_count;
 use factorium_core::primes::{Formula, Kind};
+use factorium_core::{Error, Radix};
 use factorium_system::size;
 use itertools::{Itertools, iproduct};
 use rug::Integer;
@@ -30,11 +30,6 @@ const LONG_ARGUMENT: &str = "a split job takes an N of up to 100,000 digits";
 fn has_long_argument(formula: &Formula) -> bool {
     matches!(formula.kind(), Kind::Binomial(binomial) if binomial.n >= Integer::from(Integer::u_pow_u(10, MAX_ARGUMENT_DIGITS)))
 }
-
-/// A job that is not started, for a reason that its user can mend.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Refusal(pub String);
 
 /// The workers that a job is planned for.
 #[derive(Clone, Copy)]
@@ -65,11 +60,11 @@ impl Request {
         }
         let limit = match formula.kind() {
             _ if formula.as_factorial().is_some() => format!("n = {largest}"),
-            _ if has_long_argument(formula) => bail!(Refusal(LONG_ARGUMENT.to_owned())),
+            _ if has_long_argument(formula) => bail!(Error::Refused(LONG_ARGUMENT.to_owned())),
             _ => format!("the size of {largest}!, and at primes up to {MAX_N}"),
         };
         let bytes = size(self.result_bytes() as u128);
-        bail!(Refusal(format!(
+        bail!(Error::Refused(format!(
             "{formula} would take {bytes}, and with any memory or store this backend stops at {limit}"
         )))
     }
@@ -89,7 +84,7 @@ impl Plan {
         legacy: Option<(usize, Vec<usize>)>,
     ) -> Result<impl Iterator<Item = Self> + use<>> {
         request.admit()?;
-        ensure!(!has_long_argument(&request.formula), Refusal(LONG_ARGUMENT.to_owned()));
+        ensure!(!has_long_argument(&request.formula), Error::Refused(LONG_ARGUMENT.to_owned()));
         let (leaves, inherited) =
             legacy.map_or((None, Vec::new()), |(leaves, inherited)| (Some(leaves), inherited));
         let (mut sizes, id, primes) = (Sizes::new(request), random_id(), Checker::random().primes());
@@ -128,7 +123,7 @@ impl Plan {
                 .find(|&memory| !fitting(memory, false).is_empty());
             let needed = needed.map_or("more".to_owned(), |bytes| format!("about {}", size(bytes.into())));
             let available = size(pool.memory.into());
-            bail!(Refusal(format!(
+            bail!(Error::Refused(format!(
                 "this needs {needed} of memory on the smallest worker, but {available} is available"
             )));
         }

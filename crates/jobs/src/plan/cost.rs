@@ -71,7 +71,7 @@ fn leaf(leaf: &Leaf, limbs: usize) -> f64 {
 }
 
 impl Plan {
-    pub fn cost(&self, stage: usize, part: usize) -> Cost {
+    pub(crate) fn cost(&self, stage: usize, part: usize) -> Cost {
         let format = self.spec.request.format;
         let written = |into: Number| framed(into.limbs_of(part).len(), LIMB_FRAME);
         let digits = |limbs: usize, shorter: usize| {
@@ -147,28 +147,28 @@ impl Plan {
         }
     }
 
-    pub fn moving_nanoseconds(&self, bytes: f64) -> f64 {
+    pub(crate) fn moving_nanoseconds(&self, bytes: f64) -> f64 {
         bytes * if self.is_mapped() { rates::MAPPED_BYTE } else { rates::STORED_BYTE }
     }
 
     /// What the coordinator reads to print the result.
-    pub fn printing_bytes(&self) -> f64 {
+    pub(crate) fn printing_bytes(&self) -> f64 {
         let blocks = self.result.limbs.div_ceil(PRINTED_LIMBS);
         blocks as f64 * reading(self.result, self.result.limbs / blocks, 1)
     }
 
     /// One stream of digits, with the reading of their limbs.
-    pub fn printing_nanoseconds(&self, radix: Radix) -> f64 {
+    pub(crate) fn printing_nanoseconds(&self, radix: Radix) -> f64 {
         rates::PRINTED_DIGIT * self.spec.request.formula.digits(radix.value()) as f64
     }
 
     /// The same in parts, on one core.
-    pub fn parts_nanoseconds(&self, radix: Radix) -> f64 {
+    pub(crate) fn parts_nanoseconds(&self, radix: Radix) -> f64 {
         rates::PART_DIGIT * self.spec.request.formula.digits(radix.value()) as f64
     }
 
     /// What the result takes in a store, once all else has been deleted.
-    pub fn stored_result_bytes(&self) -> u64 {
+    pub(crate) fn stored_result_bytes(&self) -> u64 {
         framed(self.result.limbs, LIMB_FRAME) as u64
     }
 
@@ -186,7 +186,7 @@ impl Plan {
     }
 
     /// The cost of all tasks, and for each stage the longest path from its start to the job's end.
-    pub fn total_cost(&self) -> (Cost, Vec<f64>) {
+    pub(crate) fn total_cost(&self) -> (Cost, Vec<f64>) {
         let (mut total, mut paths) = (Cost::default(), vec![0.0; self.stages.len()]);
         for stage in (0..self.stages.len()).rev() {
             let (cost, longest) = self.stage_cost(stage);
@@ -200,7 +200,7 @@ impl Plan {
 
     /// The sets that must be whole before a stage starts. Pass 1 waits for both operands, so that a
     /// matrix does not lie half made, and a mapped one is not kept from the product that it waits for.
-    pub fn awaited(&self, stage: usize) -> Vec<usize> {
+    pub(crate) fn awaited(&self, stage: usize) -> Vec<usize> {
         let stage = &self.stages[stage];
         match stage.work {
             Work::Forward { .. } => self.steps[stage.step]

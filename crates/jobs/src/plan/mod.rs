@@ -6,10 +6,10 @@
 
 mod build;
 mod choose;
-pub mod cost;
+mod cost;
 mod layers;
 
-pub use choose::{Refusal, WorkerPool};
+pub use choose::WorkerPool;
 
 use super::format::Format;
 use super::message::{PROTOCOL, StorageKind, Task};
@@ -27,7 +27,7 @@ use std::ops::Range;
 /// What to compute.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Request {
-    #[serde(rename = "n", with = "super::spelling")]
+    #[serde(rename = "n", with = "super::formula_json")]
     pub formula: Formula,
     pub method: Method,
     pub format: Format,
@@ -101,7 +101,7 @@ pub struct Spec {
     pub storage_kind: StorageKind,
     pub workers: usize,
     #[serde(rename = "grain")]
-    pub granularity: Granularity,
+    pub(crate) granularity: Granularity,
     /// The primes of the check.
     pub primes: [u64; 2],
     /// The numbers of a cut that a job in protocol 1 had finished: leaves first, then merges level by level.
@@ -149,27 +149,27 @@ pub struct Stage {
 
 pub struct Plan {
     pub spec: Spec,
-    pub checker: Checker,
+    pub(crate) checker: Checker,
     /// Each after its operands. They end in the result, the check, and the printing if there is any.
-    pub steps: Vec<Step>,
+    pub(crate) steps: Vec<Step>,
     /// Each after those that make its inputs.
-    pub stages: Vec<Stage>,
+    pub(crate) stages: Vec<Stage>,
     /// With the stage that makes each.
-    pub sets: Vec<(Set, usize)>,
+    pub(crate) sets: Vec<(Set, usize)>,
     /// The result is this number, followed by `zeros` zero digits.
-    pub result: Number,
-    pub zeros: u64,
+    pub(crate) result: Number,
+    pub(crate) zeros: u64,
     /// The stage that copies each of the spec's inherited numbers, and so stands for it.
-    pub inherited: Vec<usize>,
+    pub(crate) inherited: Vec<usize>,
 }
 
 impl Plan {
-    pub fn is_mapped(&self) -> bool {
+    pub(crate) fn is_mapped(&self) -> bool {
         self.spec.storage_kind == StorageKind::Mapping
     }
 
     /// Adds tasks that print the result in parts. They come last, so the others stay as they were stored.
-    pub fn add_printing(&mut self, layout: Layout) {
+    pub(crate) fn add_printing(&mut self, layout: Layout) {
         let (set, stage, parts) = (self.sets.len(), self.stages.len(), layout.count());
         let work = Work::Print { from: self.result, zeros: self.zeros, size: layout.size, parts, set };
         self.sets.push((Set { id: set, parts, region: 0..0 }, stage));
@@ -178,12 +178,12 @@ impl Plan {
     }
 
     /// The stage of those tasks.
-    pub fn printing(&self) -> Option<usize> {
+    pub(crate) fn printing(&self) -> Option<usize> {
         Some(self.stages.len() - 1).filter(|&last| matches!(self.stages[last].work, Work::Print { .. }))
     }
 
     /// The step of the check. The one before it makes the result.
-    pub fn check_step(&self) -> usize {
+    pub(crate) fn check_step(&self) -> usize {
         self.steps.len() - 1 - usize::from(self.printing().is_some())
     }
 
@@ -192,12 +192,12 @@ impl Plan {
     }
 
     /// The stage of a task, and its part in it.
-    pub fn locate(&self, task: usize) -> Option<(usize, usize)> {
+    pub(crate) fn locate(&self, task: usize) -> Option<(usize, usize)> {
         let stage = self.stages.partition_point(|stage| stage.first_task <= task) - 1;
         (task < self.task_count()).then(|| (stage, task - self.stages[stage].first_task))
     }
 
-    pub fn task(&self, stage: usize, part: usize, attempt: u64, expected: Option<Residues>) -> Task {
+    pub(crate) fn task(&self, stage: usize, part: usize, attempt: u64, expected: Option<Residues>) -> Task {
         let (Spec { id: job, storage_kind, primes, request, .. }, stage) = (&self.spec, &self.stages[stage]);
         let (id, work) = (stage.first_task + part, stage.work.clone());
         Task {
@@ -217,7 +217,7 @@ impl Plan {
     }
 
     /// The most bytes that any task takes.
-    pub fn task_memory(&self) -> u64 {
+    pub(crate) fn task_memory(&self) -> u64 {
         self.stages
             .iter()
             .map(|stage| stage.work.memory(self.spec.request.format, self.is_mapped()))
@@ -225,8 +225,13 @@ impl Plan {
             .unwrap_or(0)
     }
 
+    /// The memory that a worker needs for the largest task, in bytes.
+    pub fn worker_memory(&self) -> u64 {
+        super::memory::for_budget(self.task_memory())
+    }
+
     /// The words of all mapped numbers, and of the largest matrix.
-    pub fn mapped_words(&self) -> (usize, usize) {
+    pub(crate) fn mapped_words(&self) -> (usize, usize) {
         let matrices = self.stages.iter().filter_map(|stage| stage.work.matrix());
         (
             self.sets.iter().map(|set| set.0.region.end).max().unwrap_or(0),

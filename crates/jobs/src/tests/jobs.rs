@@ -161,7 +161,7 @@ proptest! {
         let (plan, folder, radix) = (Plan::new(spec.clone()).unwrap(), tempfile::tempdir().unwrap(), spec.request.format.radix());
         let storage = storage(spec.storage_kind, &folder, plan.mapped_words());
         let (mut executor, mut text) = (Unreliable::new(&plan, &*storage, seed, 0), Vec::new());
-        let mut job = Coordinator::run(&plan, &*storage, &mut executor, (Monitor::NONE, &|_| ())).unwrap();
+        let mut job = Coordinator::run(&plan, &*storage, &mut executor, Monitor::NONE, &|_| ()).unwrap();
         prop_assert_eq!(job.value(multipliers()[0]).unwrap().into_integer(), by_gmp(&spec));
         job.write(multipliers()[0], radix, Delivery::AtOnce, &mut text).unwrap();
         prop_assert_eq!(text, by_gmp(&spec).to_string_radix(radix.value() as i32).into_bytes());
@@ -175,10 +175,10 @@ proptest! {
         let mut executor = Unreliable::new(&plan, &*storage, seed, 2);
         if !plan.is_mapped() {
             executor.lifetime = lifetime.index(plan.task_count());
-            prop_assert!(Coordinator::run(&plan, &*storage, &mut executor, (Monitor::NONE, &|_| ())).is_err());
+            prop_assert!(Coordinator::run(&plan, &*storage, &mut executor, Monitor::NONE, &|_| ()).is_err());
             executor.lifetime = usize::MAX;
         }
-        let value = Coordinator::run(&plan, &*storage, &mut executor, (Monitor::NONE, &|_| ())).and_then(|mut job| job.value(multipliers()[0]));
+        let value = Coordinator::run(&plan, &*storage, &mut executor, Monitor::NONE, &|_| ()).and_then(|mut job| job.value(multipliers()[0]));
         prop_assert_eq!(value.unwrap().into_integer(), by_gmp(&spec));
     }
 }
@@ -200,7 +200,7 @@ fn a_result_that_is_sound_but_wrong_is_not_printed() {
     let folder = tempfile::tempdir().unwrap();
     let storage = storage(StorageKind::Store, &folder, (0, 0));
     let (mut executor, mut text) = (Unreliable::new(&plan, &*storage, 1, 0), Vec::new());
-    let mut job = Coordinator::run(&plan, &*storage, &mut executor, (Monitor::NONE, &|_| ())).unwrap();
+    let mut job = Coordinator::run(&plan, &*storage, &mut executor, Monitor::NONE, &|_| ()).unwrap();
     let mut forgery = Output::new(&*storage, Format::Binary, plan.checker, plan.result, 0);
     forgery.append(&vec![7; forgery.remaining()]).and_then(|()| forgery.finish()).unwrap();
     let error = job

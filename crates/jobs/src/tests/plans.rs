@@ -2,7 +2,7 @@
 
 use crate::format::Format;
 use crate::message::{MAX_MESSAGE_BYTES, StorageKind};
-use crate::plan::{Method, Plan, Refusal, Request, WorkerPool};
+use crate::plan::{Method, Plan, Request, WorkerPool};
 use crate::work::Work;
 use crate::worker::{MAX_N, validate};
 use crate::{PlanForecast, memory};
@@ -117,12 +117,10 @@ fn the_tasks_of_large_relatives_are_accepted_too() {
 #[test]
 fn what_cannot_be_done_is_refused() {
     let refusal = |request, memory| {
-        Plan::choose(&request, StorageKind::Store, WorkerPool { workers: 2, memory })
-            .err()
-            .unwrap()
-            .downcast::<Refusal>()
-            .unwrap()
-            .0
+        let error =
+            Plan::choose(&request, StorageKind::Store, WorkerPool { workers: 2, memory }).err().unwrap();
+        let Ok(factorium_core::Error::Refused(cause)) = error.downcast() else { panic!("it is no refusal") };
+        cause
     };
     assert!(refusal(request(10, Radix::Decimal), 1 << 20).contains("needs about"));
     assert!(refusal(request(100_000_000_000, Radix::Decimal), 64 << 20).contains("needs about"));

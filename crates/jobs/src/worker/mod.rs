@@ -8,9 +8,8 @@ pub use print::stored_digits;
 pub use validation::{CHECKED_FACTORS, MAX_ARGUMENT_DIGITS, MAX_LEAVES, MAX_N, is_in_reach, validate};
 
 use super::format::{Format, trimmed};
-use super::memory;
 use super::message::{Checksum, Meter, Outcome, Report, StorageKind, Task};
-use super::storage::{Attempt, Buffer, Fault, Pass, Sink, Storage, Tile};
+use super::storage::{Attempt, Buffer, Fault, Pass, Shuffle, Sink, Storage, Tile};
 use super::work::{Matrix, Number, Work};
 use crate::parts::Layout;
 use anyhow::{Context as _, Result, anyhow, ensure};
@@ -46,7 +45,12 @@ impl Worker {
         self.buffer.release();
     }
 
-    pub fn execute(&mut self, task: &Task, storage: &dyn Storage) -> Report {
+    /// Does a task on the objects of a store or a server. Any failure is in the report.
+    pub fn execute_stored(&mut self, task: &Task, storage: &Shuffle) -> Report {
+        self.execute(task, storage)
+    }
+
+    pub(crate) fn execute(&mut self, task: &Task, storage: &dyn Storage) -> Report {
         let (meter, before) = (Meter::start(), storage.moved());
         let outcome = self.outcome(task, storage);
         task.report(outcome, meter.read(storage.moved() - before))
@@ -57,8 +61,7 @@ impl Worker {
             Ok(checker) => checker,
             Err(error) => return Outcome::Failed(format!("the task is malformed: {error}")),
         };
-        let needed =
-            memory::for_budget(task.work.memory(task.format, task.storage_kind == StorageKind::Mapping));
+        let needed = task.worker_memory();
         if needed > self.memory {
             let (needed, available) = (size(needed.into()), size(self.memory.into()));
             return Outcome::Refused(format!(
@@ -152,7 +155,7 @@ impl<'a> TaskContext<'a> {
                 }
             }
         }
-        Ok(Checksum { digest: task.digest(), residues, expected: task.expected, sha256 })
+        Ok(Checksum { sha256, ..task.checksum(residues) })
     }
 
     fn pass<'p>(&'p self, matrix: Matrix, buffer: &'p mut Buffer) -> Pass<'p> {
