@@ -16,7 +16,7 @@
 //! [`Options`] chooses the algorithm, the backend and a memory limit, and
 //! computes any [`Formula`]: a multifactorial, a primorial, a binomial of any size, or a [`Quotient`] of
 //! factorials. It gives the value, the digits in any [`Radix`], or a [remainder](Options::remainder).
-//! [`Remainders`] finds many of those by one modulus.
+//! [`Remainders`] finds many remainders by one modulus.
 //!
 //! A [`Job`] runs such a computation in memory, on disk or on a cluster, with a forecast, progress and a way to [`Cancel`] it.
 //!
@@ -37,7 +37,7 @@
 //!
 //! # Features
 //!
-//! Each adds one layer to the one before, and the default has all three.
+//! Each feature adds one layer to the one before, and the default has all three.
 //!
 //! | feature | adds |
 //! |---|---|

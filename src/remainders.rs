@@ -21,7 +21,7 @@ use crate::{Error, Formula, Options};
 pub struct Remainders(factorium_core::compute::Remainders);
 
 impl Remainders {
-    /// For any modulus from 1 on, with the default options.
+    /// Prepares for any modulus from 1 on, with the default options.
     pub fn new(modulus: u64) -> Result<Self, Error> {
         factorium_core::compute::Remainders::new(modulus).map(Self)
     }
@@ -32,7 +32,7 @@ impl Remainders {
         self.0.set_settings(options.0)
     }
 
-    /// Its modulus.
+    /// The modulus that was given to [`Remainders::new`].
     pub fn modulus(&self) -> u64 {
         self.0.modulus()
     }

@@ -13,7 +13,7 @@ const SMALL_BELOW: u64 = 30_000;
 /// Below this n, a result takes no more memory than the objects of its call.
 const TINY_BELOW: u64 = 256;
 
-/// As Python has it: the name of a function, and its one or two arguments.
+/// A call as Python passes it: the name of a function, and its one or two arguments.
 #[derive(FromPyObject)]
 pub struct Call<'py> {
     function: String,
@@ -34,7 +34,7 @@ impl Call<'_> {
         }
     }
 
-    /// For a remainder or an estimate, where a huge n is no matter of memory.
+    /// The formula for a remainder or an estimate, where a huge n is no matter of memory.
     pub fn formula(&self) -> PyResult<Formula> {
         match self.function.as_str() {
             "factorial" => Ok(Formula::factorial(self.n.extract()?)),
@@ -49,7 +49,7 @@ impl Call<'_> {
         .map_err(exception)
     }
 
-    /// For the number itself.
+    /// The formula for computing the whole number, where a huge n is a `MemoryError`.
     pub fn whole(&self) -> PyResult<Formula> {
         let grows_with_n = matches!(self.function.as_str(), "factorial" | "primorial");
         match grows_with_n && self.n.gt(u64::MAX)? {

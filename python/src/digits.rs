@@ -50,7 +50,7 @@ pub fn write_path(py: Python, call: Call, radix: u32, path: PathBuf) -> PyResult
     py.detach(|| file.commit()).map_err(failure)
 }
 
-/// Refuses a number that would not fit, or of whose digits so many `copies` would not. Returns about how many they are.
+/// Refuses a number that would not fit, or of whose digits so many `copies` would not. Returns about how many digits it has.
 fn admit(formula: &Formula, radix: Radix, copies: u8) -> PyResult<u64> {
     let forecast =
         factorium::on_this_thread(|| Job::new(formula.clone()).forecast_in(radix)).map_err(exception)?;
@@ -66,7 +66,7 @@ fn about(path: &Path, error: io::Error) -> PyErr {
     }
 }
 
-/// `take` is called without the interpreter's lock, and says how much of a piece it has taken.
+/// Writes the digits through `take`, which is called without the interpreter's lock, and says how much of a piece it has taken.
 fn deliver(py: Python, digits: Digits, take: impl FnMut(&[u8]) -> PyResult<usize> + Send) -> PyResult<()> {
     let mut sink = Sink { take, raised: None };
     let written = py.detach(|| {

@@ -11,14 +11,14 @@ pub fn from_python(number: &Bound<PyInt>) -> PyResult<Integer> {
         return Ok(word.into());
     }
     let bits: usize = number.call_method0("bit_length")?.extract()?;
-    // Its bytes, its limbs, and the sums and differences that a binomial makes of it at once.
+    // Room for the number's bytes, its limbs, and the sums and differences that a binomial makes of it at once.
     factorium::ensure_memory(bits as u128).map_err(crate::errors::exception)?;
     let bytes = number.abs()?.call_method1("to_bytes", (bits.div_ceil(8), "little"))?;
     let absolute = Integer::from_digits(bytes.cast::<PyBytes>()?.as_bytes(), Order::Lsf);
     Ok(if number.lt(0)? { -absolute } else { absolute })
 }
 
-/// The number is freed first, so that no more than two copies exist at a time. Its computation took more.
+/// Makes a Python `int`. The number is freed first, so that no more than two copies exist at a time. Its computation took more.
 pub fn to_python(py: Python, number: Integer) -> PyResult<Bound<PyAny>> {
     let (limbs, is_negative) = (number.as_limbs(), number < 0);
     let bytes = PyBytes::new_with(py, size_of_val(limbs), |bytes| {

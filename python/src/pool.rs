@@ -22,8 +22,8 @@ use std::time::Duration;
 /// How often the caller looks for a signal.
 const TICK: Duration = Duration::from_millis(20);
 
-/// The child of a `fork` inherits the pool without its threads. So each process makes its own, and never drops one.
-/// `None` if the system allows no thread.
+/// This process's pool, or `None` if the system allows no thread. The child of a `fork` inherits the pool without its
+/// threads. So each process makes its own, and never drops one.
 ///
 /// The lock is held only with the interpreter's, as a `fork` is made, so no child inherits it taken.
 fn pool(_: Python) -> Option<&'static ThreadPool> {
@@ -38,7 +38,7 @@ fn pool(_: Python) -> Option<&'static ThreadPool> {
     Some(kept.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
 }
 
-/// If a signal raises an exception, the work is cancelled, and frees its memory a moment later.
+/// Runs `work` on the pool. If a signal raises an exception, the work is cancelled, and frees its memory a moment later.
 pub fn run<T: Send + 'static>(
     py: Python,
     work: impl FnOnce(Options) -> Result<T, Error> + Send + 'static,
@@ -68,7 +68,7 @@ fn wait<T: Send>(py: Python, mut end: Receiver<Result<T, Error>>) -> PyResult<T>
     }
 }
 
-/// On the caller's thread, which then looks for a signal at each step of the progress.
+/// Runs `work` on the caller's thread, which then looks for a signal at each step of the progress.
 fn without_threads<T: Send>(
     py: Python,
     options: Options,

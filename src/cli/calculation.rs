@@ -20,7 +20,7 @@ use factorium_store::JobName;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("keeper").args(["cluster", "store"]).multiple(true))]
+#[command(group = clap::ArgGroup::new("durable").args(["cluster", "store"]).multiple(true))]
 #[command(group = clap::ArgGroup::new("place").args(["output", "store"]).multiple(true))]
 pub struct Calculation {
     /// Print only the remainder after division by M, such as 10^9+7, from 1 to 2^64 − 1, without computing the whole number
@@ -52,12 +52,12 @@ pub struct Calculation {
     #[command(flatten)]
     connection: Connection,
     /// Name the job, or the unfinished one to go on with [default: an unfinished job of the same number, or a new name]
-    #[arg(long, value_name = "NAME", requires = "keeper")]
+    #[arg(long, value_name = "NAME", requires = "durable")]
     job: Option<JobName>,
 }
 
 impl Calculation {
-    /// Also readies this process.
+    /// The options that the flags ask for. It also starts this process's thread pool.
     fn options(&self) -> Outcome<Options> {
         let mut options = self.method.options().verify(!self.no_verify);
         if let Some(bytes) = self.memory {
@@ -68,7 +68,7 @@ impl Calculation {
             .threads
             .map_or_else(cores, |each| (each * self.processes.unwrap_or(1)).min(cores().max(each)));
         // Under a limit on threads, a job's workers and its connections come before this pool.
-        let is_split = self.is_kept() || self.processes.is_some();
+        let is_split = self.is_durable() || self.processes.is_some();
         let others = 4 + self.processes.map_or(0, |count| count * (threads_each(self.threads, count) + 3));
         let threads = if is_split && factorium_process::spare_threads(threads + others) < threads + others {
             1
@@ -76,7 +76,7 @@ impl Calculation {
             threads
         };
         use_threads(
-            threads.min(self.memory.filter(|_| self.is_kept()).map_or(usize::MAX, memory::most_threads)),
+            threads.min(self.memory.filter(|_| self.is_durable()).map_or(usize::MAX, memory::most_threads)),
         );
         factorium_process::survive_file_size_limit();
         Ok(options)
@@ -111,7 +111,7 @@ impl Calculation {
         })
     }
 
-    /// The port computes the value, which is always checked. Its digits are made here.
+    /// Has a runtime's port compute the value, which is always checked, and writes its digits here.
     pub fn on_runtime(&self, formula: &Formula, runtime: Runtime) -> Outcome {
         let (algorithm, threads) = (self.method.algorithm, self.threads.unwrap_or_else(cores));
         let n = formula.as_factorial().context("a runtime computes only plain factorials").refused()?;
@@ -125,7 +125,7 @@ impl Calculation {
         Ok(output.fill(|out| value.write(self.radix, out))?)
     }
 
-    fn is_kept(&self) -> bool {
+    fn is_durable(&self) -> bool {
         self.connection.store.is_some() || self.connection.cluster.is_some()
     }
 
@@ -133,7 +133,7 @@ impl Calculation {
     fn could_use_a_store(&self, formula: &Formula, options: &Options, refusal: &anyhow::Error) -> bool {
         matches!(refusal.downcast_ref(), Some(Error::NotEnoughMemory { .. } | Error::TooLarge { .. }))
             && self.modulus.is_none()
-            && !self.is_kept()
+            && !self.is_durable()
             && Request::new(formula, &options.0, Some(self.radix))
                 .is_ok_and(|request| request.can_leave_memory(self.radix))
     }
@@ -159,7 +159,7 @@ impl Calculation {
         let mut output = Output::open(path.filter(|_| self.parts.is_none())).refused()?;
         let narration = Narration::new(formula, self.parts.is_none() && output.is_on_screen());
         let (mut job, mut stop) = (narration.follow(job), None);
-        if self.is_kept() {
+        if self.is_durable() {
             factorium_process::return_freed_memory();
             let (cancel, narration) = (Cancel::new(), narration.clone());
             // Where no thread can listen, Ctrl-C ends the command at once, and the job is kept all the same.

@@ -29,7 +29,7 @@ impl Arguments {
     }
 }
 
-/// The real parsers take more spellings than a list could hold, so only the script gets one.
+/// The real parsers take more spellings than a list could hold, so only the completion script gets a list of choices.
 fn with_choices(argument: Arg) -> Arg {
     let choices: Vec<&'static str> = match argument.get_id().as_str() {
         "algorithm" => Algorithm::all().map(Algorithm::id).collect(),

@@ -84,7 +84,7 @@ impl Connection {
         Ok(Server::connect(&self.checked_address()?, self.outage_policy())?)
     }
 
-    /// The same job, in the store and on the cluster that are named.
+    /// Puts a job in the store and on the cluster that the flags name.
     pub fn place(&self, job: Job) -> Job {
         let job = self.store.iter().fold(job.max_outage(self.max_outage), Job::store);
         self.address().into_iter().fold(job, Job::cluster)
@@ -99,7 +99,7 @@ impl Connection {
             .refused()
     }
 
-    /// The same connection, for a child of our own.
+    /// The variables that give this connection to a child process of factorium.
     pub fn to_environment(&self) -> Vec<(OsString, Secret<OsString>)> {
         let texts = [
             (URL_VARIABLE, &self.cluster.as_ref().map(|url| url.expose().clone())),

@@ -21,7 +21,7 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(serde_json::to_string_pretty(value)?)
 }
 
-/// Every message passes through here, so none shows a password.
+/// Prints a message to standard error. Every message passes through here, so none shows a password.
 pub fn note(text: impl Display) {
     // There is nowhere left to report a failure to.
     _ = Blocking(io::stderr()).write_all((hidden(&text.to_string()) + "\n").as_bytes());
@@ -31,7 +31,7 @@ pub fn warn(text: impl Display) {
     note(format_args!("warning: {text}"));
 }
 
-/// A regular number has many products whose round-off is too high, so that is said once.
+/// Tells of a fallback. A regular number has many products whose round-off is too high, so that cause is told once.
 pub fn tell_of(fallback: Fallback) {
     static ROUND_OFF: std::sync::Once = std::sync::Once::new();
     match fallback {

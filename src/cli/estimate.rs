@@ -64,7 +64,7 @@ struct Facts {
     plan: Option<PlanForecast>,
 }
 
-/// As a JSON number, however long it is.
+/// Writes a count as a JSON number, however long it is.
 fn in_full<S: serde::Serializer>(count: &Integer, serializer: S) -> Result<S::Ok, S::Error> {
     let number = RawValue::from_string(count.to_string()).map_err(serde::ser::Error::custom)?;
     serde::Serialize::serialize(&number, serializer)

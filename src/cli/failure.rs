@@ -16,7 +16,7 @@ pub enum Failure {
 }
 
 impl Failure {
-    /// The same failure, with the place where it happened.
+    /// Adds the place where the failure happened to its message.
     pub fn context(self, place: String) -> Self {
         match self {
             Self::Negative => self,

@@ -38,7 +38,7 @@ fn man_page(whole: &Command) -> Result<String> {
     Ok(page)
 }
 
-/// Its lines are kept as they are.
+/// A command's examples in roff, with their lines kept as they are.
 fn examples(command: &Command) -> String {
     let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();
     let line = |line: &str| match line.strip_prefix("  ") {

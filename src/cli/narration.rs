@@ -68,7 +68,7 @@ impl Narration {
             }
             Event::Message(text) => {
                 progress.note(text);
-                progress.forget_pace();
+                progress.reset_estimate();
             }
             Event::Finished { name, tasks, moved_bytes } => {
                 self.set_running(None);

@@ -13,12 +13,12 @@ use std::path::Path;
 pub struct Output {
     file: ToFile,
     name: String,
-    /// Whether its end waits to see that a pipe's reader has taken the last digits.
+    /// Whether finishing the output waits to see that a pipe's reader has taken the last digits.
     pub awaits_reader: bool,
 }
 
 impl Output {
-    /// Called before the work, so that a bad path costs nothing.
+    /// Opens a file, or standard output. It is called before the work, so that a bad path costs nothing.
     pub fn open(path: Option<&Path>) -> Result<Self> {
         let file = match path.filter(|path| path.as_os_str() != "-") {
             Some(path) => {
@@ -29,7 +29,7 @@ impl Output {
         Ok(Self { name: file.name.clone(), file: ToFile::new(file), awaits_reader: false })
     }
 
-    /// A bar would be drawn through digits that go to the same screen.
+    /// Whether the digits go to a terminal, where a progress bar would be drawn through them.
     pub fn is_on_screen(&self) -> bool {
         self.file().and_then(OutputFile::stream).is_some_and(IsTerminal::is_terminal)
     }
@@ -89,7 +89,7 @@ impl Destination for Output {
         self.file.file()
     }
 
-    /// Ends the line too.
+    /// Ends the line, and then the stream.
     fn finish(&mut self) -> io::Result<()> {
         self.write_all(b"\n")?;
         self.commit()
@@ -97,7 +97,7 @@ impl Destination for Output {
 }
 
 /// A write succeeds as soon as it is in the kernel's buffer. This syncs a file, and sees whether a pipe's reader
-/// leaves digits unread. One that takes a second is trusted, since it may be waiting for this command to end.
+/// leaves digits unread. A reader that takes a second is trusted, since it may be waiting for this command to end.
 #[cfg(target_os = "linux")]
 fn await_delivery(stream: &File) -> io::Result<()> {
     use rustix::event::{PollFd, PollFlags, Timespec, poll};

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 const STEPS: f64 = 1000.0;
 const BETWEEN_LINES: Duration = Duration::from_secs(5);
 /// The time left is given once this much time has passed, and this share of the work.
-const TELLING: (Duration, f64) = (Duration::from_secs(1), 0.02);
+const LEAST_FOR_ESTIMATE: (Duration, f64) = (Duration::from_secs(1), 0.02);
 
 pub struct Progress {
     bar: ProgressBar,
@@ -22,17 +22,17 @@ struct State {
     /// The first share that [`Progress::advance`] was given, which is not 0 if the job was resumed, and its time.
     first: Option<(Instant, f64)>,
     done: f64,
-    /// When it last changed.
+    /// When `done` last changed.
     since: Instant,
     doing: String,
 }
 
-/// If the rest goes at the pace so far. The share rose from `first` to `done` in `elapsed`, and the tasks in hand have
-/// been `running` since.
+/// The time left, if the rest goes at the rate so far. The share rose from `first` to `done` in `elapsed`, and the
+/// tasks in hand have been `running` since.
 fn time_left(elapsed: Duration, running: Duration, first: f64, done: f64) -> Option<String> {
     let rest = elapsed.as_secs_f64() * (1.0 - done) / (done - first);
     let seconds = (rest - running.as_secs_f64()).max(rest / 8.0);
-    (elapsed >= TELLING.0 && done - first >= TELLING.1).then(|| match seconds {
+    (elapsed >= LEAST_FOR_ESTIMATE.0 && done - first >= LEAST_FOR_ESTIMATE.1).then(|| match seconds {
         ..600.0 => format!("{:.0} s left", seconds.max(1.0)),
         ..36_000.0 => format!("{:.0} min left", seconds / 60.0),
         _ => format!("{:.0} h left", seconds / 3600.0),
@@ -67,7 +67,7 @@ impl Progress {
         }
     }
 
-    /// The same options, whose computation this follows for as long as they live.
+    /// A copy of `options` whose computations this bar follows, for as long as the copy lives.
     pub fn following(self, options: &Options) -> Options {
         options.clone().on_progress(move |stage| match stage {
             Stage::Multiplying(done) => self.advance(done),
@@ -80,7 +80,7 @@ impl Progress {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// `done` is from 0 to 1.
+    /// Shows the share that is `done`, from 0 to 1, and what is being done.
     pub fn update(&self, done: f64, doing: impl Display) {
         if !self.bar.is_hidden() {
             self.bar.set_position((done * STEPS) as u64);
@@ -93,12 +93,12 @@ impl Progress {
         }
     }
 
-    /// What [`Progress::advance`] says is being done.
+    /// Sets what [`Progress::advance`] says is being done.
     pub fn set_doing(&self, doing: impl Display) {
         self.state().doing = doing.to_string();
     }
 
-    /// For a share that rises evenly with time, so that the time left can be given.
+    /// Shows a share that rises evenly with time, and the time left.
     pub fn advance(&self, done: f64) {
         let mut state = self.state();
         let (start, first) = *state.first.get_or_insert((Instant::now(), done));
@@ -113,8 +113,8 @@ impl Progress {
         }
     }
 
-    /// After a wait, the pace so far says nothing.
-    pub fn forget_pace(&self) {
+    /// Starts the estimate of the time left anew, since after a wait the rate so far says nothing.
+    pub fn reset_estimate(&self) {
         self.state().first = None;
     }
 

@@ -42,8 +42,8 @@ pub fn invalid(cause: String) -> Failure {
     Failure::Refused(anyhow!(cause))
 }
 
-/// A blank line is answered by one, so that the answers stay beside their queries. The first bad line ends
-/// the work, when all before it have their answers.
+/// Answers each line. A blank line is answered by one, so that the answers stay beside their queries. The first bad
+/// line ends the work, when all before it have their answers.
 pub fn answer(
     mut remainders: Remainders,
     read: impl Fn(&str) -> Outcome<Formula>,
@@ -93,7 +93,7 @@ pub fn answer(
 /// The lines of a text, which may end in a line feed, a carriage return or both.
 struct Lines {
     text: BufReader<Box<dyn Read>>,
-    /// Whether the last one ended in a carriage return. To look for its line feed then could wait for ever.
+    /// Whether the last line ended in a carriage return. To look for its line feed then could wait for ever.
     is_after_return: bool,
 }
 
@@ -127,7 +127,7 @@ impl Lines {
     }
 }
 
-/// Only a text with a byte-order mark is decoded, as the decoder waits for three bytes.
+/// The lines of standard input. Only a text with a byte-order mark is decoded, as the decoder waits for three bytes.
 fn standard_input() -> Outcome<Lines> {
     let mut input = BufReader::new(Blocking(io::stdin()));
     let start = input.fill_buf().context("cannot read standard input")?;

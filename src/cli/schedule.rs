@@ -17,7 +17,7 @@ pub struct Arguments {
     n: u64,
     #[arg(long, default_value = "256", value_parser = |text: &str| number::count(text, limits::THREADS))]
     workers: usize,
-    /// That of each worker in the plan
+    /// The memory of each worker in the plan
     #[arg(long, default_value = "64G", value_parser = byte_size)]
     memory: u64,
     #[command(flatten)]

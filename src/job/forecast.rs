@@ -7,7 +7,7 @@ use crate::{Error, Radix};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Forecast {
-    /// About as many as the number has. Each takes a byte of the output.
+    /// About how many digits the number has. Each takes a byte of the output.
     pub digits: u64,
     /// An upper estimate of the peak: of each process if the job has a store or a cluster, and otherwise of all of them.
     pub memory_bytes: u128,
@@ -38,7 +38,7 @@ impl Job {
         #[cfg(feature = "store")]
         if self.is_split() {
             let plan = self.plan_forecast(radix).map_err(super::split::public)?;
-            let (memory_bytes, storage_bytes, disk_bytes) = match self.is_kept() {
+            let (memory_bytes, storage_bytes, disk_bytes) = match self.is_durable() {
                 true => (plan.worker_memory_bytes.into(), plan.storage_bytes, plan.disk_bytes),
                 false => (plan.mapped_bytes(), 0, digits),
             };

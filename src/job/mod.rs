@@ -41,8 +41,8 @@ type EventListener = Arc<dyn Fn(Event) + Send + Sync>;
 /// # Ok::<(), factorium::Error>(())
 /// ```
 ///
-/// It computes on the rayon pool that it is called in. The feature `store` adds `Job::store`, `Job::processes`,
-/// `Job::write_file` and `Job::write_parts`, and `cluster` adds `Job::cluster`. Those block the calling thread, which must not be one of an
+/// A job computes on the rayon pool that it is called in. The feature `store` adds `Job::store`, `Job::processes`,
+/// `Job::write_file` and `Job::write_parts`, and `cluster` adds `Job::cluster`. Such jobs block the calling thread, which must not be one of an
 /// async runtime.
 #[derive(Clone)]
 #[must_use]
@@ -56,7 +56,7 @@ pub struct Job {
 }
 
 impl Job {
-    /// In memory, by the fastest way, with its result checked.
+    /// A job that runs in memory, by the fastest way, with its result checked.
     pub fn new(formula: Formula) -> Self {
         Self {
             formula,
@@ -77,7 +77,7 @@ impl Job {
         Self { settings, ..self }
     }
 
-    /// Refuses a job that needs more than `bytes`. One in a store is planned to keep each process within them.
+    /// Refuses a job that needs more than `bytes`. A job in a store is planned to keep each process within them.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self { settings: Options(self.settings).memory_limit(bytes).0, ..self }
     }

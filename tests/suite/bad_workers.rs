@@ -34,7 +34,7 @@ fn the_task_of_a_hung_worker_gets_a_second_copy() {
 fn a_slow_worker_is_not_waited_for() {
     let nats = Nats::new();
     let [_sound, slow] = [(); 2].map(|()| nats.worker("--store numbers --memory 44MiB"));
-    // It runs often enough to keep its lease, and so only a second copy can take its task. On a busy host
+    // The slow worker runs often enough to keep its lease, and so only a second copy can take its task. On a busy host
     // it may get no core in those moments, and lose the lease after all.
     let has_a_late_task = |_| {
         let done = || slow.said().matches("done in").count();
@@ -63,7 +63,7 @@ fn a_worker_that_keeps_failing_is_set_aside_by_name_unless_it_is_the_last() {
     let said = nats.job("3329023 --store numbers").ends(3);
     assert!(said.contains("went wrong 3 times") && !said.contains("set aside"), "{said}");
 
-    // It rests after each failure, so the sound worker is held back until it has had its three.
+    // The broken worker pauses after each failure, so the sound worker is held back until it has had its three.
     let sound = nats.worker("--store numbers --memory 44MiB");
     let mut job = nats.job("3329023 --store numbers");
     while !job.has_ended() && !job.said().contains("set aside") {

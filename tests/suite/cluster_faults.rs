@@ -42,7 +42,7 @@ fn the_task_of_a_killed_or_frozen_worker_goes_to_another() {
         let _heir = nats.worker("");
         finishes(&nats, job);
         if signal == "STOP" {
-            // It wakes to a job that is gone, and goes on to the next.
+            // The worker wakes to a job that is gone, and goes on to the next.
             victim.signal("CONT");
             drop(_heir);
             finishes(&nats, nats.job(JOB));
@@ -72,7 +72,7 @@ fn tasks_that_are_doubled_falsified_or_dropped_are_mended() {
         said.contains(&format!("task {} is handed out again: a worker did another task", ids[0])),
         "{said}"
     );
-    // It is missed as soon as the queue is empty, unless it is late before that.
+    // The task is missed as soon as the queue is empty, unless it is late before that.
     let is_missed = |cause: &&str| said.contains(&format!("task {} is handed out again: {cause}", ids[1]));
     assert!(["it left the queue", "it is late"].iter().any(is_missed), "{said}");
     assert!(worker.said().contains("malformed"));

@@ -11,7 +11,7 @@ const N: u64 = 3_329_023;
 #[test]
 fn workers_of_different_instruction_sets_share_a_job_that_is_resumed() {
     let nats = Nats::new();
-    // Each has its own way to the folder.
+    // Each worker has its own way to the folder.
     assert!(nats.sandbox.shell("mkdir numbers; ln -s numbers mount").status.success());
     let workers = [
         nats.worker("--store numbers --memory 44MiB"),

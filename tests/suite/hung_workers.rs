@@ -13,7 +13,7 @@ use std::time::Duration;
 const N: u64 = 3_329_023;
 
 /// Each of two workers has failed one of the two tasks that are out, and the queue holds first the one that the first
-/// to ask must give back. Workers that rest alike then draw the same tasks for ever.
+/// to ask must give back. Workers that pause alike then draw the same tasks for ever.
 #[test]
 fn two_workers_that_each_must_avoid_a_task_swap_them() {
     let nats = Nats::new();

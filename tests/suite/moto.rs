@@ -12,11 +12,11 @@ pub enum Action {
     Pass,
     /// The server never sees the request.
     Drop,
-    /// The server obeys it, and the second half of its answer is lost.
+    /// The server obeys the request, and the second half of its answer is lost.
     CutAnswer,
     /// A status, and S3's code.
     Answer(u16, &'static str),
-    /// It passes, but its answer comes in forty pieces with so many seconds between them.
+    /// The request passes, but its answer comes in forty pieces with so many seconds between them.
     Trickle(u64),
 }
 
@@ -67,7 +67,7 @@ pub struct S3 {
 }
 
 impl S3 {
-    /// With an empty bucket named `bucket`.
+    /// Starts a server with an empty bucket named `bucket`.
     pub fn new() -> Self {
         let mut command = std::process::Command::new("python3");
         command.args(["-m", "moto.server", "-H", "127.0.0.1", "-p", "0"]).env("PYTHONPATH", SERVERS);
@@ -120,7 +120,7 @@ impl S3 {
             .collect()
     }
 
-    /// Its commands reach the server through the proxy.
+    /// A sandbox whose commands reach the server through the proxy.
     pub fn sandbox(&self) -> Sandbox {
         let mut sandbox = Sandbox::new();
         let fixed = [

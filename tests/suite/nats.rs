@@ -21,7 +21,7 @@ pub const JETSTREAM: &str = "jetstream { store_dir: store }\n";
 
 #[derive(Clone, Copy, Debug)]
 pub enum Version {
-    /// The system's own, which on Debian 12 is 2.9.10.
+    /// The system's own server, which on Debian 12 is 2.9.10.
     Installed,
     Current,
 }

@@ -83,7 +83,7 @@ fn a_long_outage_stops_the_job_and_loses_nothing() {
 fn every_kind_of_request_outlasts_a_lost_answer_and_deleting_needs_no_bulk_request() {
     let s3 = S3::new();
     let (sandbox, seen) = (s3.sandbox(), Mutex::new(HashSet::new()));
-    // Its result is one object of two parts.
+    // The job's result is one object of two parts.
     let job = "compute 3329023 --store s3://bucket/p --memory 1G -o digits";
     s3.meddle(move |request| {
         let kind = request

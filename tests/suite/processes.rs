@@ -5,7 +5,7 @@ use crate::background::{Background, is_running};
 use crate::reference::assert_known;
 use crate::support::{Sandbox, gmp_factorial, signal, wait_until};
 
-/// Long enough for its first tasks to be caught in the act.
+/// A job that is long enough for its first tasks to be caught in the act.
 const SLOW: &str = "compute 2000000 --algorithm range-split --backend gmp --radix 16 -o digits --processes";
 
 fn await_workers(job: &Background, count: usize) -> Vec<u32> {

@@ -10,7 +10,7 @@ fn jobs_run_on_s3_alone_and_on_a_cluster_and_spare_other_objects() {
     let s3 = S3::new();
     s3.request("PUT", "/a/b/j.factorium/mine", "text");
     let sandbox = s3.sandbox();
-    // Its result is one object of two parts. That is then cut short, and computed again.
+    // The job's result is one object of two parts. The object is then cut short, and computed again.
     let job = "compute 3329023 --store s3://bucket/a/b --memory 1G --job j -o";
     sandbox.fails(&format!("{job} /dev/full"), 3, &["No space left"]);
     assert!(sandbox.stdout("jobs --store s3://bucket/a/b").starts_with("j  3329023!"));

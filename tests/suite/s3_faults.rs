@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
-/// Its one part takes an upload in two pieces.
+/// A job whose one part takes an upload in two pieces.
 const PARTS: &str = "compute 1e6 --parts 6M -o s3://bucket/out";
 
 fn is_a_completion(request: &str) -> bool {

@@ -72,7 +72,7 @@ impl Trial {
             sleep 0.1; mv ../../kept/* .; sleep 4";
         self.nats.sandbox.shell(swap);
         let mut options = std::fs::File::options();
-        // It opens only if a reader is waiting, and lets that go on.
+        // The pipe opens only if a reader is waiting, and lets that go on.
         let released = std::os::unix::fs::OpenOptionsExt::custom_flags(options.write(true), libc::O_NONBLOCK)
             .open(self.nats.sandbox.path("pipe"));
         released.ok().map(|_| "hung read")

@@ -8,7 +8,7 @@ use serde_json::Value;
 use std::fs;
 
 const N: u64 = 3_329_023;
-/// Its result is four times the room that this memory leaves for a task.
+/// A job whose result is four times the room that this memory leaves for a task.
 const JOB: &str = "compute 3329023 --store numbers --memory 42MiB --job j -o digits";
 
 fn finishes(sandbox: &Sandbox, job: Background) -> String {

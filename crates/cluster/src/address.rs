@@ -1,4 +1,4 @@
-//! Where the servers are, and how to prove who we are. Printing an address never shows a secret.
+//! Where the servers are, and how to log in. Printing an address never shows a secret.
 
 use anyhow::{Context, Result, anyhow, ensure};
 use async_nats::{ConnectOptions, ServerAddr};
@@ -18,12 +18,12 @@ use std::path::PathBuf;
 pub struct ClusterAddress {
     /// One URL, or several with commas between them. Any may hold a user and password, or a token.
     url: Secret,
-    /// The same, given apart from the URL.
+    /// A user and password, or a token, given apart from the URL.
     login: Option<Secret>,
     /// A `.creds` file, or a file with an NKey seed alone.
     credentials: Option<PathBuf>,
     authority: Option<PathBuf>,
-    /// Our certificate and its key.
+    /// The client's certificate and its key.
     identity: Option<(PathBuf, PathBuf)>,
     /// Whether TLS starts before the server's greeting.
     pub(super) tls_first: bool,
@@ -122,7 +122,7 @@ impl ClusterAddress {
         items(self.url.expose()).into_iter().map(parse).collect()
     }
 
-    /// The servers without the secrets, and the options with those of the first URL that has any.
+    /// The servers without the secrets, and the client's options with the login of the first URL that has one.
     pub(super) fn options(&self) -> Result<(Vec<String>, ConnectOptions)> {
         let servers = self.parsed()?;
         let decoded =
@@ -176,7 +176,7 @@ impl ClusterAddress {
         Ok((servers.iter().map(without_secrets).collect(), options))
     }
 
-    /// Refuses what is wrong with it before any connection is tried.
+    /// Refuses an invalid address before any connection is tried.
     #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
         self.options().map(drop)

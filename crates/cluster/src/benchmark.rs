@@ -12,7 +12,7 @@ use factorium_store::{JobDirectory, JobName, Store};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-/// The count of the tasks that ran, and the time from the first to the last. The workers stay until the process ends.
+/// Schedules one job. It returns the count of the tasks that ran, and the time from the first to the last. The workers stay until the process ends.
 pub fn schedule(
     request: &Request,
     pool: WorkerPool,

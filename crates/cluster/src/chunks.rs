@@ -2,7 +2,7 @@
 //!
 //! An object is cut into chunks, each on a subject of its own, so a range is read without a consumer.
 //! The stream keeps one message for each subject: a task that is done again replaces its chunks, and
-//! leaves none behind. The last message of an object is its *index*, the numbers of the others.
+//! leaves none behind. The last message of an object is its *index*, the sequence numbers of its chunks.
 
 use super::Server;
 use crate::names::Names;
@@ -65,7 +65,7 @@ impl Chunks {
         unit.div_ceil(unit.div_ceil(most))
     }
 
-    /// It is short if a chunk is missing or short.
+    /// The bytes of an extent. They are too few if a chunk is missing or short.
     async fn fetch(&self, extent: &Extent) -> Result<Vec<u8>> {
         let (Extent { key, bytes: range, .. }, len) = (extent, self.chunk_bytes(extent.unit));
         let mut bytes = Vec::with_capacity(range.len());
@@ -101,7 +101,7 @@ impl Objects for Chunks {
 
     fn read(&self, extents: &[Extent], receiver: Receiver) -> Result<Option<Key>> {
         for (first, batch) in (0..).step_by(READS).zip(extents.chunks(READS)) {
-            let fetched = self.server.persist("read a number", async || {
+            let fetched = self.server.retry("read a number", async || {
                 try_join_all(batch.iter().map(|extent| self.fetch(extent))).await
             })?;
             if let Some(bad) = (0..batch.len()).find(|&i| !receiver(first + i, &fetched[i])) {
@@ -122,7 +122,7 @@ impl Objects for Chunks {
     }
 
     fn list(&self) -> Result<Vec<Key>> {
-        self.server.persist("list the job's numbers", async || {
+        self.server.retry("list the job's numbers", async || {
             let stream = self.server.jetstream.get_stream(&self.stream).await?;
             let subjects: Vec<(String, usize)> =
                 stream.info_with_subjects(format!("{}.*.index", self.prefix)).await?.try_collect().await?;
@@ -140,7 +140,7 @@ impl Objects for Chunks {
                 .await?;
             self.server.delete_message(&self.stream, own).await
         };
-        self.server.persist("delete a number", async || {
+        self.server.retry("delete a number", async || {
             futures_util::stream::iter(keys.iter().copied())
                 .map(&delete)
                 .buffer_unordered(READS)
@@ -156,7 +156,7 @@ struct Transfer<'a> {
     len: usize,
     /// What did not fill a chunk.
     rest: Vec<u8>,
-    /// The numbers of the chunks so far.
+    /// The sequence numbers of the chunks so far.
     sequences: Vec<u64>,
 }
 
@@ -178,13 +178,13 @@ impl Upload for Transfer<'_> {
             }
             Ok(())
         };
-        server.persist("store a number", async || {
+        server.retry("store a number", async || {
             join_all(chunks.iter().map(&send)).await.into_iter().collect::<Result<()>>()
         })?;
         self.sequences.extend(chunks.iter().filter_map(|chunk| chunk.1.get()));
         if is_last {
             let index = Bytes::from_iter(self.sequences.iter().flat_map(|sequence| sequence.to_le_bytes()));
-            server.persist("store a number", async || {
+            server.retry("store a number", async || {
                 server.append(stream, self.chunks.subject(self.key, "index"), index.clone()).await
             })?;
         }

@@ -16,23 +16,23 @@ use std::time::Duration;
 
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 const SUBJECT: &str = "factorium.workers";
-/// How long a question waits for whoever may answer.
+/// How long a request waits for whoever may answer.
 pub(super) const BRIEF: Duration = Duration::from_millis(300);
-/// How long it waits for a worker that is known to be there, but is far from the server or from its store.
+/// How long discovery waits for a worker that is known to be there, but is far from the server or from its store.
 const LONG: Duration = Duration::from_secs(4);
-/// The calls that may wait for a worker's look into its store.
-const WAITING_CALLS: usize = 16;
+/// The most requests that may wait while a worker looks into its store.
+const WAITING_REQUESTS: usize = 16;
 
-/// Names a job whose numbers lie in a store. The call is empty for any other.
+/// Names a job whose numbers lie in a store. For any other job the request is empty.
 #[derive(Serialize, Deserialize)]
-struct Call {
+struct DiscoveryRequest {
     job: String,
     id: u64,
 }
 
 /// A worker's answer. The first three fields are in every version of the protocol.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Presence {
+pub struct WorkerInfo {
     protocol: u32,
     version: String,
     pub memory: u64,
@@ -45,20 +45,20 @@ pub struct Presence {
 }
 
 pub struct Discovery {
-    pub workers: Vec<Presence>,
-    /// How many more are connected, and did not answer in time.
+    pub workers: Vec<WorkerInfo>,
+    /// How many more workers are connected, and did not answer in time.
     pub silent: usize,
 }
 
-impl Call {
+impl DiscoveryRequest {
     fn about(directory: Option<&JobDirectory>) -> Bytes {
-        let call = directory.map(|directory| Self { job: directory.job.to_string(), id: directory.id });
-        call.map(|call| serde_json::json!(call).to_string().into()).unwrap_or_default()
+        let request = directory.map(|directory| Self { job: directory.job.to_string(), id: directory.id });
+        request.map(|request| serde_json::json!(request).to_string().into()).unwrap_or_default()
     }
 }
 
 impl Server {
-    /// The answers to a question, until they are enough or `wait` has passed.
+    /// Sends a request to many, and gathers their answers until they are enough or `wait` has passed.
     pub(super) fn ask<T: DeserializeOwned>(
         &self,
         subject: &str,
@@ -66,7 +66,7 @@ impl Server {
         wait: Duration,
         is_enough: impl Fn(&[T]) -> bool,
     ) -> Result<Vec<T>> {
-        self.persist("call the workers", async || {
+        self.retry("call the workers", async || {
             let (inbox, mut answers) = (self.client.new_inbox(), Vec::new());
             let messages = self.client.subscribe(inbox.clone()).await?;
             self.client.publish_with_reply(subject.to_owned(), inbox, question.clone()).await?;
@@ -88,10 +88,10 @@ impl Server {
         &self,
         directory: Option<&JobDirectory>,
         wait: Duration,
-        is_enough: impl Fn(&[Presence]) -> bool,
-    ) -> Result<Vec<Presence>> {
-        let workers = self.ask(SUBJECT, Call::about(directory), wait, is_enough)?;
-        for Presence { protocol, version, .. } in &workers {
+        is_enough: impl Fn(&[WorkerInfo]) -> bool,
+    ) -> Result<Vec<WorkerInfo>> {
+        let workers = self.ask(SUBJECT, DiscoveryRequest::about(directory), wait, is_enough)?;
+        for WorkerInfo { protocol, version, .. } in &workers {
             ensure!(
                 *protocol == PROTOCOL && version == RELEASE,
                 "a worker is of an incompatible version: {} (protocol {protocol}), and this command is {RELEASE} (protocol {PROTOCOL}); upgrade the workers and the command to one release, and repeat the command",
@@ -106,7 +106,7 @@ impl Server {
         self.ask_workers(None, BRIEF, |_| false).map(drop)
     }
 
-    /// Every worker. A first call, which none needs its store to answer, and the queue say how many to wait for.
+    /// Finds every worker. The queue and a first request, which no worker needs its store to answer, say how many to wait for.
     fn discover(&self, directory: Option<&JobDirectory>) -> Result<Discovery> {
         let (near, queue) = (self.ask_workers(None, BRIEF, |_| false)?, self.queue_state()?);
         let expected = near.len().max(queue.idle + queue.taken);
@@ -119,11 +119,11 @@ impl Server {
         Ok(Discovery { workers, silent })
     }
 
-    /// The same, unless one that `suits` answers at once.
+    /// Finds a worker that `suits` if one answers at once, and otherwise every worker.
     pub(super) fn look_for(
         &self,
         directory: Option<&JobDirectory>,
-        suits: impl Fn(&Presence) -> bool,
+        suits: impl Fn(&WorkerInfo) -> bool,
     ) -> Result<Discovery> {
         let workers = self.ask_workers(directory, BRIEF, |workers| workers.last().is_some_and(&suits))?;
         if workers.iter().any(suits) {
@@ -133,7 +133,7 @@ impl Server {
         }
     }
 
-    /// The workers that can take our tasks, if any is present.
+    /// The workers that see the job's store, if any is present.
     pub fn workers(&self, directory: Option<&JobDirectory>) -> Result<Option<WorkerPool>> {
         let Discovery { workers, silent } = self.discover(directory)?;
         let (able, unable): (Vec<_>, Vec<_>) = workers.into_iter().partition(|worker| !worker.lacks_job);
@@ -145,15 +145,15 @@ impl Server {
                 "warning: {silent} of the workers did not answer within {seconds} s, so the job is planned without them"
             ));
         }
-        let strangers = unable.len();
-        if let Some(JobDirectory { store, .. }) = directory.filter(|_| strangers > 0) {
+        let without_store = unable.len();
+        if let Some(JobDirectory { store, .. }) = directory.filter(|_| without_store > 0) {
             let advice =
                 format!("not see the store {store}; give each worker its own way to it with `--store`");
             if able.is_empty() {
                 bail!(Error::Refused(format!("the workers do {advice}")));
             }
             (self.listener)(&format!(
-                "warning: {strangers} of the workers will take no part, as they do {advice}"
+                "warning: {without_store} of the workers will take no part, as they do {advice}"
             ));
         }
         let memory = able.iter().map(|worker| worker.memory).min();
@@ -161,6 +161,7 @@ impl Server {
             .map(|memory| WorkerPool { workers: able.len().min(factorium_input::limits::THREADS), memory }))
     }
 
+    /// Waits until a worker that sees the job's store is present, and returns all that are.
     pub fn wait_for_workers(&self, directory: Option<&JobDirectory>) -> Result<WorkerPool> {
         let mut said = false;
         loop {
@@ -181,31 +182,38 @@ impl Server {
         ));
     }
 
-    /// For as long as the process lives. A store that hangs holds up only the calls that name a job.
+    /// Answers discovery for as long as the process lives. A store that hangs holds up only the requests that name a job.
     pub(super) fn answer_discovery(&self, memory: u64, store: Option<factorium_store::Store>) -> Result<()> {
-        let (client, mut calls) =
+        let (client, mut requests) =
             (self.client.clone(), self.runtime().block_on(self.client.subscribe(SUBJECT))?);
         let answer = move |lacks_job: bool| -> Bytes {
             let version = RELEASE.to_owned();
-            let presence =
-                Presence { protocol: PROTOCOL, version, memory, lacks_job, id: factorium_jobs::worker_id() };
-            serde_json::json!(presence).to_string().into()
+            let info = WorkerInfo {
+                protocol: PROTOCOL,
+                version,
+                memory,
+                lacks_job,
+                id: factorium_jobs::worker_id(),
+            };
+            serde_json::json!(info).to_string().into()
         };
-        let sees = move |Call { job, id }: Call| {
+        let sees = move |DiscoveryRequest { job, id }: DiscoveryRequest| {
             JobDirectory { store: store.clone()?, job: job.parse().ok()?, id }.is_there().ok()
         };
-        let (server, (pass_on, about_jobs)) =
-            (self.clone(), std::sync::mpsc::sync_channel::<(async_nats::Subject, Call)>(WAITING_CALLS));
+        let (server, (pass_on, about_jobs)) = (
+            self.clone(),
+            std::sync::mpsc::sync_channel::<(async_nats::Subject, DiscoveryRequest)>(WAITING_REQUESTS),
+        );
         std::thread::Builder::new().spawn(move || {
-            for (inbox, call) in about_jobs {
-                let answer = answer(sees(call) != Some(true));
+            for (inbox, request) in about_jobs {
+                let answer = answer(sees(request) != Some(true));
                 _ = server.runtime().block_on(server.client.publish(inbox, answer));
             }
         })?;
         self.runtime().spawn(async move {
-            while let Some(call) = calls.next().await {
-                match (call.reply, serde_json::from_slice(&call.payload)) {
-                    (Some(inbox), Ok(call)) => _ = pass_on.try_send((inbox, call)),
+            while let Some(request) = requests.next().await {
+                match (request.reply, serde_json::from_slice(&request.payload)) {
+                    (Some(inbox), Ok(request)) => _ = pass_on.try_send((inbox, request)),
                     (Some(inbox), Err(_)) => _ = client.publish(inbox, answer(false)).await,
                     (None, _) => (),
                 }

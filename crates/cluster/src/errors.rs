@@ -13,7 +13,7 @@ pub struct Full(pub String);
 /// An error without a code, that is not to be waited out.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct Lasting(pub String);
+pub struct Permanent(pub String);
 
 #[derive(Debug, thiserror::Error)]
 #[error("the stream {0} is gone")]
@@ -21,10 +21,10 @@ pub struct Gone(pub String);
 
 #[derive(PartialEq)]
 pub enum Kind {
-    /// No answer has come, or one that asks us to come again.
+    /// No answer has come, or one that asks the client to try again.
     Outage,
     Full,
-    /// The server could not store a message. It is full, unless it is shutting down.
+    /// The server could not store a message. That means that it is full, or is shutting down.
     NotStored,
     Other,
 }
@@ -52,7 +52,7 @@ pub fn code(error: &Error) -> Option<ErrorCode> {
 
 pub fn kind(error: &Error) -> Kind {
     let Some(answer) = answer(error) else {
-        return if error.is::<Lasting>() || error.is::<Gone>() { Kind::Other } else { Kind::Outage };
+        return if error.is::<Permanent>() || error.is::<Gone>() { Kind::Other } else { Kind::Outage };
     };
     match answer.error_code() {
         ErrorCode::ACCOUNT_RESOURCES_EXCEEDED

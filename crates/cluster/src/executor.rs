@@ -1,9 +1,9 @@
 //! The coordinator's side of a job on a cluster.
 
 use super::chunks::Chunks;
-use super::discovery::Presence;
+use super::discovery::WorkerInfo;
 use super::errors::Full;
-use super::notification::News;
+use super::notification::Notification;
 use super::{Server, legacy};
 use crate::names::Names;
 use anyhow::{Result, ensure};
@@ -30,7 +30,7 @@ fn printable(text: &str) -> String {
     text.chars().take(CAUSE_CHARS).map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
 
-/// The same report, with any text in it made safe to print.
+/// Makes every text in a report safe to print.
 fn safe(mut report: Report) -> Report {
     if let Outcome::Failed(cause) | Outcome::Refused(cause) | Outcome::Fatal(cause) = &mut report.outcome {
         *cause = printable(cause);
@@ -45,10 +45,10 @@ fn decode(entry: &[u8]) -> Option<Report> {
 /// An attempt that has no report yet.
 struct Queued {
     task: usize,
-    /// What a worker needs for it.
+    /// The memory that a worker needs for the task.
     memory: u64,
-    /// In the work queue, once it has been sent.
-    place: Option<u64>,
+    /// The task's sequence number in the work queue, once it has been sent.
+    sequence: Option<u64>,
 }
 
 pub struct ClusterExecutor {
@@ -56,9 +56,9 @@ pub struct ClusterExecutor {
     server: Server,
     job: JobName,
     directory: Option<JobDirectory>,
-    /// The next entry of the log.
+    /// The sequence number of the next entry to read from the log.
     sequence: u64,
-    /// Copies of entries from there on, by their numbers.
+    /// Copies of entries that have not been read from the log yet, by their sequence numbers.
     ahead: BTreeMap<u64, Report>,
     /// Whether the log may have entries of which no copy has come.
     may_be_behind: bool,
@@ -68,13 +68,13 @@ pub struct ClusterExecutor {
     planned_workers: usize,
     /// The workers that have finished a task.
     seen: HashSet<u64>,
-    /// What a worker needs for the largest task.
+    /// The memory that a worker needs for the largest task.
     planned_memory: u64,
     out: HashMap<u64, Queued>,
-    /// Attempts that were neither queued nor reported when we last looked.
+    /// Attempts that were neither queued nor reported at the last look.
     vanished: Vec<u64>,
     /// The last worker that was looked for and found, and when.
-    found: Option<(Instant, Presence)>,
+    found: Option<(Instant, WorkerInfo)>,
     /// When the last report came, or a reason for the silence was looked for.
     heard: Instant,
     is_alone: bool,
@@ -158,9 +158,9 @@ impl ClusterExecutor {
 
     fn send(&mut self) -> Result<()> {
         let tasks = std::mem::take(&mut self.unsent);
-        let places = if tasks.is_empty() { Vec::new() } else { self.server.enqueue(&self.job, &tasks)? };
-        for (task, place) in tasks.iter().zip(places) {
-            self.out.entry(task.attempt).and_modify(|queued| queued.place = Some(place));
+        let sequences = if tasks.is_empty() { Vec::new() } else { self.server.enqueue(&self.job, &tasks)? };
+        for (task, sequence) in tasks.iter().zip(sequences) {
+            self.out.entry(task.attempt).and_modify(|queued| queued.sequence = Some(sequence));
         }
         Ok(())
     }
@@ -168,9 +168,9 @@ impl ClusterExecutor {
     /// Takes one wake-up, and returns its report if that is not in the log.
     fn hear(&mut self, message: &[u8]) -> Option<Report> {
         match serde_json::from_slice(message) {
-            Ok(News::Logged { sequence, report }) => _ = self.ahead.insert(sequence, safe(report)),
-            Ok(News::Unlogged(report)) => return Some(safe(report)),
-            Ok(News::Wait { worker, message })
+            Ok(Notification::Logged { sequence, report }) => _ = self.ahead.insert(sequence, safe(report)),
+            Ok(Notification::Unlogged(report)) => return Some(safe(report)),
+            Ok(Notification::Wait { worker, message })
                 if self.told.is_none_or(|told| told.elapsed() >= BETWEEN_MESSAGES) =>
             {
                 (self.server.listener)(&printable(&format!("worker {worker} is {message}")));
@@ -209,7 +209,7 @@ impl ClusterExecutor {
         let deadline = Instant::now() + POLL;
         loop {
             if let Some(report) = self.next_report()? {
-                return self.weigh(report).map(Some);
+                return self.settle(report).map(Some);
             }
             let Some(wake) = &mut self.wake else { return Ok(None) };
             let woken = self
@@ -218,12 +218,12 @@ impl ClusterExecutor {
                 .block_on(async { tokio::time::timeout_at(deadline.into(), wake.next()).await });
             let Ok(Some(message)) = woken else { break };
             if let Some(report) = self.hear(&message.payload) {
-                return self.weigh(report).map(Some);
+                return self.settle(report).map(Some);
             }
         }
         self.may_be_behind = true;
         if let Some(report) = self.next_report()? {
-            return self.weigh(report).map(Some);
+            return self.settle(report).map(Some);
         }
         while let Some(attempt) = self.vanished.pop() {
             if let Some(Queued { task, .. }) = self.out.remove(&attempt) {
@@ -249,7 +249,8 @@ impl ClusterExecutor {
         Ok(())
     }
 
-    /// A worker reports before it takes a task off the queue, and its report is looked for before these count.
+    /// Notes the attempts that have left the queue. A worker reports before it takes a task off the queue, so an attempt
+    /// counts as lost only after one more look at the log.
     fn look_for_vanished(&mut self) -> Result<()> {
         if !self.server.has_tasks(&self.job)? {
             self.vanished = self.out.keys().copied().collect();
@@ -258,8 +259,8 @@ impl ClusterExecutor {
     }
 
     /// Whether a worker is present that `suits`. `None` if none that has answered does, but some have not.
-    fn has_worker(&mut self, suits: impl Fn(&Presence) -> bool) -> Result<Option<bool>> {
-        let suits = |worker: &Presence| !worker.lacks_job && suits(worker);
+    fn has_worker(&mut self, suits: impl Fn(&WorkerInfo) -> bool) -> Result<Option<bool>> {
+        let suits = |worker: &WorkerInfo| !worker.lacks_job && suits(worker);
         if self.found.as_ref().is_some_and(|(when, worker)| when.elapsed() < QUIET && suits(worker)) {
             return Ok(Some(true));
         }
@@ -268,8 +269,8 @@ impl ClusterExecutor {
         Ok(Some(self.found.is_some()).filter(|&is_found| is_found || discovery.silent == 0))
     }
 
-    /// A refusal is final when no worker present could take the task.
-    fn weigh(&mut self, mut report: Report) -> Result<Report> {
+    /// Notes the end of an attempt. A refusal is final when no worker present could take the task.
+    fn settle(&mut self, mut report: Report) -> Result<Report> {
         (self.heard, self.is_alone) = (Instant::now(), false);
         match (self.out.remove(&report.attempt), &report.outcome) {
             (Some(Queued { memory, .. }), Outcome::Refused(cause))
@@ -278,9 +279,10 @@ impl ClusterExecutor {
                 report.outcome = Outcome::Fatal(format!("no worker present can take it: {cause}"));
             }
             (Some(_), Outcome::Finished(_)) => _ = self.seen.insert(report.usage.worker),
-            // A worker of another release may have joined, and not understood the task.
+            // A worker that cannot decode a task gives no id. It may be of another release, and have joined late.
             (Some(_), Outcome::Failed(_) | Outcome::Refused(_))
-                if self.asked_releases.is_none_or(|asked| asked.elapsed() >= QUIET) =>
+                if report.usage.worker == 0
+                    && self.asked_releases.is_none_or(|asked| asked.elapsed() >= QUIET) =>
             {
                 self.server.ensure_one_release()?;
                 self.asked_releases = Some(Instant::now());
@@ -290,7 +292,7 @@ impl ClusterExecutor {
         Ok(report)
     }
 
-    /// Every operation fails once the job is gone, each in its own words.
+    /// Replaces an error by a plain one if the job has been removed, after which every operation fails in its own words.
     fn explained<T>(&self, result: Result<T>) -> Result<T> {
         result.or_else(|error| {
             let removed = self.server.is_connected() && matches!(self.server.log_end(&self.job), Ok(None));
@@ -314,7 +316,7 @@ impl Executor for ClusterExecutor {
     }
 
     fn submit(&mut self, task: Task) -> Result<()> {
-        self.out.insert(task.attempt, Queued { task: task.id, memory: task.worker_memory(), place: None });
+        self.out.insert(task.attempt, Queued { task: task.id, memory: task.worker_memory(), sequence: None });
         self.unsent.push(task);
         Ok(())
     }
@@ -339,7 +341,7 @@ impl Executor for ClusterExecutor {
         let queued = self
             .out
             .iter()
-            .filter(|(_, queued)| queued.place.is_none_or(|place| queue.holds(place)))
+            .filter(|(_, queued)| queued.sequence.is_none_or(|sequence| queue.holds(sequence)))
             .map(|(&attempt, _)| attempt);
         Ok(Some(Load {
             spare: if has_idle_worker { Spare::Idle } else { Spare::Busy },
@@ -347,19 +349,19 @@ impl Executor for ClusterExecutor {
         }))
     }
 
-    /// A worker that has it already cannot be stopped. One more copy does no harm, so neither does a failure here.
+    /// A worker that has the task already cannot be stopped. One more copy does no harm, so neither does a failure here.
     fn cancel(&mut self, attempt: u64) {
         self.unsent.retain(|task| task.attempt != attempt);
         _ = self
             .out
             .remove(&attempt)
-            .and_then(|queued| queued.place)
-            .map(|place| self.server.withdraw(place));
+            .and_then(|queued| queued.sequence)
+            .map(|sequence| self.server.withdraw(sequence));
     }
 
     fn has_worker_besides(&mut self, workers: &[u64]) -> Result<bool> {
         let memory = self.planned_memory;
-        let suits = |worker: &Presence| worker.memory >= memory && !workers.contains(&worker.id);
+        let suits = |worker: &WorkerInfo| worker.memory >= memory && !workers.contains(&worker.id);
         Ok(self.has_worker(suits)? == Some(true))
     }
 }

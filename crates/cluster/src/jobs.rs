@@ -3,7 +3,7 @@
 use super::Server;
 use super::errors::Gone;
 use super::legacy::OldSpec;
-use super::notification::News;
+use super::notification::Notification;
 use crate::names::Names;
 use anyhow::{Result, bail, ensure};
 use async_nats::jetstream::stream;
@@ -20,25 +20,25 @@ const LOG_BYTES_PER_TASK: u64 = 2 << 10;
 const ENTRIES_READ_AHEAD: u64 = 64;
 
 /// What a cluster knows of a job's name.
-pub enum Standing {
+pub enum JobState {
     New,
     Planned(Spec),
-    /// It was started in protocol 1, and has not been resumed since.
+    /// The job was started in protocol 1, and has not been resumed since.
     Legacy(OldSpec),
 }
 
 impl Server {
-    /// The number of the last entry in a job's log, or `None` if there is no such job.
+    /// The sequence number of the last entry in a job's log, or `None` if there is no such job.
     pub(super) fn log_end(&self, job: &JobName) -> Result<Option<u64>> {
         self.last_sequence(&job.log_stream())
     }
 
-    /// The first entry of a job's log from number `start` on, with its own number.
+    /// The first entry of a job's log from sequence number `start` on, with its sequence number.
     pub(super) fn entry(&self, job: &JobName, start: u64) -> Result<Option<(u64, Bytes)>> {
         self.next_message("read the job's log", &job.log_stream(), &job.subject("log"), start)
     }
 
-    /// All entries, each with its number. The further they are taken, the more are fetched at a time.
+    /// All entries of a job's log, each with its sequence number. The further they are taken, the more are fetched at a time.
     pub(super) fn entries(&self, job: &JobName) -> impl Iterator<Item = Result<(u64, Bytes)>> {
         let (stream, subject) = (job.log_stream(), job.subject("log"));
         let (mut next, mut fetched) = (1, VecDeque::new());
@@ -48,7 +48,7 @@ impl Server {
                 let fetch = async || {
                     try_join_all(starts.clone().map(|start| self.first_from(&stream, &subject, start))).await
                 };
-                let found = match self.persist("read the job's log", fetch) {
+                let found = match self.retry("read the job's log", fetch) {
                     Ok(found) => found,
                     Err(error) => return Some(Err(error)),
                 };
@@ -64,27 +64,28 @@ impl Server {
         })
     }
 
-    /// Sends a job's coordinator something that its log need not keep. It may be lost.
-    pub(super) fn tell(&self, job: &JobName, news: &News) {
+    /// Sends a job's coordinator something that its log need not keep. The message may be lost.
+    pub(super) fn tell(&self, job: &JobName, notification: &Notification) {
         _ = self.runtime().block_on(
-            self.client.publish(job.subject("wake"), serde_json::to_vec(news).unwrap_or_default().into()),
+            self.client
+                .publish(job.subject("wake"), serde_json::to_vec(notification).unwrap_or_default().into()),
         );
     }
 
-    /// The spec is the first entry of the log. A job that was migrated has its new one further on.
-    pub(crate) fn standing(&self, job: &JobName) -> Result<Standing> {
+    /// Reads a job's spec, which is the first entry of its log. A job that was migrated has its new one further on.
+    pub(crate) fn job_state(&self, job: &JobName) -> Result<JobState> {
         let (mut old, exists) = (None, self.log_end(job)?.is_some());
         for entry in self.entries(job).take(if exists { usize::MAX } else { 0 }) {
             let entry = entry?.1;
             if let Ok(spec) = serde_json::from_slice::<Spec>(&entry) {
-                return Ok(Standing::Planned(spec));
+                return Ok(JobState::Planned(spec));
             }
             if old.is_none() {
                 old = OldSpec::decode(&entry);
                 ensure!(old.is_some(), factorium_jobs::unreadable(job));
             }
         }
-        Ok(old.map_or(Standing::New, Standing::Legacy))
+        Ok(old.map_or(JobState::New, JobState::Legacy))
     }
 
     /// Makes a job's log and enters its spec, where they are missing. The log comes first and goes
@@ -96,12 +97,12 @@ impl Server {
             ..Default::default()
         };
         self.ensure_stream("create the job", config, LOG_BYTES_PER_TASK * (tasks as u64 + 500))?;
-        let before = self.standing(job)?;
-        if !matches!(before, Standing::Planned(_)) {
+        let before = self.job_state(job)?;
+        if !matches!(before, JobState::Planned(_)) {
             self.publish("create the job", &job.log_stream(), job.subject("log"), spec)?;
         }
-        match self.standing(job)? {
-            Standing::Planned(first) if first == *spec => Ok(matches!(before, Standing::New)),
+        match self.job_state(job)? {
+            JobState::Planned(first) if first == *spec => Ok(matches!(before, JobState::New)),
             _ => bail!("another coordinator has just started a job named `{job}`"),
         }
     }
@@ -114,15 +115,17 @@ impl Server {
             Err(error) if error.is::<Gone>() => Ok(None),
             other => other.map(Some),
         };
-        match self.persist("report on a task", append) {
+        match self.retry("report on a task", append) {
             Ok(sequence) => Ok(sequence
-                .inspect(|&sequence| self.tell(job, &News::Logged { sequence, report: report.clone() }))
+                .inspect(|&sequence| {
+                    self.tell(job, &Notification::Logged { sequence, report: report.clone() })
+                })
                 .is_some()),
             Err(error) => {
                 if self.is_connected() {
                     self.tell(
                         job,
-                        &News::Unlogged(Report {
+                        &Notification::Unlogged(Report {
                             outcome: Outcome::Fatal(format!("{error:#}")),
                             ..report.clone()
                         }),
@@ -135,11 +138,11 @@ impl Server {
 
     pub(super) fn job_names(&self) -> Result<Vec<JobName>> {
         let streams: Vec<String> =
-            self.persist("list the jobs", async || Ok(self.jetstream.stream_names().try_collect().await?))?;
+            self.retry("list the jobs", async || Ok(self.jetstream.stream_names().try_collect().await?))?;
         Ok(streams.iter().filter_map(|stream| crate::names::job_of_log(stream)).collect())
     }
 
-    /// Whether there was such a job.
+    /// Removes a job's tasks, numbers and log, and tells whether there was such a job.
     pub fn remove(&self, job: &JobName) -> Result<bool> {
         let existed = self.log_end(job)?.is_some();
         self.withdraw_tasks(job)?;

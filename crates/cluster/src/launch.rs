@@ -2,7 +2,7 @@
 
 use super::Server;
 use super::executor::ClusterExecutor;
-use super::jobs::Standing;
+use super::jobs::JobState;
 use crate::names::Names;
 use anyhow::{Context, Result, ensure};
 use factorium_jobs::{
@@ -15,7 +15,7 @@ use std::sync::Arc;
 /// How a job uses a cluster.
 #[derive(Clone)]
 pub struct ClusterChoices {
-    /// Without one, the numbers lie on the server.
+    /// Without a store, the numbers lie on the server.
     pub store: Option<Store>,
     /// Plans for these workers and keeps to as many tasks at a time, however many are present.
     pub pool: Option<WorkerPool>,
@@ -27,7 +27,7 @@ impl Catalog for Server {
     }
 
     fn idle_spec(&self, job: &JobName) -> Option<Spec> {
-        let Ok(Standing::Planned(spec)) = self.standing(job) else { return None };
+        let Ok(JobState::Planned(spec)) = self.job_state(job) else { return None };
         self.is_unattended(job).then_some(spec)
     }
 
@@ -64,18 +64,18 @@ impl Server {
         places.extend(store.clone().map(|store| Arc::new(store) as Arc<dyn Catalog>));
         let stored =
             Arc::new(StoredJob::find(naming, request, places, |job, spec| is_here(job, spec).then_some(0))?);
-        let (job, standing) = (stored.name.clone(), self.standing(&stored.name)?);
+        let (job, job_state) = (stored.name.clone(), self.job_state(&stored.name)?);
         let workers = pool.map(|pool| pool.workers);
-        let (id, started) = match &standing {
-            Standing::Planned(spec) => (spec.id, Some((spec.request.clone(), spec.storage_kind))),
-            Standing::Legacy(old) => (random_id(), Some((old.request(), storage_kind))),
-            Standing::New => (random_id(), None),
+        let (id, started) = match &job_state {
+            JobState::Planned(spec) => (spec.id, Some((spec.request.clone(), spec.storage_kind))),
+            JobState::Legacy(old) => (random_id(), Some((old.request(), storage_kind))),
+            JobState::New => (random_id(), None),
         };
         if let Some((old, old_kind)) = &started {
             ensure!(request.resumes(old) && *old_kind == storage_kind, other_options(&job, &old.formula));
         }
         stored.ensure_locked()?;
-        if matches!(standing, Standing::Planned(_)) {
+        if matches!(job_state, JobState::Planned(_)) {
             self.ensure_one_release()?;
         }
         let (is_resumed, directory) =
@@ -87,10 +87,10 @@ impl Server {
         announce(&job, is_resumed);
         let pool = || pool.map_or_else(|| self.wait_for_workers(directory.as_ref()), Ok);
         let open = || {
-            let mut plan = match standing {
-                Standing::Planned(spec) => Plan::new(spec).with_context(|| unreadable(&job))?,
-                Standing::Legacy(old) => old.replan(self, &job, storage_kind, pool()?)?,
-                Standing::New => Plan::choose(request, storage_kind, pool()?)?,
+            let mut plan = match job_state {
+                JobState::Planned(spec) => Plan::new(spec).with_context(|| unreadable(&job))?,
+                JobState::Legacy(old) => old.replan(self, &job, storage_kind, pool()?)?,
+                JobState::New => Plan::choose(request, storage_kind, pool()?)?,
             };
             plan.spec.id = id;
             let storage_bytes = PlanForecast::of(&plan).storage_bytes;
@@ -99,7 +99,7 @@ impl Server {
                 .map(|opened| (plan, opened))
         };
         let (plan, (executor, storage)) = open().inspect_err(|_| {
-            if !is_resumed && matches!(self.standing(&job), Ok(Standing::New)) {
+            if !is_resumed && matches!(self.job_state(&job), Ok(JobState::New)) {
                 // Nothing was computed, and the first error is the one to report.
                 _ = directory.as_ref().map(|directory| directory.store.remove(&job));
             }

@@ -34,7 +34,7 @@ struct Block {
     task: usize,
     index: usize,
     copy: u64,
-    /// Without the zeros at its top. A block of none was not stored.
+    /// The block's length without the zeros at its top. A block of no limbs was not stored.
     limbs: usize,
 }
 
@@ -94,7 +94,7 @@ impl OldSpec {
         Request { formula: Formula::factorial(self.n), method: self.cut, format }
     }
 
-    /// The plan in this protocol, which inherits the largest numbers that are whole.
+    /// The job's plan in the current protocol, which inherits the largest numbers that are whole.
     pub fn replan(
         self,
         server: &Server,
@@ -161,7 +161,7 @@ impl<'a> LegacyJob<'a> {
                 let mut blocks =
                     task(if spec.engine == Format::Gmp { limbs } else { limbs.min(column_limbs) });
                 if spec.engine != Format::Gmp && limbs > column_limbs {
-                    // It was long multiplication: a task for each column, then one for each carry.
+                    // This merge was a long multiplication: a task for each column, then one for each carry.
                     let columns = [a, b]
                         .iter()
                         .map(|&node| nodes[node].blocks.len().div_ceil(piece_blocks))
@@ -244,7 +244,7 @@ impl<'a> LegacyJob<'a> {
     }
 }
 
-/// Moves the numbers that `plan` inherits, unless that has been done. One that fails its check is left to be computed.
+/// Moves the numbers that `plan` inherits, unless that has been done. A number that fails its check is left to be computed.
 pub(super) fn carry_over(server: &Server, job: &JobName, plan: &Plan, storage: &Shuffle) -> Result<()> {
     if !server.has_stream(&job.old_stream())? {
         return Ok(());

@@ -1,10 +1,19 @@
-//! The executor on NATS JetStream. Queueing, redelivery and the log of a job are the server's.
+//! The executor of split jobs on NATS JetStream, and the workers that serve it. Queueing, redelivery and the log of a
+//! job are the server's.
 //!
-//! | stream | holds |
-//! |---|---|
-//! | `FACTORIUM_TASKS` | the work [`queue`], shared by all jobs and workers |
-//! | `FACTORIUM_JOB_<name>` | a job's spec, and then every report: see [`jobs`] |
-//! | `FACTORIUM_DATA_<name>` | the objects of a job that has no store, in [`chunks`] |
+//! ```text
+//!   Server::launch ──tasks──→ work queue ──→ serve ──objects──→ a store, or the job's data stream
+//!     coordinator ←─reports── job's log ←──── worker
+//!          └────────────── discovery ───────────┘
+//! ```
+//!
+//! | stream | holds | module |
+//! |---|---|---|
+//! | `FACTORIUM_TASKS` | the work queue, shared by all jobs and workers | `queue` |
+//! | `FACTORIUM_JOB_<name>` | a job's spec, and then every report | `jobs` |
+//! | `FACTORIUM_DATA_<name>` | the objects of a job that has no store | `chunks` |
+//!
+//! A [`Server`] is a connection to a [`ClusterAddress`]. `docs/cluster-protocol.md` describes the messages.
 #![forbid(unsafe_code)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 

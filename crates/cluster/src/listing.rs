@@ -1,7 +1,7 @@
 //! The unfinished jobs on a cluster, as `factorium jobs` lists them.
 
 use super::Server;
-use super::jobs::Standing;
+use super::jobs::JobState;
 use crate::names::Names;
 use anyhow::Result;
 use async_nats::jetstream::stream;
@@ -10,21 +10,22 @@ use factorium_store::JobName;
 use futures_util::TryStreamExt;
 
 impl Server {
+    /// The unfinished jobs on this cluster.
     pub fn jobs(&self) -> Result<Vec<JobFacts>> {
         let streams: Vec<stream::Info> =
-            self.persist("list the jobs", async || Ok(self.jetstream.streams().try_collect().await?))?;
+            self.retry("list the jobs", async || Ok(self.jetstream.streams().try_collect().await?))?;
         let facts = |log: &stream::Info| {
             let job = crate::names::job_of_log(&log.config.name)?;
             let own = streams
                 .iter()
                 .filter(|stream| [job.data_stream(), job.old_stream()].contains(&stream.config.name));
-            let (formula, in_store, percent_done) = match self.standing(&job) {
-                Ok(Standing::Planned(spec)) => (
+            let (formula, in_store, percent_done) = match self.job_state(&job) {
+                Ok(JobState::Planned(spec)) => (
                     Some(spec.request.formula.clone()),
                     spec.storage_kind == StorageKind::Store,
                     self.percent_done(&job, spec),
                 ),
-                Ok(Standing::Legacy(old)) => (Some(old.request().formula), false, None),
+                Ok(JobState::Legacy(old)) => (Some(old.request().formula), false, None),
                 _ => (None, false, None),
             };
             let (reports, stored_bytes) =

@@ -22,7 +22,7 @@ use tokio::task::JoinHandle;
 #[derive(Serialize, Deserialize)]
 struct Answer {
     coordinator: u64,
-    /// Whether it has found that the job is its own.
+    /// Whether the coordinator has found that the job is its own.
     holds: bool,
 }
 
@@ -44,7 +44,7 @@ impl Server {
         answer.is_err_and(|error| error.kind() == RequestErrorKind::NoResponders)
     }
 
-    /// `None` if another coordinator answers. Nobody else knows a name that `is_new`.
+    /// Locks a job, or gives `None` if another coordinator answers. Nobody else knows a name that `is_new`.
     pub fn lock(&self, job: &JobName, is_new: bool) -> Result<Option<Box<dyn Lock>>> {
         let (own, holds) = (random_id(), Arc::new(AtomicBool::new(is_new)));
         let mut questions = self.runtime().block_on(self.client.subscribe(job.subject("wake")))?;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 /// Any other message on the subject only makes the coordinator read the log.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
-pub enum News {
+pub enum Notification {
     /// A copy of a new entry of the log, which spares the coordinator a request.
     Logged { sequence: u64, report: Report },
     /// A report that is not in the log.

@@ -16,7 +16,7 @@ use serde::Deserialize;
 use std::time::Duration;
 
 const QUEUE: &str = "FACTORIUM_TASKS";
-/// What the queue asks for, where an account wants a limit. That is some 50,000 tasks.
+/// What the queue asks for, where an account wants a limit. It holds some 50,000 tasks.
 const QUEUE_BYTES: u64 = 32 << 20;
 /// A task whose worker has been silent this long goes to another.
 pub const LEASE: Duration = Duration::from_secs(8);
@@ -28,9 +28,10 @@ pub struct QueueState {
     /// The workers that are asking for a task.
     #[serde(rename = "num_waiting")]
     pub idle: usize,
-    /// The tasks that workers have taken, and those that none has.
+    /// The tasks that workers have taken.
     #[serde(rename = "num_ack_pending")]
     pub taken: usize,
+    /// The tasks that no worker has taken.
     #[serde(rename = "num_pending")]
     pub waiting: usize,
     delivered: Delivered,
@@ -42,18 +43,18 @@ struct Delivered {
 }
 
 impl QueueState {
-    /// Whether the task in this place has been given to no worker yet.
-    pub fn holds(&self, place: u64) -> bool {
-        self.waiting > 0 && place > self.delivered.stream_seq
+    /// Whether the task of this sequence number has been given to no worker yet.
+    pub fn holds(&self, sequence: u64) -> bool {
+        self.waiting > 0 && sequence > self.delivered.stream_seq
     }
 }
 
 impl Server {
-    /// It is all zeros if there is no queue yet.
+    /// The state of the queue, which is all zeros if there is no queue yet.
     pub(super) fn queue_state(&self) -> Result<QueueState> {
         const ABSENT: [Option<ErrorCode>; 2] =
             [Some(ErrorCode::STREAM_NOT_FOUND), Some(ErrorCode::CONSUMER_NOT_FOUND)];
-        self.persist("look into the work queue", async || {
+        self.retry("look into the work queue", async || {
             match self.api(format!("CONSUMER.INFO.{QUEUE}.workers"), &serde_json::json!({})).await {
                 Err(error) if ABSENT.contains(&code(&error)) => Ok(QueueState::default()),
                 other => Ok(serde_json::from_value(other?).unwrap_or_default()),
@@ -61,11 +62,11 @@ impl Server {
         })
     }
 
-    pub(super) fn withdraw(&self, place: u64) -> Result<()> {
-        self.persist("withdraw a task", async || self.delete_message(QUEUE, place).await)
+    pub(super) fn withdraw(&self, sequence: u64) -> Result<()> {
+        self.retry("withdraw a task", async || self.delete_message(QUEUE, sequence).await)
     }
 
-    /// Delivery never runs out, as a task that did would vanish unannounced. A worker gives up on
+    /// Opens the queue's consumer. Delivery never runs out, as a task that did would vanish unannounced. A worker gives up on
     /// one that has come too often, and says so.
     pub(super) fn consumer(&self) -> Result<PullConsumer> {
         let durable_name = Some("workers".to_owned());
@@ -81,7 +82,7 @@ impl Server {
         let queue =
             stream::Config { name, subjects, retention: RetentionPolicy::WorkQueue, ..Default::default() };
         self.ensure_stream("open the work queue", queue, QUEUE_BYTES)?;
-        self.persist("open the work queue", async || {
+        self.retry("open the work queue", async || {
             Ok(self
                 .jetstream
                 .get_stream(QUEUE)
@@ -91,15 +92,15 @@ impl Server {
         })
     }
 
-    /// Returns the place of each in the queue. They are sent together, so a distant server is waited for only once.
+    /// Queues tasks, and returns their sequence numbers. They are sent together, so a distant server is waited for only once.
     pub(super) fn enqueue(&self, job: &JobName, tasks: &[Task]) -> Result<Vec<u64>> {
         let messages: Vec<Bytes> =
             tasks.iter().map(|task| serde_json::to_vec(task).map(Bytes::from)).try_collect()?;
         let append = |message: &Bytes| self.append(QUEUE, job.subject("task"), message.clone());
-        self.persist("queue a task", async || try_join_all(messages.iter().map(append)).await)
+        self.retry("queue a task", async || try_join_all(messages.iter().map(append)).await)
     }
 
-    /// The place of the job's first task from `start` on, whether it is waiting or being worked on.
+    /// The sequence number of the job's first task from `start` on, whether it is waiting or being worked on.
     /// Asked for the last one, a 2.9 server finds none once a later one has been removed.
     fn next_task(&self, job: &JobName, start: u64) -> Result<Option<u64>> {
         Ok(self
@@ -116,7 +117,7 @@ impl Server {
         Ok(self.next_task(job, passed + 1)?.is_some())
     }
 
-    /// One by one: a purge by subject makes a 2.9 server pass over the tasks of every other job.
+    /// Deletes a job's tasks one by one: a purge by subject makes a 2.9 server pass over the tasks of every other job.
     pub(super) fn withdraw_tasks(&self, job: &JobName) -> Result<()> {
         let mut start = 1;
         while self.has_stream(QUEUE)?

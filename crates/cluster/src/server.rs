@@ -15,16 +15,17 @@ use tokio::runtime::Handle;
 use tokio::sync::watch;
 
 /// A request that gets no answer is given up after this long.
-const PATIENCE: Duration = Duration::from_secs(10);
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
 /// How often an operation may fail in a way that is no outage.
 const TRIES: u32 = 4;
 
+/// A connection to the NATS servers of a cluster. Its calls block, and wait out outages.
 #[derive(Clone)]
 pub struct Server {
     pub(super) client: Client,
     pub(super) jetstream: jetstream::Context,
     pub(super) listener: Listener,
-    /// Without its secrets.
+    /// The servers' URLs, without their secrets.
     pub(super) url: String,
     pub(super) replicas: usize,
     /// The first thing that the account was not permitted to do. The server tells of it only in an event.
@@ -35,6 +36,7 @@ pub struct Server {
 }
 
 impl Server {
+    /// Connects, and makes sure that the server offers JetStream.
     pub fn connect(address: &ClusterAddress, policy: OutagePolicy) -> Result<Self> {
         let listener = policy.listener.clone();
         let runtime =
@@ -58,7 +60,7 @@ impl Server {
                 std::future::ready(())
             });
         let (client, jetstream) = runtime.block_on(async {
-            let connected = tokio::time::timeout(PATIENCE * servers.len() as u32, options.connect(servers)).await;
+            let connected = tokio::time::timeout(REQUEST_TIMEOUT * servers.len() as u32, options.connect(servers)).await;
             let client = connected.map_err(|_| anyhow!("no NATS server answers at {url}"))?.map_err(|error| match error.kind() {
                 ConnectErrorKind::Authentication | ConnectErrorKind::AuthorizationViolation => {
                     anyhow!("{url} refused the credentials, or wants some")
@@ -76,7 +78,7 @@ impl Server {
                 Some(domain) => jetstream::with_domain(client.clone(), domain),
                 None => jetstream::new(client.clone()),
             };
-            jetstream.set_timeout(PATIENCE);
+            jetstream.set_timeout(REQUEST_TIMEOUT);
             Ok::<_, Error>((client, jetstream))
         })?;
         let outages = Arc::new(Outages::new(format!("the server {url}"), policy));
@@ -95,12 +97,12 @@ impl Server {
         Ok(server)
     }
 
-    /// The client cannot read the account information of a 2.9 server, so this asks for the streams.
+    /// Fails without JetStream. It asks for the streams, as the client cannot read the account information of a 2.9 server.
     fn probe(&self) -> Result<()> {
         let is_unserved = |error: &Error| {
             error.downcast_ref().map(RequestError::kind) == Some(RequestErrorKind::NoResponders)
         };
-        let absence = self.persist("reach JetStream", async || {
+        let absence = self.retry("reach JetStream", async || {
             match self.api("STREAM.NAMES".to_owned(), &serde_json::json!({})).await {
                 Err(error) if self.is_clustered() && !is_unserved(&error) => Err(error),
                 other => Ok(other.err()),
@@ -128,7 +130,7 @@ impl Server {
     }
 
     /// Runs an operation that can safely be repeated until it succeeds, or clearly will not.
-    pub(super) fn persist<T>(&self, what: &str, operation: impl AsyncFn() -> Result<T>) -> Result<T> {
+    pub(super) fn retry<T>(&self, what: &str, operation: impl AsyncFn() -> Result<T>) -> Result<T> {
         let (mut failures, mut backoff, mut denial) = (0, self.outages.backoff(), self.denial.clone());
         loop {
             let outcome = self.is_connected().then(|| {

@@ -4,7 +4,7 @@
 //! the server's limit on consumers, and before 2.9.15 a purge by subject never gives its quota back.
 
 use super::Server;
-use super::errors::{Gone, Lasting, code};
+use super::errors::{Gone, Permanent, code};
 use anyhow::{Error, Result, bail};
 use async_nats::jetstream::context::PublishErrorKind;
 use async_nats::jetstream::stream::{self, DiscardPolicy, RawMessageErrorKind};
@@ -22,7 +22,7 @@ impl Server {
         }
     }
 
-    /// `None` if there is no such stream.
+    /// A stream's configuration and state, or `None` if there is no such stream.
     async fn info(&self, name: &str) -> Result<Option<Value>> {
         match self.api(format!("STREAM.INFO.{name}"), &json!({})).await {
             Err(error) if code(&error) == Some(ErrorCode::STREAM_NOT_FOUND) => Ok(None),
@@ -30,15 +30,15 @@ impl Server {
         }
     }
 
-    /// The number of a stream's last message, if there is such a stream.
+    /// The sequence number of a stream's last message, if there is such a stream.
     pub(super) fn last_sequence(&self, name: &str) -> Result<Option<u64>> {
-        let info = self.persist("look up a stream", async || self.info(name).await)?;
+        let info = self.retry("look up a stream", async || self.info(name).await)?;
         Ok(info.map(|info| info["state"]["last_seq"].as_u64().unwrap_or(0)))
     }
 
-    /// It is 0 if there is no such stream.
+    /// The size of a stream, or 0 if there is no such stream.
     pub(super) fn stream_bytes(&self, name: &str) -> Result<u64> {
-        let info = self.persist("look up a stream", async || self.info(name).await)?;
+        let info = self.retry("look up a stream", async || self.info(name).await)?;
         Ok(info.and_then(|info| info["state"]["bytes"].as_u64()).unwrap_or(0))
     }
 
@@ -65,7 +65,7 @@ impl Server {
     /// Makes a stream if it is missing, and gives it more replicas if it has too few. It is limited to
     /// `bytes` only where the account insists on a limit.
     pub(super) fn ensure_stream(&self, what: &str, config: stream::Config, bytes: u64) -> Result<()> {
-        self.persist(what, async || {
+        self.retry(what, async || {
             match self.info(&config.name).await? {
                 Some(info) if info["config"]["num_replicas"].as_u64() >= Some(self.replicas as u64) => {
                     return Ok(());
@@ -82,15 +82,15 @@ impl Server {
         })
     }
 
-    /// The same, but a new stream is refused unless the server has room for `bytes`. Clients are not
-    /// told the server's limit, so this asks for a reservation and then gives it back.
+    /// As [`Server::ensure_stream`], but a new stream is refused unless the server has room for `bytes`.
+    /// Clients are not told the server's limit, so this asks for a reservation and then gives it back.
     pub(super) fn ensure_reserved_stream(
         &self,
         what: &str,
         config: stream::Config,
         bytes: u64,
     ) -> Result<()> {
-        self.persist(what, async || {
+        self.retry(what, async || {
             if self.info(&config.name).await?.is_none() {
                 let info = self.create(&config, bytes as i64).await?;
                 if self.update(&info, "max_bytes", -1).await.is_err() {
@@ -104,19 +104,19 @@ impl Server {
     }
 
     pub(super) fn delete_stream(&self, name: &str) -> Result<()> {
-        self.persist("remove the job", async || match self.jetstream.delete_stream(name).await {
+        self.retry("remove the job", async || match self.jetstream.delete_stream(name).await {
             // The answer to a deletion that worked may have been lost.
             Err(error) if self.info(name).await?.is_some() => Err(error.into()),
             _ => Ok(()),
         })
     }
 
-    /// Stores a message, and returns its number.
+    /// Stores a message, and returns its sequence number.
     pub(super) async fn append(&self, stream: &str, subject: String, payload: Bytes) -> Result<u64> {
         match async { self.jetstream.publish(subject, payload).await?.await }.await {
             Ok(stored) => Ok(stored.sequence),
             Err(error) if error.kind() == PublishErrorKind::MaxPayloadExceeded => {
-                bail!(Lasting(error.to_string()))
+                bail!(Permanent(error.to_string()))
             }
             Err(error) => {
                 let error = Error::from(error);
@@ -129,7 +129,7 @@ impl Server {
         }
     }
 
-    /// The same, for as long as it takes.
+    /// Stores a message as JSON, through any outage, and returns its sequence number.
     pub(super) fn publish(
         &self,
         what: &str,
@@ -138,10 +138,10 @@ impl Server {
         message: &impl serde::Serialize,
     ) -> Result<u64> {
         let bytes = Bytes::from(serde_json::to_vec(message)?);
-        self.persist(what, async || self.append(stream, subject.clone(), bytes.clone()).await)
+        self.retry(what, async || self.append(stream, subject.clone(), bytes.clone()).await)
     }
 
-    /// The first message on `subject` from number `start` on, with its own number. It passes over gaps.
+    /// The first message on `subject` from `start` on, with its sequence number. It passes over gaps.
     pub(super) async fn first_from(
         &self,
         stream: &str,
@@ -168,7 +168,7 @@ impl Server {
         subject: &str,
         start: u64,
     ) -> Result<Option<(u64, Bytes)>> {
-        self.persist(what, async || self.first_from(stream, subject, start).await)
+        self.retry(what, async || self.first_from(stream, subject, start).await)
     }
 
     /// The last message on `subject`, with its number. Any replica may answer, with no detour through
@@ -185,7 +185,7 @@ impl Server {
         }
     }
 
-    /// It works on a full server, and it is no error if the message has gone already.
+    /// Deletes a message, even on a full server. It is no error if the message has gone already.
     pub(super) async fn delete_message(&self, stream: &str, sequence: u64) -> Result<()> {
         // The last of these is what a server says of a message that it has deleted before.
         const GONE: [ErrorCode; 4] = [

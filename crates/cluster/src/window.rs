@@ -9,9 +9,9 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 use tokio::sync::Semaphore;
 
-/// The least holds the longest chunk.
+/// The sizes that the window can have. The smallest holds the longest chunk.
 const BYTES: RangeInclusive<usize> = 256 << 10..=16 << 20;
-/// A chunk that takes less widens the window by its own length, and one that takes more narrows it.
+/// The time that a chunk should take. A faster chunk widens the window by its own length, and a slower one narrows it.
 const EXPECTED: RangeInclusive<Duration> = Duration::from_millis(750)..=Duration::from_millis(2500);
 
 pub struct Window {

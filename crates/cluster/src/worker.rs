@@ -2,8 +2,8 @@
 
 use super::Server;
 use super::chunks::Chunks;
-use super::errors::Lasting;
-use super::notification::News;
+use super::errors::Permanent;
+use super::notification::Notification;
 use super::queue::LEASE;
 use crate::names::Names;
 use anyhow::{Result, anyhow};
@@ -19,17 +19,17 @@ use std::time::{Duration, Instant};
 
 /// A task that has outlived this many workers is taken to be what killed them.
 const MAX_DELIVERIES: i64 = 5;
-/// How long one request for a task waits, and the longest that a worker rests after trouble.
+/// How long one request for a task waits, and the longest that a worker pauses after trouble.
 const PAUSE: Duration = Duration::from_secs(2);
 
-/// How long a worker rests before it asks for the next task, so that an abler one can take what it has given back.
+/// How long a worker pauses before it asks for the next task, so that another worker can take what it has given back.
 ///
-/// The rest starts short, and its length is random. Two workers that rested alike would wake in the same order each
+/// The pause starts short, and its length is random. Two workers that paused alike would wake in the same order each
 /// time, and each would take from the queue the very task that it had put there.
 #[derive(Default)]
-struct Rest(Duration);
+struct Backoff(Duration);
 
-impl Rest {
+impl Backoff {
     const SHORTEST: Duration = Duration::from_millis(10);
 
     fn after(&mut self, outcome: &Outcome) -> Duration {
@@ -45,7 +45,7 @@ impl Rest {
 
 /// What a worker brings to a cluster.
 pub struct Resources {
-    /// What messages call it.
+    /// What messages call the worker.
     pub name: String,
     pub store: Option<Store>,
     pub multiplier: Multiplier,
@@ -54,21 +54,21 @@ pub struct Resources {
     pub skipped_job: Option<u64>,
 }
 
-/// Returns only if the queue cannot be opened at the start, or the server forbids what a worker must
-/// do. It outlasts any outage.
+/// Runs a worker, which outlasts any outage. It returns only if the queue cannot be opened at the start, or the
+/// server forbids what a worker must do.
 pub fn serve(server: &Server, resources: &Resources, ready: impl FnOnce()) -> Result<Infallible> {
     let &Resources { multiplier, memory, ref store, .. } = resources;
     let (mut worker, mut consumer) = (Worker::new(multiplier, memory, Monitor::NONE), server.consumer()?);
     server.answer_discovery(memory, store.clone())?;
     ready();
-    let mut rest = Rest::default();
+    let mut backoff = Backoff::default();
     loop {
         let handled = next_task(server, &consumer).and_then(|message| match message {
             Some(message) => handle(server, resources, &mut worker, &message)
-                .map(|outcome| outcome.iter().for_each(|outcome| std::thread::sleep(rest.after(outcome)))),
+                .map(|outcome| outcome.iter().for_each(|outcome| std::thread::sleep(backoff.after(outcome)))),
             None => {
-                worker.rest();
-                rest = Rest::default();
+                worker.release_memory();
+                backoff = Backoff::default();
                 Ok(())
             }
         });
@@ -84,14 +84,14 @@ pub fn serve(server: &Server, resources: &Resources, ready: impl FnOnce()) -> Re
     }
 }
 
-/// One at a time: a task fetched ahead would wait here while another worker stood idle.
+/// Fetches one task: a task fetched ahead would wait here while another worker stood idle.
 fn next_task(server: &Server, consumer: &PullConsumer) -> Result<Option<Message>> {
     let ask = async || {
         let mut batch = consumer.batch().max_messages(1).expires(PAUSE).messages().await?;
         batch.next().await.transpose()
     };
     // Whatever the cause, the queue is then opened again, and that waits out an outage.
-    server.persist("ask for a task", async || ask().await.map_err(|error| Lasting(error.to_string()).into()))
+    server.retry("ask for a task", async || ask().await.map_err(|error| Permanent(error.to_string()).into()))
 }
 
 /// Tells the server that the task is being worked on, and its coordinator of an outage of the store, until it is dropped.
@@ -109,7 +109,7 @@ impl Lease {
                 if let Some((message, wake)) = store.as_ref().and_then(Store::outage).zip(wake.clone())
                     && told.is_none_or(|told| told.elapsed() >= BETWEEN_MESSAGES)
                 {
-                    let wait = serde_json::json!(News::Wait { worker: worker.clone(), message });
+                    let wait = serde_json::json!(Notification::Wait { worker: worker.clone(), message });
                     _ = client.publish(wake, wait.to_string().into()).await;
                     told = Some(Instant::now());
                 }
@@ -124,7 +124,7 @@ impl Drop for Lease {
     }
 }
 
-/// Returns the outcome, unless the job is gone. On an error the task stays unacknowledged, and the server delivers it again.
+/// Does a task and returns its outcome, unless the job is gone. On an error the task stays unacknowledged, and the server delivers it again.
 fn handle(
     server: &Server,
     resources: &Resources,
@@ -162,8 +162,8 @@ fn handle(
         outcome = Some(report.outcome.clone());
         report.name = (!matches!(report.outcome, Outcome::Finished(_))).then(|| resources.name.clone());
         if is_avoided {
-            // This may go on for hours, and would fill the log.
-            server.tell(&job, &News::Unlogged(report));
+            // Such refusals may go on for hours, and would fill the log.
+            server.tell(&job, &Notification::Unlogged(report));
         } else {
             let is_gone = !server.report(&job, &report)?;
             // Nobody else would delete what a slow worker writes after its job has ended.

@@ -1,7 +1,7 @@
 //! The attempts that are out, and which of them are late.
 //!
 //! A hung or slow worker still sends its heartbeat, so only the time tells. A task should take what the cost
-//! model says, times the factor by which the most similar tasks have just missed the model. As in MapReduce, one
+//! model says, times the slowdown against the model that the most similar tasks have just shown. As in MapReduce, one
 //! that takes much longer gets a second copy once a worker is idle, and the first good result counts. If all the
 //! processes of a host hang, none ever is idle, so after a longer time they are replaced.
 
@@ -15,26 +15,26 @@ use std::time::Duration;
 
 /// A task is late after this many times its expected time, and this many seconds more.
 const LATE: (f64, f64) = (2.0, 1.0);
-/// The same where no worker is idle, as on a cluster that other jobs keep busy.
+/// The deadline where no worker is idle, as on a cluster that other jobs keep busy.
 const LATE_WHILE_BUSY: (f64, f64) = (16.0, 60.0);
-/// The same in shared memory, where the worker is replaced and its product starts again.
+/// The deadline in shared memory, where the worker is replaced and its product starts again.
 const LATE_IN_PLACE: (f64, f64) = (8.0, 4.0);
-/// The same where a worker is replaced on less evidence: every local worker has a task, or no task of its stage has
+/// The deadline where a worker is replaced on less evidence: every local worker has a task, or no task of its stage has
 /// finished in shared memory, where the first touches the pages that the others find ready. A frozen worker is known
 /// by its silence before that.
 const LATE_WITHOUT_PEER: (f64, f64) = (16.0, 12.0);
-/// The factor over the model, until a task has finished.
-const FIRST_SLOWNESS: f64 = 4.0;
-/// The finished tasks that are remembered, and those of them that an estimate rests on.
+/// The slowdown that is assumed until a task has finished.
+const FIRST_SLOWDOWN: f64 = 4.0;
+/// How many finished tasks are remembered, and how many of them an estimate rests on.
 const REMEMBERED: usize = 64;
 const COMPARED: usize = 5;
 
 #[derive(Clone, Copy)]
 pub struct Attempt {
     pub id: u64,
-    /// How many sets had been lost when it left.
+    /// How many sets had been lost when the attempt was handed out.
     pub losses: usize,
-    /// When it was first seen with a worker.
+    /// When the attempt was first seen with a worker.
     taken: Option<Duration>,
     /// Whether its worker is being ended for lateness.
     pub is_cancelled: bool,
@@ -43,13 +43,13 @@ pub struct Attempt {
 struct Finished {
     stage: usize,
     modelled: f64,
-    /// Its time over the modelled one.
-    slowness: f64,
+    /// The task's time divided by its modelled time.
+    slowdown: f64,
 }
 
 pub struct Attempts<'a> {
     plan: &'a Plan,
-    /// By task, from the oldest. No list is empty.
+    /// The attempts at each task, from the oldest. No list is empty.
     out: HashMap<usize, Vec<Attempt>>,
     /// How often each task has been late. Each time doubles what it is allowed.
     delays: HashMap<usize, i32>,
@@ -63,7 +63,7 @@ impl<'a> Attempts<'a> {
         Self { plan, out, delays, finished, clock: RunningClock::start(Duration::from_secs(1)) }
     }
 
-    /// The tasks that are out, however many copies they have.
+    /// How many tasks are out, however many copies they have.
     pub fn tasks(&self) -> usize {
         self.out.len()
     }
@@ -76,7 +76,7 @@ impl<'a> Attempts<'a> {
         self.out.entry(task).or_default().push(Attempt { id, losses, taken: None, is_cancelled: false });
     }
 
-    /// `None` if it was not out.
+    /// Ends an attempt, and returns it if it was out.
     pub fn end(&mut self, task: usize, id: u64) -> Option<Attempt> {
         let copies = self.out.get_mut(&task)?;
         let attempt = copies.remove(copies.iter().position(|attempt| attempt.id == id)?);
@@ -100,34 +100,35 @@ impl<'a> Attempts<'a> {
 
     pub fn note_time(&mut self, (stage, part): Position, wall: Duration) {
         let modelled = self.plan.cost(stage, part).nanoseconds;
-        self.finished.push_front(Finished { stage, modelled, slowness: wall.as_nanos() as f64 / modelled });
+        self.finished.push_front(Finished { stage, modelled, slowdown: wall.as_nanos() as f64 / modelled });
         self.finished.truncate(REMEMBERED);
     }
 
-    fn has_twin(&self, stage: usize) -> bool {
+    fn has_finished_peer(&self, stage: usize) -> bool {
         self.finished.iter().any(|other| other.stage == stage)
     }
 
-    /// In seconds.
+    /// The seconds that a task should take.
     fn expected(&self, (stage, part): Position) -> f64 {
-        let (modelled, has_twin) = (self.plan.cost(stage, part).nanoseconds, self.has_twin(stage));
+        let (modelled, has_finished_peer) =
+            (self.plan.cost(stage, part).nanoseconds, self.has_finished_peer(stage));
         let distance = |other: &Finished| (other.modelled / modelled).ln().abs();
-        let similar = self.finished.iter().filter(|other| other.stage == stage || !has_twin);
+        let similar = self.finished.iter().filter(|other| other.stage == stage || !has_finished_peer);
         let similar = similar.sorted_by(|a, b| distance(a).total_cmp(&distance(b))).take(COMPARED);
-        let slownesses = similar.map(|other| other.slowness).sorted_by(f64::total_cmp).collect_vec();
-        let median = slownesses.get(slownesses.len().saturating_sub(1) / 2).copied();
-        median.unwrap_or(FIRST_SLOWNESS) * modelled / 1e9
+        let slowdowns = similar.map(|other| other.slowdown).sorted_by(f64::total_cmp).collect_vec();
+        let median = slowdowns.get(slowdowns.len().saturating_sub(1) / 2).copied();
+        median.unwrap_or(FIRST_SLOWDOWN) * modelled / 1e9
     }
 
     /// The seconds after which a task's first attempt is late.
     fn allowed(&self, position: Position, spare: &Spare) -> f64 {
-        let (factor, margin) = match spare {
+        let (multiple, margin) = match spare {
             Spare::Idle if !self.plan.is_mapped() => LATE,
-            Spare::Idle if self.has_twin(position.0) => LATE_IN_PLACE,
+            Spare::Idle if self.has_finished_peer(position.0) => LATE_IN_PLACE,
             Spare::Idle | Spare::Replacement => LATE_WITHOUT_PEER,
             Spare::Busy => LATE_WHILE_BUSY,
         };
-        factor * self.expected(position) + margin
+        multiple * self.expected(position) + margin
     }
 
     /// The tasks whose newest attempt is late. Each is returned once for that attempt, if it is then copied or cancelled.

@@ -2,7 +2,7 @@
 
 use super::attempts::Attempts;
 use super::executor::{Executor, Spare};
-use super::failures::{Doubt, Failures, NO_WORKER};
+use super::failures::{Failures, MissingInput, NO_WORKER};
 use super::message::{Checksum, Outcome, Report, Usage, random_id};
 use super::plan::Plan;
 use super::progress::Weights;
@@ -10,7 +10,7 @@ use super::scheduler::{Position, Scheduler};
 use super::storage::Storage;
 use super::verifier::Verifier;
 use super::work::Work;
-use crate::parts::Receipt;
+use crate::parts::PartChecksum;
 use anyhow::{Result, bail, ensure};
 use factorium_core::check::Residues;
 use factorium_core::compute::threads::TaskTiming;
@@ -27,12 +27,14 @@ const MISSING: &str = "a stored object of its result is missing or damaged";
 /// Is told of a job's progress and events, from any thread.
 pub type ProgressListener<'a> = &'a (dyn Fn(Notice) + Sync);
 
+/// What a [`ProgressListener`] is told.
 pub enum Notice<'a> {
     /// The share of the job's time that is done, from 0 to 1.
     Progress(f64),
     Event(Event<'a>),
 }
 
+/// Runs one job's plan on an executor, and then reads its result.
 pub struct Coordinator<'a> {
     pub(super) plan: &'a Plan,
     pub(super) storage: &'a dyn Storage,
@@ -48,7 +50,7 @@ pub struct Coordinator<'a> {
     weights: Weights,
     /// The count of the digits, once the workers have been told to print them.
     digits: Option<u64>,
-    receipts: BTreeMap<usize, Receipt>,
+    part_checksums: BTreeMap<usize, PartChecksum>,
     started: Instant,
     told: Option<Instant>,
     /// The tasks that this coordinator saw finish.
@@ -77,7 +79,7 @@ impl<'a> Coordinator<'a> {
             failures: Failures::default(),
             losses: Vec::new(),
             digits: None,
-            receipts: BTreeMap::new(),
+            part_checksums: BTreeMap::new(),
             started: Instant::now(),
             told: None,
             timings: Vec::new(),
@@ -87,7 +89,7 @@ impl<'a> Coordinator<'a> {
         Ok(job)
     }
 
-    /// An object counts if its task was reported and it is still there.
+    /// Resumes from an earlier coordinator's reports. An object counts if its task was reported and it is still there.
     fn take_over(&mut self) -> Result<()> {
         let (plan, mut finished) = (self.plan, HashMap::new());
         for Report { task, outcome, .. } in self.executor.history()? {
@@ -113,7 +115,7 @@ impl<'a> Coordinator<'a> {
         checksum.digest == self.plan.task(stage, part, 0, None).digest()
     }
 
-    /// The residues of the result, once it is stored.
+    /// Runs tasks until the result is stored, and returns its residues.
     pub(super) fn complete(&mut self) -> Result<Residues> {
         loop {
             ensure!(!self.monitor.is_cancelled(), Error::Cancelled);
@@ -125,7 +127,7 @@ impl<'a> Coordinator<'a> {
             }
             self.tell_progress();
             if self.scheduler.is_finished() {
-                self.executor.rest();
+                self.executor.release_memory();
                 self.storage.flush()?;
                 return Ok(self.verifier.result().ok_or(Error::WrongResult)?);
             }
@@ -143,14 +145,14 @@ impl<'a> Coordinator<'a> {
     }
 
     /// Has the workers print the parts of a number of so many `digits`, by the tasks of this `stage`.
-    pub(super) fn have_printed(&mut self, stage: usize, digits: u64) -> Result<Vec<Receipt>> {
+    pub(super) fn have_printed(&mut self, stage: usize, digits: u64) -> Result<Vec<PartChecksum>> {
         self.digits = Some(digits);
         self.scheduler.want(self.plan.stages[stage].work.outputs().start);
         self.complete()?;
-        Ok(std::mem::take(&mut self.receipts).into_values().collect())
+        Ok(std::mem::take(&mut self.part_checksums).into_values().collect())
     }
 
-    /// A task avoids workers only as long as there are others.
+    /// Submits a new attempt. A task avoids workers only as long as there are others.
     fn hand_out(&mut self, (stage, part): Position) -> Result<()> {
         let mut task =
             self.plan.task(stage, part, random_id(), self.verifier.expected(self.plan.stages[stage].step));
@@ -204,7 +206,7 @@ impl<'a> Coordinator<'a> {
         (self.listener)(Notice::Event(event));
     }
 
-    /// Hears the share of the digits that this process has written, from 0 to 1.
+    /// A listener for the share of the digits that this process has written, from 0 to 1.
     pub(super) fn printing_listener(&self) -> impl Fn(f64) + Sync + use<'a> {
         let (listener, share) = (self.listener, self.weights.printing / self.weights.total);
         move |printed: f64| listener(Notice::Progress(1.0 - (1.0 - printed) * share))
@@ -214,7 +216,7 @@ impl<'a> Coordinator<'a> {
         sets.iter().try_for_each(|&set| self.storage.delete(&self.plan.sets[set].0))
     }
 
-    /// A right result is welcome from any attempt. Only one that is still out can count as a failure.
+    /// Acts on a report. A right result counts from any attempt, and a failure only from an attempt that is still out.
     fn read(&mut self, report: Report) -> Result<()> {
         let (name, Report { task, attempt, outcome, usage, .. }) = (report.worker_name(), report);
         let Some(position) = self.plan.locate(task) else { return Ok(()) };
@@ -236,7 +238,11 @@ impl<'a> Coordinator<'a> {
             (Outcome::Missing(set), Some(attempt)) if stage.work.inputs().contains(&set) => {
                 // The task may have read while its input was being made again.
                 let is_stale = self.losses[attempt.losses..].contains(&set);
-                return if is_stale { Ok(()) } else { self.doubt(task, Doubt { set, worker, name }) };
+                return if is_stale {
+                    Ok(())
+                } else {
+                    self.confirm_missing(task, MissingInput { set, worker, name })
+                };
             }
             (Outcome::Refused(cause), _) => {
                 if !self.failures.avoided_by(task).contains(&worker) {
@@ -265,29 +271,32 @@ impl<'a> Coordinator<'a> {
         let timing = TaskTiming::new(task, kind, worker, end, wall, bytes);
         self.tell(Event::TaskDone(timing));
         self.timings.push((timing, usage));
-        self.receipts.extend(
-            checksum.sha256.map(|sha256| (position.1, Receipt { sha256, residues: checksum.residues })),
+        self.part_checksums.extend(
+            checksum.sha256.map(|sha256| (position.1, PartChecksum { sha256, residues: checksum.residues })),
         );
         self.attempts.note_time(position, wall);
         self.failures.note(worker, false);
-        if let Some(doubt) = self.failures.doubts.remove(&task) {
-            self.blame(doubt.worker, &doubt.name, "it cannot read objects that the other workers can")?;
+        if let Some(missing) = self.failures.unconfirmed.remove(&task) {
+            self.blame(missing.worker, &missing.name, "it cannot read objects that the other workers can")?;
         }
         if self.accept(position, checksum, |_| true) { Ok(()) } else { self.reject(stage.step) }
     }
 
-    /// A worker with a bad mount or a stale cache must not cost the job a sound set, so a second worker is asked.
-    fn doubt(&mut self, task: usize, doubt: Doubt) -> Result<()> {
-        let is_confirmed =
-            self.failures.doubts.values().any(|other| other.set == doubt.set && other.worker != doubt.worker);
-        let avoid = [self.failures.avoided_by(task), vec![doubt.worker]].concat();
+    /// Gives up a set only once a second worker has missed it too: one worker may have a bad mount or a stale cache.
+    fn confirm_missing(&mut self, task: usize, missing: MissingInput) -> Result<()> {
+        let is_confirmed = self
+            .failures
+            .unconfirmed
+            .values()
+            .any(|other| other.set == missing.set && other.worker != missing.worker);
+        let avoid = [self.failures.avoided_by(task), vec![missing.worker]].concat();
         if is_confirmed
-            || self.failures.doubts.contains_key(&task)
+            || self.failures.unconfirmed.contains_key(&task)
             || !self.executor.has_worker_besides(&avoid)?
         {
-            return self.lose(doubt.set);
+            return self.lose(missing.set);
         }
-        self.failures.doubts.insert(task, doubt);
+        self.failures.unconfirmed.insert(task, missing);
         Ok(())
     }
 
@@ -295,13 +304,13 @@ impl<'a> Coordinator<'a> {
     fn blame(&mut self, worker: u64, name: &str, cause: &str) -> Result<bool> {
         let is_set_aside = self.failures.note(worker, true)
             && self.executor.has_worker_besides(&[self.failures.set_aside.clone(), vec![worker]].concat())?;
-        if is_set_aside && self.failures.put_aside(worker) {
+        if is_set_aside && self.failures.set_aside(worker) {
             self.tell(Event::SetAside { worker: name, cause });
         }
         Ok(is_set_aside)
     }
 
-    /// Notes those of a task's objects that are stored. `false` if they complete a number that is wrong.
+    /// Notes which of a task's objects are stored. `false` if they complete a number that is wrong.
     fn accept(&mut self, position: Position, checksum: Checksum, is_stored: impl Fn(usize) -> bool) -> bool {
         let stage = &self.plan.stages[position.0];
         let number = self.plan.steps[stage.step].sets.start;
@@ -315,7 +324,7 @@ impl<'a> Coordinator<'a> {
         !completes_number || self.verifier.holds(stage.step)
     }
 
-    /// A product that is wrong twice casts doubt on its operands too.
+    /// Has a wrong product computed again. If it is wrong for the second time, so are its operands.
     fn reject(&mut self, step: usize) -> Result<()> {
         let task = self.plan.stages[self.plan.steps[step].stages.start].first_task;
         self.executor.fall_back();
@@ -344,7 +353,7 @@ impl<'a> Coordinator<'a> {
     /// Deletes lost sets. They and others are about to be written again, which no earlier deletion may undo.
     fn forget(&mut self, sets: &[usize]) -> Result<()> {
         self.losses.extend(sets);
-        self.failures.doubts.retain(|_, doubt| !sets.contains(&doubt.set));
+        self.failures.unconfirmed.retain(|_, missing| !sets.contains(&missing.set));
         self.delete(sets).and_then(|()| self.storage.flush())
     }
 

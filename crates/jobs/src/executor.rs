@@ -9,15 +9,16 @@ use std::time::Duration;
 /// the job is cancelled.
 pub const POLL: Duration = Duration::from_millis(100);
 
-/// It may lose, repeat or hold up anything.
+/// Brings tasks to workers, and their reports back. An executor may lose, repeat or hold up any of them.
 pub trait Executor {
     /// How many tasks should be out at a time.
     fn capacity(&self) -> usize;
+    /// Hands a task to any worker.
     fn submit(&mut self, task: Task) -> Result<()>;
-    /// `None` if no report has come within [`POLL`].
+    /// The next report, or `None` if none has come within [`POLL`].
     fn receive(&mut self) -> Result<Option<Report>>;
 
-    /// Those of each worker, or 1 if that is not known.
+    /// The threads of each worker, or 1 if that is not known.
     fn threads(&self) -> usize {
         1
     }
@@ -27,24 +28,24 @@ pub trait Executor {
         Ok(Vec::new())
     }
 
-    /// `None` if there is no other worker that could take over a late task.
+    /// What the workers are doing, or `None` if there is no other worker that could take over a late task.
     fn load(&mut self) -> Result<Option<Load>> {
         Ok(None)
     }
 
-    /// Hears that an attempt is no longer wanted. A worker that writes in place is ended, and then reported on.
+    /// Withdraws an attempt that is no longer wanted. A worker that writes in place is ended, and then reported on.
     fn cancel(&mut self, _attempt: u64) {}
 
-    /// Whether some worker could take any task, and is none of these.
+    /// Whether some worker could take any task, and is not among `workers`.
     fn has_worker_besides(&mut self, _workers: &[u64]) -> Result<bool> {
         Ok(false)
     }
 
-    /// Hears that a product has failed its check. Workers that use the FFT then give it up.
+    /// Has the workers give up the FFT, after a product has failed its check.
     fn fall_back(&mut self) {}
 
-    /// Hears that no task will come for a while.
-    fn rest(&mut self) {}
+    /// Lets the workers free their buffers, as no task will come for a while.
+    fn release_memory(&mut self) {}
 }
 
 /// What the workers are doing.

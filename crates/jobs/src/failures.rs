@@ -21,11 +21,12 @@ pub struct Failures {
     /// Whether each of a worker's last attempts failed.
     workers: HashMap<u64, VecDeque<bool>>,
     pub set_aside: Vec<u64>,
-    /// For a task, a report that its input is missing, which no second worker has confirmed yet.
-    pub doubts: HashMap<usize, Doubt>,
+    /// By task, the reports of missing inputs that no second worker has confirmed yet.
+    pub unconfirmed: HashMap<usize, MissingInput>,
 }
 
-pub struct Doubt {
+/// One worker's report that an input of its task is missing.
+pub struct MissingInput {
     pub set: usize,
     pub worker: u64,
     pub name: String,
@@ -40,8 +41,8 @@ impl Failures {
         worker != NO_WORKER && outcomes.iter().filter(|&&has_failed| has_failed).count() >= WORKER_LIMIT.0
     }
 
-    /// `false` if it was set aside already.
-    pub fn put_aside(&mut self, worker: u64) -> bool {
+    /// Sets a worker aside. `false` if it was set aside already.
+    pub fn set_aside(&mut self, worker: u64) -> bool {
         self.tasks.values_mut().for_each(|workers| workers.retain(|&other| other != worker));
         let is_new = !self.set_aside.contains(&worker);
         self.set_aside.extend(is_new.then_some(worker));
@@ -67,7 +68,7 @@ impl Failures {
             .get(&task)
             .into_iter()
             .flatten()
-            .chain(self.doubts.get(&task).map(|doubt| &doubt.worker));
+            .chain(self.unconfirmed.get(&task).map(|missing| &missing.worker));
         own.chain(&self.set_aside).copied().filter(|&worker| worker != NO_WORKER).unique().collect()
     }
 }

@@ -13,34 +13,35 @@ use std::collections::BinaryHeap;
 /// What a worker process takes beside its tasks, when it has no store to buffer.
 const MAPPED_WORKER_BYTES: u128 = 12 << 20;
 
+/// The bytes, tasks and modelled seconds of a plan. The field names are keys of `factorium estimate --json`.
 #[derive(Clone, Copy, serde::Serialize)]
 pub struct PlanForecast {
     pub workers: usize,
-    /// What the largest task needs, with its worker.
+    /// The memory that a worker needs for the largest task.
     pub worker_memory_bytes: u64,
     /// The size of the number in binary.
     pub result_bytes: u64,
     /// The most that is stored at one time.
     pub storage_bytes: u64,
-    /// Read and written by all tasks, and read to print the result.
+    /// The bytes that all tasks read and write, and that are read to print the result.
     pub moved_bytes: u64,
     pub tasks: usize,
-    /// All tasks, one after the other, on one core of the model.
+    /// The time of all tasks, one after the other, on one core of the model.
     pub work_seconds: f64,
     /// The longest chain of tasks that must wait for each other.
     pub longest_path_seconds: f64,
-    /// Until the result is stored, if each worker is one such core.
+    /// The time until the result is stored, if each worker is one core of the model.
     pub seconds: f64,
-    /// The digits, as one stream after that.
+    /// The further time to write the digits as one stream.
     pub printing_seconds: f64,
-    /// Or else in parts, which the workers write.
+    /// The further time for the workers to write the digits in parts.
     pub parts_seconds: f64,
-    /// What the store and a file of the digits need on one disk. While it is written, only the result is stored.
+    /// What the store and a file of the digits need on one disk. While the file is written, only the result is stored.
     pub disk_bytes: u64,
 }
 
 impl PlanForecast {
-    /// For the job that `pool` would run with a store.
+    /// The forecast of the job that `pool` would run with a store.
     pub fn for_store(request: &Request, pool: WorkerPool, radix: Radix) -> Result<Self> {
         Ok(Self::printed_in(&Plan::choose(request, StorageKind::Store, pool)?, radix))
     }
@@ -51,12 +52,13 @@ impl PlanForecast {
             + (self.workers.min(self.tasks) as u128 + 1) * MAPPED_WORKER_BYTES
     }
 
+    /// The forecast of a plan, with its digits in the radix of its limbs.
     pub fn of(plan: &Plan) -> Self {
         Self::printed_in(plan, plan.spec.request.format.radix())
     }
 
     fn printed_in(plan: &Plan, radix: Radix) -> Self {
-        let ((total, paths), (nanoseconds, storage)) = (plan.total_cost(), rehearse(plan));
+        let ((total, paths), (nanoseconds, storage)) = (plan.total_cost(), simulate(plan));
         Self {
             workers: plan.spec.workers,
             worker_memory_bytes: plan.worker_memory(),
@@ -75,9 +77,9 @@ impl PlanForecast {
     }
 }
 
-/// The time at which the last task ends, and the peak of storage. An object counts from its task's start.
+/// Simulates the schedule for the time at which the last task ends, and the peak of storage. An object counts from its task's start.
 /// Mapped numbers compete with the tasks' own memory, so there that counts too.
-fn rehearse(plan: &Plan) -> (u64, f64) {
+fn simulate(plan: &Plan) -> (u64, f64) {
     let (mut scheduler, mut running) = (Scheduler::new(plan), BinaryHeap::<Reverse<(u64, Position)>>::new());
     let (mut sizes, mut stored, mut peak, mut now) = (vec![0.0; plan.sets.len()], 0.0, 0.0, 0);
     // A mapped matrix grows to the size of the largest product so far, and stays until the last has ended.

@@ -7,6 +7,7 @@ use factorium_mul::Digit;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
+/// The base of a job's limbs, and what multiplies them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
@@ -21,7 +22,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// For a number in `radix`, or for its value alone.
+    /// The format for a number's digits in `radix`, or for its value alone.
     pub fn new(formula: &Formula, backend: Backend, radix: Option<Radix>) -> Self {
         // Every leaf rounds its size up: a little in a factorial, and up to twofold in a cofactor.
         let half =
@@ -81,7 +82,7 @@ impl Format {
     }
 }
 
-/// Without the zeros at the top.
+/// The limbs without the zeros at their top.
 pub fn trimmed(limbs: &[u64]) -> &[u64] {
     &limbs[..limbs.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1)]
 }

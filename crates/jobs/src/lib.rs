@@ -1,18 +1,19 @@
-//! Jobs that leave this process or its memory: on worker processes, out of core, or on a cluster.
+//! Split jobs: their plans, the coordinator, the workers, and digits in parts.
 //!
 //! ```text
-//!   Request ─→ plan ─→ coordinator ──tasks──→ executor ──→ worker ──→ storage
-//!                       │      ↑─────reports───┘ local                 mapping, or
-//!                       │                        cluster               objects in a store
-//!                       └─ scheduler: what is stored, and so what can run next
+//!   Request ─→ Plan ─→ Coordinator ──Task──→ Executor ──→ Worker ──→ storage
+//!                       │  │   ↑────Report────┘ this process,         shared memory, or
+//!                       │  │                    processes, a cluster  objects (Shuffle)
+//!                       │  └─ scheduler: what is stored, and so what can run next
+//!                       └─→ the value, one stream of digits, or parts
 //! ```
 //!
-//! A [`plan`] is a list of stages of [`work`]. The [`coordinator`] hands their tasks to an [`executor`],
-//! [`local`] or `cluster`, and checks the reports. It never multiplies. It copies the [`attempts`] that are
-//! late, and counts the [`failures`] of tasks and of workers. Every [`worker`] reads and writes numbers
-//! through a [`storage`]. [`split_job`] puts these together for each kind of job, [`stored_job`] finds and locks
-//! one that can be resumed, and [`result`] and [`printing`] read the finished number. `docs/clusters.md` explains the whole
-//! from a user's side.
+//! A [`Plan`] is a list of stages of equal tasks. The [`Coordinator`] hands each [`Task`] to an [`Executor`], and checks
+//! its [`Report`]. It never multiplies. It copies the attempts that are late, and counts the failures of tasks and of
+//! workers. A [`SplitJob`] puts these together, and a [`StoredJob`] finds and locks a job that can be resumed.
+//!
+//! The executors of one host are in [`local`], and `factorium-cluster` has another. `docs/clusters.md` explains the
+//! whole from a user's side.
 #![forbid(unsafe_code)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 

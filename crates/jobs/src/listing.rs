@@ -5,23 +5,24 @@ use super::stored_job::Catalog;
 use anyhow::Result;
 use factorium_store::Store;
 
+/// One unfinished job. The field names are keys of `factorium jobs --json`.
 #[derive(serde::Serialize)]
 pub struct JobFacts {
     pub name: String,
     /// The first argument of its number, if that fits a word.
     pub n: Option<u64>,
-    /// `None` for a job whose spec this release cannot read.
+    /// The job's formula, or `None` for a job whose spec this release cannot read.
     pub number: Option<String>,
     pub reports: u64,
     pub stored_bytes: u64,
     /// Whether its numbers lie in a folder or a bucket.
     pub in_store: bool,
-    /// `None` without its plan.
+    /// The share of the modelled time that is done, or `None` if the plan cannot be read.
     pub percent_done: Option<u32>,
 }
 
 impl JobFacts {
-    /// Adds a store's jobs to those of a cluster. One that is in both has its reports there and its numbers here.
+    /// Adds a store's jobs to those of a cluster. A job that is in both has its reports there and its numbers here.
     pub fn add_store(jobs: &mut Vec<Self>, store: &Store) -> Result<()> {
         for job in store.jobs()? {
             let (name, (tasks, stored_bytes)) = (job.to_string(), store.usage(&job)?);

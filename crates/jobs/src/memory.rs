@@ -1,15 +1,15 @@
 //! How much memory a task takes. The planner keeps to these figures, and a worker refuses by them.
 
 use super::format::Format;
-use super::storage::carries::{PATCH_WORDS, SEAM_WORDS};
+use super::storage::carries::{CARRY_IN_WORDS, CARRY_OUT_WORDS};
 use super::work::{Matrix, Number, Work};
 use factorium_mul::{Digit, Shape};
 
 /// A worker's memory before it takes a task: its code, and its buffers for the network and the store.
-pub(crate) const RESTING_BYTES: u64 = 40 << 20;
-/// For each limb of a leaf: its list of factors, its sieve, and the top two levels of its tree.
+pub(crate) const IDLE_BYTES: u64 = 40 << 20;
+/// The bytes for each limb of a leaf: its list of factors, its sieve, and the top two levels of its tree.
 pub(crate) const LEAF_BYTES: u64 = 14 * 8;
-/// For each limb of a whole product: two operands, three transforms of each, and the product.
+/// The bytes for each limb of a whole product: two operands, three transforms of each, and the product.
 const PRODUCT_BYTES: u64 = 10 * 8;
 const SQUARE_BYTES: u64 = 6 * 8;
 /// One part in this many of a worker's memory is left to its threads, for their strips and buffers.
@@ -17,12 +17,12 @@ const THREADS_SHARE: u64 = 16;
 
 /// The bytes that a worker with `memory` has for a task.
 pub(crate) fn budget(memory: u64) -> u64 {
-    memory.saturating_sub(RESTING_BYTES) / THREADS_SHARE * (THREADS_SHARE - 1)
+    memory.saturating_sub(IDLE_BYTES) / THREADS_SHARE * (THREADS_SHARE - 1)
 }
 
 /// The least memory that leaves this much [`budget`].
 pub(crate) fn for_budget(budget: u64) -> u64 {
-    budget.div_ceil(THREADS_SHARE - 1).saturating_mul(THREADS_SHARE).saturating_add(RESTING_BYTES)
+    budget.div_ceil(THREADS_SHARE - 1).saturating_mul(THREADS_SHARE).saturating_add(IDLE_BYTES)
 }
 
 /// The most threads that stay within `memory`, at a megabyte each.
@@ -58,26 +58,26 @@ impl Pieces {
             .find(|pieces| 8 * pieces.words(short) as u64 <= budget)
     }
 
-    /// Two matrices, a piece, its product, and the top of the product before it.
+    /// The words of two matrices, a piece, its product, and the top of the product before it.
     pub fn words(self, short: Number) -> usize {
         2 * self.shape.words() + 2 * (self.limbs + short.limbs)
     }
 }
 
 impl Matrix {
-    /// What pass 1 or pass 3 holds of a store: a band of cells, and its limbs.
+    /// The words that pass 1 or pass 3 holds of a store: a band of cells, and its limbs.
     pub fn band_words(self) -> usize {
         self.band_shape().words() + self.rows * self.tile()
     }
 
-    /// What pass 2 holds of a store.
+    /// The words that pass 2 holds of a store.
     pub fn group_words(self) -> usize {
-        self.operands * self.group * self.shape().stride()
+        self.operands * self.group_rows * self.shape().stride()
     }
 }
 
 impl Work {
-    /// The bytes that one task takes, beside a resting worker's. A pass on a mapped matrix takes none.
+    /// The bytes that one task takes, beside an idle worker's. A pass on a mapped matrix takes none.
     pub fn memory(&self, format: Format, is_mapped: bool) -> u64 {
         let words = match *self {
             Self::Leaf { into, .. } => return LEAF_BYTES * into.limbs as u64,
@@ -88,7 +88,7 @@ impl Work {
             Self::Span { short: Some(short), budget, into, .. } => {
                 Pieces::new(format, short, into, budget).map_or(0, |pieces| pieces.words(short))
             }
-            Self::Carry { matrix, .. } => matrix.rows * matrix.bands() * (SEAM_WORDS + PATCH_WORDS),
+            Self::Carry { matrix, .. } => matrix.rows * matrix.bands() * (CARRY_OUT_WORDS + CARRY_IN_WORDS),
             Self::Forward { matrix, .. } | Self::Inverse { matrix, .. } if !is_mapped => matrix.band_words(),
             Self::Rows { matrix, .. } if !is_mapped => matrix.group_words(),
             _ => 0,

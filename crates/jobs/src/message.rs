@@ -16,11 +16,12 @@ const STORED_PRINT_TASK: u32 = 3;
 /// The longest task or report, which is also a NATS server's default limit.
 pub const MAX_MESSAGE_BYTES: usize = 1 << 20;
 
+/// One attempt at one part of a stage, with all that a worker needs to do it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Task {
     pub(crate) protocol: u32,
     pub id: usize,
-    /// Random, and new each time the task is handed out.
+    /// A random id, which is new each time the task is handed out.
     pub attempt: u64,
     /// The job's id.
     pub job: u64,
@@ -34,7 +35,7 @@ pub struct Task {
     /// The residues that the whole product must have. The report repeats them, so that it can be
     /// checked after the reports on the operands are gone.
     pub(crate) expected: Option<Residues>,
-    /// The workers that are to give it back.
+    /// The workers that must give the task back.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub avoid: Vec<u64>,
     /// For a task that prints, the digits of the whole number, which no plan can know.
@@ -54,6 +55,7 @@ pub enum StorageKind {
     Server,
 }
 
+/// How an attempt ended.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Outcome {
@@ -72,16 +74,17 @@ pub enum Outcome {
 /// What the coordinator needs to check a finished task.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checksum {
-    /// The [`Task::digest`] of the task as the worker read it.
+    /// The digest of the task as the worker read it.
     pub(crate) digest: u64,
-    /// Of the limbs that the task wrote, in their places. Passes 1 and 2 write none.
+    /// The residues of the limbs that the task wrote, in their places. Passes 1 and 2 write none.
     pub(crate) residues: Residues,
     pub(crate) expected: Option<Residues>,
-    /// Of the part that it printed.
+    /// The hash of the part that the task printed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) sha256: Option<[u8; 32]>,
 }
 
+/// A worker's answer to a [`Task`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Report {
     pub task: usize,
@@ -108,18 +111,19 @@ pub struct Usage {
     pub worker: u64,
     pub wall_ns: u64,
     pub cpu_ns: u64,
-    /// The kernel's part of it.
+    /// The kernel's part of `cpu_ns`.
     pub system_ns: u64,
     pub peak_rss_bytes: u64,
-    /// Read and written.
+    /// The bytes that were read and written.
     pub bytes: u64,
 }
 
+/// A fresh id for a job, an attempt or a process.
 pub fn random_id() -> u64 {
     std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ())
 }
 
-/// Stands for this process in reports.
+/// The id that stands for this process in reports.
 pub fn worker_id() -> u64 {
     static ID: LazyLock<u64> = LazyLock::new(random_id);
     *ID
@@ -168,7 +172,7 @@ impl Task {
         super::memory::for_budget(self.work.memory(self.format, self.storage_kind == StorageKind::Mapping))
     }
 
-    /// A report is stored, and shown on another host, so its cause loses any login.
+    /// The report on this attempt. It is stored, and shown on other hosts, so any login is taken out of its cause.
     pub fn report(&self, mut outcome: Outcome, usage: Usage) -> Report {
         if let Outcome::Failed(cause) | Outcome::Refused(cause) | Outcome::Fatal(cause) = &mut outcome {
             *cause = factorium_system::secret::hidden(cause);
@@ -177,7 +181,7 @@ impl Task {
     }
 }
 
-/// Started when this process takes a task.
+/// Measures the [`Usage`] of a task from the moment that this process takes it.
 pub struct Meter {
     start: Instant,
     cpu: Duration,

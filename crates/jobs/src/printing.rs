@@ -1,7 +1,7 @@
 //! Writes a job's result in parts: by its workers if its plan has tasks for that, and otherwise on this process's threads.
 
 use super::Coordinator;
-use super::storage::{Attempt, Fault};
+use super::storage::{TaskError, TaskResult};
 use super::worker::stored_digits;
 use crate::parts::{Layout, PartFolder};
 use crate::tuning::PRINTED_LIMBS;
@@ -12,21 +12,21 @@ use std::ops::Range;
 
 impl Coordinator<'_> {
     /// Repeats a read of the result, and has what it finds lost computed again.
-    fn mending<T>(&mut self, read: impl Fn() -> Attempt<T>) -> Result<T> {
+    fn with_recovery<T>(&mut self, read: impl Fn() -> TaskResult<T>) -> Result<T> {
         loop {
             match read() {
                 Ok(done) => return Ok(done),
-                Err(Fault::Missing(set)) => self.lose(set).and_then(|()| self.complete())?,
-                Err(Fault::Other(error)) => return Err(error),
+                Err(TaskError::Missing(set)) => self.lose(set).and_then(|()| self.complete())?,
+                Err(TaskError::Other(error)) => return Err(error),
             };
         }
     }
 
-    /// The plan has only a bound on the limbs, so this looks for the first that is not zero.
+    /// Counts the result's digits from its top limb that is not zero, since the plan has only a bound on the limbs.
     fn count_digits(&mut self) -> Result<u64> {
         let (plan, storage, format) = (self.plan, self.storage, self.plan.spec.request.format);
         for first in (0..plan.result.limbs).step_by(PRINTED_LIMBS).rev() {
-            let top = self.mending(|| {
+            let top = self.with_recovery(|| {
                 let mut limbs = vec![0; PRINTED_LIMBS];
                 storage.read(plan.result, first, &mut limbs)?;
                 Ok(limbs.into_iter().enumerate().rfind(|limb| limb.1 != 0))
@@ -39,7 +39,7 @@ impl Coordinator<'_> {
         bail!(Error::WrongResult)
     }
 
-    /// `layout` need not have the right count of digits.
+    /// Writes the result's parts and their manifest. `layout` need not have the right count of digits.
     pub fn write_parts(&mut self, multiplier: Multiplier, layout: Layout, folder: &PartFolder) -> Result<()> {
         let (plan, storage, monitor, printed) =
             (self.plan, self.storage, self.monitor, self.printing_listener());
@@ -52,7 +52,7 @@ impl Coordinator<'_> {
         let expected = checker.joined(self.complete()?, layout.radix.value(), plan.zeros, [0; 2]);
         let layout = Layout { digits: self.count_digits()?, ..layout };
         folder.begin(formula, layout.radix)?;
-        let receipts = match plan.printing() {
+        let part_checksums = match plan.printing() {
             Some(stage) => self.have_printed(stage, layout.digits)?,
             None => {
                 self.tell(Event::Stage(Stage::Writing));
@@ -64,10 +64,10 @@ impl Coordinator<'_> {
                         range,
                     )
                 };
-                self.mending(|| folder.write_all(layout, checker, &digits, (monitor, &printed)))?
+                self.with_recovery(|| folder.write_all(layout, checker, &digits, (monitor, &printed)))?
             }
         };
-        if !folder.finish(formula, layout, (checker, expected), &receipts)? {
+        if !folder.finish(formula, layout, (checker, expected), &part_checksums)? {
             self.each_checked_block(|_, _, _| Ok(()))?;
             bail!(
                 "the parts failed their check and were deleted, though the stored result is right: the hardware or factorium is at fault"

@@ -5,7 +5,7 @@ use super::plan::Plan;
 pub struct Weights {
     /// The nanoseconds of one task of each stage.
     stages: Vec<f64>,
-    /// One stream of digits holds up as many workers as the job has.
+    /// The weight of writing the digits. One stream of digits holds up as many workers as the job has.
     pub printing: f64,
     pub total: f64,
 }
@@ -26,14 +26,14 @@ impl Weights {
         Self { stages, printing, total: work + printing }
     }
 
-    /// Of so many tasks of each stage.
+    /// The weight of so many tasks of each stage.
     pub fn of_tasks(&self, counts: impl Iterator<Item = (usize, usize)>) -> f64 {
         counts.map(|(stage, count)| self.stages[stage] * count as f64).sum()
     }
 }
 
 impl Plan {
-    /// For a job that has reported these tasks, if none of their objects has been lost since.
+    /// The progress of a job that has reported these tasks, if none of their objects has been lost since.
     pub fn percent_done(&self, tasks: impl IntoIterator<Item = usize>) -> u32 {
         let (weights, stages) = (
             Weights::of(self, 1),

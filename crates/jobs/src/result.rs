@@ -2,7 +2,7 @@
 
 use super::Coordinator;
 use super::format::{Format, trimmed};
-use super::storage::Fault;
+use super::storage::TaskError;
 use crate::tuning::{BLOCKS_READ_AHEAD, PRINTED_LIMBS};
 use anyhow::{Result, ensure};
 use factorium_core::backend::{Decimal, Digits, Gmp, Multiply, Radix, Value};
@@ -45,7 +45,7 @@ impl Coordinator<'_> {
                     let read_alone = move || factorium_system::parallel::alone(1, || read(ahead, limbs));
                     reads.push_back(std::thread::Builder::new().spawn_scoped(scope, read_alone).ok());
                 }
-                // A read from ahead may be older than the mending of a loss, so its failure does not count.
+                // A read from ahead may be older than the recovery from a loss, so its failure does not count.
                 let ahead = reads
                     .pop_front()
                     .flatten()
@@ -55,8 +55,8 @@ impl Coordinator<'_> {
                 spare = loop {
                     match block {
                         Ok(limbs) => break limbs,
-                        Err(Fault::Missing(set)) => self.lose(set).and_then(|()| self.complete())?,
-                        Err(Fault::Other(error)) => return Err(error),
+                        Err(TaskError::Missing(set)) => self.lose(set).and_then(|()| self.complete())?,
+                        Err(TaskError::Other(error)) => return Err(error),
                     };
                     block = read(first, Vec::new());
                 };
@@ -66,8 +66,8 @@ impl Coordinator<'_> {
         })
     }
 
-    /// The same, but it checks the limbs once more as they were read, in case a stored object was sound but wrong.
-    /// It fails before the last block if so.
+    /// As [`Coordinator::each_block`], but the limbs are checked once more as they were read, in case a stored object
+    /// was sound but wrong. If so, it fails before the last block.
     pub(super) fn each_checked_block(
         &mut self,
         mut take: impl FnMut(usize, &[u64], Residues) -> Result<()>,
@@ -99,7 +99,7 @@ impl Coordinator<'_> {
         })
     }
 
-    /// The same, in limbs from which the digits in `radix` can be made.
+    /// The whole result, in limbs from which the digits in `radix` can be made.
     pub(super) fn converted(&mut self, multiplier: Multiplier, radix: Radix) -> Result<Value> {
         let (value, checker) = (self.value(multiplier)?, self.plan.checker);
         let (before, value) = (checker.of_value(&value), value.converted_for(radix, self.monitor));

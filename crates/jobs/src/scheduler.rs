@@ -35,17 +35,17 @@ pub struct Scheduler<'a> {
     sets: Vec<Entry>,
     /// The sets that the next review must look at.
     changed: BTreeSet<usize>,
-    /// The stages that would complete a wanted set, their number, and that of those with a matrix.
+    /// Which stages would complete a wanted set, how many they are, and how many of them have a matrix.
     needed: Vec<bool>,
     needed_count: isize,
     needed_passes: isize,
-    /// Those of them that can run, by rank, each with the first part that may be left.
+    /// The needed stages that can run, by rank, each with the first part that may be left.
     ready: BTreeMap<usize, Position>,
     running: HashSet<Position>,
     /// The step that has the mapped matrix.
     owner: Option<usize>,
-    /// Its tasks that were running when it had to start again. It waits for them, and ignores their results.
-    spoiled: HashSet<Position>,
+    /// The tasks that were running when the matrix's owner had to start again. It waits for them, and ignores their results.
+    stale: HashSet<Position>,
 }
 
 impl<'a> Scheduler<'a> {
@@ -76,7 +76,7 @@ impl<'a> Scheduler<'a> {
             ready: BTreeMap::new(),
             running: HashSet::new(),
             owner: None,
-            spoiled: HashSet::new(),
+            stale: HashSet::new(),
         }
     }
 
@@ -134,7 +134,7 @@ impl<'a> Scheduler<'a> {
     pub fn restart(&mut self, step: usize) -> Vec<usize> {
         let stages = self.plan.steps[step].stages.clone();
         if self.owner == Some(step) {
-            self.spoiled.extend(self.running.iter().filter(|position| stages.contains(&position.0)));
+            self.stale.extend(self.running.iter().filter(|position| stages.contains(&position.0)));
         }
         let sets = Vec::from_iter(stages.flat_map(|stage| self.plan.stages[stage].work.outputs()));
         sets.iter().for_each(|&set| self.lose(set));
@@ -146,7 +146,7 @@ impl<'a> Scheduler<'a> {
     pub fn end(&mut self, position: Position) -> bool {
         self.running.remove(&position);
         self.offer(position);
-        !self.spoiled.remove(&position)
+        !self.stale.remove(&position)
     }
 
     /// Brings the schedule up to date. It returns the sets that nothing needs, which count as deleted
@@ -215,8 +215,7 @@ impl<'a> Scheduler<'a> {
             from = rank + 1;
             let stage = &self.plan.stages[index];
             let takes_matrix = self.plan.is_mapped() && stage.work.matrix().is_some();
-            if takes_matrix
-                && (self.owner.is_some_and(|owner| owner != stage.step) || !self.spoiled.is_empty())
+            if takes_matrix && (self.owner.is_some_and(|owner| owner != stage.step) || !self.stale.is_empty())
             {
                 continue;
             }

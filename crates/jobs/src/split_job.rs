@@ -4,8 +4,8 @@ use super::coordinator::{Coordinator, ProgressListener};
 use super::executor::Executor;
 use super::forecast::PlanForecast;
 use super::format::Format;
-use super::local::{Access, Here, Journal, Processes, Program};
-use super::memory::{self, RESTING_BYTES};
+use super::local::{Access, InProcess, Journal, Processes, Program};
+use super::memory::{self, IDLE_BYTES};
 use super::message::StorageKind;
 use super::plan::{Plan, Request, Spec, WorkerPool};
 use super::storage::{Mapping, Shuffle, Storage};
@@ -22,11 +22,12 @@ use factorium_system::size;
 use std::sync::Arc;
 use std::time::Duration;
 
+/// A plan with its executor and its storage, ready to run.
 pub struct SplitJob {
     plan: Plan,
     executor: Box<dyn Executor>,
     storage: Arc<dyn Storage>,
-    /// `None` for a job in shared memory.
+    /// The job's name and lock, or `None` for a job in shared memory.
     pub stored: Option<Arc<StoredJob>>,
     /// Whether the coordinator is the only worker.
     is_in_process: bool,
@@ -38,7 +39,7 @@ pub struct Launch<'a> {
     /// Where its digits will go, and how many bytes they take.
     pub output: Option<(Disk, u64)>,
     pub monitor: &'a Monitor,
-    /// Hears that the job is about to go ahead, and whether an earlier coordinator started it.
+    /// Is told that the job is about to go ahead, and whether an earlier coordinator started it.
     pub announce: &'a dyn Fn(&JobName, bool),
 }
 
@@ -48,12 +49,13 @@ pub struct LocalPool {
     pub pool: WorkerPool,
     /// The most memory that each may take, for a job that was planned earlier.
     pub limit: u64,
-    /// Without one, this process is the only worker.
+    /// The workers' program. Without one, this process is the only worker.
     pub program: Option<Program>,
     /// How long other processes wait for the store.
     pub outage: Duration,
 }
 
+/// The refusal of a name whose job was started with another request.
 pub fn other_options(job: &JobName, formula: &Formula) -> anyhow::Error {
     Error::Refused(format!(
         "the job `{job}` computes {formula} with other options; repeat its command, or choose another name"
@@ -61,6 +63,7 @@ pub fn other_options(job: &JobName, formula: &Formula) -> anyhow::Error {
     .into()
 }
 
+/// The message for a job whose spec cannot be read.
 pub fn unreadable(job: &JobName) -> String {
     format!("the job `{job}` was started by a newer version, or is damaged")
 }
@@ -90,7 +93,7 @@ pub fn ensure_room(store: &Store, job: &JobName, plan: &Plan, output: Option<&(D
     Ok(())
 }
 
-/// An error before anything has been computed, from a store that cannot be used as it is.
+/// Turns an error into a refusal. It is for a store that proves unusable before anything has been computed.
 pub fn refused(error: anyhow::Error) -> anyhow::Error {
     Error::Refused(format!("{error:#}")).into()
 }
@@ -133,7 +136,7 @@ impl SplitJob {
         bail!(Error::Refused("the free memory is changing too fast to plan for".to_owned()))
     }
 
-    /// On worker processes, which share the numbers in place. `limit` is for all of them together.
+    /// A job on worker processes, which share the numbers in place. `limit` is for all of them together.
     pub fn mapped(
         request: &Request,
         multiplier: Multiplier,
@@ -150,7 +153,7 @@ impl SplitJob {
         Ok(Self { plan, executor, storage: Arc::new(mapping), stored: None, is_in_process: false })
     }
 
-    /// Out of core, on this host.
+    /// A job in a store, with its workers on this host. It is resumed if it was started before.
     pub fn stored(
         request: &Request,
         multiplier: Multiplier,
@@ -158,7 +161,7 @@ impl SplitJob {
         LocalPool { pool, limit, program, outage }: LocalPool,
         Launch { naming, output, announce, monitor }: Launch,
     ) -> Result<Self> {
-        // One whose plan needs too much memory is taken last, and then refused: to start anew would waste its work unasked.
+        // An unfinished job whose plan needs too much memory is taken last, and then refused: to start anew would waste its work unasked.
         let excess = |_: &JobName, spec: &Spec| {
             Some(Plan::new(spec.clone()).ok()?.worker_memory().saturating_sub(limit))
         };
@@ -212,7 +215,7 @@ impl SplitJob {
                 };
                 Box::new(Processes::new(pool.workers, program, multiplier, access)?)
             }
-            None => Box::new(Here {
+            None => Box::new(InProcess {
                 worker: Worker::new(multiplier, limit, monitor),
                 storage: Arc::new(Shuffle::new(directory.clone(), id).monitored_by(monitor)),
                 waiting: None,
@@ -224,10 +227,10 @@ impl SplitJob {
 
     /// Refuses a `limit` that is too small for a coordinator that only streams the result.
     pub fn ensure_streamable(limit: Option<u64>) -> Result<()> {
-        Ok(ensure_fits(RESTING_BYTES.into(), limit)?)
+        Ok(ensure_fits(IDLE_BYTES.into(), limit)?)
     }
 
-    /// Lets its workers write the digits into its store, if its limbs are in their radix. A coordinator
+    /// Has the workers write the digits into the job's store, if the limbs are in their radix. A coordinator
     /// without workers needs no such tasks: it writes several parts at a time on its threads.
     pub fn add_printing(&mut self, layout: Layout) {
         if !self.is_in_process && layout.radix == self.plan.spec.request.format.radix() {
@@ -235,7 +238,7 @@ impl SplitJob {
         }
     }
 
-    /// Refuses it if its `store` has no room for so many bytes of digits too.
+    /// Refuses the job if its `store` has no room for so many bytes of digits too.
     pub fn ensure_room(&self, store: &Store, bytes: u64) -> Result<()> {
         let output = store.disk().map(|disk| (disk, bytes));
         self.stored
@@ -243,6 +246,7 @@ impl SplitJob {
             .map_or(Ok(()), |stored| ensure_room(store, &stored.name, &self.plan, output.as_ref()))
     }
 
+    /// Runs the job until its result is stored and checked, and returns the coordinator, which can read it.
     pub fn run<'a>(
         &'a mut self,
         monitor: &'a Monitor,
@@ -251,12 +255,12 @@ impl SplitJob {
         Coordinator::run(&self.plan, &*self.storage, &mut *self.executor, monitor, listener)
     }
 
-    /// What the coordinator itself has read and written.
+    /// The bytes that the coordinator itself has read and written.
     pub fn moved(&self) -> u64 {
         self.storage.moved()
     }
 
-    /// Ends the workers, and returns what stays.
+    /// Ends the workers, and returns the stored job, which stays.
     pub fn stop(self) -> Option<Arc<StoredJob>> {
         self.stored
     }

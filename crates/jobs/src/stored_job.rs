@@ -9,22 +9,25 @@ use std::sync::Arc;
 
 /// Which job is meant.
 pub enum Naming {
-    /// The one of this name, whether it is new or unfinished.
+    /// The job of this name, whether it is new or unfinished.
     Given(JobName),
-    /// An unfinished one of the same request that has no coordinator, or else a new one.
+    /// An unfinished job of the same request that has no coordinator, or else a new one.
     Unfinished,
-    /// For a benchmark.
+    /// Always a new job, as a benchmark needs.
     New,
 }
 
 /// What keeps the specs, the reports and the locks of jobs: a cluster's server, or else the store.
 pub trait Catalog: Send + Sync {
+    /// The names of the unfinished jobs.
     fn names(&self) -> Result<Vec<JobName>>;
-    /// `None` if it cannot be read, or if the job is known to have a coordinator.
+    /// A job's spec, or `None` if it cannot be read, or if the job is known to have a coordinator.
     fn idle_spec(&self, job: &JobName) -> Option<Spec>;
-    /// `None` if the job has a live coordinator. Nobody else knows a name that `is_new`.
+    /// Locks a job, or gives `None` if it has a live coordinator. Nobody else knows a name that `is_new`.
     fn lock_job(&self, job: &JobName, is_new: bool) -> Result<Option<Box<dyn Lock>>>;
+    /// The bytes that a job has stored here.
     fn bytes_of(&self, job: &JobName) -> Result<u64>;
+    /// Removes all that a job has stored here.
     fn remove_job(&self, job: &JobName) -> Result<()>;
 }
 
@@ -50,11 +53,12 @@ impl Catalog for Store {
     }
 }
 
+/// A job that can be resumed, with the locks that make this process its coordinator.
 pub struct StoredJob {
     pub name: JobName,
-    /// The one that has its spec, and then the store of a job on a cluster.
+    /// The catalog that has the job's spec, and then the store of a job on a cluster.
     places: Vec<Arc<dyn Catalog>>,
-    /// One for each place, or `None` if another command has any of them.
+    /// A lock for each place, or `None` if another command has any of them.
     locks: Option<Vec<Box<dyn Lock>>>,
 }
 
@@ -105,11 +109,12 @@ impl StoredJob {
         Ok(())
     }
 
+    /// The bytes that the job has in its store and on its server.
     pub fn stored_bytes(&self) -> Result<u64> {
         self.places.iter().map(|place| place.bytes_of(&self.name)).sum()
     }
 
-    /// The log goes first: a slow worker that finds it gone deletes what it has just written.
+    /// Removes the job. The log goes first: a slow worker that finds it gone deletes what it has just written.
     pub(super) fn remove(&self) -> Result<()> {
         self.places.iter().try_for_each(|place| place.remove_job(&self.name))
     }

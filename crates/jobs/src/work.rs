@@ -16,7 +16,7 @@ use std::ops::Range;
 pub enum Work {
     /// A product of small factors.
     Leaf {
-        #[serde(with = "LeafForm")]
+        #[serde(with = "LeafJson")]
         factors: Leaf,
         into: Number,
     },
@@ -46,7 +46,7 @@ pub enum Work {
         parts: usize,
         set: usize,
     },
-    /// Writes one part of the digits, of which each has `size`. The last few `parts` may prove to be empty. Its set has no objects.
+    /// Writes one part of the digits. Each part has `size` of them. The last few `parts` may prove to be empty. Its set has no objects.
     Print { from: Number, zeros: u64, size: u64, parts: usize, set: usize },
 }
 
@@ -54,13 +54,14 @@ pub enum Work {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Number {
     pub set: usize,
-    /// The most that it can have. Its top limbs may be zero.
+    /// The most limbs that the number can have. Its top limbs may be zero.
     pub limbs: usize,
     pub tile: usize,
     pub parts: usize,
-    /// Whether it is a stored product, whose carries lie in the two sets after its own.
-    pub has_seams: bool,
-    /// The word at which it starts, if the job's numbers are mapped.
+    /// Whether the number is a stored product, whose carries lie in the two sets after its own.
+    #[serde(rename = "has_seams")]
+    pub has_carries: bool,
+    /// The word at which the number starts, if the job's numbers are mapped.
     pub address: usize,
 }
 
@@ -69,7 +70,7 @@ pub struct Number {
 pub struct Matrix {
     /// The first of its sets: three for each operand after pass 1, and then three after pass 2.
     pub set: usize,
-    #[serde(with = "DigitForm")]
+    #[serde(with = "DigitJson")]
     pub digit: Digit,
     /// One for a square, or two.
     pub operands: usize,
@@ -77,13 +78,13 @@ pub struct Matrix {
     pub columns: usize,
     /// Columns in a band.
     pub width: usize,
-    /// Rows in a group.
-    pub group: usize,
+    #[serde(rename = "group")]
+    pub group_rows: usize,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Leaf", rename_all = "snake_case")]
-enum LeafForm {
+enum LeafJson {
     Range {
         after: u64,
         last: u64,
@@ -106,7 +107,7 @@ enum LeafForm {
 
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Digit", rename_all = "lowercase")]
-enum DigitForm {
+enum DigitJson {
     Binary64,
     Binary60,
     Binary56,
@@ -115,18 +116,18 @@ enum DigitForm {
 }
 
 impl Number {
-    /// What pass 3 leaves for the carry task.
-    pub fn seams(self) -> usize {
+    /// The set that pass 3 leaves for the carry task.
+    pub fn carry_outs(self) -> usize {
         self.set + 1
     }
 
-    /// What the carry task leaves for the readers.
-    pub fn patches(self) -> usize {
+    /// The set that the carry task leaves for the readers.
+    pub fn carry_ins(self) -> usize {
         self.set + 2
     }
 
     pub fn sets(self) -> Range<usize> {
-        self.set..self.set + if self.has_seams { 3 } else { 1 }
+        self.set..self.set + if self.has_carries { 3 } else { 1 }
     }
 
     /// The limbs of one tile.
@@ -154,11 +155,11 @@ impl Matrix {
     }
 
     pub fn groups(self) -> usize {
-        self.rows.div_ceil(self.group)
+        self.rows.div_ceil(self.group_rows)
     }
 
     pub fn rows_of(self, group: usize) -> Range<usize> {
-        group * self.group..self.rows.min((group + 1) * self.group)
+        group * self.group_rows..self.rows.min((group + 1) * self.group_rows)
     }
 
     /// Limbs in a band's part of a row.
@@ -183,7 +184,7 @@ impl Matrix {
 }
 
 impl Work {
-    /// How many tasks share it.
+    /// How many tasks share the work.
     pub fn parts(&self) -> usize {
         match self {
             Self::Leaf { .. } | Self::Whole { .. } | Self::Carry { .. } => 1,
@@ -206,7 +207,7 @@ impl Work {
                 (0..matrix.operands).map(|operand| matrix.transformed(operand, prime)).collect()
             }
             Self::Inverse { matrix, .. } => (0..PRIME_COUNT).map(|prime| matrix.convolved(prime)).collect(),
-            Self::Carry { into, .. } => vec![into.set, into.seams()],
+            Self::Carry { into, .. } => vec![into.set, into.carry_outs()],
         }
     }
 
@@ -217,7 +218,7 @@ impl Work {
             Self::Forward { matrix, operand, .. } => (matrix.transformed(operand, 0), PRIME_COUNT),
             Self::Rows { matrix, prime } => (matrix.convolved(prime), 1),
             Self::Inverse { into, .. } => (into.set, 2),
-            Self::Carry { into, .. } => (into.patches(), 1),
+            Self::Carry { into, .. } => (into.carry_ins(), 1),
             Self::Check { set, .. } | Self::Print { set, .. } => (set, 1),
         };
         first..first + count
@@ -234,7 +235,7 @@ impl Work {
         }
     }
 
-    /// Its name in `tasks.csv`.
+    /// The name of this kind of task in `tasks.csv`.
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Leaf { .. } => "leaf",

@@ -9,7 +9,7 @@ use std::path::Path;
 /// What a listing shows.
 pub struct Entry {
     pub name: String,
-    /// `None` for a folder.
+    /// A file's size, or `None` for a folder.
     pub bytes: Option<u64>,
 }
 
@@ -28,14 +28,14 @@ pub(super) trait Backing: Send + Sync {
     fn read(&self, ranges: &[(String, Range<u64>)], receiver: Receiver) -> Result<Option<usize>>;
     /// What lies directly in `folder`, which need not exist.
     fn list(&self, folder: &str) -> Result<Vec<Entry>>;
-    /// The object may be whole only after the next [`Backing::flush`].
+    /// Starts to write an object, which may be whole only after the next [`Backing::flush`].
     fn create(&self, path: &str) -> Box<dyn Upload + '_>;
-    /// It is no error if some are not there.
+    /// Deletes objects at once. It is no error if some are not there.
     fn delete(&self, paths: Vec<String>) -> Result<()>;
     /// Deletes, by the next [`Backing::flush`], but not before all earlier objects are whole. A failure costs
     /// only room, so it is a warning.
     fn discard(&self, paths: Vec<String>);
-    /// `None` if another process has it.
+    /// Locks a folder, or gives `None` if another process has it.
     fn lock(&self, folder: &str) -> Result<Option<Box<dyn Lock>>>;
 
     /// As [`Backing::create`], for a file that must outlast a power cut, and whose folder exists.
@@ -55,7 +55,7 @@ pub(super) trait Backing: Send + Sync {
         None
     }
 
-    /// What its requests are waiting for, if there is an outage.
+    /// What the store's requests are waiting for, if there is an outage.
     fn outage(&self) -> Option<String> {
         None
     }

@@ -17,7 +17,7 @@ pub struct Manifest {
     pub id: u64,
     /// The first argument of its number, if that fits a word.
     pub n: Option<u64>,
-    /// Its number, unless that is n!.
+    /// The job's formula, unless that is n!.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     relative: Option<String>,
     /// What the job's plan follows from. A job on a cluster keeps that in its log instead.
@@ -25,11 +25,13 @@ pub struct Manifest {
 }
 
 impl Manifest {
+    /// The manifest of the job with this id.
     pub fn new(id: u64, formula: &Formula, spec: Option<serde_json::Value>) -> Self {
         let relative = formula.as_factorial().is_none().then(|| formula.to_string());
         Self { id, n: formula.n(), relative, spec }
     }
 
+    /// The job's formula, as text.
     pub fn number(self) -> Option<String> {
         self.relative.or(self.n.map(|n| format!("{n}!")))
     }
@@ -63,7 +65,7 @@ pub(super) fn is_lease(name: &str) -> bool {
 }
 
 impl Store {
-    /// `None` if there is no such job.
+    /// A job's manifest, or `None` if there is no such job.
     pub fn manifest(&self, job: &JobName) -> Result<Option<Manifest>> {
         let damaged = || {
             format!(
@@ -78,6 +80,7 @@ impl Store {
             .transpose()
     }
 
+    /// Writes a job's manifest, and waits until it is stored.
     pub fn write_manifest(&self, job: &JobName, manifest: &Manifest) -> Result<()> {
         let path = format!("{}/{MANIFEST}", folder(job));
         self.backing.create(&path).write(serde_json::to_vec(manifest)?.into(), true)?;
@@ -123,7 +126,7 @@ impl Store {
         Ok(())
     }
 
-    /// Whether there was such a job. The manifest goes last, so that a removal that is cut short can be seen.
+    /// Removes a job, and tells whether there was one. The manifest goes last, so that a removal that is cut short can be seen.
     pub fn remove(&self, job: &JobName) -> Result<bool> {
         // An upload that ended later would stay behind. Whether it succeeds no longer matters.
         _ = self.backing.flush();
@@ -134,7 +137,7 @@ impl Store {
         Ok(count > 0)
     }
 
-    /// It stays if anything lies in it.
+    /// Removes a job's folder, unless anything lies in it.
     fn remove_folder(&self, job: &JobName) {
         _ = self.folder().map(|root| std::fs::remove_dir(root.join(folder(job))));
     }
@@ -144,12 +147,13 @@ impl Store {
         Subfolder { store: self.clone(), name: format!("{job}.parts") }
     }
 
-    /// `None` if the job has a live coordinator.
+    /// Locks a job, or gives `None` if it has a live coordinator.
     pub fn lock(&self, job: &JobName) -> Result<Option<Box<dyn Lock>>> {
         self.backing.lock(&folder(job))
     }
 }
 
+/// The files of one job in a store. The id tells them from those of an earlier job of the same name.
 #[derive(Clone)]
 pub struct JobDirectory {
     pub store: Store,
@@ -203,6 +207,7 @@ impl JobDirectory {
         Ok(())
     }
 
+    /// Stores the report of a finished task, with a checksum.
     pub fn record(&self, task: usize, report: &[u8]) -> Result<()> {
         let sealed = [report, &XxHash3_64::oneshot(report).to_le_bytes()].concat();
         self.store.backing.create(&self.path(format_args!("done-{task}"))).write(sealed.into(), true)

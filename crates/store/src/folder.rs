@@ -23,7 +23,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 pub struct Folder {
-    /// As the user gave it.
+    /// The folder's path as the user gave it.
     name: String,
     root: PathBuf,
     writer: LocalFileSystem,
@@ -58,7 +58,7 @@ impl Folder {
         Ok(Self { outages: Outages::new(format!("the store {name}"), policy), name, root, writer, is_remote })
     }
 
-    /// The crate's errors repeat their causes, so only the system's own word is kept.
+    /// The errors of `object_store` repeat their causes, so only the system's own message is kept.
     fn failure(&self, doing: &str, error: impl Into<Error>) -> Error {
         let (error, name) = (error.into(), &self.name);
         match error.chain().find_map(|cause| cause.downcast_ref::<io::Error>()) {
@@ -88,7 +88,7 @@ impl Folder {
                     let mut bytes = Vec::new();
                     read_into(open_regular(&path, true)?, range.clone(), &mut bytes).map(|_| bytes)
                 };
-                let bytes = slow_read::persist(&self.outages, read)
+                let bytes = slow_read::retry(&self.outages, read)
                     .map_err(|error| self.failure("read from", error))?;
                 bytes.map(|bytes| receive(&bytes))
             }
@@ -99,7 +99,7 @@ impl Folder {
     }
 }
 
-/// Unless it `may_wait`, a file whose opening or reading could wait for another process is an error.
+/// Opens a regular file. Unless it `may_wait`, a file whose opening or reading could wait for another process is an error.
 fn open_regular(path: &Path, may_wait: bool) -> io::Result<File> {
     let mut options = fs::OpenOptions::new();
     #[cfg(unix)]
@@ -217,7 +217,7 @@ impl Backing for Folder {
 
 struct DurableFile<'a> {
     folder: &'a Folder,
-    /// Until it is whole.
+    /// `None` once the file is whole.
     file: Option<WholeFile>,
 }
 
@@ -229,7 +229,7 @@ impl Upload for DurableFile<'_> {
     }
 }
 
-/// Outside a runtime, the crate does its work on the calling thread.
+/// An upload to a folder. Outside a runtime, `object_store` does its work on the calling thread.
 struct Transfer<'a> {
     folder: &'a Folder,
     path: object_store::path::Path,

@@ -14,6 +14,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use twox_hash::XxHash3_64;
 
+/// The length of the checksum after each frame.
 pub const CHECKSUM_BYTES: usize = 8;
 /// What one thread fills at a time.
 const BATCH_BYTES: usize = 64 << 10;
@@ -49,10 +50,12 @@ pub struct Frames {
 }
 
 impl Frames {
+    /// The frames of the job with this id, among `objects`.
     pub fn new(objects: Box<dyn Objects>, job: u64) -> Self {
         Self { objects, job, moved: AtomicU64::new(0), monitor: Monitor::default() }
     }
 
+    /// The bytes that have been read and written so far.
     pub fn moved(&self) -> u64 {
         self.moved.load(Relaxed)
     }
@@ -97,7 +100,7 @@ impl Frames {
         })
     }
 
-    /// For an object whose contents will have so many `bytes`.
+    /// A writer for an object whose contents will have so many `bytes`.
     pub fn writer(&self, framing: Framing, bytes: usize) -> Writer<'_> {
         Writer {
             frames: self,
@@ -118,12 +121,12 @@ pub struct Writer<'a> {
     frames: &'a Frames,
     framing: Framing,
     upload: Box<dyn Upload + 'a>,
-    /// The contents of a whole part, in bytes.
+    /// The bytes of contents in a whole part of the upload.
     capacity: usize,
-    /// The contents of the parts before the open one.
+    /// The bytes of contents in the parts before the open one.
     length: usize,
     open: BytesMut,
-    /// The contents of the open part.
+    /// The bytes of contents in the open part.
     filled: usize,
     full: Option<Bytes>,
     spare: BytesMut,

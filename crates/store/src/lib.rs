@@ -1,6 +1,14 @@
 //! Where the numbers of a job lie when memory does not hold them: a folder, or a bucket on S3.
 //!
 //! ```text
+//!   a job's numbers ─→ Frames ─→ Objects: JobDirectory ─┬─→ Store ─┬─ a folder
+//!   digits in parts ───────────────────────→ Subfolder ─┘          └─ S3
+//! ```
+//!
+//! [`frames`] puts checksums on what is stored, [`objects`] is the interface that jobs see, and [`outage`] waits for a
+//! [`Store`] that is away. A [`JobDirectory`] has these files:
+//!
+//! ```text
 //! <store>/<name>.factorium/job.json          the job's manifest
 //!                          <id>-<set>-<part>   an object: part of a number or of a matrix
 //!                          <id>-done-<task>    the report of a finished task, if no cluster keeps the log
@@ -10,10 +18,6 @@
 //!
 //! `<id>` is random and new for each job. Nothing is ever deleted that does not have one of these
 //! names, so a store may be a folder that holds other files.
-//!
-//! [`objects`] is the interface that jobs see. [`backing`] is what a [`folder`] and [`s3`] have in common,
-//! [`directory`] is one job's part of either, and [`frames`] puts checksums on what is stored. A [`subfolder`] holds
-//! digits in parts.
 #![forbid(unsafe_code)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 

@@ -11,9 +11,10 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+/// A folder or an S3 bucket that holds jobs. Its calls block, and wait out outages.
 #[derive(Clone)]
 pub struct Store {
-    /// As the user gave it. Credentials come from the environment, so it holds none.
+    /// The location as the user gave it. Credentials come from the environment, so it holds none.
     location: OsString,
     pub(super) backing: Arc<dyn Backing>,
 }
@@ -25,6 +26,7 @@ impl fmt::Display for Store {
 }
 
 impl Store {
+    /// Whether a location is an `s3://` URL.
     pub fn is_on_s3(location: &OsStr) -> bool {
         location.as_encoded_bytes().get(..5).is_some_and(|start| start.eq_ignore_ascii_case(b"s3://"))
     }
@@ -41,26 +43,28 @@ impl Store {
         Ok(Self { location: location.to_owned(), backing })
     }
 
-    /// For a store that another process has just reached in the same way.
+    /// Takes a failure to connect for an outage. It is for a store that another process has just reached in the same way.
     pub fn with_trusted_address(self) -> Self {
         self.backing.trust_address();
         self
     }
 
+    /// The location as the user gave it.
     pub fn location(&self) -> &OsStr {
         &self.location
     }
 
+    /// The store's path, or `None` for a bucket.
     pub fn folder(&self) -> Option<&Path> {
         self.backing.folder()
     }
 
-    /// A bucket has none.
+    /// The disk that the store lies on, or `None` for a bucket.
     pub fn disk(&self) -> Option<Disk> {
         Disk::of_folder(self.folder()?, self.to_string())
     }
 
-    /// What its requests are waiting for, if there is an outage.
+    /// What the store's requests are waiting for, if there is an outage.
     pub fn outage(&self) -> Option<String> {
         self.backing.outage()
     }

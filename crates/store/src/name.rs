@@ -3,11 +3,12 @@
 use factorium_core::Formula;
 use std::fmt;
 
-/// Fit to be part of a file's name, of a NATS subject and of a stream's name.
+/// A job's name, which is fit to be part of a file's name, of a NATS subject and of a stream's name.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
 pub struct JobName(String);
 
 impl JobName {
+    /// A random name that shows the formula's n.
     pub fn fresh(formula: &Formula) -> Self {
         let n = formula.n().map_or(String::new(), |n| n.to_string());
         Self(format!("n{n}-{:012x}", fastrand::u64(..1 << 48)))

@@ -23,6 +23,7 @@ impl fmt::Display for Key {
 }
 
 impl Key {
+    /// Reads a key as it is displayed.
     pub fn parse(name: &str) -> Option<Self> {
         let (set, part) = name.split_once('-')?;
         Some(Self { set: set.parse().ok()?, part: part.parse().ok()? })
@@ -37,6 +38,7 @@ pub struct Extent {
     pub bytes: Range<usize>,
 }
 
+/// The objects of one job.
 pub trait Objects: Send + Sync {
     /// The most bytes that one extent should have.
     fn extent_bytes(&self) -> usize;
@@ -44,11 +46,11 @@ pub trait Objects: Send + Sync {
     fn part_bytes(&self, object_bytes: usize) -> usize;
     /// Reads all the extents in any order, or names an object that is missing, short or not sound.
     fn read(&self, extents: &[Extent], receiver: Receiver) -> Result<Option<Key>>;
-    /// The object may be whole only after the next [`Objects::flush`].
+    /// Starts to write an object, which may be whole only after the next [`Objects::flush`].
     fn create(&self, key: Key, unit: usize) -> Box<dyn Upload + '_>;
     /// The objects that were written to their end.
     fn list(&self) -> Result<Vec<Key>>;
-    /// They may be gone only after the next [`Objects::flush`]. It is no error if some are not there.
+    /// Deletes objects, which may be gone only after the next [`Objects::flush`]. It is no error if some are not there.
     fn delete(&self, keys: &[Key]) -> Result<()>;
     /// Whether a read is mostly a wait, so that it pays to read ahead.
     fn is_remote(&self) -> bool;

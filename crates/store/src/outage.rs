@@ -1,6 +1,6 @@
 //! Waits out a store or a server that is away, throttling or restarting, and says so.
 //!
-//! Whoever sends a request decides by the error's code whether it may pass. These retries are counted apart
+//! Whoever sends a request decides by the error's code whether it is transient. These retries are counted apart
 //! from the failures of tasks.
 
 use anyhow::{Result, bail, ensure};
@@ -13,14 +13,15 @@ use std::time::{Duration, Instant};
 /// The pause between two tries starts at the first of these, and doubles up to the second.
 const PAUSES: [Duration; 2] = [Duration::from_millis(25), Duration::from_secs(2)];
 /// A shorter wait is not worth a message.
-const UNMENTIONED: Duration = Duration::from_secs(2);
+const SILENT_WAIT: Duration = Duration::from_secs(2);
+/// The least time between two messages about one outage.
 pub const BETWEEN_MESSAGES: Duration = Duration::from_secs(30);
-/// A longer try is taken to span a pause of this process, unless its caller has timed it.
+/// A longer try is taken to include a pause of this process, unless its caller has timed it.
 const LONGEST_TRY: Duration = Duration::from_secs(35);
 /// Once a request has given up, those that fail within this time do not start the wait again.
 const GIVEN_UP: Duration = Duration::from_secs(60);
 
-/// Hears what a user should know of: a wait, or a lost connection.
+/// Is told what a user should know of: a wait, or a lost connection.
 pub type Listener = Arc<dyn Fn(&str) + Send + Sync>;
 
 /// How long an outage may last, and who hears of it.
@@ -33,8 +34,10 @@ pub struct OutagePolicy {
 }
 
 impl OutagePolicy {
+    /// The default of `--max-outage`.
     pub const DEFAULT_LIMIT: Duration = Duration::from_secs(300);
 
+    /// Fails if the wait has been cancelled.
     pub fn ensure_not_cancelled(&self) -> Result<()> {
         ensure!(!self.cancel.as_ref().is_some_and(Cancel::is_cancelled), Error::Cancelled);
         Ok(())
@@ -44,7 +47,7 @@ impl OutagePolicy {
 /// The outages of one store or server, which all requests to it share.
 pub struct Outages {
     pub policy: OutagePolicy,
-    /// As a message names it.
+    /// The store or the server, as a message names it.
     service: String,
     state: Mutex<State>,
 }
@@ -57,6 +60,7 @@ struct State {
 }
 
 impl Outages {
+    /// The record of a `service` that has had no outage yet.
     pub fn new(service: String, policy: OutagePolicy) -> Self {
         Self { policy, service, state: Mutex::default() }
     }
@@ -70,6 +74,7 @@ impl Outages {
         self.state().told.as_ref().map(|told| told.1.clone())
     }
 
+    /// Starts the tries of one request.
     pub fn backoff(&self) -> Backoff<'_> {
         Backoff { outages: self, clock: None, uncounted: Duration::ZERO, pause: PAUSES[0] }
     }
@@ -78,7 +83,7 @@ impl Outages {
 /// The tries of one request.
 pub struct Backoff<'a> {
     outages: &'a Outages,
-    /// Runs from its first failure.
+    /// Runs from the request's first failure.
     clock: Option<RunningClock>,
     /// What its tries have taken beyond what the clock counts.
     uncounted: Duration,
@@ -86,12 +91,12 @@ pub struct Backoff<'a> {
 }
 
 impl Backoff<'_> {
-    /// Hears that this process has run for so long during the try that has just failed.
+    /// Notes that this process has run for so long during the try that has just failed.
     pub(crate) fn count_at_least(&mut self, waited: Duration) {
         self.uncounted += waited.saturating_sub(LONGEST_TRY) * u32::from(self.clock.is_some());
     }
 
-    /// How long to pause after a failure that may pass, or the error if the outage has lasted too long.
+    /// How long to pause after a transient failure, or the error if the outage has lasted too long.
     pub fn after(&mut self, cause: &str) -> Result<Duration> {
         self.outages.policy.ensure_not_cancelled()?;
         let Outages { policy: OutagePolicy { limit, listener, .. }, service, .. } = self.outages;
@@ -105,7 +110,7 @@ impl Backoff<'_> {
             *state = State { told: None, given_up: Some(Instant::now()) };
             bail!("{cause}; that has lasted longer than the {shown} of `--max-outage`");
         }
-        if waited >= UNMENTIONED
+        if waited >= SILENT_WAIT
             && state.told.as_ref().is_none_or(|told| told.0.elapsed() >= BETWEEN_MESSAGES)
         {
             let message =
@@ -118,7 +123,7 @@ impl Backoff<'_> {
         Ok(self.pause.mul_f64(0.5 + fastrand::f64() / 2.0))
     }
 
-    /// The service has answered.
+    /// Notes that the service has answered, which ends any outage.
     pub fn end(self) {
         let mut state = self.outages.state();
         state.given_up = None;

@@ -38,8 +38,8 @@ pub fn is_remote(_folder: &Path) -> bool {
     false
 }
 
-/// The outer error is that of an outage which has lasted too long.
-pub fn persist<T: Send + 'static>(
+/// Tries a read until it returns. The outer error is that of an outage which has lasted too long.
+pub fn retry<T: Send + 'static>(
     outages: &Outages,
     read: impl Fn() -> io::Result<T> + Clone + Send + 'static,
 ) -> Result<io::Result<T>> {
@@ -52,7 +52,7 @@ pub fn persist<T: Send + 'static>(
     if !start() {
         return Ok(read());
     }
-    let (mut backoff, mut patience, mut began) = (outages.backoff(), LATE[0], Instant::now());
+    let (mut backoff, mut deadline, mut began) = (outages.backoff(), LATE[0], Instant::now());
     loop {
         let has_failed = match answers.recv_timeout(POLL) {
             Ok((Err(error), took)) if took > SLOW && error.kind() != io::ErrorKind::NotFound => true,
@@ -63,8 +63,8 @@ pub fn persist<T: Send + 'static>(
             Err(_) => false,
         };
         backoff.after("a read has not returned")?;
-        if has_failed || began.elapsed() > patience {
-            (patience, began) = (LATE[1].min(2 * patience), Instant::now());
+        if has_failed || began.elapsed() > deadline {
+            (deadline, began) = (LATE[1].min(2 * deadline), Instant::now());
             start();
         }
     }

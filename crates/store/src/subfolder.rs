@@ -13,7 +13,7 @@ use std::sync::OnceLock;
 #[derive(Clone)]
 pub struct Subfolder {
     pub store: Store,
-    /// Empty for the store's own.
+    /// The folder's name in the store, which is empty for the store's own folder.
     pub name: String,
 }
 
@@ -31,7 +31,7 @@ impl Subfolder {
         if self.name.is_empty() { file.to_owned() } else { format!("{}/{file}", self.name) }
     }
 
-    /// `None` for a bucket.
+    /// The disk that the folder lies on, or `None` for a bucket.
     pub fn disk(&self) -> Option<Disk> {
         self.store.disk()
     }
@@ -41,7 +41,7 @@ impl Subfolder {
         if self.store.folder().is_some() { 1 << 20 } else { super::s3::part_bytes(bytes) }
     }
 
-    /// It makes the folder, and gives `None` if another command has it.
+    /// Makes the folder and locks it, or gives `None` if another command has it.
     pub fn lock(&self) -> Result<Option<Box<dyn Lock>>> {
         if let Some(root) = self.store.folder() {
             factorium_system::file::ensure_no_link(&root.join(&self.name))?;
@@ -54,6 +54,7 @@ impl Subfolder {
         self.store.backing.abort_uploads(&self.path(start));
     }
 
+    /// Whether a file is a symbolic link.
     pub fn is_link(&self, file: &str) -> bool {
         self.store.folder().is_some_and(|root| root.join(self.path(file)).is_symlink())
     }
@@ -67,11 +68,12 @@ impl Subfolder {
         Ok(entries)
     }
 
+    /// The contents of a file, or `None` if it is missing.
     pub fn get(&self, file: &str) -> Result<Option<Bytes>> {
         Ok(self.store.backing.get(&[self.path(file)])?.pop().flatten())
     }
 
-    /// `None` if the file is missing, or ends before the range does.
+    /// A range of a file, or `None` if the file is missing, or ends before the range does.
     pub fn read(&self, file: &str, range: Range<u64>) -> Result<Option<Vec<u8>>> {
         let found = OnceLock::new();
         self.store
@@ -80,20 +82,24 @@ impl Subfolder {
         Ok(found.into_inner())
     }
 
-    /// After the next [`Subfolder::flush`] the file is whole, and would outlast a power cut. Until then nothing has its name.
+    /// Starts to write a file. After the next [`Subfolder::flush`] it is whole, and would outlast a power cut. Until then
+    /// nothing has its name.
     pub fn create(&self, file: &str) -> Result<Box<dyn Upload + '_>> {
         self.store.backing.create_durable(&self.path(file))
     }
 
+    /// Writes a whole file, and waits until it is stored.
     pub fn put(&self, file: &str, contents: String) -> Result<()> {
         self.create(file)?.write(contents.into(), true)?;
         self.flush()
     }
 
+    /// Deletes files. It is no error if some are not there.
     pub fn delete<'a>(&self, files: impl IntoIterator<Item = &'a str>) -> Result<()> {
         self.store.backing.delete(files.into_iter().map(|file| self.path(file)).collect())
     }
 
+    /// Waits for the uploads and deletions that are under way.
     pub fn flush(&self) -> Result<()> {
         self.store.backing.flush()
     }

@@ -8,6 +8,7 @@ pub type Receiver<'a> = &'a (dyn Fn(usize, &[u8]) -> bool + Sync);
 
 /// An object on its way. It does not count as written if it is dropped before its last part.
 pub trait Upload: Send {
+    /// Adds the next part of the upload.
     fn write(&mut self, part: Bytes, is_last: bool) -> Result<()>;
 
     /// Whether `write` returns only when its part is stored.

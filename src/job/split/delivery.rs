@@ -36,7 +36,7 @@ impl Job {
         enter(|| self.deliver(radix, &mut file))
     }
 
-    /// An error of the destination is an [`Error::Io`].
+    /// Computes the number and writes its digits. An error of the destination is an [`Error::Io`].
     pub(crate) fn deliver(&self, radix: Radix, mut destination: &mut dyn Destination) -> Result<()> {
         let (file, digits) = (destination.file(), self.formula.digits(radix.value()));
         self.admit(radix, file.map_or(Ok(()), |file| file.ensure_room(digits)))?;
@@ -56,7 +56,7 @@ impl Job {
 
     /// Writes the digits as files of `size` digits each into a folder or `s3://bucket/prefix`, several at a time.
     ///
-    /// They are `part-00000.txt` and so on, and the last ends in a newline. `SHA256SUMS` and `manifest.json` follow
+    /// The files are `part-00000.txt` and so on, and the last ends in a newline. `SHA256SUMS` and `manifest.json` follow
     /// once they have passed their check together. Parts that an earlier run left are kept if they are right. A folder that
     /// another job is writing to is refused.
     pub fn write_parts(&self, radix: Radix, size: u64, location: impl AsRef<OsStr>) -> Result<(), Error> {
@@ -68,7 +68,7 @@ impl Job {
         enter(|| self.deliver_parts(radix, size, None))
     }
 
-    /// Returns their folder.
+    /// Computes the number and writes its parts, to `location` or else into the store. It returns their folder.
     pub(crate) fn deliver_parts(&self, radix: Radix, size: u64, location: Option<&OsStr>) -> Result<String> {
         let layout = Layout::foreseen(&self.formula, radix, size)?;
         let place = location.or(self.place.store.as_deref());
@@ -99,7 +99,7 @@ impl Job {
         Ok(folder.0.to_string())
     }
 
-    /// Their folder is named after the job, which may get its name only when it starts.
+    /// Has the workers write the parts. Their folder is named after the job, which may get its name only when it starts.
     fn parts_by_workers(&self, layout: Layout, store: &Store) -> Result<String> {
         let mut output = None;
         if let Naming::Given(name) = self.naming()? {
@@ -125,7 +125,7 @@ impl Job {
     }
 
     fn parts_from_memory(&self, layout: Layout, folder: &PartFolder) -> Result<()> {
-        // The parts have a check of their own, but only this one is followed by a second try.
+        // The parts have a check of their own, but only the check of the value is followed by a second try.
         let settings = self.in_memory(PARTS_SHARE);
         settings.monitored(|monitor| {
             let value = settings.value(&self.formula, Some(layout.radix), monitor)?;

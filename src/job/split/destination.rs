@@ -4,7 +4,7 @@ use factorium_system::file::OutputFile;
 use std::io::{self, Write};
 
 pub trait Destination: Write {
-    /// `None` for a writer of which nothing more is known.
+    /// The file behind the stream, or `None` for a writer of which nothing more is known.
     fn file(&self) -> Option<&OutputFile>;
     /// Ends the stream. Once this has succeeded, a stored job is removed.
     fn finish(&mut self) -> io::Result<()>;

@@ -1,4 +1,4 @@
-//! Runs a job as tasks. A stored one is removed only when its result has been delivered, or has proved wrong.
+//! Runs a job as tasks. A stored job is removed only when its result has been delivered, or has proved wrong.
 
 #[cfg(feature = "cluster")]
 mod cluster;
@@ -41,7 +41,7 @@ impl Job {
         if let Event::Message(text) = event { tell(Event::Message(&hidden(text))) } else { tell(event) }
     }
 
-    /// Every refusal that needs neither a store nor a server. Without a `radix`, the value is wanted.
+    /// The job's request, after every refusal that needs neither a store nor a server. Without a `radix`, the value is wanted.
     fn request(&self, radix: Option<Radix>) -> Result<Request> {
         let (request, limit) =
             (Request::new(&self.formula, &self.settings, radix)?, self.settings.memory_limit);
@@ -59,7 +59,7 @@ impl Job {
             check::ensure_representable(&self.formula, profile)?;
             check::ensure_gmp_holds(&self.formula, profile)?;
         }
-        if self.is_kept() {
+        if self.is_durable() {
             request.admit()?;
             SplitJob::ensure_streamable(limit)?;
         } else {
@@ -77,13 +77,13 @@ impl Job {
             return PlanForecast::for_store(&request, pool, radix);
         }
         let pool = self.local_pool()?.pool;
-        match self.is_kept() {
+        match self.is_durable() {
             true => PlanForecast::for_store(&request, pool, radix),
             false => SplitJob::forecast_mapped(&request, pool.workers, self.settings.memory_limit),
         }
     }
 
-    /// `output` is where the digits will go, and how many bytes they take.
+    /// Plans the job or finds it stored, and starts its executor. `output` is where the digits will go, and how many bytes they take.
     fn start(&self, request: &Request, output: Option<(Disk, u64)>, monitor: &Monitor) -> Result<SplitJob> {
         let announce = |name: &JobName, is_resumed: bool| {
             self.tell(Event::Started { name: &name.to_string(), is_resumed })
@@ -105,7 +105,7 @@ impl Job {
         }
     }
 
-    /// `prepare` sees the job before its first task, and `deliver` once its result has passed the check.
+    /// Runs the job. `prepare` sees the job before its first task, and `deliver` once its result has passed the check.
     fn run_split<P, T>(
         &self,
         request: &Request,

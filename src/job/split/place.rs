@@ -23,7 +23,7 @@ pub trait Cluster: std::any::Any + Send + Sync {
 pub struct Place {
     pub store: Option<OsString>,
     name: Option<String>,
-    /// Their number, and their program.
+    /// The number of worker processes, and their program.
     processes: Option<(usize, PathBuf)>,
     threads_each: Option<usize>,
     max_outage: Option<Duration>,
@@ -64,7 +64,7 @@ impl Job {
         self
     }
 
-    /// The threads of each of those processes. By default they share as many as the caller's pool has.
+    /// Sets the threads of each of the [processes](Job::processes). By default they share as many as the caller's pool has.
     pub fn threads_each(mut self, threads: usize) -> Self {
         self.place.threads_each = Some(threads);
         self
@@ -77,13 +77,13 @@ impl Job {
     }
 
     /// Whether the job outlives this process.
-    pub(crate) fn is_kept(&self) -> bool {
+    pub(crate) fn is_durable(&self) -> bool {
         self.place.cluster.is_some() || self.place.store.is_some()
     }
 
-    /// A number that is known to be zero has no tasks.
+    /// Whether the job runs as tasks. A number that is known to be zero has none.
     pub(crate) fn is_split(&self) -> bool {
-        (self.is_kept() || self.place.processes.is_some()) && !self.formula.is_zero()
+        (self.is_durable() || self.place.processes.is_some()) && !self.formula.is_zero()
     }
 
     pub(super) fn naming(&self) -> Result<Naming> {
@@ -129,8 +129,9 @@ impl Job {
                 limits::THREADS
             ))
         );
-        let threads = threads.min(given.filter(|_| self.is_kept()).map_or(usize::MAX, memory::most_threads));
-        let free = self.is_kept().then(factorium_system::memory::available).flatten();
+        let threads =
+            threads.min(given.filter(|_| self.is_durable()).map_or(usize::MAX, memory::most_threads));
+        let free = self.is_durable().then(factorium_system::memory::available).flatten();
         let limit = given.unwrap_or(u64::MAX).min(free.map_or(u64::MAX, |free| free / workers as u64));
         Ok(LocalPool {
             pool: WorkerPool { workers, memory: if given.is_some() { limit } else { limit / 2 } },

@@ -1,6 +1,6 @@
 //! A worker process's side of its pipes.
 //!
-//! It reads each task as a line of JSON, and answers with a line of JSON. No limbs pass through the
+//! The worker reads each task as a line of JSON, and answers with a line of JSON. No limbs pass through the
 //! pipes. While it works it prints empty lines, so silence means that it is frozen.
 
 use super::access::{Access, HEARTBEAT};
@@ -16,7 +16,7 @@ use std::ffi::OsString;
 use std::io::{self, BufRead, Read, Write};
 use std::time::Duration;
 
-/// A worker's life: does the tasks on standard input until it ends. If the coordinator goes first,
+/// Runs a worker process, which does the tasks on standard input until it ends. If the coordinator goes first,
 /// another thread calls `orphaned`.
 pub fn serve(
     multiplier: Multiplier,

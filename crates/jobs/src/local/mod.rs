@@ -19,13 +19,13 @@ use factorium_store::JobDirectory;
 use std::sync::Arc;
 
 /// Does one task at a time, on the current rayon pool, when its report is asked for.
-pub(crate) struct Here {
+pub(crate) struct InProcess {
     pub worker: Worker,
     pub storage: Arc<dyn Storage>,
     pub waiting: Option<Task>,
 }
 
-impl Executor for Here {
+impl Executor for InProcess {
     fn capacity(&self) -> usize {
         1
     }
@@ -48,12 +48,12 @@ impl Executor for Here {
         })))
     }
 
-    fn rest(&mut self) {
-        self.worker.rest();
+    fn release_memory(&mut self) {
+        self.worker.release_memory();
     }
 }
 
-/// The workers of one host are all alike.
+/// Makes a refusal final, since the workers of one host are all alike.
 fn final_if_refused(report: Report) -> Report {
     match report.outcome {
         Outcome::Refused(cause) => Report { outcome: Outcome::Fatal(cause), ..report },
@@ -111,7 +111,7 @@ impl Executor for Journal {
         self.executor.cancel(attempt);
     }
 
-    fn rest(&mut self) {
-        self.executor.rest();
+    fn release_memory(&mut self) {
+        self.executor.release_memory();
     }
 }

@@ -60,9 +60,9 @@ pub struct Processes {
 }
 
 impl Processes {
-    /// The workers die with this value, or with the calling thread.
+    /// Starts the supervisors. The workers die with this value, or with the calling thread.
     pub fn new(workers: usize, mut program: Program, multiplier: Multiplier, access: Access) -> Result<Self> {
-        // Each has a thread for its heartbeat, and two for a connection.
+        // Each worker has a thread for its heartbeat, and two for a connection.
         let beside = if access.is_remote() { 3 } else { 1 };
         let each = factorium_process::spare_threads(workers * (program.threads + beside)) / workers;
         let refusal = || {
@@ -109,7 +109,7 @@ struct Child {
     output: BufReader<ChildStdout>,
 }
 
-/// Starts a worker if there is none. After an error the worker is dead, so it writes no more to shared memory.
+/// Has a worker do a task, and starts one if there is none. After an error the worker is dead, so it writes no more to shared memory.
 async fn attempt(
     child: Option<Child>,
     launcher: &Launcher,

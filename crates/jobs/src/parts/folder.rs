@@ -13,30 +13,31 @@ const UNFINISHED: &str = ".unfinished";
 /// Raised whenever a release could misread the manifest of a later one.
 pub(super) const FORMAT: u32 = 1;
 
+/// A folder that holds the parts of one number, with their manifest.
 pub struct PartFolder(pub Subfolder);
 
 /// Keeps other commands out of the folder, until it is dropped.
 pub struct Claim {
     _lock: Box<dyn Lock>,
-    /// Of the parts that are there already.
+    /// The size of the parts that are there already.
     pub held_bytes: u64,
 }
 
 /// What is known of a part that has been written.
 #[derive(Clone, Copy)]
-pub struct Receipt {
+pub struct PartChecksum {
     pub sha256: [u8; 32],
-    /// Of its digits, in their places.
+    /// The residues of the part's digits, in their places.
     pub residues: Residues,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
-pub(super) struct Number {
+pub(super) struct Owner {
     pub formula: String,
     pub radix: u32,
 }
 
-impl Number {
+impl Owner {
     fn new(formula: &Formula, radix: Radix) -> Self {
         Self { formula: formula.to_string(), radix: radix.value() as u32 }
     }
@@ -46,7 +47,7 @@ impl Number {
 pub(super) struct Manifest {
     pub format: u32,
     #[serde(flatten)]
-    pub number: Number,
+    pub number: Owner,
     pub digits: u64,
     pub parts: usize,
     pub digits_in_a_part: u64,
@@ -60,7 +61,7 @@ impl PartFolder {
         let _lock = self.lock()?;
         let held_bytes = self.inspect(formula, radix)?;
         if self.0.get(MANIFEST)?.is_none() {
-            self.0.put(UNFINISHED, serde_json::to_string(&Number::new(formula, radix))?)?;
+            self.0.put(UNFINISHED, serde_json::to_string(&Owner::new(formula, radix))?)?;
         }
         Ok(Claim { _lock, held_bytes })
     }
@@ -70,7 +71,7 @@ impl PartFolder {
         Ok(self.0.lock()?.ok_or_else(in_use)?)
     }
 
-    fn owner(&self, label: &str) -> Result<Option<Number>> {
+    fn owner(&self, label: &str) -> Result<Option<Owner>> {
         Ok(self.0.get(label)?.and_then(|text| serde_json::from_slice(&text).ok()))
     }
 
@@ -91,7 +92,7 @@ impl PartFolder {
 
     /// Refuses a folder in which something else would be overwritten. It returns the bytes of the parts that are there already.
     pub fn inspect(&self, formula: &Formula, radix: Radix) -> Result<u64> {
-        let (entries, own) = (self.0.list()?, Number::new(formula, radix));
+        let (entries, own) = (self.0.list()?, Owner::new(formula, radix));
         let has = |file: &str| entries.iter().any(|entry| entry.0 == file);
         let owner = self.owner(if has(MANIFEST) { MANIFEST } else { UNFINISHED })?;
         let is_in_the_way = |(file, bytes): &&(String, Option<u64>)| {
@@ -107,7 +108,7 @@ impl PartFolder {
         };
         if let Some((file, _)) = entries.iter().find(is_in_the_way) {
             let held = match owner.filter(|owner| *owner != own) {
-                Some(Number { formula, radix }) => {
+                Some(Owner { formula, radix }) => {
                     format!("parts of {} in base {radix}", formula.escape_debug())
                 }
                 None => format!("a `{}` of its own", file.escape_debug()),
@@ -125,9 +126,9 @@ impl PartFolder {
             .sum())
     }
 
-    /// Before the first part is written, takes back the word that the parts are whole.
+    /// Marks the folder as unfinished, before the first part is written.
     pub(crate) fn begin(&self, formula: &Formula, radix: Radix) -> Result<()> {
-        self.0.put(UNFINISHED, serde_json::to_string(&Number::new(formula, radix))?)?;
+        self.0.put(UNFINISHED, serde_json::to_string(&Owner::new(formula, radix))?)?;
         self.0.delete([MANIFEST, SUMS])
     }
 
@@ -137,16 +138,17 @@ impl PartFolder {
         formula: &Formula,
         layout: Layout,
         (checker, expected): (Checker, Residues),
-        receipts: &[Receipt],
+        part_checksums: &[PartChecksum],
     ) -> Result<bool> {
         // Where the file system has no locks, this is the only sign of a second command.
         ensure!(
-            self.owner(UNFINISHED)? == Some(Number::new(formula, layout.radix)),
+            self.owner(UNFINISHED)? == Some(Owner::new(formula, layout.radix)),
             "another command has taken {} while the parts were written",
             self.0
         );
-        let found = receipts.iter().fold([0; 2], |sum, receipt| checker.add(sum, receipt.residues));
-        let (is_right, entries) = (found == expected && receipts.len() == layout.count(), self.0.list()?);
+        let found = part_checksums.iter().fold([0; 2], |sum, checksum| checker.add(sum, checksum.residues));
+        let (is_right, entries) =
+            (found == expected && part_checksums.len() == layout.count(), self.0.list()?);
         let is_kept = |part: usize| is_right && part < layout.count();
         let files = entries.iter().map(|entry| entry.0.as_str());
         self.0.delete(files.filter(|file| layout::number(file).is_some_and(|part| !is_kept(part))))?;
@@ -162,14 +164,14 @@ impl PartFolder {
                 self.0
             );
         }
-        let sums = receipts
+        let sums = part_checksums
             .iter()
             .enumerate()
-            .map(|(part, receipt)| format!("{}  {}\n", hex::encode(receipt.sha256), layout::name(part)));
+            .map(|(part, checksum)| format!("{}  {}\n", hex::encode(checksum.sha256), layout::name(part)));
         self.0.put(SUMS, sums.collect())?;
         let manifest = Manifest {
             format: FORMAT,
-            number: Number::new(formula, layout.radix),
+            number: Owner::new(formula, layout.radix),
             digits: layout.digits,
             parts: layout.count(),
             digits_in_a_part: layout.size,

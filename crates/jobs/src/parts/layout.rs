@@ -4,20 +4,21 @@ use factorium_core::{Error, Formula, Radix};
 use std::ops::Range;
 use thousands::Separable;
 
-/// Their names then all have five digits, and so sort as their numbers do.
+/// The most parts of a number. Their names all have five digits, and so sort as their numbers do.
 pub const MAX_PARTS: usize = 100_000;
 
+/// How a number's digits are cut into parts.
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub radix: Radix,
-    /// Of the whole number.
+    /// The digits of the whole number.
     pub digits: u64,
     /// The digits in each part but the last.
     pub(crate) size: u64,
 }
 
 impl Layout {
-    /// Before the number is known, one that has no fewer parts than it will.
+    /// A layout for a number that is not computed yet. It has no fewer parts than the number will have.
     pub fn foreseen(formula: &Formula, radix: Radix, size: u64) -> Result<Self, Error> {
         if formula.is_negative() {
             let absolute = formula.absolute();
@@ -40,13 +41,13 @@ impl Layout {
         self.digits.div_ceil(self.size) as usize
     }
 
-    /// Counted from the number's first digit.
+    /// The digits of a part, counted from the number's first digit.
     pub(crate) fn range(self, part: usize) -> Range<u64> {
         let start = part as u64 * self.size;
         start..self.digits.min(start.saturating_add(self.size))
     }
 
-    /// The last part ends the line.
+    /// The size of a part's file. The last part has a newline too.
     pub fn bytes(self, part: usize) -> u64 {
         let Range { start, end } = self.range(part);
         end - start + u64::from(end == self.digits)

@@ -16,7 +16,7 @@ mod layout;
 mod verify;
 mod write;
 
-pub(crate) use folder::Receipt;
+pub(crate) use folder::PartChecksum;
 pub use folder::{Claim, PartFolder};
 pub use layout::Layout;
 pub(crate) use layout::MAX_PARTS;

@@ -42,7 +42,7 @@ impl PartFolder {
         serde_json::from_value(any).with_context(|| format!("its {MANIFEST} is damaged"))
     }
 
-    /// The radix and the count of the digits, if they are the number's. `progress` hears the share that is read.
+    /// The radix and the count of the digits, if the parts are those of `formula`. `progress` hears the share that is read.
     pub fn verify(
         &self,
         formula: &Formula,
@@ -100,7 +100,7 @@ impl PartFolder {
         })
     }
 
-    /// `take` also hears whether the piece is the last.
+    /// Reads a part in pieces. `take` gets each, and whether it is the last.
     fn each_piece(&self, (file, bytes): &Part, mut take: impl FnMut(&[u8], bool)) -> Result<()> {
         for start in (0..*bytes).step_by(self.0.piece_bytes(0) as usize) {
             let end = (start + self.0.piece_bytes(0)).min(*bytes);

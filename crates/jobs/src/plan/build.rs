@@ -40,7 +40,7 @@ pub struct Sizes {
     request: Request,
     layers: Option<Layers>,
     cofactor: Option<Cofactor>,
-    /// By the layer and the size of its leaves, or by the number of leaves in a cut.
+    /// The leaves found so far: by the layer and the size of its leaves, or by the number of leaves in a cut.
     known: HashMap<(u32, usize), Leaves>,
 }
 
@@ -111,7 +111,7 @@ struct Builder<'a> {
 }
 
 impl Plan {
-    /// For a spec that was stored, and so may hold anything.
+    /// The plan of a stored spec, which is validated first, as it may hold anything.
     pub fn new(spec: Spec) -> Result<Self> {
         let Granularity { budget, leaves, leaf_limbs, whole_limbs, stride, spans, pass_tasks, least_width } =
             spec.granularity;
@@ -198,7 +198,7 @@ impl Builder<'_> {
 
     /// The product of `layer[b]^(2^b)` over some layers, by Horner's rule, with b counted from the first of them.
     /// If they include the top layer, this is the running product, which is squared again and again. Otherwise
-    /// it is a factor by which the running product is multiplied.
+    /// it is an operand by which the running product is multiplied.
     fn nested(&mut self, layers: Range<u32>, is_running: bool) -> Result<Made> {
         let (leaf, bits) = self.sizes.layers.as_ref().context("a cut has no layers")?.nested(layers.clone());
         // The running product is mostly squares, which cost less for each limb than the tree of a layer.
@@ -298,7 +298,7 @@ impl Builder<'_> {
             limbs,
             tile: matrix.tile(),
             parts: matrix.bands(),
-            has_seams: true,
+            has_carries: true,
             address: self.address,
         };
         let forward = [long, short].into_iter().enumerate().map(|(operand, from)| Work::Forward {
@@ -332,7 +332,7 @@ impl Builder<'_> {
             rows: digits.div_ceil(columns),
             columns,
             width: columns,
-            group: 1,
+            group_rows: 1,
         };
         let mut matrix = with(Shape::holding(digits).columns.max(64));
         let can_narrow = |matrix: Matrix| matrix.columns > 64 && 2 * matrix.rows <= MAX_STORED_ROWS;
@@ -342,7 +342,7 @@ impl Builder<'_> {
         while can_narrow(matrix) && (matrix.group_words() > words || has_few_rows(matrix)) {
             matrix = with(matrix.columns / 2);
         }
-        matrix.group = matrix.rows.div_ceil(tasks).min(words / matrix.group_words()).max(1);
+        matrix.group_rows = matrix.rows.div_ceil(tasks).min(words / matrix.group_words()).max(1);
         let least =
             if is_mapped { matrix.shape().strip_columns() } else { 64 }.max(self.granularity.least_width);
         matrix.width = (matrix.columns / tasks.next_power_of_two()).max(least).min(matrix.columns);
@@ -360,7 +360,7 @@ impl Builder<'_> {
             limbs,
             tile,
             parts: limbs.div_ceil(tile),
-            has_seams: false,
+            has_carries: false,
             address: self.address,
         }
     }

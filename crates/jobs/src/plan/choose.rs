@@ -26,7 +26,7 @@ const LARGEST_BUDGET: u64 = 160_000_000_000;
 
 const LONG_ARGUMENT: &str = "a split job takes an N of up to 100,000 digits";
 
-/// The limit of a new job. One that is stored may fill its last limb.
+/// Whether a binomial's n is too long for a new job. In a stored job, n may fill its last limb.
 fn has_long_argument(formula: &Formula) -> bool {
     matches!(formula.kind(), Kind::Binomial(binomial) if binomial.n >= Integer::from(Integer::u_pow_u(10, MAX_ARGUMENT_DIGITS)))
 }
@@ -35,12 +35,12 @@ fn has_long_argument(formula: &Formula) -> bool {
 #[derive(Clone, Copy)]
 pub struct WorkerPool {
     pub workers: usize,
-    /// Of the smallest.
+    /// The memory of the smallest worker.
     pub memory: u64,
 }
 
 impl Request {
-    /// Whether a store would let it run in less memory than its result takes.
+    /// Whether a store would let the job run in less memory than its result takes.
     pub fn can_leave_memory(&self, radix: Radix) -> bool {
         self.format != Format::Gmp && self.format.radix() == radix && self.admit().is_ok()
     }
@@ -71,6 +71,7 @@ impl Request {
 }
 
 impl Plan {
+    /// The best plan whose tasks fit the pool, or a refusal that says how much memory it would take.
     pub fn choose(request: &Request, storage_kind: StorageKind, pool: WorkerPool) -> Result<Self> {
         Self::ranked(request, storage_kind, pool, None)?.next().context("no plan was found")
     }
@@ -111,7 +112,7 @@ impl Plan {
             }
             Vec::from_iter(tried.into_iter().filter_map(scored))
         };
-        // The longest product sets the need, however the rest is cut, to well within this factor. So the finest cut
+        // The longest product sets the need, however the rest is cut, to well within four times. So the finest cut
         // and the coarsest tell a job that is far too large, and about what it needs, in a hundredth of the time.
         let ample = memory::for_budget(memory::budget(pool.memory).saturating_mul(4));
         let mut specs =
@@ -131,18 +132,18 @@ impl Plan {
         Ok(specs.into_iter().filter_map(move |(_, spec)| Self::build(&spec, &mut sizes).ok()))
     }
 
-    /// Lower is better. First comes whether the plan keeps to the limit on traffic without giving up
+    /// Ranks a plan: lower is better. First comes whether the plan keeps to the limit on traffic without giving up
     /// its workers, and then its time, half way to Brent's bound, with a surcharge for its largest matrix.
     fn score(&self) -> (bool, f64) {
         let ((total, paths), workers) = (self.total_cost(), self.spec.workers as f64);
         let (path, result) =
             (paths.into_iter().fold(0.0, f64::max), self.spec.request.result_bytes().max(1e6));
-        let is_frugal = total.read + total.written + self.printing_bytes() <= MOST_TRAFFIC * result
-            && total.nanoseconds / path >= 0.75 * workers.min(FRUGAL_WORKERS);
+        let is_low_traffic = total.read + total.written + self.printing_bytes() <= MOST_TRAFFIC * result
+            && total.nanoseconds / path >= 0.75 * workers.min(LOW_TRAFFIC_WORKERS);
         let time = total.nanoseconds / workers + path * (1.0 - 1.0 / workers) / 2.0;
         let matrix = 8.0 * self.mapped_words().1 as f64 / result;
         (
-            !is_frugal && !self.is_mapped() && self.spec.request.cut().is_none(),
+            !is_low_traffic && !self.is_mapped() && self.spec.request.cut().is_none(),
             time * (1.0 + MATRIX_SURCHARGE * matrix),
         )
     }

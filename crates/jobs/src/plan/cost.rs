@@ -4,8 +4,8 @@
 use super::Plan;
 use crate::format::Format;
 use crate::memory::Pieces;
-use crate::storage::carries::{PATCH_WORDS, SEAM_WORDS};
-use crate::storage::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME};
+use crate::storage::carries::{CARRY_IN_WORDS, CARRY_OUT_WORDS};
+use crate::storage::{CARRY_FRAME, CELL_FRAME, LIMB_FRAME};
 use crate::tuning::{PRINTED_LIMBS, rates};
 use crate::work::{Matrix, Number, Work};
 use factorium_core::Radix;
@@ -15,16 +15,16 @@ use factorium_mul::{PRIME_COUNT, packed_bytes};
 use factorium_store::frames::CHECKSUM_BYTES;
 use num_integer::Integer;
 
-/// Of one task, or of several together.
+/// The cost of one task, or of several together.
 #[derive(Clone, Copy, Default)]
 pub struct Cost {
-    /// On one core, with the time to read and write.
+    /// The time on one core, with the time to read and write.
     pub nanoseconds: f64,
     pub read: f64,
     pub written: f64,
 }
 
-/// One transform of `digits`, forward or back, for all three primes.
+/// The nanoseconds of one transform of `digits`, forward or back, for all three primes.
 fn transform(digits: usize) -> f64 {
     digits as f64 * (rates::LEVEL * (digits.max(2) as f64).log2() + rates::DIGIT)
 }
@@ -34,26 +34,26 @@ fn framed(words: usize, frame: usize) -> f64 {
     (words.div_ceil(frame) * (8 * frame + CHECKSUM_BYTES)) as f64
 }
 
-/// Reading `limbs` of a number in `runs` that start anywhere.
+/// The bytes read for `limbs` of a number in `runs` that start anywhere.
 fn reading(number: Number, limbs: usize, runs: usize) -> f64 {
     reading_pieces(number, limbs, (runs, 1), limbs / number.tile)
 }
 
-/// Reading one band of a number: a run in each row, of which some end where its own tiles do.
+/// The bytes read for one band of a number: a run in each row, of which some end where its own tiles do.
 fn reading_band(number: Number, matrix: Matrix) -> f64 {
     let (limbs, common) = (number.limbs / matrix.bands(), matrix.tile().gcd(&number.tile));
     let crossings = limbs / number.tile * (matrix.tile() - common) / matrix.tile();
     reading_pieces(number, limbs, (matrix.filled_by(number.limbs), common), crossings)
 }
 
-/// The runs start at multiples of `stride`, and cross so many ends of tiles. A cut inside a frame
-/// brings the rest of that frame too, and each band that is touched a frame of patches.
+/// The bytes read for runs that start at multiples of `stride`, and cross so many ends of tiles.
+/// A cut inside a frame brings the rest of that frame too, and each band that is touched a frame of carry-ins.
 fn reading_pieces(number: Number, limbs: usize, (runs, stride): (usize, usize), crossings: usize) -> f64 {
     let (pieces, waste) = (runs + crossings, |step: usize| LIMB_FRAME - step.gcd(&LIMB_FRAME));
-    let patches =
-        if number.has_seams { PATCH_WORDS * pieces + PATCH_FRAME * pieces.min(number.parts) } else { 0 };
+    let carry_ins =
+        if number.has_carries { CARRY_IN_WORDS * pieces + CARRY_FRAME * pieces.min(number.parts) } else { 0 };
     framed(limbs + runs * waste(stride) + crossings * waste(number.tile), LIMB_FRAME)
-        + framed(patches, PATCH_FRAME)
+        + framed(carry_ins, CARRY_FRAME)
 }
 
 fn cells(matrix: Matrix, count: usize) -> f64 {
@@ -87,9 +87,9 @@ impl Plan {
             Work::Leaf { ref factors, into } => (leaf(factors, into.limbs), 0.0, written(into)),
             Work::Whole { a, b, into } => {
                 let read = [a].into_iter().chain(b).map(|operand| reading(operand, operand.limbs, 1)).sum();
-                let slowness = if format == Format::Gmp { 4.0 } else { 1.0 };
+                let slowdown = if format == Format::Gmp { 4.0 } else { 1.0 };
                 (
-                    slowness * b.map_or(2.0, |_| 3.0) * transform(digits(into.limbs, b.unwrap_or(a).limbs)),
+                    slowdown * b.map_or(2.0, |_| 3.0) * transform(digits(into.limbs, b.unwrap_or(a).limbs)),
                     read,
                     written(into),
                 )
@@ -124,7 +124,7 @@ impl Plan {
             }
             Work::Inverse { matrix, into } => {
                 let written = framed(matrix.rows * into.tile, LIMB_FRAME)
-                    + framed(matrix.rows * SEAM_WORDS, PATCH_FRAME);
+                    + framed(matrix.rows * CARRY_OUT_WORDS, CARRY_FRAME);
                 (
                     share(matrix, true) / matrix.bands() as f64,
                     cells(matrix, PRIME_COUNT * matrix.rows),
@@ -132,8 +132,8 @@ impl Plan {
                 )
             }
             Work::Carry { matrix, into } => {
-                let read = into.parts as f64 * framed(matrix.rows * SEAM_WORDS, PATCH_FRAME);
-                (read, read, framed(matrix.rows * into.parts * PATCH_WORDS, PATCH_FRAME))
+                let read = into.parts as f64 * framed(matrix.rows * CARRY_OUT_WORDS, CARRY_FRAME);
+                (read, read, framed(matrix.rows * into.parts * CARRY_IN_WORDS, CARRY_FRAME))
             }
             Work::Check { ref of, parts, .. } => {
                 (rates::CHECK_FACTOR * checked_factors(of) as f64 / parts as f64, 0.0, 0.0)
@@ -157,12 +157,12 @@ impl Plan {
         blocks as f64 * reading(self.result, self.result.limbs / blocks, 1)
     }
 
-    /// One stream of digits, with the reading of their limbs.
+    /// The time to write the digits as one stream, with the reading of their limbs.
     pub(crate) fn printing_nanoseconds(&self, radix: Radix) -> f64 {
         rates::PRINTED_DIGIT * self.spec.request.formula.digits(radix.value()) as f64
     }
 
-    /// The same in parts, on one core.
+    /// The time to write the digits in parts, on one core.
     pub(crate) fn parts_nanoseconds(&self, radix: Radix) -> f64 {
         rates::PART_DIGIT * self.spec.request.formula.digits(radix.value()) as f64
     }

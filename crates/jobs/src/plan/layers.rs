@@ -22,7 +22,7 @@ struct Run {
     bits: Option<f64>,
 }
 
-/// At least the size of the product of the primes in a range beyond 1,423.
+/// An upper bound on the bits of the product of the primes in a range beyond 1,423.
 fn bound(primes: &Range<u64>) -> f64 {
     ((primes.end - primes.start) as f64 + 1.95 * (primes.start as f64).sqrt()) * LOG2_E
 }
@@ -33,7 +33,7 @@ pub struct Layers {
     pub zeros: u64,
     powers: Vec<(u64, u64)>,
     runs: Vec<Run>,
-    /// At least the size of each layer.
+    /// An upper bound on the bits of each layer.
     bits: Vec<f64>,
 }
 
@@ -81,7 +81,7 @@ impl Layers {
         self.bits.len() as u32
     }
 
-    /// The nested squares of some layers as one leaf, with at least its size.
+    /// The nested squares of some layers as one leaf, with an upper bound on its bits.
     pub fn nested(&self, layers: Range<u32>) -> (Leaf, f64) {
         let bits = self.bits[layers.start as usize..layers.end as usize]
             .iter()

@@ -33,6 +33,7 @@ pub struct Request {
     pub format: Format,
 }
 
+/// How a number is split into products. The last two are the *cuts*, whose leaves are merged in pairs.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Method {
@@ -42,7 +43,7 @@ pub enum Method {
 }
 
 impl Request {
-    /// A number in `radix`, or its value alone.
+    /// The request for a number's digits in `radix`, or for its value alone.
     pub fn new(formula: &Formula, options: &Settings, radix: Option<Radix>) -> Result<Self, Error> {
         options.ensure_able(formula)?;
         let method = match options.cut()? {
@@ -57,6 +58,7 @@ impl Request {
         })
     }
 
+    /// The cut that the method makes, unless it is nested squaring.
     pub fn cut(&self) -> Option<Cut> {
         match self.method {
             Method::NestedSquares => None,
@@ -94,7 +96,7 @@ impl Request {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Spec {
     pub protocol: u32,
-    /// Random. It is part of every object's name and checksum.
+    /// The job's random id, which is part of every object's name and checksum.
     pub id: u64,
     pub request: Request,
     #[serde(rename = "home")]
@@ -121,9 +123,9 @@ pub struct Granularity {
     /// The most limbs in a product that one worker does whole.
     pub whole_limbs: usize,
     /// How many times the running product is squared before it is next multiplied by primes. With 1, it is
-    /// multiplied by one layer after each square. With 2, two layers are first combined into one longer factor.
+    /// multiplied by one layer after each square. With 2, two layers are first combined into one longer operand.
     pub stride: u32,
-    /// Tasks in a product by a short number. With none, that is a stored product too.
+    /// Tasks in a product by a short number. With none, such a product is a stored product too.
     pub spans: usize,
     /// Tasks in a pass of a stored product, unless memory calls for more.
     pub pass_tasks: usize,
@@ -147,14 +149,15 @@ pub struct Stage {
     pub first_task: usize,
 }
 
+/// All the tasks of a job, and what each waits for.
 pub struct Plan {
     pub spec: Spec,
     pub(crate) checker: Checker,
-    /// Each after its operands. They end in the result, the check, and the printing if there is any.
+    /// The steps, each after its operands. They end in the result, the check, and the printing if there is any.
     pub(crate) steps: Vec<Step>,
-    /// Each after those that make its inputs.
+    /// The stages, each after those that make its inputs.
     pub(crate) stages: Vec<Stage>,
-    /// With the stage that makes each.
+    /// The sets, each with the stage that makes it.
     pub(crate) sets: Vec<(Set, usize)>,
     /// The result is this number, followed by `zeros` zero digits.
     pub(crate) result: Number,
@@ -177,7 +180,7 @@ impl Plan {
         self.steps.push(Step { operands: Vec::new(), stages: stage..stage + 1, sets: set..set + 1 });
     }
 
-    /// The stage of those tasks.
+    /// The stage whose tasks print the result, if there is one.
     pub(crate) fn printing(&self) -> Option<usize> {
         Some(self.stages.len() - 1).filter(|&last| matches!(self.stages[last].work, Work::Print { .. }))
     }
@@ -187,6 +190,7 @@ impl Plan {
         self.steps.len() - 1 - usize::from(self.printing().is_some())
     }
 
+    /// How many tasks the job has, if none is repeated.
     pub fn task_count(&self) -> usize {
         self.stages.last().map_or(0, |stage| stage.first_task + stage.work.parts())
     }

@@ -5,8 +5,8 @@
 //! inputs are finished, gives the matrix to one product at a time, and sees a worker dead before it
 //! hands its task to another.
 
-use super::carries::{self, SEAM_WORDS, Seam};
-use super::{Attempt, Pass, Set, Sink, Storage, Tile};
+use super::carries::{self, CARRY_OUT_WORDS, CarryOut};
+use super::{Pass, Set, Sink, Storage, TaskResult, Tile};
 use crate::work::{Matrix, Number};
 use anyhow::{Context, Result};
 use factorium_mul::PRIME_COUNT;
@@ -37,7 +37,7 @@ impl Mapping {
         Self { numbers, matrix, moved: AtomicU64::new(0) }
     }
 
-    /// By these a worker opens the two regions.
+    /// The handles by which a worker opens the two regions.
     pub fn handles(&self) -> [OsString; 2] {
         [self.numbers.handle.clone(), self.matrix.handle.clone()]
     }
@@ -47,17 +47,17 @@ impl Mapping {
         handles.into_iter().for_each(|handle| Region::pass_on(handle, command));
     }
 
-    /// The words of a stored product: all its tiles, and then their seams.
+    /// The words of a stored product: all its tiles, and then their carry-outs.
     pub fn words_of(matrix: Matrix) -> usize {
-        matrix.rows * matrix.bands() * (matrix.tile() + SEAM_WORDS)
+        matrix.rows * matrix.bands() * (matrix.tile() + CARRY_OUT_WORDS)
     }
 
     fn tiles(matrix: Matrix, number: Number) -> Range<usize> {
         number.address..number.address + matrix.rows * matrix.bands() * number.tile
     }
 
-    fn seams(matrix: Matrix, number: Number, bands: Range<usize>) -> Range<usize> {
-        let place = |band: usize| Self::tiles(matrix, number).end + band * matrix.rows * SEAM_WORDS;
+    fn carry_outs(matrix: Matrix, number: Number, bands: Range<usize>) -> Range<usize> {
+        let place = |band: usize| Self::tiles(matrix, number).end + band * matrix.rows * CARRY_OUT_WORDS;
         place(bands.start)..place(bands.end)
     }
 
@@ -94,7 +94,7 @@ impl Sink for Cursor<'_> {
 }
 
 impl Storage for Mapping {
-    fn read(&self, number: Number, first: usize, into: &mut [u64]) -> Attempt {
+    fn read(&self, number: Number, first: usize, into: &mut [u64]) -> TaskResult {
         let input = self.input(number);
         let limbs = input.get(first..).unwrap_or_default();
         let (filled, rest) = into.split_at_mut(limbs.len().min(into.len()));
@@ -114,7 +114,7 @@ impl Storage for Mapping {
         })
     }
 
-    fn forward(&self, Pass { passes, matrix, part, .. }: Pass, operand: usize, from: Number) -> Attempt {
+    fn forward(&self, Pass { passes, matrix, part, .. }: Pass, operand: usize, from: Number) -> TaskResult {
         self.matrix.back(0..matrix.operands * matrix.shape().words());
         passes.forward(
             matrix.shape(),
@@ -126,7 +126,7 @@ impl Storage for Mapping {
         Ok(())
     }
 
-    fn convolve(&self, Pass { passes, matrix, part, .. }: Pass, prime: usize) -> Attempt {
+    fn convolve(&self, Pass { passes, matrix, part, .. }: Pass, prime: usize) -> TaskResult {
         let (shape, rows) = (matrix.shape(), matrix.rows_of(part));
         let of = |operand: usize| {
             let start = |row: usize| operand * shape.words() + shape.row_start(prime, row);
@@ -142,7 +142,7 @@ impl Storage for Mapping {
         Pass { passes, matrix, part, .. }: Pass,
         into: Number,
         inspect: &mut dyn FnMut(&[Tile]),
-    ) -> Attempt {
+    ) -> TaskResult {
         self.numbers.back(Self::tiles(matrix, into));
         let (mut cells, mut limbs) = (self.cells(matrix, 0), self.numbers.write(Self::tiles(matrix, into)));
         let carries = passes.inverse(
@@ -159,22 +159,24 @@ impl Storage for Mapping {
         };
         let written = Vec::from_iter((0..carries.len()).map(tile));
         let tiles: Vec<Tile> = written.iter().map(|tile| &**tile).zip(carries).collect();
-        let seams: Vec<Seam> =
-            tiles.iter().map(|&tile| carries::seam(tile, matrix.digit.limb_base())).collect();
-        self.numbers.write(Self::seams(matrix, into, part..part + 1)).copy_from_slice(seams.as_flattened());
+        let carry_outs: Vec<CarryOut> =
+            tiles.iter().map(|&tile| carries::carry_out(tile, matrix.digit.limb_base())).collect();
+        self.numbers
+            .write(Self::carry_outs(matrix, into, part..part + 1))
+            .copy_from_slice(carry_outs.as_flattened());
         inspect(&tiles);
         self.count(matrix.rows * into.tile + PRIME_COUNT * matrix.band_shape().len());
         Ok(())
     }
 
-    fn carry(&self, matrix: Matrix, into: Number) -> Attempt {
-        let seams = self.numbers.read(Self::seams(matrix, into, 0..into.parts));
+    fn carry(&self, matrix: Matrix, into: Number) -> TaskResult {
+        let carry_outs = self.numbers.read(Self::carry_outs(matrix, into, 0..into.parts));
         let mut tiles = self.numbers.write(Self::tiles(matrix, into));
-        let patches = carries::patches(seams.as_chunks().0, matrix.rows, into.tile, matrix.digit);
+        let carry_ins = carries::carry_ins(carry_outs.as_chunks().0, matrix.rows, into.tile, matrix.digit);
         for (t, tile) in tiles.chunks_mut(into.tile).enumerate() {
-            carries::apply(patches[t % into.parts * matrix.rows + t / into.parts], 0, tile);
+            carries::apply(carry_ins[t % into.parts * matrix.rows + t / into.parts], 0, tile);
         }
-        self.count(seams.len());
+        self.count(carry_outs.len());
         Ok(())
     }
 

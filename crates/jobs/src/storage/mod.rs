@@ -9,7 +9,7 @@ mod mapping;
 mod shuffle;
 
 pub use mapping::Mapping;
-pub use shuffle::{CELL_FRAME, LIMB_FRAME, PATCH_FRAME, Shuffle};
+pub use shuffle::{CARRY_FRAME, CELL_FRAME, LIMB_FRAME, Shuffle};
 
 use super::work::{Matrix, Number};
 use anyhow::{Context, Result};
@@ -21,26 +21,26 @@ use std::ops::Range;
 
 /// Why a task did not finish.
 #[derive(Debug)]
-pub enum Fault {
+pub enum TaskError {
     /// An object of this set is missing or damaged.
     Missing(usize),
     Other(anyhow::Error),
 }
 
-impl From<anyhow::Error> for Fault {
+impl From<anyhow::Error> for TaskError {
     fn from(error: anyhow::Error) -> Self {
         Self::Other(error)
     }
 }
 
-pub type Attempt<T = ()> = Result<T, Fault>;
+pub type TaskResult<T = ()> = Result<T, TaskError>;
 
 /// A set of objects, as its job's plan describes it.
 #[derive(Clone, Debug)]
 pub struct Set {
     pub id: usize,
     pub parts: usize,
-    /// Its words among the mapped numbers. It has none if it lies in the mapped matrix.
+    /// The set's words among the mapped numbers. It has none if it lies in the mapped matrix.
     pub region: Range<usize>,
 }
 
@@ -49,15 +49,15 @@ pub type Tile<'a> = (&'a [u64], [u64; 2]);
 
 pub trait Storage: Send + Sync {
     /// Fills `into` with the limbs from `first` on. Those beyond the number's end are zero.
-    fn read(&self, number: Number, first: usize, into: &mut [u64]) -> Attempt;
+    fn read(&self, number: Number, first: usize, into: &mut [u64]) -> TaskResult;
     /// Writes the one tile that is a task's part of a number.
     fn writer(&self, number: Number, part: usize) -> Box<dyn Sink + '_>;
 
-    fn forward(&self, pass: Pass, operand: usize, from: Number) -> Attempt;
-    fn convolve(&self, pass: Pass, prime: usize) -> Attempt;
-    /// Shows the band's tiles to `inspect`, from the first row down.
-    fn inverse(&self, pass: Pass, into: Number, inspect: &mut dyn FnMut(&[Tile])) -> Attempt;
-    fn carry(&self, matrix: Matrix, into: Number) -> Attempt;
+    fn forward(&self, pass: Pass, operand: usize, from: Number) -> TaskResult;
+    fn convolve(&self, pass: Pass, prime: usize) -> TaskResult;
+    /// Runs pass 3, and shows the band's tiles to `inspect`, from the first row down.
+    fn inverse(&self, pass: Pass, into: Number, inspect: &mut dyn FnMut(&[Tile])) -> TaskResult;
+    fn carry(&self, matrix: Matrix, into: Number) -> TaskResult;
 
     /// The objects that a job left here when it was stopped.
     fn list(&self) -> Result<Vec<Key>>;

@@ -15,8 +15,8 @@
 //! A *cell* is one band's part of one row, as packed canonical residues. Either way, the cells that a
 //! task of the next pass needs from an object are adjacent. Limbs are stored as little-endian words.
 
-use super::carries::{self, PATCH_WORDS, Patch, SEAM_WORDS, Seam};
-use super::{Attempt, Fault, Pass, Set, Sink, Storage, Tile};
+use super::carries::{self, CARRY_IN_WORDS, CARRY_OUT_WORDS, CarryIn, CarryOut};
+use super::{Pass, Set, Sink, Storage, TaskError, TaskResult, Tile};
 use crate::work::{Matrix, Number};
 use anyhow::Result;
 use factorium_mul::{Monitor, PRIME_COUNT, Passes, packed_bytes};
@@ -31,11 +31,12 @@ use std::sync::{Mutex, PoisonError};
 
 /// Words in a frame of limbs. A reader takes whole frames, so they are short.
 pub const LIMB_FRAME: usize = 256;
-/// Words in a frame of seams or of patches.
-pub const PATCH_FRAME: usize = 48;
+/// Words in a frame of carry-outs or of carry-ins.
+pub const CARRY_FRAME: usize = 48;
 /// The most residues in a frame.
 pub const CELL_FRAME: usize = 1 << 12;
 
+/// A job's numbers and matrices, as objects in a store or on a server.
 pub struct Shuffle(Frames);
 
 /// An object, a range of its words, and their place in a buffer.
@@ -50,7 +51,7 @@ fn of_limbs(number: Number, part: usize) -> Framing {
 }
 
 fn of_table(set: usize, part: usize) -> Framing {
-    Framing { key: Key { set, part }, frame: 8 * PATCH_FRAME, unit: 1 }
+    Framing { key: Key { set, part }, frame: 8 * CARRY_FRAME, unit: 1 }
 }
 
 /// An object of which each reader takes `cells` cells.
@@ -94,10 +95,12 @@ impl Sink for Words<'_> {
 }
 
 impl Shuffle {
+    /// The storage of the job with this id, among `objects`.
     pub fn new(objects: impl Objects + 'static, job: u64) -> Self {
         Self(Frames::new(Box::new(objects), job))
     }
 
+    /// Lets `monitor` cancel its reads and writes.
     pub fn monitored_by(mut self, monitor: &Monitor) -> Self {
         self.0.monitor = monitor.clone();
         self
@@ -107,12 +110,12 @@ impl Shuffle {
         &self,
         ranges: &[(Framing, Range<usize>)],
         receive: impl Fn(usize, usize, &[u8]) + Sync,
-    ) -> Attempt {
-        self.0.read(ranges, receive)?.map_or(Ok(()), |key| Err(Fault::Missing(key.set)))
+    ) -> TaskResult {
+        self.0.read(ranges, receive)?.map_or(Ok(()), |key| Err(TaskError::Missing(key.set)))
     }
 
     /// Reads ranges of words into several buffers at once. No two of them overlap there.
-    fn read_words<const N: usize>(&self, reads: [(Vec<WordRange>, &mut [u64]); N]) -> Attempt {
+    fn read_words<const N: usize>(&self, reads: [(Vec<WordRange>, &mut [u64]); N]) -> TaskResult {
         let (mut ranges, mut places) = (Vec::new(), Vec::new());
         for (own, into) in reads {
             let into = atomic_words(into);
@@ -141,7 +144,7 @@ impl Shuffle {
         starts: impl Iterator<Item = usize>,
         len: usize,
         into: &mut [u64],
-    ) -> Attempt {
+    ) -> TaskResult {
         // Each piece is a tile, a range in that tile, and its place in `into`.
         let mut pieces: Vec<(usize, Range<usize>, usize)> = Vec::new();
         for (run, start) in starts.enumerate() {
@@ -156,25 +159,25 @@ impl Shuffle {
             let origin = tile / number.parts * number.tile;
             (of_limbs(number, tile % number.parts), origin + range.start..origin + range.end, *place)
         };
-        // A stored product's carries are passed into the pieces. They lie in one run of patches for each band.
+        // A stored product's carries are passed into the pieces. They lie in one run of carry-ins for each band.
         let rows = number.limbs.div_ceil(number.tile * number.parts);
         let by_band =
-            pieces.iter().filter(|_| number.has_seams).into_group_map_by(|piece| piece.0 % number.parts);
+            pieces.iter().filter(|_| number.has_carries).into_group_map_by(|piece| piece.0 % number.parts);
         let (mut ranges, mut uses, mut count) = (Vec::new(), Vec::new(), 0);
         for (band, pieces) in by_band {
             let (first, last) = (pieces[0].0 / number.parts, pieces[pieces.len() - 1].0 / number.parts);
-            let words = PATCH_WORDS * (band * rows + first)..PATCH_WORDS * (band * rows + last + 1);
-            ranges.push((of_table(number.patches(), 0), words, PATCH_WORDS * count));
+            let words = CARRY_IN_WORDS * (band * rows + first)..CARRY_IN_WORDS * (band * rows + last + 1);
+            ranges.push((of_table(number.carry_ins(), 0), words, CARRY_IN_WORDS * count));
             uses.extend(pieces.into_iter().map(|piece| (count + piece.0 / number.parts - first, piece)));
             count += last + 1 - first;
         }
-        let mut patches: Vec<Patch> = vec![[0; PATCH_WORDS]; count];
+        let mut carry_ins: Vec<CarryIn> = vec![[0; CARRY_IN_WORDS]; count];
         self.read_words([
             (pieces.iter().map(in_object).collect(), &mut *into),
-            (ranges, patches.as_flattened_mut()),
+            (ranges, carry_ins.as_flattened_mut()),
         ])?;
-        for (patch, (_, range, place)) in uses {
-            carries::apply(patches[patch], range.start, &mut into[*place..][..range.len()]);
+        for (carry_in, (_, range, place)) in uses {
+            carries::apply(carry_ins[carry_in], range.start, &mut into[*place..][..range.len()]);
         }
         Ok(())
     }
@@ -202,7 +205,7 @@ impl Shuffle {
         runs: impl Iterator<Item = (Framing, Range<usize>)>,
         words: &mut [u64],
         place: impl Fn(usize, usize) -> (usize, usize) + Sync,
-    ) -> Attempt {
+    ) -> TaskResult {
         let size = packed_bytes(matrix.width);
         let ranges =
             Vec::from_iter(runs.map(|(framing, cells)| (framing, cells.start * size..cells.end * size)));
@@ -222,7 +225,7 @@ impl Shuffle {
 }
 
 impl Storage for Shuffle {
-    fn read(&self, number: Number, first: usize, into: &mut [u64]) -> Attempt {
+    fn read(&self, number: Number, first: usize, into: &mut [u64]) -> TaskResult {
         self.gather(number, std::iter::once(first), into.len(), into)
     }
 
@@ -230,7 +233,12 @@ impl Storage for Shuffle {
         Box::new(Words(self.0.writer(of_limbs(number, part), 8 * number.limbs_of(part).len())))
     }
 
-    fn forward(&self, Pass { passes, matrix, part, buffer }: Pass, operand: usize, from: Number) -> Attempt {
+    fn forward(
+        &self,
+        Pass { passes, matrix, part, buffer }: Pass,
+        operand: usize,
+        from: Number,
+    ) -> TaskResult {
         let (band, tile, filled) = (matrix.band_shape(), matrix.tile(), matrix.filled_by(from.limbs));
         let (cells, limbs) = buffer.words(matrix.band_words())?.split_at_mut(band.words());
         let limbs = &mut limbs[..filled * tile];
@@ -238,7 +246,7 @@ impl Storage for Shuffle {
         passes.forward(band, 0..matrix.width, limbs, (&mut *cells).into());
         for prime in 0..PRIME_COUNT {
             let framing =
-                of_cells(matrix, Key { set: matrix.transformed(operand, prime), part }, matrix.group);
+                of_cells(matrix, Key { set: matrix.transformed(operand, prime), part }, matrix.group_rows);
             self.write_cells(matrix, framing, matrix.rows, |row, residues, bytes| {
                 passes.pack(prime, &cells[band.row_start(prime, row)..][residues], false, bytes);
             })?;
@@ -246,12 +254,16 @@ impl Storage for Shuffle {
         Ok(())
     }
 
-    fn convolve(&self, Pass { passes, matrix, part, buffer }: Pass, prime: usize) -> Attempt {
+    fn convolve(&self, Pass { passes, matrix, part, buffer }: Pass, prime: usize) -> TaskResult {
         let (rows, stride, bands) = (matrix.rows_of(part), matrix.shape().stride(), matrix.bands());
         let words = &mut buffer.words(matrix.group_words())?[..matrix.operands * rows.len() * stride];
         let runs = (0..matrix.operands).cartesian_product(0..bands).map(|(operand, band)| {
             (
-                of_cells(matrix, Key { set: matrix.transformed(operand, prime), part: band }, matrix.group),
+                of_cells(
+                    matrix,
+                    Key { set: matrix.transformed(operand, prime), part: band },
+                    matrix.group_rows,
+                ),
                 rows.clone(),
             )
         });
@@ -274,7 +286,7 @@ impl Storage for Shuffle {
         Pass { passes, matrix, part, buffer }: Pass,
         into: Number,
         inspect: &mut dyn FnMut(&[Tile]),
-    ) -> Attempt {
+    ) -> TaskResult {
         let (band, groups) = (matrix.band_shape(), matrix.groups());
         let (cells, limbs) = buffer.words(matrix.band_words())?.split_at_mut(band.words());
         let runs = (0..PRIME_COUNT).cartesian_product(0..groups).map(|(prime, group)| {
@@ -285,26 +297,26 @@ impl Storage for Shuffle {
             )
         });
         self.read_cells((passes, matrix), runs, cells, |run, row| {
-            (run / groups, band.row_start(run / groups, run % groups * matrix.group + row))
+            (run / groups, band.row_start(run / groups, run % groups * matrix.group_rows + row))
         })?;
         let carries = passes.inverse(band, 0..matrix.width, cells.into(), true, (&mut *limbs).into());
         let tiles: Vec<Tile> = limbs.chunks(into.tile).zip(carries).collect();
         inspect(&tiles);
-        let seams: Vec<Seam> =
-            tiles.iter().map(|&tile| carries::seam(tile, matrix.digit.limb_base())).collect();
+        let carry_outs: Vec<CarryOut> =
+            tiles.iter().map(|&tile| carries::carry_out(tile, matrix.digit.limb_base())).collect();
         self.write_words(of_limbs(into, part), limbs)?;
-        Ok(self.write_words(of_table(into.seams(), part), seams.as_flattened())?)
+        Ok(self.write_words(of_table(into.carry_outs(), part), carry_outs.as_flattened())?)
     }
 
-    fn carry(&self, matrix: Matrix, into: Number) -> Attempt {
-        // A last row that lies beyond the number's end has no readers, and so no patches.
+    fn carry(&self, matrix: Matrix, into: Number) -> TaskResult {
+        // A last row that lies beyond the number's end has no readers, and so no carry-ins.
         let rows = into.limbs.div_ceil(into.tile * into.parts);
-        let (mut seams, words): (Vec<Seam>, usize) =
-            (vec![[0; SEAM_WORDS]; rows * into.parts], rows * SEAM_WORDS);
-        let bands = (0..into.parts).map(|band| (of_table(into.seams(), band), 0..words, band * words));
-        self.read_words([(bands.collect(), seams.as_flattened_mut())])?;
-        let patches = carries::patches(&seams, rows, into.tile, matrix.digit);
-        Ok(self.write_words(of_table(into.patches(), 0), patches.as_flattened())?)
+        let (mut carry_outs, words): (Vec<CarryOut>, usize) =
+            (vec![[0; CARRY_OUT_WORDS]; rows * into.parts], rows * CARRY_OUT_WORDS);
+        let bands = (0..into.parts).map(|band| (of_table(into.carry_outs(), band), 0..words, band * words));
+        self.read_words([(bands.collect(), carry_outs.as_flattened_mut())])?;
+        let carry_ins = carries::carry_ins(&carry_outs, rows, into.tile, matrix.digit);
+        Ok(self.write_words(of_table(into.carry_ins(), 0), carry_ins.as_flattened())?)
     }
 
     fn list(&self) -> Result<Vec<Key>> {

@@ -46,7 +46,7 @@ fn operands(format: Format, long: usize, short: usize) -> Vec<[Vec<u64>; 2]> {
     ]
 }
 
-struct Bench {
+struct Fixture {
     storage: Box<dyn Storage>,
     storage_kind: StorageKind,
     format: Format,
@@ -54,7 +54,7 @@ struct Bench {
     _folder: tempfile::TempDir,
 }
 
-impl Bench {
+impl Fixture {
     fn new(storage_kind: StorageKind, format: Format) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let storage = storage(storage_kind, &folder, (3 * Mapping::ALIGNMENT, 1 << 20));
@@ -67,7 +67,7 @@ impl Bench {
             limbs: limbs.len(),
             tile: limbs.len(),
             parts: 1,
-            has_seams: false,
+            has_carries: false,
             address: set * Mapping::ALIGNMENT,
         };
         let mut output = Output::new(&*self.storage, self.format, self.checker, number, 0);
@@ -75,8 +75,8 @@ impl Bench {
         number
     }
 
-    /// Checks the number that the stages make, in runs that begin anywhere in a tile, and their residues.
-    fn check(&self, stages: Vec<Work>, into: Number, expected: &Integer) {
+    /// Runs the stages, and compares the number that they make, in runs that begin anywhere in a tile, and their residues.
+    fn assert_product(&self, stages: Vec<Work>, into: Number, expected: &Integer) {
         let (paths, mut sum) = (multipliers(), [0; 2]);
         for (position, (work, part)) in
             stages.iter().flat_map(|work| (0..work.parts()).map(move |part| (work.clone(), part))).enumerate()
@@ -120,16 +120,17 @@ fn stored_products_carry_through_whole_tiles_in_every_base() {
         itertools::iproduct!(DIGITS, [StorageKind::Mapping, StorageKind::Store])
     {
         for ([a, b], operands) in itertools::iproduct!(operands(format, 9000, 8000), [1, 2]) {
-            let (bench, b) = (Bench::new(storage_kind, format), if operands == 1 { a.clone() } else { b });
-            let (from, columns) = ([bench.put(0, &a), bench.put(1, &b)], 1024);
+            let (fixture, b) =
+                (Fixture::new(storage_kind, format), if operands == 1 { a.clone() } else { b });
+            let (from, columns) = ([fixture.put(0, &a), fixture.put(1, &b)], 1024);
             let rows = (digit.digits_in(a.len()) + digit.digits_in(b.len())).div_ceil(columns);
-            let matrix = Matrix { set: 2, digit, operands, rows, columns, width: 128, group: 7 };
+            let matrix = Matrix { set: 2, digit, operands, rows, columns, width: 128, group_rows: 7 };
             let (limbs, tile, address) = (a.len() + b.len(), matrix.tile(), 2 * Mapping::ALIGNMENT);
-            let into = Number { set: 20, limbs, tile, parts: matrix.bands(), has_seams: true, address };
+            let into = Number { set: 20, limbs, tile, parts: matrix.bands(), has_carries: true, address };
             let forward = (0..operands).map(|operand| Work::Forward { matrix, operand, from: from[operand] });
             let stages = forward.chain((0..3).map(|prime| Work::Rows { matrix, prime }));
             let stages = stages.chain([Work::Inverse { matrix, into }, Work::Carry { matrix, into }]);
-            bench.check(stages.collect(), into, &(value(&a, format) * value(&b, format)));
+            fixture.assert_product(stages.collect(), into, &(value(&a, format) * value(&b, format)));
         }
     }
 }
@@ -141,22 +142,22 @@ fn spans_lengthen_their_guard_until_they_are_exact() {
         [StorageKind::Mapping, StorageKind::Store]
     ) {
         for ([a, b], budget) in itertools::iproduct!(operands(format, 9000, 300), [60_000, 1 << 20]) {
-            let bench = Bench::new(storage_kind, format);
+            let fixture = Fixture::new(storage_kind, format);
             let into = Number {
                 set: 2,
                 limbs: 9300,
                 tile: 1900,
                 parts: 5,
-                has_seams: false,
+                has_carries: false,
                 address: 2 * Mapping::ALIGNMENT,
             };
-            let work = Work::Span { long: bench.put(0, &a), short: Some(bench.put(1, &b)), budget, into };
-            bench.check(vec![work], into, &(value(&a, format) * value(&b, format)));
+            let work = Work::Span { long: fixture.put(0, &a), short: Some(fixture.put(1, &b)), budget, into };
+            fixture.assert_product(vec![work], into, &(value(&a, format) * value(&b, format)));
         }
     }
 }
 
-/// GMP on Windows holds 537 MB, and aborts beyond that. Here the same limit is set far lower.
+/// GMP on Windows holds 537 MB, and aborts beyond that. InProcess the same limit is set far lower.
 #[test]
 fn a_worker_refuses_a_number_that_gmp_cannot_hold() {
     use crate::plan::{Plan, Request, WorkerPool};

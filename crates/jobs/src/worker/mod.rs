@@ -9,7 +9,7 @@ pub use validation::{CHECKED_FACTORS, MAX_ARGUMENT_DIGITS, MAX_LEAVES, MAX_N, is
 
 use super::format::{Format, trimmed};
 use super::message::{Checksum, Meter, Outcome, Report, StorageKind, Task};
-use super::storage::{Attempt, Buffer, Fault, Pass, Shuffle, Sink, Storage, Tile};
+use super::storage::{Buffer, Pass, Shuffle, Sink, Storage, TaskError, TaskResult, Tile};
 use super::work::{Matrix, Number, Work};
 use crate::parts::Layout;
 use anyhow::{Context as _, Result, anyhow, ensure};
@@ -19,17 +19,19 @@ use factorium_core::compute::cuts::Leaf;
 use factorium_mul::{Context, Monitor, Multiplier, Passes, Scratch, Transform};
 use factorium_system::size;
 
+/// Does tasks one at a time, and keeps its buffer between them.
 pub struct Worker {
     multiplier: Multiplier,
-    /// It refuses a task that needs more bytes.
+    /// The worker refuses a task that needs more bytes than this.
     memory: u64,
-    /// It also refuses one that would give GMP a number of more bytes.
+    /// The worker refuses a task that would give GMP a number of more bytes than this.
     pub(super) gmp_bytes: u128,
     buffer: Buffer,
     monitor: Monitor,
 }
 
 impl Worker {
+    /// A worker that keeps within `memory` bytes.
     pub fn new(multiplier: Multiplier, memory: u64, monitor: &Monitor) -> Self {
         Self {
             multiplier,
@@ -40,8 +42,8 @@ impl Worker {
         }
     }
 
-    /// Gives back the memory that it kept for the next task.
-    pub fn rest(&mut self) {
+    /// Gives back the memory that the worker has kept for the next task.
+    pub fn release_memory(&mut self) {
         self.buffer.release();
     }
 
@@ -92,14 +94,14 @@ impl Worker {
         let flushed = storage.flush();
         let done = done.and_then(|checksum| Ok(flushed.map(|()| checksum)?));
         if is_mapped {
-            // The passes that follow have no use for it, and the matrix can have its pages.
-            self.rest();
+            // The passes that follow have no use for the buffer, and the matrix can have its pages.
+            self.release_memory();
         }
         factorium_process::trim_heap();
         match done {
             Ok(checksum) => Outcome::Finished(checksum),
-            Err(Fault::Missing(set)) => Outcome::Missing(set),
-            Err(Fault::Other(error)) => Outcome::Failed(format!("{error:#}")),
+            Err(TaskError::Missing(set)) => Outcome::Missing(set),
+            Err(TaskError::Other(error)) => Outcome::Failed(format!("{error:#}")),
         }
     }
 }
@@ -115,7 +117,7 @@ struct TaskContext<'a> {
 }
 
 impl<'a> TaskContext<'a> {
-    fn run(&self, task: &Task, buffer: &mut Buffer) -> Attempt<Checksum> {
+    fn run(&self, task: &Task, buffer: &mut Buffer) -> TaskResult<Checksum> {
         let (work, monitor) = (&task.work, &self.context.monitor);
         if !matches!(
             work,
@@ -150,8 +152,8 @@ impl<'a> TaskContext<'a> {
             }
             Work::Print { from, zeros, size, .. } => {
                 let layout = Layout { radix: self.format.radix(), digits: task.digits.unwrap_or(0), size };
-                if let Some(receipt) = self.print(from, zeros, layout)? {
-                    (residues, sha256) = (receipt.residues, Some(receipt.sha256));
+                if let Some(checksum) = self.print(from, zeros, layout)? {
+                    (residues, sha256) = (checksum.residues, Some(checksum.sha256));
                 }
             }
         }
@@ -206,7 +208,7 @@ impl<'a> TaskContext<'a> {
         output.finish()
     }
 
-    fn whole(&self, a: Number, b: Option<Number>, into: Number) -> Attempt<Residues> {
+    fn whole(&self, a: Number, b: Option<Number>, into: Number) -> TaskResult<Residues> {
         let mut buffer = Buffer::new(&self.context.monitor);
         let (operands, product) = buffer
             .words(a.limbs + b.map_or(0, |b| b.limbs) + into.limbs)?
@@ -260,7 +262,7 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// How many more limbs it takes.
+    /// How many more limbs the tile takes.
     pub fn remaining(&self) -> usize {
         self.rest.len()
     }

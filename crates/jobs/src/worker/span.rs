@@ -14,7 +14,7 @@
 
 use super::TaskContext;
 use crate::memory::Pieces;
-use crate::storage::{Attempt, Buffer};
+use crate::storage::{Buffer, TaskResult};
 use crate::work::Number;
 use anyhow::Context as _;
 use factorium_core::check::Residues;
@@ -33,7 +33,7 @@ impl TaskContext<'_> {
         budget: u64,
         into: Number,
         buffer: &mut Buffer,
-    ) -> Attempt<Residues> {
+    ) -> TaskResult<Residues> {
         let pieces = Pieces::new(self.format, short, into, budget)
             .context("the task is malformed: its short operand does not fit")?;
         let (digit, len) = (pieces.digit, into.tile + short.limbs + FIRST_GUARD);
@@ -59,14 +59,14 @@ impl TaskContext<'_> {
         self.in_pieces((long, short, into), digit, rest, &mut multiply)
     }
 
-    /// `words` holds the top of the product before, a piece, and its product.
+    /// Multiplies piece by piece. `words` holds the top of the product before, a piece, and its product.
     fn in_pieces(
         &self,
         (long, short, into): (Number, Number, Number),
         digit: Digit,
         words: &mut [u64],
         multiply: Multiply,
-    ) -> Attempt<Residues> {
+    ) -> TaskResult<Residues> {
         let piece_len = words.len() / 2 - short.limbs;
         let (overlap, rest) = words.split_at_mut(short.limbs);
         let (piece, partial) = rest.split_at_mut(piece_len);
@@ -101,7 +101,7 @@ impl TaskContext<'_> {
         }
     }
 
-    pub(super) fn copy(&self, from: Number, into: Number) -> Attempt<Residues> {
+    pub(super) fn copy(&self, from: Number, into: Number) -> TaskResult<Residues> {
         let (span, mut output, mut limbs) = (into.limbs_of(self.part), self.output(into), Vec::new());
         for first in span.clone().step_by(COPIED_LIMBS) {
             limbs.resize(COPIED_LIMBS.min(span.end - first), 0);

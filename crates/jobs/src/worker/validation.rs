@@ -26,12 +26,12 @@ const MAX_PARTS: usize = 1 << 16;
 
 /// Whether a number has no more factors or primes than the largest factorial, and fits a task.
 pub fn is_in_reach(formula: &Formula) -> bool {
-    let is_spelled = match formula.kind() {
+    let has_json_form = match formula.kind() {
         Kind::Quotient(_) => formula.as_factorial().is_some(),
         Kind::Binomial(binomial) => !formula.is_zero() && binomial.n.as_limbs().len() <= MAX_ARGUMENT_LIMBS,
         _ => true,
     };
-    is_spelled && checked_factors(formula).max(Factorisation::of(formula).powers.limit()) <= MAX_N
+    has_json_form && checked_factors(formula).max(Factorisation::of(formula).powers.limit()) <= MAX_N
 }
 
 /// The checker of a task that is safe to run.
@@ -53,7 +53,7 @@ pub fn validate(task: &Task) -> Result<Checker> {
                 "its pieces are too long"
             );
             ensure!(
-                !into.has_seams && into.limbs.div_ceil(into.tile) == into.parts,
+                !into.has_carries && into.limbs.div_ceil(into.tile) == into.parts,
                 "its spans do not cover its result"
             );
         }
@@ -103,14 +103,14 @@ pub fn validate(task: &Task) -> Result<Checker> {
     Checker::with_primes(task.primes).context("its moduli are out of range")
 }
 
-fn validate_number(Number { set, limbs, tile, parts, has_seams, address }: Number) -> Result<()> {
+fn validate_number(Number { set, limbs, tile, parts, has_carries, address }: Number) -> Result<()> {
     let is_sized = (1..=MAX_INDEX).contains(&limbs) && (limbs.min(16)..=MAX_INDEX).contains(&tile);
     ensure!(
         is_sized && (1..=MAX_PARTS).contains(&parts) && set.max(address) <= MAX_INDEX,
         "a number's size is out of range"
     );
     ensure!(
-        limbs.div_ceil(tile * parts) <= if has_seams { MAX_STORED_ROWS } else { 1 },
+        limbs.div_ceil(tile * parts) <= if has_carries { MAX_STORED_ROWS } else { 1 },
         "a number has too many tiles"
     );
     Ok(())
@@ -166,10 +166,10 @@ fn validate_leaf(leaf: &Leaf, into: Number) -> Result<()> {
 }
 
 fn validate_matrix(matrix: Matrix, format: Format) -> Result<()> {
-    let Matrix { set, digit, operands, rows, columns, width, group } = matrix;
+    let Matrix { set, digit, operands, rows, columns, width, group_rows } = matrix;
     let is_cut = columns.is_power_of_two() && width.is_power_of_two() && (64..=columns).contains(&width);
     ensure!(
-        is_cut && columns / width <= MAX_PARTS && (1..=rows).contains(&group) && rows <= MAX_STORED_ROWS,
+        is_cut && columns / width <= MAX_PARTS && (1..=rows).contains(&group_rows) && rows <= MAX_STORED_ROWS,
         "its matrix is impossible"
     );
     ensure!(matrix.shape().bits() <= MAX_LENGTH_BITS, "its transform is too long");

@@ -78,7 +78,7 @@ impl Bucket {
     }
 
     /// Repeats a request while the server says that it is unavailable, or cannot be reached.
-    pub async fn persist<T, F>(&self, doing: &str, request: impl Fn() -> F) -> Result<T>
+    pub async fn retry<T, F>(&self, doing: &str, request: impl Fn() -> F) -> Result<T>
     where
         F: Future<Output = object_store::Result<T>>,
     {
@@ -121,23 +121,23 @@ impl Bucket {
     pub async fn get(&self, path: &str) -> Result<Option<Bytes>> {
         let key = &self.key(path);
         let get = || async move { self.client.get(key).await?.bytes().await };
-        self.persist("read from", || async move { unless_missing(get().await) }).await
+        self.retry("read from", || async move { unless_missing(get().await) }).await
     }
 
     /// The size and the attributes of an object, if it is there.
     pub async fn head(&self, key: &Path) -> Result<Option<(u64, Attributes)>> {
         let head = || self.client.get_opts(key, GetOptions { head: true, ..Default::default() });
-        let found = self.persist("read from", || async move { unless_missing(head().await) }).await?;
+        let found = self.retry("read from", || async move { unless_missing(head().await) }).await?;
         Ok(found.map(|object| (object.meta.size, object.attributes)))
     }
 
     pub async fn put(&self, key: &Path, bytes: Bytes) -> Result<()> {
-        self.persist("write to", || self.client.put(key, bytes.clone().into())).await.map(drop)
+        self.retry("write to", || self.client.put(key, bytes.clone().into())).await.map(drop)
     }
 
     pub async fn list(&self, folder: &str) -> Result<Vec<Entry>> {
         let key = self.key(folder);
-        let listing = self.persist("list", || self.client.list_with_delimiter(Some(&key))).await?;
+        let listing = self.retry("list", || self.client.list_with_delimiter(Some(&key))).await?;
         let folders = listing.common_prefixes.into_iter().map(|path| (path, None));
         let all =
             listing.objects.into_iter().map(|object| (object.location, Some(object.size))).chain(folders);
@@ -188,7 +188,7 @@ impl Bucket {
     }
 
     async fn delete_with(&self, client: &AmazonS3, keys: &[Path]) -> Result<()> {
-        self.persist("delete from", || async move {
+        self.retry("delete from", || async move {
             let mut results = client.delete_stream(stream::iter(keys.to_vec()).map(Ok).boxed());
             while let Some(result) = results.next().await {
                 unless_missing(result)?;

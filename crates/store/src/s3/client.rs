@@ -12,16 +12,16 @@ use object_store::{ClientConfigKey, ClientOptions, RetryConfig};
 use std::sync::Arc;
 
 /// The statuses of a server that is busy or restarting, or of a proxy in front of one.
-const PASSING_STATUSES: [u16; 6] = [408, 429, 500, 502, 503, 504];
-/// S3's codes for the same, which it also sends with a status of 400, or of 200 after a POST.
-const PASSING_CODES: [&str; 4] = ["InternalError", "RequestTimeout", "ServiceUnavailable", "SlowDown"];
+const TRANSIENT_STATUSES: [u16; 6] = [408, 429, 500, 502, 503, 504];
+/// S3's error codes for a server that is busy or restarting, which it also sends with a status of 400, or of 200 after a POST.
+const TRANSIENT_CODES: [&str; 4] = ["InternalError", "RequestTimeout", "ServiceUnavailable", "SlowDown"];
 
-/// The server has asked us to come again.
+/// The server has asked the client to try again.
 #[derive(Debug, thiserror::Error)]
 #[error("it answers {0}")]
 pub struct Unavailable(String);
 
-/// The client would panic on an endpoint that is no URL, and would refuse `http://` without saying why.
+/// Builds a client from validated settings. The client would panic on an endpoint that is no URL, and would refuse `http://` without saying why.
 pub fn build(mut builder: AmazonS3Builder, connector: Connector) -> Result<AmazonS3> {
     for key in [AmazonS3ConfigKey::Endpoint, AmazonS3ConfigKey::S3Endpoint] {
         let Some(endpoint) = builder.get_config_value(&key) else { continue };
@@ -53,14 +53,14 @@ pub fn build(mut builder: AmazonS3Builder, connector: Connector) -> Result<Amazo
     }
     #[allow(deprecated, reason = "the NATS client uses `ring`, and one cryptography library is enough")]
     let provider = rustls::crypto::ring::default_provider();
-    // It fails only if a provider is in place already.
+    // The installation fails only if a provider is in place already.
     _ = provider.install_default();
-    // The crate would repeat only some requests, in silence, and with a signature that grows stale.
+    // `object_store` would repeat only some requests, in silence, and with a signature that grows stale.
     let builder = builder.with_retry(RetryConfig { max_retries: 0, ..Default::default() });
     builder.with_http_connector(connector).build().context("the AWS_* variables do not describe a store")
 }
 
-/// The text of the first such element, where an error quotes the server's answer in XML.
+/// The text of the first element of this `name`, where an error quotes the server's answer in XML.
 pub fn element<'a>(xml: &'a str, name: &str) -> Option<&'a str> {
     xml.split_once(&format!("<{name}>"))?.1.split('<').next()
 }
@@ -69,7 +69,7 @@ pub fn element<'a>(xml: &'a str, name: &str) -> Option<&'a str> {
 #[derive(Clone, Debug, Default)]
 pub struct Connector {
     link: Arc<Link>,
-    /// The last that it has made, for the one request that the crate lacks.
+    /// The last client that was made, for the one request that `object_store` lacks.
     last: Arc<std::sync::Mutex<Option<HttpClient>>>,
 }
 
@@ -92,7 +92,7 @@ fn timeout(silence: Silence) -> HttpError {
     HttpError::new(HttpErrorKind::Timeout, silence)
 }
 
-/// The same body, which ends in an error if the link falls silent.
+/// Wraps a body so that it ends in an error if the link falls silent.
 fn watched(body: HttpResponseBody, link: Arc<Link>) -> HttpResponseBody {
     let frames = stream::try_unfold((body.bytes_stream(), link), |(mut pieces, link)| async move {
         let piece = link.wait_for(0, pieces.next()).await.map_err(timeout)?.transpose()?;
@@ -104,7 +104,7 @@ fn watched(body: HttpResponseBody, link: Arc<Link>) -> HttpResponseBody {
 
 type Frames = stream::BoxStream<'static, Result<http_body::Frame<bytes::Bytes>, HttpError>>;
 
-/// The crate wants a body that threads could share, though none do.
+/// `object_store` wants a body that threads could share, though none do.
 struct SharedBody(std::sync::Mutex<Frames>);
 
 impl http_body::Body for SharedBody {
@@ -119,7 +119,7 @@ impl http_body::Body for SharedBody {
     }
 }
 
-/// The crate's errors keep their status to themselves. This turns each answer that may pass into an
+/// The errors of `object_store` hide their status. This turns each transient error into an
 /// [`HttpError`], as a broken connection is.
 #[derive(Debug)]
 struct Service(HttpClient, Arc<Link>);
@@ -140,8 +140,8 @@ impl HttpService for Service {
         let (head, body) = response.into_parts();
         let body = body.bytes().await?;
         let text = String::from_utf8_lossy(&body).into_owned();
-        let code = element(&text, "Code").filter(|code| PASSING_CODES.contains(code));
-        if code.is_some() || PASSING_STATUSES.contains(&head.status.as_u16()) {
+        let code = element(&text, "Code").filter(|code| TRANSIENT_CODES.contains(code));
+        if code.is_some() || TRANSIENT_STATUSES.contains(&head.status.as_u16()) {
             let answer =
                 code.map_or(head.status.to_string(), |code| format!("{} {code}", head.status.as_u16()));
             return Err(HttpError::new(HttpErrorKind::Unknown, Unavailable(answer)));

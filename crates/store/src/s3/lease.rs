@@ -46,7 +46,7 @@ pub struct Lease {
 }
 
 impl Lease {
-    /// `None` if a live coordinator has the job.
+    /// Takes the lease on a folder, or gives `None` if a live coordinator has it.
     pub fn acquire(s3: &S3, folder: &str) -> Result<Option<Self>> {
         let (name, state) = (lease_name(fastrand::u64(..)), Arc::<State>::default());
         let (bucket, path) = (&s3.bucket, format!("{folder}/{name}"));
@@ -84,7 +84,7 @@ async fn prevails(bucket: &Bucket, path: String, wins_ties: bool) -> Result<bool
     Ok(false)
 }
 
-/// A renewal that fails is not repeated, as the next follows soon.
+/// Renews a lease until it is released. A renewal that fails is not repeated, as the next follows soon.
 async fn renew(bucket: Arc<Bucket>, path: String, state: Arc<State>) {
     let key = bucket.key(&path);
     for renewals in 1.. {

@@ -13,8 +13,8 @@ const SILENCE: Duration = Duration::from_secs(30);
 /// The bytes that a slow link sends in a second. Each upload that is given up halves it, down to a sixteenth.
 const SLOW_RATE: u64 = 64 << 10;
 const MOST_HALVINGS: u32 = 4;
-/// A shorter body, such as that of a lease, says nothing of the others.
-const TELLING_BYTES: u64 = 512;
+/// A shorter body, such as that of a lease, does not show that the other requests are moving.
+const SIGNIFICANT_BYTES: u64 = 512;
 const TICK: Duration = Duration::from_secs(1);
 
 #[derive(Debug, thiserror::Error)]
@@ -25,7 +25,7 @@ pub struct Silence(pub Duration);
 pub struct Link {
     /// The bytes that have arrived, here or at the server.
     moved: AtomicU64,
-    /// Those of the requests that have no answer yet.
+    /// The bytes of the requests that have no answer yet.
     sending: AtomicU64,
     halvings: AtomicU32,
 }
@@ -40,12 +40,12 @@ impl Drop for Sending<'_> {
 
 impl Link {
     pub fn note_arrival(&self, bytes: u64) {
-        if bytes >= TELLING_BYTES {
+        if bytes >= SIGNIFICANT_BYTES {
             self.moved.fetch_add(bytes, Relaxed);
         }
     }
 
-    fn patience(&self) -> Duration {
+    fn deadline(&self) -> Duration {
         let rate = SLOW_RATE >> self.halvings.load(Relaxed).min(MOST_HALVINGS);
         SILENCE + Duration::from_secs(self.sending.load(Relaxed) / rate)
     }
@@ -55,7 +55,7 @@ impl Link {
         self.sending.fetch_add(bytes, Relaxed);
         let (_sending, mut step) = (Sending(self, bytes), std::pin::pin!(step));
         let (mut seen, mut silent) = (self.moved.load(Relaxed), Duration::ZERO);
-        while silent < self.patience() {
+        while silent < self.deadline() {
             if let Some(outcome) = within_running_time(TICK, &mut step).await {
                 return Ok(outcome);
             }

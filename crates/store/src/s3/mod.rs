@@ -44,7 +44,7 @@ pub struct S3 {
 }
 
 impl S3 {
-    /// `location` is `bucket/prefix`.
+    /// Opens the store at `location`, which is `bucket/prefix`.
     pub fn open(location: &str, policy: OutagePolicy) -> Result<Self> {
         Ok(Self {
             bucket: Arc::new(Bucket::open(location, policy)?),
@@ -66,7 +66,7 @@ impl S3 {
         .shared()
     }
 
-    /// Without those that have succeeded.
+    /// The requests that are under way or have failed.
     fn pending(&self) -> MutexGuard<'_, Vec<Pending>> {
         let mut pending = self.pending.lock().unwrap_or_else(PoisonError::into_inner);
         pending.retain(|request| request.clone().now_or_never() != Some(Ok(())));

@@ -12,14 +12,14 @@ use std::ops::Range;
 
 /// Requests that are under way at a time. Each holds about half a megabyte.
 const REQUESTS: usize = 16;
-/// A short one holds little more than its own bytes, so this many fit in the same memory, if none is longer than this.
+/// How many short requests are under way at a time, and the most bytes of a short one. Each holds little more than those.
 const SHORT_REQUESTS: (usize, u64) = (64, 128 << 10);
 /// One connection is slower than the network, so a long read is shared among them, in requests of this many bytes.
 const REQUEST_BYTES: Range<u64> = 1 << 20..64 << 20;
 
 type Ranges<'a> = &'a [(String, Range<u64>)];
 
-/// Stops at a range that is not there or is refused, and returns its index.
+/// Gives each range to `receiver`. It stops at a range that is not there or is refused, and returns its index.
 pub async fn all(bucket: &Bucket, ranges: Ranges<'_>, receiver: Receiver<'_>) -> Result<Option<usize>> {
     let requests = requests(ranges);
     let is_short = |indices: &Range<usize>| {
@@ -55,7 +55,7 @@ fn requests(ranges: Ranges) -> Vec<Range<usize>> {
     requests
 }
 
-/// After a broken answer, it asks only for the ranges that it has not handed on.
+/// Makes one request. After a broken answer, it asks only for the ranges that it has not handed on.
 async fn one(
     bucket: &Bucket,
     ranges: Ranges<'_>,
@@ -64,7 +64,7 @@ async fn one(
 ) -> Result<Option<usize>> {
     let (key, next) = (bucket.key(&ranges[indices.start].0), Cell::new(indices.start));
     let ranges = &ranges[..indices.end];
-    match bucket.persist("read from", || stream_rest(bucket, &key, ranges, &next, receiver)).await {
+    match bucket.retry("read from", || stream_rest(bucket, &key, ranges, &next, receiver)).await {
         // A range that starts beyond the object's end has no error of its own.
         Err(error) if error.is::<Rejected>() => {
             let is_short = bucket

@@ -11,7 +11,7 @@ use object_store::path::Path;
 use object_store::{Attribute, Attributes, MultipartId};
 use std::time::Duration;
 
-/// Two parts, with their checksums. With the one that is being filled, they fit in a resting worker's memory.
+/// The bytes of two parts, with their checksums. With the part that is being filled, they fit in an idle worker's memory.
 pub const BYTES_UNDER_WAY: usize = 11 << 20;
 /// An upload that has failed is given this long to take its parts away.
 const ABORT: Duration = Duration::from_secs(2);
@@ -51,7 +51,7 @@ impl<'a> Transfer<'a> {
         let marked = Attributes::from_iter([(MARK, self.mark.clone())]);
         self.s3.spawn(async move {
             bucket
-                .persist("write to", || bucket.client.create_multipart_opts(&key, marked.clone().into()))
+                .retry("write to", || bucket.client.create_multipart_opts(&key, marked.clone().into()))
                 .await
         })
     }
@@ -89,7 +89,7 @@ async fn complete(
     let mut tries = 0;
     loop {
         let completion = || bucket.client.complete_multipart(key, id, parts.clone());
-        let error = match bucket.persist("write to", completion).await {
+        let error = match bucket.retry("write to", completion).await {
             Err(error) if error.is::<Rejected>() => error,
             outcome => return outcome.map(drop),
         };
@@ -118,7 +118,7 @@ impl Upload for Transfer<'_> {
         self.parts.push(s3.spawn(async move {
             let id = id.await.map_err(Error::msg)?;
             let put = || bucket.client.put_part(&key, &id, index, part.clone().into());
-            bucket.persist("write to", put).await.inspect(|_| drop(permit))
+            bucket.retry("write to", put).await.inspect(|_| drop(permit))
         }));
         // By now the part before the last two has ended, and a long object need not be computed in vain.
         let earlier = index
