@@ -29,7 +29,7 @@ impl Access {
         }
     }
 
-    /// Reads the words that follow the `--` of [`Access::arguments`].
+    /// Reads the words that follow the `--` on a worker's command line.
     pub fn from_arguments(words: &[OsString]) -> Option<Self> {
         fn parsed<T: std::str::FromStr>(word: &OsString) -> Option<T> {
             word.to_str()?.parse().ok()

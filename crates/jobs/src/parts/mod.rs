@@ -9,7 +9,7 @@
 //!   .unfinished      until then, says whose parts these are
 //! ```
 //!
-//! [`layout`] says which digits each part has, [`write`](mod@write) writes them, and [`folder`] keeps the other three files.
+//! A [`Layout`] says which digits each part has. A [`PartFolder`] writes and verifies them, and keeps the other three files.
 
 mod folder;
 mod layout;
