@@ -77,27 +77,16 @@ impl Facts {
         memory_bytes: u128,
         plan: Option<PlanForecast>,
     ) -> Self {
-        let FormulaEstimate {
-            radix,
-            is_negative,
-            digits,
-            bits,
-            trailing_zeros,
-            leading_digits,
-            last_nonzero_digits,
-            ..
-        } = estimate;
-        let (n, number, radix, negative) = (formula.n(), formula.to_string(), radix.value(), is_negative);
         Self {
-            n,
-            number,
-            radix,
-            negative,
-            digits,
-            bits,
-            trailing_zeros,
-            leading_digits,
-            last_nonzero_digits,
+            n: formula.n(),
+            number: formula.to_string(),
+            radix: estimate.radix.value(),
+            negative: estimate.is_negative,
+            digits: estimate.digits,
+            bits: estimate.bits,
+            trailing_zeros: estimate.trailing_zeros,
+            leading_digits: estimate.leading_digits,
+            last_nonzero_digits: estimate.last_nonzero_digits,
             memory_bytes,
             plan,
         }

@@ -2,19 +2,11 @@
 #![cfg(target_os = "linux")]
 
 use crate::nats::{JETSTREAM, Nats, VERSIONS, Version};
-use crate::support::{Sandbox, gmp_factorial};
+use crate::released_jobs::copy_of;
+use crate::support::gmp_factorial;
 
 fn old_cluster(version: Version) -> Nats {
-    let (sandbox, sample) = (Sandbox::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/protocol-1"));
-    assert!(
-        std::process::Command::new("cp")
-            .args(["-R", sample])
-            .arg(sandbox.path("store"))
-            .status()
-            .unwrap()
-            .success()
-    );
-    Nats::of(version, sandbox, JETSTREAM)
+    Nats::of(version, copy_of("protocol-1", "store"), JETSTREAM)
 }
 
 #[test]

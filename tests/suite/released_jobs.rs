@@ -4,7 +4,7 @@
 use crate::nats::{JETSTREAM, Nats, VERSIONS};
 use crate::support::{Sandbox, gmp_factorial};
 
-fn copy_of(sample: &str, name: &str) -> Sandbox {
+pub fn copy_of(sample: &str, name: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     let line = format!("cp -R '{}/tests/data/{sample}' {name}", env!("CARGO_MANIFEST_DIR"));
     assert!(sandbox.shell(&line).status.success());

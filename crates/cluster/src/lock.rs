@@ -5,6 +5,7 @@
 
 use super::Server;
 use super::discovery::BRIEF;
+use super::server::AbortOnDrop;
 use crate::names::Names;
 use anyhow::Result;
 use async_nats::{Request, RequestErrorKind};
@@ -17,7 +18,6 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
-use tokio::task::JoinHandle;
 
 #[derive(Serialize, Deserialize)]
 struct Answer {
@@ -26,15 +26,7 @@ struct Answer {
     holds: bool,
 }
 
-struct Answering(JoinHandle<()>);
-
-impl Lock for Answering {}
-
-impl Drop for Answering {
-    fn drop(&mut self) {
-        self.0.abort();
-    }
-}
+impl Lock for AbortOnDrop {}
 
 impl Server {
     /// Whether the server knows of no coordinator, not even one that is paused.
@@ -49,7 +41,7 @@ impl Server {
         let (own, holds) = (random_id(), Arc::new(AtomicBool::new(is_new)));
         let mut questions = self.runtime().block_on(self.client.subscribe(job.subject("wake")))?;
         let (client, is_held) = (self.client.clone(), holds.clone());
-        let answering = Answering(self.runtime().spawn(async move {
+        let answering = AbortOnDrop(self.runtime().spawn(async move {
             while let Some(question) = questions.next().await {
                 let answer = Answer { coordinator: own, holds: is_held.load(SeqCst) };
                 if let Some(inbox) = question.reply {

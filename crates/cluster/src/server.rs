@@ -170,3 +170,12 @@ impl Server {
         }
     }
 }
+
+/// A background task that ends with this value.
+pub(super) struct AbortOnDrop(pub tokio::task::JoinHandle<()>);
+
+impl Drop for AbortOnDrop {
+    fn drop(&mut self) {
+        self.0.abort();
+    }
+}

@@ -7,10 +7,20 @@ use super::Server;
 use super::errors::{Gone, Permanent, code};
 use anyhow::{Error, Result, bail};
 use async_nats::jetstream::context::PublishErrorKind;
-use async_nats::jetstream::stream::{self, DiscardPolicy, RawMessageErrorKind};
+use async_nats::jetstream::message::StreamMessage;
+use async_nats::jetstream::stream::{self, DiscardPolicy, RawMessageError, RawMessageErrorKind};
 use async_nats::jetstream::{self, ErrorCode};
 use bytes::Bytes;
 use serde_json::{Value, json};
+
+/// A message's sequence number and payload, or `None` if the server has no such message.
+fn if_found(answer: Result<StreamMessage, RawMessageError>) -> Result<Option<(u64, Bytes)>> {
+    match answer {
+        Ok(message) => Ok(Some((message.sequence, message.payload))),
+        Err(error) if error.kind() == RawMessageErrorKind::NoMessageFound => Ok(None),
+        Err(error) => Err(error.into()),
+    }
+}
 
 impl Server {
     /// A request in plain JSON, which keeps the fields of a newer server that the client does not know.
@@ -148,17 +158,8 @@ impl Server {
         subject: &str,
         start: u64,
     ) -> Result<Option<(u64, Bytes)>> {
-        match self
-            .jetstream
-            .get_stream_no_info(stream)
-            .await?
-            .get_first_raw_message_by_subject(subject, start)
-            .await
-        {
-            Ok(message) => Ok(Some((message.sequence, message.payload))),
-            Err(error) if error.kind() == RawMessageErrorKind::NoMessageFound => Ok(None),
-            Err(error) => Err(error.into()),
-        }
+        let stream = self.jetstream.get_stream_no_info(stream).await?;
+        if_found(stream.get_first_raw_message_by_subject(subject, start).await)
     }
 
     pub(super) fn next_message(
@@ -178,11 +179,7 @@ impl Server {
         if let Ok(message) = stream.direct_get_last_for_subject(subject).await {
             return Ok(Some((message.sequence, message.payload)));
         }
-        match stream.get_last_raw_message_by_subject(subject).await {
-            Ok(message) => Ok(Some((message.sequence, message.payload))),
-            Err(error) if error.kind() == RawMessageErrorKind::NoMessageFound => Ok(None),
-            Err(error) => Err(error.into()),
-        }
+        if_found(stream.get_last_raw_message_by_subject(subject).await)
     }
 
     /// Deletes a message, even on a full server. It is no error if the message has gone already.

@@ -5,6 +5,7 @@ use super::chunks::Chunks;
 use super::errors::Permanent;
 use super::notification::Notification;
 use super::queue::LEASE;
+use super::server::AbortOnDrop;
 use crate::names::Names;
 use anyhow::{Result, anyhow};
 use async_nats::jetstream::consumer::PullConsumer;
@@ -94,34 +95,29 @@ fn next_task(server: &Server, consumer: &PullConsumer) -> Result<Option<Message>
     server.retry("ask for a task", async || ask().await.map_err(|error| Permanent(error.to_string()).into()))
 }
 
-/// Tells the server that the task is being worked on, and its coordinator of an outage of the store, until it is dropped.
-struct Lease(tokio::task::JoinHandle<()>);
-
-impl Lease {
-    fn keep(server: &Server, resources: &Resources, job: Option<&JobName>, message: Message) -> Self {
-        let (client, worker, store) =
-            (server.client.clone(), resources.name.clone(), resources.store.clone());
-        let (wake, mut told) = (job.map(|job| job.subject("wake")), None::<Instant>);
-        Self(server.runtime().spawn(async move {
-            loop {
-                tokio::time::sleep(LEASE / 8).await;
-                _ = message.ack_with(AckKind::Progress).await;
-                if let Some((message, wake)) = store.as_ref().and_then(Store::outage).zip(wake.clone())
-                    && told.is_none_or(|told| told.elapsed() >= BETWEEN_MESSAGES)
-                {
-                    let wait = serde_json::json!(Notification::Wait { worker: worker.clone(), message });
-                    _ = client.publish(wake, wait.to_string().into()).await;
-                    told = Some(Instant::now());
-                }
+/// Tells the server that the task is being worked on, and its coordinator of an outage of the store, until the
+/// result is dropped.
+fn keep_lease(
+    server: &Server,
+    resources: &Resources,
+    job: Option<&JobName>,
+    message: Message,
+) -> AbortOnDrop {
+    let (client, worker, store) = (server.client.clone(), resources.name.clone(), resources.store.clone());
+    let (wake, mut told) = (job.map(|job| job.subject("wake")), None::<Instant>);
+    AbortOnDrop(server.runtime().spawn(async move {
+        loop {
+            tokio::time::sleep(LEASE / 8).await;
+            _ = message.ack_with(AckKind::Progress).await;
+            if let Some((message, wake)) = store.as_ref().and_then(Store::outage).zip(wake.clone())
+                && told.is_none_or(|told| told.elapsed() >= BETWEEN_MESSAGES)
+            {
+                let wait = serde_json::json!(Notification::Wait { worker: worker.clone(), message });
+                _ = client.publish(wake, wait.to_string().into()).await;
+                told = Some(Instant::now());
             }
-        }))
-    }
-}
-
-impl Drop for Lease {
-    fn drop(&mut self) {
-        self.0.abort();
-    }
+        }
+    }))
 }
 
 /// Does a task and returns its outcome, unless the job is gone. On an error the task stays unacknowledged, and the server delivers it again.
@@ -132,7 +128,7 @@ fn handle(
     message: &Message,
 ) -> Result<Option<Outcome>> {
     let job = message.subject.rsplit('.').next().and_then(|name| name.parse::<JobName>().ok());
-    let (lease, mut outcome) = (Lease::keep(server, resources, job.as_ref(), message.clone()), None);
+    let (lease, mut outcome) = (keep_lease(server, resources, job.as_ref(), message.clone()), None);
     if let Some(job) = job
         && server.log_end(&job)?.is_some()
     {
