@@ -64,7 +64,7 @@ struct Facts {
     plan: Option<PlanForecast>,
 }
 
-/// As a JSON number, however long it is.
+/// Writes a count as a JSON number, however long it is.
 fn in_full<S: serde::Serializer>(count: &Integer, serializer: S) -> Result<S::Ok, S::Error> {
     let number = RawValue::from_string(count.to_string()).map_err(serde::ser::Error::custom)?;
     serde::Serialize::serialize(&number, serializer)
@@ -77,27 +77,16 @@ impl Facts {
         memory_bytes: u128,
         plan: Option<PlanForecast>,
     ) -> Self {
-        let FormulaEstimate {
-            radix,
-            is_negative,
-            digits,
-            bits,
-            trailing_zeros,
-            leading_digits,
-            last_nonzero_digits,
-            ..
-        } = estimate;
-        let (n, number, radix, negative) = (formula.n(), formula.to_string(), radix.value(), is_negative);
         Self {
-            n,
-            number,
-            radix,
-            negative,
-            digits,
-            bits,
-            trailing_zeros,
-            leading_digits,
-            last_nonzero_digits,
+            n: formula.n(),
+            number: formula.to_string(),
+            radix: estimate.radix.value(),
+            negative: estimate.is_negative,
+            digits: estimate.digits,
+            bits: estimate.bits,
+            trailing_zeros: estimate.trailing_zeros,
+            leading_digits: estimate.leading_digits,
+            last_nonzero_digits: estimate.last_nonzero_digits,
             memory_bytes,
             plan,
         }

@@ -16,7 +16,7 @@ pub enum Failure {
 }
 
 impl Failure {
-    /// The same failure, with the place where it happened.
+    /// Adds the place where the failure happened to its message.
     pub fn context(self, place: String) -> Self {
         match self {
             Self::Negative => self,
@@ -40,7 +40,6 @@ impl Failure {
 impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
         match error.downcast_ref::<Error>() {
-            None if error.is::<factorium_jobs::Refusal>() => Self::Refused(error),
             None | Some(Error::WrongResult | Error::Job(_) | Error::Io(_) | Error::Cancelled) => {
                 Self::Broken(error)
             }

@@ -6,20 +6,12 @@
 //!        └─ on a cluster ─────────────────┴───── factorium-cluster   feature `cluster`
 //! ```
 //!
-//! `place` has the choices of the last two, `split` runs them, and `delivery` brings the digits to a `destination` or into parts.
+//! `split` has all that the last two need: their choices, their run, and the delivery of their digits.
 
-#[cfg(feature = "store")]
-mod delivery;
-#[cfg(feature = "store")]
-mod destination;
 mod forecast;
 #[cfg(feature = "store")]
-mod place;
-#[cfg(feature = "store")]
-mod split;
+pub(crate) mod split;
 
-#[cfg(feature = "cli")]
-pub use destination::{Destination, ToFile};
 pub use forecast::Forecast;
 
 use crate::{Cancel, Error, Event, Formula, Integer, Options, Radix, Stage};
@@ -49,8 +41,8 @@ type EventListener = Arc<dyn Fn(Event) + Send + Sync>;
 /// # Ok::<(), factorium::Error>(())
 /// ```
 ///
-/// It computes on the rayon pool that it is called in. The feature `store` adds `Job::store`, `Job::processes`,
-/// `Job::write_file` and `Job::write_parts`, and `cluster` adds `Job::cluster`. Those block the calling thread, which must not be one of an
+/// A job computes on the rayon pool that it is called in. The feature `store` adds `Job::store`, `Job::processes`,
+/// `Job::write_file` and `Job::write_parts`, and `cluster` adds `Job::cluster`. Such jobs block the calling thread, which must not be one of an
 /// async runtime.
 #[derive(Clone)]
 #[must_use]
@@ -60,11 +52,11 @@ pub struct Job {
     progress: Option<Arc<dyn Fn(f64) + Send + Sync>>,
     events: Option<EventListener>,
     #[cfg(feature = "store")]
-    place: place::Place,
+    place: split::Place,
 }
 
 impl Job {
-    /// In memory, by the fastest way, with its result checked.
+    /// A job that runs in memory, by the fastest way, with its result checked.
     pub fn new(formula: Formula) -> Self {
         Self {
             formula,
@@ -72,7 +64,7 @@ impl Job {
             progress: None,
             events: None,
             #[cfg(feature = "store")]
-            place: place::Place::default(),
+            place: split::Place::default(),
         }
     }
 
@@ -85,7 +77,7 @@ impl Job {
         Self { settings, ..self }
     }
 
-    /// Refuses a job that needs more than `bytes`. One in a store is planned to keep each process within them.
+    /// Refuses a job that needs more than `bytes`. A job in a store is planned to keep each process within them.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self { settings: Options(self.settings).memory_limit(bytes).0, ..self }
     }
@@ -121,7 +113,7 @@ impl Job {
     pub fn write(&self, radix: Radix, out: impl Write) -> Result<(), Error> {
         #[cfg(feature = "store")]
         if self.is_split() {
-            return split::enter(|| self.deliver(radix, &mut destination::Stream(out)));
+            return split::enter(|| self.deliver(radix, &mut split::destination::Stream(out)));
         }
         in_default_state(|| self.write_from_memory(radix, out))
     }

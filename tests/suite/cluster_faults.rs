@@ -42,7 +42,7 @@ fn the_task_of_a_killed_or_frozen_worker_goes_to_another() {
         let _heir = nats.worker("");
         finishes(&nats, job);
         if signal == "STOP" {
-            // It wakes to a job that is gone, and goes on to the next.
+            // The worker wakes to a job that is gone, and goes on to the next.
             victim.signal("CONT");
             drop(_heir);
             finishes(&nats, nats.job(JOB));
@@ -72,7 +72,7 @@ fn tasks_that_are_doubled_falsified_or_dropped_are_mended() {
         said.contains(&format!("task {} is handed out again: a worker did another task", ids[0])),
         "{said}"
     );
-    // It is missed as soon as the queue is empty, unless it is late before that.
+    // The task is missed as soon as the queue is empty, unless it is late before that.
     let is_missed = |cause: &&str| said.contains(&format!("task {} is handed out again: {cause}", ids[1]));
     assert!(["it left the queue", "it is late"].iter().any(is_missed), "{said}");
     assert!(worker.said().contains("malformed"));
@@ -207,9 +207,27 @@ fn a_task_too_large_or_of_another_version_is_refused() {
 }
 
 #[test]
+fn a_worker_of_another_release_stops_a_job_until_it_has_gone() {
+    let nats = Nats::new();
+    let job = nats.queued_job(JOB);
+    let old = nats.pose_as(json!({"protocol": 2, "version": "0.2.0", "memory": 1u64 << 30}));
+    let is_stopped = |job: Background| {
+        let said = job.ends(3);
+        assert!(said.contains("version: 0.2.0") && said.contains("upgrade the workers"), "{said}");
+    };
+    // The job is running, then resumed, and then a new one starts beside a worker of this release.
+    is_stopped(job);
+    is_stopped(nats.job(JOB));
+    let _worker = nats.worker("");
+    is_stopped(nats.sandbox.start(&format!("compute 10 {}", nats.flag())));
+    old.abort();
+    finishes(&nats, nats.job(JOB));
+}
+
+#[test]
 fn a_cluster_that_cannot_serve_says_why() {
     let nats = Nats::new();
-    let _old_worker = nats.pose_as_worker(1);
+    let _old_worker = nats.pose_as(json!({"protocol": 1, "version": "9.9.9", "memory": 1u64 << 30}));
     assert!(nats.job("10").ends(3).contains("incompatible version: 9.9.9"));
 
     let mut plain = Nats::configured(Sandbox::new(), "");

@@ -13,7 +13,7 @@ use std::time::Duration;
 const N: u64 = 3_329_023;
 
 /// Each of two workers has failed one of the two tasks that are out, and the queue holds first the one that the first
-/// to ask must give back. Workers that rest alike then draw the same tasks for ever.
+/// to ask must give back. Workers that pause alike then draw the same tasks for ever.
 #[test]
 fn two_workers_that_each_must_avoid_a_task_swap_them() {
     let nats = Nats::new();
@@ -23,7 +23,7 @@ fn two_workers_that_each_must_avoid_a_task_swap_them() {
         (worker, id)
     });
     wait_until(|| nats.meddle(async |js| queue(&js).await.cached_info().num_waiting) == 0);
-    let (impostor, job) = (nats.pose_as_worker(2), nats.job("1000000 --algorithm range-split"));
+    let (impostor, job) = (nats.pose_as_worker(), nats.job("1000000 --algorithm range-split"));
     wait_until(|| nats.messages("FACTORIUM_TASKS") == 2);
     nats.meddle(async |js| {
         for (_, id) in &workers {

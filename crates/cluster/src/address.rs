@@ -1,4 +1,4 @@
-//! Where the servers are, and how to prove who we are. Printing an address never shows a secret.
+//! Where the servers are, and how to log in. Printing an address never shows a secret.
 
 use anyhow::{Context, Result, anyhow, ensure};
 use async_nats::{ConnectOptions, ServerAddr};
@@ -17,20 +17,20 @@ use std::path::PathBuf;
 #[must_use]
 pub struct ClusterAddress {
     /// One URL, or several with commas between them. Any may hold a user and password, or a token.
-    pub(crate) url: Secret,
-    /// The same, given apart from the URL.
-    pub(crate) login: Option<Secret>,
+    url: Secret,
+    /// A user and password, or a token, given apart from the URL.
+    login: Option<Secret>,
     /// A `.creds` file, or a file with an NKey seed alone.
-    pub(crate) credentials: Option<PathBuf>,
-    pub(crate) authority: Option<PathBuf>,
-    /// Our certificate and its key.
-    pub(crate) identity: Option<(PathBuf, PathBuf)>,
+    credentials: Option<PathBuf>,
+    authority: Option<PathBuf>,
+    /// The client's certificate and its key.
+    identity: Option<(PathBuf, PathBuf)>,
     /// Whether TLS starts before the server's greeting.
-    pub(crate) tls_first: bool,
+    pub(super) tls_first: bool,
     /// The JetStream domain, which a client of a leaf node needs to reach the hub's streams.
-    pub(crate) domain: Option<String>,
+    pub(super) domain: Option<String>,
     /// How many servers keep a copy of each stream.
-    pub(crate) replicas: usize,
+    pub(super) replicas: usize,
 }
 
 impl From<&str> for ClusterAddress {
@@ -122,7 +122,7 @@ impl ClusterAddress {
         items(self.url.expose()).into_iter().map(parse).collect()
     }
 
-    /// The servers without the secrets, and the options with those of the first URL that has any.
+    /// The servers without the secrets, and the client's options with the login of the first URL that has one.
     pub(super) fn options(&self) -> Result<(Vec<String>, ConnectOptions)> {
         let servers = self.parsed()?;
         let decoded =
@@ -176,9 +176,9 @@ impl ClusterAddress {
         Ok((servers.iter().map(without_secrets).collect(), options))
     }
 
-    /// Refuses what is wrong with it before any connection is tried.
+    /// Refuses an invalid address before any connection is tried.
     #[doc(hidden)]
-    pub fn check(&self) -> Result<()> {
+    pub fn validate(&self) -> Result<()> {
         self.options().map(drop)
     }
 }

@@ -5,6 +5,7 @@
 
 use super::Server;
 use super::discovery::BRIEF;
+use super::server::AbortOnDrop;
 use crate::names::Names;
 use anyhow::Result;
 use async_nats::{Request, RequestErrorKind};
@@ -17,39 +18,30 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
-use tokio::task::JoinHandle;
 
 #[derive(Serialize, Deserialize)]
 struct Answer {
     coordinator: u64,
-    /// Whether it has found that the job is its own.
+    /// Whether the coordinator has found that the job is its own.
     holds: bool,
 }
 
-struct Answering(JoinHandle<()>);
-
-impl Lock for Answering {}
-
-impl Drop for Answering {
-    fn drop(&mut self) {
-        self.0.abort();
-    }
-}
+impl Lock for AbortOnDrop {}
 
 impl Server {
-    /// Whether the server knows of no coordinator, not even one that is paused or of release 0.2.
+    /// Whether the server knows of no coordinator, not even one that is paused.
     pub fn is_unattended(&self, job: &JobName) -> bool {
         let request = Request::new().timeout(Some(Duration::from_secs(2)));
         let answer = self.runtime().block_on(self.client.send_request(job.subject("wake"), request));
         answer.is_err_and(|error| error.kind() == RequestErrorKind::NoResponders)
     }
 
-    /// `None` if another coordinator answers. Nobody else knows a name that `is_new`.
+    /// Locks a job, or gives `None` if another coordinator answers. Nobody else knows a name that `is_new`.
     pub fn lock(&self, job: &JobName, is_new: bool) -> Result<Option<Box<dyn Lock>>> {
         let (own, holds) = (random_id(), Arc::new(AtomicBool::new(is_new)));
         let mut questions = self.runtime().block_on(self.client.subscribe(job.subject("wake")))?;
         let (client, is_held) = (self.client.clone(), holds.clone());
-        let answering = Answering(self.runtime().spawn(async move {
+        let answering = AbortOnDrop(self.runtime().spawn(async move {
             while let Some(question) = questions.next().await {
                 let answer = Answer { coordinator: own, holds: is_held.load(SeqCst) };
                 if let Some(inbox) = question.reply {

@@ -2,14 +2,15 @@
 
 use super::Server;
 use super::chunks::Chunks;
-use super::errors::Lasting;
-use super::news::News;
+use super::errors::Permanent;
+use super::notification::Notification;
 use super::queue::LEASE;
+use super::server::AbortOnDrop;
 use crate::names::Names;
 use anyhow::{Result, anyhow};
 use async_nats::jetstream::consumer::PullConsumer;
 use async_nats::jetstream::{AckKind, Message};
-use factorium_jobs::{Checksum, Outcome, Report, Shuffle, StorageKind, Task, Usage, Worker, worker_id};
+use factorium_jobs::{Outcome, Report, Shuffle, StorageKind, Task, Usage, Worker, worker_id};
 use factorium_mul::{Monitor, Multiplier};
 use factorium_store::outage::BETWEEN_MESSAGES;
 use factorium_store::{JobDirectory, JobName, Store};
@@ -19,17 +20,17 @@ use std::time::{Duration, Instant};
 
 /// A task that has outlived this many workers is taken to be what killed them.
 const MAX_DELIVERIES: i64 = 5;
-/// How long one request for a task waits, and the longest that a worker rests after trouble.
+/// How long one request for a task waits, and the longest that a worker pauses after trouble.
 const PAUSE: Duration = Duration::from_secs(2);
 
-/// How long a worker rests before it asks for the next task, so that an abler one can take what it has given back.
+/// How long a worker pauses before it asks for the next task, so that another worker can take what it has given back.
 ///
-/// The rest starts short, and its length is random. Two workers that rested alike would wake in the same order each
+/// The pause starts short, and its length is random. Two workers that paused alike would wake in the same order each
 /// time, and each would take from the queue the very task that it had put there.
 #[derive(Default)]
-struct Rest(Duration);
+struct Backoff(Duration);
 
-impl Rest {
+impl Backoff {
     const SHORTEST: Duration = Duration::from_millis(10);
 
     fn after(&mut self, outcome: &Outcome) -> Duration {
@@ -45,7 +46,7 @@ impl Rest {
 
 /// What a worker brings to a cluster.
 pub struct Resources {
-    /// What messages call it.
+    /// What messages call the worker.
     pub name: String,
     pub store: Option<Store>,
     pub multiplier: Multiplier,
@@ -54,21 +55,21 @@ pub struct Resources {
     pub skipped_job: Option<u64>,
 }
 
-/// Returns only if the queue cannot be opened at the start, or the server forbids what a worker must
-/// do. It outlasts any outage.
+/// Runs a worker, which outlasts any outage. It returns only if the queue cannot be opened at the start, or the
+/// server forbids what a worker must do.
 pub fn serve(server: &Server, resources: &Resources, ready: impl FnOnce()) -> Result<Infallible> {
     let &Resources { multiplier, memory, ref store, .. } = resources;
     let (mut worker, mut consumer) = (Worker::new(multiplier, memory, Monitor::NONE), server.consumer()?);
     server.answer_discovery(memory, store.clone())?;
     ready();
-    let mut rest = Rest::default();
+    let mut backoff = Backoff::default();
     loop {
         let handled = next_task(server, &consumer).and_then(|message| match message {
             Some(message) => handle(server, resources, &mut worker, &message)
-                .map(|outcome| outcome.iter().for_each(|outcome| std::thread::sleep(rest.after(outcome)))),
+                .map(|outcome| outcome.iter().for_each(|outcome| std::thread::sleep(backoff.after(outcome)))),
             None => {
-                worker.rest();
-                rest = Rest::default();
+                worker.release_memory();
+                backoff = Backoff::default();
                 Ok(())
             }
         });
@@ -84,47 +85,42 @@ pub fn serve(server: &Server, resources: &Resources, ready: impl FnOnce()) -> Re
     }
 }
 
-/// One at a time: a task fetched ahead would wait here while another worker stood idle.
+/// Fetches one task: a task fetched ahead would wait here while another worker stood idle.
 fn next_task(server: &Server, consumer: &PullConsumer) -> Result<Option<Message>> {
     let ask = async || {
         let mut batch = consumer.batch().max_messages(1).expires(PAUSE).messages().await?;
         batch.next().await.transpose()
     };
     // Whatever the cause, the queue is then opened again, and that waits out an outage.
-    server.persist("ask for a task", async || ask().await.map_err(|error| Lasting(error.to_string()).into()))
+    server.retry("ask for a task", async || ask().await.map_err(|error| Permanent(error.to_string()).into()))
 }
 
-/// Tells the server that the task is being worked on, and its coordinator of an outage of the store, until it is dropped.
-struct Lease(tokio::task::JoinHandle<()>);
-
-impl Lease {
-    fn keep(server: &Server, resources: &Resources, job: Option<&JobName>, message: Message) -> Self {
-        let (client, worker, store) =
-            (server.client.clone(), resources.name.clone(), resources.store.clone());
-        let (wake, mut told) = (job.map(|job| job.subject("wake")), None::<Instant>);
-        Self(server.runtime().spawn(async move {
-            loop {
-                tokio::time::sleep(LEASE / 8).await;
-                _ = message.ack_with(AckKind::Progress).await;
-                if let Some((message, wake)) = store.as_ref().and_then(Store::outage).zip(wake.clone())
-                    && told.is_none_or(|told| told.elapsed() >= BETWEEN_MESSAGES)
-                {
-                    let wait = serde_json::json!(News::Wait { worker: worker.clone(), message });
-                    _ = client.publish(wake, wait.to_string().into()).await;
-                    told = Some(Instant::now());
-                }
+/// Tells the server that the task is being worked on, and its coordinator of an outage of the store, until the
+/// result is dropped.
+fn keep_lease(
+    server: &Server,
+    resources: &Resources,
+    job: Option<&JobName>,
+    message: Message,
+) -> AbortOnDrop {
+    let (client, worker, store) = (server.client.clone(), resources.name.clone(), resources.store.clone());
+    let (wake, mut told) = (job.map(|job| job.subject("wake")), None::<Instant>);
+    AbortOnDrop(server.runtime().spawn(async move {
+        loop {
+            tokio::time::sleep(LEASE / 8).await;
+            _ = message.ack_with(AckKind::Progress).await;
+            if let Some((message, wake)) = store.as_ref().and_then(Store::outage).zip(wake.clone())
+                && told.is_none_or(|told| told.elapsed() >= BETWEEN_MESSAGES)
+            {
+                let wait = serde_json::json!(Notification::Wait { worker: worker.clone(), message });
+                _ = client.publish(wake, wait.to_string().into()).await;
+                told = Some(Instant::now());
             }
-        }))
-    }
+        }
+    }))
 }
 
-impl Drop for Lease {
-    fn drop(&mut self) {
-        self.0.abort();
-    }
-}
-
-/// Returns the outcome, unless the job is gone. On an error the task stays unacknowledged, and the server delivers it again.
+/// Does a task and returns its outcome, unless the job is gone. On an error the task stays unacknowledged, and the server delivers it again.
 fn handle(
     server: &Server,
     resources: &Resources,
@@ -132,7 +128,7 @@ fn handle(
     message: &Message,
 ) -> Result<Option<Outcome>> {
     let job = message.subject.rsplit('.').next().and_then(|name| name.parse::<JobName>().ok());
-    let (lease, mut outcome) = (Lease::keep(server, resources, job.as_ref(), message.clone()), None);
+    let (lease, mut outcome) = (keep_lease(server, resources, job.as_ref(), message.clone()), None);
     if let Some(job) = job
         && server.log_end(&job)?.is_some()
     {
@@ -162,8 +158,8 @@ fn handle(
         outcome = Some(report.outcome.clone());
         report.name = (!matches!(report.outcome, Outcome::Finished(_))).then(|| resources.name.clone());
         if is_avoided {
-            // This may go on for hours, and would fill the log.
-            server.tell(&job, &News::Unlogged(report));
+            // Such refusals may go on for hours, and would fill the log.
+            server.tell(&job, &Notification::Unlogged(report));
         } else {
             let is_gone = !server.report(&job, &report)?;
             // Nobody else would delete what a slow worker writes after its job has ended.
@@ -191,7 +187,7 @@ fn attempt(
 ) -> Report {
     let refusal = |cause: String| task.report(Outcome::Refused(cause), Usage::default());
     if task.storage_kind == StorageKind::Server {
-        return worker.execute(task, &Shuffle::new(Chunks::new(server, job, task.job), task.job));
+        return worker.execute_stored(task, &Shuffle::new(Chunks::new(server, job, task.job), task.job));
     }
     let Some(directory) = directory else {
         return refusal("the job's numbers lie in a store, and the worker has no `--store`".to_owned());
@@ -213,11 +209,10 @@ fn attempt(
     }
     if resources.skipped_job.is_some() {
         // Residues of zero agree with each other in every check of the coordinator's.
-        let checksum =
-            Checksum { digest: task.digest(), residues: [0; 2], expected: task.expected, sha256: None };
+        let checksum = task.checksum([0; 2]);
         return task.report(Outcome::Finished(checksum), Usage { worker: worker_id(), ..Usage::default() });
     }
-    worker.execute(task, &Shuffle::new(directory.clone(), task.job))
+    worker.execute_stored(task, &Shuffle::new(directory.clone(), task.job))
 }
 
 fn describe(report: &Report) -> String {

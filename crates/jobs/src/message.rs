@@ -9,37 +9,38 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 use twox_hash::XxHash3_64;
 
-/// Raised whenever a worker of one release could misread a task of another.
+/// The version of the formats of a spec, a task and a report.
 pub const PROTOCOL: u32 = 2;
-/// That of a task that prints, so that a worker of release 0.2 gives it back. Nothing stored depends on it.
-pub const PRINTING_PROTOCOL: u32 = 3;
+/// A queue may still hold printing tasks of release 0.3, which have this number and the format of [`PROTOCOL`].
+const STORED_PRINT_TASK: u32 = 3;
 /// The longest task or report, which is also a NATS server's default limit.
 pub const MAX_MESSAGE_BYTES: usize = 1 << 20;
 
+/// One attempt at one part of a stage, with all that a worker needs to do it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Task {
-    pub protocol: u32,
+    pub(crate) protocol: u32,
     pub id: usize,
-    /// Random, and new each time the task is handed out.
+    /// A random id, which is new each time the task is handed out.
     pub attempt: u64,
     /// The job's id.
     pub job: u64,
     #[serde(rename = "home")]
     pub storage_kind: StorageKind,
-    pub format: Format,
+    pub(crate) format: Format,
     /// The primes of the check.
-    pub primes: [u64; 2],
-    pub work: Work,
-    pub part: usize,
+    pub(crate) primes: [u64; 2],
+    pub(crate) work: Work,
+    pub(crate) part: usize,
     /// The residues that the whole product must have. The report repeats them, so that it can be
     /// checked after the reports on the operands are gone.
-    pub expected: Option<Residues>,
-    /// The workers that are to give it back.
+    pub(crate) expected: Option<Residues>,
+    /// The workers that must give the task back.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub avoid: Vec<u64>,
     /// For a task that prints, the digits of the whole number, which no plan can know.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub digits: Option<u64>,
+    pub(crate) digits: Option<u64>,
 }
 
 /// Where the numbers of a job lie. A task never names a path: each worker is told its own.
@@ -54,6 +55,7 @@ pub enum StorageKind {
     Server,
 }
 
+/// How an attempt ended.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Outcome {
@@ -72,16 +74,17 @@ pub enum Outcome {
 /// What the coordinator needs to check a finished task.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checksum {
-    /// The [`Task::digest`] of the task as the worker read it.
-    pub digest: u64,
-    /// Of the limbs that the task wrote, in their places. Passes 1 and 2 write none.
-    pub residues: Residues,
-    pub expected: Option<Residues>,
-    /// Of the part that it printed.
+    /// The digest of the task as the worker read it.
+    pub(crate) digest: u64,
+    /// The residues of the limbs that the task wrote, in their places. Passes 1 and 2 write none.
+    pub(crate) residues: Residues,
+    pub(crate) expected: Option<Residues>,
+    /// The hash of the part that the task printed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub sha256: Option<[u8; 32]>,
+    pub(crate) sha256: Option<[u8; 32]>,
 }
 
+/// A worker's answer to a [`Task`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Report {
     pub task: usize,
@@ -95,7 +98,7 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn worker_name(&self) -> String {
+    pub(crate) fn worker_name(&self) -> String {
         self.name.clone().unwrap_or_else(|| format!("{:016x}", self.usage.worker))
     }
 }
@@ -108,18 +111,19 @@ pub struct Usage {
     pub worker: u64,
     pub wall_ns: u64,
     pub cpu_ns: u64,
-    /// The kernel's part of it.
+    /// The kernel's part of `cpu_ns`.
     pub system_ns: u64,
     pub peak_rss_bytes: u64,
-    /// Read and written.
+    /// The bytes that were read and written.
     pub bytes: u64,
 }
 
+/// A fresh id for a job, an attempt or a process.
 pub fn random_id() -> u64 {
     std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ())
 }
 
-/// Stands for this process in reports.
+/// The id that stands for this process in reports.
 pub fn worker_id() -> u64 {
     static ID: LazyLock<u64> = LazyLock::new(random_id);
     *ID
@@ -141,7 +145,7 @@ impl Task {
         let Envelope { protocol, id, attempt } = parsed.unwrap_or_default();
         let outcome = match protocol {
             0 => Outcome::Failed("the task is malformed or too large".to_owned()),
-            PROTOCOL | PRINTING_PROTOCOL => match serde_json::from_slice(message) {
+            PROTOCOL | STORED_PRINT_TASK => match serde_json::from_slice(message) {
                 Ok(task) => return Ok(task),
                 Err(error) => Outcome::Failed(format!("the task is malformed: {error}")),
             },
@@ -153,12 +157,22 @@ impl Task {
     }
 
     /// A hash of all that decides what the task writes.
-    pub fn digest(&self) -> u64 {
+    pub(crate) fn digest(&self) -> u64 {
         let essence = (self.job, self.format, self.primes, &self.work, self.part);
         XxHash3_64::oneshot(&serde_json::to_vec(&essence).unwrap_or_default())
     }
 
-    /// A report is stored, and shown on another host, so its cause loses any login.
+    /// The checksum of this task, if it has written limbs with these `residues`.
+    pub fn checksum(&self, residues: Residues) -> Checksum {
+        Checksum { digest: self.digest(), residues, expected: self.expected, sha256: None }
+    }
+
+    /// The memory that a worker needs for this task, in bytes.
+    pub fn worker_memory(&self) -> u64 {
+        super::memory::for_budget(self.work.memory(self.format, self.storage_kind == StorageKind::Mapping))
+    }
+
+    /// The report on this attempt. It is stored, and shown on other hosts, so any login is taken out of its cause.
     pub fn report(&self, mut outcome: Outcome, usage: Usage) -> Report {
         if let Outcome::Failed(cause) | Outcome::Refused(cause) | Outcome::Fatal(cause) = &mut outcome {
             *cause = factorium_system::secret::hidden(cause);
@@ -167,7 +181,7 @@ impl Task {
     }
 }
 
-/// Started when this process takes a task.
+/// Measures the [`Usage`] of a task from the moment that this process takes it.
 pub struct Meter {
     start: Instant,
     cpu: Duration,

@@ -1,20 +1,20 @@
 //! A job that is ready to run: its plan, with the executor and the storage that its user chose.
 
-use super::coordinator::{Audience, Coordinator};
+use super::coordinator::{Coordinator, ProgressListener};
 use super::executor::Executor;
 use super::forecast::PlanForecast;
 use super::format::Format;
-use super::local::{Access, Here, Journal, Processes, Program};
-use super::memory::{self, RESTING_BYTES};
+use super::local::{Access, InProcess, Journal, Processes, Program};
+use super::memory::{self, IDLE_BYTES};
 use super::message::StorageKind;
-use super::plan::{Plan, Refusal, Request, Spec, WorkerPool};
+use super::plan::{Plan, Request, Spec, WorkerPool};
 use super::storage::{Mapping, Shuffle, Storage};
 use super::stored_job::{Naming, StoredJob};
 use super::worker::Worker;
 use crate::parts::Layout;
 use anyhow::{Context, Result, bail, ensure};
 use factorium_core::check::{MemoryProfile, ensure_fits};
-use factorium_core::{Formula, check};
+use factorium_core::{Error, Formula, check};
 use factorium_mul::{Monitor, Multiplier};
 use factorium_store::{JobDirectory, JobName, Manifest, Store};
 use factorium_system::file::Disk;
@@ -22,12 +22,15 @@ use factorium_system::size;
 use std::sync::Arc;
 use std::time::Duration;
 
+/// A plan with its executor and its storage, ready to run.
 pub struct SplitJob {
-    pub plan: Plan,
-    pub executor: Box<dyn Executor>,
-    pub storage: Arc<dyn Storage>,
-    /// `None` for a job in shared memory.
+    plan: Plan,
+    executor: Box<dyn Executor>,
+    storage: Arc<dyn Storage>,
+    /// The job's name and lock, or `None` for a job in shared memory.
     pub stored: Option<Arc<StoredJob>>,
+    /// Whether the coordinator is the only worker.
+    is_in_process: bool,
 }
 
 /// How a stored job starts.
@@ -36,7 +39,7 @@ pub struct Launch<'a> {
     /// Where its digits will go, and how many bytes they take.
     pub output: Option<(Disk, u64)>,
     pub monitor: &'a Monitor,
-    /// Hears that the job is about to go ahead, and whether an earlier coordinator started it.
+    /// Is told that the job is about to go ahead, and whether an earlier coordinator started it.
     pub announce: &'a dyn Fn(&JobName, bool),
 }
 
@@ -46,19 +49,21 @@ pub struct LocalPool {
     pub pool: WorkerPool,
     /// The most memory that each may take, for a job that was planned earlier.
     pub limit: u64,
-    /// Without one, this process is the only worker.
+    /// The workers' program. Without one, this process is the only worker.
     pub program: Option<Program>,
     /// How long other processes wait for the store.
     pub outage: Duration,
 }
 
+/// The refusal of a name whose job was started with another request.
 pub fn other_options(job: &JobName, formula: &Formula) -> anyhow::Error {
-    Refusal(format!(
+    Error::Refused(format!(
         "the job `{job}` computes {formula} with other options; repeat its command, or choose another name"
     ))
     .into()
 }
 
+/// The message for a job whose spec cannot be read.
 pub fn unreadable(job: &JobName) -> String {
     format!("the job `{job}` was started by a newer version, or is damaged")
 }
@@ -79,7 +84,7 @@ pub fn ensure_room(store: &Store, job: &JobName, plan: &Plan, output: Option<&(D
     };
     ensure!(
         needed <= free,
-        Refusal(format!(
+        Error::Refused(format!(
             "this needs about {} {place}, but {store} has room for {}",
             size(needed.into()),
             size(free.into())
@@ -88,17 +93,22 @@ pub fn ensure_room(store: &Store, job: &JobName, plan: &Plan, output: Option<&(D
     Ok(())
 }
 
-pub fn ensure_locked(job: &StoredJob) -> Result<()> {
-    ensure!(job.is_locked(), Refusal(format!("the job `{}` is running already", job.name)));
-    Ok(())
-}
-
-/// An error before anything has been computed, from a store that cannot be used as it is.
+/// Turns an error into a refusal. It is for a store that proves unusable before anything has been computed.
 pub fn refused(error: anyhow::Error) -> anyhow::Error {
-    Refusal(format!("{error:#}")).into()
+    Error::Refused(format!("{error:#}")).into()
 }
 
 impl SplitJob {
+    /// A job whose workers are other processes, behind `executor`.
+    pub fn new(
+        plan: Plan,
+        executor: Box<dyn Executor>,
+        storage: Shuffle,
+        stored: Option<Arc<StoredJob>>,
+    ) -> Self {
+        Self { plan, executor, storage: Arc::new(storage), stored, is_in_process: false }
+    }
+
     /// Refuses, without starting it, what [`SplitJob::mapped`] would refuse.
     pub fn forecast_mapped(request: &Request, workers: usize, limit: Option<u64>) -> Result<PlanForecast> {
         Self::mapped_plan(request, workers, limit).map(|plan| PlanForecast::of(&plan))
@@ -123,10 +133,10 @@ impl SplitJob {
             }
         }
         ensure_fits(least, limit)?;
-        bail!(Refusal("the free memory is changing too fast to plan for".to_owned()))
+        bail!(Error::Refused("the free memory is changing too fast to plan for".to_owned()))
     }
 
-    /// On worker processes, which share the numbers in place. `limit` is for all of them together.
+    /// A job on worker processes, which share the numbers in place. `limit` is for all of them together.
     pub fn mapped(
         request: &Request,
         multiplier: Multiplier,
@@ -140,10 +150,10 @@ impl SplitJob {
         let [numbers, matrix] = mapping.handles();
         let executor =
             Box::new(Processes::new(workers, program, multiplier, Access::Mapping { numbers, matrix })?);
-        Ok(Self { plan, executor, storage: Arc::new(mapping), stored: None })
+        Ok(Self { plan, executor, storage: Arc::new(mapping), stored: None, is_in_process: false })
     }
 
-    /// Out of core, on this host.
+    /// A job in a store, with its workers on this host. It is resumed if it was started before.
     pub fn stored(
         request: &Request,
         multiplier: Multiplier,
@@ -151,9 +161,9 @@ impl SplitJob {
         LocalPool { pool, limit, program, outage }: LocalPool,
         Launch { naming, output, announce, monitor }: Launch,
     ) -> Result<Self> {
-        // One whose plan needs too much memory is taken last, and then refused: to start anew would waste its work unasked.
+        // An unfinished job whose plan needs too much memory is taken last, and then refused: to start anew would waste its work unasked.
         let excess = |_: &JobName, spec: &Spec| {
-            Some(memory::for_budget(Plan::new(spec.clone()).ok()?.task_memory()).saturating_sub(limit))
+            Some(Plan::new(spec.clone()).ok()?.worker_memory().saturating_sub(limit))
         };
         // Nothing of the job is read before it is locked, so that what is read stays true.
         let stored = Arc::new(
@@ -169,20 +179,20 @@ impl SplitJob {
                 );
                 Plan::new(spec).with_context(|| unreadable(&job))?
             }
-            Some(_) => bail!(Refusal(format!(
+            Some(_) => bail!(Error::Refused(format!(
                 "the job `{job}` belongs to a cluster; add its `--cluster`, or choose another name"
             ))),
             None => Plan::choose(request, StorageKind::Store, pool)?,
         };
-        let (id, needed) = (plan.spec.id, memory::for_budget(plan.task_memory()));
+        let (id, needed) = (plan.spec.id, plan.worker_memory());
         let (planned, available) = (size(needed.into()), size(limit.into()));
         ensure!(
             needed <= limit,
-            Refusal(format!(
+            Error::Refused(format!(
                 "the job `{job}` was planned for {planned} of memory, and has {available} now; give it that much, or start anew with `--job` and another name, or after `factorium jobs --store {store} --remove {job}`"
             ))
         );
-        ensure_locked(&stored)?;
+        stored.ensure_locked()?;
         ensure_room(&store, &job, &plan, output.as_ref())?;
         if manifest.is_none() {
             let manifest = Manifest::new(id, &request.formula, Some(serde_json::to_value(&plan.spec)?));
@@ -193,6 +203,7 @@ impl SplitJob {
 
         let directory = JobDirectory { store: store.clone(), job: job.clone(), id };
         let storage = Arc::new(Shuffle::new(directory.clone(), id).monitored_by(monitor));
+        let is_in_process = program.is_none();
         let executor: Box<dyn Executor> = match program {
             Some(program) => {
                 let access = Access::Store {
@@ -204,29 +215,30 @@ impl SplitJob {
                 };
                 Box::new(Processes::new(pool.workers, program, multiplier, access)?)
             }
-            None => Box::new(Here {
+            None => Box::new(InProcess {
                 worker: Worker::new(multiplier, limit, monitor),
                 storage: Arc::new(Shuffle::new(directory.clone(), id).monitored_by(monitor)),
                 waiting: None,
             }),
         };
         let executor = Box::new(Journal { executor, directory, job: stored.clone() });
-        Ok(Self { plan, executor, storage, stored: Some(stored) })
+        Ok(Self { plan, executor, storage, stored: Some(stored), is_in_process })
     }
 
     /// Refuses a `limit` that is too small for a coordinator that only streams the result.
     pub fn ensure_streamable(limit: Option<u64>) -> Result<()> {
-        Ok(ensure_fits(RESTING_BYTES.into(), limit)?)
+        Ok(ensure_fits(IDLE_BYTES.into(), limit)?)
     }
 
-    /// Lets its workers write the digits into its store, if its limbs are in their radix.
+    /// Has the workers write the digits into the job's store, if the limbs are in their radix. A coordinator
+    /// without workers needs no such tasks: it writes several parts at a time on its threads.
     pub fn add_printing(&mut self, layout: Layout) {
-        if layout.radix == self.plan.spec.request.format.radix() {
+        if !self.is_in_process && layout.radix == self.plan.spec.request.format.radix() {
             self.plan.add_printing(layout);
         }
     }
 
-    /// Refuses it if its `store` has no room for so many bytes of digits too.
+    /// Refuses the job if its `store` has no room for so many bytes of digits too.
     pub fn ensure_room(&self, store: &Store, bytes: u64) -> Result<()> {
         let output = store.disk().map(|disk| (disk, bytes));
         self.stored
@@ -234,16 +246,21 @@ impl SplitJob {
             .map_or(Ok(()), |stored| ensure_room(store, &stored.name, &self.plan, output.as_ref()))
     }
 
-    pub fn run<'a>(&'a mut self, audience: Audience<'a>) -> Result<Coordinator<'a>> {
-        Coordinator::run(&self.plan, &*self.storage, &mut *self.executor, audience)
+    /// Runs the job until its result is stored and checked, and returns the coordinator, which can read it.
+    pub fn run<'a>(
+        &'a mut self,
+        monitor: &'a Monitor,
+        listener: ProgressListener<'a>,
+    ) -> Result<Coordinator<'a>> {
+        Coordinator::run(&self.plan, &*self.storage, &mut *self.executor, monitor, listener)
     }
 
-    /// What the coordinator itself has read and written.
+    /// The bytes that the coordinator itself has read and written.
     pub fn moved(&self) -> u64 {
         self.storage.moved()
     }
 
-    /// Ends the workers, and returns what stays.
+    /// Ends the workers, and returns the stored job, which stays.
     pub fn stop(self) -> Option<Arc<StoredJob>> {
         self.stored
     }

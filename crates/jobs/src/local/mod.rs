@@ -6,7 +6,8 @@ mod processes;
 
 pub use access::Access;
 pub use child::serve;
-pub use processes::{Processes, Program};
+pub(crate) use processes::Processes;
+pub use processes::Program;
 
 use super::executor::{Executor, Load};
 use super::message::{Outcome, Report, Task, Usage};
@@ -18,13 +19,13 @@ use factorium_store::JobDirectory;
 use std::sync::Arc;
 
 /// Does one task at a time, on the current rayon pool, when its report is asked for.
-pub struct Here {
+pub(crate) struct InProcess {
     pub worker: Worker,
     pub storage: Arc<dyn Storage>,
     pub waiting: Option<Task>,
 }
 
-impl Executor for Here {
+impl Executor for InProcess {
     fn capacity(&self) -> usize {
         1
     }
@@ -47,12 +48,12 @@ impl Executor for Here {
         })))
     }
 
-    fn rest(&mut self) {
-        self.worker.rest();
+    fn release_memory(&mut self) {
+        self.worker.release_memory();
     }
 }
 
-/// The workers of one host are all alike.
+/// Makes a refusal final, since the workers of one host are all alike.
 fn final_if_refused(report: Report) -> Report {
     match report.outcome {
         Outcome::Refused(cause) => Report { outcome: Outcome::Fatal(cause), ..report },
@@ -61,7 +62,7 @@ fn final_if_refused(report: Report) -> Report {
 }
 
 /// Keeps the reports of finished tasks beside their objects, so that the job can be resumed.
-pub struct Journal {
+pub(crate) struct Journal {
     pub executor: Box<dyn Executor>,
     pub directory: JobDirectory,
     pub job: Arc<StoredJob>,
@@ -110,11 +111,7 @@ impl Executor for Journal {
         self.executor.cancel(attempt);
     }
 
-    fn can_print(&mut self) -> Result<bool> {
-        self.executor.can_print()
-    }
-
-    fn rest(&mut self) {
-        self.executor.rest();
+    fn release_memory(&mut self) {
+        self.executor.release_memory();
     }
 }

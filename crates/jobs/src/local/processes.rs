@@ -5,9 +5,9 @@ use super::final_if_refused;
 use crate::executor::{Executor, Load, POLL, Spare};
 use crate::failures::NO_WORKER;
 use crate::message::{MAX_MESSAGE_BYTES, Outcome, Report, Task, Usage};
-use crate::plan::Refusal;
 use crate::storage::Mapping;
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use factorium_core::Error;
 use factorium_mul::{Multiplier, Transform};
 use factorium_process::Supervised;
 use std::collections::HashMap;
@@ -60,13 +60,15 @@ pub struct Processes {
 }
 
 impl Processes {
-    /// The workers die with this value, or with the calling thread.
+    /// Starts the supervisors. The workers die with this value, or with the calling thread.
     pub fn new(workers: usize, mut program: Program, multiplier: Multiplier, access: Access) -> Result<Self> {
-        // Each has a thread for its heartbeat, and two for a connection.
+        // Each worker has a thread for its heartbeat, and two for a connection.
         let beside = if access.is_remote() { 3 } else { 1 };
         let each = factorium_process::spare_threads(workers * (program.threads + beside)) / workers;
         let refusal = || {
-            Refusal(format!("the system's limit on threads and processes has no room for {workers} workers"))
+            Error::Refused(format!(
+                "the system's limit on threads and processes has no room for {workers} workers"
+            ))
         };
         program.threads = each.checked_sub(beside).filter(|&threads| threads > 0).ok_or_else(refusal)?;
         let launcher = Arc::new(Launcher { program, multiplier, access, has_fallen_back: false.into() });
@@ -107,7 +109,7 @@ struct Child {
     output: BufReader<ChildStdout>,
 }
 
-/// Starts a worker if there is none. After an error the worker is dead, so it writes no more to shared memory.
+/// Has a worker do a task, and starts one if there is none. After an error the worker is dead, so it writes no more to shared memory.
 async fn attempt(
     child: Option<Child>,
     launcher: &Launcher,
@@ -218,10 +220,6 @@ impl Executor for Processes {
 
     fn fall_back(&mut self) {
         self.launcher.has_fallen_back.store(true, Relaxed);
-    }
-
-    fn can_print(&mut self) -> Result<bool> {
-        Ok(true)
     }
 
     fn cancel(&mut self, attempt: u64) {

@@ -9,12 +9,14 @@
 //!   .unfinished      until then, says whose parts these are
 //! ```
 //!
-//! [`layout`] says which digits each part has, [`write`](mod@write) writes them, and [`folder`] keeps the other three files.
+//! A [`Layout`] says which digits each part has. A [`PartFolder`] writes and verifies them, and keeps the other three files.
 
 mod folder;
 mod layout;
 mod verify;
 mod write;
 
-pub use folder::{Claim, PartFolder, Receipt};
-pub use layout::{Layout, MAX_PARTS};
+pub(crate) use folder::PartChecksum;
+pub use folder::{Claim, PartFolder};
+pub use layout::Layout;
+pub(crate) use layout::MAX_PARTS;

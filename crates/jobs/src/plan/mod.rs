@@ -6,13 +6,13 @@
 
 mod build;
 mod choose;
-pub mod cost;
+mod cost;
 mod layers;
 
-pub use choose::{Refusal, WorkerPool};
+pub use choose::WorkerPool;
 
 use super::format::Format;
-use super::message::{PRINTING_PROTOCOL, PROTOCOL, StorageKind, Task};
+use super::message::{PROTOCOL, StorageKind, Task};
 use super::storage::Set;
 use super::work::{Number, Work};
 use crate::parts::Layout;
@@ -27,12 +27,13 @@ use std::ops::Range;
 /// What to compute.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Request {
-    #[serde(rename = "n", with = "super::spelling")]
+    #[serde(rename = "n", with = "super::formula_json")]
     pub formula: Formula,
     pub method: Method,
     pub format: Format,
 }
 
+/// How a number is split into products. The last two are the *cuts*, whose leaves are merged in pairs.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Method {
@@ -42,7 +43,7 @@ pub enum Method {
 }
 
 impl Request {
-    /// A number in `radix`, or its value alone.
+    /// The request for a number's digits in `radix`, or for its value alone.
     pub fn new(formula: &Formula, options: &Settings, radix: Option<Radix>) -> Result<Self, Error> {
         options.ensure_able(formula)?;
         let method = match options.cut()? {
@@ -57,6 +58,7 @@ impl Request {
         })
     }
 
+    /// The cut that the method makes, unless it is nested squaring.
     pub fn cut(&self) -> Option<Cut> {
         match self.method {
             Method::NestedSquares => None,
@@ -94,14 +96,14 @@ impl Request {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Spec {
     pub protocol: u32,
-    /// Random. It is part of every object's name and checksum.
+    /// The job's random id, which is part of every object's name and checksum.
     pub id: u64,
     pub request: Request,
     #[serde(rename = "home")]
     pub storage_kind: StorageKind,
     pub workers: usize,
     #[serde(rename = "grain")]
-    pub granularity: Granularity,
+    pub(crate) granularity: Granularity,
     /// The primes of the check.
     pub primes: [u64; 2],
     /// The numbers of a cut that a job in protocol 1 had finished: leaves first, then merges level by level.
@@ -121,9 +123,9 @@ pub struct Granularity {
     /// The most limbs in a product that one worker does whole.
     pub whole_limbs: usize,
     /// How many times the running product is squared before it is next multiplied by primes. With 1, it is
-    /// multiplied by one layer after each square. With 2, two layers are first combined into one longer factor.
+    /// multiplied by one layer after each square. With 2, two layers are first combined into one longer operand.
     pub stride: u32,
-    /// Tasks in a product by a short number. With none, that is a stored product too.
+    /// Tasks in a product by a short number. With none, such a product is a stored product too.
     pub spans: usize,
     /// Tasks in a pass of a stored product, unless memory calls for more.
     pub pass_tasks: usize,
@@ -147,29 +149,30 @@ pub struct Stage {
     pub first_task: usize,
 }
 
+/// All the tasks of a job, and what each waits for.
 pub struct Plan {
     pub spec: Spec,
-    pub checker: Checker,
-    /// Each after its operands. They end in the result, the check, and the printing if there is any.
-    pub steps: Vec<Step>,
-    /// Each after those that make its inputs.
-    pub stages: Vec<Stage>,
-    /// With the stage that makes each.
-    pub sets: Vec<(Set, usize)>,
+    pub(crate) checker: Checker,
+    /// The steps, each after its operands. They end in the result, the check, and the printing if there is any.
+    pub(crate) steps: Vec<Step>,
+    /// The stages, each after those that make its inputs.
+    pub(crate) stages: Vec<Stage>,
+    /// The sets, each with the stage that makes it.
+    pub(crate) sets: Vec<(Set, usize)>,
     /// The result is this number, followed by `zeros` zero digits.
-    pub result: Number,
-    pub zeros: u64,
+    pub(crate) result: Number,
+    pub(crate) zeros: u64,
     /// The stage that copies each of the spec's inherited numbers, and so stands for it.
-    pub inherited: Vec<usize>,
+    pub(crate) inherited: Vec<usize>,
 }
 
 impl Plan {
-    pub fn is_mapped(&self) -> bool {
+    pub(crate) fn is_mapped(&self) -> bool {
         self.spec.storage_kind == StorageKind::Mapping
     }
 
     /// Adds tasks that print the result in parts. They come last, so the others stay as they were stored.
-    pub fn add_printing(&mut self, layout: Layout) {
+    pub(crate) fn add_printing(&mut self, layout: Layout) {
         let (set, stage, parts) = (self.sets.len(), self.stages.len(), layout.count());
         let work = Work::Print { from: self.result, zeros: self.zeros, size: layout.size, parts, set };
         self.sets.push((Set { id: set, parts, region: 0..0 }, stage));
@@ -177,31 +180,32 @@ impl Plan {
         self.steps.push(Step { operands: Vec::new(), stages: stage..stage + 1, sets: set..set + 1 });
     }
 
-    /// The stage of those tasks.
-    pub fn printing(&self) -> Option<usize> {
+    /// The stage whose tasks print the result, if there is one.
+    pub(crate) fn printing(&self) -> Option<usize> {
         Some(self.stages.len() - 1).filter(|&last| matches!(self.stages[last].work, Work::Print { .. }))
     }
 
     /// The step of the check. The one before it makes the result.
-    pub fn check_step(&self) -> usize {
+    pub(crate) fn check_step(&self) -> usize {
         self.steps.len() - 1 - usize::from(self.printing().is_some())
     }
 
+    /// How many tasks the job has, if none is repeated.
     pub fn task_count(&self) -> usize {
         self.stages.last().map_or(0, |stage| stage.first_task + stage.work.parts())
     }
 
     /// The stage of a task, and its part in it.
-    pub fn locate(&self, task: usize) -> Option<(usize, usize)> {
+    pub(crate) fn locate(&self, task: usize) -> Option<(usize, usize)> {
         let stage = self.stages.partition_point(|stage| stage.first_task <= task) - 1;
         (task < self.task_count()).then(|| (stage, task - self.stages[stage].first_task))
     }
 
-    pub fn task(&self, stage: usize, part: usize, attempt: u64, expected: Option<Residues>) -> Task {
+    pub(crate) fn task(&self, stage: usize, part: usize, attempt: u64, expected: Option<Residues>) -> Task {
         let (Spec { id: job, storage_kind, primes, request, .. }, stage) = (&self.spec, &self.stages[stage]);
         let (id, work) = (stage.first_task + part, stage.work.clone());
         Task {
-            protocol: if matches!(work, Work::Print { .. }) { PRINTING_PROTOCOL } else { PROTOCOL },
+            protocol: PROTOCOL,
             id,
             attempt,
             job: *job,
@@ -217,7 +221,7 @@ impl Plan {
     }
 
     /// The most bytes that any task takes.
-    pub fn task_memory(&self) -> u64 {
+    pub(crate) fn task_memory(&self) -> u64 {
         self.stages
             .iter()
             .map(|stage| stage.work.memory(self.spec.request.format, self.is_mapped()))
@@ -225,8 +229,13 @@ impl Plan {
             .unwrap_or(0)
     }
 
+    /// The memory that a worker needs for the largest task, in bytes.
+    pub fn worker_memory(&self) -> u64 {
+        super::memory::for_budget(self.task_memory())
+    }
+
     /// The words of all mapped numbers, and of the largest matrix.
-    pub fn mapped_words(&self) -> (usize, usize) {
+    pub(crate) fn mapped_words(&self) -> (usize, usize) {
         let matrices = self.stages.iter().filter_map(|stage| stage.work.matrix());
         (
             self.sets.iter().map(|set| set.0.region.end).max().unwrap_or(0),

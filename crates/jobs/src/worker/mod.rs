@@ -8,9 +8,8 @@ pub use print::stored_digits;
 pub use validation::{CHECKED_FACTORS, MAX_ARGUMENT_DIGITS, MAX_LEAVES, MAX_N, is_in_reach, validate};
 
 use super::format::{Format, trimmed};
-use super::memory;
 use super::message::{Checksum, Meter, Outcome, Report, StorageKind, Task};
-use super::storage::{Attempt, Buffer, Fault, Pass, Sink, Storage, Tile};
+use super::storage::{Buffer, Pass, Shuffle, Sink, Storage, TaskError, TaskResult, Tile};
 use super::work::{Matrix, Number, Work};
 use crate::parts::Layout;
 use anyhow::{Context as _, Result, anyhow, ensure};
@@ -20,17 +19,19 @@ use factorium_core::compute::cuts::Leaf;
 use factorium_mul::{Context, Monitor, Multiplier, Passes, Scratch, Transform};
 use factorium_system::size;
 
+/// Does tasks one at a time, and keeps its buffer between them.
 pub struct Worker {
     multiplier: Multiplier,
-    /// It refuses a task that needs more bytes.
+    /// The worker refuses a task that needs more bytes than this.
     memory: u64,
-    /// It also refuses one that would give GMP a number of more bytes.
+    /// The worker refuses a task that would give GMP a number of more bytes than this.
     pub(super) gmp_bytes: u128,
     buffer: Buffer,
     monitor: Monitor,
 }
 
 impl Worker {
+    /// A worker that keeps within `memory` bytes.
     pub fn new(multiplier: Multiplier, memory: u64, monitor: &Monitor) -> Self {
         Self {
             multiplier,
@@ -41,12 +42,17 @@ impl Worker {
         }
     }
 
-    /// Gives back the memory that it kept for the next task.
-    pub fn rest(&mut self) {
+    /// Gives back the memory that the worker has kept for the next task.
+    pub fn release_memory(&mut self) {
         self.buffer.release();
     }
 
-    pub fn execute(&mut self, task: &Task, storage: &dyn Storage) -> Report {
+    /// Does a task on the objects of a store or a server. Any failure is in the report.
+    pub fn execute_stored(&mut self, task: &Task, storage: &Shuffle) -> Report {
+        self.execute(task, storage)
+    }
+
+    pub(crate) fn execute(&mut self, task: &Task, storage: &dyn Storage) -> Report {
         let (meter, before) = (Meter::start(), storage.moved());
         let outcome = self.outcome(task, storage);
         task.report(outcome, meter.read(storage.moved() - before))
@@ -57,8 +63,7 @@ impl Worker {
             Ok(checker) => checker,
             Err(error) => return Outcome::Failed(format!("the task is malformed: {error}")),
         };
-        let needed =
-            memory::for_budget(task.work.memory(task.format, task.storage_kind == StorageKind::Mapping));
+        let needed = task.worker_memory();
         if needed > self.memory {
             let (needed, available) = (size(needed.into()), size(self.memory.into()));
             return Outcome::Refused(format!(
@@ -89,14 +94,14 @@ impl Worker {
         let flushed = storage.flush();
         let done = done.and_then(|checksum| Ok(flushed.map(|()| checksum)?));
         if is_mapped {
-            // The passes that follow have no use for it, and the matrix can have its pages.
-            self.rest();
+            // The passes that follow have no use for the buffer, and the matrix can have its pages.
+            self.release_memory();
         }
         factorium_process::trim_heap();
         match done {
             Ok(checksum) => Outcome::Finished(checksum),
-            Err(Fault::Missing(set)) => Outcome::Missing(set),
-            Err(Fault::Other(error)) => Outcome::Failed(format!("{error:#}")),
+            Err(TaskError::Missing(set)) => Outcome::Missing(set),
+            Err(TaskError::Other(error)) => Outcome::Failed(format!("{error:#}")),
         }
     }
 }
@@ -112,7 +117,7 @@ struct TaskContext<'a> {
 }
 
 impl<'a> TaskContext<'a> {
-    fn run(&self, task: &Task, buffer: &mut Buffer) -> Attempt<Checksum> {
+    fn run(&self, task: &Task, buffer: &mut Buffer) -> TaskResult<Checksum> {
         let (work, monitor) = (&task.work, &self.context.monitor);
         if !matches!(
             work,
@@ -147,12 +152,12 @@ impl<'a> TaskContext<'a> {
             }
             Work::Print { from, zeros, size, .. } => {
                 let layout = Layout { radix: self.format.radix(), digits: task.digits.unwrap_or(0), size };
-                if let Some(receipt) = self.print(from, zeros, layout)? {
-                    (residues, sha256) = (receipt.residues, Some(receipt.sha256));
+                if let Some(checksum) = self.print(from, zeros, layout)? {
+                    (residues, sha256) = (checksum.residues, Some(checksum.sha256));
                 }
             }
         }
-        Ok(Checksum { digest: task.digest(), residues, expected: task.expected, sha256 })
+        Ok(Checksum { sha256, ..task.checksum(residues) })
     }
 
     fn pass<'p>(&'p self, matrix: Matrix, buffer: &'p mut Buffer) -> Pass<'p> {
@@ -203,7 +208,7 @@ impl<'a> TaskContext<'a> {
         output.finish()
     }
 
-    fn whole(&self, a: Number, b: Option<Number>, into: Number) -> Attempt<Residues> {
+    fn whole(&self, a: Number, b: Option<Number>, into: Number) -> TaskResult<Residues> {
         let mut buffer = Buffer::new(&self.context.monitor);
         let (operands, product) = buffer
             .words(a.limbs + b.map_or(0, |b| b.limbs) + into.limbs)?
@@ -257,7 +262,7 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// How many more limbs it takes.
+    /// How many more limbs the tile takes.
     pub fn remaining(&self) -> usize {
         self.rest.len()
     }

@@ -4,13 +4,13 @@ use factorium_system::file::OutputFile;
 use std::io::{self, Write};
 
 pub trait Destination: Write {
-    /// `None` for a writer of which nothing more is known.
+    /// The file behind the stream, or `None` for a writer of which nothing more is known.
     fn file(&self) -> Option<&OutputFile>;
     /// Ends the stream. Once this has succeeded, a stored job is removed.
     fn finish(&mut self) -> io::Result<()>;
 }
 
-pub(super) struct Stream<W>(pub W);
+pub struct Stream<W>(pub W);
 
 impl<W: Write> Write for Stream<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {

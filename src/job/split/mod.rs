@@ -1,4 +1,12 @@
-//! Runs a job as tasks. A stored one is removed only when its result has been delivered, or has proved wrong.
+//! Runs a job as tasks. A stored job is removed only when its result has been delivered, or has proved wrong.
+
+#[cfg(feature = "cluster")]
+mod cluster;
+mod delivery;
+pub mod destination;
+mod place;
+
+pub(super) use place::Place;
 
 use super::Job;
 use crate::{Error, Event, Radix};
@@ -6,7 +14,7 @@ use anyhow::{Context, Result};
 use factorium_core::backend::Value;
 use factorium_core::check;
 use factorium_core::check::MemoryProfile;
-use factorium_jobs::{Coordinator, Launch, Notice, PlanForecast, Refusal, Request, SplitJob};
+use factorium_jobs::{Coordinator, Launch, Notice, PlanForecast, Request, SplitJob};
 use factorium_mul::{Monitor, Multiplier};
 use factorium_store::JobName;
 use factorium_system::file::Disk;
@@ -23,19 +31,18 @@ pub(super) fn public(error: anyhow::Error) -> Error {
     match error.downcast::<Error>() {
         Ok(Error::Refused(cause)) => Error::Refused(hidden(&cause)),
         Ok(error) => error,
-        Err(error) if error.is::<Refusal>() => Error::Refused(hidden(&format!("{error:#}"))),
         Err(error) => Error::Job(hidden(&format!("{error:#}"))),
     }
 }
 
 impl Job {
-    pub(super) fn tell(&self, event: Event) {
+    fn tell(&self, event: Event) {
         let tell = |event: Event| self.events.iter().for_each(|listener| listener(event));
         if let Event::Message(text) = event { tell(Event::Message(&hidden(text))) } else { tell(event) }
     }
 
-    /// Every refusal that needs neither a store nor a server. Without a `radix`, the value is wanted.
-    pub(super) fn request(&self, radix: Option<Radix>) -> Result<Request> {
+    /// The job's request, after every refusal that needs neither a store nor a server. Without a `radix`, the value is wanted.
+    fn request(&self, radix: Option<Radix>) -> Result<Request> {
         let (request, limit) =
             (Request::new(&self.formula, &self.settings, radix)?, self.settings.memory_limit);
         self.settings.multiplier()?;
@@ -52,7 +59,7 @@ impl Job {
             check::ensure_representable(&self.formula, profile)?;
             check::ensure_gmp_holds(&self.formula, profile)?;
         }
-        if self.is_kept() {
+        if self.is_durable() {
             request.admit()?;
             SplitJob::ensure_streamable(limit)?;
         } else {
@@ -63,29 +70,27 @@ impl Job {
 
     pub(super) fn plan_forecast(&self, radix: Radix) -> Result<PlanForecast> {
         let request = self.request(Some(radix))?;
-        #[cfg(feature = "cluster")]
-        if let Some((server, _)) = self.connect()? {
-            let pool = server
-                .workers(None)?
-                .ok_or_else(|| Refusal("the cluster has no worker to plan for".to_owned()))?;
+        if let Some(cluster) = &self.place.cluster {
+            let pool = cluster
+                .workers(self)?
+                .ok_or_else(|| Error::Refused("the cluster has no worker to plan for".to_owned()))?;
             return PlanForecast::for_store(&request, pool, radix);
         }
         let pool = self.local_pool()?.pool;
-        match self.is_kept() {
+        match self.is_durable() {
             true => PlanForecast::for_store(&request, pool, radix),
             false => SplitJob::forecast_mapped(&request, pool.workers, self.settings.memory_limit),
         }
     }
 
-    /// `output` is where the digits will go, and how many bytes they take.
+    /// Plans the job or finds it stored, and starts its executor. `output` is where the digits will go, and how many bytes they take.
     fn start(&self, request: &Request, output: Option<(Disk, u64)>, monitor: &Monitor) -> Result<SplitJob> {
         let announce = |name: &JobName, is_resumed: bool| {
             self.tell(Event::Started { name: &name.to_string(), is_resumed })
         };
         let launch = Launch { naming: self.naming()?, output, announce: &announce, monitor };
-        #[cfg(feature = "cluster")]
-        if let Some((server, choices)) = self.connect()? {
-            return server.launch(request, choices, launch);
+        if let Some(cluster) = &self.place.cluster {
+            return cluster.launch(self, request, launch);
         }
         let (local, multiplier) = (self.local_pool()?, self.settings.multiplier()?);
         match &self.place.store {
@@ -100,8 +105,8 @@ impl Job {
         }
     }
 
-    /// `prepare` sees the job before its first task, and `deliver` once its result has passed the check.
-    pub(super) fn run_split<P, T>(
+    /// Runs the job. `prepare` sees the job before its first task, and `deliver` once its result has passed the check.
+    fn run_split<P, T>(
         &self,
         request: &Request,
         output: Option<(Disk, u64)>,
@@ -120,7 +125,7 @@ impl Job {
         };
         let run = || -> Result<(T, usize, u64)> {
             let prepared = prepare(&mut split)?;
-            let mut coordinator = split.run((&monitor, &listener))?;
+            let mut coordinator = split.run(&monitor, &listener)?;
             let delivered = deliver(&mut coordinator, self.settings.multiplier()?, prepared)?;
             Ok((
                 delivered,

@@ -3,10 +3,10 @@
 use factorium_jobs::Report;
 use serde::{Deserialize, Serialize};
 
-/// Any other message, such as the empty one of release 0.2, only says that the log has grown.
+/// Any other message on the subject only makes the coordinator read the log.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
-pub enum News {
+pub enum Notification {
     /// A copy of a new entry of the log, which spares the coordinator a request.
     Logged { sequence: u64, report: Report },
     /// A report that is not in the log.
