@@ -199,6 +199,13 @@ fn check_times_another_binary_as_its_base() {
         &["one side of a check"],
     );
     sandbox.fails("check x.toml", 2, &["cannot run"]);
+    for version in ["0.1.0", "0.2.0"] {
+        let mut info: Value = serde_json::from_str(&sandbox.stdout("build-info")).unwrap();
+        info["version"] = version.into();
+        sandbox.write("info.json", info.to_string()).write("script", "#!/bin/sh\ncat info.json");
+        assert!(sandbox.shell("cp script old; chmod +x old").status.success());
+        sandbox.fails("check old x.toml", 2, &[version, "needs a base of 0.3 or later"]);
+    }
 
     sandbox.write(
         "x.toml",

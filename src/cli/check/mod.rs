@@ -8,11 +8,12 @@ use super::changes::Changes;
 use super::compare::Judgement;
 use super::console::print_json;
 use super::failure::{Failure, Outcome, Refusal};
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use factorium_bench::analysis::Measure;
 use factorium_bench::experiment::{Build, Experiment, Origin, Plan, Side, Status};
 use factorium_bench::git;
-use serde::{Deserialize, Serialize};
+use factorium_input::text::excerpt;
+use serde::Serialize;
 use std::path::{Path, PathBuf};
 
 /// Time another build and this one in the same rounds, and exit with 1 on a regression
@@ -48,29 +49,41 @@ const EXAMPLES: &str = "Examples:
 
 `just bench-check REV` builds both binaries and runs this.";
 
-/// What a binary says of itself.
-#[derive(Serialize, Deserialize)]
+/// The oldest release, as its major and minor version, whose `sample` and `pilot` are those of this binary.
+const OLDEST_BASE: (u32, u32) = (0, 3);
+
+/// The reply to `build-info`.
+#[derive(Serialize)]
 struct BuildInfo {
     #[serde(flatten)]
     build: Build,
-    #[serde(default)]
+    /// The `check` of release 0.3 reads this from its base.
     takes_turns: bool,
 }
 
 pub fn print_build_info() -> Outcome {
-    let takes_turns = Side::here().is_ok_and(|side| side.takes_turns);
-    Ok(print_json(&BuildInfo { build: crate::cli::built::build(), takes_turns })?)
+    Ok(print_json(&BuildInfo { build: crate::cli::built::build(), takes_turns: cfg!(target_os = "linux") })?)
 }
 
-fn build_of(binary: &Path) -> Result<BuildInfo> {
+/// Asks a base binary for its build, and refuses one that is too old to be timed.
+fn build_of(binary: &Path) -> Result<Build> {
     let mut command = factorium_process::command(binary);
     let output = command
         .arg("build-info")
         .stdin(std::process::Stdio::null())
         .output()
         .with_context(|| format!("cannot run {}", binary.display()))?;
-    serde_json::from_slice(&output.stdout)
-        .map_err(|_| anyhow!("{} is not a factorium that `check` can time", binary.display()))
+    let build: Build = serde_json::from_slice(&output.stdout)
+        .map_err(|_| anyhow!("{} is not a factorium that `check` can time", binary.display()))?;
+    let mut numbers = build.version.split('.').map_while(|number| number.parse::<u32>().ok());
+    let (major, minor) = OLDEST_BASE;
+    ensure!(
+        numbers.next().zip(numbers.next()) >= Some(OLDEST_BASE),
+        "{} is factorium {}, and `check` needs a base of {major}.{minor} or later; `run` the experiment with each binary, and `compare` the two runs",
+        binary.display(),
+        excerpt(&build.version)
+    );
+    Ok(build)
 }
 
 /// All that a measurement needs.
@@ -128,7 +141,7 @@ impl Arguments {
         if let Some(binary) = binary {
             let (side, origin) = &mut sides[0];
             let binary = std::path::absolute(binary).context("the base binary has no name")?;
-            BuildInfo { build: origin.build, takes_turns: side.takes_turns } = build_of(&binary)?;
+            origin.build = build_of(&binary)?;
             side.set_binary(binary);
         }
         if let Some(folder) = &self.base_dir {

@@ -1,6 +1,6 @@
 //! Counts the instructions of one computation, under Valgrind.
 //!
-//! The count is that of a whole process which does the work once, less that of one which only starts.
+//! The count is that of a whole process which does the work once, less that of one with n = 1.
 
 use super::child::{Child, Terms};
 use super::reply::{Fault, changed, failed};
@@ -39,14 +39,7 @@ impl Counter {
 
     /// Of a process that starts and does next to nothing.
     pub async fn overhead(&self, side: &Side, series: &Series) -> Result<u64, Fault> {
-        match &series.subject {
-            Subject::External(program) => Ok(self.once(side, series, program, 1).await?.0),
-            // Without an n it reads its flags and refuses. Release 0.1 would repeat a tiny n for a whole batch.
-            Subject::Own { .. } | Subject::Ported(_) => {
-                let env = [(Request::VARIABLES[0].to_owned(), String::new())].into();
-                Ok(self.under_valgrind(side, series, &Program { env, ..Program::default() }, 1).await?.1)
-            }
-        }
+        Ok(self.once(side, series, 1).await?.0)
     }
 
     /// Adds one count to a cell's, less the overhead.
@@ -57,10 +50,7 @@ impl Counter {
         overhead: u64,
         cell: &mut Counted,
     ) -> Result<(), Fault> {
-        let (count, answer) = match &series.subject {
-            Subject::External(program) => self.once(side, series, program, n).await,
-            Subject::Own { .. } | Subject::Ported(_) => self.once(side, series, &Program::default(), n).await,
-        }?;
+        let (count, answer) = self.once(side, series, n).await?;
         if !cell.counts.is_empty() && answer != cell.answer {
             return Err(changed());
         }
@@ -69,15 +59,8 @@ impl Counter {
         Ok(())
     }
 
-    async fn once(
-        &self,
-        side: &Side,
-        series: &Series,
-        program: &Program,
-        n: u64,
-    ) -> Result<(u64, Option<u64>), Fault> {
-        let (outcome, count) =
-            without_a_pause(async || self.under_valgrind(side, series, program, n).await).await?;
+    async fn once(&self, side: &Side, series: &Series, n: u64) -> Result<(u64, Option<u64>), Fault> {
+        let (outcome, count) = without_a_pause(async || self.under_valgrind(side, series, n).await).await?;
         let timing = outcome?.timing;
         match timing.iterations {
             1 if count > 0 => Ok((count, timing.answer)),
@@ -92,7 +75,6 @@ impl Counter {
         &self,
         side: &Side,
         series: &Series,
-        program: &Program,
         n: u64,
     ) -> Result<(Result<Measured, Fault>, u64), Fault> {
         let folder = tempfile::tempdir().map_err(failed)?;
@@ -104,6 +86,10 @@ impl Counter {
         // Valgrind runs one thread at a time, and a thread that waits for another spins for any length.
         let request = Request { n, radix: series.radix, threads: 1, warm_up: Duration::ZERO, batch: BATCH };
         let terms = Terms::new(request.decided(false), self.limit, series.answer());
+        let program = match &series.subject {
+            Subject::External(program) => program,
+            Subject::Own { .. } | Subject::Ported(_) => &Program::default(),
+        };
         let outcome = Child::alone(side.kept(&words, program), terms, None).await;
         Ok((outcome, total(folder.path()).map_err(failed)?))
     }

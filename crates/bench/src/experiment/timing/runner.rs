@@ -141,10 +141,7 @@ impl Runner {
             Some(ported) => ported.runtime.takes_turns(ported.cold_calls.is_some(), n),
             None => series.algorithm_and_backend().is_some() && series.splitting.is_none() && !series.profile,
         };
-        is_plain
-            && n <= heats::LARGEST_N
-            && self.run().experiment.turns
-            && self.sides.iter().all(|side| side.0.takes_turns)
+        cfg!(target_os = "linux") && is_plain && n <= heats::LARGEST_N && self.run().experiment.turns
     }
 
     /// The sides of a cell share a heat. Each runtime has heats of its own.

@@ -17,8 +17,7 @@ pub const KEPT_VARIABLES: &str = "FACTORIUM_KEPT_VARIABLES";
 #[derive(Clone)]
 pub struct Side {
     binary: Arc<Copies>,
-    /// Release 0.1 cannot leave pauses out of its time.
-    pub takes_turns: bool,
+
     pub folder: PathBuf,
     /// Tells a sample how to reach the cluster.
     pub connection: Vec<(OsString, Secret<OsString>)>,
@@ -38,8 +37,8 @@ impl Side {
     pub fn here() -> io::Result<Self> {
         let keeper = std::env::current_exe()?;
         let binary = Arc::new(Copies::of(keeper.clone()));
-        let (takes_turns, folder) = (cfg!(target_os = "linux"), PathBuf::from("."));
-        Ok(Self { keeper, binary, takes_turns, folder, connection: Vec::new(), ports: Arc::default() })
+
+        Ok(Self { keeper, binary, folder: ".".into(), connection: Vec::new(), ports: Arc::default() })
     }
 
     /// Another build of factorium.
@@ -56,10 +55,7 @@ impl Side {
         let mut words = vec![verb];
         if let Subject::Own { algorithm, backend, simd, transform } = series.subject {
             words.extend(["--algorithm", algorithm.id(), "--backend", backend.into(), "--simd", simd.into()]);
-            // The other side of a check may be a release that has no such flag.
-            if transform != factorium_mul::Transform::Auto {
-                words.extend(["--transform", transform.into()]);
-            }
+            words.extend(["--transform", transform.into()]);
         }
         words.extend(series.profile.then_some("--profile"));
         words.extend(
