@@ -20,11 +20,11 @@ pub struct Arguments {
     /// The folder of the run to judge
     new_run: PathBuf,
     #[command(flatten)]
-    judgement: Judgement,
+    verdict: VerdictOptions,
 }
 
 #[derive(clap::Args)]
-pub struct Judgement {
+pub struct VerdictOptions {
     /// The smallest change that counts, in percent
     #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = number::percentage)]
     pub threshold: f64,
@@ -39,8 +39,8 @@ pub struct Judgement {
     json: bool,
 }
 
-impl Judgement {
-    pub fn pronounce(&self, comparison: &Comparison) -> Outcome {
+impl VerdictOptions {
+    pub fn conclude(&self, comparison: &Comparison) -> Outcome {
         #[derive(serde::Serialize)]
         struct Json<'a> {
             #[serde(flatten)]
@@ -71,7 +71,7 @@ impl Arguments {
         let runs = [Run::open(&self.base_run).refused()?, Run::open(&self.new_run).refused()?];
         let [base, new] = runs.each_ref().map(Summary::of);
         [&base, &new].into_iter().for_each(warn_if_unfinished);
-        let comparison = Comparison::of(&base, &new, self.judgement.threshold);
+        let comparison = Comparison::of(&base, &new, self.verdict.threshold);
         if comparison.cells.is_empty() {
             return Err(Failure::Refused(anyhow!(
                 "{} and {} have no cell in common",
@@ -79,6 +79,6 @@ impl Arguments {
                 self.new_run.display()
             )));
         }
-        self.judgement.pronounce(&comparison)
+        self.verdict.conclude(&comparison)
     }
 }

@@ -20,7 +20,6 @@ mod handicap;
 mod history;
 mod init;
 mod jobs;
-mod keep;
 mod list;
 mod man;
 mod narration;
@@ -33,6 +32,7 @@ mod report;
 mod run;
 mod sample;
 mod schedule;
+mod supervise;
 mod timing;
 mod verify;
 mod worker;
@@ -72,7 +72,7 @@ enum Command {
     Run(run::Arguments),
     Report(report::Arguments),
     Compare(compare::Arguments),
-    Check(check::Arguments),
+    Criterion(check::Arguments),
     History(history::Arguments),
     Export(export::Arguments),
     Worker(worker::Arguments),
@@ -86,7 +86,7 @@ enum Command {
     #[command(hide = true)]
     Pilot(sample::Arguments),
     #[command(hide = true)]
-    Keep(keep::Arguments),
+    Supervise(supervise::Arguments),
     #[command(hide = true)]
     Schedule(schedule::Arguments),
     /// How `check` learns what its base is.
@@ -152,14 +152,14 @@ fn run(command: Command) -> ExitCode {
         Command::Jobs(arguments) => arguments.run(),
         Command::LocalWorker(arguments) => arguments.run(),
         Command::Compare(arguments) => arguments.run(),
-        Command::Check(arguments) => arguments.run(),
+        Command::Criterion(arguments) => arguments.run(),
         Command::History(arguments) => arguments.run(),
         Command::Export(arguments) => arguments.run(),
         Command::BuildInfo => check::print_build_info(),
         Command::Sample(arguments) => arguments.run(),
         Command::Pilot(arguments) => arguments.pilot(),
         Command::Schedule(arguments) => arguments.run(),
-        Command::Keep(arguments) => return arguments.run(),
+        Command::Supervise(arguments) => return arguments.run(),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -1,8 +1,8 @@
-//! `factorium keep`: the process between a run and a user's program.
+//! `factorium supervise`: the process between a run and a user's program.
 
 use super::console::note;
-use factorium_bench::experiment::KEPT_VARIABLES;
-use factorium_process::keeper;
+use factorium_bench::experiment::PROGRAM_VARIABLES;
+use factorium_process::supervisor;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::process::{ExitCode, ExitStatus};
@@ -16,11 +16,11 @@ pub struct Arguments {
 impl Arguments {
     /// Ends as the program did, in the way that a shell reports it.
     pub fn run(self) -> ExitCode {
-        let variables = std::env::var(KEPT_VARIABLES).unwrap_or_default();
+        let variables = std::env::var(PROGRAM_VARIABLES).unwrap_or_default();
         let variables: BTreeMap<String, String> = serde_json::from_str(&variables).unwrap_or_default();
         let mut program = tokio::process::Command::from(factorium_process::command(&self.words[0]));
-        program.args(&self.words[1..]).env_remove(KEPT_VARIABLES).envs(variables);
-        match keeper::keep(program) {
+        program.args(&self.words[1..]).env_remove(PROGRAM_VARIABLES).envs(variables);
+        match supervisor::supervise(program) {
             Ok(status) => status.map_or(ExitCode::FAILURE, exit_code),
             Err(error) => {
                 note(format_args!("cannot start {}: {error}", self.words[0].display()));

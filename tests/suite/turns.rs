@@ -13,13 +13,13 @@ fn samples(config: &str) -> Vec<Row> {
 }
 
 #[test]
-fn the_cells_of_a_size_share_heats_unless_turns_are_off() {
+fn the_cells_of_a_size_are_interleaved_unless_turns_are_off() {
     let rows = samples(&format!("warm_up = '1h'\n{CONFIG}"));
     assert_eq!(columns(&rows, &["warm", "status"]), ["1 ok"; 12]);
-    let heats = columns(&rows, &["heat"]);
+    let groups = columns(&rows, &["heat"]);
     assert!(
-        heats.iter().all(|heat| !heat.is_empty())
-            && heats.iter().any(|heat| heats.iter().filter(|&other| other == heat).count() > 1)
+        groups.iter().all(|group| !group.is_empty())
+            && groups.iter().any(|group| groups.iter().filter(|&other| other == group).count() > 1)
     );
     assert_eq!(columns(&samples(&format!("turns = false\n{CONFIG}")), &["heat", "status"]), [" ok"; 12]);
 }
@@ -88,7 +88,7 @@ fn each_thread_of_a_split_job_has_a_core_of_its_own() {
 }
 
 #[test]
-fn a_cell_that_runs_out_of_time_leaves_its_heat_to_the_others() {
+fn a_cell_that_runs_out_of_time_leaves_its_group_to_the_others() {
     let series =
         "[[series]]\nalgorithm = 'naive'\nbackend = 'schoolbook'\n[[series]]\nalgorithm = 'gmp-native'";
     let rows = samples(&format!("name = 'x'\nsizes = 1e6\nrounds = 1\ntime_limit = '4s'\n{series}"));
@@ -106,8 +106,8 @@ fn shared_drift_leaves_a_cell_and_its_own_noise_stays() {
     // The host drifts by 4×. `swing` has a stall of its own in the last round, and `hyper` ran alone.
     let rows = labels.iter().enumerate().flat_map(|(i, label)| {
         [0.5, 0.8, 1.0, 1.0, 1.25, 2.0].into_iter().zip(1..).map(move |(drift, round)| {
-            let (own, heat) = (if (i, round) == (3, 6) { 1.5 } else { 1.0 }, if i == 4 { "" } else { "7" });
-            format!("{label},10,{round},{},{heat},ok\n", 1000.0 * (i + 1) as f64 * drift * own)
+            let (own, group) = (if (i, round) == (3, 6) { 1.5 } else { 1.0 }, if i == 4 { "" } else { "7" });
+            format!("{label},10,{round},{},{group},ok\n", 1000.0 * (i + 1) as f64 * drift * own)
         })
     });
     sandbox.write(

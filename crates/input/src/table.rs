@@ -171,13 +171,13 @@ fn field(text: &str, is_first: bool) -> String {
 }
 
 /// Text that a spreadsheet would run as a formula gets an apostrophe in front.
-pub fn defused(text: &str) -> String {
+pub fn escape_formula(text: &str) -> String {
     if text.starts_with(['=', '+', '-', '@', '\'']) { format!("'{text}") } else { text.to_owned() }
 }
 
-/// Undoes [`defused`].
-pub fn restored(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| defused(rest) == text).unwrap_or(text)
+/// Undoes [`escape_formula`].
+pub fn unescape_formula(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| escape_formula(rest) == text).unwrap_or(text)
 }
 
 #[cfg(test)]

@@ -3,23 +3,23 @@
 
 mod allocator;
 mod capture;
-pub mod keeper;
-#[cfg_attr(not(target_os = "linux"), path = "no_kept.rs")]
-mod kept;
 mod pauses;
 #[cfg_attr(not(target_os = "linux"), path = "no_pinning.rs")]
 mod pinning;
+#[cfg_attr(not(target_os = "linux"), path = "no_process_group.rs")]
+mod process_group;
 mod runtime;
 mod spawning;
 mod stop;
 mod supervised;
+pub mod supervisor;
 mod usage;
 
 pub use allocator::{allow_trimming, economise_addresses, keep_freed_memory, return_freed_memory, trim_heap};
 pub use capture::capture;
-pub use kept::Kept;
 pub use pauses::{RunningClock, within_running_time, without_a_pause};
 pub use pinning::Core;
+pub use process_group::ProcessGroup;
 pub use runtime::{Background, runtime};
 pub use spawning::{command, spare_threads};
 pub use stop::Stop;

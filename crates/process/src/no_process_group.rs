@@ -1,10 +1,10 @@
-//! Stands in for `kept` on the systems where no sample takes turns.
+//! Stands in for `process_group` on the systems where no sample takes turns.
 
 use super::Core;
 
-pub enum Kept {}
+pub enum ProcessGroup {}
 
-impl Kept {
+impl ProcessGroup {
     pub fn by(_keeper: u32) -> Option<Self> {
         None
     }

@@ -1,4 +1,4 @@
-//! A keeper's program, as the keeper's parent sees it. The two are not parent and child, so nothing here
+//! A supervisor's program, as the supervisor's parent sees it. The two are not parent and child, so nothing here
 //! can wait for it. Only Linux has what this needs.
 
 use super::Core;
@@ -6,7 +6,7 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
-pub struct Kept {
+pub struct ProcessGroup {
     /// It leads a group.
     id: Pid,
     allowed: CpuSet,
@@ -14,9 +14,9 @@ pub struct Kept {
     placed: Vec<Pid>,
 }
 
-impl Kept {
-    pub fn by(keeper: u32) -> Option<Self> {
-        let id = children(keeper)?.into_iter().min_by_key(|id| id.as_raw_nonzero())?;
+impl ProcessGroup {
+    pub fn by(supervisor: u32) -> Option<Self> {
+        let id = children(supervisor)?.into_iter().min_by_key(|id| id.as_raw_nonzero())?;
         Some(Self { id, allowed: sched_getaffinity(Some(id)).ok()?, placed: Vec::new() })
     }
 

@@ -1,10 +1,10 @@
 //! Runs a user's program so that nothing which it starts outlives it.
 //!
 //! ```text
-//! factorium run ──stdin──→ keeper ──→ program ──→ whatever that starts
+//! factorium run ──stdin──→ supervisor ──→ program ──→ whatever that starts
 //! ```
 //!
-//! The keeper is a process of its own, for two reasons. On Linux it adopts the program's orphans,
+//! The supervisor is a process of its own, for two reasons. On Linux it adopts the program's orphans,
 //! even those that left its group, and it can kill them since it has no other children. And it sees
 //! its standard input close however the run ends, even by `kill -9`.
 
@@ -14,7 +14,7 @@ use std::process::{ExitStatus, Stdio};
 use tokio::process::Command;
 
 /// `None` if standard input closed before the program ended.
-pub fn keep(mut program: Command) -> io::Result<Option<ExitStatus>> {
+pub fn supervise(mut program: Command) -> io::Result<Option<ExitStatus>> {
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
     let (close, closed) = tokio::sync::oneshot::channel();
@@ -48,7 +48,7 @@ fn kill_orphans() {
         if reaped.is_some() {
             continue;
         }
-        let orphans = super::kept::children(std::process::id());
+        let orphans = super::process_group::children(std::process::id());
         let Some(orphans) = orphans.filter(|_| std::time::Instant::now() < give_up) else { return };
         for id in orphans {
             _ = kill_process(id, Signal::KILL);

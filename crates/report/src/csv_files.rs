@@ -3,7 +3,7 @@
 use anyhow::Result;
 use factorium_bench::analysis::Summary;
 use factorium_input::table;
-use factorium_input::table::{defused, or_empty};
+use factorium_input::table::{escape_formula, or_empty};
 use std::path::Path;
 
 fn rounded(value: Option<f64>, decimals: usize) -> String {
@@ -46,7 +46,7 @@ pub fn write_summaries(summary: &Summary) -> Result<()> {
         let steady = cell.median();
         let interval = median.and_then(|median| median.interval);
         [
-            defused(&series.label),
+            escape_formula(&series.label),
             or_empty(series.pair().map(|pair| pair.0)),
             or_empty(pair.map(|pair| pair.1)),
             n.to_string(),
@@ -76,8 +76,8 @@ pub fn write_summaries(summary: &Summary) -> Result<()> {
             let [value, low, high] =
                 [Some(ratio.value), ratio.interval.map(|i| i.low), ratio.interval.map(|i| i.high)];
             Some([
-                defused(label),
-                defused(&baseline.name),
+                escape_formula(label),
+                escape_formula(&baseline.name),
                 n.to_string(),
                 rounded(value, 4),
                 rounded(low, 4),

@@ -48,7 +48,7 @@ impl Report {
     /// If an experiment was run on several hosts, its first section sets the newest run of each side by side.
     fn compare_hosts(&mut self, index: usize) {
         let section = &self.sections[index];
-        let hosts = section.witnesses(&self.sections).into_iter().unique_by(|run| run.host).collect_vec();
+        let hosts = section.host_runs(&self.sections).into_iter().unique_by(|run| run.host).collect_vec();
         if section.is_repeat || hosts.len() < 2 {
             return;
         }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use std::collections::BTreeMap;
 
 /// One run, as far as it is set beside others.
-pub struct Witness<'a> {
+pub struct HostRun<'a> {
     /// "host A", or "run 2" for an older run of a host.
     pub name: String,
     pub host: &'a str,
@@ -49,43 +49,44 @@ pub fn host_name(index: usize) -> String {
 }
 
 /// Which machine each name stands for.
-pub fn key(witnesses: &[Witness]) -> Vec<String> {
-    witnesses.iter().map(|one| format!("{}: {}.", one.name.replacen('h', "H", 1), one.host)).collect()
+pub fn key(host_runs: &[HostRun]) -> Vec<String> {
+    host_runs.iter().map(|one| format!("{}: {}.", one.name.replacen('h', "H", 1), one.host)).collect()
 }
 
 /// One claim on one platform, in every run that judged it.
-pub struct Accord<'a> {
+pub struct ClaimAcrossRuns<'a> {
     /// That of the first run that measured it.
     pub verdict: &'a Verdict,
     /// Each with its run's name.
     pub rulings: Vec<(String, Ruling)>,
 }
 
-impl<'a> Accord<'a> {
+impl<'a> ClaimAcrossRuns<'a> {
     /// The claims of the first run, on every platform that any run took.
-    pub fn all(witnesses: &[Witness<'a>]) -> Vec<Self> {
+    pub fn all(host_runs: &[HostRun<'a>]) -> Vec<Self> {
         let mut all: Vec<(Self, (&str, Basis, usize))> = Vec::new();
-        for witness in witnesses {
-            for (i, verdict) in witness.verdicts.iter().enumerate() {
+        for host_run in host_runs {
+            for (i, verdict) in host_run.verdicts.iter().enumerate() {
                 // A claim is known by its words, as its number may change. Two may have the same words.
                 let words = |one: &'a Verdict| (one.claim.text.as_str(), one.claim.basis);
                 let (text, basis) = words(verdict);
                 let id = (
                     text,
                     basis,
-                    witness.verdicts[..i].iter().filter(|&one| words(one) == (text, basis)).count(),
+                    host_run.verdicts[..i].iter().filter(|&one| words(one) == (text, basis)).count(),
                 );
-                if !witnesses[0].verdicts.iter().any(|one| one.claim.text == text) {
+                if !host_runs[0].verdicts.iter().any(|one| one.claim.text == text) {
                     continue;
                 }
-                let ruling = (witness.name.clone(), verdict.ruling);
+                let ruling = (host_run.name.clone(), verdict.ruling);
                 match all.iter_mut().find(|known| known.1 == id) {
-                    Some((accord, _)) => {
-                        if accord.verdict.ruling == Ruling::Unmeasured && verdict.ruling != Ruling::Unmeasured
+                    Some((across_runs, _)) => {
+                        if across_runs.verdict.ruling == Ruling::Unmeasured
+                            && verdict.ruling != Ruling::Unmeasured
                         {
-                            accord.verdict = verdict;
+                            across_runs.verdict = verdict;
                         }
-                        accord.rulings.push(ruling);
+                        across_runs.rulings.push(ruling);
                     }
                     None => all.push((Self { verdict, rulings: vec![ruling] }, id)),
                 }

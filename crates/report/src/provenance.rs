@@ -2,7 +2,7 @@
 
 use super::units::bytes;
 use factorium_bench::analysis::Summary;
-use factorium_bench::experiment::{Check, Claim, ExecutorKind, Experiment, Run, Series};
+use factorium_bench::experiment::{Claim, Criterion, ExecutorKind, Experiment, Run, Series};
 use factorium_input::text::excerpt;
 use itertools::Itertools;
 
@@ -68,15 +68,19 @@ pub fn originals(run: &Run) -> Option<String> {
 /// The command that times every cell of `claim`, however long that takes, or that installs its runtime.
 pub fn measuring(summary: &Summary, claim: &Claim) -> String {
     let experiment = &summary.run.experiment;
-    let series =
-        claim.checks.iter().flat_map(Check::labels).filter_map(|label| summary.series(label)).collect_vec();
+    let series = claim
+        .criteria
+        .iter()
+        .flat_map(Criterion::labels)
+        .filter_map(|label| summary.series(label))
+        .collect_vec();
     if let Some(runtime) = series.iter().find(|one| summary.lacks_runtime(one)).and_then(|one| one.runtime())
     {
         return format!("run {}", runtime.remedy());
     }
     let mut words = vec![experiment_word(summary.run)];
     words.extend(series.iter().any(|one| experiment.is_on_request(one)).then(|| "--originals".to_owned()));
-    let largest = claim.checks.iter().flat_map(|check| &check.sizes).max();
+    let largest = claim.criteria.iter().flat_map(|criterion| &criterion.sizes).max();
     let mut sizes = experiment.series.iter().flat_map(|series| &series.sizes);
     if let Some(largest) = largest.filter(|&largest| sizes.any(|n| n > largest)) {
         words.extend(["--max-size".to_owned(), largest.to_string()]);

@@ -2,10 +2,10 @@
 
 use super::figures::{Figure, featured, figures, is_crowded};
 use super::grid::Grid;
-use super::hosts::{Times, Witness, host_name};
+use super::hosts::{HostRun, Times, host_name};
 use super::verdict::{Verdict, model_notice};
 use super::{findings, provenance, tables};
-use factorium_bench::analysis::{Judged, Summary};
+use factorium_bench::analysis::{JudgedClaim, Summary};
 use itertools::Itertools;
 
 pub struct Section {
@@ -38,7 +38,7 @@ pub struct Section {
 
 impl Section {
     pub fn of(summary: &Summary, folder: String) -> Self {
-        let claims = Judged::all(summary);
+        let claims = JudgedClaim::all(summary);
         let verdicts: Vec<Verdict> = claims.iter().map(|judged| Verdict::of(summary, judged)).collect();
         Self {
             folder,
@@ -62,10 +62,10 @@ impl Section {
     }
 
     /// All the report's runs of this one's experiment, from the newest. The hosts are named in their order.
-    pub fn witnesses<'a>(&self, all: &'a [Self]) -> Vec<Witness<'a>> {
+    pub fn host_runs<'a>(&self, all: &'a [Self]) -> Vec<HostRun<'a>> {
         let hosts = all.iter().map(|section| &section.host).unique().collect_vec();
         let runs = all.iter().filter(|section| section.experiment == self.experiment).collect_vec();
-        let witness = |(i, run): (usize, &&'a Self)| Witness {
+        let host_run = |(i, run): (usize, &&'a Self)| HostRun {
             name: match hosts.iter().position(|host| **host == run.host) {
                 Some(index) if hosts.len() > 1 && runs[..i].iter().all(|newer| newer.host != run.host) => {
                     host_name(index)
@@ -76,7 +76,7 @@ impl Section {
             times: &run.times,
             verdicts: &run.verdicts,
         };
-        runs.iter().enumerate().map(witness).collect()
+        runs.iter().enumerate().map(host_run).collect()
     }
 
     pub fn table(&self, name: &str) -> Option<&Grid> {

@@ -63,7 +63,7 @@ pub fn runtimes<'a>(summary: &Summary, series: impl Iterator<Item = &'a Series>)
 }
 
 /// What befell a cell that has no time.
-pub fn fate(status: Option<Status>) -> &'static str {
+pub fn fault_phrase(status: Option<Status>) -> &'static str {
     match status {
         Some(Status::Timeout) => "timed out",
         Some(Status::Skipped) => "was skipped after a timeout",
@@ -83,7 +83,7 @@ pub fn gaps<'a>(summary: &Summary, series: impl Iterator<Item = &'a Series>) -> 
             0 => String::new(),
             count => format!(", and has no time at {count} more"),
         };
-        Some(format!("{} {} at n = {}{more}", series.label, fate(cell.status), grouped(n)))
+        Some(format!("{} {} at n = {}{more}", series.label, fault_phrase(cell.status), grouped(n)))
     };
     series.filter(|series| !summary.lacks_runtime(series)).filter_map(gap).collect()
 }

@@ -1,27 +1,27 @@
 //! Compares by counts of instructions, which no neighbour on the host can change.
 
-use super::Trial;
+use super::Setup;
 use crate::cli::failure::{Outcome, Refusal};
 use crate::cli::progress::Progress;
 use crate::cli::timing::{show_fault, until_interrupted};
-use factorium_bench::analysis::{Comparison, Counts, Lone};
+use factorium_bench::analysis::{CellName, Comparison, Counts};
 use factorium_bench::experiment::{Counted, Counter, Event, Fault, Series, Side, Status};
 
 /// Enough to show how little a count varies, with a seeded hash table or the addresses of a heap.
 const ROUNDS: usize = 3;
 
-pub fn compare(trial: &Trial, rounds: Option<usize>) -> Outcome<Comparison> {
-    let counter = Counter::new(trial.plan.time_limit).refused()?;
-    let series = trial.plan.select(&trial.experiment)?.into_iter().filter(|series| !series.profile);
+pub fn compare(setup: &Setup, rounds: Option<usize>) -> Outcome<Comparison> {
+    let counter = Counter::new(setup.plan.time_limit).refused()?;
+    let series = setup.plan.select(&setup.experiment)?.into_iter().filter(|series| !series.profile);
     // Workers wait for each other, and a count of that is a clock again.
     let (split, whole): (Vec<Series>, Vec<Series>) = series.partition(|series| series.splitting.is_some());
-    let progress = Progress::new(&trial.experiment.name);
+    let progress = Progress::new(&setup.experiment.name);
     let cells = until_interrupted(async {
         let mut cells = Vec::new();
         for (i, series) in whole.iter().enumerate() {
             progress.update(i as f64 / whole.len() as f64, format_args!("counting {}", series.label));
             let of = |side: usize| {
-                count(&counter, &trial.sides[side].0, series, rounds.unwrap_or(ROUNDS), &progress)
+                count(&counter, &setup.sides[side].0, series, rounds.unwrap_or(ROUNDS), &progress)
             };
             // Counts do not disturb each other.
             let (base, new) = tokio::join!(of(0), of(1));
@@ -37,8 +37,8 @@ pub fn compare(trial: &Trial, rounds: Option<usize>) -> Outcome<Comparison> {
     })?;
     let uncounted = split
         .iter()
-        .flat_map(|series| series.sizes.iter().map(|&n| Lone { series: series.label.clone(), n }));
-    Ok(Comparison::of_counts(&cells, uncounted.collect(), trial.threshold))
+        .flat_map(|series| series.sizes.iter().map(|&n| CellName { series: series.label.clone(), n }));
+    Ok(Comparison::of_counts(&cells, uncounted.collect(), setup.threshold))
 }
 
 /// For each of the series' sizes.

@@ -5,7 +5,7 @@ mod instructions;
 mod times;
 
 use super::changes::Changes;
-use super::compare::Judgement;
+use super::compare::VerdictOptions;
 use super::console::print_json;
 use super::failure::{Failure, Outcome, Refusal};
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -37,7 +37,7 @@ pub struct Arguments {
     #[command(flatten)]
     changes: Changes,
     #[command(flatten)]
-    judgement: Judgement,
+    verdict: VerdictOptions,
 }
 
 const USAGE: &str = "factorium check [OPTIONS] <BASE_BINARY> [EXPERIMENT]
@@ -87,7 +87,7 @@ fn build_of(binary: &Path) -> Result<Build> {
 }
 
 /// All that a measurement needs.
-struct Trial {
+struct Setup {
     /// The base, and then the new side.
     sides: [(Side, Origin); 2],
     experiment: Experiment,
@@ -99,13 +99,13 @@ struct Trial {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let trial = self.prepare().refused()?;
+        let setup = self.prepare().refused()?;
         let mut comparison = match self.measure {
-            Measure::Time => times::compare(&trial, &self.results, self.changes.budget)?,
-            Measure::Instructions => instructions::compare(&trial, self.changes.rounds)?,
+            Measure::Time => times::compare(&setup, &self.results, self.changes.budget)?,
+            Measure::Instructions => instructions::compare(&setup, self.changes.rounds)?,
         };
-        comparison.set_apart(&trial.new_series);
-        let verdict = self.judgement.pronounce(&comparison);
+        comparison.set_apart(&setup.new_series);
+        let verdict = self.verdict.conclude(&comparison);
         match comparison.cells.iter().filter(|cell| cell.new_status >= Some(Status::Failed)).count() {
             0 if comparison.cells.is_empty() && !comparison.added.is_empty() => verdict,
             0 if comparison.cells.is_empty() => Err(Failure::Refused(anyhow!("no cell could be compared"))),
@@ -119,7 +119,7 @@ impl Arguments {
         }
     }
 
-    fn prepare(&self) -> Result<Trial> {
+    fn prepare(&self) -> Result<Setup> {
         // With a folder for a base, a lone argument is the experiment.
         let (binary, file) = match (&self.base_dir, &self.base_binary, &self.experiment) {
             (_, None, _) => bail!("name the experiment: `factorium check --base-dir DIR EXPERIMENT`"),
@@ -150,6 +150,6 @@ impl Arguments {
             sides[0].1.folder.clone_from(folder);
             sides.iter_mut().for_each(|(side, origin)| origin.commit = git::commit(&side.folder, "HEAD"));
         }
-        Ok(Trial { sides, experiment, plan, threshold: self.judgement.threshold, new_series })
+        Ok(Setup { sides, experiment, plan, threshold: self.verdict.threshold, new_series })
     }
 }

@@ -1,7 +1,7 @@
 //! Compares by the clock, in *looks*. Each look takes fresh rounds, and more of them, of the cells that
 //! the last one left open, and they alone decide. The looks share the chance of an error: a half, a quarter, …
 
-use super::Trial;
+use super::Setup;
 use crate::cli::console::note;
 use crate::cli::progress::Progress;
 use crate::cli::timing::{
@@ -16,45 +16,45 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 /// The second look has this many times the rounds of the first, and each further one twice the last's.
-const SECOND_LOOK: usize = 4;
+const SECOND_STAGE: usize = 4;
 /// With the slack in the estimate of a look, this keeps a check within three minutes.
 const BUDGET: Duration = Duration::from_secs(150);
 
-pub fn compare(trial: &Trial, results: &Path, budget: Option<Duration>) -> Result<Comparison> {
+pub fn compare(setup: &Setup, results: &Path, budget: Option<Duration>) -> Result<Comparison> {
     warn_of_conditions();
-    warn_of_crowding(&trial.plan.select(&trial.experiment)?);
-    let deadline = Instant::now() + budget.or(trial.experiment.budget).unwrap_or(BUDGET);
-    let mut alpha = ALPHA / 2.0 / trial.plan.cell_count() as f64;
-    let mut look = Look::take(trial, Plan { budget: None, ..trial.plan.clone() }, results)?;
-    let mut comparison = look.comparison(trial.threshold, alpha);
-    while let Some(plan) = look.next(&comparison, deadline.saturating_duration_since(Instant::now())) {
+    warn_of_crowding(&setup.plan.select(&setup.experiment)?);
+    let deadline = Instant::now() + budget.or(setup.experiment.budget).unwrap_or(BUDGET);
+    let mut alpha = ALPHA / 2.0 / setup.plan.cell_count() as f64;
+    let mut stage = Stage::take(setup, Plan { budget: None, ..setup.plan.clone() }, results)?;
+    let mut comparison = stage.comparison(setup.threshold, alpha);
+    while let Some(plan) = stage.next(&comparison, deadline.saturating_duration_since(Instant::now())) {
         note(format_args!(
             "measuring {} again, in {}",
             counted(plan.cell_count(), "cell"),
             counted(plan.rounds, "round")
         ));
-        (look, alpha) = (Look::take(trial, plan, results)?, alpha / 2.0);
-        comparison.revise(look.comparison(trial.threshold, alpha));
+        (stage, alpha) = (Stage::take(setup, plan, results)?, alpha / 2.0);
+        comparison.revise(stage.comparison(setup.threshold, alpha));
     }
     Ok(comparison)
 }
 
-struct Look {
+struct Stage {
     /// The base's, and the new side's.
     runs: Vec<Run>,
     took: Duration,
 }
 
-impl Look {
-    fn take(trial: &Trial, plan: Plan, results: &Path) -> Result<Self> {
+impl Stage {
+    fn take(setup: &Setup, plan: Plan, results: &Path) -> Result<Self> {
         let (start, interleaved, mut sides) = (Instant::now(), Some(fastrand::u32(..)), Vec::new());
-        for (side, origin) in trial.sides.clone() {
+        for (side, origin) in setup.sides.clone() {
             sides.push((
                 side,
-                Recorder::create(results, trial.experiment.clone(), plan.clone(), origin, interleaved)?,
+                Recorder::create(results, setup.experiment.clone(), plan.clone(), origin, interleaved)?,
             ));
         }
-        let (mut runner, progress) = (Runner::new(sides), Progress::new(&trial.experiment.name));
+        let (mut runner, progress) = (Runner::new(sides), Progress::new(&setup.experiment.name));
         until_interrupted(runner.take_planned(&|event| show(&progress, &plan, event)))?;
         drop(progress);
         let (runs, took) = (runner.finish(), start.elapsed());
@@ -79,12 +79,12 @@ impl Look {
             let open = comparison
                 .cells
                 .iter()
-                .filter(|cell| (is_first && cell.is_suspect()) || (with_unclear && cell.is_open()));
+                .filter(|cell| (is_first && cell.is_candidate()) || (with_unclear && cell.is_open()));
             let open: Vec<(&str, u64)> = open.map(|cell| (cell.series.as_str(), cell.n)).collect();
             let plan = last.narrowed(|label, n| open.contains(&(label, n)))?;
             Some(Plan { rounds: rounds.min(limits::ROUNDS), seed: last.seed.wrapping_add(1), ..plan })
         };
-        let wanted = last.rounds * if is_first { SECOND_LOOK } else { 2 };
+        let wanted = last.rounds * if is_first { SECOND_STAGE } else { 2 };
         let all = plan(wanted, true)?;
         let share = self.seconds_of(&all) / self.seconds_of(last);
         let affordable = (last.rounds as f64 * left.div_duration_f64(self.took) / share) as usize;

@@ -22,7 +22,7 @@
 
 (def answer (volatile! nil))
 
-(defn lap
+(defn time-batch
   "Makes at least so many calls, for at least so many nanoseconds. The clock is read ever more rarely,
   so that it costs a brief call nothing."
   [factorial ^long calls ^long least]
@@ -37,7 +37,7 @@
 
 (defn in-turns [factorial calls least]
   (turns/await-start)
-  (let [made (lap factorial calls least)]
+  (let [made (time-batch factorial calls least)]
     (turns/enter turns/warming-up)
     made))
 
@@ -45,13 +45,13 @@
   (str "\"wall_ns\": " (quot (* wall 1000) calls) "e-3, \"iterations\": " calls))
 
 (defn run [factorial [n _threads calls threshold warm-up batch & earlier]]
-  ;; The first lap's own start must not count against a cold call.
-  (lap identity 1 0)
+  ;; The first batch's own start must not count against a cold call.
+  (time-batch identity 1 0)
   (run! factorial earlier)
   (vreset! size n)
   (let [cold (in-turns factorial calls 0)
         warmed (when (< (quot (:wall cold) calls) threshold)
-                 (lap factorial 0 (- warm-up (:wall cold)))
+                 (time-batch factorial 0 (- warm-up (:wall cold)))
                  (in-turns factorial 1 batch))]
     (turns/enter turns/finished)
     (println (str "{" (json cold) ", \"warmed\": " (if warmed (str "{" (json warmed) "}") "null") "}"))

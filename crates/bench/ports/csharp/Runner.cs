@@ -47,7 +47,7 @@ namespace Factorium
             foreach (long earlier in numbers.Skip(6))
                 factorial((int)earlier);
 
-            Lap first = InTurns(factorial, calls, 0);
+            TimedBatch first = InTurns(factorial, calls, 0);
             string warmed = "null";
             if (first.Wall / calls < threshold)
             {
@@ -59,39 +59,39 @@ namespace Factorium
             Console.WriteLine(answer.ToString("x"));
         }
 
-        static Lap InTurns(Func<int, BigInteger> factorial, long calls, long least)
+        static TimedBatch InTurns(Func<int, BigInteger> factorial, long calls, long least)
         {
             Turns.AwaitStart();
-            Lap lap = Repeat(factorial, calls, least);
+            TimedBatch timed = Repeat(factorial, calls, least);
             Turns.Enter(Turns.WarmingUp);
-            return lap;
+            return timed;
         }
 
         // Makes at least so many calls, for at least so many nanoseconds.
-        static Lap Repeat(Func<int, BigInteger> factorial, long calls, long least)
+        static TimedBatch Repeat(Func<int, BigInteger> factorial, long calls, long least)
         {
-            var lap = new Lap { Cpu = -CpuTime() };
+            var timed = new TimedBatch { Cpu = -CpuTime() };
             long start = Turns.Now();
-            while (lap.Calls < calls || lap.Wall < least)
+            while (timed.Calls < calls || timed.Wall < least)
             {
                 // The clock is read ever more rarely, so that it costs a brief call nothing.
-                for (long end = Math.Max(calls, lap.Calls + lap.Calls / 8 + 1); lap.Calls < end; lap.Calls++)
+                for (long end = Math.Max(calls, timed.Calls + timed.Calls / 8 + 1); timed.Calls < end; timed.Calls++)
                     answer = factorial(n);
-                lap.Wall = Math.Max(Turns.Now() - start, 1);
+                timed.Wall = Math.Max(Turns.Now() - start, 1);
             }
-            lap.Cpu += CpuTime();
-            return lap;
+            timed.Cpu += CpuTime();
+            return timed;
         }
 
         static long CpuTime() => Process.GetCurrentProcess().TotalProcessorTime.Ticks * 100;
 
-        class Lap
+        class TimedBatch
         {
             public long Calls, Wall, Cpu;
 
             string Each(long total) => $"{total * 1000 / Calls}e-3";
 
-            // A runtime may count CPU time in ticks of 10 ms, which say nothing of a brief lap.
+            // A runtime may count CPU time in ticks of 10 ms, which say nothing of a brief batch.
             public override string ToString() =>
                 $"\"wall_ns\": {Each(Wall)}, \"iterations\": {Calls}, \"cpu_ns\": {(Wall < 5e8 ? "null" : Each(Cpu))}";
         }

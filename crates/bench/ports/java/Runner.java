@@ -16,7 +16,7 @@ final class Runner {
 
     private static Turns turns;
 
-    private record Lap(long calls, long wall) {
+    private record TimedBatch(long calls, long wall) {
         String json() {
             return "\"wall_ns\": " + wall * 1000 / calls + "e-3, \"iterations\": " + calls;
         }
@@ -30,7 +30,7 @@ final class Runner {
         long calls = numbers[2], threshold = numbers[3], warmUp = numbers[4], batch = numbers[5];
         Arrays.stream(numbers).skip(6).forEach(earlier -> factorial.apply((int) earlier));
 
-        Lap first = inTurns(factorial, calls, 0);
+        TimedBatch first = inTurns(factorial, calls, 0);
         String warmed = "null";
         if (first.wall / calls < threshold) {
             repeat(factorial, 0, warmUp - first.wall);
@@ -41,15 +41,15 @@ final class Runner {
         System.out.println(HexFormat.of().formatHex(answer.toByteArray()));
     }
 
-    private static Lap inTurns(IntFunction<BigInteger> factorial, long calls, long least) throws IOException {
+    private static TimedBatch inTurns(IntFunction<BigInteger> factorial, long calls, long least) throws IOException {
         turns.awaitStart();
-        Lap lap = repeat(factorial, calls, least);
+        TimedBatch timed = repeat(factorial, calls, least);
         turns.enter(Turns.WARMING_UP);
-        return lap;
+        return timed;
     }
 
     /** Makes at least so many calls, for at least so many nanoseconds. */
-    private static Lap repeat(IntFunction<BigInteger> factorial, long calls, long least) throws IOException {
+    private static TimedBatch repeat(IntFunction<BigInteger> factorial, long calls, long least) throws IOException {
         long made = 0, wall = 0, start = turns.now();
         while (made < calls || wall < least) {
             // The clock is read ever more rarely, so that it costs a brief call nothing.
@@ -58,6 +58,6 @@ final class Runner {
             }
             wall = Math.max(turns.now() - start, 1);
         }
-        return new Lap(made, wall);
+        return new TimedBatch(made, wall);
     }
 }

@@ -1,16 +1,16 @@
-//! Verdicts on an experiment's claims, each from the findings of its checks.
+//! Verdicts on an experiment's claims, each from the findings of its criteria.
 
 use super::{Finding, Ruling, Summary};
-use crate::experiment::{Check, Claim, Test};
+use crate::experiment::{Claim, Criterion, Test};
 use itertools::Itertools;
 
-pub struct Judged<'a> {
+pub struct JudgedClaim<'a> {
     pub claim: &'a Claim,
-    /// One for each check, and so at least one.
+    /// One for each criterion, and so at least one.
     pub findings: Vec<Finding<'a>>,
 }
 
-impl<'a> Judged<'a> {
+impl<'a> JudgedClaim<'a> {
     /// A claim is judged on each of its platforms that the run took. If it took none, the first says so.
     pub fn all(summary: &Summary<'a>) -> Vec<Self> {
         let on_each_platform = summary.run.experiment.claims.chunk_by(|a, b| a.number == b.number);
@@ -28,21 +28,25 @@ impl<'a> Judged<'a> {
     }
 
     fn of(summary: &Summary<'a>, claim: &'a Claim, with_exact: bool) -> Self {
-        let is_timed = |check: &&Check| !check.is_exact();
-        let comparisons = claim.checks.iter().filter(is_timed).count();
-        let judge = |check: &'a Check| {
-            let mut finding = Finding::of(summary, check, comparisons);
+        let is_timed = |criterion: &&Criterion| !criterion.is_exact();
+        let comparisons = claim.criteria.iter().filter(is_timed).count();
+        let judge = |criterion: &'a Criterion| {
+            let mut finding = Finding::of(summary, criterion, comparisons);
             if !claim.has_verdict && finding.ruling != Ruling::Unmeasured {
                 (finding.ruling, finding.tied_within, finding.leans_to_fail) =
                     (Ruling::Withheld, None, false);
             }
             finding
         };
-        let mut findings =
-            claim.checks.iter().filter(|check| with_exact || is_timed(check)).map(judge).collect_vec();
+        let mut findings = claim
+            .criteria
+            .iter()
+            .filter(|criterion| with_exact || is_timed(criterion))
+            .map(judge)
+            .collect_vec();
         // No one was picked out if every comparison refutes it, so their ordinary intervals do (Simes's test).
-        let refutes = |one: &Finding| one.leans_to_fail && !matches!(one.check.test, Test::Place(_));
-        if findings.iter().all(|one| one.check.is_exact() || refutes(one)) {
+        let refutes = |one: &Finding| one.leans_to_fail && !matches!(one.criterion.test, Test::Place(_));
+        if findings.iter().all(|one| one.criterion.is_exact() || refutes(one)) {
             for finding in findings.iter_mut().filter(|one| one.leans_to_fail) {
                 (finding.ruling, finding.leans_to_fail) = (Ruling::Fails, false);
             }
@@ -64,7 +68,8 @@ impl<'a> Judged<'a> {
 impl Summary<'_> {
     /// Whether the run's plan has one of the claim's series on the claim's platform, if it has a platform.
     pub fn took_platform_of(&self, claim: &Claim) -> bool {
-        let planned = claim.checks.iter().flat_map(Check::labels).filter(|label| self.is_planned(label));
+        let planned =
+            claim.criteria.iter().flat_map(Criterion::labels).filter(|label| self.is_planned(label));
         let mut platforms = planned.filter_map(|label| self.series(label)?.platform());
         claim.basis.platform().is_none_or(|own| platforms.contains(&own))
     }

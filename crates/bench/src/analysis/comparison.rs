@@ -12,7 +12,7 @@ pub const ALPHA: f64 = 0.05;
 /// A peak moves by this much with the placement of a few pages.
 const MEMORY_NOISE_BYTES: f64 = 2e6;
 /// A time that is surely so many times what the threshold allows needs no second measurement.
-const STARK: f64 = 1.5;
+const LARGE_EFFECT: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
 #[serde(rename_all = "lowercase")]
@@ -79,7 +79,7 @@ pub struct CellChange {
 }
 
 #[derive(Serialize)]
-pub struct Lone {
+pub struct CellName {
     pub series: String,
     pub n: u64,
 }
@@ -94,12 +94,12 @@ pub struct Comparison {
     pub hosts: Option<[String; 2]>,
     pub cells: Vec<CellChange>,
     /// Of series that a change adds to the gate, so that the base has no program for them.
-    pub added: Vec<Lone>,
-    pub only_in_base: Vec<Lone>,
-    pub only_in_new: Vec<Lone>,
+    pub added: Vec<CellName>,
+    pub only_in_base: Vec<CellName>,
+    pub only_in_new: Vec<CellName>,
     /// Planned, but without a figure on either side.
     #[serde(skip)]
-    pub in_neither: Vec<Lone>,
+    pub in_neither: Vec<CellName>,
     pub warnings: Vec<String>,
 }
 
@@ -109,11 +109,11 @@ impl CellChange {
     }
 
     /// A regression that more samples might clear, or a slowdown that they might prove to be one.
-    pub fn is_suspect(&self) -> bool {
+    pub fn is_candidate(&self) -> bool {
         let likely = self.time.is_some_and(|time| time.ratio > 1.0 + 0.8 * self.threshold);
         let interval = self.time.and_then(|time| time.interval);
-        let is_stark = interval.is_some_and(|interval| interval.low > STARK * (1.0 + self.threshold));
-        self.new_status < Some(Status::Failed) && (self.is_regression() || likely) && !is_stark
+        let is_large = interval.is_some_and(|interval| interval.low > LARGE_EFFECT * (1.0 + self.threshold));
+        self.new_status < Some(Status::Failed) && (self.is_regression() || likely) && !is_large
     }
 
     /// Whether more samples could give it a verdict.
@@ -128,11 +128,11 @@ pub(super) fn is_changed(answers: [Option<u64>; 2]) -> bool {
 }
 
 /// The cells of `one` that have samples, where `other` has none.
-fn lone_cells(one: &Summary, other: &Summary) -> Vec<Lone> {
+fn unmatched_cells(one: &Summary, other: &Summary) -> Vec<CellName> {
     let lone = one.cells().filter(|(series, n, cell)| {
         cell.was_tried() && !other.cell(&series.label, *n).is_some_and(Cell::was_tried)
     });
-    lone.map(|(series, n, _)| Lone { series: series.label.clone(), n }).collect()
+    lone.map(|(series, n, _)| CellName { series: series.label.clone(), n }).collect()
 }
 
 impl Comparison {
@@ -202,14 +202,14 @@ impl Comparison {
         Self {
             threshold,
             measure: Measure::Time,
-            in_neither: in_neither.map(|(label, n)| Lone { series: label.clone(), n }).collect(),
+            in_neither: in_neither.map(|(label, n)| CellName { series: label.clone(), n }).collect(),
             paired,
             hosts: Some([base, new].map(|side| side.run.info.host.description()))
                 .filter(|[base, new]| base != new),
             cells: cells.collect(),
             added: Vec::new(),
-            only_in_base: lone_cells(base, new),
-            only_in_new: lone_cells(new, base),
+            only_in_base: unmatched_cells(base, new),
+            only_in_new: unmatched_cells(new, base),
             warnings: warnings(base, new, paired),
         }
     }
@@ -231,8 +231,9 @@ impl Comparison {
             let statuses = [cell.base_status, cell.new_status];
             new_series.contains(&cell.series) && statuses == [Some(Status::Failed), Some(Status::Ok)]
         };
-        self.added
-            .extend(self.cells.extract_if(.., is_added).map(|cell| Lone { series: cell.series, n: cell.n }));
+        self.added.extend(
+            self.cells.extract_if(.., is_added).map(|cell| CellName { series: cell.series, n: cell.n }),
+        );
     }
 
     /// Of all the cells that have a figure on both sides, each with the same weight.

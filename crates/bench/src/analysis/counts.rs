@@ -1,8 +1,8 @@
 //! A comparison of instruction counts.
 
 use super::change::Change;
-use super::comparison::{ALPHA, CellChange, Comparison, Lone, Measure, Verdict, is_changed};
-use super::statistics::middle;
+use super::comparison::{ALPHA, CellChange, CellName, Comparison, Measure, Verdict, is_changed};
+use super::statistics::median_value;
 use crate::experiment::{Counted, Status};
 
 /// One cell: for the base and for the new side, its count in each round, or its fault.
@@ -14,7 +14,7 @@ pub struct Counts {
 }
 
 impl Comparison {
-    pub fn of_counts(cells: &[Counts], uncounted: Vec<Lone>, threshold: f64) -> Self {
+    pub fn of_counts(cells: &[Counts], uncounted: Vec<CellName>, threshold: f64) -> Self {
         let change = |cell: &Counts| {
             let threshold = cell.threshold.unwrap_or(threshold);
             let answer_changed = is_changed(cell.sides.each_ref().map(|side| side.as_ref().ok()?.answer));
@@ -28,7 +28,7 @@ impl Comparison {
                 n: cell.n,
                 base_ns: None,
                 new_ns: None,
-                instructions: Some([middle(base), middle(new)]),
+                instructions: Some([median_value(base), median_value(new)]),
                 base_status,
                 new_status,
                 time,

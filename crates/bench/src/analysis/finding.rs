@@ -1,17 +1,17 @@
-//! What the samples say to one check, from the 95% intervals of ratios within each round.
+//! What the samples say to one criterion, from the 95% intervals of ratios within each round.
 
 use super::exact::Outcome;
 use super::ratios::{self, Ratios, Rounds, quotients, totals};
 use super::statistics::Median;
 use super::{Cell, Interval, Summary};
-use crate::experiment::{Bounds, Check, Exact, Status, Test};
+use crate::experiment::{Bounds, Criterion, Exact, Status, Test};
 use itertools::Itertools;
 use std::ops::RangeInclusive;
 
 /// A tie that is wider than this may yet turn out to be a small lead, so further rounds go on with it.
 const CLOSE_TIE: f64 = 0.03;
 
-/// A claim takes the last of these that any of its checks has.
+/// A claim takes the last of these that any of its criteria has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, strum::Display)]
 pub enum Ruling {
     /// The claim asks for none.
@@ -30,15 +30,15 @@ pub enum Ruling {
     Fails,
 }
 
-/// What the samples say to one check.
+/// What the samples say to one criterion.
 pub struct Finding<'a> {
-    pub check: &'a Check,
+    pub criterion: &'a Criterion,
     pub ruling: Ruling,
     /// The series that the ratio is over. For a place, it is the rival that comes closest to deciding.
     pub rival: Option<&'a str>,
     /// For an exact rule, what it found.
     pub ratio: Option<Median>,
-    /// The same ratio once the runtime has warmed up, if the check times cold calls.
+    /// The same ratio once the runtime has warmed up, if the criterion times cold calls.
     pub warmed: Option<Median>,
     /// The size of the ratio. `None` for an average.
     pub n: Option<u64>,
@@ -63,58 +63,58 @@ impl<'a> Finding<'a> {
 
     /// The cells that a further round must time. There are none if it could not help.
     pub fn open_cells(&self) -> Vec<(&'a str, u64)> {
-        let labels = std::iter::once(self.check.series.as_str()).chain(self.open.iter().copied());
+        let labels = std::iter::once(self.criterion.series.as_str()).chain(self.open.iter().copied());
         let can_help =
-            !self.open.is_empty() || matches!(self.check.test, Test::Multiplication(_) | Test::Growth(_));
-        labels.filter(|_| can_help).cartesian_product(self.check.sizes.iter().copied()).collect()
+            !self.open.is_empty() || matches!(self.criterion.test, Test::Multiplication(_) | Test::Growth(_));
+        labels.filter(|_| can_help).cartesian_product(self.criterion.sizes.iter().copied()).collect()
     }
 
-    /// Its claim has so many `checks`.
-    pub(super) fn of(summary: &Summary, check: &'a Check, checks: usize) -> Self {
-        let total = |label: &str, part: fn(&Cell) -> Rounds| totals(summary, label, &check.sizes, part);
+    /// Its claim has so many `criteria`.
+    pub(super) fn of(summary: &Summary, criterion: &'a Criterion, criteria: usize) -> Self {
+        let total = |label: &str, part: fn(&Cell) -> Rounds| totals(summary, label, &criterion.sizes, part);
         let gathered = |rounds: Rounds| Ratios {
             values: rounds.into_values().collect(),
             confidence: summary.confidence,
-            checks,
+            criteria,
         };
         let speed_up = |rival: &str, part: fn(&Cell) -> Rounds| {
-            let own = quotients(&total(rival, part), &total(&check.series, part));
-            gathered(match (check.test, &check.others[..]) {
+            let own = quotients(&total(rival, part), &total(&criterion.series, part));
+            gathered(match (criterion.test, &criterion.others[..]) {
                 (Test::SpeedUpRatio(_), [_, fast, slow]) => {
                     quotients(&own, &quotients(&total(slow, part), &total(fast, part)))
                 }
                 _ => own,
             })
         };
-        let mut finding = match check.test {
-            Test::Exact(rule) => return Self::exact(check, rule),
-            Test::Overflows(claimed) => return Self::of_stack(summary, check, claimed),
+        let mut finding = match criterion.test {
+            Test::Exact(rule) => return Self::exact(criterion, rule),
+            Test::Overflows(claimed) => return Self::of_stack(summary, criterion, claimed),
             Test::Multiplication(bounds) => {
                 let [part, whole] =
-                    [ratios::multiplying, ratios::walls].map(|part| total(&check.series, part));
-                Self::bounded(check, None, &gathered(quotients(&part, &whole)), bounds)
+                    [ratios::multiplying, ratios::walls].map(|part| total(&criterion.series, part));
+                Self::bounded(criterion, None, &gathered(quotients(&part, &whole)), bounds)
             }
             Test::Growth(bounds) => Self::bounded(
-                check,
+                criterion,
                 None,
-                &gathered(ratios::exponents(summary, &check.series, &check.sizes)),
+                &gathered(ratios::exponents(summary, &criterion.series, &criterion.sizes)),
                 bounds,
             ),
             Test::SpeedUp(bounds) | Test::SpeedUpRatio(bounds) => {
-                let rival = check.others.first().map_or("", String::as_str);
-                Self::bounded(check, Some(rival), &speed_up(rival, ratios::walls), bounds)
+                let rival = criterion.others.first().map_or("", String::as_str);
+                Self::bounded(criterion, Some(rival), &speed_up(rival, ratios::walls), bounds)
             }
             Test::Place(place) => {
                 let ratios =
-                    check.others.iter().map(|rival| (rival.as_str(), speed_up(rival, ratios::walls)));
-                Self::placed(check, &ratios.collect_vec(), place)
+                    criterion.others.iter().map(|rival| (rival.as_str(), speed_up(rival, ratios::walls)));
+                Self::placed(criterion, &ratios.collect_vec(), place)
             }
         };
         let has_warmed = |(label, &n): (&str, &u64)| summary.cell(label, n).and_then(Cell::warmed).is_some();
-        if check.labels().cartesian_product(&check.sizes).any(has_warmed) {
+        if criterion.labels().cartesian_product(&criterion.sizes).any(has_warmed) {
             finding.warmed = finding.rival.and_then(|rival| speed_up(rival, ratios::warmed).median());
         }
-        let cells = check.labels().cartesian_product(&check.sizes);
+        let cells = criterion.labels().cartesian_product(&criterion.sizes);
         finding.gap = cells
             .map(|(label, &n)| (label, n, summary.cell(label, n).and_then(|cell| cell.status)))
             .find(|&(_, _, status)| status != Some(Status::Ok));
@@ -125,14 +125,14 @@ impl<'a> Finding<'a> {
     }
 
     /// With nothing found yet.
-    fn new(check: &'a Check, ruling: Ruling) -> Self {
+    fn new(criterion: &'a Criterion, ruling: Ruling) -> Self {
         Self {
-            check,
+            criterion,
             ruling,
             rival: None,
             ratio: None,
             warmed: None,
-            n: check.sizes.iter().copied().exactly_one().ok(),
+            n: criterion.sizes.iter().copied().exactly_one().ok(),
             places: None,
             gap: None,
             tied_within: None,
@@ -142,37 +142,39 @@ impl<'a> Finding<'a> {
         }
     }
 
-    fn exact(check: &'a Check, rule: Exact) -> Self {
-        let Some(Outcome { n, found, holds, margin }) = Outcome::worst(rule, &check.sizes) else {
-            return Self::new(check, Ruling::Unmeasured);
+    fn exact(criterion: &'a Criterion, rule: Exact) -> Self {
+        let Some(Outcome { n, found, holds, margin }) = Outcome::worst(rule, &criterion.sizes) else {
+            return Self::new(criterion, Ruling::Unmeasured);
         };
         let ruling = if holds { Ruling::Holds } else { Ruling::Fails };
         Self {
             ratio: Some(Median { value: found, interval: None }),
             n: Some(n),
             margin,
-            ..Self::new(check, ruling)
+            ..Self::new(criterion, ruling)
         }
     }
 
     /// The ratio is 1 if it overflowed, and 0 if it did not.
-    fn of_stack(summary: &Summary, check: &'a Check, claimed: bool) -> Self {
-        let n = check.sizes[0];
-        match summary.cell(&check.series, n).and_then(|cell| cell.status) {
+    fn of_stack(summary: &Summary, criterion: &'a Criterion, claimed: bool) -> Self {
+        let n = criterion.sizes[0];
+        match summary.cell(&criterion.series, n).and_then(|cell| cell.status) {
             Some(status @ (Status::Ok | Status::Overflow)) => {
                 let overflowed = status == Status::Overflow;
                 Self {
                     ratio: Some(Median { value: f64::from(overflowed), interval: None }),
                     // Of several that hold, the overflow says the most.
                     margin: f64::from(!overflowed),
-                    ..Self::new(check, if overflowed == claimed { Ruling::Holds } else { Ruling::Fails })
+                    ..Self::new(criterion, if overflowed == claimed { Ruling::Holds } else { Ruling::Fails })
                 }
             }
-            status => Self { gap: Some((&check.series, n, status)), ..Self::new(check, Ruling::Unmeasured) },
+            status => {
+                Self { gap: Some((&criterion.series, n, status)), ..Self::new(criterion, Ruling::Unmeasured) }
+            }
         }
     }
 
-    fn bounded(check: &'a Check, rival: Option<&'a str>, ratios: &Ratios, bounds: Bounds) -> Self {
+    fn bounded(criterion: &'a Criterion, rival: Option<&'a str>, ratios: &Ratios, bounds: Bounds) -> Self {
         let (min, max) = (bounds.min.unwrap_or(0.0), bounds.max.unwrap_or(f64::INFINITY));
         let refutes = |interval: Option<Interval>| {
             interval.is_some_and(|interval| interval.high < min || max < interval.low)
@@ -191,14 +193,14 @@ impl<'a> Finding<'a> {
             ratio,
             tied_within: tie.filter(|_| ruling == Ruling::Tie),
             leans_to_fail: ruling == Ruling::Unclear && refutes(ratios.interval()),
-            open: check.others.iter().map(String::as_str).collect(),
+            open: criterion.others.iter().map(String::as_str).collect(),
             margin: ratio.map_or(f64::INFINITY, |ratio| (ratio.value / min).min(max / ratio.value).ln()),
-            ..Self::new(check, ruling)
+            ..Self::new(criterion, ruling)
         }
     }
 
     /// From the speed-up over each rival.
-    fn placed(check: &'a Check, ratios: &[(&'a str, Ratios)], place: usize) -> Self {
+    fn placed(criterion: &'a Criterion, ratios: &[(&'a str, Ratios)], place: usize) -> Self {
         let those = |test: &dyn Fn(&Ratios) -> bool| {
             Vec::from_iter(ratios.iter().filter(|rival| test(&rival.1)).map(|rival| rival.0))
         };
@@ -212,14 +214,14 @@ impl<'a> Finding<'a> {
         let undecided = those(&|one| !one.values.is_empty() && is_undecided(one) && !is_close(one));
         let ties = ratios.iter().filter_map(|rival| rival.1.tie_with(1.0)).collect_vec();
         // To show that k of r rivals are on one side is to pick among r − k + 1 chances.
-        let (witnesses, needed, sure) = match place < *places.start() {
+        let (refuting, needed, sure) = match place < *places.start() {
             true => (ahead, place, those(&|one| is_ahead(one.refuting_interval(last - place)))),
             false => (behind, last + 1 - place, those(&|one| is_behind(one.refuting_interval(place - 1)))),
         };
         let (ruling, open) = match places.end() - places.start() {
             _ if sure.len() >= needed => (Ruling::Fails, Vec::new()),
             _ if !places.contains(&place) => {
-                (Ruling::Unclear, witnesses.into_iter().filter(|one| !sure.contains(one)).collect())
+                (Ruling::Unclear, refuting.into_iter().filter(|one| !sure.contains(one)).collect())
             }
             0 => (Ruling::Holds, Vec::new()),
             open if open == ties.len() => (Ruling::Tie, undecided),
@@ -241,7 +243,7 @@ impl<'a> Finding<'a> {
             places: worst.map(|_| places),
             open,
             margin: worst.map_or(f64::INFINITY, |worst| worst.2),
-            ..Self::new(check, ruling)
+            ..Self::new(criterion, ruling)
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The cells of a comparison that cannot be said to have passed, and why.
 
-use super::comparison::{CellChange, Comparison, Lone, Verdict};
+use super::comparison::{CellChange, CellName, Comparison, Verdict};
 use crate::experiment::Status;
 use serde::Serialize;
 
@@ -14,7 +14,7 @@ pub struct Gap {
 impl Comparison {
     /// A regression is no gap: it has been compared, and has failed.
     pub fn gaps(&self) -> Vec<Gap> {
-        let listed = |cells: &[Lone], reason: &'static str| {
+        let listed = |cells: &[CellName], reason: &'static str| {
             Vec::from_iter(cells.iter().map(|cell| Gap { series: cell.series.clone(), n: cell.n, reason }))
         };
         let weak =

@@ -47,7 +47,7 @@ impl CellHistory {
             (steps(&times, threshold), timed.partition_point(|&commit| commit < series.since));
         let above_best = rise(&times[first..]).filter(|rise| {
             let has_a_step = steps.iter().any(|&(at, ratio)| at > first + rise.best && ratio > 1.0);
-            rise.ratio > 1.0 + threshold && (rise.is_stark || has_a_step)
+            rise.ratio > 1.0 + threshold && (rise.is_large || has_a_step)
         });
         let name = |at: usize| commits[timed[at]].clone();
         Self {
@@ -157,7 +157,7 @@ impl History {
             let points = by_commit.into_iter().map(point).collect();
             CellHistory::of(&defined[series.as_str()], n, points, &commits, threshold)
         });
-        warnings.extend(doubts(&commits, ancestry).into_iter().chain(misplaced(&runs)));
+        warnings.extend(commit_warnings(&commits, ancestry).into_iter().chain(misplaced(&runs)));
         Self { host, cells: cells.collect(), commits, warnings: warnings.into_iter().unique().collect() }
     }
 
@@ -168,11 +168,11 @@ impl History {
     }
 }
 
-fn doubts(commits: &[String], ancestry: &Ancestry) -> Vec<String> {
-    let about = |doubt: &str, applies: &dyn Fn(&&String) -> bool| {
+fn commit_warnings(commits: &[String], ancestry: &Ancestry) -> Vec<String> {
+    let about = |warning: &str, applies: &dyn Fn(&&String) -> bool| {
         let names = commits.iter().filter(applies).collect_vec();
         let rest = if names.len() > 5 { ", and others" } else { "" };
-        (!names.is_empty()).then(|| format!("{doubt}: {}{rest}", names.iter().take(5).join(", ")))
+        (!names.is_empty()).then(|| format!("{warning}: {}{rest}", names.iter().take(5).join(", ")))
     };
     let unknown = |commit: &&String| commits.len() > 1 && !ancestry.contains_key(commit.as_str());
     [

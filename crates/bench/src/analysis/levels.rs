@@ -4,19 +4,19 @@
 //! The times are smoothed, so that a level counts only if it lasts: a jump must do so for two commits. A rise from
 //! the lowest level to the latest counts if it is a step, or eight times the median distance of a time from its level.
 
-use super::statistics::middle;
+use super::statistics::median_value;
 
 /// With fewer commits, no level can be told from a single odd run.
 const LEAST: usize = 4;
 /// A rise is noise unless it is so many times the usual distance of a time from its level.
-const STARK: f64 = 8.0;
+const LARGE_EFFECT: f64 = 8.0;
 
 pub struct Rise {
     /// The last position at the best level.
     pub best: usize,
     pub ratio: f64,
     /// Whether it is more than the noise of these times could make.
-    pub is_stark: bool,
+    pub is_large: bool,
 }
 
 pub fn rise(times: &[f64]) -> Option<Rise> {
@@ -25,8 +25,8 @@ pub fn rise(times: &[f64]) -> Option<Rise> {
     let (best, lowest) = levels.iter().enumerate().rev().min_by(|a, b| a.1.total_cmp(b.1))?;
     // A commit that mends a slowdown counts at once.
     let height = levels.last()?.min(*logs.last()?) - lowest;
-    let noise = middle(logs.iter().zip(&levels).map(|(log, level)| (log - level).abs()))?;
-    Some(Rise { best, ratio: height.exp(), is_stark: height > STARK * noise })
+    let noise = median_value(logs.iter().zip(&levels).map(|(log, level)| (log - level).abs()))?;
+    Some(Rise { best, ratio: height.exp(), is_large: height > LARGE_EFFECT * noise })
 }
 
 /// A running median of five, which keeps a step or a steady slope as it is, and drops what lasts for only two values.
@@ -35,11 +35,11 @@ fn levels(values: &[f64]) -> Option<Vec<f64>> {
     let last = Some(values.len()).filter(|&len| len >= LEAST)? - 1;
     let level = |i: usize| {
         let reach = i.min(last - i).min(2);
-        middle(values[i - reach..=i + reach].iter().copied())
+        median_value(values[i - reach..=i + reach].iter().copied())
     };
     let mut levels = (0..=last).map(level).collect::<Option<Vec<f64>>>()?;
     for [end, next, third] in [[0, 1, 2], [last, last - 1, last - 2]] {
-        levels[end] = middle([values[end], levels[next], 3.0 * levels[next] - 2.0 * levels[third]])?;
+        levels[end] = median_value([values[end], levels[next], 3.0 * levels[next] - 2.0 * levels[third]])?;
     }
     Some(levels)
 }
@@ -49,7 +49,7 @@ mod tests {
     use super::*;
 
     fn flagged(times: &[f64]) -> Option<(usize, u32)> {
-        let rise = rise(times).filter(|rise| rise.is_stark && rise.ratio > 1.1)?;
+        let rise = rise(times).filter(|rise| rise.is_large && rise.ratio > 1.1)?;
         Some((rise.best, (100.0 * rise.ratio).round() as u32))
     }
 

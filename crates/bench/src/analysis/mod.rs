@@ -21,8 +21,8 @@ mod steps;
 mod summary;
 
 pub use change::Change;
-pub use claims::Judged;
-pub use comparison::{ALPHA, CellChange, Comparison, Lone, Measure};
+pub use claims::JudgedClaim;
+pub use comparison::{ALPHA, CellChange, CellName, Comparison, Measure};
 pub use counts::Counts;
 pub use finding::{Finding, Ruling};
 pub use gaps::Gap;

@@ -1,65 +1,61 @@
 //! What a run has left open, and which cells must be timed again to settle it.
 
-use super::{Cell, Judged, Ruling, Summary};
-use crate::experiment::{CellId, Claim, HEAT_RATIO, Status};
+use super::{Cell, JudgedClaim, Ruling, Summary};
+use crate::experiment::{CellId, Claim, GROUP_RATIO, Status};
 use itertools::Itertools;
 use std::collections::HashMap;
 
 /// To start a child, and to check its answer.
 const OVERHEAD_SECONDS: f64 = 0.01;
 /// The seconds that a question earns in each sweep, if a verdict hangs on it and if not.
-const EARNINGS: (f64, f64) = (0.1, 0.0125);
+const CREDIT_SECONDS: (f64, f64) = (0.1, 0.0125);
 /// A source's main claim stands on the first screen, so its questions earn this many times as much.
 const MAIN: f64 = 4.0;
 /// A cell that is still wide with this many samples has two speeds, and more would not help.
 const MOST_FOR_WIDTH: usize = 60;
 /// The cells that are timed with a wide one, to show the drift.
-const COMPANIONS: usize = 2;
+const NEIGHBOURS: usize = 2;
 
 pub struct Question {
     /// All must be timed in one round.
     pub cells: Vec<CellId>,
     /// What that round is expected to take.
     pub seconds: f64,
-    earnings: f64,
+    credit: f64,
 }
 
 impl Question {
     pub fn all(summary: &Summary) -> Vec<Self> {
         let index: HashMap<&str, usize> =
             summary.run.series.iter().map(|series| series.label.as_str()).zip(0..).collect();
-        let question = |cells: Vec<(&str, u64)>, earnings: f64| {
+        let question = |cells: Vec<(&str, u64)>, credit: f64| {
             let seconds =
                 cells.iter().map(|&(label, n)| seconds(summary.cell(label, n)?)).sum::<Option<f64>>()?;
-            Some(Self {
-                cells: cells.iter().map(|&(label, n)| (index[label], n)).collect(),
-                seconds,
-                earnings,
-            })
+            Some(Self { cells: cells.iter().map(|&(label, n)| (index[label], n)).collect(), seconds, credit })
         };
-        let claims = Judged::timed(summary);
+        let claims = JudgedClaim::timed(summary);
         let standing = claims.iter().filter(|judged| judged.ruling() != Ruling::Fails);
-        // One refutation settles a claim, so if some are near, its other checks can wait.
+        // One refutation settles a claim, so if some are near, its other criteria can wait.
         let comparisons = standing.flat_map(|judged| {
             let leans = judged.findings.iter().any(|finding| finding.leans_to_fail);
-            let earnings = EARNINGS.0 * if is_main(summary, judged.claim) { MAIN } else { 1.0 };
+            let credit = CREDIT_SECONDS.0 * if is_main(summary, judged.claim) { MAIN } else { 1.0 };
             let open = judged.findings.iter().filter(move |one| one.is_open() && one.leans_to_fail == leans);
-            open.map(move |finding| (finding.open_cells(), earnings))
+            open.map(move |finding| (finding.open_cells(), credit))
         });
         let comparisons = comparisons.filter(|one| !one.0.is_empty()).sorted_by(|a, b| b.1.total_cmp(&a.1));
         let comparisons = comparisons.unique_by(|one| one.0.clone());
         // A port's samples are dear, and would use up the verdicts' time.
         let wide = summary.cells().filter(|(series, _, _)| series.runtime().is_none());
         let wide = wide.filter(|(_, _, cell)| cell.is_noisy() && cell.timings.len() < MOST_FOR_WIDTH);
-        let wide = wide.map(|(series, n, cell)| in_company(summary, &series.label, n, cell));
-        let verdicts = comparisons.filter_map(|(cells, earnings)| question(cells, earnings));
-        verdicts.chain(wide.filter_map(|cells| question(cells, EARNINGS.1))).collect()
+        let wide = wide.map(|(series, n, cell)| with_neighbours(summary, &series.label, n, cell));
+        let verdicts = comparisons.filter_map(|(cells, credit)| question(cells, credit));
+        verdicts.chain(wide.filter_map(|cells| question(cells, CREDIT_SECONDS.1))).collect()
     }
 
     /// A question is asked each time that it has earned its cost. So equals get the same time, the cheap
     /// ones are settled early, and each one's rounds are spread over the whole run.
     pub fn is_due(&self, sweep: u64) -> bool {
-        let afforded = |sweeps: u64| (sweeps as f64 * self.earnings / self.seconds).floor();
+        let afforded = |sweeps: u64| (sweeps as f64 * self.credit / self.seconds).floor();
         afforded(sweep + 1) > afforded(sweep)
     }
 }
@@ -77,15 +73,16 @@ pub fn seconds(cell: &Cell) -> Option<f64> {
         .timings
         .values()
         .map(|timing| timing.batch_ns() + timing.wall_ns * f64::from(timing.warmed_up != Some(false)));
-    let typical = super::statistics::middle(with_warm_up).filter(|_| cell.status == Some(Status::Ok))?;
+    let typical =
+        super::statistics::median_value(with_warm_up).filter(|_| cell.status == Some(Status::Ok))?;
     Some(typical / 1e9 + OVERHEAD_SECONDS + cell.runtime_seconds)
 }
 
-/// A cell that takes turns comes with the nearest of its heat: on the same backend, if there are any.
-fn in_company<'a>(summary: &Summary<'a>, label: &'a str, n: u64, cell: &Cell) -> Vec<(&'a str, u64)> {
+/// A cell that takes turns comes with the nearest of its group: on the same backend, if there are any.
+fn with_neighbours<'a>(summary: &Summary<'a>, label: &'a str, n: u64, cell: &Cell) -> Vec<(&'a str, u64)> {
     let backend = |label: &str| summary.series(label)?.algorithm_and_backend().map(|pair| pair.1);
     let distance = |other: &Cell| {
-        Some((seconds(other)? / seconds(cell)?).ln().abs()).filter(|&gap| gap < HEAT_RATIO.ln() / 2.0)
+        Some((seconds(other)? / seconds(cell)?).ln().abs()).filter(|&gap| gap < GROUP_RATIO.ln() / 2.0)
     };
     let others =
         summary.timed().filter(|series| cell.took_turns && series.label != label).filter_map(|series| {
@@ -96,6 +93,6 @@ fn in_company<'a>(summary: &Summary<'a>, label: &'a str, n: u64, cell: &Cell) ->
                 distance(other)?,
             ))
         });
-    let nearest = others.sorted_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2))).take(COMPANIONS);
+    let nearest = others.sorted_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2))).take(NEIGHBOURS);
     nearest.map(|other| other.0).chain([label]).map(|label| (label, n)).collect()
 }

@@ -1,4 +1,4 @@
-//! The figure that a check measures, once in each round, and its intervals.
+//! The figure that a criterion measures, once in each round, and its intervals.
 
 use super::statistics::{Confidence, Median, slope};
 use super::{Cell, Interval, Summary};
@@ -54,7 +54,7 @@ pub struct Ratios {
     pub values: Vec<f64>,
     pub confidence: Confidence,
     /// In the claim.
-    pub checks: usize,
+    pub criteria: usize,
 }
 
 impl Ratios {
@@ -67,9 +67,9 @@ impl Ratios {
     }
 
     /// A claim holds only if all its comparisons do, which needs no correction for their number. But
-    /// any one can refute it, so that takes a wider interval. Its own check has so many `chances` to.
+    /// any one can refute it, so that takes a wider interval. Its own criterion has so many `chances` to.
     pub fn refuting_interval(&self, chances: usize) -> Option<Interval> {
-        Median::with(self.values.iter().copied(), self.confidence.shared(self.checks * chances))?.interval
+        Median::with(self.values.iter().copied(), self.confidence.shared(self.criteria * chances))?.interval
     }
 
     pub fn tie_with(&self, bound: f64) -> Option<f64> {

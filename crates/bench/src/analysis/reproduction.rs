@@ -85,7 +85,7 @@ impl<'a> Reproduction<'a> {
     }
 
     /// The row that stands for the same row of the source as `series` does.
-    pub fn twin(&self, series: &Series) -> Option<&Row<'a>> {
+    pub fn counterpart(&self, series: &Series) -> Option<&Row<'a>> {
         let labels = &self.published.row(&series.label)?.labels;
         self.rows.iter().find(|row| labels.contains(&row.series.label))
     }

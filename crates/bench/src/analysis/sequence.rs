@@ -76,7 +76,7 @@ mod tests {
 
     #[test]
     fn looking_after_every_sample_breaks_an_ordinary_interval_but_not_a_sequence() {
-        let rates = [Confidence::OneLook, Confidence::AnyLook(1), Confidence::AnyLook(10)].map(ever_wrong);
+        let rates = [Confidence::FixedCount, Confidence::Anytime(1), Confidence::Anytime(10)].map(ever_wrong);
         println!("{rates:?}");
         assert!(
             rates[0] > 0.2 && (0.04..=0.05).contains(&rates[1]) && (0.003..=0.005).contains(&rates[2]),
@@ -92,7 +92,7 @@ mod tests {
                 |rng: &mut fastrand::Rng| (1.0 + 0.05 * rng.f64()) * if rng.u8(..5) == 0 { 1.7 } else { 1.0 };
             let ratios: Vec<f64> = (0..60).map(|_| stalled(rng) / stalled(rng)).collect();
             let looks = (1..=60)
-                .filter_map(|count| Median::with(ratios[..count].to_vec(), Confidence::AnyLook(1))?.interval);
+                .filter_map(|count| Median::with(ratios[..count].to_vec(), Confidence::Anytime(1))?.interval);
             looks.into_iter().any(|interval| interval.low > 1.0 || interval.high < 1.0)
         };
         assert!((120..=250).contains(&(0..5000).filter(is_fooled).count()));

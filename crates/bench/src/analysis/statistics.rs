@@ -22,32 +22,32 @@ pub struct Median {
 pub enum Confidence {
     /// At a count of values that was fixed beforehand.
     #[default]
-    OneLook,
+    FixedCount,
     /// At whatever count the values themselves led to. So many intervals share the 5%.
-    AnyLook(usize),
+    Anytime(usize),
 }
 
 impl Confidence {
     /// Of the interval's lower end among `count` values, from 1. Without an interval, 0.
     pub fn rank(self, count: usize) -> usize {
         match (self, Binomial::new(0.5, count as u64)) {
-            (Self::AnyLook(shares), _) => super::sequence::rank(count, shares),
+            (Self::Anytime(shares), _) => super::sequence::rank(count, shares),
             // The median lies below the kth value only if fewer than k of as many coins show heads.
-            (Self::OneLook, Ok(heads)) => (0..).take_while(|&below| heads.cdf(below) <= 0.025).count(),
-            (Self::OneLook, Err(_)) => 0,
+            (Self::FixedCount, Ok(heads)) => (0..).take_while(|&below| heads.cdf(below) <= 0.025).count(),
+            (Self::FixedCount, Err(_)) => 0,
         }
     }
 
     /// For one of so many tests, any of which would be believed. A run of fixed rounds cannot go on until
     /// such an interval exists, so it keeps the ordinary one.
     pub fn shared(self, tests: usize) -> Self {
-        if self == Self::OneLook { self } else { Self::AnyLook(tests.max(1)) }
+        if self == Self::FixedCount { self } else { Self::Anytime(tests.max(1)) }
     }
 }
 
 impl Median {
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
-        Self::with(values, Confidence::OneLook)
+        Self::with(values, Confidence::FixedCount)
     }
 
     pub fn with(values: impl IntoIterator<Item = f64>, confidence: Confidence) -> Option<Self> {
@@ -63,7 +63,7 @@ impl Median {
 }
 
 /// A median without its interval.
-pub fn middle(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+pub fn median_value(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let values: Vec<f64> = values.into_iter().collect();
     (!values.is_empty()).then(|| Data::new(values).median())
 }

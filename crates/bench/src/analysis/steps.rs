@@ -13,14 +13,15 @@ const LEAST: (usize, usize) = (2, 3);
 /// The commits on each side by which a step is told from noise.
 const WINDOW: usize = 5;
 /// A gap of this many times the usual change between neighbours needs no test.
-const STARK: f64 = 4.0;
+const LARGE_EFFECT: f64 = 4.0;
 
 /// Where each step begins, and its ratio.
 pub fn steps(times: &[f64], threshold: f64) -> Vec<(usize, f64)> {
     let usual = Median::of(times.windows(2).map(|pair| (pair[1] / pair[0]).ln().abs()));
-    let least_gap = (1.0 + threshold).max(usual.map_or(1.0, |usual| (STARK * usual.value).exp()));
-    let step =
-        |at: usize| Some((at, stark(times, at, least_gap).or_else(|| significant(times, at, threshold))?));
+    let least_gap = (1.0 + threshold).max(usual.map_or(1.0, |usual| (LARGE_EFFECT * usual.value).exp()));
+    let step = |at: usize| {
+        Some((at, large_step(times, at, least_gap).or_else(|| significant(times, at, threshold))?))
+    };
     (LEAST.0..=times.len().saturating_sub(LEAST.1)).filter_map(step).collect()
 }
 
@@ -30,7 +31,7 @@ fn sides(times: &[f64], at: usize, window: usize) -> [impl Iterator<Item = f64> 
 }
 
 /// It looks at so few commits that another step nearby does not hide this one.
-fn stark(times: &[f64], at: usize, least_gap: f64) -> Option<f64> {
+fn large_step(times: &[f64], at: usize, least_gap: f64) -> Option<f64> {
     let [before, after] = sides(times, at, LEAST.1);
     let ratios = || before.clone().cartesian_product(after.clone()).map(|(before, after)| after / before);
     let apart = ratios().all(|ratio| ratio > least_gap) || ratios().all(|ratio| ratio < 1.0 / least_gap);

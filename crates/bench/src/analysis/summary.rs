@@ -1,7 +1,7 @@
 //! The cells of a run, each summarised from its samples.
 
 use super::drift;
-use super::statistics::{Confidence, Interval, Median, middle};
+use super::statistics::{Confidence, Interval, Median, median_value};
 use crate::experiment::stopwatch::Timing;
 use crate::experiment::{Baseline, ExecutorKind, Run, Series, Statistic, Status, serial};
 use itertools::Itertools;
@@ -81,7 +81,7 @@ impl Cell {
 
     /// Of a series with cold calls: the median once its processes had warmed up.
     pub fn warmed(&self) -> Option<f64> {
-        middle(self.timings.values().filter_map(|timing| timing.warmed_ns))
+        median_value(self.timings.values().filter_map(|timing| timing.warmed_ns))
     }
 
     /// The digest of an answer that need only stay the same.
@@ -90,11 +90,11 @@ impl Cell {
     }
 
     pub fn cpu_ns(&self) -> Option<f64> {
-        middle(self.timings.values().filter_map(|timing| timing.cpu_ns))
+        median_value(self.timings.values().filter_map(|timing| timing.cpu_ns))
     }
 
     pub fn busy_cores(&self) -> Option<f64> {
-        middle(self.timings.values().filter_map(Timing::busy_cores))
+        median_value(self.timings.values().filter_map(Timing::busy_cores))
     }
 
     pub fn peak_rss_bytes(&self) -> Option<u64> {
@@ -148,7 +148,7 @@ impl<'a> Summary<'a> {
         let ported = run.series.iter().filter(|series| series.runtime().is_some());
         let ported: HashSet<&str> = ported.map(|series| series.label.as_str()).collect();
         let confidence =
-            if run.info.plan.budget.is_some() { Confidence::AnyLook(1) } else { Confidence::OneLook };
+            if run.info.plan.budget.is_some() { Confidence::Anytime(1) } else { Confidence::FixedCount };
         for (sample, slowness) in run.samples.iter().zip(&slownesses) {
             let cell = cells.entry(&sample.series).or_default().entry(sample.n).or_default();
             cell.status = cell.status.max(Some(sample.status));
@@ -157,7 +157,7 @@ impl<'a> Summary<'a> {
             cell.steady.extend(
                 sample.timing.filter(|_| counts).map(|timing| timing.wall_ns / slowness.unwrap_or(1.0)),
             );
-            (cell.took_turns, cell.confidence) = (cell.took_turns || sample.heat.is_some(), confidence);
+            (cell.took_turns, cell.confidence) = (cell.took_turns || sample.group.is_some(), confidence);
             if cell.status != Some(Status::Ok) {
                 cell.timings.clear();
                 cell.steady.clear();

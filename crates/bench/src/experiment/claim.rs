@@ -1,8 +1,8 @@
-//! Reads the `[[claim]]` tables: each a sentence, and the checks that put it to the test.
+//! Reads the `[[claim]]` tables: each a sentence, and the criteria that put it to the test.
 
 use super::document::Node;
 use super::rule::Reader;
-use super::{Check, Platform, Series};
+use super::{Criterion, Platform, Series};
 use crate::runtime::Runtime;
 use anyhow::Result;
 use factorium_core::Backend;
@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 const KEYS: [&str; 8] = ["text", "rule", "source", "own", "main", "verdict", "platforms", "conditions"];
 
-/// It holds if all of its checks do. A table with several `platforms` makes one of these for each.
+/// It holds if all of its criteria do. A table with several `platforms` makes one of these for each.
 #[derive(Clone, Debug)]
 pub struct Claim {
     /// Of its table, from 1.
@@ -25,7 +25,7 @@ pub struct Claim {
     /// Without one, our figure is only shown beside the source's.
     pub has_verdict: bool,
     pub basis: Basis,
-    pub checks: Vec<Check>,
+    pub criteria: Vec<Criterion>,
 }
 
 /// What a verdict rests on.
@@ -43,15 +43,16 @@ pub enum Basis {
 
 impl Basis {
     /// If the claim names no platform, from its series. One in a model makes the whole a model.
-    fn of(platform: Option<Platform>, checks: &[Check], series: &[Series], model: &[Backend]) -> Self {
-        let is_named = |one: &&Series| checks.iter().flat_map(Check::labels).contains(one.label.as_str());
+    fn of(platform: Option<Platform>, criteria: &[Criterion], series: &[Series], model: &[Backend]) -> Self {
+        let is_named =
+            |one: &&Series| criteria.iter().flat_map(Criterion::labels).contains(one.label.as_str());
         let used = series.iter().filter(is_named).filter_map(Series::platform).unique().collect_vec();
         let modelled = model.iter().copied().find(|&backend| match platform {
             Some(platform) => platform == Platform::Backend(backend),
             None => used.contains(&Platform::Backend(backend)),
         });
         match (modelled, platform, &used[..]) {
-            _ if platform.is_none() && checks.iter().all(Check::is_exact) => Self::Exact,
+            _ if platform.is_none() && criteria.iter().all(Criterion::is_exact) => Self::Exact,
             (Some(backend), _, _) => Self::Model(backend),
             (_, Some(platform), _) | (_, _, &[platform @ Platform::Runtime(_)]) => Self::Platform(platform),
             _ => Self::Series,
@@ -98,11 +99,11 @@ pub(super) fn read_all(
             reader.platform = platform;
             let rules =
                 table.require("rule")?.items()?.into_iter().map(|rule| reader.rule(rule, has_verdict));
-            let checks: Vec<Check> = rules.flatten_ok().collect::<Result<_>>()?;
+            let criteria: Vec<Criterion> = rules.flatten_ok().collect::<Result<_>>()?;
             // Or else a verdict could name a platform on which nothing ran.
             let runs_on = |platform: &Platform| {
                 let mut on_it = series.iter().filter(|one| one.platform() == Some(*platform));
-                on_it.any(|one| checks.iter().flat_map(Check::labels).contains(one.label.as_str()))
+                on_it.any(|one| criteria.iter().flat_map(Criterion::labels).contains(one.label.as_str()))
             };
             if let Some(platform) = platform.filter(|platform| !runs_on(platform)) {
                 return Err(table.error(format_args!(
@@ -110,8 +111,8 @@ pub(super) fn read_all(
                 )));
             }
             let (text, conditions, source) = (text.clone(), conditions.clone(), source.clone());
-            let basis = Basis::of(platform, &checks, series, model);
-            all.push(Claim { number, text, conditions, source, is_main, has_verdict, basis, checks });
+            let basis = Basis::of(platform, &criteria, series, model);
+            all.push(Claim { number, text, conditions, source, is_main, has_verdict, basis, criteria });
         }
     }
     Ok(all)

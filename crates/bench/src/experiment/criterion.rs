@@ -1,10 +1,10 @@
-//! A check: one comparison that puts a claim to the test.
+//! A criterion: one comparison that puts a claim to the test.
 
 use super::bounds::Bounds;
 use super::exact::Exact;
 
 #[derive(Clone, Debug)]
-pub struct Check {
+pub struct Criterion {
     /// Empty for Stirling's bounds.
     pub series: String,
     /// One size, or several whose times are averaged or fitted. An exact rule must hold at each.
@@ -35,7 +35,7 @@ pub enum Test {
     Exact(Exact),
 }
 
-impl Check {
+impl Criterion {
     /// Its series, and then those that it is compared with.
     pub fn labels(&self) -> impl Iterator<Item = &str> {
         std::iter::once(&self.series).chain(&self.others).map(String::as_str)

@@ -2,9 +2,9 @@
 
 mod bounds;
 mod builtin;
-mod check;
 mod claim;
 mod config;
+mod criterion;
 mod document;
 mod exact;
 mod host;
@@ -25,9 +25,9 @@ mod timing;
 
 pub use bounds::Bounds;
 pub use builtin::{names as builtin_names, register as register_builtins};
-pub use check::{Check, Test};
 pub use claim::{Basis, Claim};
 pub use config::{Experiment, Statistic, duration};
+pub use criterion::{Criterion, Test};
 pub use exact::Exact;
 pub use host::{Build, Host, cores};
 pub use needs::Needs;
@@ -42,5 +42,5 @@ pub use series::{
 pub use store::{Origin, Run};
 pub use task_rows::TaskRow;
 pub use timing::{
-    Counted, Counter, Event, Fault, HEAT_RATIO, KEPT_VARIABLES, Runner, Side, serial, stopwatch,
+    Counted, Counter, Event, Fault, GROUP_RATIO, PROGRAM_VARIABLES, Runner, Side, serial, stopwatch,
 };

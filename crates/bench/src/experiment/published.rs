@@ -169,7 +169,7 @@ fn figures(text: &str) -> Result<Vec<(Name, Row)>> {
     let lines = table.rows(|line| {
         // Beside a whole pair, a column `series` may hold anything.
         let has_pair = !line.text("algorithm").is_empty() && !line.text("backend").is_empty();
-        let name = match table::restored(line.text("series")) {
+        let name = match table::unescape_formula(line.text("series")) {
             label if !has_pair && !label.is_empty() => Name::Label(label.to_owned()),
             _ => Name::Pair(line.required("algorithm", str::parse)?, line.required("backend", str::parse)?),
         };

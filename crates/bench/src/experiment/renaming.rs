@@ -47,11 +47,11 @@ impl Run {
         let published = self.experiment.published.iter_mut().flat_map(|published| {
             published.rows.iter_mut().flat_map(|row| &mut row.labels).chain(&mut published.reference)
         });
-        let checks = self.experiment.claims.iter_mut().flat_map(|claim| &mut claim.checks);
+        let criteria = self.experiment.claims.iter_mut().flat_map(|claim| &mut claim.criteria);
         let mentions = (baselines
             .flat_map(|baseline| baseline.labels.iter_mut().chain([&mut baseline.name])))
         .chain(published)
-        .chain(checks.flat_map(|check| check.labels_mut()))
+        .chain(criteria.flat_map(|criterion| criterion.labels_mut()))
         .chain(self.samples.iter_mut().map(|sample| &mut sample.series))
         .chain(self.tasks.iter_mut().map(|task| &mut task.series))
         .chain(self.info.needs.files.iter_mut().map(|file| &mut file.series))

@@ -1,10 +1,10 @@
-//! Reads a claim's rules, and multiplies them out into checks.
+//! Reads a claim's rules, and multiplies them out into criteria.
 
 use super::bounds::Bounds;
 use super::document::Node;
 use super::exact::{self, Exact};
 use super::series::named;
-use super::{Check, Platform, Series, Test};
+use super::{Criterion, Platform, Series, Test};
 use anyhow::Result;
 use factorium_input::{limits, number};
 use factorium_system::names::{UnknownName, plain};
@@ -27,7 +27,7 @@ pub(super) struct Reader<'a> {
     exact_allowance: u64,
 }
 
-/// A check's series, sizes, test and other series.
+/// A criterion's series, sizes, test and other series.
 type Comparison = (String, Vec<u64>, Test, Vec<String>);
 
 impl<'a> Reader<'a> {
@@ -68,7 +68,7 @@ impl<'a> Reader<'a> {
         Ok(found.into_iter().unique_by(|one| &one.label).collect())
     }
 
-    pub fn rule(&mut self, rule: Node, has_verdict: bool) -> Result<Vec<Check>> {
+    pub fn rule(&mut self, rule: Node, has_verdict: bool) -> Result<Vec<Criterion>> {
         let rule = rule.table(&[&RULE_KEYS[..], &TESTS, &exact::KEYS].concat())?;
         let kinds = || TESTS.into_iter().chain(exact::KEYS);
         let comparisons = match kinds().filter_map(|key| Some((key, rule.get(key)?))).at_most_one() {
@@ -79,7 +79,7 @@ impl<'a> Reader<'a> {
         };
         let stated = rule.optional("stated", Node::label)?;
         let is_reading = rule.optional("reading", Node::flag)?.unwrap_or(false);
-        let check = |(series, sizes, test, others): Comparison| Check {
+        let criterion = |(series, sizes, test, others): Comparison| Criterion {
             others,
             series,
             sizes,
@@ -87,7 +87,7 @@ impl<'a> Reader<'a> {
             stated: stated.clone(),
             is_reading,
         };
-        Ok(comparisons.into_iter().map(check).collect())
+        Ok(comparisons.into_iter().map(criterion).collect())
     }
 
     /// Its sizes need not be those that its series are timed at.
@@ -131,7 +131,7 @@ impl<'a> Reader<'a> {
             return Err(node.error(format_args!("it means nothing to `{kind}`; remove it")));
         }
 
-        let mut checks = Vec::new();
+        let mut criteria = Vec::new();
         for subject in subjects {
             let rivals: Vec<&Series> =
                 against.iter().copied().filter(|rival| rival.label != subject.label).collect();
@@ -155,10 +155,10 @@ impl<'a> Reader<'a> {
             };
             let together = if average || kind == "growth" { sizes.len() } else { 1 };
             for (sizes, others) in iproduct!(sizes.chunks(together), &others) {
-                checks.push((subject.label.clone(), sizes.to_vec(), test, others.clone()));
+                criteria.push((subject.label.clone(), sizes.to_vec(), test, others.clone()));
             }
         }
-        Ok(checks)
+        Ok(criteria)
     }
 
     /// The series and the rival of the speed-up that the rule's own is divided by.

@@ -42,7 +42,7 @@ pub struct Sample {
     /// Only an `ok` sample has one.
     pub timing: Option<Timing>,
     /// The same number in samples that took turns with each other.
-    pub heat: Option<u64>,
+    pub group: Option<u64>,
     /// The tries before this one, whose threads had one core.
     pub retaken: u64,
 }
@@ -84,7 +84,7 @@ impl Sample {
         // The workers of a cluster choose their own threads and SIMD path.
         let local = series.executor() != ExecutorKind::Cluster;
         [
-            table::defused(&self.series),
+            table::escape_formula(&self.series),
             or_empty(series.pair().map(|pair| pair.0)),
             or_empty(pair.map(|pair| pair.1)),
             or_empty(pair.map(|_| series.executor())),
@@ -101,7 +101,7 @@ impl Sample {
             or_empty(self.timing.and_then(|timing| timing.multiply_ns)),
             or_empty(self.timing.and_then(|timing| timing.system_ns)),
             or_empty(self.timing.and_then(|timing| timing.warmed_up).map(u8::from)),
-            or_empty(self.heat),
+            or_empty(self.group),
             self.retaken.to_string(),
             or_empty(series.runtime()),
             or_empty(self.timing.and_then(|timing| timing.warmed_ns)),
@@ -138,7 +138,7 @@ impl Sample {
                 answer: row.optional("answer", digest)?,
             })
         };
-        let series = table::restored(row.text("series"));
+        let series = table::unescape_formula(row.text("series"));
         ensure!(
             !series.contains(char::is_control),
             "the series `{}` has a control character",
@@ -149,7 +149,7 @@ impl Sample {
             n: row.integer("n")?,
             round: row.integer("round")? as usize,
             status,
-            heat: row.optional("heat", number::parse)?,
+            group: row.optional("heat", number::parse)?,
             retaken: row.optional("retaken", number::parse)?.unwrap_or(0),
             timing: (status == Status::Ok).then(timing).transpose()?,
         })

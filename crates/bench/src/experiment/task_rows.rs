@@ -20,7 +20,17 @@ impl TaskRow {
         let TaskInterval { task, kind, worker, start_ns, end_ns, bytes } = &self.interval;
         let numbers = [self.n, self.round as u64, *task as u64, *worker as u64, *start_ns, *end_ns, *bytes];
         let [n, round, task, worker, start, end, bytes] = numbers.map(|number| number.to_string());
-        [table::defused(&self.series), n, round, task, table::defused(kind), worker, start, end, bytes]
+        [
+            table::escape_formula(&self.series),
+            n,
+            round,
+            task,
+            table::escape_formula(kind),
+            worker,
+            start,
+            end,
+            bytes,
+        ]
     }
 
     /// Only a chart is drawn from these, so a row torn by a kill is passed over.
@@ -36,7 +46,7 @@ impl TaskRow {
                 bytes: row.integer("bytes")?,
             };
             Ok(Self {
-                series: table::restored(row.text("series")).to_owned(),
+                series: table::unescape_formula(row.text("series")).to_owned(),
                 n: row.integer("n")?,
                 round: row.integer("round")? as usize,
                 interval,

@@ -13,7 +13,7 @@
 //! the last answer, in hexadecimal
 //! ```
 //!
-//! Each timed run of calls is a *lap*. A runner that is given a page waits for its turn before each lap.
+//! Each timed run of calls is a *timed batch*. A runner that is given a page waits for its turn before each timed batch.
 
 use super::build::{Port, product};
 use super::{Runtime, tool};
@@ -103,7 +103,7 @@ impl Port {
         match output.status.code() {
             Some(0) => Ok(output),
             Some(STACK_OVERFLOW) => bail!("`{}` overflowed the stack of `{runtime}`", call.algorithm),
-            _ => bail!("`{}` failed on `{runtime}`: {}", call.algorithm, tool::last_words(&output)),
+            _ => bail!("`{}` failed on `{runtime}`: {}", call.algorithm, tool::failure_summary(&output)),
         }
     }
 
@@ -111,8 +111,8 @@ impl Port {
     pub fn factorial(&self, call: &Call) -> Result<Integer> {
         let output = self.output(call)?;
         let digits = output.stdout.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-        let mut check = TextCheck::new(Checker::random(), Radix::Hexadecimal);
-        let checked = check.feed(digits).and_then(|()| check.finish(&Formula::factorial(call.n)));
+        let mut verifier = TextCheck::new(Checker::random(), Radix::Hexadecimal);
+        let checked = verifier.feed(digits).and_then(|()| verifier.finish(&Formula::factorial(call.n)));
         ensure!(
             checked.is_ok(),
             "`{}` gave a wrong answer on `{}`",

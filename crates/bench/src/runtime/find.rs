@@ -95,7 +95,7 @@ impl Runtime {
             |what: &str| Absence::WrongVersion(self, format!("{} {what}", installation.program.display()));
         let version = line.and_then(version_in).ok_or_else(|| wrong("names no such version"))?;
         // Later versions of Mono have another BigInteger.
-        let fits = if self.is_of_its_day() {
+        let fits = if self.is_historical() {
             numbers(version).starts_with(least)
         } else {
             *numbers(version) >= *least

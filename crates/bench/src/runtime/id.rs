@@ -64,16 +64,16 @@ impl Runtime {
     }
 
     /// Whether it is the one that its sources were timed on, and not today's.
-    pub fn is_of_its_day(self) -> bool {
+    pub fn is_historical(self) -> bool {
         self == Self::Dotnet4
     }
 
     /// How long a program must run before its speed is steady. Mono compiles each method once, at its
     /// first call, and Calc interprets. The others compile hot code again, in the background.
-    pub fn warm_up(self, is_hastened: bool) -> Duration {
+    pub fn warm_up(self, tiers_fast: bool) -> Duration {
         Duration::from_millis(match self {
             Self::Dotnet4 | Self::Calc => 0,
-            Self::Dotnet if is_hastened => 200,
+            Self::Dotnet if tiers_fast => 200,
             Self::Dotnet => 800,
             Self::Clojure => 1000,
             Self::Java => 2500,
@@ -82,7 +82,7 @@ impl Runtime {
 
     /// A variable that brings the same steady speed sooner. It changes the first calls, so it is not for
     /// a series that times those. .NET otherwise waits 100 ms before each further compilation.
-    pub fn haste(self) -> Option<(&'static str, &'static str)> {
+    pub fn fast_tiering(self) -> Option<(&'static str, &'static str)> {
         (self == Self::Dotnet).then_some(("DOTNET_TC_CallCountingDelayMs", "0"))
     }
 

@@ -24,12 +24,12 @@ pub(super) fn command(program: &Path) -> Command {
 pub(super) fn output(command: Command, limit: Duration) -> Result<String> {
     let name = Path::new(command.as_std().get_program()).display().to_string();
     let output = factorium_process::capture(command, limit).with_context(|| format!("cannot run {name}"))?;
-    ensure!(output.status.success(), "{name} failed: {}", last_words(&output));
+    ensure!(output.status.success(), "{name} failed: {}", failure_summary(&output));
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 /// How it ended, and the end of what it said.
-pub(super) fn last_words(output: &Output) -> String {
+pub(super) fn failure_summary(output: &Output) -> String {
     // Roslyn writes its errors to standard output.
     let said =
         String::from_utf8_lossy(if output.stderr.is_empty() { &output.stdout } else { &output.stderr });

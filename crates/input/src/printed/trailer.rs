@@ -1,7 +1,7 @@
 //! What may follow a number. Anything else could be part of it, as in `120.5`, `120e3` or `120…`.
 
 /// How tools begin the lines with which they leave, or tell their time.
-const LAST_WORDS: [&str; 12] = [
+const CLOSING_LINES: [&str; 12] = [
     "***   last result",
     "real\t",
     "user\t",
@@ -61,7 +61,7 @@ fn is_remark(line: &str) -> bool {
     let is_type =
         line.starts_with(':') && line.trim_start_matches([':', ' ']).chars().all(char::is_alphabetic);
     let is_known =
-        line.starts_with("1 row") || LAST_WORDS.iter().any(|word| line.to_lowercase().starts_with(word));
+        line.starts_with("1 row") || CLOSING_LINES.iter().any(|word| line.to_lowercase().starts_with(word));
     (is_bracketed || is_type || is_known) && digits_in(line) <= 20
 }
 

@@ -1,7 +1,7 @@
 //! The range, the ticks and the labels of an axis.
 
 use super::canvas::SMALL;
-use super::ticks::Span;
+use super::ticks::Extent;
 use crate::units::{byte_unit, grouped, power_of_ten, time_unit};
 use itertools::Itertools;
 
@@ -56,9 +56,9 @@ impl Axis {
             (Unit::Named(names), _) => self.named(names, labels),
             // Sizes that are close together get the whole axis. Times keep their zero.
             (Unit::Count, Scale::Linear) if most < 2.0 * least && is_wide(least, most) => {
-                self.linear(Span { least, most }, labels)
+                self.linear(Extent { least, most }, labels)
             }
-            (_, Scale::Linear) => self.linear(Span { least: 0.0, most: most.max(1.0) }, labels),
+            (_, Scale::Linear) => self.linear(Extent { least: 0.0, most: most.max(1.0) }, labels),
             (_, Scale::Log) => self.logarithmic(least, most, labels),
         }
     }
@@ -89,8 +89,8 @@ impl Axis {
     }
 
     /// In steps of 1, 2 or 5 times a power of ten.
-    fn linear(&self, span: Span, labels: usize) -> Ruler {
-        let (most, step) = (span.most, span.step(if self.unit == Unit::Ratio { -1 } else { 0 }, labels));
+    fn linear(&self, extent: Extent, labels: usize) -> Ruler {
+        let (most, step) = (extent.most, extent.step(if self.unit == Unit::Ratio { -1 } else { 0 }, labels));
         let (title, unit) = match self.unit {
             Unit::Nanoseconds => (format!("{} ({})", self.title, time_unit(most).0), time_unit(most).1),
             Unit::Count if most >= 1e9 => (format!("{} (billions)", self.title), 1e9),
@@ -98,8 +98,8 @@ impl Axis {
             Unit::Count if most >= 1e4 => (format!("{} (thousands)", self.title), 1e3),
             _ => (self.title.to_owned(), 1.0),
         };
-        let (low, high) = (span.least, if span.least > 0.0 { most } else { (most / step).ceil() * step });
-        let marks = Span { least: low, most: high }.multiples(step);
+        let (low, high) = (extent.least, if extent.least > 0.0 { most } else { (most / step).ceil() * step });
+        let marks = Extent { least: low, most: high }.multiples(step);
         let ticks = marks.into_iter().map(|mark| (mark, Some(plain(mark / unit)))).collect();
         Ruler { scale: self.scale, low, high, title, ticks }
     }
@@ -113,12 +113,15 @@ impl Axis {
     /// From the least value to the greatest, and no further. A single value stands in the middle.
     fn logarithmic(&self, least: f64, most: f64, labels: usize) -> Ruler {
         let is_single = !is_wide(least, most);
-        let span =
-            if is_single { Span { least: least / 1.25, most: most * 1.25 } } else { Span { least, most } };
+        let extent = if is_single {
+            Extent { least: least / 1.25, most: most * 1.25 }
+        } else {
+            Extent { least, most }
+        };
         let marks = match self.unit {
             Unit::Count if is_single => vec![least],
-            Unit::Count => span.logarithmic(0, labels),
-            _ => span.logarithmic(-42, labels),
+            Unit::Count => extent.logarithmic(0, labels),
+            _ => extent.logarithmic(-42, labels),
         };
         let are_powers = marks.iter().all(|mark| (mark.log10() - mark.log10().round()).abs() < 1e-12);
         let label = |mark: f64| match self.unit {
@@ -126,14 +129,14 @@ impl Axis {
             Unit::Bytes => format!("{} {}", plain(mark / byte_unit(mark).1), byte_unit(mark).0),
             Unit::Ratio if (5e-4..5e3).contains(&mark) => plain(mark) + "×",
             Unit::Ratio => scientific(mark) + "×",
-            _ if are_powers || span.most >= 2e6 => scientific(mark),
+            _ if are_powers || extent.most >= 2e6 => scientific(mark),
             _ => plain(mark),
         };
-        let has_minor = are_powers && span.rungs(&[1.0]).len() == marks.len() && !is_single;
-        let minor = span.rungs(if has_minor { &[2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0] } else { &[] });
+        let has_minor = are_powers && extent.rungs(&[1.0]).len() == marks.len() && !is_single;
+        let minor = extent.rungs(if has_minor { &[2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0] } else { &[] });
         let major = marks.into_iter().map(|mark| (mark, Some(label(mark))));
         let ticks = major.chain(minor.into_iter().map(|mark| (mark, None))).collect();
-        let (low, high) = (span.least.log10(), span.most.log10());
+        let (low, high) = (extent.least.log10(), extent.most.log10());
         Ruler { scale: Scale::Log, low, high, title: self.title.to_owned(), ticks }
     }
 }
@@ -153,7 +156,7 @@ fn scientific(mark: f64) -> String {
     let exponent = (mark.log10() + 1e-12).floor() as i32;
     match plain(mark / 10f64.powi(exponent)).as_str() {
         "1" => power_of_ten(exponent),
-        factor => format!("{factor}×{}", power_of_ten(exponent)),
+        mantissa => format!("{mantissa}×{}", power_of_ten(exponent)),
     }
 }
 

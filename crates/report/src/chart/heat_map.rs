@@ -11,7 +11,7 @@ use plotters::style::text_anchor::HPos;
 /// One hue, from light to dark, so the order survives in greyscale.
 const ENDS: [[f64; 3]; 2] = [[240.0, 246.0, 252.0], [8.0, 56.0, 120.0]];
 
-pub struct Heat {
+pub struct HeatMap {
     pub sizes: Vec<u64>,
     pub panels: Vec<Rows<Vec<Option<f64>>>>,
 }
@@ -26,7 +26,7 @@ fn shown(ratio: f64) -> String {
     }
 }
 
-impl Heat {
+impl HeatMap {
     fn column_width(&self, panel: usize, space: Space) -> i32 {
         (space.width - self.panels[panel].place(space).side) / self.sizes.len().max(1) as i32
     }
@@ -45,7 +45,7 @@ impl Heat {
     }
 }
 
-impl Panels for Heat {
+impl Panels for HeatMap {
     fn count(&self) -> usize {
         self.panels.len()
     }

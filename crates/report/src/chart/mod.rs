@@ -1,7 +1,7 @@
 //! Charts for print, drawn by plotters in pixels of 1/300 inch.
 //!
 //! `layout` places the title, the legend and the caption around panels of one of three kinds: `plot` has
-//! lines or bars on two axes, `dots` has named rows on one, and `heat` has a grid of shaded ratios.
+//! lines or bars on two axes, `dots` has named rows on one, and `heat_map` has a grid of shaded ratios.
 
 mod axis;
 mod canvas;
@@ -9,7 +9,7 @@ mod dots;
 mod files;
 pub mod font;
 mod frame;
-mod heat;
+mod heat_map;
 mod layout;
 mod legend;
 mod look;
@@ -21,7 +21,7 @@ mod width;
 
 pub use axis::{Axis, Scale, Unit};
 pub use dots::Dots;
-pub use heat::Heat;
+pub use heat_map::HeatMap;
 pub use look::Look;
 pub use plot::{Bar, Line, Panel, Plot, Point};
 pub use rows::Rows;

@@ -10,16 +10,16 @@ const NARROW: f64 = 2.5;
 const SLACK: f64 = 1e-12;
 
 #[derive(Clone, Copy)]
-pub struct Span {
+pub struct Extent {
     pub least: f64,
     pub most: f64,
 }
 
-impl Span {
+impl Extent {
     /// The smallest of 1, 2 or 5 times a power of ten, from 10^`finest`, that crosses it in so many `steps`.
     pub fn step(self, finest: i32, steps: usize) -> f64 {
-        let all =
-            (finest..=40).flat_map(|exponent| [1.0, 2.0, 5.0].map(|factor| factor * 10f64.powi(exponent)));
+        let all = (finest..=40)
+            .flat_map(|exponent| [1.0, 2.0, 5.0].map(|mantissa| mantissa * 10f64.powi(exponent)));
         all.into_iter().find(|step| step * steps as f64 >= self.most - self.least).unwrap_or(self.most)
     }
 

@@ -24,8 +24,8 @@ impl Split {
         let tangled = all.len() > SERIES_IN_ONE_PANEL;
         let helps = |split: &Self| {
             let places = || all.iter().map(|series| split.place(series));
-            let twins = !places().map(|place| place.1).all_unique();
-            (tangled || twins) && !places().map(|place| place.0).all_equal() && places().all_unique()
+            let has_duplicates = !places().map(|place| place.1).all_unique();
+            (tangled || has_duplicates) && !places().map(|place| place.0).all_equal() && places().all_unique()
         };
         [Self::Radix, Self::Platform].into_iter().find(helps).unwrap_or(Self::None)
     }

@@ -3,12 +3,12 @@
 use super::Figure;
 use super::rankings::{by_value, nth_look};
 use crate::chart::{Axis, Chart, Dots, Key, Rows, Scale, Unit};
-use crate::hosts::{Witness, key};
+use crate::hosts::{HostRun, key};
 use crate::units::grouped;
 use itertools::Itertools;
 
 /// A row for each series and a dot for each host, at the largest of the sizes that the most of them share.
-pub fn figure(title: &str, hosts: &[Witness]) -> Option<Figure> {
+pub fn figure(title: &str, hosts: &[HostRun]) -> Option<Figure> {
     let labels = hosts.iter().flat_map(|host| &host.times.featured).unique().collect_vec();
     let dots = |label: &str, n: u64| {
         hosts

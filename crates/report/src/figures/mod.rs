@@ -53,7 +53,7 @@ pub fn figures(summary: &Summary) -> Vec<Figure> {
         ("log-all", "The time of every series", has_others.then(|| view.times(Scale::Log))),
         ("ranked", "The series from the fastest to the slowest", view.ranked()),
         ("ranked-published", "The ranking here, beside the published one", view.ranked_beside_published()),
-        ("heat", "Each time over that of the fastest", view.heat()),
+        ("heat", "Each time over that of the fastest", view.heat_map()),
         ("relative", "Speed relative to a baseline", lines.relative()),
         ("published", "Measured against published times", view.against_published()),
         ("scaled", "Published and measured, each scaled to one row", view.scaled()),

@@ -38,10 +38,10 @@ impl View<'_> {
         });
         let points = || lines.iter().flat_map(|line| &line.points);
         let ends = points().map(|point| point.x).minmax().into_option()?;
-        let factor = points().map(|point| point.y / point.x).geometric_mean();
-        let guide = <[f64; 2]>::from(ends).map(|x| Point::exact(x, factor * x));
+        let ratio = points().map(|point| point.y / point.x).geometric_mean();
+        let guide = <[f64; 2]>::from(ends).map(|x| Point::exact(x, ratio * x));
         lines.insert(0, Line { look: Look::Guide, points: guide.to_vec() });
-        let label = format!("{} times the published", crate::units::three_digits(factor));
+        let label = format!("{} times the published", crate::units::three_digits(ratio));
         legend.push(Key { label, look: Look::Guide });
         let view = View { series: reproduction.rows.iter().map(|row| row.series).collect(), ..*self };
         let what = "A marker for each size. The grey line has the geometric mean of their ratios.";
@@ -62,9 +62,9 @@ impl View<'_> {
         let each = Reproduction::on_each_platform(self.summary);
         let reproduction = each.first().filter(|all| all.rows.len() > 1)?;
         let side = |title: String, all: &Reproduction, figures: for<'r> fn(&'r Row) -> &'r [Option<f64>]| {
-            let reference = all.twin(reproduction.reference().series).map_or(&[][..], figures);
+            let reference = all.counterpart(reproduction.reference().series).map_or(&[][..], figures);
             let (lines, _) = self.rows(reproduction, |row| {
-                izip!(&all.sizes, all.twin(row.series).map_or(&[][..], figures), reference)
+                izip!(&all.sizes, all.counterpart(row.series).map_or(&[][..], figures), reference)
                     .filter_map(|(&n, &own, &reference)| {
                         Some(Point::exact(n as f64, scaled(own, reference)?))
                     })

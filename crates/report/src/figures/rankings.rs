@@ -2,7 +2,7 @@
 
 use super::View;
 use super::sizes::statistic_and_bars;
-use crate::chart::{Axis, Chart, Dots, Heat, Key, Look, Rows, Scale, Unit};
+use crate::chart::{Axis, Chart, Dots, HeatMap, Key, Look, Rows, Scale, Unit};
 use crate::units::grouped;
 use factorium_bench::analysis::reproduction::{Reproduction, Row, scaled};
 use factorium_bench::analysis::{Interval, Median};
@@ -73,8 +73,8 @@ impl View<'_> {
         let (reference, n) = (all.reference(), all.sizes[i]);
         let ours = |on: &Reproduction, row: &Row| {
             Some(relative(
-                self.estimate(on.twin(row.series)?.series, n)?,
-                on.twin(reference.series)?.ours[i]?,
+                self.estimate(on.counterpart(row.series)?.series, n)?,
+                on.counterpart(reference.series)?.ours[i]?,
             ))
         };
         let has_one_panel = all.rows.iter().map(|row| self.arrangement.panel(row.series)).all_equal();
@@ -117,8 +117,8 @@ impl View<'_> {
     }
 
     /// A series is compared with those of its panel that do the same work.
-    pub(super) fn heat(&self) -> Option<Chart> {
-        let groups = self.arrangement.panels(&self.series);
+    pub(super) fn heat_map(&self) -> Option<Chart> {
+        let by_panel = self.arrangement.panels(&self.series);
         let ratio = |members: &[&Series], series: &Series, n: u64| {
             let rivals = members.iter().filter(|rival| rival.radix == series.radix);
             let times = rivals.filter_map(|rival| Some(self.estimate(rival, n)?.value)).collect_vec();
@@ -126,7 +126,7 @@ impl View<'_> {
             scaled(self.estimate(series, n).map(|time| time.value), fastest)
         };
         let is_contested = |n: &u64| {
-            groups
+            by_panel
                 .iter()
                 .any(|(_, members)| members.iter().any(|series| ratio(members, series, *n).is_some()))
         };
@@ -145,7 +145,7 @@ impl View<'_> {
             };
             Some(Rows { title: title.clone(), rows: by_value(members.iter().filter_map(row)) })
         };
-        let panels = groups.iter().filter_map(panel).filter(|panel| !panel.rows.is_empty()).collect_vec();
+        let panels = by_panel.iter().filter_map(panel).filter(|panel| !panel.rows.is_empty()).collect_vec();
         let (what, _) = statistic_and_bars(self.summary.run.experiment.statistic);
         let thinned =
             if all.len() > COLUMNS { format!(" {COLUMNS} of {} sizes.", all.len()) } else { String::new() };
@@ -153,7 +153,7 @@ impl View<'_> {
         Some(Chart {
             title: self.title(),
             caption: self.caption(&format!("{what} {}.", self.rounds_in_times())),
-            panels: Box::new(Heat { sizes, panels }),
+            panels: Box::new(HeatMap { sizes, panels }),
             legend: Vec::new(),
         })
     }

@@ -3,7 +3,7 @@
 use super::{Entry, Grid};
 use crate::units::significant;
 use factorium_input::table;
-use factorium_input::table::{defused, or_empty};
+use factorium_input::table::{escape_formula, or_empty};
 use itertools::Itertools;
 
 impl Grid {
@@ -18,9 +18,9 @@ impl Grid {
     fn csv_columns(&self, i: usize) -> Vec<Vec<String>> {
         let (name, numbers) = (&self.full_names(", ")[i], || self.column(i).filter_map(|entry| entry.number));
         let column = |name: String, field: &dyn Fn(&Entry) -> String, last: String| {
-            std::iter::once(defused(&name))
+            std::iter::once(escape_formula(&name))
                 .chain(self.column(i).map(field))
-                .chain([defused(&last)])
+                .chain([escape_formula(&last)])
                 .collect_vec()
         };
         let winners = self.rows.iter().filter(|row| row[i].best).map(|row| &row[0].text).join("; ");
@@ -29,7 +29,7 @@ impl Grid {
         let field = |entry: &Entry| match entry.number {
             Some(number) if number.value.fract() == 0.0 => number.value.to_string(),
             Some(number) => significant(number.value).to_string(),
-            None => defused(entry.text.trim()),
+            None => escape_formula(entry.text.trim()),
         };
         let mut columns =
             vec![column(format!("{name}{unit}"), &field, if i == 0 { "best".to_owned() } else { winners })];

@@ -47,8 +47,8 @@ fn text_width(text: &str, is_bold: bool) -> f64 {
 
 pub fn fit(grid: &Grid, width: Width) -> Fitted {
     let natural = |i: usize| {
-        let share = text_width(grid.group(i), false)
-            / grid.groups.iter().filter(|one| *one == grid.group(i)).count().max(1) as f64;
+        let share = text_width(grid.spanner(i), false)
+            / grid.spanners.iter().filter(|one| *one == grid.spanner(i)).count().max(1) as f64;
         let entries = grid.column(i).map(|entry| text_width(&entry.text, entry.best));
         entries.fold(text_width(&grid.header[i], false).max(share), f64::max)
     };
@@ -70,12 +70,14 @@ pub fn fit(grid: &Grid, width: Width) -> Fitted {
 
     // Every block repeats the first column, and the columns of a group stay together.
     let mut parts = vec![vec![0]];
-    for group in all[1..].chunk_by(|&a, &b| !grid.group(a).is_empty() && grid.group(a) == grid.group(b)) {
+    for spanner in
+        all[1..].chunk_by(|&a, &b| !grid.spanner(a).is_empty() && grid.spanner(a) == grid.spanner(b))
+    {
         match parts.last_mut() {
-            Some(last) if last.len() == 1 || total(last, wrap) + total(group, wrap) <= space => {
-                last.extend(group)
+            Some(last) if last.len() == 1 || total(last, wrap) + total(spanner, wrap) <= space => {
+                last.extend(spanner)
             }
-            _ => parts.push([&[0], group].concat()),
+            _ => parts.push([&[0], spanner].concat()),
         }
     }
 

@@ -43,11 +43,11 @@ impl Grid {
             };
             block.columns.iter().map(cell).join(" & ") + " \\tabularnewline\n"
         };
-        let (mut spans, mut rules, mut first) = (Vec::new(), String::new(), 1);
-        for (count, group) in block.columns.iter().map(|column| self.group(column.0)).dedup_with_count() {
-            spans.push(format!("\\multicolumn{{{count}}}{{c}}{{{}}}", literal(group)));
+        let (mut cells_above, mut rules, mut first) = (Vec::new(), String::new(), 1);
+        for (count, spanner) in block.columns.iter().map(|column| self.spanner(column.0)).dedup_with_count() {
+            cells_above.push(format!("\\multicolumn{{{count}}}{{c}}{{{}}}", literal(spanner)));
             rules.extend(
-                (!group.is_empty()).then(|| format!("\\cmidrule(lr){{{first}-{}}}", first + count - 1)),
+                (!spanner.is_empty()).then(|| format!("\\cmidrule(lr){{{first}-{}}}", first + count - 1)),
             );
             first += count;
         }
@@ -57,7 +57,7 @@ impl Grid {
             if rules.is_empty() {
                 String::new()
             } else {
-                format!("{} \\tabularnewline\n{rules}\n", spans.join(" & "))
+                format!("{} \\tabularnewline\n{rules}\n", cells_above.join(" & "))
             },
             line(&self.header.iter().map(Entry::from).collect_vec()),
             self.rows[block.rows.clone()].iter().map(|row| line(row)).join("")

@@ -15,7 +15,7 @@ use std::ops::Range;
 pub struct Grid {
     pub title: String,
     /// Empty, or a name over each column. Neighbours with the same name share it.
-    pub groups: Vec<String>,
+    pub spanners: Vec<String>,
     pub header: Vec<String>,
     /// Each as long as the header.
     pub rows: Vec<Vec<Entry>>,
@@ -129,7 +129,7 @@ impl Grid {
         let rows = self.rows.iter().filter(|row| row[1..].iter().any(is_filled));
         Self {
             title: self.title.clone(),
-            groups: kept.iter().filter_map(|&i| self.groups.get(i).cloned()).collect(),
+            spanners: kept.iter().filter_map(|&i| self.spanners.get(i).cloned()).collect(),
             header: kept.iter().map(|&i| self.header[i].clone()).collect(),
             rows: rows.map(|row| kept.iter().map(|&i| row[i].clone()).collect()).collect(),
             figures: before(self.figures.start)..before(self.figures.end),
@@ -137,14 +137,14 @@ impl Grid {
         }
     }
 
-    pub fn group(&self, column: usize) -> &str {
-        self.groups.get(column).map_or("", String::as_str)
+    pub fn spanner(&self, column: usize) -> &str {
+        self.spanners.get(column).map_or("", String::as_str)
     }
 
     /// For formats whose header has one row: each column's group, if it has one, and its name.
     fn full_names(&self, between: &str) -> Vec<String> {
         let name = |(i, name): (usize, &String)| {
-            [self.group(i), name].iter().filter(|part| !part.is_empty()).join(between)
+            [self.spanner(i), name].iter().filter(|part| !part.is_empty()).join(between)
         };
         self.header.iter().enumerate().map(name).collect()
     }

@@ -109,7 +109,7 @@ fn entry(entry: &Entry) -> Markup {
 
 fn table(grid: &Grid) -> Markup {
     let class = |i: usize| match grid.figures.contains(&i) {
-        true => (i > 0 && grid.group(i) != grid.group(i - 1)).then_some("opens"),
+        true => (i > 0 && grid.spanner(i) != grid.spanner(i - 1)).then_some("opens"),
         false => Some(if grid.is_prose(i) { "words prose" } else { "words" }),
     };
     // A phone stacks the cells of a table of words, each under its column's name.
@@ -119,8 +119,8 @@ fn table(grid: &Grid) -> Markup {
             @if !grid.title.is_empty() { h3 { (grid.title) } }
             .scroll tabindex="0" { table {
                 thead {
-                    @if !grid.groups.is_empty() { tr { @for (count, group) in grid.groups.iter().dedup_with_count() {
-                        th.group.opens[!group.is_empty()] scope="colgroup" colspan=(count) { (group) }
+                    @if !grid.spanners.is_empty() { tr { @for (count, spanner) in grid.spanners.iter().dedup_with_count() {
+                        th.group.opens[!spanner.is_empty()] scope="colgroup" colspan=(count) { (spanner) }
                     } } }
                     tr { @for (i, name) in grid.header.iter().enumerate() { th scope="col" class=[class(i)] { (name) } } }
                 }

@@ -39,10 +39,10 @@ impl<'a> Outline<'a> {
             section.table("beside").is_some() || section.verdicts.iter().any(|one| one.claim.source.is_some())
         };
         let sections = all.iter().sorted_by_key(|section| !tests_a_source(section)).collect_vec();
-        let is_any_telling = sections.iter().any(|section| is_telling(section));
+        let any_answers_a_question = sections.iter().any(|section| answers_a_question(section));
         let chapter = |(index, &section): (usize, &&'a Section)| {
             let alarms = section.alarms.iter().map(|alarm| Part::Alarm(alarm));
-            let body = match is_any_telling && !is_telling(section) {
+            let body = match any_answers_a_question && !answers_a_question(section) {
                 true => vec![Part::Fold("Its tables and charts", parts(section))],
                 false => parts(section),
             };
@@ -69,18 +69,18 @@ fn drop_repeated_notes(chapters: &mut [Chapter]) {
 }
 
 /// Whether it answers a question. A run that only has times is folded whole, beside those that do.
-fn is_telling(section: &Section) -> bool {
+fn answers_a_question(section: &Section) -> bool {
     let compares = ["beside", "growth", "speed-ups"].into_iter().any(|name| section.table(name).is_some());
     !section.is_repeat && (compares || !section.verdicts.is_empty() || section.figure("speedup").is_some())
 }
 
 /// Gives out each table and chart of a section once.
-struct Stock<'a> {
+struct Unplaced<'a> {
     section: &'a Section,
     given: Vec<&'static str>,
 }
 
-impl<'a> Stock<'a> {
+impl<'a> Unplaced<'a> {
     fn table(&mut self, name: &'static str) -> Option<Part<'a>> {
         self.given.push(name);
         self.section.table(name).map(|grid| Part::Table(grid.without_blanks()))
@@ -111,10 +111,12 @@ fn fold<'a>(title: &'static str, parts: impl IntoIterator<Item = Option<Part<'a>
 
 fn parts(section: &Section) -> Vec<Part<'_>> {
     // The tables of verdicts stand for `verdicts`, and `beside` for `measured`.
-    let mut stock = Stock { section, given: vec!["verdicts", "measured"] };
+    let mut unplaced = Unplaced { section, given: vec!["verdicts", "measured"] };
     let has = |name: &str| section.table(name).is_some();
-    let mut parts =
-        vec![stock.table("beside").or_else(|| stock.table("times")), stock.figures(&["linear", "log"])];
+    let mut parts = vec![
+        unplaced.table("beside").or_else(|| unplaced.table("times")),
+        unplaced.figures(&["linear", "log"]),
+    ];
 
     parts.extend(
         tables::by_source(&section.verdicts).iter().map(|grid| Some(Part::Table(grid.without_blanks()))),
@@ -124,22 +126,22 @@ fn parts(section: &Section) -> Vec<Part<'_>> {
             if verdict.platform.is_empty() { String::new() } else { format!(", on {}", verdict.platform) };
         format!("Claim {}{platform}: {}", verdict.claim.number, verdict.evidence)
     });
-    parts.push(fold("The rule behind each verdict", [list(rules.collect()), stock.table("checks")]));
+    parts.push(fold("The rule behind each verdict", [list(rules.collect()), unplaced.table("checks")]));
 
-    parts.extend([stock.table("host-verdicts"), stock.table("hosts"), stock.figures(&["hosts"])]);
-    parts.extend([stock.table("warmed"), stock.table("model"), stock.table("model-agreement")]);
+    parts.extend([unplaced.table("host-verdicts"), unplaced.table("hosts"), unplaced.figures(&["hosts"])]);
+    parts.extend([unplaced.table("warmed"), unplaced.table("model"), unplaced.table("model-agreement")]);
     if section.is_crowded {
-        parts.push(stock.figures(&["ranked", "heat"]));
+        parts.push(unplaced.figures(&["ranked", "heat"]));
     }
     if !has("beside") {
-        parts.push(stock.table("growth"));
+        parts.push(unplaced.table("growth"));
     }
     parts.extend([
-        stock.table("speed-ups"),
-        stock.figures(if has("speed-ups") { &["relative", "speedup"] } else { &["speedup"] }),
+        unplaced.table("speed-ups"),
+        unplaced.figures(if has("speed-ups") { &["relative", "speedup"] } else { &["speedup"] }),
     ]);
 
-    let more = std::iter::once(list(section.headlines.clone())).chain(stock.rest().into_iter().map(Some));
+    let more = std::iter::once(list(section.headlines.clone())).chain(unplaced.rest().into_iter().map(Some));
     let facts = section.facts.iter().map(|(name, text)| format!("{name}: {text}")).collect();
     let provenance = [list(section.caveats.clone()), list(facts), Some(Part::Command(&section.command))];
     parts.extend([

@@ -3,7 +3,7 @@
 use super::anchor;
 use crate::figures::Figure;
 use crate::grid::{Entry, Grid};
-use crate::hosts::{Accord, host_name};
+use crate::hosts::{ClaimAcrossRuns, host_name};
 use crate::section::Section;
 use crate::verdict::counts;
 use factorium_bench::analysis::Ruling;
@@ -37,10 +37,10 @@ enum Column {
 }
 
 impl Column {
-    fn of(accord: &Accord) -> Self {
-        match accord.verdict.claim.basis {
+    fn of(across_runs: &ClaimAcrossRuns) -> Self {
+        match across_runs.verdict.claim.basis {
             Basis::Model(_) => Self::Model,
-            basis if basis.runtime().is_some_and(|runtime| runtime.is_of_its_day()) => Self::ItsDay,
+            basis if basis.runtime().is_some_and(|runtime| runtime.is_historical()) => Self::ItsDay,
             _ => Self::Today,
         }
     }
@@ -52,19 +52,19 @@ struct Source<'a> {
     /// Where its main claim is on the page.
     section: usize,
     /// That claim, on each platform. It is the one that is marked so, or else the first.
-    main: Vec<&'a Accord<'a>>,
-    all: Vec<&'a Accord<'a>>,
+    main: Vec<&'a ClaimAcrossRuns<'a>>,
+    all: Vec<&'a ClaimAcrossRuns<'a>>,
 }
 
 impl<'a> Overview<'a> {
     /// `sections` are `all` of them, in the order of the page.
     pub fn of(all: &'a [Section], sections: &[&'a Section]) -> Self {
         let newest = || sections.iter().copied().enumerate().filter(|(_, section)| !section.is_repeat);
-        let accords = newest().flat_map(|(i, section)| {
-            Accord::all(&section.witnesses(all)).into_iter().map(move |one| (i, one))
+        let claims_across_runs = newest().flat_map(|(i, section)| {
+            ClaimAcrossRuns::all(&section.host_runs(all)).into_iter().map(move |one| (i, one))
         });
-        let accords = accords.collect_vec();
-        let sources = sources(&accords);
+        let claims_across_runs = claims_across_runs.collect_vec();
+        let sources = sources(&claims_across_runs);
         // A long table leaves the first screen few words for anything else.
         let is_brief = sources.len() > NAMED;
         let hosts = match &all.iter().map(|section| &section.host).unique().collect_vec()[..] {
@@ -81,8 +81,8 @@ impl<'a> Overview<'a> {
         };
         let mut notices = Vec::from_iter(model_notice(sections));
         match is_brief {
-            true => notices.extend(disputed_numbers(&accords, sections)),
-            false => notices.extend(disagreements(&accords)),
+            true => notices.extend(disputed_numbers(&claims_across_runs, sections)),
+            false => notices.extend(disagreements(&claims_across_runs)),
         }
         let lead = |name: &str| {
             let having = newest().filter_map(|(_, section)| Some((section, section.figure(name)?)));
@@ -104,15 +104,19 @@ fn model_notice(sections: &[&Section]) -> Option<String> {
     sections.iter().find_map(|section| section.model_notice.clone()).filter(|_| !has_runtime)
 }
 
-fn disagreements(accords: &[(usize, Accord)]) -> Vec<String> {
-    let all = accords.iter().map(|one| &one.1).filter(|accord| accord.ruling().is_none()).collect_vec();
-    let sentence = |accord: &&Accord| {
-        let platform = Some(&accord.verdict.platform).filter(|platform| !platform.is_empty());
+fn disagreements(claims_across_runs: &[(usize, ClaimAcrossRuns)]) -> Vec<String> {
+    let all = claims_across_runs
+        .iter()
+        .map(|one| &one.1)
+        .filter(|across_runs| across_runs.ruling().is_none())
+        .collect_vec();
+    let sentence = |across_runs: &&ClaimAcrossRuns| {
+        let platform = Some(&across_runs.verdict.platform).filter(|platform| !platform.is_empty());
         let platform = platform.map(|platform| format!(", on {platform}")).unwrap_or_default();
         format!(
             "The runs disagree on “{}”{platform} ({}).",
-            accord.verdict.claim.text.trim_end_matches('.'),
-            accord.each()
+            across_runs.verdict.claim.text.trim_end_matches('.'),
+            across_runs.each()
         )
     };
     let more = (all.len() > NAMED)
@@ -121,10 +125,15 @@ fn disagreements(accords: &[(usize, Accord)]) -> Vec<String> {
 }
 
 /// The same in one short sentence.
-fn disputed_numbers(accords: &[(usize, Accord)], sections: &[&Section]) -> Option<String> {
-    let disputed = accords.iter().filter(|one| one.1.ruling().is_none());
-    let claims =
-        disputed.map(|(section, accord)| (*section, accord.verdict.claim.number)).unique().collect_vec();
+fn disputed_numbers(
+    claims_across_runs: &[(usize, ClaimAcrossRuns)],
+    sections: &[&Section],
+) -> Option<String> {
+    let disputed = claims_across_runs.iter().filter(|one| one.1.ruling().is_none());
+    let claims = disputed
+        .map(|(section, across_runs)| (*section, across_runs.verdict.claim.number))
+        .unique()
+        .collect_vec();
     let of_section = |claims: &[(usize, usize)]| {
         let (noun, numbers) =
             (if claims.len() == 1 { "claim" } else { "claims" }, claims.iter().map(|one| one.1).join(", "));
@@ -135,18 +144,22 @@ fn disputed_numbers(accords: &[(usize, Accord)], sections: &[&Section]) -> Optio
     (!claims.is_empty()).then(|| format!("Runs disagree on {}.", named.chain(more).join(" and ")))
 }
 
-fn sources<'a>(accords: &'a [(usize, Accord<'a>)]) -> Vec<Source<'a>> {
-    let name = |accord: &'a Accord| accord.verdict.claim.source.as_deref();
+fn sources<'a>(claims_across_runs: &'a [(usize, ClaimAcrossRuns<'a>)]) -> Vec<Source<'a>> {
+    let name = |across_runs: &'a ClaimAcrossRuns| across_runs.verdict.claim.source.as_deref();
     let source = |own: Option<&'a str>| {
-        let all = || accords.iter().filter(move |one| name(&one.1) == own);
-        let rank = |one: &&(usize, Accord)| (!one.1.verdict.claim.is_main, !one.1.verdict.claim.has_verdict);
+        let all = || claims_across_runs.iter().filter(move |one| name(&one.1) == own);
+        let rank = |one: &&(usize, ClaimAcrossRuns)| {
+            (!one.1.verdict.claim.is_main, !one.1.verdict.claim.has_verdict)
+        };
         let (section, first) = all().min_by_key(rank)?;
-        let id = |accord: &'a Accord| (accord.verdict.claim.number, &accord.verdict.claim.text);
+        let id = |across_runs: &'a ClaimAcrossRuns| {
+            (across_runs.verdict.claim.number, &across_runs.verdict.claim.text)
+        };
         let main =
             all().filter(|one| one.0 == *section && id(&one.1) == id(first)).map(|one| &one.1).collect();
         Some(Source { name: own, section: *section, main, all: all().map(|one| &one.1).collect() })
     };
-    accords
+    claims_across_runs
         .iter()
         .map(|one| name(&one.1))
         .unique()
@@ -157,7 +170,10 @@ fn sources<'a>(accords: &'a [(usize, Accord<'a>)]) -> Vec<Source<'a>> {
 
 fn table(sources: &[Source]) -> Grid {
     let mains = sources.iter().filter(|source| source.name.is_some()).flat_map(|source| &source.main);
-    let taken = mains.clone().filter(|accord| accord.verdict.was_taken).map(|accord| Column::of(accord));
+    let taken = mains
+        .clone()
+        .filter(|across_runs| across_runs.verdict.was_taken)
+        .map(|across_runs| Column::of(across_runs));
     let columns = taken.sorted().dedup().collect_vec();
     let has_runtime =
         mains.clone().any(|one| one.verdict.was_taken && one.verdict.claim.basis.runtime().is_some());
@@ -198,44 +214,49 @@ fn table(sources: &[Source]) -> Grid {
 
 impl Source<'_> {
     fn cell_in(&self, column: Column) -> Entry {
-        let main = self.main.iter().copied().filter(|accord| Column::of(accord) == column).collect_vec();
-        let has_runtime = |accord: &Accord| accord.verdict.claim.basis.runtime().is_some();
+        let main =
+            self.main.iter().copied().filter(|across_runs| Column::of(across_runs) == column).collect_vec();
+        let has_runtime = |across_runs: &ClaimAcrossRuns| across_runs.verdict.claim.basis.runtime().is_some();
         // A cell that names a runtime counts only what ran on one. Counts and bounds are worked out in Rust.
-        let is_there = |accord: &&&Accord| match main.iter().any(|one| has_runtime(one)) {
-            true => Column::of(accord) == column && has_runtime(accord),
-            false => Column::of(accord) == column || accord.verdict.claim.basis == Basis::Exact,
+        let is_there = |across_runs: &&&ClaimAcrossRuns| match main.iter().any(|one| has_runtime(one)) {
+            true => Column::of(across_runs) == column && has_runtime(across_runs),
+            false => Column::of(across_runs) == column || across_runs.verdict.claim.basis == Basis::Exact,
         };
-        let rulings = self.all.iter().filter(is_there).map(|accord| accord.ruling());
+        let rulings = self.all.iter().filter(is_there).map(|across_runs| across_runs.ruling());
         let judged = rulings
             .filter(|ruling| !matches!(ruling, Some(Ruling::Withheld | Ruling::Unmeasured)))
             .collect_vec();
         let holding = judged.iter().filter(|&&ruling| ruling == Some(Ruling::Holds)).count();
-        let has_run = main.iter().any(|accord| accord.ruling() != Some(Ruling::Unmeasured));
+        let has_run = main.iter().any(|across_runs| across_runs.ruling() != Some(Ruling::Unmeasured));
         cell(&main, has_run.then(|| format!("{holding}/{}", judged.len())))
     }
 }
 
 /// Of a claim on the platforms of one column. Of several, it shows the one that is worst for the claim.
-fn cell(accords: &[&Accord], fraction: Option<String>) -> Entry {
-    let Some(accord) = accords.iter().max_by_key(|accord| (accord.ruling().is_none(), accord.ruling()))
+fn cell(claims_across_runs: &[&ClaimAcrossRuns], fraction: Option<String>) -> Entry {
+    let Some(across_runs) = claims_across_runs
+        .iter()
+        .max_by_key(|across_runs| (across_runs.ruling().is_none(), across_runs.ruling()))
     else {
         return Entry::default();
     };
-    let verdict = accord.verdict;
+    let verdict = across_runs.verdict;
     let runtime = verdict.claim.basis.runtime().and(verdict.platform.split(" on ").next()).map(str::to_owned);
-    let runs = accord.ruling().is_none().then(|| accord.each());
-    let entry = match accord.ruling() {
+    let runs = across_runs.ruling().is_none().then(|| across_runs.each());
+    let entry = match across_runs.ruling() {
         None => Entry::ruling(Ruling::Unclear).worded("disputed"),
-        Some(Ruling::Unclear) if accord.rulings.len() > 1 => Entry::ruling(Ruling::Unclear).worded("unclear"),
+        Some(Ruling::Unclear) if across_runs.rulings.len() > 1 => {
+            Entry::ruling(Ruling::Unclear).worded("unclear")
+        }
         Some(ruling) => Entry::ruling(ruling),
     };
     entry.detailed([runtime, runs.or(verdict.excess.clone()), fraction].into_iter().flatten().join(", "))
 }
 
-fn tally(accords: &[&Accord]) -> String {
-    let disputed = accords.iter().filter(|accord| accord.ruling().is_none()).count();
+fn tally(claims_across_runs: &[&ClaimAcrossRuns]) -> String {
+    let disputed = claims_across_runs.iter().filter(|across_runs| across_runs.ruling().is_none()).count();
     let parts = [
-        counts(accords.iter().filter_map(|accord| accord.ruling())),
+        counts(claims_across_runs.iter().filter_map(|across_runs| across_runs.ruling())),
         if disputed > 0 { format!("{disputed} disputed") } else { String::new() },
     ];
     parts.iter().filter(|part| !part.is_empty()).join(", ")

@@ -1,9 +1,9 @@
-//! The verdicts on an experiment's claims, and the checks behind them.
+//! The verdicts on an experiment's claims, and the criteria behind them.
 
 use crate::grid::{Entry, Grid};
 use crate::units::grouped;
 use crate::verdict::{Verdict, model_notice, wording};
-use factorium_bench::analysis::{Finding, Judged, Summary};
+use factorium_bench::analysis::{Finding, JudgedClaim, Summary};
 use factorium_bench::experiment::Test;
 use itertools::Itertools;
 
@@ -52,17 +52,17 @@ pub fn by_source(verdicts: &[Verdict]) -> Vec<Grid> {
     sources.sorted_by_key(|source| source.is_none()).map(table).collect()
 }
 
-pub(super) fn checks(summary: &Summary, claims: &[Judged]) -> Grid {
-    let row = |judged: &Judged, finding: &Finding| {
+pub(super) fn criteria(summary: &Summary, claims: &[JudgedClaim]) -> Grid {
+    let row = |judged: &JudgedClaim, finding: &Finding| {
         let place = wording::places(finding).map(|place| format!("it is in {place}"));
-        let reading = if finding.check.is_reading { " (our reading)" } else { "" };
-        let several = if matches!(finding.check.test, Test::Growth(_)) { "fitted" } else { "average" };
+        let reading = if finding.criterion.is_reading { " (our reading)" } else { "" };
+        let several = if matches!(finding.criterion.test, Test::Growth(_)) { "fitted" } else { "average" };
         vec![
             judged.claim.number.to_string().into(),
             wording::measure(finding).trim_start_matches("the speed-up of ").into(),
             finding.n.map_or(several.into(), |n| Entry::number(n as f64, grouped(n))),
             wording::found(finding).unwrap_or_default(),
-            (wording::wanted(finding.check) + reading).into(),
+            (wording::wanted(finding.criterion) + reading).into(),
             Entry::ruling(finding.ruling),
             place.into_iter().chain(wording::remarks(summary, finding)).join("; ").into(),
             judged.claim.source.as_ref().and(wording::theirs(summary, finding)).unwrap_or_default().into(),

@@ -15,10 +15,10 @@ use super::grid::{Entry, Grid};
 use super::units::grouped;
 use super::verdict::Verdict;
 use factorium_bench::analysis::reproduction::Reproduction;
-use factorium_bench::analysis::{Judged, Summary};
+use factorium_bench::analysis::{JudgedClaim, Summary};
 
 /// Every table that the run has something for, with the name of its files.
-pub fn all(summary: &Summary, claims: &[Judged], verdicts: &[Verdict]) -> Vec<(&'static str, Grid)> {
+pub fn all(summary: &Summary, claims: &[JudgedClaim], verdicts: &[Verdict]) -> Vec<(&'static str, Grid)> {
     let mut tables = Reproduction::of(summary).map_or(Vec::new(), |all| reproduction::tables(summary, &all));
     tables.extend(model::tables(summary));
     tables.extend([
@@ -29,7 +29,7 @@ pub fn all(summary: &Summary, claims: &[Judged], verdicts: &[Verdict]) -> Vec<(&
         ("multiplication", cells::multiplication(summary)),
         ("memory", cells::memory(summary)),
         ("threads", cells::threads(summary)),
-        ("checks", claims::checks(summary, claims)),
+        ("checks", claims::criteria(summary, claims)),
         ("verdicts", claims::verdicts(summary, verdicts)),
     ]);
     tables.retain(|(_, grid)| !grid.rows.is_empty());
@@ -40,7 +40,7 @@ pub fn all(summary: &Summary, claims: &[Judged], verdicts: &[Verdict]) -> Vec<(&
 pub fn for_terminal(summary: &Summary) -> Vec<Grid> {
     let times = cells::times(summary, Reproduction::of(summary).as_ref());
     let left_out = ["beside", "measured", "published", "times", "memory", "threads", "checks"];
-    let claims = Judged::all(summary);
+    let claims = JudgedClaim::all(summary);
     let verdicts: Vec<Verdict> = claims.iter().map(|judged| Verdict::of(summary, judged)).collect();
     let others = all(summary, &claims, &verdicts).into_iter().filter(|table| !left_out.contains(&table.0));
     Some(times)

@@ -29,11 +29,11 @@ pub(super) fn tables(summary: &Summary) -> Vec<(&'static str, Grid)> {
         exponents: all.rows.iter().map(|row| growth(row)?.theirs).collect(),
     };
     let ours = each.iter().map(|on| {
-        let twins = || all.rows.iter().map(|row| on.twin(row.series));
+        let counterparts = || all.rows.iter().map(|row| on.counterpart(row.series));
         Side {
             name: on.name(),
-            figures: twins().map(|twin| Some(&twin?.ours[..])).collect(),
-            exponents: twins().map(|twin| Some(growth(twin?)?.ours)).collect(),
+            figures: counterparts().map(|counterpart| Some(&counterpart?.ours[..])).collect(),
+            exponents: counterparts().map(|counterpart| Some(growth(counterpart?)?.ours)).collect(),
         }
     });
     let sides = std::iter::once(theirs).chain(ours).collect_vec();
@@ -58,11 +58,11 @@ fn ranks(all: &Reproduction, size: usize, sides: &[Side]) -> Grid {
     };
     let theirs = |i: &usize| all.rows[*i].theirs[size].unwrap_or(f64::INFINITY);
     let order = (0..all.rows.len()).sorted_by(|a, b| theirs(a).total_cmp(&theirs(b)));
-    let groups = [format!("rank at n = {}", grouped(all.sizes[size])), "exponent of n".to_owned()];
-    let columns = groups.into_iter().cartesian_product(sides.iter().map(|side| side.name.clone()));
-    let (groups, header) = std::iter::once((String::new(), "algorithm".to_owned())).chain(columns).unzip();
+    let spanners = [format!("rank at n = {}", grouped(all.sizes[size])), "exponent of n".to_owned()];
+    let columns = spanners.into_iter().cartesian_product(sides.iter().map(|side| side.name.clone()));
+    let (spanners, header) = std::iter::once((String::new(), "algorithm".to_owned())).chain(columns).unzip();
     let title = "How good the model is: ranks and growth on each platform".to_owned();
-    Grid { groups, ..Grid::of_figures(title, header, order.map(line).collect()) }
+    Grid { spanners, ..Grid::of_figures(title, header, order.map(line).collect()) }
 }
 
 fn agreement(summary: &Summary, all: &Reproduction, sides: &[Side]) -> Grid {

@@ -68,9 +68,9 @@ fn beside(summary: &Summary, all: &Reproduction) -> Grid {
     let sizes = all.sizes.iter().map(|&n| format!("n = {}", grouped(n)));
     let columns =
         sizes.chain(published.average.then(|| "average".to_owned())).cartesian_product(["ours", "theirs"]);
-    let (groups, header) = std::iter::once((String::new(), "series"))
+    let (spanners, header) = std::iter::once((String::new(), "series"))
         .chain(columns)
-        .map(|(group, name)| (group, name.to_owned()))
+        .map(|(spanner, name)| (spanner, name.to_owned()))
         .unzip();
     let title = format!(
         "Milliseconds: our {} of {}, beside theirs",
@@ -79,7 +79,7 @@ fn beside(summary: &Summary, all: &Reproduction) -> Grid {
     );
     let notes = std::iter::once(format!("Theirs: {}", published.source)).chain(published_notes(all));
     Grid {
-        groups,
+        spanners,
         notes: notes.chain(runtimes(summary, listed)).chain(experiment.note.clone()).collect(),
         ..Grid::of_figures(title, header, rows.collect())
     }

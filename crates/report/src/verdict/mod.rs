@@ -3,7 +3,7 @@
 pub mod wording;
 
 use super::{provenance, units};
-use factorium_bench::analysis::{Finding, Judged, Ruling, Summary};
+use factorium_bench::analysis::{Finding, JudgedClaim, Ruling, Summary};
 use factorium_bench::experiment::{Basis, Claim, Status, Test};
 use itertools::Itertools;
 
@@ -14,7 +14,7 @@ pub struct Verdict {
     pub platform: String,
     /// Whether the run took that platform.
     pub was_taken: bool,
-    /// The source's figure and ours, for the check that decides.
+    /// The source's figure and ours, for the criterion that decides.
     pub theirs: String,
     pub ours: String,
     /// Ours once the runtime has warmed up, if the source's protocol times cold calls.
@@ -32,16 +32,16 @@ fn capitalised(text: &str) -> String {
 }
 
 impl Verdict {
-    pub fn of(summary: &Summary, judged: &Judged) -> Self {
+    pub fn of(summary: &Summary, judged: &JudgedClaim) -> Self {
         let (finding, claim) = (judged.deciding(), judged.claim);
         let (measure, size, wanted) =
-            (wording::measure(finding), wording::size(finding), wording::wanted(finding.check));
+            (wording::measure(finding), wording::size(finding), wording::wanted(finding.criterion));
         let found = wording::found(finding).map(|entry| entry.text);
         let remarks: String =
             wording::remarks(summary, finding).iter().map(|one| format!("; {one}")).collect();
         let remedy =
             remedy(summary, judged).map(|command| format!(" To measure it: {command}")).unwrap_or_default();
-        let (reading, need) = match finding.check.is_reading {
+        let (reading, need) = match finding.criterion.is_reading {
             _ if wanted.is_empty() => (String::new(), String::new()),
             true => (
                 format!(" Our reading of the claim: {wanted}."),
@@ -49,7 +49,7 @@ impl Verdict {
             ),
             false => (String::new(), format!(", and the claim needs {wanted}")),
         };
-        let claimed = match finding.check.test {
+        let claimed = match finding.criterion.test {
             Test::Place(place) => Some(format!("place {place}")),
             _ => None,
         };
@@ -91,20 +91,20 @@ impl Verdict {
 }
 
 fn excess(finding: &Finding) -> Option<String> {
-    let Test::SpeedUp(bounds) = finding.check.test else { return None };
+    let Test::SpeedUp(bounds) = finding.criterion.test else { return None };
     let ratio = finding.ratio?.value;
     (finding.ruling == Ruling::Fails && ratio > bounds.max?)
         .then(|| format!("{}×", units::three_digits(ratio)))
 }
 
 /// The command that measures a claim whose cells did not run. There is none for a cell that failed.
-fn remedy(summary: &Summary, judged: &Judged) -> Option<String> {
+fn remedy(summary: &Summary, judged: &JudgedClaim) -> Option<String> {
     let mut gaps = judged.findings.iter().filter_map(|finding| finding.gap);
     let can_help = judged.ruling() == Ruling::Unmeasured && gaps.all(|gap| gap.2 < Some(Status::Overflow));
     can_help.then(|| provenance::measuring(summary, judged.claim))
 }
 
-fn tally(judged: &Judged) -> String {
+fn tally(judged: &JudgedClaim) -> String {
     let (counts, all) =
         (counts(judged.findings.iter().map(|finding: &Finding| finding.ruling)), judged.findings.len());
     match judged.ruling() {

@@ -1,17 +1,17 @@
-//! One check in words: what it measures, what it needs, what it found, and what the source says.
+//! One criterion in words: what it measures, what it needs, what it found, and what the source says.
 
 use crate::grid::Entry;
 use crate::units;
 use crate::units::{grouped, short, three_digits};
-use crate::wording::{fate, protocol};
+use crate::wording::{fault_phrase, protocol};
 use factorium_bench::analysis::{Finding, Growth, Median, Ruling, Summary, slope};
-use factorium_bench::experiment::{Bounds, Check, Exact, Test};
+use factorium_bench::experiment::{Bounds, Criterion, Exact, Test};
 use factorium_input::text::counted;
 use itertools::Itertools;
 
 pub fn measure(finding: &Finding) -> String {
-    let label = &finding.check.series;
-    match (&finding.check.test, finding.rival) {
+    let label = &finding.criterion.series;
+    match (&finding.criterion.test, finding.rival) {
         (Test::Multiplication(_), _) => {
             format!("multiplication's share in {}", label.strip_suffix(", profiled").unwrap_or(label))
         }
@@ -24,7 +24,7 @@ pub fn measure(finding: &Finding) -> String {
         (Test::Overflows(_), _) => format!("the outcome of {label}"),
         (Test::SpeedUpRatio(_), Some(rival)) => format!(
             "the speed-up of {label} over {rival}, divided by that of {}",
-            finding.check.others[1..].join(" over ")
+            finding.criterion.others[1..].join(" over ")
         ),
         (_, Some(rival)) => format!("the speed-up of {label} over {rival}"),
         (_, None) => format!("the place of {label}"),
@@ -32,7 +32,7 @@ pub fn measure(finding: &Finding) -> String {
 }
 
 pub fn size(finding: &Finding) -> String {
-    match (finding.n, finding.check.test, &finding.check.sizes[..]) {
+    match (finding.n, finding.criterion.test, &finding.criterion.sizes[..]) {
         (Some(n), _, _) => format!("at n = {}", grouped(n)),
         (_, Test::Growth(_), [first, .., last]) => {
             format!("from n = {} to {}", grouped(first), grouped(last))
@@ -46,7 +46,7 @@ fn outcome(overflows: bool) -> String {
 }
 
 pub fn found(finding: &Finding) -> Option<Entry> {
-    let text = |found: Median| match finding.check.test {
+    let text = |found: Median| match finding.criterion.test {
         Test::Multiplication(_) => units::share(found),
         Test::Exact(Exact::Count { .. }) => grouped(found.value),
         Test::Exact(Exact::LongestPath { .. }) => three_digits(found.value) + "n",
@@ -54,7 +54,7 @@ pub fn found(finding: &Finding) -> Option<Entry> {
         Test::Growth(_) => units::ratio(found).replace('×', ""),
         _ => units::ratio(found),
     };
-    finding.ratio.map(|found| match finding.check.test {
+    finding.ratio.map(|found| match finding.criterion.test {
         Test::Overflows(_) => outcome(found.value > 0.0).into(),
         _ => Entry::median(found, text(found)),
     })
@@ -69,7 +69,7 @@ pub fn places(finding: &Finding) -> Option<String> {
 }
 
 /// Empty if the claim has no bounds.
-pub fn wanted(check: &Check) -> String {
+pub fn wanted(criterion: &Criterion) -> String {
     let range = |Bounds { min, max }: Bounds, scale: f64, unit: &str| match [min, max]
         .map(|end| end.map(|end| short(end * scale) + unit))
     {
@@ -77,11 +77,11 @@ pub fn wanted(check: &Check) -> String {
         [Some(min), None] => format!("at least {min}"),
         [None, max] => max.map(|max| format!("at most {max}")).unwrap_or_default(),
     };
-    match check.test {
+    match criterion.test {
         Test::SpeedUp(bounds) | Test::SpeedUpRatio(bounds) => range(bounds, 1.0, "×"),
         Test::Overflows(overflows) => outcome(overflows),
         Test::Multiplication(bounds) => range(bounds, 100.0, "%"),
-        Test::Place(place) => format!("place {place} of {}", check.others.len() + 1),
+        Test::Place(place) => format!("place {place} of {}", criterion.others.len() + 1),
         Test::Exact(Exact::Count { per_n, plus, .. }) => {
             let terms = [
                 (per_n != 0.0).then(|| short(per_n) + "n"),
@@ -94,41 +94,46 @@ pub fn wanted(check: &Check) -> String {
     }
 }
 
-/// What the rule states, or else what the source's own table or formula gives for this check.
+/// What the rule states, or else what the source's own table or formula gives for this criterion.
 pub fn theirs(summary: &Summary, finding: &Finding) -> Option<String> {
     let time =
         |label: &str, n: u64| summary.run.experiment.published.as_ref()?.time(summary.series(label)?, n);
-    let total = |label: &str| finding.check.sizes.iter().map(|&n| time(label, n)).sum::<Option<f64>>();
-    finding.check.stated.clone().or_else(|| match finding.check.test {
+    let total = |label: &str| finding.criterion.sizes.iter().map(|&n| time(label, n)).sum::<Option<f64>>();
+    finding.criterion.stated.clone().or_else(|| match finding.criterion.test {
         Test::Exact(Exact::Count { per_n, plus, .. }) => Some(grouped(per_n * finding.n? as f64 + plus)),
-        Test::Exact(Exact::Stirling(_)) | Test::Overflows(_) => Some(wanted(finding.check)),
+        Test::Exact(Exact::Stirling(_)) | Test::Overflows(_) => Some(wanted(finding.criterion)),
         Test::SpeedUpRatio(_) => None,
         Test::Growth(_) => {
-            let point = |&n: &u64| Some(((n as f64).ln(), time(&finding.check.series, n)?.ln()));
-            slope(&finding.check.sizes.iter().map(point).collect::<Option<Vec<_>>>()?).map(three_digits)
+            let point = |&n: &u64| Some(((n as f64).ln(), time(&finding.criterion.series, n)?.ln()));
+            slope(&finding.criterion.sizes.iter().map(point).collect::<Option<Vec<_>>>()?).map(three_digits)
         }
         _ => {
-            let ratio = total(finding.rival?)? / total(&finding.check.series)?;
+            let ratio = total(finding.rival?)? / total(&finding.criterion.series)?;
             ratio.is_normal().then(|| three_digits(ratio) + "×")
         }
     })
 }
 
-/// Why the check could not be decided, and what else a reader should know of it.
+/// Why the criterion could not be decided, and what else a reader should know of it.
 pub fn remarks(summary: &Summary, finding: &Finding) -> Vec<String> {
-    let test = &finding.check.test;
-    let (is_exact, count) = (matches!(test, Test::Exact(_)), finding.check.sizes.len());
+    let test = &finding.criterion.test;
+    let (is_exact, count) = (matches!(test, Test::Exact(_)), finding.criterion.sizes.len());
     let has_rounds = !is_exact && !matches!(test, Test::Overflows(_));
     let is_thin = has_rounds && finding.ratio.is_some_and(|ratio| ratio.interval.is_none());
     // A count of steps is easily taken for a law of the time.
     let stepped = summary
-        .series(&finding.check.series)
+        .series(&finding.criterion.series)
         .filter(|_| matches!(test, Test::Exact(Exact::LongestPath { .. })));
-    let cold =
-        finding.check.labels().filter_map(|label| summary.series(label)).find(|one| protocol(one).is_some());
+    let cold = finding
+        .criterion
+        .labels()
+        .filter_map(|label| summary.series(label))
+        .find(|one| protocol(one).is_some());
     let cold = cold.filter(|_| has_rounds && finding.ratio.is_some());
     let all = [
-        finding.gap.map(|(label, n, status)| format!("{label} {} at n = {}", fate(status), grouped(n))),
+        finding
+            .gap
+            .map(|(label, n, status)| format!("{label} {} at n = {}", fault_phrase(status), grouped(n))),
         threads(summary, finding),
         speed_ups(summary, finding),
         cold.and_then(protocol).map(|protocol| format!("timed by {protocol}")),
@@ -154,9 +159,9 @@ fn threads(summary: &Summary, finding: &Finding) -> Option<String> {
         let series = summary.series(label).filter(|one| one.pair().is_some() || one.threads.is_some())?;
         Some(series.usable_threads(summary.run.info.host.cores))
     };
-    let (check, own) = (finding.check, threads(&finding.check.series)?);
-    let rivals =
-        &check.others[..if matches!(check.test, Test::SpeedUpRatio(_)) { 1 } else { check.others.len() }];
+    let (criterion, own) = (finding.criterion, threads(&finding.criterion.series)?);
+    let rivals = &criterion.others
+        [..if matches!(criterion.test, Test::SpeedUpRatio(_)) { 1 } else { criterion.others.len() }];
     let others = rivals.iter().filter_map(|rival| threads(rival)).filter(|&count| count != own).collect_vec();
     let counts = others.iter().sorted().dedup().join(" or ");
     let who = match (others.len(), rivals.len()) {
@@ -169,13 +174,15 @@ fn threads(summary: &Summary, finding: &Finding) -> Option<String> {
 
 /// The two of which a ratio was taken.
 fn speed_ups(summary: &Summary, finding: &Finding) -> Option<String> {
-    let (Test::SpeedUpRatio(_), [rival, fast, slow]) = (finding.check.test, &finding.check.others[..]) else {
+    let (Test::SpeedUpRatio(_), [rival, fast, slow]) =
+        (finding.criterion.test, &finding.criterion.others[..])
+    else {
         return None;
     };
     let over = |fast: &str, slow: &str| {
         summary.cell(fast, finding.n?)?.speed_up_over(summary.cell(slow, finding.n?)?)
     };
     let [first, second] =
-        [over(&finding.check.series, rival)?, over(fast, slow)?].map(|one| three_digits(one.value));
+        [over(&finding.criterion.series, rival)?, over(fast, slow)?].map(|one| three_digits(one.value));
     Some(format!("they are {first}× and {second}×"))
 }

@@ -2,7 +2,7 @@
 //!
 //! The count is that of a whole process which does the work once, less that of one with n = 1.
 
-use super::child::{Child, Terms};
+use super::child::{Child, SampleSettings};
 use super::reply::{Fault, changed, failed};
 use super::side::Side;
 use super::stopwatch::{BATCH, Measured, Request};
@@ -85,12 +85,12 @@ impl Counter {
         words.extend(flags.map(OsString::from).into_iter().chain(side.words(series, "sample")));
         // Valgrind runs one thread at a time, and a thread that waits for another spins for any length.
         let request = Request { n, radix: series.radix, threads: 1, warm_up: Duration::ZERO, batch: BATCH };
-        let terms = Terms::new(request.decided(false), self.limit, series.answer());
+        let settings = SampleSettings::new(request.decided(false), self.limit, series.answer());
         let program = match &series.subject {
             Subject::External(program) => program,
             Subject::Own { .. } | Subject::Ported(_) => &Program::default(),
         };
-        let outcome = Child::alone(side.kept(&words, program), terms, None).await;
+        let outcome = Child::alone(side.supervised(&words, program), settings, None).await;
         Ok((outcome, total(folder.path()).map_err(failed)?))
     }
 }

@@ -1,35 +1,36 @@
-//! Sorts the cells of one size into *heats*: groups whose samples last about as long, and are taken
+//! Sorts the cells of one size into *groups*: groups whose samples last about as long, and are taken
 //! together. A brief sample among long ones would meet only a few moments of their time.
 
 use std::time::Duration;
 
-/// The longest sample of a heat, over the shortest.
-pub const HEAT_RATIO: f64 = 8.0;
-/// All the processes of a heat are alive at once, and each holds a few descriptors here.
+/// The longest sample of a group, over the shortest.
+pub const GROUP_RATIO: f64 = 8.0;
+/// All the processes of a group are alive at once, and each holds a few descriptors here.
 const MOST_CELLS: usize = 32;
-/// Beyond this n, a computation fills the caches that its heat would share, and so it runs alone.
+/// Beyond this n, a computation fills the caches that its group would share, and so it runs alone.
 pub const LARGEST_N: u64 = 2_000_000;
 
-/// Each heat as positions in `lengths`, ascending.
+/// Each group as positions in `lengths`, ascending.
 pub fn form(lengths: &[Duration]) -> Vec<Vec<usize>> {
     let mut order = Vec::from_iter(0..lengths.len());
     order.sort_by_key(|&i| lengths[i]);
     let ratio = |short: usize, long: usize| lengths[long].div_duration_f64(lengths[short]);
-    let (mut open, mut heats) = (vec![&order[..]], Vec::new());
-    while let Some(group) = open.pop() {
-        let cut = match group {
+    let (mut open, mut groups) = (vec![&order[..]], Vec::new());
+    while let Some(members) = open.pop() {
+        let cut = match members {
             [] => continue,
             // At the widest gap, which parts no close rivals.
-            &[first, .., last] if ratio(first, last) > HEAT_RATIO => (1..group.len())
-                .max_by(|&a, &b| ratio(group[a - 1], group[a]).total_cmp(&ratio(group[b - 1], group[b]))),
-            _ => (group.len() > MOST_CELLS).then_some(group.len() / 2),
+            &[first, .., last] if ratio(first, last) > GROUP_RATIO => (1..members.len()).max_by(|&a, &b| {
+                ratio(members[a - 1], members[a]).total_cmp(&ratio(members[b - 1], members[b]))
+            }),
+            _ => (members.len() > MOST_CELLS).then_some(members.len() / 2),
         };
         match cut {
-            Some(cut) => open.extend([&group[cut..], &group[..cut]]),
-            None => heats.push(itertools::sorted(group.iter().copied()).collect()),
+            Some(cut) => open.extend([&members[cut..], &members[..cut]]),
+            None => groups.push(itertools::sorted(members.iter().copied()).collect()),
         }
     }
-    heats
+    groups
 }
 
 #[cfg(test)]
@@ -37,7 +38,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn heats_part_at_the_widest_gaps_and_are_never_too_large() {
+    fn groups_part_at_the_widest_gaps_and_are_never_too_large() {
         let of = |milliseconds: &[u64]| {
             form(&Vec::from_iter(milliseconds.iter().map(|&ms| Duration::from_millis(ms))))
         };

@@ -1,7 +1,7 @@
 //! Takes samples. `docs/method.md` has the reasons.
 //!
 //! ```text
-//! runner ─→ heats: which cells go together ─→ turns: pauses and resumes them ─┐
+//! runner ─→ groups: which cells go together ─→ turns: pauses and resumes them ─┐
 //!    └────→ a cell that must run alone ───────────────────────────────────────┴→ child ─→ reply
 //!                                                        in the child: stopwatch, and page ↑
 //! ```
@@ -11,19 +11,19 @@
 mod child;
 mod copies;
 mod counting;
-mod heats;
+mod groups;
 mod page;
 mod ported;
 mod reply;
+mod run_state;
 mod runner;
 pub mod serial;
 mod side;
 pub mod stopwatch;
-mod tally;
 mod turns;
 
 pub use counting::{Counted, Counter};
-pub use heats::HEAT_RATIO;
+pub use groups::GROUP_RATIO;
 pub use reply::Fault;
 pub use runner::{Event, Runner};
-pub use side::{KEPT_VARIABLES, Side};
+pub use side::{PROGRAM_VARIABLES, Side};

@@ -54,10 +54,10 @@ impl Page {
     }
 
     /// A new page, for the child that `launch` will start.
-    pub fn lend(launch: &mut Launch, home: Core) -> io::Result<Self> {
+    pub fn attach(launch: &mut Launch, home: Core) -> io::Result<Self> {
         let (map, file) = Self::map(home)?;
         #[cfg(target_os = "linux")]
-        if launch.kept {
+        if launch.has_supervisor {
             let number = std::os::fd::AsRawFd::as_raw_fd(&file);
             launch.command.env(PATH_VARIABLE, format!("/proc/{}/fd/{number}", std::process::id()));
             return Ok(Self { map, _file: Some(file) });
@@ -67,7 +67,7 @@ impl Page {
     }
 
     /// Keeps a child that runs alone from inheriting the variables.
-    pub fn withhold(command: &mut Command) {
+    pub fn withhold_from(command: &mut Command) {
         command.env_remove(VARIABLE).env_remove(PATH_VARIABLE);
     }
 

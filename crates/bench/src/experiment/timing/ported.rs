@@ -1,10 +1,10 @@
-//! A sample of a port on its runtime. It runs under a keeper, like a user's program.
+//! A sample of a port on its runtime. It runs under a supervisor, like a user's program.
 
-use super::child::Terms;
+use super::child::SampleSettings;
 use super::reply::Fault;
 use super::side::Side;
 use super::stopwatch::{BATCH, Measured, Timing};
-use super::turns::{Entrant, PortLaps};
+use super::turns::{PortBatches, PreparedSample};
 use crate::experiment::Status;
 use crate::experiment::series::{Ported, Program};
 use crate::runtime::{Absence, Call, STACK_OVERFLOW};
@@ -16,13 +16,13 @@ const START_UP: Duration = Duration::from_secs(10);
 const WARMED_SAMPLES: usize = 3;
 
 /// `samples` is how many the cell has so far, and `length` how long they last.
-pub fn entrant(
+pub fn prepare(
     side: &Side,
     ported: &Ported,
-    terms: Terms,
+    settings: SampleSettings,
     samples: usize,
     length: Duration,
-) -> Result<Entrant, Fault> {
+) -> Result<PreparedSample, Fault> {
     let port = match side.ports.get(&ported.runtime) {
         Some(Ok(port)) => port,
         Some(Err(absence @ Absence::Missing(_))) => {
@@ -33,8 +33,8 @@ pub fn entrant(
             return Err(Fault(Status::Failed, format!("the port for `{}` was not built", ported.runtime)));
         }
     };
-    let (request, is_hastened) = (terms.request, ported.cold_calls.is_none());
-    let warm_up = ported.runtime.warm_up(is_hastened);
+    let (request, tiers_fast) = (settings.request, ported.cold_calls.is_none());
+    let warm_up = ported.runtime.warm_up(tiers_fast);
     let call = Call {
         calls: ported.cold_calls.unwrap_or(1),
         threshold: match ported.cold_calls {
@@ -49,21 +49,26 @@ pub fn entrant(
         ..Call::once(ported.algorithm, request.n, request.threads)
     };
     let further_calls = ported.cold_calls.unwrap_or(0) + usize::from(!call.earlier.is_empty());
-    let extra = terms.limit.unwrap_or_default() * further_calls as u32 + 2 * warm_up + START_UP;
+    let extra = settings.limit.unwrap_or_default() * further_calls as u32 + 2 * warm_up + START_UP;
     let mut program = Program { env: port.variables(), cwd: port.folder.clone(), ..Program::default() };
-    let haste = ported.runtime.haste().filter(|_| is_hastened);
-    program.env.extend(haste.map(|(name, value)| (name.to_owned(), value.to_owned())));
-    let other_calls = terms.limit.unwrap_or_default() * (call.calls - 1) as u32;
-    let laps = PortLaps {
+    let fast_tiering = ported.runtime.fast_tiering().filter(|_| tiers_fast);
+    program.env.extend(fast_tiering.map(|(name, value)| (name.to_owned(), value.to_owned())));
+    let other_calls = settings.limit.unwrap_or_default() * (call.calls - 1) as u32;
+    let batches = PortBatches {
         main_thread: ported.runtime.main_thread(),
         first_is_untimed: samples > 0 && ported.cold_calls.is_none() && !call.threshold.is_zero(),
-        patience: Terms { extra: other_calls + call.batch, ..terms }.patience(),
+        allowed_time: SampleSettings { extra: other_calls + call.batch, ..settings }.allowed_time(),
     };
-    let terms = Terms { extra, overflow_status: Some(STACK_OVERFLOW), ..terms };
-    Ok(Entrant { launch: side.kept(&port.words(&call), &program), terms, length, port: Some(laps) })
+    let settings = SampleSettings { extra, overflow_status: Some(STACK_OVERFLOW), ..settings };
+    Ok(PreparedSample {
+        launch: side.supervised(&port.words(&call), &program),
+        settings,
+        length,
+        port: Some(batches),
+    })
 }
 
-/// Of a runner's two laps, the one that the series asks for.
+/// Of a runner's two timed batches, the one that the series asks for.
 pub fn sample(ported: &Ported, Measured { timing: cold, warmed, tasks }: Measured) -> Measured {
     let timing = match (ported.cold_calls, warmed) {
         (None, Some(warmed)) => Timing { warmed_up: Some(true), ..warmed },

@@ -13,7 +13,7 @@ use tokio::process::ChildStdout;
 /// The most that is read in search of the line of JSON.
 const PREAMBLE_BYTES: u64 = 16 << 20;
 /// The most that is kept of standard error: enough for a traceback.
-const COMPLAINT: (usize, usize) = (16 << 10, 40);
+const STDERR_TAIL: (usize, usize) = (16 << 10, 40);
 
 /// A sample that is not `ok`, and why.
 pub struct Fault(pub Status, pub String);
@@ -61,7 +61,7 @@ impl Reply {
 
     /// Reads to the end. The caller finishes the check, if the program has not failed.
     pub async fn answer(mut self, request: Request) -> Result<TextCheck, Fault> {
-        let mut check = TextCheck::new(Checker::random(), request.answer_radix());
+        let mut verifier = TextCheck::new(Checker::random(), request.answer_radix());
         // No factor has more than 20 digits. The rest allows for line breaks.
         let mut allowance = request.n.saturating_mul(40).saturating_add(4096);
         let mut piece = Vec::with_capacity(allowance.min(1 << 20) as usize);
@@ -71,10 +71,10 @@ impl Reply {
             }
             let too_long = || Fault(Status::Wrong, "its answer is far too long".to_owned());
             allowance = allowance.checked_sub(piece.len() as u64).ok_or_else(too_long)?;
-            check.feed(&piece).map_err(|mismatch| wrong(request, mismatch))?;
+            verifier.feed(&piece).map_err(|mismatch| wrong(request, mismatch))?;
             piece.clear();
         }
-        Ok(check)
+        Ok(verifier)
     }
 
     /// Reads to the end, whatever it is.
@@ -149,15 +149,15 @@ fn admit(timing: &mut Map<String, Value>, line: &str) -> Result<(), Fault> {
 
 /// Drains a stream, so that its writer never blocks. Returns its last lines, each on a line of its
 /// own and indented, to follow a message.
-pub async fn complaint(mut stream: impl AsyncRead + Unpin) -> String {
+pub async fn stderr_tail(mut stream: impl AsyncRead + Unpin) -> String {
     let (mut buffer, mut tail, mut cut) = ([0; 4096], Vec::new(), false);
     while let Ok(len @ 1..) = stream.read(&mut buffer).await {
-        cut |= tail.drain(..tail.len().saturating_sub(COMPLAINT.0)).len() > 0;
+        cut |= tail.drain(..tail.len().saturating_sub(STDERR_TAIL.0)).len() > 0;
         tail.extend(buffer[..len].iter().filter(|&&byte| byte != 0));
     }
     let text = String::from_utf8_lossy(&tail);
     let lines = text.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).collect_vec();
-    let shown = lines.iter().copied().tail(COMPLAINT.1);
-    let gap = (cut || lines.len() > COMPLAINT.1).then_some("…");
+    let shown = lines.iter().copied().tail(STDERR_TAIL.1);
+    let gap = (cut || lines.len() > STDERR_TAIL.1).then_some("…");
     gap.into_iter().chain(shown).map(|line| format!("\n    {}", excerpt(line.trim_end()))).collect()
 }

@@ -6,7 +6,7 @@ use crate::experiment::{CellId, Recorder, Run, Sample, Status};
 use anyhow::Result;
 use std::collections::{BTreeMap, HashMap};
 
-pub struct Tally {
+pub struct RunState {
     recorder: Recorder,
     /// By round. A sample without a timing is a fault, and the last of its cell.
     cells: HashMap<CellId, BTreeMap<usize, Option<Timing>>>,
@@ -14,16 +14,16 @@ pub struct Tally {
     timeouts: HashMap<usize, u64>,
 }
 
-impl Tally {
+impl RunState {
     pub fn new(recorder: Recorder) -> Self {
         let run = recorder.run();
         let index: HashMap<&str, usize> =
             run.series.iter().map(|series| series.label.as_str()).zip(0..).collect();
         let samples =
             Vec::from_iter(run.samples.iter().map(|sample| (index[sample.series.as_str()], sample.clone())));
-        let mut tally = Self { recorder, cells: HashMap::new(), timeouts: HashMap::new() };
-        samples.iter().for_each(|(series, sample)| tally.note(*series, sample));
-        tally
+        let mut state = Self { recorder, cells: HashMap::new(), timeouts: HashMap::new() };
+        samples.iter().for_each(|(series, sample)| state.note(*series, sample));
+        state
     }
 
     fn note(&mut self, series: usize, sample: &Sample) {
@@ -54,7 +54,7 @@ impl Tally {
     }
 
     /// Refuses a sample whose answer is not that of the cell's others.
-    pub fn agreeing(&self, cell: CellId, measured: Measured) -> Result<Measured, Fault> {
+    pub fn with_same_answer(&self, cell: CellId, measured: Measured) -> Result<Measured, Fault> {
         let differs = self.timings(cell).next().is_some_and(|first| first.answer != measured.timing.answer);
         if differs { Err(changed()) } else { Ok(measured) }
     }

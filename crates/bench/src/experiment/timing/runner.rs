@@ -1,12 +1,12 @@
 //! Takes the samples that a run still lacks, round by round. The two runs of a check are filled as one.
 
-use super::child::{Child, Terms};
+use super::child::{Child, SampleSettings};
 use super::reply::Fault;
+use super::run_state::RunState;
 use super::side::{Launch, Side};
 use super::stopwatch::{BATCH, Measured, Request};
-use super::tally::Tally;
-use super::turns::{self, Entrant};
-use super::{heats, ported, serial};
+use super::turns::{self, PreparedSample};
+use super::{groups, ported, serial};
 use crate::experiment::{CellId, Recorder, Run, Sample, Status};
 use crate::runtime::Runtime;
 use anyhow::Result;
@@ -38,7 +38,7 @@ type Entry = (usize, CellId);
 
 /// What is decided once for a cell, on all sides.
 #[derive(Clone, Copy)]
-struct Pace {
+struct Estimate {
     warm: bool,
     /// Of one sample, as far as is known.
     length: Duration,
@@ -46,27 +46,27 @@ struct Pace {
 
 struct Attempt {
     outcome: Result<Measured, Fault>,
-    heat: Option<u64>,
+    group: Option<u64>,
     retaken: u64,
 }
 
 pub struct Runner {
     /// At least one, and all with the same plan.
-    sides: Vec<(Side, Tally)>,
-    paces: HashMap<CellId, Pace>,
-    last_heat: u64,
+    sides: Vec<(Side, RunState)>,
+    estimates: HashMap<CellId, Estimate>,
+    last_group: u64,
     rng: fastrand::Rng,
 }
 
 impl Runner {
     pub fn new(sides: impl IntoIterator<Item = (Side, Recorder)>) -> Self {
-        let sides = sides.into_iter().map(|(side, recorder)| (side, Tally::new(recorder))).collect_vec();
+        let sides = sides.into_iter().map(|(side, recorder)| (side, RunState::new(recorder))).collect_vec();
         let run = sides[0].1.run();
         let (cells, seed) = (run.info.plan.round(1), run.info.plan.seed);
-        let last_heat = run.samples.iter().filter_map(|sample| sample.heat).max().unwrap_or(0);
+        let last_group = run.samples.iter().filter_map(|sample| sample.group).max().unwrap_or(0);
         let mut runner =
-            Self { sides, paces: HashMap::new(), last_heat, rng: fastrand::Rng::with_seed(seed.into()) };
-        cells.into_iter().for_each(|cell| runner.learn_pace((0, cell)));
+            Self { sides, estimates: HashMap::new(), last_group, rng: fastrand::Rng::with_seed(seed.into()) };
+        cells.into_iter().for_each(|cell| runner.update_estimate((0, cell)));
         runner
     }
 
@@ -76,7 +76,7 @@ impl Runner {
     }
 
     pub fn finish(self) -> Vec<Run> {
-        self.sides.into_iter().map(|(_, tally)| tally.into_run()).collect()
+        self.sides.into_iter().map(|(_, state)| state.into_run()).collect()
     }
 
     /// The rounds of the plan, in which every cell takes part.
@@ -119,10 +119,10 @@ impl Runner {
                 }
             }
         }
-        // The heats depend on the times. The rows do not, so that a seed gives the same file.
+        // The groups depend on the times. The rows do not, so that a seed gives the same file.
         let mut attempts = HashMap::new();
-        for heat in self.heats(&together).await {
-            attempts.extend(heat.iter().copied().zip(self.attempt(&heat, home).await));
+        for group in self.groups(&together).await {
+            attempts.extend(group.iter().copied().zip(self.attempt(&group, home).await));
         }
         together
             .into_iter()
@@ -141,79 +141,81 @@ impl Runner {
             Some(ported) => ported.runtime.takes_turns(ported.cold_calls.is_some(), n),
             None => series.algorithm_and_backend().is_some() && series.splitting.is_none() && !series.profile,
         };
-        cfg!(target_os = "linux") && is_plain && n <= heats::LARGEST_N && self.run().experiment.turns
+        cfg!(target_os = "linux") && is_plain && n <= groups::LARGEST_N && self.run().experiment.turns
     }
 
-    /// The sides of a cell share a heat. Each runtime has heats of its own.
-    async fn heats(&mut self, entries: &[Entry]) -> Vec<Vec<Entry>> {
+    /// The sides of a cell share a group. Each runtime has groups of its own.
+    async fn groups(&mut self, entries: &[Entry]) -> Vec<Vec<Entry>> {
         let runtime = |entry: &Entry| self.run().series[entry.1.0].runtime();
-        let groups = entries
+        let by_runtime = entries
             .iter()
             .map(runtime)
             .unique()
             .map(|one| entries.iter().copied().filter(|entry| runtime(entry) == one).collect_vec());
-        let mut heats = Vec::new();
-        for group in groups.collect_vec() {
-            let (cells, mut lengths) = (group.chunk_by(|a, b| a.1 == b.1).collect_vec(), Vec::new());
+        let mut groups = Vec::new();
+        for on_runtime in by_runtime.collect_vec() {
+            let (cells, mut lengths) = (on_runtime.chunk_by(|a, b| a.1 == b.1).collect_vec(), Vec::new());
             for sides in &cells {
                 let cell = sides[0].1;
                 lengths.push(match self.run().series[cell.0].runtime() {
-                    // A pilot would cost a port as much as a sample, so its first round is one heat.
+                    // A pilot would cost a port as much as a sample, so its first round is one group.
                     Some(_) => self.length(cell),
                     None => self.piloted(sides[0]).await.length,
                 });
             }
             let members =
-                |heat: Vec<usize>| heat.into_iter().flat_map(|i| cells[i].iter().copied()).collect();
-            heats.extend(heats::form(&lengths).into_iter().map(members));
+                |group: Vec<usize>| group.into_iter().flat_map(|i| cells[i].iter().copied()).collect();
+            groups.extend(groups::form(&lengths).into_iter().map(members));
         }
-        heats
+        groups
     }
 
     fn length(&self, cell: CellId) -> Duration {
-        self.paces.get(&cell).map_or(BATCH, |pace| pace.length)
+        self.estimates.get(&cell).map_or(BATCH, |estimate| estimate.length)
     }
 
-    /// A heat needs each cell's pace beforehand. A *pilot* finds it by one call, which it gives up
+    /// A group needs each cell's estimate beforehand. A *pilot* finds it by one call, which it gives up
     /// once that is too long to need a warm-up. Its time is not recorded.
-    async fn piloted(&mut self, entry @ (_, cell): Entry) -> Pace {
-        if let Some(&pace) = self.paces.get(&cell) {
-            return pace;
+    async fn piloted(&mut self, entry @ (_, cell): Entry) -> Estimate {
+        if let Some(&estimate) = self.estimates.get(&cell) {
+            return estimate;
         }
-        let terms = self.terms(cell);
-        let call =
-            without_a_pause(async || Child::alone(self.launch(entry, "pilot"), terms, None).await).await.ok();
+        let settings = self.settings(cell);
+        let call = without_a_pause(async || Child::alone(self.launch(entry, "pilot"), settings, None).await)
+            .await
+            .ok();
         let call = call.map(|measured| nanoseconds(measured.timing.wall_ns));
-        let length = call.unwrap_or(terms.request.threshold()).max(BATCH);
-        let pace = Pace { warm: call.is_some_and(|call| call < terms.request.threshold()), length };
-        *self.paces.entry(cell).or_insert(pace)
+        let length = call.unwrap_or(settings.request.threshold()).max(BATCH);
+        let estimate =
+            Estimate { warm: call.is_some_and(|call| call < settings.request.threshold()), length };
+        *self.estimates.entry(cell).or_insert(estimate)
     }
 
     /// A port, or a cell that runs alone, is decided by its first sample.
-    fn learn_pace(&mut self, (side, cell): Entry) {
+    fn update_estimate(&mut self, (side, cell): Entry) {
         let timings = self.sides[side].1.timings(cell).collect_vec();
         let Some(first) = timings.first() else { return };
         let lengths =
             timings.iter().rev().take(5).map(|timing| nanoseconds(timing.batch_ns())).sorted().collect_vec();
         let (warm, length) = (first.warmed_up.unwrap_or(true), lengths[lengths.len() / 2].max(BATCH));
-        self.paces.entry(cell).or_insert(Pace { warm, length }).length = length;
+        self.estimates.entry(cell).or_insert(Estimate { warm, length }).length = length;
     }
 
-    fn terms(&self, cell @ (series, n): CellId) -> Terms {
+    fn settings(&self, cell @ (series, n): CellId) -> SampleSettings {
         let (run, series) = (self.run(), &self.run().series[series]);
         let (threads, warm_up) = (series.thread_count(), run.experiment.warm_up);
         let request = Request { n, radix: series.radix, threads, warm_up, batch: BATCH };
-        let request = self.paces.get(&cell).map_or(request, |pace| request.decided(pace.warm));
-        Terms::new(request, run.info.plan.time_limit, series.answer())
+        let request = self.estimates.get(&cell).map_or(request, |estimate| request.decided(estimate.warm));
+        SampleSettings::new(request, run.info.plan.time_limit, series.answer())
     }
 
     fn launch(&self, (side, cell): Entry, verb: &str) -> Launch {
-        let (side, tally) = &self.sides[side];
-        side.launch(&self.run().series[cell.0], verb, tally.timings(cell).count())
+        let (side, state) = &self.sides[side];
+        side.launch(&self.run().series[cell.0], verb, state.timings(cell).count())
             .with_huge_pages(self.run().experiment.huge_pages)
     }
 
-    /// Times a heat, or one cell alone, and again those whose threads had one core.
+    /// Times a group, or one cell alone, and again those whose threads had one core.
     async fn attempt(&mut self, entries: &[Entry], home: Core) -> Vec<Attempt> {
         let mut attempts = without_a_pause(async || self.attempt_once(entries, home).await).await;
         for retaken in 1..=RETAKES {
@@ -229,28 +231,28 @@ impl Runner {
         attempts
     }
 
-    fn entrant(&self, entry @ (side, cell): Entry) -> Result<Entrant, Fault> {
-        let ((side, tally), terms, length) = (&self.sides[side], self.terms(cell), self.length(cell));
+    fn prepare(&self, entry @ (side, cell): Entry) -> Result<PreparedSample, Fault> {
+        let ((side, state), settings, length) = (&self.sides[side], self.settings(cell), self.length(cell));
         match self.run().series[cell.0].ported() {
-            Some(ported) => ported::entrant(side, ported, terms, tally.timings(cell).count(), length),
-            None => Ok(Entrant { launch: self.launch(entry, "sample"), terms, length, port: None }),
+            Some(ported) => ported::prepare(side, ported, settings, state.timings(cell).count(), length),
+            None => Ok(PreparedSample { launch: self.launch(entry, "sample"), settings, length, port: None }),
         }
     }
 
     async fn attempt_once(&mut self, entries: &[Entry], home: Core) -> Vec<Attempt> {
         let Some(&entry @ (_, cell)) = entries.first() else { return Vec::new() };
-        let heat = self.takes_turns(cell).then_some(self.last_heat + 1);
-        let outcomes = if let Some(heat) = heat {
-            self.last_heat = heat;
-            turns::heat(entries.iter().map(|&entry| self.entrant(entry)).collect(), home).await
+        let group = self.takes_turns(cell).then_some(self.last_group + 1);
+        let outcomes = if let Some(group) = group {
+            self.last_group = group;
+            turns::interleave(entries.iter().map(|&entry| self.prepare(entry)).collect(), home).await
         } else {
             let series = &self.run().series[cell.0];
             // A runtime that finds only one core as it starts chooses another garbage collector.
             let is_pinned =
                 series.has_one_thread() && series.runtime().is_none_or(|one| one == Runtime::Calc);
             let alone = async {
-                let Entrant { launch, terms, .. } = self.entrant(entry)?;
-                Child::alone(launch, terms, is_pinned.then_some(home)).await
+                let PreparedSample { launch, settings, .. } = self.prepare(entry)?;
+                Child::alone(launch, settings, is_pinned.then_some(home)).await
             };
             vec![alone.await]
         };
@@ -259,17 +261,17 @@ impl Runner {
                 Some(ported) => outcome.map(|measured| ported::sample(ported, measured)),
                 None => outcome,
             };
-            Attempt { outcome, heat, retaken: 0 }
+            Attempt { outcome, group, retaken: 0 }
         };
         entries.iter().zip(outcomes).map(attempt).collect()
     }
 
     /// Not if the cell's last sample had one core for all its tries: the host then has no more to give.
     fn needs_a_retake(&self, (side, cell): Entry, attempt: &Attempt) -> bool {
-        let (tally, run) = (&self.sides[side].1, self.run());
+        let (state, run) = (&self.sides[side].1, self.run());
         attempt.outcome.as_ref().is_ok_and(|measured| serial::had_one_core(&measured.timing))
-            && serial::is_parallel(&run.series[cell.0], cell.1, run.info.host.cores, tally.timings(cell))
-            && !tally.timings(cell).next_back().is_some_and(serial::had_one_core)
+            && serial::is_parallel(&run.series[cell.0], cell.1, run.info.host.cores, state.timings(cell))
+            && !state.timings(cell).next_back().is_some_and(serial::had_one_core)
     }
 
     /// Without an attempt, the cell was skipped.
@@ -281,12 +283,12 @@ impl Runner {
         listener: &impl Fn(Event),
     ) -> Result<()> {
         let (series, n) = (self.run().series[cell.0].label.clone(), cell.1);
-        let (heat, retaken) = attempt.as_ref().map_or((None, 0), |attempt| (attempt.heat, attempt.retaken));
+        let (group, retaken) = attempt.as_ref().map_or((None, 0), |attempt| (attempt.group, attempt.retaken));
         let (status, timing, tasks) =
-            match attempt.map(|attempt| self.sides[side].1.agreeing(cell, attempt.outcome?)) {
+            match attempt.map(|attempt| self.sides[side].1.with_same_answer(cell, attempt.outcome?)) {
                 Some(Ok(Measured { mut timing, tasks, .. })) => {
                     // A program that does not say is taken to have done as it was asked.
-                    let threshold = self.terms(cell).request.threshold();
+                    let threshold = self.settings(cell).request.threshold();
                     timing.warmed_up.get_or_insert(nanoseconds(timing.wall_ns) < threshold);
                     (Status::Ok, Some(timing.rounded()), tasks)
                 }
@@ -298,10 +300,10 @@ impl Runner {
             };
         self.sides[side].1.append(
             cell.0,
-            Sample { series, n, round, status, timing, heat, retaken },
+            Sample { series, n, round, status, timing, group, retaken },
             tasks,
         )?;
-        self.learn_pace(entry);
+        self.update_estimate(entry);
         Ok(())
     }
 }

@@ -11,8 +11,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use tokio::process::Command;
 
-/// Holds a program's own variables as JSON, so that they do not act on its keeper.
-pub const KEPT_VARIABLES: &str = "FACTORIUM_KEPT_VARIABLES";
+/// Holds a program's own variables as JSON, so that they do not act on its supervisor.
+pub const PROGRAM_VARIABLES: &str = "FACTORIUM_PROGRAM_VARIABLES";
 
 #[derive(Clone)]
 pub struct Side {
@@ -23,22 +23,22 @@ pub struct Side {
     pub connection: Vec<(OsString, Secret<OsString>)>,
     /// For each runtime that its series name.
     pub ports: Arc<HashMap<Runtime, Result<Port, Absence>>>,
-    keeper: PathBuf,
+    supervisor: PathBuf,
 }
 
 pub struct Launch {
     pub command: Command,
-    /// Whether the command is a keeper.
-    pub kept: bool,
+    /// Whether the command is a supervisor.
+    pub has_supervisor: bool,
 }
 
 impl Side {
     /// This binary, in the current folder.
     pub fn here() -> io::Result<Self> {
-        let keeper = std::env::current_exe()?;
-        let binary = Arc::new(Copies::of(keeper.clone()));
+        let supervisor = std::env::current_exe()?;
+        let binary = Arc::new(Copies::of(supervisor.clone()));
 
-        Ok(Self { keeper, binary, folder: ".".into(), connection: Vec::new(), ports: Arc::default() })
+        Ok(Self { supervisor, binary, folder: ".".into(), connection: Vec::new(), ports: Arc::default() })
     }
 
     /// Another build of factorium.
@@ -68,7 +68,7 @@ impl Side {
     pub(super) fn launch(&self, series: &Series, verb: &str, samples: usize) -> Launch {
         let words = self.words(series, verb);
         if let Subject::External(program) = &series.subject {
-            return self.kept(&words, program);
+            return self.supervised(&words, program);
         }
         let mut command = Command::from(factorium_process::command(match series.executor() {
             // It starts its workers from its own file, which must have a name.
@@ -81,22 +81,22 @@ impl Side {
         if series.executor() == ExecutorKind::Cluster {
             command.envs(self.connection.iter().map(|(name, value)| (name, value.expose())));
         }
-        Launch { command, kept: false }
+        Launch { command, has_supervisor: false }
     }
 
     /// Runs `words` with the variables and in the folder of `program`.
-    pub(super) fn kept(&self, words: &[OsString], program: &Program) -> Launch {
-        let mut command = Command::from(factorium_process::command(&self.keeper));
+    pub(super) fn supervised(&self, words: &[OsString], program: &Program) -> Launch {
+        let mut command = Command::from(factorium_process::command(&self.supervisor));
         command
-            .args(["keep", "--"])
+            .args(["supervise", "--"])
             .args(words)
-            .env(KEPT_VARIABLES, serde_json::json!(program.env).to_string());
+            .env(PROGRAM_VARIABLES, serde_json::json!(program.env).to_string());
         let folder = self.folder.join(&program.cwd);
         // A shell mends a stale PWD, but other programs believe it.
         if folder != Path::new(".") {
             command.envs(folder.canonicalize().map(|folder| ("PWD", folder))).current_dir(folder);
         }
-        Launch { command, kept: true }
+        Launch { command, has_supervisor: true }
     }
 }
 

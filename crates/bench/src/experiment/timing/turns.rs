@@ -1,4 +1,4 @@
-//! Runs the samples of a heat in turns of a few milliseconds, so that all meet the same host.
+//! Runs the samples of a group in turns of a few milliseconds, so that all meet the same host.
 //!
 //! ```text
 //!            warm-ups        turns
@@ -11,14 +11,14 @@
 //! This process stays on the children's own core. It takes the core as it wakes, and so a turn ends
 //! when it reads the clock. Its few microseconds count against the child, never for it.
 //!
-//! A port may time two laps: its cold calls, and then warmed ones. The heat then goes through all this twice.
+//! A port may time two timed batches: its cold calls, and then warmed ones. The group then goes through all this twice.
 
-use super::child::{Child, Process, Terms};
+use super::child::{Child, Process, SampleSettings};
 use super::page::{Page, Phase};
 use super::reply::{Fault, failed};
 use super::side::Launch;
 use super::stopwatch::Measured;
-use factorium_process::{Core, Kept};
+use factorium_process::{Core, ProcessGroup};
 use std::time::{Duration, Instant};
 
 /// Much shorter than the host keeps one speed, and much longer than it takes to fill the caches again.
@@ -26,89 +26,93 @@ const TURN: (Duration, Duration) = (Duration::from_millis(4), Duration::from_mil
 /// A turn grows beyond the shortest once every sample has this many.
 const TURNS: u32 = 30;
 
-pub struct Entrant {
+pub struct PreparedSample {
     pub launch: Launch,
-    pub terms: Terms,
+    pub settings: SampleSettings,
     /// How long its sample is expected to last.
     pub length: Duration,
-    pub port: Option<PortLaps>,
+    pub port: Option<PortBatches>,
 }
 
-/// What is different about a port's laps.
+/// What is different about a port's timed batches.
 #[derive(Clone, Copy)]
-pub struct PortLaps {
+pub struct PortBatches {
     /// See [`Runtime::main_thread`](crate::runtime::Runtime::main_thread).
     pub main_thread: usize,
-    /// The first lap is part of its warm-up, and so takes no turns.
+    /// The first timed batch is part of its warm-up, and so takes no turns.
     pub first_is_untimed: bool,
-    /// How long one lap may take.
-    pub patience: Duration,
+    /// How long one timed batch may take.
+    pub allowed_time: Duration,
 }
 
-struct Lane {
+struct RunningSample {
     child: Child,
     page: Page,
     length: Duration,
-    port: Option<PortLaps>,
+    port: Option<PortBatches>,
     /// The port's runtime, once it has started.
-    kept: Option<Kept>,
-    /// Of this lap.
+    processes: Option<ProcessGroup>,
+    /// Of this timed batch.
     used: Duration,
     paused_at: Option<Instant>,
     is_late: bool,
 }
 
-/// The outcomes are in the order of the entrants.
-pub async fn heat(entrants: Vec<Result<Entrant, Fault>>, home: Core) -> Vec<Result<Measured, Fault>> {
-    let shortest = entrants.iter().flatten().map(|entrant| entrant.length).min().unwrap_or_default();
+/// The outcomes are in the order of the prepared samples.
+pub async fn interleave(
+    samples: Vec<Result<PreparedSample, Fault>>,
+    home: Core,
+) -> Vec<Result<Measured, Fault>> {
+    let shortest = samples.iter().flatten().map(|prepared| prepared.length).min().unwrap_or_default();
     let turn = (shortest / TURNS).clamp(TURN.0, TURN.1);
-    let mut lanes = Vec::new();
-    for entrant in entrants {
-        lanes.push(async { Lane::warmed_up(entrant?, home).await }.await);
+    let mut running = Vec::new();
+    for prepared in samples {
+        running.push(async { RunningSample::warmed_up(prepared?, home).await }.await);
     }
-    while lanes.iter_mut().flatten().any(Lane::wants_a_turn) {
+    while running.iter_mut().flatten().any(RunningSample::wants_a_turn) {
         let pinned = home.pin();
         // The turn goes to the one that is furthest behind, so that all end together.
-        while let Some(lane) = lanes
+        while let Some(sample) = running
             .iter_mut()
             .flatten()
-            .filter_map(|lane| lane.wants_a_turn().then_some(lane))
+            .filter_map(|sample| sample.wants_a_turn().then_some(sample))
             .min_by(|a, b| a.progress(turn).total_cmp(&b.progress(turn)))
         {
-            lane.run(turn);
+            sample.run(turn);
             // Lets Ctrl-C be seen.
             tokio::task::yield_now().await;
         }
         drop(pinned);
-        for lane in lanes.iter_mut().flatten().filter(|lane| lane.port.is_some() && !lane.is_late) {
-            lane.warm_up().await;
+        for sample in running.iter_mut().flatten().filter(|sample| sample.port.is_some() && !sample.is_late) {
+            sample.warm_up().await;
         }
     }
     let mut outcomes = Vec::new();
-    for lane in lanes {
-        outcomes.push(async { lane?.finish().await }.await);
+    for sample in running {
+        outcomes.push(async { sample?.finish().await }.await);
     }
     outcomes
 }
 
-impl Lane {
+impl RunningSample {
     async fn warmed_up(
-        Entrant { mut launch, terms, length, port }: Entrant,
+        PreparedSample { mut launch, settings, length, port }: PreparedSample,
         home: Core,
     ) -> Result<Self, Fault> {
         let page =
-            Page::lend(&mut launch, home).map_err(|error| failed(format_args!("cannot start: {error}")))?;
-        let (child, used) = (Child::start(launch, terms)?, Duration::ZERO);
-        let mut lane = Self { child, page, length, port, kept: None, used, paused_at: None, is_late: false };
-        lane.warm_up().await;
-        if port.is_some() && lane.kept.is_none() && lane.wants_a_turn() {
-            lane.child.process.end().await;
+            Page::attach(&mut launch, home).map_err(|error| failed(format_args!("cannot start: {error}")))?;
+        let (child, used) = (Child::start(launch, settings)?, Duration::ZERO);
+        let mut sample =
+            Self { child, page, length, port, processes: None, used, paused_at: None, is_late: false };
+        sample.warm_up().await;
+        if port.is_some() && sample.processes.is_none() && sample.wants_a_turn() {
+            sample.child.process.end().await;
             return Err(failed("its process cannot be found and paused; set `turns = false`"));
         }
-        Ok(lane)
+        Ok(sample)
     }
 
-    /// Lets it run alone until it is ready for a lap, if it has one left.
+    /// Lets it run alone until it is ready for a timed batch, if it has one left.
     async fn warm_up(&mut self) {
         if self.page.is_in(Phase::Finished) || self.child.has_ended() {
             return;
@@ -122,12 +126,12 @@ impl Lane {
                 }
                 self.page.enter(Phase::Started);
             }
-            self.is_late = start.elapsed() > self.child.terms.patience();
+            self.is_late = start.elapsed() > self.child.settings.allowed_time();
             self.pin_main_thread();
             tokio::time::sleep(Duration::from_millis(1)).await;
         }
-        if let (Process::Kept(keeper, _), None) = (&self.child.process, &self.kept) {
-            self.kept = keeper.id().and_then(Kept::by);
+        if let (Process::Supervisor(supervisor, _), None) = (&self.child.process, &self.processes) {
+            self.processes = supervisor.id().and_then(ProcessGroup::by);
         }
         self.pause();
         if self.page.is_in(Phase::Ready) {
@@ -147,8 +151,8 @@ impl Lane {
 
     /// A runtime's other threads compile and collect garbage, and so they stay free.
     fn pin_main_thread(&mut self) {
-        if let (Some(kept), Some(port)) = (&mut self.kept, self.port) {
-            kept.pin_thread(port.main_thread, self.page.home());
+        if let (Some(processes), Some(port)) = (&mut self.processes, self.port) {
+            processes.pin_thread(port.main_thread, self.page.home());
         }
     }
 
@@ -156,7 +160,7 @@ impl Lane {
     fn pause(&mut self) -> Instant {
         match &self.child.process {
             Process::Own(process) => process.pause(),
-            Process::Kept(..) => self.kept.iter().for_each(Kept::pause),
+            Process::Supervisor(..) => self.processes.iter().for_each(ProcessGroup::pause),
         }
         let now = *self.paused_at.insert(Instant::now());
         if let Process::Own(process) = &self.child.process {
@@ -171,7 +175,7 @@ impl Lane {
         self.page.add_pause(self.paused_at.take().map_or(Duration::ZERO, |paused_at| now - paused_at));
         match &self.child.process {
             Process::Own(process) => process.resume(),
-            Process::Kept(..) => self.kept.iter().for_each(Kept::resume),
+            Process::Supervisor(..) => self.processes.iter().for_each(ProcessGroup::resume),
         }
         now
     }
@@ -182,14 +186,14 @@ impl Lane {
         std::thread::sleep(turn.saturating_sub(start.elapsed()));
         let end = self.pause();
         self.used += end - start;
-        let patience = self.port.map_or(self.child.terms.patience(), |port| port.patience);
-        self.is_late = self.page.is_in(Phase::Started) && self.used > patience;
+        let allowed_time = self.port.map_or(self.child.settings.allowed_time(), |port| port.allowed_time);
+        self.is_late = self.page.is_in(Phase::Started) && self.used > allowed_time;
     }
 
     async fn finish(mut self) -> Result<Measured, Fault> {
         if self.is_late {
             self.child.process.end().await;
-            return Err(self.child.terms.timed_out());
+            return Err(self.child.settings.timed_out());
         }
         if !self.child.has_ended() {
             self.resume();
