@@ -5,7 +5,7 @@ use super::failure::{Outcome, Refusal};
 use super::report::warn_if_unfinished;
 use factorium_bench::analysis::Summary;
 use factorium_bench::experiment::Run;
-use factorium_report::{ExportFormat, export};
+use factorium_report::exports;
 use std::path::PathBuf;
 
 /// Print a stored run in the JSON format of another benchmarking tool
@@ -15,7 +15,15 @@ pub struct Arguments {
     /// A run's folder
     run: PathBuf,
     #[arg(long, ignore_case = true)]
-    format: ExportFormat,
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Hyperfine,
+    Bencher,
+    /// github-action-benchmark, for its `customSmallerIsBetter` tool
+    Github,
 }
 
 impl Arguments {
@@ -26,6 +34,11 @@ impl Arguments {
         if let untimed @ 1.. = summary.cells().filter(|(_, _, cell)| cell.timings.is_empty()).count() {
             warn(format_args!("cells left out, as they have no time: {untimed}"));
         }
-        Ok(print_json(&export(&summary, self.format))?)
+        let json = match self.format {
+            Format::Hyperfine => exports::hyperfine(&summary),
+            Format::Bencher => exports::bencher(&summary),
+            Format::Github => exports::github(&summary),
+        };
+        Ok(print_json(&json)?)
     }
 }

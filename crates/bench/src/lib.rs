@@ -8,6 +8,7 @@
 //! ```
 //!
 //! The ports lie in `ports/`, with a folder for each language. `factorium-report` shows what the analysis finds.
+#![forbid(unsafe_code)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 pub mod analysis;

@@ -3,12 +3,14 @@
 
 mod allocator;
 mod capture;
+mod memory_file;
 mod pauses;
 #[cfg_attr(not(target_os = "linux"), path = "no_pinning.rs")]
 mod pinning;
 #[cfg_attr(not(target_os = "linux"), path = "no_process_group.rs")]
 mod process_group;
 mod runtime;
+mod shared_words;
 mod spawning;
 mod stop;
 mod supervised;
@@ -17,10 +19,12 @@ mod usage;
 
 pub use allocator::{allow_trimming, economise_addresses, keep_freed_memory, return_freed_memory, trim_heap};
 pub use capture::capture;
+pub use memory_file::MemoryFile;
 pub use pauses::{RunningClock, within_running_time, without_a_pause};
 pub use pinning::Core;
 pub use process_group::ProcessGroup;
 pub use runtime::{Background, runtime};
+pub use shared_words::SharedWords;
 pub use spawning::{command, spare_threads};
 pub use stop::Stop;
 pub use supervised::Supervised;

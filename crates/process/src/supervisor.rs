@@ -11,7 +11,22 @@
 use super::Supervised;
 use std::io;
 use std::process::{ExitStatus, Stdio};
-use tokio::process::Command;
+use tokio::process::{Child, ChildStdin, Command};
+
+/// Starts a supervisor, which ends its program once the returned pipe is dropped.
+///
+/// The supervisor gets a session of its own, away from the terminal. Otherwise Ctrl-C would end it before its
+/// program, and a program that used the terminal from the background would be stopped instead of failing.
+pub fn spawn(mut supervisor: Command) -> io::Result<(Child, Option<ChildStdin>)> {
+    #[cfg(unix)]
+    // SAFETY: between fork and exec the closure makes one system call and nothing else.
+    unsafe {
+        supervisor.pre_exec(|| Ok(rustix::process::setsid().map(drop)?));
+    }
+    let mut child = supervisor.stdin(Stdio::piped()).spawn()?;
+    let lifeline = child.stdin.take();
+    Ok((child, lifeline))
+}
 
 /// `None` if standard input closed before the program ended.
 pub fn supervise(mut program: Command) -> io::Result<Option<ExitStatus>> {

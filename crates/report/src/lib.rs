@@ -7,7 +7,7 @@
 
 mod chart;
 mod csv_files;
-mod exports;
+pub mod exports;
 mod figures;
 mod findings;
 mod folder;
@@ -25,7 +25,7 @@ mod wording;
 
 pub use chart::{Style, Width};
 pub use csv_files::write_summaries;
-pub use exports::{ExportFormat, export};
+
 pub use folder::Report;
 pub use history_view::{draw_history, history_table};
 pub use tables::{comparison_table, for_terminal};

@@ -9,7 +9,7 @@ use super::compare::VerdictOptions;
 use super::console::print_json;
 use super::failure::{Failure, Outcome, Refusal};
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use factorium_bench::analysis::Measure;
+
 use factorium_bench::experiment::{Build, Experiment, Origin, Plan, Side, Status};
 use factorium_bench::git;
 use factorium_input::text::excerpt;
@@ -38,6 +38,15 @@ pub struct Arguments {
     changes: Changes,
     #[command(flatten)]
     verdict: VerdictOptions,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Measure {
+    /// By the clock
+    #[default]
+    Time,
+    /// As Valgrind counts them, for a host that is too noisy for any clock
+    Instructions,
 }
 
 const USAGE: &str = "factorium check [OPTIONS] <BASE_BINARY> [EXPERIMENT]

@@ -45,13 +45,11 @@ impl Verdict {
     }
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+/// What a comparison measures.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Measure {
-    /// By the clock
-    #[default]
     Time,
-    /// As Valgrind counts them, for a host that is too noisy for any clock
     Instructions,
 }
 

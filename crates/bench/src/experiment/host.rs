@@ -59,10 +59,10 @@ impl Host {
 /// A hypervisor often gives every generation of a processor the same name.
 #[cfg(target_arch = "x86_64")]
 fn generation() -> String {
-    let features = raw_cpuid::CpuId::new().get_feature_info();
-    features
-        .map(|info| format!(" (family {}, model {})", info.family_id(), info.model_id()))
-        .unwrap_or_default()
+    let signature = std::arch::x86_64::__cpuid(1).eax;
+    let field = |lowest_bit: u32, bits: u32| (signature >> lowest_bit) & ((1 << bits) - 1);
+    // The extended family and model, from bits 20 and 16, are zero on a processor that does not need them.
+    format!(" (family {}, model {})", field(8, 4) + field(20, 8), (field(16, 4) << 4) | field(4, 4))
 }
 
 #[cfg(not(target_arch = "x86_64"))]

@@ -5,10 +5,10 @@ use super::reply::{Fault, Reply, failed, stderr_tail, wrong};
 use super::side::Launch;
 use super::stopwatch::{BATCH, Measured, Request};
 use crate::experiment::{Answer, Status};
-use factorium_process::{Core, Supervised};
+use factorium_process::{Core, Supervised, supervisor};
 use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
-use tokio::process::{ChildStdin, Command};
+use tokio::process::ChildStdin;
 use tokio::task::JoinHandle;
 use tokio::time::timeout;
 
@@ -65,19 +65,6 @@ impl Process {
         }
     }
 
-    fn supervised(mut command: Command) -> std::io::Result<Self> {
-        // It leaves the terminal. Ctrl-C would end the supervisor before its program, and a program that used
-        // the terminal from the background would be stopped. Now it fails at once, and says why.
-        #[cfg(unix)]
-        // SAFETY: between fork and exec the closure makes one system call and nothing else.
-        unsafe {
-            command.pre_exec(|| Ok(rustix::process::setsid().map(drop)?));
-        }
-        let mut child = command.stdin(Stdio::piped()).spawn()?;
-        let lifeline = child.stdin.take();
-        Ok(Self::Supervisor(child, lifeline))
-    }
-
     /// Returns once it has gone, so that it cannot disturb the next sample.
     pub async fn end(&mut self) {
         match self {
@@ -102,7 +89,7 @@ impl Child {
     ) -> Result<Self, Fault> {
         command.envs(settings.request.to_environment()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let process = if has_supervisor {
-            Process::has_supervisor(command)
+            supervisor::spawn(command).map(|(child, lifeline)| Process::Supervisor(child, lifeline))
         } else {
             Supervised::spawn(command).map(Process::Own)
         };

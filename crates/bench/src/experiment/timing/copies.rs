@@ -5,6 +5,7 @@
 //! ten copies, an unlucky one spoils a tenth of the samples, which a median or a trimmed mean drops.
 //! All copies are kept to the end, because a new one would get the pages that an old one had freed.
 
+use factorium_process::MemoryFile;
 use factorium_system::memory::available as available_memory;
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -19,13 +20,7 @@ const SHARE: u64 = 16;
 pub struct Copies {
     original: PathBuf,
     /// Each is made when it is first needed, and is `None` if that failed.
-    slots: Vec<OnceLock<Option<Replica>>>,
-}
-
-/// A file in memory with no name, so that nothing is left behind.
-struct Replica {
-    path: PathBuf,
-    file: File,
+    slots: Vec<OnceLock<Option<MemoryFile>>>,
 }
 
 impl Copies {
@@ -45,44 +40,24 @@ impl Copies {
     /// What a cell runs after so many `samples`. That is the original where no copy of it can run.
     pub fn after(&self, samples: usize) -> &Path {
         let slot = samples.checked_rem(self.slots.len()).map(|i| &self.slots[i]);
-        let copy = slot.and_then(|slot| slot.get_or_init(|| Replica::of(&self.original).ok()).as_ref());
+        let copy = slot.and_then(|slot| slot.get_or_init(|| runnable_copy(&self.original).ok()).as_ref());
         copy.map_or(&self.original, |copy| &copy.path)
     }
 }
 
-impl Replica {
-    fn of(original: &Path) -> io::Result<Self> {
-        let (mut source, mut magic) = (File::open(original)?, [0; 4]);
-        source.read_exact(&mut magic)?;
-        // A script holds no machine code, and may look for files beside itself.
-        if &magic != b"\x7fELF" {
-            return Err(io::ErrorKind::Unsupported.into());
-        }
-        source.rewind()?;
-        let mut copy = Self::empty(source.metadata()?.len())?;
-        io::copy(&mut source, &mut copy.file)?;
-        // The system may forbid it to run, or it may need libraries from the original's folder.
-        let trial = factorium_process::command(&copy.path).arg("build-info").stdin(Stdio::null()).output()?;
-        trial.status.success().then_some(copy).ok_or(io::ErrorKind::Unsupported.into())
+fn runnable_copy(original: &Path) -> io::Result<MemoryFile> {
+    let (mut source, mut magic) = (File::open(original)?, [0; 4]);
+    source.read_exact(&mut magic)?;
+    // A script holds no machine code, and may look for files beside itself.
+    if &magic != b"\x7fELF" {
+        return Err(io::ErrorKind::Unsupported.into());
     }
-
-    #[cfg(target_os = "linux")]
-    fn empty(capacity: u64) -> io::Result<Self> {
-        use rustix::fs::{MemfdFlags, memfd_create};
-        use rustix::process::{Resource, getrlimit};
-        use std::os::fd::AsRawFd;
-        // To write past this limit would end the process.
-        if getrlimit(Resource::Fsize).current.is_some_and(|limit| limit < capacity) {
-            return Err(io::ErrorKind::FileTooLarge.into());
-        }
-        let file = File::from(memfd_create("factorium", MemfdFlags::CLOEXEC)?);
-        Ok(Self { path: format!("/proc/{}/fd/{}", std::process::id(), file.as_raw_fd()).into(), file })
-    }
-
-    #[cfg(not(target_os = "linux"))]
-    fn empty(_capacity: u64) -> io::Result<Self> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
+    source.rewind()?;
+    let mut copy = MemoryFile::new(source.metadata()?.len())?;
+    io::copy(&mut source, &mut copy.file)?;
+    // The system may forbid it to run, or it may need libraries from the original's folder.
+    let trial = factorium_process::command(&copy.path).arg("build-info").stdin(Stdio::null()).output()?;
+    trial.status.success().then_some(copy).ok_or(io::ErrorKind::Unsupported.into())
 }
 
 #[cfg(all(test, target_os = "linux"))]

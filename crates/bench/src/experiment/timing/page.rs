@@ -4,11 +4,10 @@
 //! It is the standard input of factorium's own samples. A port reads and writes it as a file.
 
 use super::side::Launch;
-use factorium_process::Core;
-use memmap2::MmapRaw;
+use factorium_process::{Core, SharedWords};
 use std::fs::File;
 use std::io;
-use std::sync::atomic::AtomicU64;
+
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 use tokio::process::Command;
@@ -26,44 +25,30 @@ pub enum Phase {
     Finished = 3,
 }
 
-#[repr(C)]
-struct Fields {
-    phase: AtomicU64,
-    home: AtomicU64,
-    /// It changes only while the child stands still.
-    paused_ns: AtomicU64,
-}
+/// The positions of the page's words.
+const PHASE: usize = 0;
+const HOME: usize = 1;
+/// This word changes only while the child stands still.
+const PAUSED_NS: usize = 2;
 
 pub struct Page {
-    map: MmapRaw,
+    words: SharedWords<3>,
     /// Keeps the path of a port's page valid.
     _file: Option<File>,
 }
 
 impl Page {
-    fn map(home: Core) -> io::Result<(MmapRaw, File)> {
-        #[cfg(target_os = "linux")]
-        let file = File::from(rustix::fs::memfd_create("turns", rustix::fs::MemfdFlags::CLOEXEC)?);
-        #[cfg(not(target_os = "linux"))]
-        let file: File = tempfile::tempfile()?;
-        file.set_len(size_of::<Fields>() as u64)?;
-        let page = Self { map: MmapRaw::map_raw(&file)?, _file: None };
-        page.enter(Phase::WarmingUp);
-        page.fields().home.store(home.0 as u64, SeqCst);
-        Ok((page.map, file))
-    }
-
-    /// A new page, for the child that `launch` will start.
+    /// Makes a page for the child that `launch` will start.
     pub fn attach(launch: &mut Launch, home: Core) -> io::Result<Self> {
-        let (map, file) = Self::map(home)?;
-        #[cfg(target_os = "linux")]
+        let (words, memory) = SharedWords::new()?;
+        words[PHASE].store(Phase::WarmingUp as u64, SeqCst);
+        words[HOME].store(home.0 as u64, SeqCst);
         if launch.has_supervisor {
-            let number = std::os::fd::AsRawFd::as_raw_fd(&file);
-            launch.command.env(PATH_VARIABLE, format!("/proc/{}/fd/{number}", std::process::id()));
-            return Ok(Self { map, _file: Some(file) });
+            launch.command.env(PATH_VARIABLE, memory.path);
+            return Ok(Self { words, _file: Some(memory.file) });
         }
-        launch.command.env(VARIABLE, "1").stdin(file);
-        Ok(Self { map, _file: None })
+        launch.command.env(VARIABLE, "1").stdin(memory.file);
+        Ok(Self { words, _file: None })
     }
 
     /// Keeps a child that runs alone from inheriting the variables.
@@ -75,34 +60,23 @@ impl Page {
         if std::env::var_os(VARIABLE).is_none() {
             return Ok(None);
         }
-        let map = MmapRaw::map_raw(&io::stdin())?;
-        if map.len() == size_of::<Fields>() {
-            Ok(Some(Self { map, _file: None }))
-        } else {
-            Err(io::ErrorKind::InvalidData.into())
-        }
-    }
-
-    fn fields(&self) -> &Fields {
-        // SAFETY: the mapping is aligned, has the size of the fields and lives as long as `self`. Any
-        // bits are a value of them, and both processes touch them only as atomics.
-        unsafe { &*self.map.as_ptr().cast() }
+        Ok(Some(Self { words: SharedWords::from_stdin()?, _file: None }))
     }
 
     pub fn home(&self) -> Core {
-        Core(self.fields().home.load(SeqCst) as usize)
+        Core(self.words[HOME].load(SeqCst) as usize)
     }
 
     pub fn is_in(&self, phase: Phase) -> bool {
-        self.fields().phase.load(SeqCst) == phase as u64
+        self.words[PHASE].load(SeqCst) == phase as u64
     }
 
     pub fn enter(&self, phase: Phase) {
-        self.fields().phase.store(phase as u64, SeqCst);
+        self.words[PHASE].store(phase as u64, SeqCst);
     }
 
     pub fn add_pause(&self, pause: Duration) {
-        self.fields().paused_ns.fetch_add(pause.as_nanos() as u64, SeqCst);
+        self.words[PAUSED_NS].fetch_add(pause.as_nanos() as u64, SeqCst);
     }
 
     pub fn await_start(&self) {
@@ -119,9 +93,9 @@ impl Page {
     /// The time since `origin`, less the pauses.
     pub fn running_since(&self, origin: Instant) -> Duration {
         loop {
-            let (paused, elapsed) = (self.fields().paused_ns.load(SeqCst), origin.elapsed());
+            let (paused, elapsed) = (self.words[PAUSED_NS].load(SeqCst), origin.elapsed());
             // A pause between the two readings would be in one of them only.
-            if self.fields().paused_ns.load(SeqCst) == paused {
+            if self.words[PAUSED_NS].load(SeqCst) == paused {
                 return elapsed.saturating_sub(Duration::from_nanos(paused));
             }
         }
