@@ -32,7 +32,7 @@ enum Kind {
 struct Item {
     id: String,
     description: String,
-    /// Of a runtime that can be used.
+    /// The version of a runtime that can be used.
     #[serde(skip_serializing_if = "Option::is_none")]
     version: Option<String>,
 }

@@ -132,7 +132,7 @@ impl Arguments {
         recorders: impl Iterator<Item = Outcome<Recorder>>,
         report: &mut Report,
     ) -> Outcome<usize> {
-        // Those that wait for further rounds, or whose place in the report is after one that does.
+        // These runs wait for further rounds, or come after such a run in the report.
         let (mut waiting, mut faults): (Vec<Runner>, usize) = (Vec::new(), 0);
         let (mut budget, mut spent) = (Duration::ZERO, Duration::ZERO);
         let take_all = || -> Outcome {
@@ -186,7 +186,8 @@ fn conclude(runners: &mut Vec<Runner>, report: &mut Report) -> Result<usize> {
     runners.drain(..).flat_map(Runner::finish).map(one).sum()
 }
 
-/// Outside a repository any name will do. In one, only a hash may be unknown, as in a shallow clone.
+/// The commit that `--commit` names. Outside a repository any name will do. In one, only a hash may be
+/// unknown, as in a shallow clone.
 fn commit_named(revision: &str) -> Result<String> {
     let here = Path::new(".");
     let is_hash = revision.len() >= 7 && revision.chars().all(|c| c.is_ascii_hexdigit());

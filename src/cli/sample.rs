@@ -52,7 +52,7 @@ impl Arguments {
         self.time(&stopwatch)
     }
 
-    /// One call. If that grows too long to need a warm-up, the process ends without a word.
+    /// Times one call. If that grows too long to need a warm-up, the process ends without a word.
     pub fn pilot(self) -> Outcome {
         let mut stopwatch = Stopwatch::from_environment(false).refused()?;
         let threshold: Duration = stopwatch.request.threshold();
@@ -68,7 +68,7 @@ impl Arguments {
     fn time(mut self, stopwatch: &Stopwatch) -> Outcome {
         self.connection.cluster = std::env::var(URL_VARIABLE).ok().map(Into::into);
         self.connection.store = std::env::var_os(STORE_VARIABLE);
-        // The parent checks every answer, outside the clock.
+        // The parent verifies every answer, outside the clock.
         let options = self.method.options().verify(false);
         if options.0.chosen_backend() == Backend::Schoolbook {
             factorium_process::keep_freed_memory();
@@ -128,7 +128,7 @@ impl Arguments {
         })?;
         timing.cpu_ns = timing.cpu_ns.map(|own| own + cpu_ns as f64);
         timing.system_ns = timing.system_ns.map(|own| own + system_ns as f64);
-        // A worker on a cluster has a past, so its peak is not this sample's.
+        // A worker on a cluster has run other tasks before, so its peak is not this sample's.
         if executor != ExecutorKind::Cluster {
             timing.peak_rss_bytes = timing.peak_rss_bytes.map(|own| own + peaks);
         }

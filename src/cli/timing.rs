@@ -37,7 +37,7 @@ pub fn show_fault(progress: &Progress, event: Event) {
     }
 }
 
-/// A few such samples move no median.
+/// Warns if over a tenth of the threaded samples had one core. Fewer move no median.
 pub fn warn_of_serial_samples(summary: &Summary) {
     let (serial, all) = summary.serial_samples();
     if 10 * serial > all {

@@ -30,6 +30,7 @@ fn git(folder: &Path, arguments: &[&str], input: &str) -> Option<String> {
     Some(String::from_utf8_lossy(&output.stdout).trim_end().to_owned())
 }
 
+/// Whether `folder` lies in a repository.
 pub fn is_repository(folder: &Path) -> bool {
     git(folder, &["rev-parse", "--git-dir"], "").is_some()
 }

@@ -1,13 +1,13 @@
-//! Times experiments, stores their runs, and works out what the runs show.
+//! Owns the benchmark: it times experiments, stores their runs, and works out what the runs show.
 //!
 //! ```text
-//!   TOML ──► experiment ──► samples.csv ──► analysis: summaries, verdicts, comparisons and histories
-//!                │                              │
-//!             runtime: a source's own        git: the order of commits
-//!             language, with its port
+//! TOML ──► experiment: a plan, and a child for each sample ──► a run's folder ──► analysis
+//!              │                                                                     │
+//!           runtime: builds and runs the ports                       git: the order of commits
 //! ```
 //!
-//! The ports lie in `ports/`, with a folder for each language. `factorium-report` shows what the analysis finds.
+//! The analysis gives summaries, verdicts, comparisons and histories, and `factorium-report` shows them. The
+//! ports lie in `ports/`, with a folder for each language.
 #![forbid(unsafe_code)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 

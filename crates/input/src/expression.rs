@@ -10,17 +10,18 @@ const MOST_NUMBERS: usize = 16;
 /// A term of a word may be a little larger, as in `2^64-1`.
 const TERM: Limit = Limit(40, WORD.1);
 
-/// A number of any length and sign.
+/// Evaluates a number of any length and sign.
 pub fn long(text: &str) -> Result<Integer, String> {
     evaluate(text, LONG)
 }
 
-/// A number that fits a word, but for its sign.
+/// Evaluates a number whose magnitude fits 64 bits.
 pub fn signed(text: &str) -> Result<i128, String> {
     let number = evaluate(text, TERM)?;
     number.to_i128().filter(|_| number.as_limbs().len() <= 1).ok_or_else(|| refusal(text, WORD.1))
 }
 
+/// Evaluates a number from 0 to 2⁶⁴ − 1.
 pub fn word(text: &str) -> Result<u64, String> {
     signed(text)?.try_into().map_err(|_| refusal(text, NEGATIVE))
 }
@@ -67,7 +68,7 @@ fn evaluate(text: &str, limit: Limit) -> Result<Integer, String> {
         .map_err(|cause| refusal(text, cause))
 }
 
-/// Each with its sign, if it has one.
+/// The terms of a sum, each with its sign if it has one.
 fn terms(text: &str) -> Vec<&str> {
     let is_between_terms = |&at: &usize| at > 0 && !text[..at].ends_with(['e', 'E', '^']);
     let starts = text.match_indices(['+', '-', '−']).map(|(at, _)| at).filter(is_between_terms);

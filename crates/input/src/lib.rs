@@ -1,4 +1,13 @@
-//! Numbers as people type them and files as people save them. All such decoding is here.
+//! Owns the decoding of numbers as people type them, and of files as people save them.
+//!
+//! ```text
+//! an argument ──► number, expression, sizes ──► integers
+//! a file ───────► text ─┬─► table ────────────► rows
+//!    │                  └─► printed ──────────► whether it holds the right number
+//!    └─► packed: names the format of a compressed file
+//! ```
+//!
+//! [`limits`] bounds what any of them accepts.
 #![forbid(unsafe_code)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 

@@ -7,27 +7,27 @@ use rug::ops::Pow;
 use std::num::IntErrorKind;
 
 /// Marks that group thousands wherever they are used: spaces of several widths, and the apostrophe.
-pub const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’'];
+pub(crate) const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’'];
 
-pub const EMPTY: &str = "the number is empty";
-pub const NEGATIVE: &str = "is negative";
+pub(crate) const EMPTY: &str = "the number is empty";
+pub(crate) const NEGATIVE: &str = "is negative";
 const POINT: &str = "is ambiguous: its point may group thousands or start a fraction";
 const COMMA: &str = "is ambiguous: a comma or a space must stand before exactly three digits";
 const NOT_A_NUMBER: &str = "is not a number; write it like 1000000, 1_000_000, 1e6 or 10^6";
 
 /// How many digits an exponent may add to a number, and what is said of more.
 #[derive(Clone, Copy)]
-pub struct Limit(pub u32, pub &'static str);
+pub(crate) struct Limit(pub u32, pub &'static str);
 
-pub const WORD: Limit = Limit(20, "is too large: the limit is 2^64 − 1");
-pub const LONG: Limit = Limit(ARGUMENT_DIGITS, "is too large: an exponent may add ten million digits");
+pub(crate) const WORD: Limit = Limit(20, "is too large: the limit is 2^64 − 1");
+pub(crate) const LONG: Limit = Limit(ARGUMENT_DIGITS, "is too large: an exponent may add ten million digits");
 
-/// The n of a factorial, which may have its `!`.
+/// Parses the n of a factorial, which may have its `!`.
 pub fn parse(text: &str) -> Result<u64, String> {
     word(text, text.trim().strip_suffix('!').unwrap_or(text.trim()))
 }
 
-/// Any other number that fits a word.
+/// Parses a number that fits 64 bits, and has no `!`.
 pub fn bare(text: &str) -> Result<u64, String> {
     word(text, text.trim())
 }
@@ -41,7 +41,7 @@ fn word(text: &str, bare: &str) -> Result<u64, String> {
     parsed.and_then(|number| number.to_u64().ok_or(WORD.1)).map_err(|cause| refusal(text, cause))
 }
 
-/// That of an ambiguous mark shows both readings.
+/// The message that refuses `text`. For an ambiguous mark it shows both readings.
 pub fn refusal(text: &str, cause: &str) -> String {
     let text = super::text::excerpt(text);
     let is_mark = |c: char| c == ',' || GROUP_MARKS.contains(&c);
@@ -54,7 +54,8 @@ pub fn refusal(text: &str, cause: &str) -> String {
     format!("`{text}` {cause}{}", readings.unwrap_or_default())
 }
 
-/// With the three digits after its first point as a fraction that cannot be taken for thousands: 1.5, 1 or 1.2340.
+/// Rewrites the three digits after the first point as a fraction that cannot be taken for thousands: 1.5, 1
+/// or 1.2340.
 fn as_fraction(text: &str) -> String {
     let Some((whole, rest)) = text.split_once('.') else { return text.to_owned() };
     let (fraction, unit) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
@@ -71,7 +72,7 @@ pub fn ensure_point_is_decimal(text: &str) -> Result<(), String> {
     if figure.ends_with(".000") && is_grouped(figure, &['.']) { Err(refusal(text, POINT)) } else { Ok(()) }
 }
 
-/// A number from 1 to `max`.
+/// Parses a number from 1 to `max`.
 pub fn count(text: &str, max: usize) -> Result<usize, String> {
     match bare(text)? {
         number if (1..=max as u64).contains(&number) => Ok(number as usize),
@@ -79,7 +80,7 @@ pub fn count(text: &str, max: usize) -> Result<usize, String> {
     }
 }
 
-pub fn unsigned(text: &str, limit: Limit) -> Result<Integer, &'static str> {
+pub(crate) fn unsigned(text: &str, limit: Limit) -> Result<Integer, &'static str> {
     if let Some((base, exponent)) = text.split_once('^') {
         let exponent = integer(exponent.trim())?;
         return power(integer(base.trim())?, exponent, limit);
@@ -140,7 +141,7 @@ fn digits(text: &str) -> Result<String, &'static str> {
 }
 
 /// Whether `marks` cut `text` into thousands.
-pub fn is_grouped(text: &str, marks: &[char]) -> bool {
+pub(crate) fn is_grouped(text: &str, marks: &[char]) -> bool {
     text.split(marks).enumerate().all(|(i, group)| {
         let fits =
             if i == 0 { (1..=3).contains(&group.len()) && !group.starts_with('0') } else { group.len() == 3 };
@@ -148,7 +149,7 @@ pub fn is_grouped(text: &str, marks: &[char]) -> bool {
     })
 }
 
-/// As a fraction.
+/// Parses a percentage, with or without its sign, into a fraction.
 pub fn percentage(text: &str) -> Result<f64, String> {
     let percent = text.trim().trim_end_matches('%').trim().parse::<f64>().ok();
     let percent = percent.filter(|percent| (0.0..=10_000.0).contains(percent));

@@ -1,6 +1,6 @@
 //! Tells a compressed file by its first bytes. None is unpacked here, since a pipe does that as well.
 
-/// So many bytes tell every format.
+/// This many bytes at the start of a file tell every format.
 pub const MARK_BYTES: usize = 10;
 
 /// The program that packed a file, and the command that writes its contents to standard output.
@@ -8,7 +8,7 @@ pub fn packer(start: &[u8]) -> Option<(&'static str, &'static str)> {
     Some(match start {
         [0x1f, 0x8b, ..] => ("gzip", "gzip -dc"),
         [0x1f, 0x9d, ..] => ("compress", "gzip -dc"),
-        // Its first four bytes alone could be digits in base 36.
+        // The first four bytes of bzip2's mark could be digits in base 36.
         [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', b'&', ..] => ("bzip2", "bzip2 -dc"),
         [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => ("xz", "xz -dc"),
         [0x5d, 0, 0, ..] => ("lzma", "xz -dc"),

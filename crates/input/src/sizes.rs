@@ -5,6 +5,7 @@ use super::text::excerpt;
 use crate::limits;
 use itertools::Itertools;
 
+/// How a range goes from one size to the next.
 #[derive(Clone, Copy)]
 pub enum Stride {
     Step(u64),
@@ -12,6 +13,7 @@ pub enum Stride {
 }
 
 impl Stride {
+    /// Parses the factor of a geometric range, which must be above 1.
     pub fn factor(text: &str) -> Result<Self, String> {
         let factor = text.trim().parse::<f64>().ok().filter(|factor| factor.is_finite() && *factor > 1.0);
         factor
@@ -20,6 +22,7 @@ impl Stride {
     }
 }
 
+/// Parses one size, or a range of them.
 pub fn parse(text: &str) -> Result<Vec<u64>, String> {
     let Some((from, rest)) = text.split_once("..") else { return Ok(vec![number::parse(text)?]) };
     let shown = excerpt(text);
@@ -35,7 +38,7 @@ pub fn parse(text: &str) -> Result<Vec<u64>, String> {
     range(number::parse(from)?, number::parse(to)?, stride).map_err(|cause| format!("`{shown}` {cause}"))
 }
 
-/// `to` is in it if a stride lands there. Multiples of a factor are rounded to whole numbers.
+/// The sizes of a range, with `to` if a stride lands there. Multiples of a factor are rounded to whole numbers.
 pub fn range(from: u64, to: u64, stride: Stride) -> Result<Vec<u64>, String> {
     let size = |i: usize| match stride {
         Stride::Step(step) => from.checked_add(step.checked_mul(i as u64)?),

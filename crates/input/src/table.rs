@@ -12,6 +12,7 @@ use std::fmt::Display;
 /// The header is looked for in this many rows.
 const TITLE_ROWS: usize = 20;
 
+/// The rows of a CSV file, whose columns are found by name.
 pub struct Table {
     columns: HashMap<String, usize>,
     width: usize,
@@ -24,7 +25,7 @@ fn column_name(field: &str) -> String {
 }
 
 impl Table {
-    /// The rows under the first one that names all the `required` columns.
+    /// Reads the rows under the first one that names all the `required` columns.
     pub fn parse(text: &str, required: &[&str]) -> Result<Self> {
         let mut fewest_missing = required.to_vec();
         for delimiter in [b',', b';', b'\t'] {
@@ -91,6 +92,7 @@ fn evident_mark(value: &str) -> Option<char> {
     }
 }
 
+/// One row of a [`Table`].
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
     table: &'a Table,
@@ -98,12 +100,12 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// Empty if the table has no such column.
+    /// The text of a field. It is empty if the table has no such column.
     pub fn text(self, column: &str) -> &'a str {
         self.table.columns.get(column).and_then(|&i| self.record.get(i)).unwrap_or_default()
     }
 
-    /// `None` for an empty field.
+    /// Parses a field, or gives `None` if it is empty.
     pub fn optional<T, E: Display>(
         self,
         column: &str,
@@ -113,16 +115,18 @@ impl<'a> Row<'a> {
         text.map(parse).transpose().map_err(|error| anyhow!("column `{column}`: {error}"))
     }
 
+    /// Parses a field that must not be empty.
     pub fn required<T, E: Display>(self, column: &str, parse: impl Fn(&str) -> Result<T, E>) -> Result<T> {
         self.optional(column, parse)?.ok_or_else(|| anyhow!("column `{column}` is empty"))
     }
 
+    /// Parses a field that must hold a whole number.
     pub fn integer(self, column: &str) -> Result<u64> {
         self.required(column, number::parse)
     }
 }
 
-/// A number that is not negative, with the decimal mark that [`Table::decimal_mark`] found.
+/// Parses a number that is not negative, with the decimal mark that [`Table::decimal_mark`] found.
 pub fn decimal(text: &str, mark: Option<char>) -> Result<f64> {
     let shown = excerpt(text);
     ensure!(
@@ -146,6 +150,7 @@ pub fn decimal(text: &str, mark: Option<char>) -> Result<f64> {
         .ok_or_else(|| anyhow!("`{shown}` is not a plain number of 0 or more"))
 }
 
+/// The text of a field, which is empty for `None`.
 pub fn or_empty(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
 }
@@ -157,8 +162,8 @@ pub fn lines<R: IntoIterator<Item: AsRef<str>>>(rows: impl IntoIterator<Item = R
     rows.into_iter().map(line).collect::<String>().into_bytes()
 }
 
-/// In many countries a spreadsheet splits at semicolons, so those are quoted too. It heeds the quotes only at the start
-/// of a line, so in any later field the text after a semicolon is also defused.
+/// Quotes a field. In many countries a spreadsheet splits at semicolons, so those are quoted too. It heeds
+/// the quotes only at the start of a line, so in any later field a formula after a semicolon is also escaped.
 fn field(text: &str, is_first: bool) -> String {
     let piece = |(i, piece): (usize, &str)| {
         let could_run = piece.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']);

@@ -11,11 +11,12 @@ pub fn decoded(bytes: impl Read) -> impl Read {
     encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes)
 }
 
-/// A whole file of at most `max_bytes`.
+/// Reads and decodes a whole file of at most `max_bytes`.
 pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
     decode(&read_bytes(path, max_bytes)?).with_context(|| path.display().to_string())
 }
 
+/// Reads a whole file of at most `max_bytes`, without decoding it.
 pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     let cannot = || format!("cannot read {}", path.display());
     let (mut bytes, file) = (Vec::new(), File::open(path).with_context(cannot)?);
@@ -33,7 +34,8 @@ pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// A legacy code page is refused, not guessed: the file does not say which one it is.
+/// Decodes a file, and ends each line with `\n`. A legacy code page is refused, since the file does not say
+/// which it is.
 pub fn decode(bytes: &[u8]) -> Result<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((encoding_rs::UTF_8, 0));
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
@@ -66,7 +68,7 @@ pub fn label(text: &str) -> Result<String, String> {
         .ok_or_else(|| format!("expected one line of 1 to {TEXT_CHARS} printable characters"))
 }
 
-/// "1 round", "2 rounds"
+/// A count with its noun: "1 round", "2 rounds".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
@@ -74,7 +76,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 /// The start of someone's text, safe to print in a message.
 pub fn excerpt(text: &str) -> String {
     const CHARS: usize = 200;
-    // A login that was cut short could no longer be told from other text.
+    // Secrets are hidden before the cut, since a login that was cut short could not be told from other text.
     let text = factorium_system::secret::hidden(text);
     let start = text.chars().take(CHARS).map(|c| if is_unprintable(c) { ' ' } else { c });
     start.chain(text.chars().nth(CHARS).map(|_| '…')).collect()

@@ -3,9 +3,10 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// Only the command sets it. The allocator of any other program is not ours to tune.
+/// Only the command allows trimming. The allocator of any other program is not ours to tune.
 static MAY_TRIM: AtomicBool = AtomicBool::new(false);
 
+/// Lets [`trim_heap`] act in this process.
 pub fn allow_trimming() {
     MAY_TRIM.store(true, Relaxed);
 }

@@ -15,12 +15,12 @@ async fn drained(stream: Option<impl AsyncRead + Unpin>) -> io::Result<Vec<u8>> 
     Ok(bytes)
 }
 
-/// If it takes longer than `limit`, it is killed with all of its group.
+/// Runs a command to its end. If it takes longer than `limit`, its whole process group is killed.
 pub fn capture(mut command: Command, limit: Duration) -> io::Result<Output> {
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     super::runtime()?.block_on(async {
         let mut child = Supervised::spawn(command)?;
-        // It is reaped last, as its group can be killed only until then.
+        // The child is reaped last, as its process group can be killed only until then.
         let whole = async {
             let (stdout, stderr) =
                 tokio::try_join!(drained(child.stdout.take()), drained(child.stderr.take()))?;

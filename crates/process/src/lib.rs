@@ -1,4 +1,13 @@
-//! This process and its children, as the operating system sees them.
+//! Owns this process and its children, as the operating system sees them. The jobs and the benchmark get
+//! their signals, process groups and pinning from the safe functions here.
+//!
+//! ```text
+//! this process ── command ──┬─► Supervised: a child that can be paused, and dies with its parent
+//!   │                       └─► supervisor ─► a user's program, in a ProcessGroup
+//!   ├─ Stop, RunningClock: signals and pauses
+//!   ├─ Core, SharedWords, MemoryFile: cores, and memory that a child shares
+//!   └─ runtime, Background, and the allocator's settings
+//! ```
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod allocator;

@@ -1,5 +1,6 @@
 //! Stands in for `pinning` on the systems where the scheduler alone places threads.
 
+/// A core, which on this system is only a placeholder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Core(pub usize);
 

@@ -2,10 +2,11 @@
 
 use super::Core;
 
+/// A supervisor's program, which on this system can never be found.
 pub enum ProcessGroup {}
 
 impl ProcessGroup {
-    pub fn by(_keeper: u32) -> Option<Self> {
+    pub fn by(_supervisor: u32) -> Option<Self> {
         None
     }
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 const TICK: Duration = Duration::from_millis(250);
 
-/// Counts each gap between two readings up to `longest_gap`, and takes the rest for a pause.
+/// A clock that counts each gap between two readings up to `longest_gap`, and takes the rest for a pause.
 pub struct RunningClock {
     longest_gap: Duration,
     last: Instant,
@@ -15,10 +15,12 @@ pub struct RunningClock {
 }
 
 impl RunningClock {
+    /// Starts the clock at zero.
     pub fn start(longest_gap: Duration) -> Self {
         Self { longest_gap, last: Instant::now(), total: Duration::ZERO }
     }
 
+    /// The time since the start, less the pauses.
     pub fn read(&mut self) -> Duration {
         let before = std::mem::replace(&mut self.last, Instant::now());
         self.total += (self.last - before).min(self.longest_gap);
@@ -26,7 +28,7 @@ impl RunningClock {
     }
 }
 
-/// `None` if this process has run for `limit` and `step` has not ended.
+/// Awaits `step`, or gives `None` once this process has run for `limit`.
 pub async fn within_running_time<T>(limit: Duration, step: impl Future<Output = T>) -> Option<T> {
     let (mut clock, mut step) = (RunningClock::start(2 * TICK), std::pin::pin!(step));
     while let run = clock.read()

@@ -1,13 +1,14 @@
-//! A supervisor's program, as the supervisor's parent sees it. The two are not parent and child, so nothing here
-//! can wait for it. Only Linux has what this needs.
+//! A supervisor's program, as the supervisor's parent sees it. The two are not parent and child, so nothing
+//! here can wait for the program. Only Linux has what this needs.
 
 use super::Core;
 use rustix::process::{Pid, Signal, kill_process_group};
 use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
+/// The process group of a supervisor's program.
 pub struct ProcessGroup {
-    /// It leads a group.
+    /// The program, which leads the group.
     id: Pid,
     allowed: CpuSet,
     /// The threads that have been given their cores.
@@ -15,21 +16,24 @@ pub struct ProcessGroup {
 }
 
 impl ProcessGroup {
+    /// Finds the program of the supervisor with this process id.
     pub fn by(supervisor: u32) -> Option<Self> {
         let id = children(supervisor)?.into_iter().min_by_key(|id| id.as_raw_nonzero())?;
         Some(Self { id, allowed: sched_getaffinity(Some(id)).ok()?, placed: Vec::new() })
     }
 
+    /// Stops every process of the group.
     pub fn pause(&self) {
         _ = kill_process_group(self.id, Signal::STOP);
     }
 
+    /// Continues every process of the group.
     pub fn resume(&self) {
         _ = kill_process_group(self.id, Signal::CONT);
     }
 
-    /// Keeps one thread on `home`: the one that was started in this place, from 0. A thread inherits its
-    /// parent's cores, so this must be called again and again to set the new ones free.
+    /// Keeps one thread on `home`: the one at `place` in the order of their starts, counted from 0. A thread
+    /// inherits its parent's cores, so this must be called again and again to set the new ones free.
     pub fn pin_thread(&mut self, place: usize, home: Core) {
         let threads = std::fs::read_dir(format!("/proc/{}/task", self.id.as_raw_nonzero()));
         let ids = threads.into_iter().flatten().flatten();
@@ -44,7 +48,7 @@ impl ProcessGroup {
     }
 }
 
-/// `None` if the processes cannot be listed.
+/// The children of a process. `None` if the processes cannot be listed.
 pub(super) fn children(parent: u32) -> Option<Vec<Pid>> {
     let (mut system, parent) = (System::new().ok()?, Some(sysinfo::Pid::from_u32(parent)));
     let bare = ProcessRefreshKind::nothing().without_tasks();

@@ -9,7 +9,7 @@ use tokio::sync::Notify;
 
 /// A runtime on the calling thread, which leaves the cores to the work being supervised.
 pub fn runtime() -> io::Result<Runtime> {
-    // It takes six descriptors as it starts.
+    // A runtime takes six descriptors as it starts.
     drop([io::pipe()?, io::pipe()?, io::pipe()?]);
     Builder::new_current_thread().enable_all().build()
 }
@@ -22,8 +22,9 @@ pub struct Background {
 }
 
 impl Background {
+    /// Starts the runtime and its thread.
     pub fn start() -> io::Result<Self> {
-        // It needs a further one for a moment, whenever it looks up a host's name.
+        // The runtime needs a second thread for a moment, whenever it looks up a host's name.
         if super::spare_threads(2) < 2 {
             return Err(io::Error::other(
                 "the connection needs two more threads than the system's limits allow",

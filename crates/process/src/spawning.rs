@@ -16,7 +16,7 @@ pub fn command(program: impl AsRef<OsStr>) -> Command {
     command
 }
 
-/// How many of so many further threads or processes the system allows at this moment.
+/// How many further threads or processes the system allows at this moment, up to `wanted`.
 pub fn spare_threads(wanted: usize) -> usize {
     let gate = RwLock::new(());
     let count = std::thread::scope(|scope| {

@@ -12,7 +12,8 @@ const GRACE: Duration = Duration::from_secs(3);
 pub struct Stop(Arc<OnceLock<i32>>);
 
 impl Stop {
-    /// The signal uses `cancel`. If the process is still there after a few seconds, it calls `overdue` and ends.
+    /// Starts to listen. A signal triggers `cancel`. If the process is still there after a few seconds, it
+    /// calls `overdue` and ends.
     pub fn listen(cancel: Cancel, overdue: impl FnOnce() + Send + 'static) -> io::Result<Self> {
         let (runtime, received) = (super::runtime()?, Arc::<OnceLock<i32>>::default());
         let (next, noted) = (runtime.block_on(async { next_signal() })?, received.clone());
@@ -67,7 +68,7 @@ fn next_signal() -> io::Result<impl Future<Output = i32> + use<>> {
     })
 }
 
-/// A shell stops its script only if the command has died of the signal.
+/// Ends the process by `signal`, since a shell stops its script only if the command has died of that.
 fn end_by(signal: i32) -> ! {
     #[cfg(unix)]
     // SAFETY: the default action installs no handler.

@@ -11,6 +11,7 @@ use tokio::process::{Child, Command};
 pub struct Supervised(Child);
 
 impl Supervised {
+    /// Starts the command as the leader of a new process group.
     pub fn spawn(mut command: Command) -> io::Result<Self> {
         #[cfg(unix)]
         command.process_group(0);
@@ -33,13 +34,14 @@ impl Supervised {
         command.kill_on_drop(true).spawn().map(Self)
     }
 
-    /// Tells all of its threads to stop. They may need a moment: see [`await_pause`](Self::await_pause).
+    /// Tells the child's process group to stop. Its threads may need a moment: see
+    /// [`await_pause`](Self::await_pause).
     pub fn pause(&self) {
         #[cfg(unix)]
         self.signal(Signal::STOP);
     }
 
-    /// Blocks until it has stopped or ended.
+    /// Blocks until the child has stopped or ended.
     pub fn await_pause(&self) {
         #[cfg(target_os = "linux")]
         if let Some(id) = self.pid() {
@@ -49,18 +51,20 @@ impl Supervised {
         }
     }
 
+    /// Continues the child's process group.
     pub fn resume(&self) {
         #[cfg(unix)]
         self.signal(Signal::CONT);
     }
 
+    /// Kills the child and its process group, without waiting for them.
     pub fn kill_group(&mut self) {
         #[cfg(unix)]
         self.signal(Signal::KILL);
         _ = self.0.start_kill();
     }
 
-    /// `None` once the child has been reaped, after which the id may be another's.
+    /// The child's id. It is `None` once the child has been reaped, after which the id may be another's.
     #[cfg(unix)]
     pub(super) fn pid(&self) -> Option<Pid> {
         Pid::from_raw(self.0.id()? as i32)
@@ -68,7 +72,7 @@ impl Supervised {
 
     #[cfg(unix)]
     fn signal(&self, signal: Signal) {
-        // It fails only if the whole group has ended.
+        // A signal fails only if the whole process group has ended.
         _ = self.pid().map(|group| kill_process_group(group, signal));
     }
 }

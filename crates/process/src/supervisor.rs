@@ -28,7 +28,7 @@ pub fn spawn(mut supervisor: Command) -> io::Result<(Child, Option<ChildStdin>)>
     Ok((child, lifeline))
 }
 
-/// `None` if standard input closed before the program ended.
+/// Runs `program` as its supervisor, and returns its status. That is `None` if standard input closed first.
 pub fn supervise(mut program: Command) -> io::Result<Option<ExitStatus>> {
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
@@ -53,11 +53,11 @@ pub fn supervise(mut program: Command) -> io::Result<Option<ExitStatus>> {
     status
 }
 
-/// Each that dies hands its own children on to this process, so this repeats until there are none.
+/// Kills the adopted orphans. Each hands its own children on to this process, so this repeats until there are none.
 #[cfg(target_os = "linux")]
 fn kill_orphans() {
     use rustix::process::{Signal, WaitOptions, kill_process, wait};
-    // One that runs as another user cannot be killed, and must not hold the sample up for ever.
+    // An orphan that runs as another user cannot be killed, and must not hold the sample up for ever.
     let give_up = std::time::Instant::now() + std::time::Duration::from_secs(5);
     while let Ok(reaped) = wait(WaitOptions::NOHANG) {
         if reaped.is_some() {

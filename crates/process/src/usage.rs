@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-/// Of all this process's threads.
+/// The CPU time of all this process's threads.
 pub fn cpu_time() -> Option<Duration> {
     cpu_time::ProcessTime::try_now().ok().map(|time| time.as_duration())
 }
@@ -24,7 +24,7 @@ pub fn system_time() -> Option<Duration> {
     None
 }
 
-/// This process's own peak, on Linux. `getrusage` would start from its parent's.
+/// This process's own peak of resident bytes, on Linux. `getrusage` would start from its parent's.
 pub fn peak_memory() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;

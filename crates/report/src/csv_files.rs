@@ -18,6 +18,7 @@ fn write<const N: usize>(
     super::save(path, table::lines(std::iter::once(header.map(str::to_owned)).chain(rows)))
 }
 
+/// Writes `summary.csv` and `ratios.csv` into the run's folder.
 pub fn write_summaries(summary: &Summary) -> Result<()> {
     let folder = &summary.run.folder;
     let header = [

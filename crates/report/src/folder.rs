@@ -13,10 +13,11 @@ use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+/// Gathers runs, and writes their charts, tables and pages into one folder.
 pub struct Report {
     root: PathBuf,
     style: Style,
-    /// In place of each experiment's own, on its charts. An empty one leaves them without.
+    /// The charts' title, in place of each experiment's own. An empty one leaves them without.
     title: Option<String>,
     sections: Vec<Section>,
     /// How many runs each folder has been asked to hold. Some file systems ignore letter case.
@@ -24,15 +25,16 @@ pub struct Report {
 }
 
 impl Report {
-    /// Refuses a `root` that could not take the report of these `experiments`, or would lose a file to it.
+    /// Starts an empty report. Refuses a `root` that could not take the report of these `experiments`, or
+    /// would lose a file to it.
     pub fn new(root: PathBuf, experiments: &[String], style: Style, title: Option<String>) -> Result<Self> {
         fs::create_dir_all(&root).with_context(|| format!("cannot create {}", root.display()))?;
         admit(&root, experiments)?;
         Ok(Self { root, style, title, sections: Vec::new(), runs: HashMap::new() })
     }
 
-    /// A run's charts and tables will go into `<name>/`, and those of further runs of that experiment
-    /// into `<name>/2/` and so on.
+    /// Adds a run. A run's charts and tables will go into `<name>/`, and those of further runs of that
+    /// experiment into `<name>/2/` and so on.
     pub fn add(&mut self, summary: &Summary) {
         let name = &summary.run.experiment.name;
         let count = *self.runs.entry(name.to_lowercase()).and_modify(|count| *count += 1).or_insert(1);
@@ -60,7 +62,7 @@ impl Report {
         self.sections[index].figures.extend(figure);
     }
 
-    /// Writes it all, if a run was added, and returns the path of the page for a browser. `warn` hears of what is amiss.
+    /// Writes the report, if a run was added, and returns the path of the page for a browser. Warnings go to `warn`.
     pub fn finish(mut self, warn: impl Fn(String)) -> Result<Option<PathBuf>> {
         if self.sections.is_empty() {
             return Ok(None);
@@ -113,7 +115,7 @@ impl Report {
         Ok(())
     }
 
-    /// Returns any warnings.
+    /// Writes a section's tables and charts, and returns any warnings.
     fn write(&self, section: &Section) -> Result<Vec<String>> {
         let folder = self.root.join(&section.folder);
         file::own_folder(&self.root, Path::new(&section.folder).join(ownership::TABLE_FOLDER))

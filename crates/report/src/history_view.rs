@@ -16,6 +16,7 @@ use std::path::Path;
 /// The most panels, which go to the largest sizes.
 const PANELS: usize = 12;
 
+/// The table of one host's history, with a row for each cell.
 pub fn history_table(history: &History) -> Grid {
     let row = |cell: &CellHistory| {
         let shown = |point: &CommitTime| point.median_ns.map_or(point.status.to_string(), time);
@@ -57,8 +58,8 @@ fn tick(commit: &str) -> String {
     commit.trim_end_matches(CHANGED).chars().take(7).chain(commit.ends_with(CHANGED).then_some('*')).collect()
 }
 
-/// Writes `history-<host>` into `folder`, with the looks that the series have in the `latest` run's
-/// charts. It goes into the experiment's folder in `plots`.
+/// Writes the chart `history-<host>` into the experiment's folder in `plots`. The series look as they do in
+/// the charts of the `latest` run.
 pub fn draw_history(
     history: &History,
     latest: &Run,

@@ -19,7 +19,7 @@ pub struct HostRun<'a> {
 pub struct Times {
     /// Each series' label, and its figure at each size.
     pub series: Vec<(String, BTreeMap<u64, Median>)>,
-    /// The labels that its charts of lines have.
+    /// The labels of the series in the run's charts of lines.
     pub featured: Vec<String>,
 }
 
@@ -55,9 +55,9 @@ pub fn key(host_runs: &[HostRun]) -> Vec<String> {
 
 /// One claim on one platform, in every run that judged it.
 pub struct ClaimAcrossRuns<'a> {
-    /// That of the first run that measured it.
+    /// The verdict of the first run that measured the claim.
     pub verdict: &'a Verdict,
-    /// Each with its run's name.
+    /// Each run's name and ruling.
     pub rulings: Vec<(String, Ruling)>,
 }
 
@@ -95,7 +95,7 @@ impl<'a> ClaimAcrossRuns<'a> {
         all.into_iter().map(|known| known.0).collect()
     }
 
-    /// What the runs that could decide it agree on, or else the first's. `None` if they disagree.
+    /// The ruling that the decisive runs agree on, or the first run's if none is decisive. `None` if they disagree.
     pub fn ruling(&self) -> Option<Ruling> {
         let decided = self
             .rulings
@@ -105,7 +105,7 @@ impl<'a> ClaimAcrossRuns<'a> {
         decided.unique().at_most_one().ok().map(|agreed| agreed.unwrap_or(self.verdict.ruling))
     }
 
-    /// "host A: holds; host B: a tie"
+    /// Every run's ruling, as in "host A: holds; host B: a tie".
     pub fn each(&self) -> String {
         self.rulings.iter().map(|(name, ruling)| format!("{name}: {ruling}")).join("; ")
     }

@@ -1,7 +1,14 @@
-//! Tables, charts, pages and exports, all derived from a run's samples.
+//! Owns all that is shown of a run: tables, charts, pages and exports. It times nothing.
 //!
-//! `grid` and `chart` draw any table or chart. `tables`, `figures`, `verdict` and `findings` say what a
-//! run's show, a `Section` gathers them, `hosts` sets those of one experiment side by side, `page` orders them, and a `Report` writes them in every format.
+//! ```text
+//!             ┌─► tables ──► grid: text, Markdown, CSV, LaTeX ─┐
+//! Summary ────┼─► figures ─► chart: SVG, PNG, PDF ─────────────┼─► Section ─► page ─► Report: the files
+//!    │        └─► verdict, findings, provenance: sentences ────┘      │
+//!    └─► exports, csv_files                                         hosts: several runs side by side
+//! ```
+//!
+//! `grid` and `chart` can draw any table or chart, and `tables` and `figures` say what those of a run hold.
+//! `ownership` keeps a report from replacing files that are not its own.
 #![forbid(unsafe_code)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 

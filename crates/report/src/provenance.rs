@@ -37,7 +37,8 @@ pub fn facts(summary: &Summary) -> Vec<(&'static str, String)> {
         .collect()
 }
 
-/// By its name if it is a built-in experiment with all its cells, or else from its stored folder.
+/// The command that repeats a run: by its name if it is a built-in experiment with all its cells, or else
+/// from its folder.
 pub fn command(run: &Run) -> String {
     line(by_name(run).unwrap_or_else(|| vec![stored_folder(run)]), run.series.iter())
 }
@@ -56,7 +57,7 @@ pub fn originals(run: &Run) -> Option<String> {
     let has_them =
         |experiment: &Experiment| experiment.series.iter().any(|one| experiment.is_on_request(one));
     let own = || line(vec![experiment_word(run), "--originals".to_owned()], std::iter::empty());
-    // A run of an earlier release has none in its own config.
+    // A stored config may lack the series on a runtime that the built-in one has.
     match Experiment::builtin(&run.experiment.name) {
         Ok(builtin) if has_them(&builtin) && (is_builtin(&run.experiment) || !has_them(&run.experiment)) => {
             Some("./bootstrap bench-originals".to_owned())
@@ -100,7 +101,7 @@ fn line<'a>(mut arguments: Vec<String>, mut series: impl Iterator<Item = &'a Ser
 fn stored_folder(run: &Run) -> String {
     let folder = run.folder.canonicalize().unwrap_or_default();
     let id = excerpt(&folder.file_name().unwrap_or_default().to_string_lossy());
-    // The rest of its path may name a person, and would differ between copies of the run.
+    // The rest of the path may name a person, and would differ between copies of the run.
     let is_reference = folder.parent().is_some_and(|parent| parent.ends_with("results/reference"));
     format!("results/{}/{id}", if is_reference { "reference" } else { &run.experiment.name })
 }

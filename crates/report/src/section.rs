@@ -9,28 +9,28 @@ use factorium_bench::analysis::{JudgedClaim, Summary};
 use itertools::Itertools;
 
 pub struct Section {
-    /// Of its files, from the report's own, with `/` between the parts.
+    /// The folder of the section's files, relative to the report's, with `/` between the parts.
     pub folder: String,
-    /// Its name, in lower case.
+    /// The experiment's name, in lower case.
     pub experiment: String,
     pub title: String,
     pub host: String,
-    /// Whether the report already has a run of its experiment.
+    /// Whether the report already has a run of this experiment.
     pub is_repeat: bool,
-    /// How many it times.
+    /// The number of series that the run times.
     pub series: usize,
-    /// Whether its charts of lines have too many to tell apart.
+    /// Whether the charts of lines have too many to tell apart.
     pub is_crowded: bool,
     /// What no reader may miss.
     pub alarms: Vec<String>,
     pub headlines: Vec<String>,
     pub verdicts: Vec<Verdict>,
-    /// If its sources were judged on a model alone.
+    /// A notice, if the run's sources were judged on a model alone.
     pub model_notice: Option<String>,
     pub times: Times,
     pub caveats: Vec<String>,
     pub figures: Vec<Figure>,
-    /// Each with the name of its files.
+    /// Each table, with the name of its files.
     pub tables: Vec<(&'static str, Grid)>,
     pub facts: Vec<(&'static str, String)>,
     pub command: String,

@@ -7,13 +7,13 @@ use crate::cli::timing::{show_fault, until_interrupted};
 use factorium_bench::analysis::{CellName, Comparison, Counts};
 use factorium_bench::experiment::{Counted, Counter, Event, Fault, Series, Side, Status};
 
-/// Enough to show how little a count varies, with a seeded hash table or the addresses of a heap.
+/// This many rounds show how little a count varies with a seeded hash table or the addresses of a heap.
 const ROUNDS: usize = 3;
 
 pub fn compare(setup: &Setup, rounds: Option<usize>) -> Outcome<Comparison> {
     let counter = Counter::new(setup.plan.time_limit).refused()?;
     let series = setup.plan.select(&setup.experiment)?.into_iter().filter(|series| !series.profile);
-    // Workers wait for each other, and a count of that is a clock again.
+    // Split jobs are not counted: their workers wait for each other, and a count of that is a clock again.
     let (split, whole): (Vec<Series>, Vec<Series>) = series.partition(|series| series.splitting.is_some());
     let progress = Progress::new(&setup.experiment.name);
     let cells = until_interrupted(async {
@@ -41,7 +41,7 @@ pub fn compare(setup: &Setup, rounds: Option<usize>) -> Outcome<Comparison> {
     Ok(Comparison::of_counts(&cells, uncounted.collect(), setup.threshold))
 }
 
-/// For each of the series' sizes.
+/// Counts a series at each of its sizes.
 async fn count(
     counter: &Counter,
     side: &Side,

@@ -1,5 +1,6 @@
-//! Compares by the clock, in *looks*. Each look takes fresh rounds, and more of them, of the cells that
-//! the last one left open, and they alone decide. The looks share the chance of an error: a half, a quarter, …
+//! Compares by the clock, as a sequential test in *stages*. Each stage takes fresh rounds, and more of them, of
+//! the cells that the last left open. Only those rounds decide. The stages share the chance of an error: a half,
+//! a quarter, and so on.
 
 use super::Setup;
 use crate::cli::console::note;
@@ -15,9 +16,9 @@ use factorium_input::text::counted;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-/// The second look has this many times the rounds of the first, and each further one twice the last's.
+/// The second stage has this many times the rounds of the first, and each further one twice the last's.
 const SECOND_STAGE: usize = 4;
-/// With the slack in the estimate of a look, this keeps a check within three minutes.
+/// With the slack in the estimate of a stage's length, this keeps a check within three minutes.
 const BUDGET: Duration = Duration::from_secs(150);
 
 pub fn compare(setup: &Setup, results: &Path, budget: Option<Duration>) -> Result<Comparison> {
@@ -40,7 +41,7 @@ pub fn compare(setup: &Setup, results: &Path, budget: Option<Duration>) -> Resul
 }
 
 struct Stage {
-    /// The base's, and the new side's.
+    /// The base's run, and then the new side's.
     runs: Vec<Run>,
     took: Duration,
 }
@@ -70,8 +71,9 @@ impl Stage {
         Comparison::at(&Summary::of(&self.runs[0]), &Summary::of(&self.runs[1]), threshold, Some(alpha))
     }
 
-    /// A first look convicts only of a stark slowdown, so its suspects get a second whatever that takes. A cell
-    /// that is merely unclear gets one only in the time that is `left`.
+    /// The plan of the next stage, if there is one. The first stage rejects only at a large effect, so its
+    /// candidates get a second whatever that takes. A cell that is merely unclear gets one only in the time
+    /// that is `left`.
     fn next(&self, comparison: &Comparison, left: Duration) -> Option<Plan> {
         let last = &self.runs[0].info.plan;
         let is_first = comparison.cells.iter().all(|cell| !cell.remeasured);
@@ -91,13 +93,13 @@ impl Stage {
         match is_first {
             _ if affordable >= wanted => Some(all),
             true => plan(wanted, false),
-            // Fewer rounds than the last look had would say less than it did.
+            // Fewer rounds than the last stage had would say less than it did.
             false => plan(affordable, true).filter(|plan| plan.rounds > last.rounds),
         }
         .filter(|_| is_first || last.rounds < limits::ROUNDS)
     }
 
-    /// Of one round of a plan's cells, on both sides.
+    /// The expected seconds of one round of a plan's cells, on both sides.
     fn seconds_of(&self, plan: &Plan) -> f64 {
         let of_side = |summary: Summary| -> f64 {
             let cells =

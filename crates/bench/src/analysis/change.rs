@@ -7,11 +7,11 @@ use super::Interval;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::statistics::Statistics;
 
-/// New over old.
+/// The ratio of a new quantity to an old one, with its confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Change {
     pub ratio: f64,
-    /// `None` with fewer than two values.
+    /// The interval is `None` with fewer than two values.
     pub interval: Option<Interval>,
 }
 
@@ -46,12 +46,13 @@ impl Trimmed {
 }
 
 impl Change {
-    /// From `(old, new)` pairs that were taken side by side. The interval misses with chance `alpha`.
+    /// The change from `(old, new)` pairs that were taken side by side. The interval misses with chance `alpha`.
     pub fn paired(pairs: impl Iterator<Item = (f64, f64)>, alpha: f64) -> Option<Self> {
         Some(Trimmed::of_logarithms(pairs.map(|(old, new)| new / old))?.change(alpha))
     }
 
-    pub fn unpaired(
+    /// The change between two independent sets of values, with Welch's degrees of freedom.
+    pub(crate) fn unpaired(
         old: impl Iterator<Item = f64>,
         new: impl Iterator<Item = f64>,
         alpha: f64,
@@ -64,7 +65,7 @@ impl Change {
         Some(Trimmed { mean: new.mean - old.mean, variance, freedom }.change(alpha))
     }
 
-    /// The geometric mean. Where all of their intervals hold, so does the one between the means of their ends.
+    /// The geometric mean of `changes`. If all their intervals hold, so does the one between the means of their ends.
     pub fn mean(changes: &[Self]) -> Option<Self> {
         let mean = |of: fn(&Self) -> Option<f64>| {
             let values = changes.iter().map(of).collect::<Option<Vec<f64>>>()?;
@@ -77,17 +78,18 @@ impl Change {
         })
     }
 
-    /// Surely above 1, and most likely above `1 + threshold`.
-    pub fn grew(self, threshold: f64) -> bool {
+    /// Whether the whole interval is above 1, and the estimate above `1 + threshold`.
+    pub(crate) fn grew(self, threshold: f64) -> bool {
         self.ratio > 1.0 + threshold && self.interval.is_some_and(|interval| interval.low > 1.0)
     }
 
-    pub fn shrank(self, threshold: f64) -> bool {
+    /// Whether the whole interval is below 1, and the estimate below `1 / (1 + threshold)`.
+    pub(crate) fn shrank(self, threshold: f64) -> bool {
         self.ratio < 1.0 / (1.0 + threshold) && self.interval.is_some_and(|interval| interval.high < 1.0)
     }
 
-    /// Surely within the threshold, either way.
-    pub fn stayed(self, threshold: f64) -> bool {
+    /// Whether the whole interval is within the threshold, on either side of 1.
+    pub(crate) fn stayed(self, threshold: f64) -> bool {
         self.interval.is_some_and(|interval| {
             interval.high <= 1.0 + threshold && interval.low >= 1.0 / (1.0 + threshold)
         })

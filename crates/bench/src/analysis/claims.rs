@@ -4,14 +4,15 @@ use super::{Finding, Ruling, Summary};
 use crate::experiment::{Claim, Criterion, Test};
 use itertools::Itertools;
 
+/// A claim, with what a run found for each of its criteria.
 pub struct JudgedClaim<'a> {
     pub claim: &'a Claim,
-    /// One for each criterion, and so at least one.
+    /// There is one finding for each criterion, and so at least one.
     pub findings: Vec<Finding<'a>>,
 }
 
 impl<'a> JudgedClaim<'a> {
-    /// A claim is judged on each of its platforms that the run took. If it took none, the first says so.
+    /// Judges each claim on each of its platforms that the run took. If the run took none, the first stands for all.
     pub fn all(summary: &Summary<'a>) -> Vec<Self> {
         let on_each_platform = summary.run.experiment.claims.chunk_by(|a, b| a.number == b.number);
         let taken = on_each_platform.flat_map(|all| {
@@ -21,7 +22,7 @@ impl<'a> JudgedClaim<'a> {
         taken.map(|claim| Self::of(summary, claim, true)).collect()
     }
 
-    /// Without the exact rules, which no further sample can change.
+    /// Judges the claims without their exact rules, which no further sample can change.
     pub fn timed(summary: &Summary<'a>) -> Vec<Self> {
         let all = summary.run.experiment.claims.iter().map(|claim| Self::of(summary, claim, false));
         all.filter(|judged| !judged.findings.is_empty()).collect()
@@ -44,7 +45,8 @@ impl<'a> JudgedClaim<'a> {
             .filter(|criterion| with_exact || is_timed(criterion))
             .map(judge)
             .collect_vec();
-        // No one was picked out if every comparison refutes it, so their ordinary intervals do (Simes's test).
+        // If every comparison refutes the claim, none was picked out, so ordinary intervals are enough
+        // (Simes's test).
         let refutes = |one: &Finding| one.leans_to_fail && !matches!(one.criterion.test, Test::Place(_));
         if findings.iter().all(|one| one.criterion.is_exact() || refutes(one)) {
             for finding in findings.iter_mut().filter(|one| one.leans_to_fail) {
@@ -54,6 +56,7 @@ impl<'a> JudgedClaim<'a> {
         Self { claim, findings }
     }
 
+    /// The verdict on the whole claim.
     pub fn ruling(&self) -> Ruling {
         self.deciding().ruling
     }

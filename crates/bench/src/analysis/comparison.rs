@@ -9,11 +9,12 @@ use serde::Serialize;
 
 /// The chance that any of a comparison's intervals misses. Each cell gets an equal share of it.
 pub const ALPHA: f64 = 0.05;
-/// A peak moves by this much with the placement of a few pages.
+/// Peak memory moves by this much with the placement of a few pages.
 const MEMORY_NOISE_BYTES: f64 = 2e6;
-/// A time that is surely so many times what the threshold allows needs no second measurement.
+/// A time that is surely this multiple of what the threshold allows needs no second stage.
 const LARGE_EFFECT: f64 = 1.5;
 
+/// How a cell of the new run compares with the same cell of the base.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
@@ -22,14 +23,14 @@ pub enum Verdict {
     Slower,
     Same,
     Unclear,
-    /// It has a fault that the base does not have.
+    /// The new side has a fault that the base does not have.
     Fails,
-    /// The base has a fault, and it has none.
+    /// The base has a fault, and the new side has none.
     Mended,
 }
 
 impl Verdict {
-    /// From the statuses of the base and the new side, and the change between them.
+    /// The verdict from the statuses of the base and the new side, and the change between them.
     pub(super) fn of(statuses: [Option<Status>; 2], change: Option<Change>, threshold: f64) -> Self {
         // A skipped cell stands for a timeout.
         let [was, is] = statuses
@@ -53,13 +54,14 @@ pub enum Measure {
     Instructions,
 }
 
+/// One cell of a comparison.
 #[derive(Clone, Serialize)]
 pub struct CellChange {
     pub series: String,
     pub n: u64,
     pub base_ns: Option<f64>,
     pub new_ns: Option<f64>,
-    /// Of the base and of the new side, if they were counted. `time` is then their change.
+    /// The instruction counts of the base and the new side, if they were counted. `time` is then their change.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub instructions: Option<[Option<f64>; 2]>,
     pub base_status: Option<Status>,
@@ -67,7 +69,7 @@ pub struct CellChange {
     pub time: Option<Change>,
     pub memory: Option<Change>,
     pub memory_grew: bool,
-    /// The series' own, or else the comparison's.
+    /// The series' own threshold, or else the comparison's.
     pub threshold: f64,
     /// The sides print different answers where they should print the same. The new one then counts as wrong.
     pub answer_changed: bool,
@@ -76,37 +78,41 @@ pub struct CellChange {
     pub remeasured: bool,
 }
 
+/// A cell, by its series' label and its size.
 #[derive(Serialize)]
 pub struct CellName {
     pub series: String,
     pub n: u64,
 }
 
+/// A new run beside its base, cell by cell.
 #[derive(Serialize)]
 pub struct Comparison {
     pub threshold: f64,
     pub measure: Measure,
     /// Whether the runs were taken in the same rounds.
     pub paired: bool,
-    /// Those of the base and of the new run, if they differ.
+    /// The hosts of the base and of the new run, if they differ.
     pub hosts: Option<[String; 2]>,
     pub cells: Vec<CellChange>,
-    /// Of series that a change adds to the gate, so that the base has no program for them.
+    /// The cells of series that a change adds to the gate, for which the base has no program.
     pub added: Vec<CellName>,
     pub only_in_base: Vec<CellName>,
     pub only_in_new: Vec<CellName>,
-    /// Planned, but without a figure on either side.
+    /// The cells that were planned, but have no figure on either side.
     #[serde(skip)]
     pub in_neither: Vec<CellName>,
     pub warnings: Vec<String>,
 }
 
 impl CellChange {
-    pub fn is_regression(&self) -> bool {
+    /// Whether the cell is slower, has a new fault, or needs more memory.
+    pub(crate) fn is_regression(&self) -> bool {
         matches!(self.verdict, Verdict::Slower | Verdict::Fails) || self.memory_grew
     }
 
-    /// A regression that more samples might clear, or a slowdown that they might prove to be one.
+    /// Whether the cell needs a second stage: more samples might clear its regression, or prove its slowdown
+    /// to be one.
     pub fn is_candidate(&self) -> bool {
         let likely = self.time.is_some_and(|time| time.ratio > 1.0 + 0.8 * self.threshold);
         let interval = self.time.and_then(|time| time.interval);
@@ -114,7 +120,7 @@ impl CellChange {
         self.new_status < Some(Status::Failed) && (self.is_regression() || likely) && !is_large
     }
 
-    /// Whether more samples could give it a verdict.
+    /// Whether more samples could give the cell a verdict.
     pub fn is_open(&self) -> bool {
         self.verdict == Verdict::Unclear && self.time.is_some() && !self.is_regression()
     }
@@ -134,11 +140,12 @@ fn unmatched_cells(one: &Summary, other: &Summary) -> Vec<CellName> {
 }
 
 impl Comparison {
+    /// Compares two runs, with intervals that all hold together with 95% confidence.
     pub fn of(base: &Summary, new: &Summary, threshold: f64) -> Self {
         Self::at(base, new, threshold, None)
     }
 
-    /// `alpha` is the chance that one cell's interval misses.
+    /// Compares two runs. `alpha`, if given, is the chance that one cell's interval misses.
     pub fn at(base: &Summary, new: &Summary, threshold: f64, alpha: Option<f64>) -> Self {
         let paired =
             base.run.info.interleaved.is_some() && base.run.info.interleaved == new.run.info.interleaved;
@@ -234,11 +241,12 @@ impl Comparison {
         );
     }
 
-    /// Of all the cells that have a figure on both sides, each with the same weight.
+    /// The geometric mean of the changes of all the cells that have a figure on both sides.
     pub fn overall(&self) -> Option<Change> {
         Change::mean(&self.cells.iter().filter_map(|cell| cell.time).collect_vec())
     }
 
+    /// The number of cells that have regressed.
     pub fn regressions(&self) -> usize {
         self.cells.iter().filter(|cell| cell.is_regression()).count()
     }

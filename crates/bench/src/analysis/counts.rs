@@ -14,6 +14,7 @@ pub struct Counts {
 }
 
 impl Comparison {
+    /// Compares counts of instructions. The `uncounted` cells are listed as not compared.
     pub fn of_counts(cells: &[Counts], uncounted: Vec<CellName>, threshold: f64) -> Self {
         let change = |cell: &Counts| {
             let threshold = cell.threshold.unwrap_or(threshold);

@@ -11,7 +11,7 @@ use std::collections::HashMap;
 
 const POLISHES: usize = 3;
 
-/// For each of the run's samples, how much slower than usual the host was. `None` if it ran alone.
+/// For each of the run's samples, how much slower than usual the host was. `None` for a sample that ran alone.
 pub fn slowness(run: &Run) -> Vec<Option<f64>> {
     let log = |i: usize| run.samples[i].timing.map_or(0.0, |timing| timing.wall_ns.ln());
     let interleaved = || {
@@ -23,7 +23,7 @@ pub fn slowness(run: &Run) -> Vec<Option<f64>> {
     let cells: HashMap<_, Vec<usize>> =
         interleaved().map(|(i, sample)| ((&sample.series, sample.n), i)).into_group_map();
 
-    // Both by sample. The first levels come from the planned rounds, which all cells share.
+    // Both vectors are indexed by sample. The first levels come from the planned rounds, which all cells share.
     let (mut level, mut slowness) = (vec![0.0; run.samples.len()], vec![None; run.samples.len()]);
     for samples in cells.values() {
         let planned = samples.iter().copied().filter(|&i| run.samples[i].round <= run.info.plan.rounds);

@@ -13,12 +13,12 @@ pub struct Outcome {
     pub n: u64,
     pub found: f64,
     pub holds: bool,
-    /// How far within the rule it is. Negative if it is outside.
+    /// How far the figure is within the rule's bounds. It is negative outside them.
     pub margin: f64,
 }
 
 impl Outcome {
-    /// At the size that is worst for the rule, and the largest of several such.
+    /// The outcome at the size that is worst for the rule, and at the largest of several such.
     pub fn worst(rule: Exact, sizes: &[u64]) -> Option<Self> {
         let all = sizes.iter().rev().filter_map(|&n| Self::at(rule, n));
         all.min_by(|a, b| a.holds.cmp(&b.holds).then(a.margin.total_cmp(&b.margin)))
@@ -31,7 +31,7 @@ impl Outcome {
         Some(match rule {
             Exact::Count { algorithm, per_n, plus } => {
                 let found = algorithm.count(n)?.all() as f64;
-                // A third cannot be written exactly.
+                // A config cannot write a third exactly, so the comparison has a tolerance.
                 let error = (found - (per_n * n as f64 + plus)).abs();
                 let holds = error < 1e-6;
                 Self { n, found, holds, margin: if holds { 0.0 } else { -error } }

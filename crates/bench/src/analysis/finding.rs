@@ -11,10 +11,10 @@ use std::ops::RangeInclusive;
 /// A tie that is wider than this may yet turn out to be a small lead, so further rounds go on with it.
 const CLOSE_TIE: f64 = 0.03;
 
-/// A claim takes the last of these that any of its criteria has.
+/// The verdict on a criterion or a claim. A claim takes the last of these that any of its criteria has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, strum::Display)]
 pub enum Ruling {
-    /// The claim asks for none.
+    /// The claim asks for no verdict.
     #[strum(serialize = "no verdict")]
     Withheld,
     #[strum(serialize = "holds")]
@@ -23,7 +23,7 @@ pub enum Ruling {
     Tie,
     #[strum(serialize = "unclear on this host")]
     Unclear,
-    /// A cell that would decide it has no time.
+    /// A cell that would decide the criterion has no time.
     #[strum(serialize = "not measured")]
     Unmeasured,
     #[strum(serialize = "does not hold")]
@@ -36,40 +36,41 @@ pub struct Finding<'a> {
     pub ruling: Ruling,
     /// The series that the ratio is over. For a place, it is the rival that comes closest to deciding.
     pub rival: Option<&'a str>,
-    /// For an exact rule, what it found.
+    /// The measured ratio, or the figure that an exact rule found.
     pub ratio: Option<Median>,
-    /// The same ratio once the runtime has warmed up, if the criterion times cold calls.
+    /// The ratio once the runtime has warmed up, if the criterion times cold calls.
     pub warmed: Option<Median>,
-    /// The size of the ratio. `None` for an average.
+    /// The size at which the ratio was taken. `None` for an average.
     pub n: Option<u64>,
     /// The places that the intervals leave open.
     pub places: Option<RangeInclusive<usize>>,
     /// A cell that has no time, and its status if it was tried.
     pub gap: Option<(&'a str, u64, Option<Status>)>,
-    /// Of a tie: the furthest that its intervals reach from the bound, as a fraction.
+    /// The furthest that a tie's intervals reach from the bound, as a fraction.
     pub tied_within: Option<f64>,
-    /// It would fail if it were its claim's only comparison.
+    /// Whether the criterion would fail if it were its claim's only comparison.
     pub leans_to_fail: bool,
     /// The rivals with which more rounds would help.
     open: Vec<&'a str>,
-    /// The logarithm of the factor by which the ratio is on the claim's side. Negative if it is not.
+    /// The logarithm of the ratio's distance from its bound. It is positive on the claim's side.
     pub(super) margin: f64,
 }
 
 impl<'a> Finding<'a> {
+    /// Whether the finding is unclear, or a tie that is still wide.
     pub fn is_open(&self) -> bool {
         self.ruling == Ruling::Unclear || self.tied_within.is_some_and(|reach| reach > CLOSE_TIE)
     }
 
-    /// The cells that a further round must time. There are none if it could not help.
-    pub fn open_cells(&self) -> Vec<(&'a str, u64)> {
+    /// The cells that a further round must time. There are none if no round could help.
+    pub(crate) fn open_cells(&self) -> Vec<(&'a str, u64)> {
         let labels = std::iter::once(self.criterion.series.as_str()).chain(self.open.iter().copied());
         let can_help =
             !self.open.is_empty() || matches!(self.criterion.test, Test::Multiplication(_) | Test::Growth(_));
         labels.filter(|_| can_help).cartesian_product(self.criterion.sizes.iter().copied()).collect()
     }
 
-    /// Its claim has so many `criteria`.
+    /// Tests a criterion. `criteria` is how many its claim has.
     pub(super) fn of(summary: &Summary, criterion: &'a Criterion, criteria: usize) -> Self {
         let total = |label: &str, part: fn(&Cell) -> Rounds| totals(summary, label, &criterion.sizes, part);
         let gathered = |rounds: Rounds| Ratios {
@@ -124,7 +125,7 @@ impl<'a> Finding<'a> {
         finding
     }
 
-    /// With nothing found yet.
+    /// A finding with a ruling and no figures.
     fn new(criterion: &'a Criterion, ruling: Ruling) -> Self {
         Self {
             criterion,
@@ -155,7 +156,7 @@ impl<'a> Finding<'a> {
         }
     }
 
-    /// The ratio is 1 if it overflowed, and 0 if it did not.
+    /// Tests for a stack overflow. The ratio is 1 if the stack overflowed, and 0 if not.
     fn of_stack(summary: &Summary, criterion: &'a Criterion, claimed: bool) -> Self {
         let n = criterion.sizes[0];
         match summary.cell(&criterion.series, n).and_then(|cell| cell.status) {
@@ -163,7 +164,7 @@ impl<'a> Finding<'a> {
                 let overflowed = status == Status::Overflow;
                 Self {
                     ratio: Some(Median { value: f64::from(overflowed), interval: None }),
-                    // Of several that hold, the overflow says the most.
+                    // Among several criteria that hold, the overflow is the one to show.
                     margin: f64::from(!overflowed),
                     ..Self::new(criterion, if overflowed == claimed { Ruling::Holds } else { Ruling::Fails })
                 }
@@ -199,7 +200,7 @@ impl<'a> Finding<'a> {
         }
     }
 
-    /// From the speed-up over each rival.
+    /// Tests a series' place in a ranking, from its speed-up over each rival.
     fn placed(criterion: &'a Criterion, ratios: &[(&'a str, Ratios)], place: usize) -> Self {
         let those = |test: &dyn Fn(&Ratios) -> bool| {
             Vec::from_iter(ratios.iter().filter(|rival| test(&rival.1)).map(|rival| rival.0))

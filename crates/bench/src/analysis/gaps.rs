@@ -4,6 +4,7 @@ use super::comparison::{CellChange, CellName, Comparison, Verdict};
 use crate::experiment::Status;
 use serde::Serialize;
 
+/// A cell that a comparison cannot vouch for, and the reason.
 #[derive(Serialize)]
 pub struct Gap {
     pub series: String,
@@ -12,7 +13,8 @@ pub struct Gap {
 }
 
 impl Comparison {
-    /// A regression is no gap: it has been compared, and has failed.
+    /// The cells that were not compared, or not well enough. A regression is no gap: it has been compared,
+    /// and has failed.
     pub fn gaps(&self) -> Vec<Gap> {
         let listed = |cells: &[CellName], reason: &'static str| {
             Vec::from_iter(cells.iter().map(|cell| Gap { series: cell.series.clone(), n: cell.n, reason }))

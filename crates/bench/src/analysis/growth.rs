@@ -14,7 +14,7 @@ pub struct Growth {
 }
 
 impl Growth {
-    /// Over the sizes that both have. Where those are too few, over ours.
+    /// Fits the sizes that the run and the source both have. If those are too few, it fits all of the run's.
     pub fn of(summary: &Summary, series: &Series) -> Option<Self> {
         let experiment = &summary.run.experiment;
         let figures = summary.cells_of(series).filter(|&(n, _)| n >= experiment.fit_from.unwrap_or(0).max(1));

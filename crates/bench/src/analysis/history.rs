@@ -11,28 +11,31 @@ use itertools::Itertools;
 use serde::Serialize;
 use std::collections::{BTreeMap, HashMap};
 
+/// The times of one experiment on one host, commit by commit.
 #[derive(Serialize)]
 pub struct History {
     pub host: String,
-    /// Ancestors first.
+    /// The commits, with ancestors first.
     pub commits: Vec<String>,
     pub cells: Vec<CellHistory>,
     pub warnings: Vec<String>,
 }
 
+/// The times of one cell across commits.
 #[derive(Serialize)]
 pub struct CellHistory {
     pub series: String,
     pub n: u64,
     pub points: Vec<CommitTime>,
     pub steps: Vec<Step>,
-    /// If the latest time is past the threshold above the best lasting level.
+    /// This is set if the latest time is past the threshold above the best lasting level.
     pub above_best: Option<AboveBest>,
 }
 
+/// How far a cell's latest time is above its best lasting level.
 #[derive(Serialize)]
 pub struct AboveBest {
-    /// The last at that level.
+    /// The last commit at the best level.
     pub commit: String,
     pub ratio: f64,
 }
@@ -60,7 +63,8 @@ impl CellHistory {
         }
     }
 
-    /// Whether it is above its best level at this commit, or has a fault there other than a timeout that it always had.
+    /// Whether the cell is above its best level at this commit, or has a fault there other than a timeout
+    /// that it always had.
     fn has_regressed_at(&self, commit: usize) -> bool {
         let had_a_time = self.points.iter().any(|point| point.median_ns.is_some());
         self.points.last().filter(|last| last.commit == commit).is_some_and(|last| match last.status {
@@ -78,19 +82,21 @@ struct Defined<'a> {
     since: usize,
 }
 
+/// A cell's time at one commit.
 #[derive(Serialize)]
 pub struct CommitTime {
-    /// Its position among the commits.
+    /// The commit's position in the history.
     pub commit: usize,
-    /// The gravest among all of that commit's samples.
+    /// The gravest status among the commit's samples.
     pub status: Status,
-    /// Over those samples, if every one is `ok`.
+    /// The median of the commit's samples, if every one is `ok`.
     pub median_ns: Option<f64>,
 }
 
+/// A lasting change in a cell's time.
 #[derive(Serialize)]
 pub struct Step {
-    /// The first with the new time.
+    /// The first commit with the new time.
     pub commit: String,
     pub ratio: f64,
 }
@@ -102,7 +108,7 @@ type Samples = BTreeMap<usize, (Status, Vec<f64>)>;
 pub type Ancestry<'a> = HashMap<&'a str, usize>;
 
 impl History {
-    /// One for each host. Debug builds are left out, unless they only timed users' programs.
+    /// One history for each host. Debug builds are left out, unless they only timed users' programs.
     pub fn of_each_host(runs: &[Run], ancestry: &Ancestry, threshold: f64) -> Vec<Self> {
         let is_external =
             |run: &Run| run.series.iter().all(|series| series.algorithm_and_backend().is_none());
@@ -161,7 +167,7 @@ impl History {
         Self { host, cells: cells.collect(), commits, warnings: warnings.into_iter().unique().collect() }
     }
 
-    /// The cells that have regressed, if `commit` is the last that this host has timed.
+    /// The number of cells that have regressed, or 0 unless `commit` is the last that this host has timed.
     pub fn regressions_at(&self, commit: &str) -> usize {
         let is_last = self.commits.last().is_some_and(|last| last == commit);
         self.cells.iter().filter(|cell| is_last && cell.has_regressed_at(self.commits.len() - 1)).count()

@@ -8,14 +8,14 @@ use super::statistics::median_value;
 
 /// With fewer commits, no level can be told from a single odd run.
 const LEAST: usize = 4;
-/// A rise is noise unless it is so many times the usual distance of a time from its level.
+/// A rise is noise unless it is this multiple of the usual distance of a time from its level.
 const LARGE_EFFECT: f64 = 8.0;
 
 pub struct Rise {
     /// The last position at the best level.
     pub best: usize,
     pub ratio: f64,
-    /// Whether it is more than the noise of these times could make.
+    /// Whether the rise is more than the noise of these times could make.
     pub is_large: bool,
 }
 

@@ -5,7 +5,7 @@ use crate::experiment::{CellId, Claim, GROUP_RATIO, Status};
 use itertools::Itertools;
 use std::collections::HashMap;
 
-/// To start a child, and to check its answer.
+/// The time that it takes to start a child and to verify its answer.
 const OVERHEAD_SECONDS: f64 = 0.01;
 /// The seconds that a question earns in each sweep, if a verdict hangs on it and if not.
 const CREDIT_SECONDS: (f64, f64) = (0.1, 0.0125);
@@ -13,18 +13,20 @@ const CREDIT_SECONDS: (f64, f64) = (0.1, 0.0125);
 const MAIN: f64 = 4.0;
 /// A cell that is still wide with this many samples has two speeds, and more would not help.
 const MOST_FOR_WIDTH: usize = 60;
-/// The cells that are timed with a wide one, to show the drift.
+/// The number of cells that are timed with a noisy one, to show the drift.
 const NEIGHBOURS: usize = 2;
 
+/// Something that further rounds could settle: an unclear criterion, a wide tie or a noisy cell.
 pub struct Question {
-    /// All must be timed in one round.
+    /// These cells must all be timed in one round.
     pub cells: Vec<CellId>,
-    /// What that round is expected to take.
+    /// The expected length of one round of the cells.
     pub seconds: f64,
     credit: f64,
 }
 
 impl Question {
+    /// The questions that a run has left open.
     pub fn all(summary: &Summary) -> Vec<Self> {
         let index: HashMap<&str, usize> =
             summary.run.series.iter().map(|series| series.label.as_str()).zip(0..).collect();
@@ -35,7 +37,7 @@ impl Question {
         };
         let claims = JudgedClaim::timed(summary);
         let standing = claims.iter().filter(|judged| judged.ruling() != Ruling::Fails);
-        // One refutation settles a claim, so if some are near, its other criteria can wait.
+        // One refutation settles a claim, so while some criteria lean to fail, the others can wait.
         let comparisons = standing.flat_map(|judged| {
             let leans = judged.findings.iter().any(|finding| finding.leans_to_fail);
             let credit = CREDIT_SECONDS.0 * if is_main(summary, judged.claim) { MAIN } else { 1.0 };
@@ -44,7 +46,7 @@ impl Question {
         });
         let comparisons = comparisons.filter(|one| !one.0.is_empty()).sorted_by(|a, b| b.1.total_cmp(&a.1));
         let comparisons = comparisons.unique_by(|one| one.0.clone());
-        // A port's samples are dear, and would use up the verdicts' time.
+        // A port's samples are costly, and would use up the verdicts' time.
         let wide = summary.cells().filter(|(series, _, _)| series.runtime().is_none());
         let wide = wide.filter(|(_, _, cell)| cell.is_noisy() && cell.timings.len() < MOST_FOR_WIDTH);
         let wide = wide.map(|(series, n, cell)| with_neighbours(summary, &series.label, n, cell));
@@ -52,22 +54,22 @@ impl Question {
         verdicts.chain(wide.filter_map(|cells| question(cells, CREDIT_SECONDS.1))).collect()
     }
 
-    /// A question is asked each time that it has earned its cost. So equals get the same time, the cheap
-    /// ones are settled early, and each one's rounds are spread over the whole run.
+    /// Whether the question is due in this sweep, which it is each time that it has earned its cost. So cheap
+    /// questions are settled early, and the rounds of each are spread over the whole run.
     pub fn is_due(&self, sweep: u64) -> bool {
         let afforded = |sweeps: u64| (sweeps as f64 * self.credit / self.seconds).floor();
         afforded(sweep + 1) > afforded(sweep)
     }
 }
 
-/// Whether it is marked as its source's main claim, or is the first of a source that marks none.
+/// Whether the claim is marked as its source's main one, or is the first of a source that marks none.
 fn is_main(summary: &Summary, claim: &Claim) -> bool {
     let all =
         summary.run.experiment.claims.iter().filter(|one| one.source.is_some() && one.source == claim.source);
     all.min_by_key(|one| !one.is_main).is_some_and(|main| main.number == claim.number)
 }
 
-/// Of one more sample. `None` if the cell has a fault, or was never timed.
+/// The expected seconds of one more sample. `None` if the cell has a fault, or was never timed.
 pub fn seconds(cell: &Cell) -> Option<f64> {
     let with_warm_up = cell
         .timings
@@ -78,7 +80,7 @@ pub fn seconds(cell: &Cell) -> Option<f64> {
     Some(typical / 1e9 + OVERHEAD_SECONDS + cell.runtime_seconds)
 }
 
-/// A cell that takes turns comes with the nearest of its group: on the same backend, if there are any.
+/// A cell, with the nearest cells of its interleaved group. Those on the same backend are preferred.
 fn with_neighbours<'a>(summary: &Summary<'a>, label: &'a str, n: u64, cell: &Cell) -> Vec<(&'a str, u64)> {
     let backend = |label: &str| summary.series(label)?.algorithm_and_backend().map(|pair| pair.1);
     let distance = |other: &Cell| {

@@ -34,7 +34,7 @@ pub fn exponents(summary: &Summary, label: &str, sizes: &[u64]) -> Rounds {
     totals(summary, label, sizes, walls).into_keys().filter_map(fitted).collect()
 }
 
-/// The times after a warm-up. Only a series with cold calls has others.
+/// The times after a warm-up. Only in a series with cold calls do they differ from the wall times.
 pub fn warmed(cell: &Cell) -> Rounds {
     let own: Rounds =
         cell.timings.iter().filter_map(|(&round, timing)| Some((round, timing.warmed_ns?))).collect();
@@ -53,7 +53,7 @@ pub fn multiplying(cell: &Cell) -> Rounds {
 pub struct Ratios {
     pub values: Vec<f64>,
     pub confidence: Confidence,
-    /// In the claim.
+    /// The number of criteria in the claim.
     pub criteria: usize,
 }
 
@@ -66,8 +66,8 @@ impl Ratios {
         self.median()?.interval
     }
 
-    /// A claim holds only if all its comparisons do, which needs no correction for their number. But
-    /// any one can refute it, so that takes a wider interval. Its own criterion has so many `chances` to.
+    /// The wider interval that it takes to refute a claim, since any one of its comparisons could. This
+    /// criterion has `chances` comparisons. To hold, a claim needs them all, and so no correction.
     pub fn refuting_interval(&self, chances: usize) -> Option<Interval> {
         Median::with(self.values.iter().copied(), self.confidence.shared(self.criteria * chances))?.interval
     }

@@ -9,27 +9,28 @@ use itertools::Itertools;
 pub struct Row<'a> {
     pub series: &'a Series,
     pub ours: Vec<Option<f64>>,
-    /// A 0 is below the source's resolution.
+    /// The source's times. A 0 is below its resolution.
     pub theirs: Vec<Option<f64>>,
 }
 
 /// The source's table on one of the platforms that stand for its own.
 pub struct Reproduction<'a> {
     pub published: &'a Published,
-    /// `None` if the experiment names none.
+    /// The platform is `None` if the experiment names none.
     pub platform: Option<Platform>,
     pub sizes: Vec<u64>,
-    /// The series that stand beside its figures. Not empty.
+    /// The series that stand beside the source's figures. There is at least one.
     pub rows: Vec<Row<'a>>,
 }
 
 impl<'a> Reproduction<'a> {
-    /// On the closest platform. `None` if no cell of the run has a published figure.
+    /// The reproduction on the closest platform. `None` if no cell of the run has a published figure.
     pub fn of(summary: &Summary<'a>) -> Option<Self> {
         Self::on_each_platform(summary).into_iter().next()
     }
 
-    /// From the closest. Those without a time are left out, unless all are so.
+    /// A reproduction for each platform, from the closest. Platforms without a time are left out, unless none
+    /// has one.
     pub fn on_each_platform(summary: &Summary<'a>) -> Vec<Self> {
         let Some(published) = &summary.run.experiment.published else { return Vec::new() };
         let on = |platform: Option<Platform>| Self::on(summary, published, platform);
@@ -58,21 +59,22 @@ impl<'a> Reproduction<'a> {
         on_it.flat_map(|row| &row.ours).any(Option::is_some)
     }
 
-    /// Whether the source has a row for it, even one without figures, and it is not on another of the platforms.
+    /// Whether the source has a row for the series, even one without figures, and the series is on no other
+    /// of its platforms.
     pub fn lists(&self, series: &Series) -> bool {
         let is_elsewhere =
             |own: Platform| Some(own) != self.platform && self.published.platforms.contains(&own);
         self.published.row(&series.label).is_some() && !series.platform().is_some_and(is_elsewhere)
     }
 
-    /// A user's program that the source has no figures for, and that does the work of its rows.
+    /// Whether the series is a user's program that does the work of the source's rows, but has no published figures.
     pub fn is_newcomer(&self, series: &Series) -> bool {
         series.is_users_program()
             && series.radix == self.rows[0].series.radix
             && self.rows.iter().all(|row| row.series.label != series.label)
     }
 
-    /// Beside "published", in a legend or a header.
+    /// The name that stands beside "published" in a legend or a header.
     pub fn name(&self) -> String {
         self.platform.map_or("this host".to_owned(), |platform| platform.to_string())
     }
@@ -98,7 +100,7 @@ impl<'a> Reproduction<'a> {
         self.rows.iter().find(chosen).unwrap_or(&self.rows[0])
     }
 
-    /// The place among the sizes of the largest at which the most rows have both figures, if two or more do.
+    /// The index of the largest size at which the most rows have both figures, if two or more do.
     pub fn fullest_size(&self) -> Option<usize> {
         let count =
             |i: usize| self.rows.iter().filter(|row| scaled(row.ours[i], row.theirs[i]).is_some()).count();
@@ -113,12 +115,12 @@ impl<'a> Reproduction<'a> {
     }
 }
 
-/// A row with a gap has no average: nothing is extrapolated.
+/// The mean of a row. A row with a gap has no average: nothing is extrapolated.
 pub fn average(figures: &[Option<f64>]) -> Option<f64> {
     Some(figures.iter().copied().sum::<Option<f64>>()? / figures.len() as f64)
 }
 
-/// A figure over the reference row's. A 0 on either side says too little for that.
+/// A figure over the reference row's. `None` if either is missing or 0.
 pub fn scaled(figure: Option<f64>, reference: Option<f64>) -> Option<f64> {
     Some(figure? / reference?).filter(|ratio| ratio.is_normal())
 }

@@ -4,6 +4,7 @@
 use statrs::distribution::{Binomial, DiscreteCDF};
 use statrs::statistics::{Data, OrderStatistics, Statistics};
 
+/// The ends of a confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Interval {
     pub low: f64,
@@ -20,16 +21,16 @@ pub struct Median {
 /// When an interval may be relied on.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Confidence {
-    /// At a count of values that was fixed beforehand.
+    /// The count of values was fixed beforehand.
     #[default]
     FixedCount,
-    /// At whatever count the values themselves led to. So many intervals share the 5%.
+    /// The values themselves may have decided their count. This many intervals share the 5%.
     Anytime(usize),
 }
 
 impl Confidence {
-    /// Of the interval's lower end among `count` values, from 1. Without an interval, 0.
-    pub fn rank(self, count: usize) -> usize {
+    /// The rank of the interval's lower end among `count` values, counted from 1. It is 0 if there is no interval.
+    pub(crate) fn rank(self, count: usize) -> usize {
         match (self, Binomial::new(0.5, count as u64)) {
             (Self::Anytime(shares), _) => super::sequence::rank(count, shares),
             // The median lies below the kth value only if fewer than k of as many coins show heads.
@@ -38,18 +39,20 @@ impl Confidence {
         }
     }
 
-    /// For one of so many tests, any of which would be believed. A run of fixed rounds cannot go on until
-    /// such an interval exists, so it keeps the ordinary one.
+    /// The confidence for one of several `tests`, any of which would be believed. A run of fixed rounds
+    /// cannot go on until so wide an interval exists, so it keeps the ordinary one.
     pub fn shared(self, tests: usize) -> Self {
         if self == Self::FixedCount { self } else { Self::Anytime(tests.max(1)) }
     }
 }
 
 impl Median {
+    /// The median of a count of values that was fixed beforehand. `None` without values.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         Self::with(values, Confidence::FixedCount)
     }
 
+    /// The median, with an interval of the given kind.
     pub fn with(values: impl IntoIterator<Item = f64>, confidence: Confidence) -> Option<Self> {
         let values: Vec<f64> = values.into_iter().collect();
         let (count, mut data) = (values.len(), Data::new(values));
@@ -63,7 +66,7 @@ impl Median {
 }
 
 /// A median without its interval.
-pub fn median_value(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+pub(crate) fn median_value(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let values: Vec<f64> = values.into_iter().collect();
     (!values.is_empty()).then(|| Data::new(values).median())
 }
@@ -81,7 +84,7 @@ pub fn rank_correlation(pairs: &[(f64, f64)]) -> Option<f64> {
     Some(agreement / f64::sqrt(untied.0 * untied.1)).filter(|tau| tau.is_finite())
 }
 
-/// Of the line of least squares. `None` for fewer than two points.
+/// The slope of the line of least squares. `None` for fewer than two points.
 pub fn slope(points: &[(f64, f64)]) -> Option<f64> {
     let (x, y): (Vec<f64>, Vec<f64>) = points.iter().copied().unzip();
     Some(x.iter().covariance(y.iter()) / x.iter().variance()).filter(|slope| slope.is_finite())

@@ -30,7 +30,8 @@ fn sides(times: &[f64], at: usize, window: usize) -> [impl Iterator<Item = f64> 
         .map(|side| side.iter().copied())
 }
 
-/// It looks at so few commits that another step nearby does not hide this one.
+/// The ratio of a step that is too large to need a test. The window is narrow, so that another step nearby
+/// cannot hide it.
 fn large_step(times: &[f64], at: usize, least_gap: f64) -> Option<f64> {
     let [before, after] = sides(times, at, LEAST.1);
     let ratios = || before.clone().cartesian_product(after.clone()).map(|(before, after)| after / before);
@@ -38,8 +39,7 @@ fn large_step(times: &[f64], at: usize, least_gap: f64) -> Option<f64> {
     Median::of(ratios()).filter(|_| apart).map(|ratio| ratio.value)
 }
 
-/// All the times just after it lie on one side of all those just before it, by a change that is
-/// significant and past the threshold.
+/// The ratio of a step whose two sides do not overlap, and whose change is significant and past the threshold.
 fn significant(times: &[f64], at: usize, threshold: f64) -> Option<f64> {
     let [before, after] = sides(times, at, WINDOW);
     let change = Change::unpaired(before.clone(), after.clone(), 0.01)?;

@@ -9,14 +9,15 @@ use statrs::statistics::Statistics;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::time::Duration;
 
+/// The samples of one series at one size.
 #[derive(Default)]
 pub struct Cell {
-    /// The gravest status among its samples, or `None` if it has none yet.
+    /// The gravest status among the cell's samples, or `None` if it has none yet.
     pub status: Option<Status>,
-    /// By round. Empty unless every sample is `ok`: the fast ones alone would flatter the cell.
+    /// The timings by round. There are none unless every sample is `ok`: the fast ones alone would flatter the cell.
     pub timings: BTreeMap<usize, Timing>,
-    /// The same samples' times, with the host's [drift] taken out where that is known. On a runtime it never
-    /// is, so these are of the planned rounds alone, which met the same host as the other cells' did.
+    /// The wall times, with the host's [drift] taken out where that is known. On a runtime it never is, so
+    /// there only the planned rounds count, which all cells share.
     steady: Vec<f64>,
     pub took_turns: bool,
     pub confidence: Confidence,
@@ -25,45 +26,49 @@ pub struct Cell {
 }
 
 impl Cell {
-    /// Whether some process was started for it, or would have been but for a timeout.
-    pub fn was_tried(&self) -> bool {
+    /// Whether a process was started for the cell, or would have been but for a timeout.
+    pub(crate) fn was_tried(&self) -> bool {
         self.status.is_some_and(|status| status != Status::Unmeasured)
     }
 
+    /// The wall times in nanoseconds, as they were read.
     pub fn walls(&self) -> impl Iterator<Item = f64> {
         self.timings.values().map(|timing| timing.wall_ns)
     }
 
-    /// Without the drift.
+    /// The median time, without the drift.
     pub fn median(&self) -> Option<Median> {
         Median::with(self.steady.iter().copied(), self.confidence)
     }
 
-    /// Its interval is so wide that a series 25% slower could pass for faster.
-    pub fn is_noisy(&self) -> bool {
+    /// Whether the cell's interval is so wide that a series 25% slower could pass for faster.
+    pub(crate) fn is_noisy(&self) -> bool {
         self.median()
             .and_then(|median| median.interval)
             .is_some_and(|interval| interval.high > 1.25 * interval.low)
     }
 
-    /// Of the times as they were read, like the mean, the minimum and the deviation.
+    /// The median of the wall times as they were read.
     pub fn raw_median(&self) -> Option<Median> {
         Median::with(self.walls(), self.confidence)
     }
 
+    /// The mean of the wall times as they were read.
     pub fn mean(&self) -> Option<f64> {
         Some(self.walls().mean()).filter(|mean| mean.is_finite())
     }
 
+    /// The shortest wall time.
     pub fn minimum(&self) -> Option<f64> {
         self.walls().reduce(f64::min)
     }
 
+    /// The standard deviation of the wall times as they were read.
     pub fn standard_deviation(&self) -> Option<f64> {
         Some(self.walls().std_dev()).filter(|deviation| deviation.is_finite())
     }
 
-    /// Without the drift.
+    /// The median or mean time, without the drift.
     pub fn figure(&self, statistic: Statistic) -> Option<f64> {
         self.estimate(statistic).map(|estimate| estimate.value)
     }
@@ -79,7 +84,7 @@ impl Cell {
         Some(Median { value, interval: range.map(|(low, high)| Interval { low, high }) })
     }
 
-    /// Of a series with cold calls: the median once its processes had warmed up.
+    /// The median time after the warm-up, in a series with cold calls.
     pub fn warmed(&self) -> Option<f64> {
         median_value(self.timings.values().filter_map(|timing| timing.warmed_ns))
     }
@@ -89,14 +94,17 @@ impl Cell {
         self.timings.values().next()?.answer
     }
 
+    /// The median CPU time.
     pub fn cpu_ns(&self) -> Option<f64> {
         median_value(self.timings.values().filter_map(|timing| timing.cpu_ns))
     }
 
+    /// The median of CPU time over wall time.
     pub fn busy_cores(&self) -> Option<f64> {
         median_value(self.timings.values().filter_map(Timing::busy_cores))
     }
 
+    /// The largest peak of resident memory among the samples.
     pub fn peak_rss_bytes(&self) -> Option<u64> {
         self.timings.values().filter_map(|timing| timing.peak_rss_bytes).max()
     }
@@ -114,7 +122,7 @@ impl Cell {
         self.timings.iter().filter_map(|(round, timing)| Some((timing, other.timings.get(round)?)))
     }
 
-    /// How many times faster this is than `baseline`: the median of the ratios within each round.
+    /// How many times faster this cell is than `baseline`: the median of the ratios within each round.
     pub fn speed_up_over(&self, baseline: &Self) -> Option<Median> {
         Median::with(
             self.paired(baseline).map(|(own, baseline)| baseline.wall_ns / own.wall_ns),
@@ -123,17 +131,19 @@ impl Cell {
     }
 }
 
+/// A run, with its samples sorted into cells.
 pub struct Summary<'a> {
     pub run: &'a Run,
     cells: HashMap<&'a str, BTreeMap<u64, Cell>>,
     pub confidence: Confidence,
-    /// Of the host in each sample that shows it, ascending.
+    /// The host's slowness in each sample that shows it, ascending.
     slownesses: Vec<f64>,
     /// The labels of the series that tables and charts have, if not all.
     chosen: Option<Vec<String>>,
 }
 
 impl<'a> Summary<'a> {
+    /// Sorts a run's samples into cells, and takes out the drift.
     pub fn of(run: &'a Run) -> Self {
         let empty = |series: &'a Series| {
             let runtime_seconds = series.ported().map_or(0.0, |ported| {
@@ -167,15 +177,17 @@ impl<'a> Summary<'a> {
         Self { run, cells, confidence, slownesses, chosen: None }
     }
 
-    /// Narrows its tables and charts. Verdicts are reached on all the series, as before.
+    /// Narrows the tables and charts to the `chosen` labels. Verdicts are still reached on all the series.
     pub fn showing(self, chosen: Option<Vec<String>>) -> Self {
         Self { chosen, ..self }
     }
 
+    /// Whether the user has chosen the series to show.
     pub fn is_narrowed(&self) -> bool {
         self.chosen.is_some()
     }
 
+    /// The series that tables and charts show.
     pub fn shown(&self) -> impl Iterator<Item = &'a Series> + Clone + use<'a, '_> {
         self.run
             .series
@@ -183,16 +195,17 @@ impl<'a> Summary<'a> {
             .filter(|series| self.chosen.as_ref().is_none_or(|chosen| chosen.contains(&series.label)))
     }
 
-    /// Those whose times count. A profiled one is disturbed by its clocks.
+    /// The shown series whose times count. A profiled series is disturbed by its clocks.
     pub fn timed(&self) -> impl Iterator<Item = &'a Series> + Clone + use<'a, '_> {
         self.shown().filter(|series| !series.profile)
     }
 
-    pub fn is_planned(&self, label: &str) -> bool {
+    /// Whether the run's plan has the series with this label.
+    pub(crate) fn is_planned(&self, label: &str) -> bool {
         self.cells.contains_key(label)
     }
 
-    /// Whether nothing was started for it, as its runtime is not installed.
+    /// Whether the series was not started, because its runtime is not installed.
     pub fn lacks_runtime(&self, series: &Series) -> bool {
         self.cells_of(series).any(|(_, cell)| cell.status == Some(Status::Unmeasured))
     }
@@ -202,20 +215,22 @@ impl<'a> Summary<'a> {
         self.run.series.iter().flat_map(|series| series.sizes.iter().copied()).collect()
     }
 
+    /// The experiment's series with this label, even if the run left it out.
     pub fn series(&self, label: &str) -> Option<&'a Series> {
         self.run.experiment.series.iter().find(|series| series.label == label)
     }
 
+    /// The cell of a series at one size, if the run has it.
     pub fn cell(&self, label: &str, n: u64) -> Option<&Cell> {
         self.cells.get(label)?.get(&n)
     }
 
-    /// By ascending size.
+    /// The cells of a series, by ascending size.
     pub fn cells_of(&self, series: &Series) -> impl Iterator<Item = (u64, &Cell)> + use<'_> {
         self.cells.get(series.label.as_str()).into_iter().flatten().map(|(&n, cell)| (n, cell))
     }
 
-    /// In the experiment's order.
+    /// Every cell, in the experiment's order.
     pub fn cells(&self) -> impl Iterator<Item = (&'a Series, u64, &Cell)> {
         self.run.series.iter().flat_map(|series| self.row(series))
     }
@@ -229,7 +244,8 @@ impl<'a> Summary<'a> {
         self.cells_of(series).map(move |(n, cell)| (series, n, cell))
     }
 
-    /// Whether it has a peak that covers all its work. On a cluster, the peak is the coordinator's.
+    /// Whether the series has a peak of memory that covers all its work. On a cluster, the peak is only the
+    /// coordinator's.
     pub fn has_own_peak(&self, series: &Series) -> bool {
         series.executor() != ExecutorKind::Cluster
             && self.cells_of(series).any(|(_, cell)| cell.peak_rss_bytes().is_some())
@@ -244,7 +260,7 @@ impl<'a> Summary<'a> {
             .filter(|(_, baseline)| baseline.labels.iter().any(|one| self.is_planned(one)))
     }
 
-    /// Over the fastest of the series that `baseline` stands for.
+    /// The speed-up of a series over the fastest of the series that `baseline` stands for.
     pub fn speed_up(&self, label: &str, baseline: &Baseline, n: u64) -> Option<Median> {
         let own = self.cell(label, n)?;
         let ratios = baseline.labels.iter().filter_map(|rival| own.speed_up_over(self.cell(rival, n)?));
@@ -257,6 +273,7 @@ impl<'a> Summary<'a> {
         sound.map(|(_, _, cell)| cell.timings.len()).minmax().into_option()
     }
 
+    /// Whether every cell has all its planned samples, or a fault.
     pub fn is_finished(&self) -> bool {
         self.cells().all(|(series, _, cell)| {
             let walls: Vec<f64> = cell.walls().collect();
@@ -266,6 +283,7 @@ impl<'a> Summary<'a> {
         })
     }
 
+    /// The number of cells whose interval is wider than 25%.
     pub fn noisy_cells(&self) -> usize {
         self.cells().filter(|(_, _, cell)| cell.is_noisy()).count()
     }
@@ -276,7 +294,7 @@ impl<'a> Summary<'a> {
         Some(self.slownesses.iter().nth_back(tail)? / self.slownesses[tail])
     }
 
-    /// Of the samples that should have kept several cores busy: those that had one, and all.
+    /// Counts the samples that should have kept several cores busy: first those that had only one, and then all.
     pub fn serial_samples(&self) -> (usize, usize) {
         let cores = self.run.info.host.cores;
         let parallel = self

@@ -4,7 +4,7 @@ use super::document::Node;
 use anyhow::Result;
 use std::ops::RangeInclusive;
 
-/// At least one end is given, if the claim has a verdict.
+/// The range that a figure must lie in. At least one end is given, if the claim has a verdict.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Bounds {
     pub min: Option<f64>,

@@ -16,6 +16,7 @@ pub fn register_for_tests() {
     register(&CONFIGS);
 }
 
+/// The names of the built-in experiments.
 pub fn names() -> impl Iterator<Item = &'static str> {
     let files = CONFIGS.get().into_iter().flat_map(|configs| configs.files());
     files.filter_map(|file| file.path().to_str()?.strip_suffix(".toml"))

@@ -10,19 +10,19 @@ use itertools::Itertools;
 
 const KEYS: [&str; 8] = ["text", "rule", "source", "own", "main", "verdict", "platforms", "conditions"];
 
-/// It holds if all of its criteria do. A table with several `platforms` makes one of these for each.
+/// A statement that holds if all of its criteria do. A `[[claim]]` with several `platforms` makes one for each.
 #[derive(Clone, Debug)]
 pub struct Claim {
-    /// Of its table, from 1.
+    /// The claim's number in the report, counted from 1.
     pub number: usize,
     pub text: String,
-    /// What else decides it, and a reader must know.
+    /// What else decides the claim, and a reader must know.
     pub conditions: Option<String>,
-    /// Who makes it, in a word or two. `None` if it is the experiment's own.
+    /// Who makes the claim, in a word or two. `None` for the experiment's own.
     pub source: Option<String>,
-    /// Whether it stands for its source at the top of the report.
+    /// Whether the claim stands for its source at the top of the report.
     pub is_main: bool,
-    /// Without one, our figure is only shown beside the source's.
+    /// Without a verdict, our figure is only shown beside the source's.
     pub has_verdict: bool,
     pub basis: Basis,
     pub criteria: Vec<Criterion>,
@@ -42,7 +42,7 @@ pub enum Basis {
 }
 
 impl Basis {
-    /// If the claim names no platform, from its series. One in a model makes the whole a model.
+    /// A claim that names no platform takes its basis from its series. One series in a model makes the whole a model.
     fn of(platform: Option<Platform>, criteria: &[Criterion], series: &[Series], model: &[Backend]) -> Self {
         let is_named =
             |one: &&Series| criteria.iter().flat_map(Criterion::labels).contains(one.label.as_str());
@@ -59,6 +59,7 @@ impl Basis {
         }
     }
 
+    /// The backend or the runtime that the verdict is about, if there is one.
     pub fn platform(self) -> Option<Platform> {
         match self {
             Self::Model(backend) => Some(Platform::Backend(backend)),
@@ -67,13 +68,14 @@ impl Basis {
         }
     }
 
+    /// The runtime that the verdict is about, if there is one.
     pub fn runtime(self) -> Option<Runtime> {
         if let Self::Platform(Platform::Runtime(runtime)) = self { Some(runtime) } else { None }
     }
 }
 
-/// `source` makes those claims that name no other, and are not the experiment's own. The backends of the
-/// `model` stand in for its platform.
+/// Reads every claim. One that names no source and is not the experiment's own belongs to `source`. The
+/// backends of the `model` stand in for that source's platform.
 pub(super) fn read_all(
     claims: Node,
     series: &[Series],
@@ -100,7 +102,7 @@ pub(super) fn read_all(
             let rules =
                 table.require("rule")?.items()?.into_iter().map(|rule| reader.rule(rule, has_verdict));
             let criteria: Vec<Criterion> = rules.flatten_ok().collect::<Result<_>>()?;
-            // Or else a verdict could name a platform on which nothing ran.
+            // A verdict must not name a platform on which nothing ran.
             let runs_on = |platform: &Platform| {
                 let mut on_it = series.iter().filter(|one| one.platform() == Some(*platform));
                 on_it.any(|one| criteria.iter().flat_map(Criterion::labels).contains(one.label.as_str()))

@@ -50,12 +50,13 @@ pub enum Statistic {
 
 parse_by_name!(Statistic, "statistic");
 
+/// What to time and what to conclude, as one TOML file describes it.
 #[derive(Clone, Debug)]
 pub struct Experiment {
-    /// Safe to use as the name of a folder.
+    /// The name is safe to use as the name of a folder.
     pub name: String,
     pub title: String,
-    /// What a reader of its report must know.
+    /// What a reader of the report must know.
     pub note: Option<String>,
     pub rounds: usize,
     pub time_limit: Duration,
@@ -64,7 +65,7 @@ pub struct Experiment {
     /// A cell whose samples add up to this stops early, once it has had `min_rounds`.
     cell_time: Option<Duration>,
     min_rounds: usize,
-    /// What it may take in all. The time that `rounds` leaves goes to the questions that are open.
+    /// The time that a run may take in all. What `rounds` leaves of it goes to the open questions.
     pub budget: Option<Duration>,
     /// Whether samples may take turns.
     pub turns: bool,
@@ -78,12 +79,12 @@ pub struct Experiment {
     pub series: Vec<Series>,
     pub published: Option<Published>,
     pub claims: Vec<Claim>,
-    /// The file, to be stored with a run.
+    /// The text of the file, to be stored with a run.
     pub text: String,
 }
 
 impl Experiment {
-    /// A TOML file, or the name of a built-in experiment.
+    /// Reads a TOML file, or the built-in experiment of that name.
     pub fn find(argument: &Path) -> Result<Self> {
         if argument.exists() && !argument.is_dir() {
             let folder = argument.parent().unwrap_or(Path::new(""));
@@ -106,6 +107,7 @@ impl Experiment {
         }
     }
 
+    /// Reads the built-in experiment with exactly this name.
     pub fn builtin(name: &str) -> Result<Self> {
         let read = |file: &str| {
             builtin::file(file).map(str::to_owned).ok_or_else(|| anyhow!("{file} is not built in"))
@@ -114,19 +116,19 @@ impl Experiment {
         Self::parse(&file, &read(&file)?, &read)
     }
 
-    /// `beside` reads the files that the experiment names.
-    pub fn from_file(path: &Path, beside: &dyn Fn(&str) -> Result<String>) -> Result<Self> {
+    /// Reads an experiment's file. `beside` reads the files that the experiment names.
+    pub(crate) fn from_file(path: &Path, beside: &dyn Fn(&str) -> Result<String>) -> Result<Self> {
         Self::parse(&path.display().to_string(), &text::read(path, limits::CONFIG_BYTES)?, beside)
     }
 
     /// Whether a cell of this series with these times, in nanoseconds, needs no more rounds.
-    pub fn has_enough(&self, series: &Series, walls: &[f64]) -> bool {
+    pub(crate) fn has_enough(&self, series: &Series, walls: &[f64]) -> bool {
         let calls = series.ported().and_then(|ported| ported.cold_calls).unwrap_or(1) as f64;
         walls.len() >= self.min_rounds
             && self.cell_time.is_some_and(|time| calls * walls.iter().sum::<f64>() >= time.as_nanos() as f64)
     }
 
-    /// Whether it is timed only with `--originals`.
+    /// Whether the series is timed only with `--originals`.
     pub fn is_on_request(&self, series: &Series) -> bool {
         self.runtimes_on_request && series.runtime().is_some()
     }
@@ -175,7 +177,7 @@ impl Experiment {
     }
 }
 
-/// A time with its unit, from a nanosecond to a year.
+/// Parses a time with its unit, from a nanosecond to a year.
 pub fn duration(text: &str) -> Result<Duration, String> {
     let plausible = |duration: &Duration| !duration.is_zero() && duration.as_secs() <= 366 * 86_400;
     let parsed = humantime::parse_duration(text).ok().filter(plausible);

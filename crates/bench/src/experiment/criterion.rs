@@ -3,14 +3,15 @@
 use super::bounds::Bounds;
 use super::exact::Exact;
 
+/// One comparison that a claim must pass. Reports call it a check.
 #[derive(Clone, Debug)]
 pub struct Criterion {
-    /// Empty for Stirling's bounds.
+    /// The label of the series under test. It is empty for Stirling's bounds.
     pub series: String,
     /// One size, or several whose times are averaged or fitted. An exact rule must hold at each.
     pub sizes: Vec<u64>,
     pub test: Test,
-    /// The other series that the test names, as it describes.
+    /// The other series that the test names. [`Test`] says what each is for.
     pub others: Vec<String>,
     /// The source's figure, in its own words.
     pub stated: Option<String>,
@@ -18,9 +19,10 @@ pub struct Criterion {
     pub is_reading: bool,
 }
 
+/// What a criterion measures, and the bounds that it sets.
 #[derive(Clone, Copy, Debug)]
 pub enum Test {
-    /// Over the one other series.
+    /// The speed-up over the one other series.
     SpeedUp(Bounds),
     /// The speed-up over the first of the others, divided by that of the second over the third.
     SpeedUpRatio(Bounds),
@@ -30,13 +32,13 @@ pub enum Test {
     Multiplication(Bounds),
     /// The exponent k of time ∝ nᵏ.
     Growth(Bounds),
-    /// Whether it overflows its runtime's stack.
+    /// Whether the series overflows its runtime's stack.
     Overflows(bool),
     Exact(Exact),
 }
 
 impl Criterion {
-    /// Its series, and then those that it is compared with.
+    /// The label of the series under test, and then those that it is compared with.
     pub fn labels(&self) -> impl Iterator<Item = &str> {
         std::iter::once(&self.series).chain(&self.others).map(String::as_str)
     }
@@ -45,7 +47,8 @@ impl Criterion {
         std::iter::once(&mut self.series).chain(&mut self.others)
     }
 
-    pub fn is_exact(&self) -> bool {
+    /// Whether the criterion is decided without a clock.
+    pub(crate) fn is_exact(&self) -> bool {
         matches!(self.test, Test::Exact(_))
     }
 }

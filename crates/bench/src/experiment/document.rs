@@ -45,7 +45,7 @@ pub struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    /// `file:line`
+    /// Where the value stands, as `file:line`.
     pub fn place(self) -> String {
         self.document.place(self.value.span().start)
     }

@@ -9,6 +9,7 @@ use factorium_input::limits;
 
 pub(super) const KEYS: [&str; 3] = ["count", "longest_path", "stirling"];
 
+/// A test that needs no clock.
 #[derive(Clone, Copy, Debug)]
 pub enum Exact {
     /// The algorithm makes exactly `per_n`·n + `plus` multiplications.
@@ -20,7 +21,7 @@ pub enum Exact {
 }
 
 impl Exact {
-    /// Only `stirling` has no series.
+    /// Reads an exact rule. Only `stirling` has no series.
     pub(super) fn read(kind: &str, node: Node, series: Option<&Series>) -> Result<Self> {
         let Some(series) = series else { return Ok(Self::Stirling(Bounds::read(node, 0.0..=1e9)?)) };
         let algorithm = series.pair().map(|pair| pair.0).filter(|one| one.is_published());

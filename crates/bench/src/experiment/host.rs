@@ -7,10 +7,11 @@ use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
 
 pub use factorium_system::parallel::pool::cores;
 
+/// A binary of factorium, as `run.json` records it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Build {
     pub version: String,
-    /// Ends in `-dirty` if the source had changes. `None` for a build from a package.
+    /// The commit ends in `-dirty` if the source had changes. A build from a package has none.
     pub commit: Option<String>,
     pub compiler: String,
     pub profile: String,
@@ -18,6 +19,7 @@ pub struct Build {
     pub gmp: String,
 }
 
+/// A machine, as `run.json` records it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Host {
     pub processor: String,
@@ -25,13 +27,14 @@ pub struct Host {
     pub cores: usize,
     pub memory_bytes: u64,
     pub kernel: String,
-    /// The path that `auto` takes.
+    /// The SIMD path that `auto` takes.
     pub simd: String,
     /// The mean number of runnable processes over the minute before the run.
     pub load: f64,
 }
 
 impl Host {
+    /// Describes this machine.
     pub fn current() -> Self {
         let facts = RefreshKind::nothing()
             .with_cpu(CpuRefreshKind::nothing())
@@ -56,7 +59,7 @@ impl Host {
     }
 }
 
-/// A hypervisor often gives every generation of a processor the same name.
+/// The processor's family and model, since a hypervisor often gives every generation the same name.
 #[cfg(target_arch = "x86_64")]
 fn generation() -> String {
     let signature = std::arch::x86_64::__cpuid(1).eax;

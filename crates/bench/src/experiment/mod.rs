@@ -41,6 +41,5 @@ pub use series::{
 };
 pub use store::{Origin, Run};
 pub use task_rows::TaskRow;
-pub use timing::{
-    Counted, Counter, Event, Fault, GROUP_RATIO, PROGRAM_VARIABLES, Runner, Side, serial, stopwatch,
-};
+pub use timing::{Counted, Counter, Event, Fault, PROGRAM_VARIABLES, Runner, Side, stopwatch};
+pub(crate) use timing::{GROUP_RATIO, serial};

@@ -10,10 +10,11 @@ use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
+/// The runtimes and files that a run used, besides factorium.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Needs {
-    /// Each runtime's id and version. One that could not be used has none.
+    /// Each runtime's id and version. A runtime that could not be used has no version.
     pub runtimes: BTreeMap<String, Option<String>>,
     pub files: Vec<NeededFile>,
 }
@@ -22,9 +23,9 @@ pub struct Needs {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct NeededFile {
     pub series: String,
-    /// Its place in the command, from 0.
+    /// The file's place among the words of the command, counted from 0.
     word: usize,
-    /// As in the command, but without the folders of an absolute path.
+    /// The name as the command has it, but without the folders of an absolute path.
     pub name: String,
     pub sha256: String,
 }
@@ -32,7 +33,7 @@ pub struct NeededFile {
 /// How this host differs from the one that a run was taken on, in sentences.
 #[derive(Default)]
 pub struct Differences {
-    /// Each with the label of the series that needs it.
+    /// The label of each series that lacks a file, and what it lacks.
     pub missing: Vec<(String, String)>,
     pub changed: Vec<String>,
 }
@@ -60,7 +61,7 @@ fn version(runtime: Runtime) -> Option<String> {
 }
 
 impl Needs {
-    /// Of these series on this host, when their programs run from `folder`.
+    /// The needs of these series on this host, when their programs run from `folder`.
     pub fn of(series: &[Series], folder: &Path) -> Self {
         let mut files = Vec::new();
         for one in series {
@@ -80,11 +81,12 @@ impl Needs {
         Self { runtimes: runtimes.collect(), files }
     }
 
+    /// The version that a runtime had, if it could be used.
     pub fn version(&self, runtime: Runtime) -> Option<&str> {
         self.runtimes.get(&runtime.to_string())?.as_deref()
     }
 
-    /// For those of the run's series that are to be timed again, from the current folder.
+    /// Compares the needs with what the current folder and host have, for the `series` that are to be timed again.
     pub fn differences(&self, series: &[Series]) -> Differences {
         let mut found = Differences::default();
         for needed in &self.files {

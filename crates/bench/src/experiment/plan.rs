@@ -21,7 +21,7 @@ pub fn is_chosen(label: &str, texts: &[String]) -> bool {
 pub struct Overrides {
     pub sizes: Vec<u64>,
     pub max_size: Option<u64>,
-    /// Exactly so many, unless a budget is given too.
+    /// A run takes exactly this many rounds, unless a budget is given too.
     pub rounds: Option<usize>,
     pub budget: Option<Duration>,
     /// `Some(None)` lifts the limit.
@@ -31,19 +31,20 @@ pub struct Overrides {
     pub seed: Option<u32>,
 }
 
-/// With the experiment's file, this is all that it takes to finish a run or to repeat it.
+/// The cells and rounds of a run. With the experiment's file, this is all that it takes to finish or repeat the run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
     pub rounds: usize,
     #[serde(with = "humantime_serde")]
     pub time_limit: Option<Duration>,
-    /// With one, cells may have more than `rounds` samples, as their results called for.
+    /// With a budget, cells may have more than `rounds` samples.
     #[serde(default, with = "humantime_serde")]
     pub budget: Option<Duration>,
     pub seed: u32,
     pub series: Vec<PlannedSeries>,
 }
 
+/// A series that a plan takes, and its sizes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PlannedSeries {
     pub label: String,
@@ -51,7 +52,8 @@ pub struct PlannedSeries {
 }
 
 impl Plan {
-    /// All of the experiment, in a fresh order. The series that wait for a request are among the `originals`.
+    /// Plans the whole experiment, with a fresh seed. The series that are timed on request are taken only
+    /// with `originals`.
     pub fn of(experiment: &Experiment, originals: bool) -> Self {
         let wanted = experiment.series.iter().filter(|series| originals || !experiment.is_on_request(series));
         let planned =
@@ -65,6 +67,7 @@ impl Plan {
         }
     }
 
+    /// Applies the flags of the command line, and refuses any that would leave nothing to time.
     pub fn with(mut self, overrides: &Overrides) -> Result<Self> {
         let labels = self.series.iter().map(|series| &series.label).join("; ");
         self.series.retain(|series| is_chosen(&series.label, &overrides.only));
@@ -92,7 +95,7 @@ impl Plan {
         })
     }
 
-    /// With only the cells that are `kept`, if there are any.
+    /// The plan with only the cells that are `kept`, if there are any.
     pub fn narrowed(&self, kept: impl Fn(&str, u64) -> bool) -> Option<Self> {
         let mut plan = self.clone();
         plan.series.iter_mut().for_each(|series| series.sizes.retain(|&n| kept(&series.label, n)));
@@ -170,6 +173,7 @@ impl Plan {
         cells
     }
 
+    /// The number of cells, over all the series.
     pub fn cell_count(&self) -> usize {
         self.series.iter().map(|series| series.sizes.len()).sum()
     }

@@ -7,6 +7,7 @@ use factorium_system::names::UnknownName;
 use std::fmt;
 use strum::VariantArray;
 
+/// A backend or a runtime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Platform {
     Backend(Backend),

@@ -12,6 +12,7 @@ use itertools::Itertools;
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 
+/// The table of times that an experiment's source printed.
 #[derive(Clone, Debug)]
 pub struct Published {
     /// The credit, and the platform on which the figures were taken.
@@ -24,7 +25,7 @@ pub struct Published {
     pub reference: Option<String>,
     /// The smallest n to which growth is fitted.
     pub fit_from: Option<u64>,
-    /// Those that stand for the source's own, the closest first.
+    /// The platforms that stand for the source's own, the closest first.
     pub platforms: Vec<Platform>,
     /// The rows of the source's table, even those whose figures are not known.
     pub rows: Vec<Row>,
@@ -34,11 +35,12 @@ pub struct Published {
     pub text: String,
 }
 
+/// One row of a source's table.
 #[derive(Clone, Debug, Default)]
 pub struct Row {
-    /// The series that it names, and then the same algorithm on the source's other platforms.
+    /// The series that the row names, and then the same algorithm on the source's other platforms.
     pub labels: Vec<String>,
-    /// By size. Under `None` is the average, if the source prints one.
+    /// The times by size. Under `None` is the average, if the source prints one.
     milliseconds: BTreeMap<Option<u64>, f64>,
 }
 
@@ -59,7 +61,8 @@ impl fmt::Display for Name {
 }
 
 impl Name {
-    /// A pair names the first series that times the value so.
+    /// The series with this name. A pair names the first series that times the value alone with that
+    /// algorithm and platform.
     fn series<'a>(&self, all: &'a [Series]) -> Option<&'a Series> {
         all.iter().filter(|one| !one.profile).find(|one| match *self {
             Self::Label(ref label) => one.label == *label,
@@ -142,12 +145,12 @@ impl Published {
         self.rows.iter().find(|row| row.labels.iter().any(|one| one == label))
     }
 
-    /// In nanoseconds. A printed 0 means below the source's resolution.
+    /// The published time of a cell, in nanoseconds. A printed 0 means below the source's resolution.
     pub fn time(&self, series: &Series, n: u64) -> Option<f64> {
         Some(self.row(&series.label)?.milliseconds.get(&Some(n))? * 1e6)
     }
 
-    /// In nanoseconds, if the source prints one.
+    /// The published average of a series, in nanoseconds, if the source prints one.
     pub fn printed_average(&self, series: &Series) -> Option<f64> {
         Some(self.row(&series.label)?.milliseconds.get(&None)? * 1e6)
     }
@@ -157,7 +160,7 @@ fn size_or_average(text: &str) -> Result<Option<u64>, String> {
     if plain(text) == "average" { Ok(None) } else { number::parse(text).map(Some) }
 }
 
-/// In the order of the file.
+/// Reads the rows, in the order of the file.
 fn figures(text: &str) -> Result<Vec<(Name, Row)>> {
     let table = Table::parse(text, &["algorithm", "backend", "n", "milliseconds"]).or_else(|error| {
         let other = Table::parse(text, &["series", "n", "milliseconds"]).ok();

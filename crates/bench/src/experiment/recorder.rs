@@ -12,13 +12,14 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-/// A run that is open for more samples. While it lives, no other process can open the run so.
+/// A run that is open for more samples. While it lives, no other process can add to the run.
 pub struct Recorder {
     run: Run,
     samples: File,
 }
 
 impl Recorder {
+    /// Makes the folder of a new run under `results`. The two sides of a check share an `interleaved` number.
     pub fn create(
         results: &Path,
         experiment: Experiment,
@@ -98,11 +99,13 @@ impl Recorder {
         Ok(Self { run, samples })
     }
 
+    /// The run, with its samples so far.
     pub fn run(&self) -> &Run {
         &self.run
     }
 
-    pub fn into_run(self) -> Run {
+    /// Closes the run.
+    pub(crate) fn into_run(self) -> Run {
         self.run
     }
 

@@ -7,12 +7,12 @@ use itertools::Itertools;
 use std::collections::HashMap;
 
 impl Series {
-    /// `old` is its label, or its name in a legend, which lacks the platform, or that name up to a comma.
+    /// Whether `old` is the series' label, its name in a legend, or that name up to a comma.
     pub fn answers_to(&self, old: &str) -> bool {
         self.label == old || self.name_after(old).is_some()
     }
 
-    /// Such as ", 1 thread".
+    /// What follows `old` in the series' name in a legend, such as ", 1 thread".
     fn name_after(&self, old: &str) -> Option<&str> {
         self.short_label
             .strip_prefix(old)
@@ -28,7 +28,8 @@ impl Series {
 }
 
 impl Run {
-    /// Each pair is an old name and a new one. They apply all at once, so two may be swapped.
+    /// Renames series by pairs of an old name and a new one. The pairs apply all at once, so two names may be
+    /// swapped.
     pub fn rename(&mut self, pairs: &[(String, String)]) -> Result<()> {
         let mut labels = HashMap::new();
         for series in self.experiment.series.iter_mut().chain(&mut self.series) {

@@ -14,12 +14,12 @@ const TESTS: [&str; 5] = ["speed_up", "place", "multiplication", "growth", "over
 const RULE_KEYS: [&str; 8] = ["series", "against", "except", "than", "sizes", "average", "stated", "reading"];
 /// The least bound on a ratio.
 const ABOVE_ZERO: f64 = f64::MIN_POSITIVE;
-/// In a label, it stands for each of the claim's platforms in turn.
+/// In a label, this stands for each of the claim's platforms in turn.
 const PLATFORM: &str = "{platform}";
 
 pub(super) struct Reader<'a> {
     series: &'a [Series],
-    /// That the claim is being read for.
+    /// The platform that the claim is being read for.
     pub platform: Option<Platform>,
     /// How many more names and comparisons the claims may have.
     allowance: usize,
@@ -46,7 +46,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// A label, or those that fit a pattern whose `*` stands for any text.
+    /// The series with a label, or those that fit a pattern whose `*` stands for any text.
     fn named(&mut self, node: Node) -> Result<Vec<&'a Series>> {
         let mut found = Vec::new();
         for item in node.items()? {
@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
         Ok(comparisons.into_iter().map(criterion).collect())
     }
 
-    /// Its sizes need not be those that its series are timed at.
+    /// Reads an exact rule, whose sizes need not be those that its series are timed at.
     fn exact(&mut self, rule: Node, kind: &str, test: Node) -> Result<Vec<Comparison>> {
         let has_series = kind != "stirling";
         let mut foreign =
@@ -114,7 +114,7 @@ impl<'a> Reader<'a> {
         subjects.into_iter().map(one).collect()
     }
 
-    /// Without a `test`, it is a speed-up with no bounds.
+    /// Reads a rule about times. Without a `test`, the rule is a speed-up with no bounds.
     fn timed(&mut self, rule: Node, kind: &str, test: Option<Node>) -> Result<Vec<Comparison>> {
         let subjects = self.named(rule.require("series")?)?;
         let excepted = rule.optional("except", |node| self.named(node))?.unwrap_or_default();
@@ -175,7 +175,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// If it is not `given`, the node is the rule, and the test is a speed-up with no bounds.
+/// Reads a test. If none is `given`, `node` is the whole rule, and the test is a speed-up with no bounds.
 fn read_test(kind: &str, node: Node, given: bool, subject: &Series, rivals: usize) -> Result<Test> {
     let needs = |what: &str| Err(node.error(format_args!("`{}` {what}", subject.label)));
     match kind {

@@ -10,7 +10,7 @@ use factorium_mul::Simd;
 use factorium_system::names::parse_by_name;
 use strum::{Display, IntoStaticStr, VariantArray};
 
-/// From the mildest to the gravest.
+/// How a sample ended, from the mildest to the gravest.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, IntoStaticStr, VariantArray, serde::Serialize,
 )]
@@ -18,7 +18,7 @@ use strum::{Display, IntoStaticStr, VariantArray};
 #[strum(serialize_all = "lowercase")]
 pub enum Status {
     Ok,
-    /// Its runtime is not installed.
+    /// The series' runtime is not installed.
     #[serde(rename = "not measured")]
     #[strum(serialize = "not measured")]
     Unmeasured,
@@ -32,22 +32,23 @@ pub enum Status {
 
 parse_by_name!(Status, "status");
 
+/// One measurement of one cell, by one process.
 #[derive(Clone, Debug)]
 pub struct Sample {
     pub series: String,
     pub n: u64,
-    /// From 1.
+    /// Rounds are counted from 1.
     pub round: usize,
     pub status: Status,
-    /// Only an `ok` sample has one.
+    /// Only an `ok` sample has a timing.
     pub timing: Option<Timing>,
-    /// The same number in samples that took turns with each other.
+    /// The number of the interleaved group in which the sample took turns. Its column is `heat`.
     pub group: Option<u64>,
-    /// The tries before this one, whose threads had one core.
+    /// The number of earlier tries that were dropped because their threads had one core.
     pub retaken: u64,
 }
 
-/// The status comes last, so a row that has one is whole.
+/// The header of `samples.csv`. The status comes last, so a row that has one is whole.
 pub const COLUMNS: [&str; 23] = [
     "series",
     "algorithm",
@@ -75,7 +76,7 @@ pub const COLUMNS: [&str; 23] = [
 ];
 
 impl Sample {
-    pub fn to_row(&self, series: &Series) -> [String; COLUMNS.len()] {
+    pub(crate) fn to_row(&self, series: &Series) -> [String; COLUMNS.len()] {
         let pair = series.algorithm_and_backend();
         let simd: Option<Simd> = match series.subject {
             Subject::Own { backend: Backend::Ntt, simd, .. } => simd.resolve(),
@@ -105,14 +106,14 @@ impl Sample {
             self.retaken.to_string(),
             or_empty(series.runtime()),
             or_empty(self.timing.and_then(|timing| timing.warmed_ns)),
-            // The letter keeps a spreadsheet from reading it as a number.
+            // The letter keeps a spreadsheet from reading the digest as a number.
             or_empty(self.timing.and_then(|timing| timing.answer).map(|answer| format!("x{answer:016x}"))),
             self.status.to_string(),
         ]
     }
 
-    /// Every whole row. A killed run may end in a torn one, with no newline, which is dropped.
-    pub fn read_all(csv: &str) -> Result<Vec<Self>> {
+    /// Reads every whole row. A killed run may end in a torn row with no newline, which is dropped.
+    pub(crate) fn read_all(csv: &str) -> Result<Vec<Self>> {
         let table = Table::parse(csv, &["series", "n", "round", "wall_ns", "status"])?;
         let mark = table.decimal_mark(&["wall_ns", "cpu_ns", "system_ns", "multiply_ns", "warmed_ns"]);
         let mut rows: Vec<Result<Self>> = table.rows(|row| Self::from_row(row, mark)).collect();

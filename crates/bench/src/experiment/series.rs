@@ -17,6 +17,7 @@ pub struct Executors {
     pub admit_processes: fn(&Formula, &Settings, Option<Radix>, usize) -> anyhow::Result<()>,
 }
 
+/// Where the tasks of a split job run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "lowercase")]
 pub enum ExecutorKind {
@@ -32,14 +33,15 @@ factorium_system::names::parse_by_name!(ExecutorKind, "executor");
 #[derive(Clone, Debug)]
 pub struct Splitting {
     pub executor: ExecutorKind,
-    /// `None` for as many as there are cores.
+    /// `None` means one worker for each core.
     pub workers: Option<usize>,
     /// The series' label without its workers.
     pub family: String,
 }
 
 impl Splitting {
-    pub fn worker_count(&self) -> usize {
+    /// The number of workers on this host.
+    pub(crate) fn worker_count(&self) -> usize {
         self.workers.unwrap_or_else(super::cores)
     }
 }
@@ -55,7 +57,7 @@ pub(super) fn named<'a>(all: &'a [Series], name: &str) -> Vec<&'a Series> {
     all.iter().filter(fits).collect()
 }
 
-/// A radix, in a label.
+/// The word for a radix in a label, such as "decimal".
 pub fn radix_word(radix: Radix) -> String {
     format!("{radix:?}").to_lowercase()
 }
@@ -65,6 +67,7 @@ pub fn threads_each(chosen: Option<usize>, processes: usize) -> usize {
     chosen.unwrap_or_else(|| (super::cores() / processes).max(1))
 }
 
+/// What a series times: one of factorium's algorithms, a port, or a user's program.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Subject {
     Own { algorithm: Algorithm, backend: Backend, simd: Simd, transform: Transform },
@@ -77,7 +80,7 @@ pub enum Subject {
 pub struct Ported {
     pub algorithm: Algorithm,
     pub runtime: Runtime,
-    /// A sample is the mean of so many first calls of a fresh process. Without this, it is warmed.
+    /// A sample is the mean of this many first calls of a fresh process. With `None`, the process warms up first.
     pub cold_calls: Option<usize>,
     /// Before a sample, the algorithm is called once at each of these sizes that is smaller.
     pub in_order: Vec<u64>,
@@ -86,19 +89,19 @@ pub struct Ported {
 /// What a series is compared with.
 #[derive(Clone, Debug)]
 pub struct Baseline {
-    /// A label or a [pattern](named).
+    /// A label, or a pattern in which one `*` stands for any text.
     pub name: String,
-    /// Of the other series that it stands for. At each size, the fastest counts.
+    /// The labels of the other series that the name stands for. At each size, the fastest counts.
     pub labels: Vec<String>,
 }
 
 /// A user's own implementation.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Program {
-    /// Its name and its arguments.
+    /// The program's name and its arguments.
     pub words: Vec<String>,
     pub env: BTreeMap<String, String>,
-    /// From the folder that it would otherwise run in.
+    /// The program's working folder, relative to its side's.
     pub cwd: PathBuf,
     pub answer: Answer,
 }
@@ -116,7 +119,7 @@ pub enum Answer {
 factorium_system::names::parse_by_name!(Answer, "answer");
 
 impl Program {
-    /// Why it cannot run from `folder`, if it cannot.
+    /// Why the program cannot run from `folder`, if it cannot.
     pub fn obstacle(&self, folder: &Path) -> Option<String> {
         let (name, cwd) = (&self.words[0], folder.join(&self.cwd));
         if !cwd.is_dir() {
@@ -127,8 +130,8 @@ impl Program {
         missing.then(|| format!("the program `{}` was not found{hint}", name.escape_debug()))
     }
 
-    /// The file that is started, when it runs from `folder`.
-    pub fn executable(&self, folder: &Path) -> Option<PathBuf> {
+    /// The file that is started when the program runs from `folder`.
+    pub(crate) fn executable(&self, folder: &Path) -> Option<PathBuf> {
         let cwd = folder.join(&self.cwd);
         let path = self.env.get("PATH").map(OsString::from).or_else(|| std::env::var_os("PATH"));
         // A relative entry of the PATH counts from where the program runs.
@@ -139,32 +142,34 @@ impl Program {
     }
 }
 
+/// One way of computing, timed at several sizes.
 #[derive(Clone, Debug)]
 pub struct Series {
-    /// Unique in its experiment, and the same whatever other series there are.
+    /// The label is unique in its experiment, and does not depend on the other series.
     pub label: String,
     /// The label without the platform, for a chart with one panel to each.
     pub short_label: String,
     pub subject: Subject,
     pub splitting: Option<Splitting>,
-    /// `None` for all the cores.
+    /// `None` means one thread for each core.
     pub threads: Option<usize>,
-    /// `None` for the value alone.
+    /// `None` times the value alone, without its digits.
     pub radix: Option<Radix>,
-    /// Ascending.
+    /// The sizes, ascending.
     pub sizes: Vec<u64>,
     pub baselines: Vec<Baseline>,
-    /// Whether it clocks each multiplication, to find their share of its time.
+    /// Whether each multiplication is clocked, to find their share of the time.
     pub profile: bool,
-    /// Left out, not refused, on a host that cannot run it.
+    /// An optional series is left out on a host that cannot run it. Any other is refused.
     pub optional: bool,
-    /// As a fraction. It replaces that of a comparison or a history.
+    /// The smallest change that counts, as a fraction. It replaces the threshold of a comparison or a history.
     pub threshold: Option<f64>,
-    /// `file:line`
+    /// Where the series is defined, as `file:line`.
     pub place: String,
 }
 
 impl Series {
+    /// The algorithm and its backend, unless the series is a port or a user's program.
     pub fn algorithm_and_backend(&self) -> Option<(Algorithm, Backend)> {
         match self.subject {
             Subject::Own { algorithm, backend, .. } => Some((algorithm, backend)),
@@ -172,56 +177,62 @@ impl Series {
         }
     }
 
+    /// The port that the series times, if it times one.
     pub fn ported(&self) -> Option<&Ported> {
         if let Subject::Ported(ported) = &self.subject { Some(ported) } else { None }
     }
 
+    /// The runtime of the series' port, if it has one.
     pub fn runtime(&self) -> Option<Runtime> {
         Some(self.ported()?.runtime)
     }
 
-    /// `None` for a user's program.
+    /// The algorithm and its platform. `None` for a user's program.
     pub fn pair(&self) -> Option<(Algorithm, Platform)> {
         let own =
             self.algorithm_and_backend().map(|(algorithm, backend)| (algorithm, Platform::Backend(backend)));
         own.or(self.ported().map(|ported| (ported.algorithm, Platform::Runtime(ported.runtime))))
     }
 
+    /// The backend or the runtime. `None` for a user's program.
     pub fn platform(&self) -> Option<Platform> {
         Some(self.pair()?.1)
     }
 
+    /// Whether the series has a `command`.
     pub fn is_users_program(&self) -> bool {
         self.pair().is_none()
     }
 
-    /// The names in its `env`.
+    /// The names of the variables in the series' `env`.
     pub fn variables(&self) -> impl Iterator<Item = &String> {
         let program = if let Subject::External(program) = &self.subject { Some(program) } else { None };
         program.into_iter().flat_map(|program| program.env.keys())
     }
 
+    /// What a sample must print after its time.
     pub fn answer(&self) -> Answer {
         if let Subject::External(program) = &self.subject { program.answer } else { Answer::Factorial }
     }
 
+    /// Where the work runs. A series that is not split runs on threads.
     pub fn executor(&self) -> ExecutorKind {
         self.splitting.as_ref().map_or(ExecutorKind::Threads, |splitting| splitting.executor)
     }
 
     /// The work that is timed. A label can stay while this changes.
-    pub fn definition(&self) -> impl PartialEq + use<> {
+    pub(crate) fn definition(&self) -> impl PartialEq + use<> {
         let workers = self.splitting.as_ref().map(|splitting| splitting.workers);
         (self.subject.clone(), self.executor(), workers, self.threads, self.radix, self.profile)
     }
 
-    /// In each process that computes.
-    pub fn thread_count(&self) -> usize {
+    /// The threads in each process that computes, on this host.
+    pub(crate) fn thread_count(&self) -> usize {
         self.threads_on(super::cores())
     }
 
-    /// The same, on a host with so many cores. A worker that is a thread needs one of its own.
-    pub fn threads_on(&self, cores: usize) -> usize {
+    /// The threads in each process, on a host with this many cores. A worker that is a thread needs one of its own.
+    pub(crate) fn threads_on(&self, cores: usize) -> usize {
         let workers = self.splitting.as_ref().map_or(1, |splitting| splitting.workers.unwrap_or(cores));
         match self.executor() {
             _ if self.profile => 1,
@@ -231,20 +242,20 @@ impl Series {
         }
     }
 
-    /// Whether it could use a second thread, if it were given one.
-    pub fn may_fork(&self) -> bool {
+    /// Whether the series could use a second thread, if it were given one.
+    pub(crate) fn may_fork(&self) -> bool {
         self.pair().is_none_or(|(algorithm, platform)| {
             platform == Platform::Backend(Backend::Ntt) || algorithm.forks_from().is_some()
         })
     }
 
-    /// The threads that it can use, on a host with so many cores.
+    /// The threads that the series can use, on a host with this many cores.
     pub fn usable_threads(&self, cores: usize) -> usize {
         if self.may_fork() { self.threads_on(cores) } else { 1 }
     }
 
-    /// Whether it would keep a second thread busy for a good part of its time.
-    pub fn surely_forks(&self, n: u64) -> bool {
+    /// Whether the series would keep a second thread busy for a good part of its time.
+    pub(crate) fn surely_forks(&self, n: u64) -> bool {
         match self.pair() {
             Some((algorithm, platform))
                 if self.splitting.is_none()
@@ -256,12 +267,12 @@ impl Series {
         }
     }
 
-    /// Whether all of its work is done by one thread.
-    pub fn has_one_thread(&self) -> bool {
+    /// Whether one thread does all of the series' work.
+    pub(crate) fn has_one_thread(&self) -> bool {
         self.executor() == ExecutorKind::Threads && (self.thread_count() == 1 || !self.may_fork())
     }
 
-    /// The threads that it keeps busy on this host.
+    /// The threads that the series keeps busy on this host.
     pub fn local_threads(&self) -> usize {
         let processes =
             self.splitting.as_ref().filter(|splitting| splitting.executor == ExecutorKind::Processes);

@@ -81,11 +81,11 @@ fn counted(count: Option<usize>, noun: &str) -> String {
 /// A series before its threads and radix are chosen.
 struct Variant {
     subject: Subject,
-    /// The words for it in a label, with its platform and without.
+    /// The variant's words in a label, with its platform and without.
     names: [Vec<String>; 2],
 }
 
-/// Each part is given if the label is to name it.
+/// Joins the parts that a label is to name, with the platform and without.
 fn names(algorithm: Option<String>, platform: Option<String>, engine: Vec<String>) -> [Vec<String>; 2] {
     let pair = algorithm.iter().chain(&platform).join("/");
     [Some(pair).filter(|pair| !pair.is_empty()), algorithm]
@@ -191,8 +191,8 @@ fn variable((name, value): (&str, Node)) -> Result<(String, String)> {
     }
 }
 
-/// At most one more series than the limit allows. A user's label is followed by the value of each
-/// key that has several; without a label, every value given is named.
+/// Reads a table's series, up to one more than the limit allows. A user's label is followed by the value of
+/// each key that has several. Without a label, every value given is named.
 pub fn read(table: Node, sizes: Option<&[u64]>) -> Result<Vec<Series>> {
     let table = table.table(KEYS)?;
     let label = table.optional("label", Node::label)?;

@@ -6,7 +6,7 @@ use factorium_input::sizes::Stride;
 use factorium_input::{limits, sizes};
 use itertools::Itertools;
 
-/// Ascending, each once.
+/// Reads the sizes: ascending, each once.
 pub(super) fn read(node: Node) -> Result<Vec<u64>> {
     let mut all = Vec::new();
     for item in node.items()? {

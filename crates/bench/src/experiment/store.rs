@@ -10,7 +10,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// Raised whenever an older release could misread a run. Every later release reads every older one.
+/// The format's version, raised whenever an older release could misread a run. Every release reads all older formats.
 pub(super) const FORMAT: u64 = 1;
 
 pub(super) const INFO: &str = "run.json";
@@ -28,45 +28,48 @@ pub struct Info {
     pub build: Build,
     pub host: Host,
     pub plan: Plan,
-    /// The same number in two runs whose samples were taken side by side.
+    /// Two runs whose samples were taken side by side have the same number here.
     pub interleaved: Option<u32>,
-    /// Of the users' programs that were timed.
+    /// The commit of the users' programs that were timed.
     pub commit: Option<String>,
     #[serde(default)]
     pub needs: Needs,
 }
 
 impl Info {
-    /// What the run stands for in a history.
+    /// The commit or version that the run stands for in a history.
     pub fn revision(&self) -> String {
         text::excerpt(self.commit.as_ref().or(self.build.commit.as_ref()).unwrap_or(&self.build.version))
     }
 }
 
-/// The part of [`Info`] that says what is timed.
+/// The part of `run.json` that says what is timed.
 #[derive(Clone)]
 pub struct Origin {
     pub build: Build,
     pub commit: Option<String>,
-    /// That its users' programs run from.
+    /// The folder that users' programs run from.
     pub folder: PathBuf,
 }
 
+/// A stored run, read into memory.
 pub struct Run {
     pub folder: PathBuf,
     pub info: Info,
     pub experiment: Experiment,
-    /// Those of the experiment's series that the plan took.
+    /// The experiment's series that the plan took.
     pub series: Vec<Series>,
     pub samples: Vec<Sample>,
     pub tasks: Vec<TaskRow>,
 }
 
 impl Run {
+    /// Whether `folder` is a run's.
     pub fn is_at(folder: &Path) -> bool {
         folder.join(INFO).exists()
     }
 
+    /// Reads a run's folder, and refuses one whose files do not agree.
     pub fn open(folder: &Path) -> Result<Self> {
         let path = |file: &str| folder.join(file);
         let in_file = |file: &str| path(file).display().to_string();
@@ -114,7 +117,7 @@ fn read_info(json: &str) -> Result<Info> {
     Ok(info)
 }
 
-/// A file that a kill may have torn, even inside a character.
+/// Reads a file that a kill may have torn, even inside a character.
 fn read_appended(path: &Path) -> Result<String> {
     let mut bytes = text::read_bytes(path, limits::SAMPLES_BYTES)?;
     if let Err(error) = str::from_utf8(&bytes)

@@ -8,6 +8,7 @@ use factorium_input::table::Table;
 pub const COLUMNS: [&str; 9] =
     ["series", "n", "round", "task", "kind", "worker", "start_ns", "end_ns", "bytes"];
 
+/// One row of `tasks.csv`.
 pub struct TaskRow {
     pub series: String,
     pub n: u64,
@@ -16,7 +17,7 @@ pub struct TaskRow {
 }
 
 impl TaskRow {
-    pub fn to_row(&self) -> [String; 9] {
+    pub(crate) fn to_row(&self) -> [String; 9] {
         let TaskInterval { task, kind, worker, start_ns, end_ns, bytes } = &self.interval;
         let numbers = [self.n, self.round as u64, *task as u64, *worker as u64, *start_ns, *end_ns, *bytes];
         let [n, round, task, worker, start, end, bytes] = numbers.map(|number| number.to_string());
@@ -33,8 +34,8 @@ impl TaskRow {
         ]
     }
 
-    /// Only a chart is drawn from these, so a row torn by a kill is passed over.
-    pub fn read_all(csv: &str) -> Result<Vec<Self>> {
+    /// Reads the rows. Only a chart is drawn from these, so a row torn by a kill is passed over.
+    pub(crate) fn read_all(csv: &str) -> Result<Vec<Self>> {
         let table = Table::parse(csv, &COLUMNS)?;
         let rows = table.rows(|row| {
             let interval = TaskInterval {

@@ -27,9 +27,9 @@ pub(super) type Sources = BTreeMap<String, String>;
 /// A port that is ready to run.
 pub struct Port {
     pub(super) installation: &'static Installation,
-    /// It runs in this folder.
+    /// The folder that the port runs in.
     pub folder: PathBuf,
-    /// Holds that folder, if the cache could not.
+    /// Holds the port's folder, if the cache could not.
     _temporary: Option<TempDir>,
 }
 
@@ -43,6 +43,7 @@ pub(super) fn sources(runtime: Runtime) -> Sources {
 }
 
 impl Port {
+    /// Finds the runtime, and builds its port unless the cache has it.
     pub fn of(runtime: Runtime) -> Result<Self, Absence> {
         let cache = dirs::cache_dir().map(|cache| cache.join("factorium").join("ports"));
         Self::build(runtime.find().map_err(Absence::clone)?, &sources(runtime), cache.as_deref())
@@ -107,7 +108,7 @@ pub(super) fn product(runtime: Runtime) -> &'static str {
     }
 }
 
-/// Every warning is an error.
+/// Compiles a port, with every warning as an error.
 fn compile(installation: &Installation, sources: &Sources, folder: &Path) -> Result<()> {
     const CSHARP: [&str; 4] = ["-optimize+", "-warn:4", "-warnaserror+", "-codepage:65001"];
     let (home, output) = (installation.home(), format!("-out:{}", product(installation.runtime)));
@@ -140,7 +141,7 @@ fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
-/// Of the entries of a folder that are named for their versions.
+/// The newest entry of a folder whose entries are named for their versions.
 fn newest(folder: &Path) -> Result<PathBuf> {
     let version = |entry: &PathBuf| numbers(&entry.file_name().unwrap_or_default().to_string_lossy());
     entries(folder).max_by_key(version).with_context(|| {

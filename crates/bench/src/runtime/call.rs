@@ -13,7 +13,7 @@
 //! the last answer, in hexadecimal
 //! ```
 //!
-//! Each timed run of calls is a *timed batch*. A runner that is given a page waits for its turn before each timed batch.
+//! Each `time` above is one *timed batch*. A runner that is given a page waits for its turn before each.
 
 use super::build::{Port, product};
 use super::{Runtime, tool};
@@ -30,11 +30,12 @@ use std::time::Duration;
 /// The exit status of a runner whose algorithm overflowed the stack.
 pub const STACK_OVERFLOW: i32 = 86;
 
-/// Left alone, the JVM grows its young generation for seconds, and the kernel's clearing of those pages
-/// can take longer than the work. This one is fixed, and touched before any clock starts. The default
-/// collector would also grow the rest of the heap by gigabytes to collect less often; the serial one does not.
+/// The JVM's heap is fixed, and touched before any clock starts. Left alone, the young generation grows for
+/// seconds, and the kernel's clearing of its pages can take longer than the work. The default collector would
+/// also grow the rest of the heap by gigabytes; the serial one does not.
 const JVM_HEAP: (&str, &str) = ("JDK_JAVA_OPTIONS", "-XX:+UseSerialGC -Xms192m -Xmn64m -XX:+AlwaysPreTouch");
 
+/// What a port's runner is asked to time.
 pub struct Call {
     pub algorithm: Algorithm,
     pub n: u64,
@@ -47,7 +48,7 @@ pub struct Call {
 }
 
 impl Call {
-    /// One call, and no other.
+    /// Asks for one call, and no other.
     pub fn once(algorithm: Algorithm, n: u64, threads: usize) -> Self {
         let [threshold, warm_up, batch] = [Duration::ZERO; 3];
         Self { algorithm, n, threads, calls: 1, threshold, warm_up, batch, earlier: Vec::new() }
@@ -71,7 +72,7 @@ impl Port {
                 program = self.installation.home().join("java");
                 ["-cp", ".", "Runner"].map(str::to_owned).into_iter().chain(arguments).collect()
             }
-            // Without its start-up files and its prompt, and allowed only to read files.
+            // Calc runs without its start-up files and its prompt, and may only read files.
             Runtime::Calc => {
                 let numbers = call.numbers().join(", ");
                 let script =
@@ -107,7 +108,7 @@ impl Port {
         }
     }
 
-    /// n!, checked.
+    /// Computes n! with the port, and verifies it.
     pub fn factorial(&self, call: &Call) -> Result<Integer> {
         let output = self.output(call)?;
         let digits = output.stdout.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();

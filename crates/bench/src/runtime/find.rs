@@ -14,12 +14,13 @@ const FOLDER_VARIABLE: &str = "FACTORIUM_RUNTIMES";
 const PROGRAM_FOLDERS: [&str; 3] = ["bin", "", "lib/dotnet"];
 const VERSION_LIMIT: Duration = Duration::from_secs(20);
 
+/// A runtime that was found on this host.
 pub struct Installation {
     pub(super) runtime: Runtime,
     pub(super) program: PathBuf,
-    /// The `PATH` on which it was found, and on which it finds its own tools.
+    /// The `PATH` on which the runtime was found, and on which it finds its own tools.
     pub(super) path: OsString,
-    /// Such as "Mono 4.8.1".
+    /// The name and version, such as "Mono 4.8.1".
     pub version: String,
 }
 
@@ -34,7 +35,8 @@ pub enum Absence {
     Broken(Runtime, String),
 }
 
-/// The folder's own programs, then those of each installation in it, and then the `PATH`.
+/// Where a runtime is looked for: in the folder of `FACTORIUM_RUNTIMES`, in each installation in it, and then
+/// on the `PATH`.
 fn search_path(runtime: Runtime) -> OsString {
     let folder = std::env::var_os(FOLDER_VARIABLE).and_then(|folder| std::path::absolute(folder).ok());
     let mut prefixes = Vec::new();
@@ -62,7 +64,7 @@ pub(super) fn numbers(version: &str) -> Vec<u32> {
 }
 
 impl Runtime {
-    /// It is looked for once in a process.
+    /// Finds the runtime on this host. The search is made once in a process.
     pub fn find(self) -> Result<&'static Installation, &'static Absence> {
         static FOUND: [OnceLock<Result<Installation, Absence>>; Runtime::VARIANTS.len()] =
             [const { OnceLock::new() }; Runtime::VARIANTS.len()];
@@ -116,7 +118,7 @@ impl Installation {
         command
     }
 
-    /// The folder of its program, past any links.
+    /// The folder of the runtime's program, past any links.
     pub(super) fn home(&self) -> PathBuf {
         let program = self.program.canonicalize().unwrap_or_else(|_| self.program.clone());
         program.parent().map(Path::to_owned).unwrap_or_default()

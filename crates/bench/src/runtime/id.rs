@@ -6,6 +6,7 @@ use itertools::Itertools;
 use std::time::Duration;
 use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
 
+/// A language implementation that runs a port.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "lowercase")]
 pub enum Runtime {
@@ -31,12 +32,13 @@ const CSHARP: &[&str] = &[
 ];
 
 impl Runtime {
+    /// The runtime in a few words, as `factorium list runtimes` shows it.
     pub fn description(self) -> &'static str {
         self.get_documentation().unwrap_or_default()
     }
 
-    /// The ids of the algorithms that its port has.
-    pub fn algorithms(self) -> &'static [&'static str] {
+    /// The ids of the algorithms that the runtime's port has.
+    pub(crate) fn algorithms(self) -> &'static [&'static str] {
         match self {
             Self::Dotnet4 | Self::Dotnet => CSHARP,
             Self::Java => &["prime-swing", "naive", "tree"],
@@ -45,7 +47,7 @@ impl Runtime {
         }
     }
 
-    /// Refuses an algorithm that its port lacks.
+    /// Refuses an algorithm that the runtime's port lacks.
     pub fn admit(self, algorithm: Algorithm) -> Result<(), String> {
         let has = |runtime: &&Self| runtime.algorithms().contains(&algorithm.id());
         if has(&&self) {
@@ -56,6 +58,7 @@ impl Runtime {
         Err(format!("the runtime `{self}` has no `{algorithm}`, only {}{hint}", self.algorithms().join(", ")))
     }
 
+    /// Refuses an n that is too large for a port.
     pub fn admit_size(self, n: u64) -> Result<(), String> {
         match n {
             ..=limits::PORT_SIZE => Ok(()),
@@ -63,14 +66,14 @@ impl Runtime {
         }
     }
 
-    /// Whether it is the one that its sources were timed on, and not today's.
+    /// Whether this is the runtime that its sources were timed on, and not today's.
     pub fn is_historical(self) -> bool {
         self == Self::Dotnet4
     }
 
     /// How long a program must run before its speed is steady. Mono compiles each method once, at its
     /// first call, and Calc interprets. The others compile hot code again, in the background.
-    pub fn warm_up(self, tiers_fast: bool) -> Duration {
+    pub(crate) fn warm_up(self, tiers_fast: bool) -> Duration {
         Duration::from_millis(match self {
             Self::Dotnet4 | Self::Calc => 0,
             Self::Dotnet if tiers_fast => 200,
@@ -82,13 +85,13 @@ impl Runtime {
 
     /// A variable that brings the same steady speed sooner. It changes the first calls, so it is not for
     /// a series that times those. .NET otherwise waits 100 ms before each further compilation.
-    pub fn fast_tiering(self) -> Option<(&'static str, &'static str)> {
+    pub(crate) fn fast_tiering(self) -> Option<(&'static str, &'static str)> {
         (self == Self::Dotnet).then_some(("DOTNET_TC_CallCountingDelayMs", "0"))
     }
 
-    /// Whether pauses leave its sample as it would be alone. Calc has no clock that could leave them out.
-    /// Of cold calls, they would start .NET's timers early, and empty the caches before a brief one.
-    pub fn takes_turns(self, is_cold: bool, n: u64) -> bool {
+    /// Whether pauses leave a sample as it would be alone. Calc has no clock that could leave them out. In
+    /// cold calls, pauses would start .NET's timers early, and empty the caches before a brief call.
+    pub(crate) fn takes_turns(self, is_cold: bool, n: u64) -> bool {
         const BRIEF_BELOW: u64 = 10_000;
         cfg!(target_endian = "little")
             && match self {
@@ -98,17 +101,17 @@ impl Runtime {
             }
     }
 
-    /// Which of its threads runs the program, in the order of their starts.
-    pub fn main_thread(self) -> usize {
+    /// Which of the runtime's threads runs the program, in the order of their starts.
+    pub(crate) fn main_thread(self) -> usize {
         usize::from(matches!(self, Self::Java | Self::Clojure))
     }
 
-    /// About how long it takes to start.
-    pub fn start_up(self) -> Duration {
+    /// About how long the runtime takes to start.
+    pub(crate) fn start_up(self) -> Duration {
         Duration::from_millis(if self == Self::Clojure { 600 } else { 60 })
     }
 
-    /// The commands that install it.
+    /// The commands that install the runtime.
     pub fn remedy(self) -> String {
         let conda = |packages: &str| {
             let folder = "export FACTORIUM_RUNTIMES=\"${FACTORIUM_RUNTIMES:-$HOME/runtimes}\"";

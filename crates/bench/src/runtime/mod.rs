@@ -1,6 +1,6 @@
 //! The sources' own languages. `docs/runtimes.md` is their page of the manual.
 //!
-//! A *port* is a source's algorithms in its language, with a small runner. The ports are in `src/ports/`,
+//! A *port* is a source's algorithms in its language, with a small runner. The ports are in `ports/`,
 //! and are compiled in as text. A *runtime* is what runs one.
 //!
 //! ```text
@@ -16,6 +16,7 @@ mod shape_tests;
 mod tool;
 
 pub use build::Port;
-pub use call::{Call, STACK_OVERFLOW};
+pub use call::Call;
+pub(crate) use call::STACK_OVERFLOW;
 pub use find::Absence;
 pub use id::Runtime;

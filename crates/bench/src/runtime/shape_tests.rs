@@ -10,7 +10,7 @@ use factorium_core::backend::Tracing;
 use factorium_core::{Algorithm, Backend};
 use factorium_mul::{Multiplier, Simd};
 
-/// Each side of every table's end, each remainder by 4 and 8, and each side of the sizes that fork.
+/// The sizes lie on each side of every table's end and of the sizes that fork, and have each remainder by 4 and 8.
 const SIZES: [u64; 16] = [2, 3, 6, 7, 16, 17, 32, 33, 100, 101, 255, 1025, 1026, 2049, 2050, 2222];
 
 fn traced_port(runtime: Runtime) -> Port {

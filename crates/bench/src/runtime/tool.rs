@@ -20,7 +20,7 @@ pub(super) fn command(program: &Path) -> Command {
     command
 }
 
-/// What it printed, if it succeeded.
+/// Runs a tool, and returns what it printed if it succeeded.
 pub(super) fn output(command: Command, limit: Duration) -> Result<String> {
     let name = Path::new(command.as_std().get_program()).display().to_string();
     let output = factorium_process::capture(command, limit).with_context(|| format!("cannot run {name}"))?;
@@ -28,7 +28,7 @@ pub(super) fn output(command: Command, limit: Duration) -> Result<String> {
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
-/// How it ended, and the end of what it said.
+/// How a tool ended, and the last lines that it printed.
 pub(super) fn failure_summary(output: &Output) -> String {
     // Roslyn writes its errors to standard output.
     let said =

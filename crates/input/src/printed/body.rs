@@ -11,9 +11,9 @@ const MOST_TRAILER_BYTES: usize = 4096;
 pub struct Body {
     pub check: TextCheck,
     radix: Radix,
-    /// Whether a prefix gave its radix.
+    /// Whether a prefix gave the number's radix.
     pub is_marked: bool,
-    /// The comma or the point, if one of them groups its digits.
+    /// The comma or the point, if one of them groups the digits.
     grouping: Option<u8>,
     /// Whether a backslash has come since the last digit, so that a `>` may start the next line.
     is_continued: bool,
@@ -42,7 +42,7 @@ fn grouping(start: &[u8], radix: u8) -> Option<u8> {
 }
 
 impl Body {
-    /// For the number that begins with `start`, on this line.
+    /// A reader for the number that begins with `start`, on the given line.
     pub fn new(start: &[u8], radix: Radix, is_marked: bool, line: u64) -> Self {
         Self {
             check: TextCheck::new(Checker::random(), radix),

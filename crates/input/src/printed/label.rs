@@ -115,15 +115,15 @@ fn starts(head: &[u8], formula: &Formula, radix: Radix) -> Vec<usize> {
     sure.into_iter().chain(after_words.into_iter().take(MOST_STARTS)).collect()
 }
 
-/// Without white space, an opening quote and a plus sign.
+/// The text without white space, an opening quote and a plus sign.
 fn opened(text: &[u8]) -> &[u8] {
     let text = text.trim_ascii_start();
     let text = text.strip_prefix(b"'").unwrap_or(text);
     text.strip_prefix(b"+").filter(|rest| !rest.starts_with(b"-")).unwrap_or(text)
 }
 
-/// Without the minus of a negative number, and whether it has the sign that it should. Before any other
-/// number a minus stays, as a stray character.
+/// The text without the minus of a negative number, and whether it has the sign that it should. Before any
+/// other number a minus stays, as a stray character.
 fn without_sign<'a>(text: &'a [u8], formula: &Formula) -> (&'a [u8], bool) {
     if !formula.is_negative() {
         return (text, true);
@@ -149,7 +149,8 @@ fn without_argument<'a>(text: &'a [u8], formula: &Formula) -> &'a [u8] {
     }
 }
 
-/// Without the mark of its radix, as C, Lisp, Erlang, Mathematica or Smalltalk write it, and whether it had one.
+/// The text without the mark of its radix, as C, Lisp, Erlang, Mathematica or Smalltalk write it, and whether
+/// it had one.
 fn without_mark(text: &[u8], radix: Radix) -> (&[u8], bool) {
     let letter = match radix {
         Radix::Base2 => Some('b'),

@@ -25,7 +25,7 @@ use strum::VariantArray;
 const PIECE_BYTES: u64 = 1 << 20;
 /// Digits that are counted to find the radix.
 const SAMPLE_DIGITS: usize = 1 << 15;
-/// With fewer, a wrong number might be the right one in some radix: 44 is 4! in base 5.
+/// With fewer digits, a wrong number might be the right one in some radix: 44 is 4! in base 5.
 const TELLING_DIGITS: u64 = 5;
 
 /// The radix and the count of the digits, if they are the number's.
@@ -54,7 +54,8 @@ impl<R: Read> Pieces<R> {
     }
 }
 
-/// Without a `radix`, the text tells it. `progress` hears the radix and the bytes that are read.
+/// Finds the number in `source`, and verifies that it is the formula's value. Without a `radix`, the text
+/// tells it. `progress` gets the radix and the bytes read so far.
 pub fn verify(
     source: impl Read,
     formula: &Formula,
@@ -102,7 +103,8 @@ fn evident_radix(head: &[u8]) -> (Option<Radix>, bool) {
     (Radix::new(used as u32).filter(|_| is_even), used > 10)
 }
 
-/// For a whole text. If it is wrong in every radix, the cause is told for the one that it seems to be in.
+/// Verifies a whole text in every radix. If it is wrong in all, the cause is given for the one that it seems
+/// to be in.
 fn in_any_radix(text: &[u8], formula: &Formula) -> Verdict {
     let (evident, mut causes, mut is_decimal) = (evident_radix(text).0, Vec::new(), false);
     for &radix in Radix::VARIANTS {

@@ -25,7 +25,7 @@ fn digits_in(text: &str) -> usize {
     text.matches(|c: char| c.is_ascii_digit()).count()
 }
 
-/// For what follows a number of `len` bytes.
+/// Whether `trailer`, after a number of `len` bytes, could not be more of that number.
 pub fn is_harmless(trailer: &str, len: usize) -> bool {
     // A comma and three zeros may be a factor of a thousand.
     if trailer.strip_prefix(",000").is_some_and(|rest| !rest.starts_with('0')) {
@@ -54,7 +54,7 @@ pub fn is_harmless(trailer: &str, len: usize) -> bool {
     })
 }
 
-/// `(2568 digits)`, `:: Integer`, `1 row in set`, `Goodbye!` or `time = 4 ms.`
+/// Whether the line is like `(2568 digits)`, `:: Integer`, `1 row in set`, `Goodbye!` or `time = 4 ms.`
 fn is_remark(line: &str) -> bool {
     let is_bracketed =
         line.starts_with(['(', '[']) && line.ends_with([')', ']']) && line.contains(char::is_alphabetic);
@@ -65,7 +65,7 @@ fn is_remark(line: &str) -> bool {
     (is_bracketed || is_type || is_known) && digits_in(line) <= 20
 }
 
-/// `>>>`, `In[2]:=` or `irb(main):002:0>`, with at most a command to leave.
+/// Whether the line is a prompt, such as `>>>`, `In[2]:=` or `irb(main):002:0>`, with at most a command to leave.
 fn is_prompt(line: &str) -> bool {
     let commands = ["quit", "exit", "\\q", ":q"];
     let typed =

@@ -63,7 +63,7 @@ impl Axis {
         }
     }
 
-    /// With the most labels that stand apart on `length` pixels.
+    /// Fits the axis with the most labels that stand apart on `length` pixels.
     pub fn fit_across(&self, values: impl Iterator<Item = f64>, length: i32) -> Ruler {
         let range = values.filter(|&value| self.can_show(value)).minmax().into_option();
         let fit = |labels: usize| self.fit(range.into_iter().flat_map(<[f64; 2]>::from), labels);
@@ -88,7 +88,7 @@ impl Axis {
         }
     }
 
-    /// In steps of 1, 2 or 5 times a power of ten.
+    /// A linear ruler, in steps of 1, 2 or 5 times a power of ten.
     fn linear(&self, extent: Extent, labels: usize) -> Ruler {
         let (most, step) = (extent.most, extent.step(if self.unit == Unit::Ratio { -1 } else { 0 }, labels));
         let (title, unit) = match self.unit {
@@ -110,7 +110,7 @@ impl Axis {
         Ruler { scale: Scale::Linear, low, high, title: self.title.to_owned(), ticks: ticks.collect() }
     }
 
-    /// From the least value to the greatest, and no further. A single value stands in the middle.
+    /// A logarithmic ruler from the least value to the greatest, and no further. A single value stands in the middle.
     fn logarithmic(&self, least: f64, most: f64, labels: usize) -> Ruler {
         let is_single = !is_wide(least, most);
         let extent = if is_single {
@@ -141,17 +141,17 @@ impl Axis {
     }
 }
 
-/// Whether ten digits tell them apart.
+/// Whether ten digits tell the two values apart.
 fn is_wide(least: f64, most: f64) -> bool {
     most > least * (1.0 + 1e-9)
 }
 
-/// With every digit that a mark has, and without the error of the arithmetic that led to it.
+/// A label with every digit that a mark has, and without the error of the arithmetic that led to it.
 fn plain(mark: f64) -> String {
     grouped(format!("{mark:.11e}").parse().unwrap_or(mark))
 }
 
-/// 10⁶, or 2.5×10⁶
+/// A label such as 10⁶ or 2.5×10⁶.
 fn scientific(mark: f64) -> String {
     let exponent = (mark.log10() + 1e-12).floor() as i32;
     match plain(mark / 10f64.powi(exponent)).as_str() {
@@ -161,7 +161,7 @@ fn scientific(mark: f64) -> String {
 }
 
 impl Ruler {
-    /// With no tick and no title.
+    /// A ruler with no tick and no title.
     pub fn blank() -> Self {
         Self { scale: Scale::Linear, low: 0.0, high: 1.0, title: String::new(), ticks: Vec::new() }
     }
@@ -180,7 +180,7 @@ impl Ruler {
         place(b) - place(a) >= self.widest_label() + 30
     }
 
-    /// Without the labels that crowd the one before.
+    /// The ruler without the labels that crowd the one before.
     fn thinned(mut self, length: i32) -> Self {
         let mut kept: Vec<f64> = Vec::new();
         for (value, _) in self.labels() {

@@ -22,7 +22,7 @@ pub const SMALL: Type = Type(36);
 
 impl Type {
     fn font(self) -> FontDesc<'static> {
-        // Text has no width until the font is loaded. A font that cannot be is reported by the chart.
+        // Text has no width until the font is loaded. If that fails, the chart reports it.
         let _ = font::load();
         (FAMILY, self.0).into_font()
     }

@@ -9,7 +9,7 @@ use anyhow::Result;
 use factorium_bench::analysis::Median;
 use itertools::Itertools;
 
-/// Each panel fits the axis to its own dots.
+/// A dot plot. Each panel fits the axis to its own dots.
 pub struct Dots {
     pub axis: Axis,
     pub panels: Vec<Rows<Vec<(Look, Median)>>>,

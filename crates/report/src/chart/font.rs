@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 pub(super) const BYTES: &[u8] = include_bytes!("../../assets/DejaVuSans.ttf");
 pub(super) const FAMILY: &str = "DejaVu Sans";
 
-/// Also makes it known to plotters.
+/// Loads the font, and makes it known to plotters.
 pub(super) fn load() -> Result<&'static Font<'static>> {
     static FONT: OnceLock<Option<Font>> = OnceLock::new();
     let font = FONT.get_or_init(|| {

@@ -7,9 +7,9 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-/// Between the box and the ends of its axes, which keeps markers off the box.
+/// The gap between the box and the ends of its axes, which keeps markers off the box.
 pub const INSET: i32 = 22;
-/// Under the box, for the x axis' labels and title.
+/// The space under the box, for the x axis' labels and title.
 pub const FOOT: i32 = SMALL.0 + BODY.0 + 44;
 
 pub struct Frame {
@@ -41,7 +41,7 @@ impl Frame {
         (self.across(x), self.down(y))
     }
 
-    /// The y axis' title starts at `margin`.
+    /// Draws the box and its axes. The y axis' title starts at `margin`.
     pub fn draw(&self, area: &Area, margin: i32) -> Result<()> {
         let &Self { left, right, top, bottom, .. } = self;
         for (value, label) in self.x.labels() {

@@ -16,7 +16,7 @@ pub struct HeatMap {
     pub panels: Vec<Rows<Vec<Option<f64>>>>,
 }
 
-/// In at most four characters.
+/// A ratio in at most four characters.
 fn shown(ratio: f64) -> String {
     match ratio {
         ..9.995 => format!("{ratio:.2}"),
@@ -37,8 +37,8 @@ impl HeatMap {
         (widest + 4 > self.column_width(panel, space)).then_some(widest)
     }
 
-    /// From 0 for the fastest to 1, on a logarithmic scale. Each panel has its own, and ratios below 2
-    /// never look dark.
+    /// A ratio's shade, from 0 for the fastest to 1, on a logarithmic scale. Each panel has its own, and
+    /// ratios below 2 never look dark.
     fn darkness(&self, panel: usize, ratio: f64) -> f64 {
         let ratios = self.panels[panel].rows.iter().flat_map(|row| &row.1).flatten();
         ratio.ln() / ratios.copied().fold(2.0, f64::max).ln()

@@ -16,7 +16,7 @@ impl Chart {
         self.render_with(&self.caption, style)
     }
 
-    /// With another caption, or none.
+    /// Renders the chart with another caption, or none.
     pub fn render_with(&self, caption: &str, style: Style) -> Result<Svg> {
         font::load()?;
         let (size, width) = (style.width, style.width.pixels());

@@ -4,7 +4,7 @@ use super::canvas::{Area, Pixel, SMALL};
 use super::{Key, Look, Swatch};
 use anyhow::Result;
 
-/// The sample of a line, and the gap after it.
+/// The widths of a line's sample, and of the gap after it.
 const SWATCH: i32 = 104;
 const GAP: i32 = 16;
 const BETWEEN_COLUMNS: i32 = 36;
@@ -22,7 +22,7 @@ impl Legend {
         if 4 * wrapped.height() < 3 * whole.height() { wrapped } else { whole }
     }
 
-    /// With no entry wider than `most`.
+    /// A legend with no entry wider than `most`.
     fn of(keys: &[Key], width: i32, most: i32) -> Self {
         let entries: Vec<(Look, Vec<String>)> =
             keys.iter().map(|key| (key.look, SMALL.wrap(&key.label, most - SWATCH - GAP))).collect();

@@ -20,7 +20,7 @@ const COLOURS: [RGBColor; 7] = [
 /// The lengths of a dash and of a gap.
 const DASHES: [Option<(u32, u32)>; 4] = [None, Some((26, 10)), Some((5, 8)), Some((13, 11))];
 
-/// Each is drawn filled and hollow.
+/// The shapes of the markers. Each is drawn filled and hollow.
 #[rustfmt::skip]
 const SHAPES: [&[Pixel]; 8] = [
     &[(11, 0), (10, 4), (8, 8), (4, 10), (0, 11), (-4, 10), (-8, 8), (-10, 4), (-11, 0), (-10, -4), (-8, -8), (-4, -10), (0, -11), (4, -10), (8, -8), (10, -4)],

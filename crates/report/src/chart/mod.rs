@@ -34,7 +34,7 @@ use canvas::{Area, Pixel};
 #[derive(Clone, Copy)]
 pub struct Style {
     pub width: Width,
-    /// Without colour.
+    /// Whether the charts are drawn without colour.
     pub grey: bool,
 }
 
@@ -45,7 +45,7 @@ impl From<Width> for Style {
 }
 
 pub struct Chart {
-    /// Empty for none.
+    /// An empty title is not drawn.
     pub title: String,
     pub caption: String,
     pub panels: Box<dyn Panels>,

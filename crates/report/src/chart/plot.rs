@@ -17,7 +17,7 @@ pub struct Plot {
 
 #[derive(Default)]
 pub struct Panel {
-    /// Empty for none.
+    /// An empty title is not drawn.
     pub title: String,
     pub lines: Vec<Line>,
     pub bars: Vec<Bar>,
@@ -26,7 +26,7 @@ pub struct Panel {
 /// A stretch of the x axis, in a chart whose y axis counts rows.
 pub struct Bar {
     pub look: Look,
-    /// From 1.
+    /// Rows are counted from 1.
     pub row: usize,
     pub from: f64,
     pub to: f64,
@@ -57,9 +57,9 @@ impl Point {
 /// What all the panels of a chart have in common.
 struct Cell {
     width: i32,
-    /// Above the frame, for the panel's title.
+    /// The space above the frame, for the panel's title.
     head: i32,
-    /// Left of the frame, for the y axis' title and labels.
+    /// The space left of the frame, for the y axis' title and labels.
     side: i32,
     frame_height: i32,
 }

@@ -5,9 +5,9 @@ use super::canvas::{Area, BODY, Pixel, SMALL};
 use anyhow::Result;
 use plotters::style::text_anchor::HPos;
 
-/// Between a name and its row.
+/// The gap between a name and its row.
 const GAP: i32 = 20;
-/// Above and below a name.
+/// The space above and below a name.
 const AIR: i32 = 10;
 
 pub struct Rows<T> {
@@ -18,7 +18,7 @@ pub struct Rows<T> {
 pub struct Placed {
     title: Vec<String>,
     names: Vec<Vec<String>>,
-    /// Left of the rows, for their names.
+    /// The space left of the rows, for their names.
     pub side: i32,
     /// The least height of a row.
     least: i32,

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 pub struct Svg {
     width: Width,
-    /// In pixels.
+    /// The height in pixels.
     height: i32,
     elements: String,
 }
@@ -28,8 +28,8 @@ fn in_grey(elements: &str) -> String {
 }
 
 impl Svg {
-    /// Joins each run of like strokes into one path, as plotters makes an element of every dash.
-    /// It puts each element on a line, and escapes text, so no label can pass for markup here.
+    /// Joins each run of like strokes into one path, as plotters makes an element of every dash. plotters
+    /// puts each element on a line, and escapes text, so no label can pass for markup here.
     pub(super) fn from_plotters(document: &str, height: i32, Style { width, grey }: Style) -> Self {
         let inner = document.lines().filter(|line| !line.starts_with("<svg ") && *line != "</svg>");
         let runs = inner.chunk_by(|line| as_stroke(line).map(|stroke| stroke.0));
@@ -58,7 +58,7 @@ impl Svg {
         )
     }
 
-    /// With no size and no font of its own, for a page that has both.
+    /// The SVG with no size and no font of its own, for a page that has both.
     pub fn bare(&self) -> String {
         self.element("", "")
     }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 /// The marks in each decade, from the finest choice to the coarsest.
 const LADDERS: [&[f64]; 4] = [&[1.0, 1.5, 2.0, 3.0, 5.0, 7.0], &[1.0, 2.0, 5.0], &[1.0, 3.0], &[1.0]];
-/// Ends that are closer than this factor get evenly spaced marks.
+/// Ends whose ratio is below this get evenly spaced marks.
 const NARROW: f64 = 2.5;
 /// A mark that misses an end by no more than rounding is within the range.
 const SLACK: f64 = 1e-12;
@@ -16,7 +16,8 @@ pub struct Extent {
 }
 
 impl Extent {
-    /// The smallest of 1, 2 or 5 times a power of ten, from 10^`finest`, that crosses it in so many `steps`.
+    /// The smallest of 1, 2 or 5 times a power of ten, from 10^`finest`, that crosses the extent in this many
+    /// `steps`.
     pub fn step(self, finest: i32, steps: usize) -> f64 {
         let all = (finest..=40)
             .flat_map(|exponent| [1.0, 2.0, 5.0].map(|mantissa| mantissa * 10f64.powi(exponent)));

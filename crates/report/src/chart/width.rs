@@ -4,32 +4,33 @@ use factorium_input::text::excerpt;
 use std::ops::RangeInclusive;
 
 const PIXELS_PER_INCH: i32 = 300;
-/// 3 inches. A narrower chart is drawn at this width, and scaled down with its type.
+/// A chart narrower than these 3 inches is drawn at this width, and scaled down with its type.
 const NARROWEST: i32 = 900;
-/// In millimetres.
+/// The widths that a user may give, in millimetres.
 const ALLOWED: RangeInclusive<f64> = 20.0..=1000.0;
 const UNITS: [(&str, f64); 4] = [("cm", 10.0), ("mm", 1.0), ("in", 25.4), ("pt", 25.4 / 72.27)];
 
-/// In pixels of 1/300 inch.
+/// The width of a chart, in pixels of 1/300 inch.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Width(i32);
 
 impl Width {
-    /// 3.4 inches
-    pub const ONE_COLUMN: Self = Self(1020);
-    /// 7 inches
-    pub const TWO_COLUMN: Self = Self(2100);
+    /// One column of a journal: 3.4 inches.
+    pub(crate) const ONE_COLUMN: Self = Self(1020);
+    /// Two columns of a journal: 7 inches.
+    pub(crate) const TWO_COLUMN: Self = Self(2100);
 
-    /// From 5.5 inches, two panels stand side by side.
-    pub fn spans_two_columns(self) -> bool {
+    /// Whether two panels stand side by side, which they do from 5.5 inches.
+    pub(crate) fn spans_two_columns(self) -> bool {
         self.0 >= 1650
     }
 
+    /// Whether the chart is narrower than 3 inches, so that its type shrinks.
     pub fn is_scaled_down(self) -> bool {
         self.0 < NARROWEST
     }
 
-    /// That it is drawn at.
+    /// The width that the chart is drawn at.
     pub(super) fn pixels(self) -> i32 {
         self.0.max(NARROWEST)
     }
@@ -42,6 +43,7 @@ impl Width {
         (self.pixels() * PIXELS_PER_INCH) as f32 / self.0 as f32
     }
 
+    /// The width in points of 1/72 inch.
     pub fn points(self) -> f64 {
         f64::from(self.inches()) * 72.0
     }

@@ -85,7 +85,7 @@ impl Arrangement {
         series.into_iter().map(|series| self.key(series)).unique().collect()
     }
 
-    /// Each title with its series, in the order of their first.
+    /// Each panel's title with its series, in the order of the panels' first series.
     pub fn panels<'a>(&self, series: &[&'a Series]) -> Vec<(String, Vec<&'a Series>)> {
         let members = |title: &str| series.iter().copied().filter(|one| self.panel(one) == title).collect();
         let titles = series.iter().map(|one| self.panel(one)).unique();
@@ -105,7 +105,7 @@ impl Arrangement {
     }
 }
 
-/// For a panel that brings together series of several panels, where two may share a look.
+/// Gives out distinct looks in a panel that brings together series of several panels.
 #[derive(Default)]
 pub struct Distinct(Vec<usize>);
 

@@ -17,9 +17,9 @@ use factorium_bench::analysis::reproduction::Reproduction;
 use factorium_bench::experiment::Series;
 
 pub struct Figure {
-    /// Of its files.
+    /// The name of its files.
     pub name: &'static str,
-    /// What it shows, in a few words.
+    /// What the chart shows, in a few words.
     pub subject: &'static str,
     pub chart: Chart,
 }
@@ -76,7 +76,7 @@ pub fn is_crowded(summary: &Summary) -> bool {
 struct View<'a> {
     summary: &'a Summary<'a>,
     arrangement: &'a Arrangement,
-    /// Those that are drawn.
+    /// The series that are drawn.
     series: Vec<&'a Series>,
 }
 

@@ -9,10 +9,10 @@ use factorium_bench::analysis::{Interval, Median};
 use factorium_bench::experiment::Series;
 use itertools::Itertools;
 
-/// A filled blue circle, and a hollow orange square.
+/// Our figures are filled blue circles, and the source's are hollow orange squares.
 const OURS: Look = Look::Numbered(0);
 const THEIRS: Look = Look::Numbered(57);
-/// For further platforms or hosts: a green triangle, a black diamond, and so on.
+/// The looks for further platforms or hosts: a green triangle, a black diamond, and so on.
 pub(super) fn nth_look(index: usize) -> Look {
     if index == 0 { OURS } else { Look::Numbered(index + 1) }
 }
@@ -66,7 +66,8 @@ impl View<'_> {
         })
     }
 
-    /// At the largest of the sizes at which the most rows have both figures, with a dot for each platform.
+    /// The ranking at the largest of the sizes at which the most rows have both figures, with a dot for each
+    /// platform.
     pub(super) fn ranked_beside_published(&self) -> Option<Chart> {
         let each = Reproduction::on_each_platform(self.summary);
         let (all, i) = (each.first()?, each.first()?.fullest_size()?);

@@ -9,7 +9,7 @@ use factorium_bench::analysis::Interval;
 use factorium_bench::experiment::{Series, TaskRow};
 use itertools::Itertools;
 
-/// Their colours differ in lightness too.
+/// The kinds of task, in colours that differ in lightness too.
 const KINDS: [(&str, Look); 6] = [
     ("leaf", Look::Numbered(6)),
     ("merge", Look::Numbered(1)),
@@ -48,7 +48,7 @@ impl<'a> View<'a> {
         self.against_workers("Speed-up per worker", |workers| 1.0 / workers)
     }
 
-    /// At each family's largest size. A family looks like its series with the most workers.
+    /// Plots each family at its largest size, with the look of its series with the most workers.
     fn against_workers(&self, title: &'static str, scale: impl Fn(f64) -> f64) -> Option<Chart> {
         let families = self.families();
         let counts = families.iter().flat_map(|family| &family.1).map(|member| member.0 as f64);

@@ -81,7 +81,7 @@ impl View<'_> {
             .then(|| view.against_size("The resident size of whole processes: the largest of", "", y, panels))
     }
 
-    /// In each panel, over the first baseline that its series name, or else over its first series.
+    /// The speed-ups in each panel, over the first baseline that its series name, or else over its first series.
     pub(super) fn relative(&self) -> Option<Chart> {
         let (summary, mut compared) = (self.summary, false);
         let panel = |(title, members): (String, Vec<&Series>)| {

@@ -7,14 +7,14 @@ use factorium_input::table::{escape_formula, or_empty};
 use itertools::Itertools;
 
 impl Grid {
-    /// The ends of intervals get columns of their own. A last row names each column's best.
-    pub fn to_csv(&self) -> Vec<u8> {
+    /// The table as CSV. The ends of intervals get columns of their own. A last row names each column's best.
+    pub(crate) fn to_csv(&self) -> Vec<u8> {
         let columns: Vec<Vec<String>> = (0..self.header.len()).flat_map(|i| self.csv_columns(i)).collect();
         let lines = 1 + self.rows.len() + usize::from(self.has_marks());
         table::lines((0..lines).map(|line| columns.iter().map(move |column| &column[line])))
     }
 
-    /// Each from its name down to its best.
+    /// The CSV columns for one column of the table, each from its name down to its best.
     fn csv_columns(&self, i: usize) -> Vec<Vec<String>> {
         let (name, numbers) = (&self.full_names(", ")[i], || self.column(i).filter_map(|entry| entry.number));
         let column = |name: String, field: &dyn Fn(&Entry) -> String, last: String| {

@@ -5,18 +5,18 @@ use crate::Width;
 use itertools::Itertools;
 use std::ops::Range;
 
-/// 3.4 and 6.5 inches: a column, and the narrowest usual page.
+/// The widths of a journal's column and of the narrowest usual page: 3.4 and 6.5 inches.
 const COLUMN: f64 = 245.0;
 const PAGE: f64 = 468.0;
-/// On each side of a column.
+/// The space on each side of a column.
 pub const PADDING: f64 = 3.0;
 /// The widths to which columns of words may be wrapped. The first that fits is taken.
 const WRAPS: [f64; 9] = [f64::INFINITY, 220.0, 190.0, 160.0, 140.0, 120.0, 100.0, 85.0, 70.0];
-/// If none does, and the columns are dealt out to several blocks.
+/// The width to which words are wrapped if none of `WRAPS` fits, and the columns are dealt out to several blocks.
 const WRAP_IN_BLOCKS: f64 = 110.0;
 /// The most lines of a float, which leaves room for its caption.
 const LINES: usize = 48;
-/// What a block's header and rules take.
+/// The lines that a block's header and rules take.
 const HEAD_LINES: usize = 4;
 
 pub struct Fitted {
@@ -26,12 +26,12 @@ pub struct Fitted {
 
 /// One `tabular`.
 pub struct Block {
-    /// Each with its width, if it is wrapped.
+    /// Each column's index, and its width if it is wrapped.
     pub columns: Vec<(usize, Option<f64>)>,
     pub rows: Range<usize>,
 }
 
-/// No less than it takes in 8-point Computer Modern, which is wider than Times.
+/// An upper bound on a text's width in 8-point Computer Modern, which is wider than Times.
 fn text_width(text: &str, is_bold: bool) -> f64 {
     let one = |c: char| match c {
         ' ' | '.' | ',' | ':' | ';' | '\'' | '!' | '[' | ']' | '-' | 'i' | 'j' | 'l' | 'f' => 2.9,
@@ -68,7 +68,7 @@ pub fn fit(grid: &Grid, width: Width) -> Fitted {
     let widest = |columns: &[usize]| WRAPS.into_iter().find(|&wrap| total(columns, wrap) <= space);
     let wrap = widest(&all).unwrap_or(WRAP_IN_BLOCKS);
 
-    // Every block repeats the first column, and the columns of a group stay together.
+    // Every block repeats the first column, and the columns under one spanner stay together.
     let mut parts = vec![vec![0]];
     for spanner in
         all[1..].chunk_by(|&a, &b| !grid.spanner(a).is_empty() && grid.spanner(a) == grid.spanner(b))

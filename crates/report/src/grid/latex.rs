@@ -9,9 +9,9 @@ use itertools::Itertools;
 const LONGEST_RUN: usize = 12;
 
 impl Grid {
-    /// In 8-point type, whatever its size: words wrap, and what is still too wide or too long is cut
-    /// into parts. It takes one column if it fits one, or else the page if `width` allows.
-    pub fn to_latex(&self, width: Width) -> String {
+    /// The table in LaTeX, in 8-point type, whatever its size: words wrap, and what is still too wide or too
+    /// long is cut into parts. It takes one column if it fits one, or else the page if `width` allows.
+    pub(crate) fn to_latex(&self, width: Width) -> String {
         let fitted = fitting::fit(self, width);
         let float = if fitted.spans_the_page { "table*" } else { "table" };
         let key = self.has_marks().then_some("The best of each column is in bold.");

@@ -4,6 +4,7 @@ use super::{Entry, Grid};
 use itertools::Itertools;
 
 impl Grid {
+    /// The table in Markdown, with its title and notes.
     pub fn to_markdown(&self) -> String {
         let text = |entry: &Entry| match &entry.anchor {
             Some(anchor) => format!("[{}](#{anchor})", literal(&entry.text)),

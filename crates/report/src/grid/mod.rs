@@ -14,10 +14,10 @@ use std::ops::Range;
 #[derive(Clone, Default)]
 pub struct Grid {
     pub title: String,
-    /// Empty, or a name over each column. Neighbours with the same name share it.
+    /// Empty, or a spanner for each column: a heading above its name, which neighbours with the same text share.
     pub spanners: Vec<String>,
     pub header: Vec<String>,
-    /// Each as long as the header.
+    /// Each row is as long as the header.
     pub rows: Vec<Vec<Entry>>,
     /// The columns that hold figures. The others hold words.
     pub figures: Range<usize>,
@@ -32,9 +32,9 @@ pub struct Entry {
     pub best: bool,
     /// The verdict that `text` is, for formats that give it a colour.
     pub ruling: Option<Ruling>,
-    /// Stands under `text` in smaller type, on the pages only.
+    /// A remark under `text` in smaller type, on the pages only.
     pub detail: String,
-    /// The place on the page that it links to.
+    /// The place on the page that the entry links to.
     pub anchor: Option<String>,
 }
 
@@ -52,54 +52,54 @@ impl<T: Into<String>> From<T> for Entry {
 }
 
 impl Entry {
-    pub fn number(value: f64, text: String) -> Self {
+    pub(crate) fn number(value: f64, text: String) -> Self {
         Self::median(Median { value, interval: None }, text)
     }
 
-    pub fn median(Median { value, interval }: Median, text: String) -> Self {
+    pub(crate) fn median(Median { value, interval }: Median, text: String) -> Self {
         Self { text, number: Some(Number { value, unit: None, interval }), ..Self::default() }
     }
 
-    pub fn ratio(ratio: Median) -> Self {
+    pub(crate) fn ratio(ratio: Median) -> Self {
         Self::median(ratio, units::ratio(ratio))
     }
 
     /// A source prints 0 for a time below its resolution.
-    pub fn time(nanoseconds: f64) -> Self {
+    pub(crate) fn time(nanoseconds: f64) -> Self {
         let text = if nanoseconds > 0.0 { units::time(nanoseconds) } else { "0".to_owned() };
         Self::measure(nanoseconds / 1e6, "ms", text)
     }
 
     /// A bare number of milliseconds, for a table whose title has the unit.
-    pub fn milliseconds(nanoseconds: f64) -> Self {
+    pub(crate) fn milliseconds(nanoseconds: f64) -> Self {
         Self::measure(nanoseconds / 1e6, "ms", units::grouped(units::three_digits(nanoseconds / 1e6)))
     }
 
-    /// The same, but a whole number gets no digits that its source did not print.
-    pub fn printed(nanoseconds: f64) -> Self {
+    /// A source's figure in milliseconds. A whole number gets no digits that the source did not print.
+    pub(crate) fn printed(nanoseconds: f64) -> Self {
         match nanoseconds / 1e6 {
             whole if whole.fract() == 0.0 => Self::measure(whole, "ms", units::grouped(whole)),
             _ => Self::milliseconds(nanoseconds),
         }
     }
 
-    pub fn ruling(ruling: Ruling) -> Self {
+    pub(crate) fn ruling(ruling: Ruling) -> Self {
         Self { ruling: Some(ruling), ..ruling.to_string().into() }
     }
 
-    pub fn worded(self, text: &str) -> Self {
+    pub(crate) fn worded(self, text: &str) -> Self {
         Self { text: text.to_owned(), ..self }
     }
 
-    pub fn detailed(self, detail: String) -> Self {
+    pub(crate) fn detailed(self, detail: String) -> Self {
         Self { detail, ..self }
     }
 
-    pub fn link(text: &str, anchor: String) -> Self {
+    pub(crate) fn link(text: &str, anchor: String) -> Self {
         Self { anchor: Some(anchor), ..text.into() }
     }
 
-    pub fn bytes(bytes: u64) -> Self {
+    pub(crate) fn bytes(bytes: u64) -> Self {
         Self::measure(bytes as f64 / 1e6, "MB", units::bytes(bytes as f64))
     }
 
@@ -116,13 +116,13 @@ pub enum Best {
 }
 
 impl Grid {
-    /// With names in its first column, and figures in all the others.
-    pub fn of_figures(title: String, header: Vec<String>, rows: Vec<Vec<Entry>>) -> Self {
+    /// A table with names in its first column, and figures in all the others.
+    pub(crate) fn of_figures(title: String, header: Vec<String>, rows: Vec<Vec<Entry>>) -> Self {
         Self { title, figures: 1..header.len(), header, rows, ..Self::default() }
     }
 
-    /// Without the columns that are empty, and the rows that have only a name.
-    pub fn without_blanks(&self) -> Self {
+    /// The table without the columns that are empty, and the rows that have only a name.
+    pub(crate) fn without_blanks(&self) -> Self {
         let is_filled = |entry: &Entry| !entry.text.is_empty();
         let kept = (0..self.header.len()).filter(|&i| i == 0 || self.column(i).any(is_filled)).collect_vec();
         let before = |end: usize| kept.partition_point(|&i| i < end);
@@ -137,11 +137,11 @@ impl Grid {
         }
     }
 
-    pub fn spanner(&self, column: usize) -> &str {
+    pub(crate) fn spanner(&self, column: usize) -> &str {
         self.spanners.get(column).map_or("", String::as_str)
     }
 
-    /// For formats whose header has one row: each column's group, if it has one, and its name.
+    /// Each column's spanner, if it has one, and its name, for formats whose header has one row.
     fn full_names(&self, between: &str) -> Vec<String> {
         let name = |(i, name): (usize, &String)| {
             [self.spanner(i), name].iter().filter(|part| !part.is_empty()).join(between)
@@ -150,7 +150,7 @@ impl Grid {
     }
 
     /// Marks the best of these rows in each column in which at least two of them have a figure.
-    pub fn mark(&mut self, best: Best, rows: &[usize]) {
+    pub(crate) fn mark(&mut self, best: Best, rows: &[usize]) {
         for column in self.figures.clone() {
             let value = |row: usize| Some(self.rows[row][column].number?.value);
             let figures: Vec<(usize, f64)> =
@@ -164,7 +164,7 @@ impl Grid {
         }
     }
 
-    pub fn marked(mut self, best: Best) -> Self {
+    pub(crate) fn marked(mut self, best: Best) -> Self {
         self.mark(best, &Vec::from_iter(0..self.rows.len()));
         self
     }
@@ -174,11 +174,11 @@ impl Grid {
     }
 
     /// Whether a column holds sentences, which may wrap.
-    pub fn is_prose(&self, column: usize) -> bool {
+    pub(crate) fn is_prose(&self, column: usize) -> bool {
         !self.figures.contains(&column) && self.column(column).any(|entry| entry.text.chars().count() > 56)
     }
 
-    pub fn has_marks(&self) -> bool {
+    pub(crate) fn has_marks(&self) -> bool {
         self.rows.iter().flatten().any(|entry| entry.best)
     }
 }

@@ -7,6 +7,7 @@ use comfy_table::{CellAlignment, ColumnConstraint, Table, Width, presets};
 const PROSE: u16 = 56;
 
 impl Grid {
+    /// The table for a terminal, with its title and notes.
     pub fn to_text(&self) -> String {
         let shown = |entry: &Entry| format!("{}{}", if entry.best { "*" } else { "" }, entry.text);
         let mut table = Table::new();

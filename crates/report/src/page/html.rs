@@ -79,7 +79,7 @@ fn part(one: &Part, grey: bool) -> Result<Markup> {
     })
 }
 
-/// In both widths. The style sheet shows the narrow one on a phone.
+/// A chart in both widths. The style sheet shows the narrow one on a phone.
 fn chart(figure: &Figure, caption: &str, grey: bool) -> Result<Markup> {
     let draw = |width: Width| {
         anyhow::Ok(PreEscaped(figure.chart.render_with(caption, Style { width, grey })?.bare()))

@@ -10,7 +10,7 @@ pub use outline::Outline;
 
 const TITLE: &str = "Factorial timings";
 
-/// Of a run's section, by its place on the page.
+/// The anchor of a run's section, by its place on the page.
 fn anchor(index: usize) -> String {
     format!("run-{}", index + 1)
 }

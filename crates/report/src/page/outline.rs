@@ -16,7 +16,7 @@ pub enum Part<'a> {
     Table(Grid),
     Figures(Vec<&'a Figure>),
     Command(&'a str),
-    /// Hidden under its title until the reader opens it.
+    /// Parts that are hidden under its title until the reader opens it.
     Fold(&'static str, Vec<Part<'a>>),
 }
 
@@ -68,7 +68,7 @@ fn drop_repeated_notes(chapters: &mut [Chapter]) {
     }
 }
 
-/// Whether it answers a question. A run that only has times is folded whole, beside those that do.
+/// A run that only has times is folded whole, if others on the page answer a question.
 fn answers_a_question(section: &Section) -> bool {
     let compares = ["beside", "growth", "speed-ups"].into_iter().any(|name| section.table(name).is_some());
     !section.is_repeat && (compares || !section.verdicts.is_empty() || section.figure("speedup").is_some())

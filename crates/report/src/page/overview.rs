@@ -10,7 +10,7 @@ use factorium_bench::analysis::Ruling;
 use factorium_bench::experiment::Basis;
 use itertools::Itertools;
 
-/// The chart is of the first of these kinds that a run has.
+/// The first screen has the first of these charts that a run has.
 const LEADS: [&str; 3] = ["ranked-published", "ranked", "log"];
 /// The most hosts, and the most disagreements, that are named.
 const NAMED: usize = 3;
@@ -19,9 +19,9 @@ pub struct Overview<'a> {
     pub sentence: String,
     /// A row for each source, and a last one for the experiments' own claims. `None` without claims.
     pub sources: Option<Grid>,
-    /// What no reader of that table may miss.
+    /// What no reader of the table of sources may miss.
     pub notices: Vec<String>,
-    /// From the run with the most series.
+    /// The first screen's chart, from the run with the most series.
     pub lead: Option<(&'a Section, &'a Figure)>,
 }
 
@@ -37,8 +37,8 @@ enum Column {
 }
 
 impl Column {
-    fn of(across_runs: &ClaimAcrossRuns) -> Self {
-        match across_runs.verdict.claim.basis {
+    fn of(one_claim: &ClaimAcrossRuns) -> Self {
+        match one_claim.verdict.claim.basis {
             Basis::Model(_) => Self::Model,
             basis if basis.runtime().is_some_and(|runtime| runtime.is_historical()) => Self::ItsDay,
             _ => Self::Today,
@@ -49,22 +49,22 @@ impl Column {
 /// One source's claims, or the experiments' own.
 struct Source<'a> {
     name: Option<&'a str>,
-    /// Where its main claim is on the page.
+    /// The section that has the source's main claim.
     section: usize,
-    /// That claim, on each platform. It is the one that is marked so, or else the first.
+    /// The main claim on each platform. It is the one that is marked so, or else the first.
     main: Vec<&'a ClaimAcrossRuns<'a>>,
     all: Vec<&'a ClaimAcrossRuns<'a>>,
 }
 
 impl<'a> Overview<'a> {
-    /// `sections` are `all` of them, in the order of the page.
+    /// `sections` holds the same sections as `all`, in the order of the page.
     pub fn of(all: &'a [Section], sections: &[&'a Section]) -> Self {
         let newest = || sections.iter().copied().enumerate().filter(|(_, section)| !section.is_repeat);
-        let claims_across_runs = newest().flat_map(|(i, section)| {
+        let compared = newest().flat_map(|(i, section)| {
             ClaimAcrossRuns::all(&section.host_runs(all)).into_iter().map(move |one| (i, one))
         });
-        let claims_across_runs = claims_across_runs.collect_vec();
-        let sources = sources(&claims_across_runs);
+        let compared = compared.collect_vec();
+        let sources = sources(&compared);
         // A long table leaves the first screen few words for anything else.
         let is_brief = sources.len() > NAMED;
         let hosts = match &all.iter().map(|section| &section.host).unique().collect_vec()[..] {
@@ -81,8 +81,8 @@ impl<'a> Overview<'a> {
         };
         let mut notices = Vec::from_iter(model_notice(sections));
         match is_brief {
-            true => notices.extend(disputed_numbers(&claims_across_runs, sections)),
-            false => notices.extend(disagreements(&claims_across_runs)),
+            true => notices.extend(disputed_numbers(&compared, sections)),
+            false => notices.extend(disagreements(&compared)),
         }
         let lead = |name: &str| {
             let having = newest().filter_map(|(_, section)| Some((section, section.figure(name)?)));
@@ -104,19 +104,16 @@ fn model_notice(sections: &[&Section]) -> Option<String> {
     sections.iter().find_map(|section| section.model_notice.clone()).filter(|_| !has_runtime)
 }
 
-fn disagreements(claims_across_runs: &[(usize, ClaimAcrossRuns)]) -> Vec<String> {
-    let all = claims_across_runs
-        .iter()
-        .map(|one| &one.1)
-        .filter(|across_runs| across_runs.ruling().is_none())
-        .collect_vec();
-    let sentence = |across_runs: &&ClaimAcrossRuns| {
-        let platform = Some(&across_runs.verdict.platform).filter(|platform| !platform.is_empty());
+fn disagreements(compared: &[(usize, ClaimAcrossRuns)]) -> Vec<String> {
+    let all =
+        compared.iter().map(|one| &one.1).filter(|one_claim| one_claim.ruling().is_none()).collect_vec();
+    let sentence = |one_claim: &&ClaimAcrossRuns| {
+        let platform = Some(&one_claim.verdict.platform).filter(|platform| !platform.is_empty());
         let platform = platform.map(|platform| format!(", on {platform}")).unwrap_or_default();
         format!(
             "The runs disagree on “{}”{platform} ({}).",
-            across_runs.verdict.claim.text.trim_end_matches('.'),
-            across_runs.each()
+            one_claim.verdict.claim.text.trim_end_matches('.'),
+            one_claim.each()
         )
     };
     let more = (all.len() > NAMED)
@@ -124,14 +121,11 @@ fn disagreements(claims_across_runs: &[(usize, ClaimAcrossRuns)]) -> Vec<String>
     all.iter().take(NAMED).map(sentence).chain(more).collect()
 }
 
-/// The same in one short sentence.
-fn disputed_numbers(
-    claims_across_runs: &[(usize, ClaimAcrossRuns)],
-    sections: &[&Section],
-) -> Option<String> {
-    let disputed = claims_across_runs.iter().filter(|one| one.1.ruling().is_none());
+/// The disputed claims by their numbers, in one short sentence.
+fn disputed_numbers(compared: &[(usize, ClaimAcrossRuns)], sections: &[&Section]) -> Option<String> {
+    let disputed = compared.iter().filter(|one| one.1.ruling().is_none());
     let claims = disputed
-        .map(|(section, across_runs)| (*section, across_runs.verdict.claim.number))
+        .map(|(section, one_claim)| (*section, one_claim.verdict.claim.number))
         .unique()
         .collect_vec();
     let of_section = |claims: &[(usize, usize)]| {
@@ -144,22 +138,21 @@ fn disputed_numbers(
     (!claims.is_empty()).then(|| format!("Runs disagree on {}.", named.chain(more).join(" and ")))
 }
 
-fn sources<'a>(claims_across_runs: &'a [(usize, ClaimAcrossRuns<'a>)]) -> Vec<Source<'a>> {
-    let name = |across_runs: &'a ClaimAcrossRuns| across_runs.verdict.claim.source.as_deref();
+fn sources<'a>(compared: &'a [(usize, ClaimAcrossRuns<'a>)]) -> Vec<Source<'a>> {
+    let name = |one_claim: &'a ClaimAcrossRuns| one_claim.verdict.claim.source.as_deref();
     let source = |own: Option<&'a str>| {
-        let all = || claims_across_runs.iter().filter(move |one| name(&one.1) == own);
+        let all = || compared.iter().filter(move |one| name(&one.1) == own);
         let rank = |one: &&(usize, ClaimAcrossRuns)| {
             (!one.1.verdict.claim.is_main, !one.1.verdict.claim.has_verdict)
         };
         let (section, first) = all().min_by_key(rank)?;
-        let id = |across_runs: &'a ClaimAcrossRuns| {
-            (across_runs.verdict.claim.number, &across_runs.verdict.claim.text)
-        };
+        let id =
+            |one_claim: &'a ClaimAcrossRuns| (one_claim.verdict.claim.number, &one_claim.verdict.claim.text);
         let main =
             all().filter(|one| one.0 == *section && id(&one.1) == id(first)).map(|one| &one.1).collect();
         Some(Source { name: own, section: *section, main, all: all().map(|one| &one.1).collect() })
     };
-    claims_across_runs
+    compared
         .iter()
         .map(|one| name(&one.1))
         .unique()
@@ -170,10 +163,8 @@ fn sources<'a>(claims_across_runs: &'a [(usize, ClaimAcrossRuns<'a>)]) -> Vec<So
 
 fn table(sources: &[Source]) -> Grid {
     let mains = sources.iter().filter(|source| source.name.is_some()).flat_map(|source| &source.main);
-    let taken = mains
-        .clone()
-        .filter(|across_runs| across_runs.verdict.was_taken)
-        .map(|across_runs| Column::of(across_runs));
+    let taken =
+        mains.clone().filter(|one_claim| one_claim.verdict.was_taken).map(|one_claim| Column::of(one_claim));
     let columns = taken.sorted().dedup().collect_vec();
     let has_runtime =
         mains.clone().any(|one| one.verdict.was_taken && one.verdict.claim.basis.runtime().is_some());
@@ -215,37 +206,36 @@ fn table(sources: &[Source]) -> Grid {
 impl Source<'_> {
     fn cell_in(&self, column: Column) -> Entry {
         let main =
-            self.main.iter().copied().filter(|across_runs| Column::of(across_runs) == column).collect_vec();
-        let has_runtime = |across_runs: &ClaimAcrossRuns| across_runs.verdict.claim.basis.runtime().is_some();
+            self.main.iter().copied().filter(|one_claim| Column::of(one_claim) == column).collect_vec();
+        let has_runtime = |one_claim: &ClaimAcrossRuns| one_claim.verdict.claim.basis.runtime().is_some();
         // A cell that names a runtime counts only what ran on one. Counts and bounds are worked out in Rust.
-        let is_there = |across_runs: &&&ClaimAcrossRuns| match main.iter().any(|one| has_runtime(one)) {
-            true => Column::of(across_runs) == column && has_runtime(across_runs),
-            false => Column::of(across_runs) == column || across_runs.verdict.claim.basis == Basis::Exact,
+        let is_there = |one_claim: &&&ClaimAcrossRuns| match main.iter().any(|one| has_runtime(one)) {
+            true => Column::of(one_claim) == column && has_runtime(one_claim),
+            false => Column::of(one_claim) == column || one_claim.verdict.claim.basis == Basis::Exact,
         };
-        let rulings = self.all.iter().filter(is_there).map(|across_runs| across_runs.ruling());
+        let rulings = self.all.iter().filter(is_there).map(|one_claim| one_claim.ruling());
         let judged = rulings
             .filter(|ruling| !matches!(ruling, Some(Ruling::Withheld | Ruling::Unmeasured)))
             .collect_vec();
         let holding = judged.iter().filter(|&&ruling| ruling == Some(Ruling::Holds)).count();
-        let has_run = main.iter().any(|across_runs| across_runs.ruling() != Some(Ruling::Unmeasured));
+        let has_run = main.iter().any(|one_claim| one_claim.ruling() != Some(Ruling::Unmeasured));
         cell(&main, has_run.then(|| format!("{holding}/{}", judged.len())))
     }
 }
 
-/// Of a claim on the platforms of one column. Of several, it shows the one that is worst for the claim.
-fn cell(claims_across_runs: &[&ClaimAcrossRuns], fraction: Option<String>) -> Entry {
-    let Some(across_runs) = claims_across_runs
-        .iter()
-        .max_by_key(|across_runs| (across_runs.ruling().is_none(), across_runs.ruling()))
+/// The entry for a claim on the platforms of one column. It shows the platform that is worst for the claim.
+fn cell(compared: &[&ClaimAcrossRuns], fraction: Option<String>) -> Entry {
+    let Some(one_claim) =
+        compared.iter().max_by_key(|one_claim| (one_claim.ruling().is_none(), one_claim.ruling()))
     else {
         return Entry::default();
     };
-    let verdict = across_runs.verdict;
+    let verdict = one_claim.verdict;
     let runtime = verdict.claim.basis.runtime().and(verdict.platform.split(" on ").next()).map(str::to_owned);
-    let runs = across_runs.ruling().is_none().then(|| across_runs.each());
-    let entry = match across_runs.ruling() {
+    let runs = one_claim.ruling().is_none().then(|| one_claim.each());
+    let entry = match one_claim.ruling() {
         None => Entry::ruling(Ruling::Unclear).worded("disputed"),
-        Some(Ruling::Unclear) if across_runs.rulings.len() > 1 => {
+        Some(Ruling::Unclear) if one_claim.rulings.len() > 1 => {
             Entry::ruling(Ruling::Unclear).worded("unclear")
         }
         Some(ruling) => Entry::ruling(ruling),
@@ -253,10 +243,10 @@ fn cell(claims_across_runs: &[&ClaimAcrossRuns], fraction: Option<String>) -> En
     entry.detailed([runtime, runs.or(verdict.excess.clone()), fraction].into_iter().flatten().join(", "))
 }
 
-fn tally(claims_across_runs: &[&ClaimAcrossRuns]) -> String {
-    let disputed = claims_across_runs.iter().filter(|across_runs| across_runs.ruling().is_none()).count();
+fn tally(compared: &[&ClaimAcrossRuns]) -> String {
+    let disputed = compared.iter().filter(|one_claim| one_claim.ruling().is_none()).count();
     let parts = [
-        counts(claims_across_runs.iter().filter_map(|across_runs| across_runs.ruling())),
+        counts(compared.iter().filter_map(|one_claim| one_claim.ruling())),
         if disputed > 0 { format!("{disputed} disputed") } else { String::new() },
     ];
     parts.iter().filter(|part| !part.is_empty()).join(", ")

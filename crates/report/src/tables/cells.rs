@@ -48,7 +48,7 @@ fn mark_lowest<'a>(grid: &mut Grid, rows: impl IntoIterator<Item = (usize, &'a S
     rivals.values().for_each(|rows| grid.mark(Best::Lowest, rows));
 }
 
-/// With the published rows under ours, if they are given.
+/// The table of times, with the published rows under ours, if they are given.
 pub(super) fn times(summary: &Summary, beside: Option<&Reproduction>) -> Grid {
     let (experiment, host) = (&summary.run.experiment, summary.run.info.host.description());
     let averaged = experiment.published.as_ref().is_some_and(|published| published.average);
@@ -71,7 +71,7 @@ pub(super) fn times(summary: &Summary, beside: Option<&Reproduction>) -> Grid {
     grid
 }
 
-/// Empty unless some series times cold calls.
+/// The table of cold and warmed times, which is empty unless some series times cold calls.
 pub(super) fn warmed(summary: &Summary) -> Grid {
     let is_cold = |series: &&Series| summary.cells_of(series).any(|(_, cell)| cell.warmed().is_some());
     let both = |series: &Series| {
@@ -101,7 +101,7 @@ pub(super) fn memory(summary: &Summary) -> Grid {
     grid
 }
 
-/// Empty if every series has one thread.
+/// The table of threads and busy cores, which is empty if every series has one thread.
 pub(super) fn threads(summary: &Summary) -> Grid {
     let given = |series: &Series| series.usable_threads(summary.run.info.host.cores);
     let has_threads = summary.timed().any(|series| given(series) > 1);

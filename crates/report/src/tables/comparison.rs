@@ -10,6 +10,7 @@ use itertools::Itertools;
 /// The column that a count of instructions has nothing for.
 const MEMORY: usize = 6;
 
+/// The table that `compare` and `check` print.
 pub fn comparison_table(comparison: &Comparison) -> Grid {
     let is_timed = comparison.measure == Measure::Time;
     let figure = |median: Option<f64>, status: Option<Status>| {

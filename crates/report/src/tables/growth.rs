@@ -6,7 +6,7 @@ use crate::units::grouped;
 use factorium_bench::analysis::{Growth, Summary};
 use factorium_bench::experiment::Series;
 
-/// Empty unless the experiment has published figures, or says where the fit begins.
+/// The table of growth, which is empty unless the experiment has published figures, or says where the fit begins.
 pub(super) fn table(summary: &Summary) -> Grid {
     let experiment = &summary.run.experiment;
     let one = |series: &Series| {

@@ -36,7 +36,7 @@ pub fn all(summary: &Summary, claims: &[JudgedClaim], verdicts: &[Verdict]) -> V
     tables
 }
 
-/// Fewer tables, for a terminal: each published row stands under ours, and the verdicts come last.
+/// The tables for a terminal, which are fewer: each published row stands under ours, and the verdicts come last.
 pub fn for_terminal(summary: &Summary) -> Vec<Grid> {
     let times = cells::times(summary, Reproduction::of(summary).as_ref());
     let left_out = ["beside", "measured", "published", "times", "memory", "threads", "checks"];

@@ -15,7 +15,7 @@ struct Side<'a> {
     exponents: Vec<Option<f64>>,
 }
 
-/// None unless the experiment names the platforms that stand for its source's.
+/// There are no tables unless the experiment names the platforms that stand for its source's.
 pub(super) fn tables(summary: &Summary) -> Vec<(&'static str, Grid)> {
     let each = Reproduction::on_each_platform(summary);
     let Some((all, size)) = each.first().and_then(|all| Some((all, all.platform.and(all.fullest_size())?)))

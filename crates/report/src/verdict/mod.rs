@@ -10,18 +10,18 @@ use itertools::Itertools;
 pub struct Verdict {
     pub claim: Claim,
     pub ruling: Ruling,
-    /// What it rests on, such as "our model (schoolbook)" or "Mono 4.8.1". Empty if its series say all.
+    /// What the verdict rests on, such as "our model (schoolbook)" or "Mono 4.8.1". Empty if the series say it all.
     pub platform: String,
-    /// Whether the run took that platform.
+    /// Whether the run took the claim's platform.
     pub was_taken: bool,
     /// The source's figure and ours, for the criterion that decides.
     pub theirs: String,
     pub ours: String,
-    /// Ours once the runtime has warmed up, if the source's protocol times cold calls.
+    /// Our figure once the runtime has warmed up, if the source's protocol times cold calls.
     pub warmed: String,
     /// Our speed-up, if the claim fails because that is larger than it says.
     pub excess: Option<String>,
-    /// What those figures are of.
+    /// What `theirs` and `ours` measure.
     pub compared: String,
     /// The rule and its outcome, in a sentence or two.
     pub evidence: String,
@@ -114,7 +114,7 @@ fn tally(judged: &JudgedClaim) -> String {
     }
 }
 
-/// "3 hold, 1 tie, 2 fail"
+/// Counts rulings in words: "3 hold, 1 tie, 2 fail".
 pub fn counts(rulings: impl Iterator<Item = Ruling>) -> String {
     let count = |(ruling, count): (Ruling, usize)| {
         let [one, many] = match ruling {

@@ -60,7 +60,7 @@ pub fn found(finding: &Finding) -> Option<Entry> {
     })
 }
 
-/// Those that the intervals leave open.
+/// The places in a ranking that the intervals leave open.
 pub fn places(finding: &Finding) -> Option<String> {
     finding
         .places
@@ -68,7 +68,7 @@ pub fn places(finding: &Finding) -> Option<String> {
         .map(|places| format!("place {}", [places.start(), places.end()].iter().dedup().join(" to ")))
 }
 
-/// Empty if the claim has no bounds.
+/// What a criterion needs, in words. It is empty if the claim has no bounds.
 pub fn wanted(criterion: &Criterion) -> String {
     let range = |Bounds { min, max }: Bounds, scale: f64, unit: &str| match [min, max]
         .map(|end| end.map(|end| short(end * scale) + unit))
@@ -153,7 +153,7 @@ pub fn remarks(summary: &Summary, finding: &Finding) -> Vec<String> {
     all.into_iter().flatten().collect()
 }
 
-/// If its series has another number of threads than some rival, that may be what decides.
+/// A remark if the series has another number of threads than some rival, since that may be what decides.
 fn threads(summary: &Summary, finding: &Finding) -> Option<String> {
     let threads = |label: &str| {
         let series = summary.series(label).filter(|one| one.pair().is_some() || one.threads.is_some())?;
@@ -172,7 +172,7 @@ fn threads(summary: &Summary, finding: &Finding) -> Option<String> {
     Some(format!("it has {}, and {who} {counts}", counted(own, "thread")))
 }
 
-/// The two of which a ratio was taken.
+/// A remark with the two speed-ups of which a ratio was taken.
 fn speed_ups(summary: &Summary, finding: &Finding) -> Option<String> {
     let (Test::SpeedUpRatio(_), [rival, fast, slow]) =
         (finding.criterion.test, &finding.criterion.others[..])

@@ -26,9 +26,9 @@ const CLEAN_UP: Duration = Duration::from_secs(10);
 pub struct SampleSettings {
     pub request: Request,
     pub limit: Option<Duration>,
-    /// What it may take besides one call and its warm-up.
+    /// The time that the child may take besides one call and its warm-up.
     pub extra: Duration,
-    /// The exit status by which it tells that its stack overflowed.
+    /// The exit status by which the child tells that its stack overflowed.
     pub overflow_status: Option<i32>,
     pub answer: Answer,
 }
@@ -38,7 +38,7 @@ impl SampleSettings {
         Self { request, limit, extra: Duration::ZERO, overflow_status: None, answer }
     }
 
-    /// How long it may run before it reports its time.
+    /// How long the child may run before it reports its time.
     pub fn allowed_time(self) -> Duration {
         self.limit.map_or(Duration::MAX, |limit| {
             limit + self.request.warm_up.min(limit) + 4 * BATCH + START_UP + self.extra
@@ -65,7 +65,7 @@ impl Process {
         }
     }
 
-    /// Returns once it has gone, so that it cannot disturb the next sample.
+    /// Ends the process and waits until it has gone, so that it cannot disturb the next sample.
     pub async fn end(&mut self) {
         match self {
             Self::Own(child) => child.kill_group(),
@@ -106,7 +106,7 @@ impl Child {
         })
     }
 
-    /// A whole sample of a child that runs alone, on one core if that is given.
+    /// Takes a whole sample of a child that runs alone, on one core if that is given.
     pub async fn alone(
         mut launch: Launch,
         settings: SampleSettings,
@@ -139,7 +139,7 @@ async fn read(process: &mut Process, settings: SampleSettings, mut reply: Reply)
     let mut measured =
         match timeout(settings.allowed_time(), reply.timing()).await.map_err(|_| settings.timed_out())? {
             Ok(measured) => measured,
-            // If it has crashed, that explains its output.
+            // If the child has crashed, that explains its output better than the fault does.
             Err(fault) => {
                 let status = timeout(EXIT_GRACE, process.child().wait()).await.ok().and_then(Result::ok);
                 return Err(status.and_then(|status| succeeded(status, settings).err()).unwrap_or(fault));

@@ -14,12 +14,12 @@ use std::process::Stdio;
 use std::sync::OnceLock;
 
 const MOST: usize = 10;
-/// The copies may take one part in so many of the available memory.
+/// The copies may take the available memory divided by this.
 const SHARE: u64 = 16;
 
 pub struct Copies {
     original: PathBuf,
-    /// Each is made when it is first needed, and is `None` if that failed.
+    /// Each copy is made when it is first needed, and is `None` if that failed.
     slots: Vec<OnceLock<Option<MemoryFile>>>,
 }
 
@@ -37,7 +37,7 @@ impl Copies {
         &self.original
     }
 
-    /// What a cell runs after so many `samples`. That is the original where no copy of it can run.
+    /// The file that a cell runs after this many `samples`. Where no copy can run, it is the original.
     pub fn after(&self, samples: usize) -> &Path {
         let slot = samples.checked_rem(self.slots.len()).map(|i| &self.slots[i]);
         let copy = slot.and_then(|slot| slot.get_or_init(|| runnable_copy(&self.original).ok()).as_ref());
@@ -55,7 +55,7 @@ fn runnable_copy(original: &Path) -> io::Result<MemoryFile> {
     source.rewind()?;
     let mut copy = MemoryFile::new(source.metadata()?.len())?;
     io::copy(&mut source, &mut copy.file)?;
-    // The system may forbid it to run, or it may need libraries from the original's folder.
+    // The system may forbid the copy to run, or it may need libraries from the original's folder.
     let trial = factorium_process::command(&copy.path).arg("build-info").stdin(Stdio::null()).output()?;
     trial.status.success().then_some(copy).ok_or(io::ErrorKind::Unsupported.into())
 }

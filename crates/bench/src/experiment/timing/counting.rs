@@ -24,25 +24,26 @@ pub struct Counted {
     pub answer: Option<u64>,
 }
 
+/// Counts the instructions of samples, under Valgrind.
 pub struct Counter {
     valgrind: PathBuf,
     limit: Option<Duration>,
 }
 
 impl Counter {
-    /// `limit` is for a computation that runs natively.
+    /// Finds Valgrind. `limit` is the time that a computation may take without it.
     pub fn new(limit: Option<Duration>) -> Result<Self> {
         let valgrind =
             which::which("valgrind").ok().context("counting instructions needs `valgrind` on the PATH")?;
         Ok(Self { valgrind, limit: limit.map(|limit| SLOWDOWN * limit) })
     }
 
-    /// Of a process that starts and does next to nothing.
+    /// The instructions of a process that starts and does next to nothing.
     pub async fn overhead(&self, side: &Side, series: &Series) -> Result<u64, Fault> {
         Ok(self.once(side, series, 1).await?.0)
     }
 
-    /// Adds one count to a cell's, less the overhead.
+    /// Counts one computation, and adds that count to `cell`, less the overhead.
     pub async fn count(
         &self,
         side: &Side,
@@ -95,7 +96,7 @@ impl Counter {
     }
 }
 
-/// Each process leaves a file, whose summary starts with its instructions.
+/// Sums the instructions in the files that Cachegrind has left, one for each process.
 fn total(folder: &Path) -> std::io::Result<u64> {
     let of_file = |entry: std::io::Result<std::fs::DirEntry>| {
         let text = String::from_utf8_lossy(&std::fs::read(entry?.path())?).into_owned();

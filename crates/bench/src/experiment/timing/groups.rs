@@ -1,5 +1,5 @@
-//! Sorts the cells of one size into *groups*: groups whose samples last about as long, and are taken
-//! together. A brief sample among long ones would meet only a few moments of their time.
+//! Sorts the cells of one size into *interleaved groups*, whose samples last about as long and take turns.
+//! A brief sample among long ones would meet only a few moments of their time.
 
 use std::time::Duration;
 
@@ -10,7 +10,7 @@ const MOST_CELLS: usize = 32;
 /// Beyond this n, a computation fills the caches that its group would share, and so it runs alone.
 pub const LARGEST_N: u64 = 2_000_000;
 
-/// Each group as positions in `lengths`, ascending.
+/// Forms the groups, each as ascending positions in `lengths`.
 pub fn form(lengths: &[Duration]) -> Vec<Vec<usize>> {
     let mut order = Vec::from_iter(0..lengths.len());
     order.sort_by_key(|&i| lengths[i]);
@@ -19,7 +19,7 @@ pub fn form(lengths: &[Duration]) -> Vec<Vec<usize>> {
     while let Some(members) = open.pop() {
         let cut = match members {
             [] => continue,
-            // At the widest gap, which parts no close rivals.
+            // A cut at the widest gap parts no close rivals.
             &[first, .., last] if ratio(first, last) > GROUP_RATIO => (1..members.len()).max_by(|&a, &b| {
                 ratio(members[a - 1], members[a]).total_cmp(&ratio(members[b - 1], members[b]))
             }),

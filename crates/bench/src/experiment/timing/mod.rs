@@ -1,12 +1,12 @@
 //! Takes samples. `docs/method.md` has the reasons.
 //!
 //! ```text
-//! runner ─→ groups: which cells go together ─→ turns: pauses and resumes them ─┐
-//!    └────→ a cell that must run alone ───────────────────────────────────────┴→ child ─→ reply
-//!                                                        in the child: stopwatch, and page ↑
+//! runner ─→ groups: which cells are interleaved ─→ turns: pauses and resumes them ─┐
+//!    └────→ a cell that must run alone ────────────────────────────────────────────┴→ child ─→ reply
+//!                                                             in the child: stopwatch, and page ↑
 //! ```
 //!
-//! If the child is a port on its runtime, `ported` says what it is asked.
+//! `side` makes a child's command, and `ported` does so for a port on its runtime.
 
 mod child;
 mod copies;

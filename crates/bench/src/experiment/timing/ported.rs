@@ -12,10 +12,10 @@ use std::time::Duration;
 
 /// Time for a runtime to start on a busy host, on top of what any child gets.
 const START_UP: Duration = Duration::from_secs(10);
-/// So many samples of a cell with cold calls go on to a warmed figure. It decides no verdict.
+/// This many samples of a cell with cold calls go on to a warmed figure, which decides no verdict.
 const WARMED_SAMPLES: usize = 3;
 
-/// `samples` is how many the cell has so far, and `length` how long they last.
+/// Prepares a port's sample. `samples` is how many the cell has so far, and `length` how long they last.
 pub fn prepare(
     side: &Side,
     ported: &Ported,
@@ -43,7 +43,7 @@ pub fn prepare(
             _ => Duration::ZERO,
         },
         warm_up,
-        // Long enough to hold its share of the garbage collector's pauses.
+        // The batch is long enough to hold its share of the garbage collector's pauses.
         batch: BATCH.max(warm_up / 6),
         earlier: ported.in_order.iter().copied().filter(|&size| size < request.n).collect(),
         ..Call::once(ported.algorithm, request.n, request.threads)
@@ -68,7 +68,7 @@ pub fn prepare(
     })
 }
 
-/// Of a runner's two timed batches, the one that the series asks for.
+/// Picks the cold or the warmed batch of a port's reply, as the series asks.
 pub fn sample(ported: &Ported, Measured { timing: cold, warmed, tasks }: Measured) -> Measured {
     let timing = match (ported.cold_calls, warmed) {
         (None, Some(warmed)) => Timing { warmed_up: Some(true), ..warmed },

@@ -59,7 +59,7 @@ impl Reply {
         }
     }
 
-    /// Reads to the end. The caller finishes the check, if the program has not failed.
+    /// Feeds the rest of the output to a verifier. The caller finishes that, if the program has not failed.
     pub async fn answer(mut self, request: Request) -> Result<TextCheck, Fault> {
         let mut verifier = TextCheck::new(Checker::random(), request.answer_radix());
         // No factor has more than 20 digits. The rest allows for line breaks.
@@ -77,7 +77,7 @@ impl Reply {
         Ok(verifier)
     }
 
-    /// Reads to the end, whatever it is.
+    /// Hashes the rest of the output, whatever it is.
     pub async fn digest(mut self) -> Result<u64, Fault> {
         let (mut hasher, mut piece) = (Sha256::new(), Vec::with_capacity(1 << 16));
         while self.stdout.read_buf(&mut piece).await.map_err(failed)? > 0 {
@@ -102,14 +102,14 @@ fn no_timing(which: &str, line: &str) -> Fault {
 }
 
 fn timing_in(line: &str) -> Option<&str> {
-    /// More than a log's prefix has. It bounds the work on a line of nothing but braces.
+    /// A log's prefix has fewer braces than this, which bounds the work on a line of nothing else.
     const BRACES: usize = 16;
     let has_time =
         |rest: &&str| serde_json::from_str::<Value>(rest).is_ok_and(|json| json.get("wall_ns").is_some());
     line.match_indices('{').take(BRACES).map(|(at, _)| &line[at..]).find(has_time)
 }
 
-/// A user's program may have a key `warmed` that means something else.
+/// Parses the line of JSON. A user's program may have a key `warmed` that means something else.
 fn measured(line: &str) -> Result<Measured, Fault> {
     let mut json: Map<String, Value> = serde_json::from_str(line).map_err(|_| no_timing("it is", line))?;
     json.retain(|key, value| key != "warmed" || value.get("wall_ns").is_some());

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 
 pub struct RunState {
     recorder: Recorder,
-    /// By round. A sample without a timing is a fault, and the last of its cell.
+    /// Each cell's timings by round. A sample without a timing is a fault, and the last of its cell.
     cells: HashMap<CellId, BTreeMap<usize, Option<Timing>>>,
     /// The smallest size at which each series has timed out.
     timeouts: HashMap<usize, u64>,
@@ -48,7 +48,7 @@ impl RunState {
         self.recorder.into_run()
     }
 
-    /// In the order of their rounds.
+    /// A cell's timings, in the order of their rounds.
     pub fn timings(&self, cell: CellId) -> impl DoubleEndedIterator<Item = &Timing> {
         self.cells.get(&cell).into_iter().flat_map(|rounds| rounds.values().flatten())
     }

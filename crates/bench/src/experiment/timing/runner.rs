@@ -18,8 +18,9 @@ use std::time::Duration;
 /// How often a sample whose threads had one core is taken again.
 const RETAKES: u64 = 2;
 
+/// What a runner tells its listener.
 pub enum Event<'a> {
-    /// `done` is the share of the round that lies behind.
+    /// The cells of one size are next. `done` is the share of the round that is finished.
     Starting {
         n: u64,
         round: usize,
@@ -36,11 +37,11 @@ pub enum Event<'a> {
 /// A cell on one side.
 type Entry = (usize, CellId);
 
-/// What is decided once for a cell, on all sides.
+/// The pilot's estimate for a cell, which all sides share: whether it needs a warm-up, and how long it takes.
 #[derive(Clone, Copy)]
 struct Estimate {
     warm: bool,
-    /// Of one sample, as far as is known.
+    /// The expected length of one sample.
     length: Duration,
 }
 
@@ -50,8 +51,9 @@ struct Attempt {
     retaken: u64,
 }
 
+/// Takes the samples of one run, or of the two runs of a check.
 pub struct Runner {
-    /// At least one, and all with the same plan.
+    /// There is at least one side, and all have the same plan.
     sides: Vec<(Side, RunState)>,
     estimates: HashMap<CellId, Estimate>,
     last_group: u64,
@@ -59,6 +61,7 @@ pub struct Runner {
 }
 
 impl Runner {
+    /// A runner for one side or more, whose recorders must have the same plan.
     pub fn new(sides: impl IntoIterator<Item = (Side, Recorder)>) -> Self {
         let sides = sides.into_iter().map(|(side, recorder)| (side, RunState::new(recorder))).collect_vec();
         let run = sides[0].1.run();
@@ -70,16 +73,17 @@ impl Runner {
         runner
     }
 
-    /// Of the first side.
+    /// The run of the first side.
     pub fn run(&self) -> &Run {
         self.sides[0].1.run()
     }
 
+    /// Closes the runs, and returns them in the order of their sides.
     pub fn finish(self) -> Vec<Run> {
         self.sides.into_iter().map(|(_, state)| state.into_run()).collect()
     }
 
-    /// The rounds of the plan, in which every cell takes part.
+    /// Takes the rounds of the plan, in which every cell takes part.
     pub async fn take_planned(&mut self, listener: &impl Fn(Event)) -> Result<()> {
         for round in 1..=self.run().info.plan.rounds {
             self.take_round(round, |_| true, listener).await?;
@@ -87,6 +91,7 @@ impl Runner {
         Ok(())
     }
 
+    /// Takes one round of the `chosen` cells.
     pub async fn take_round(
         &mut self,
         round: usize,
@@ -134,7 +139,8 @@ impl Runner {
         Ok(())
     }
 
-    /// A split job has workers that cannot be paused with it, and a profiled one has clocks of its own.
+    /// Whether a cell is interleaved. A split job has workers that cannot be paused with it, and a profiled
+    /// one has clocks of its own.
     fn takes_turns(&self, (series, n): CellId) -> bool {
         let series = &self.run().series[series];
         let is_plain = match series.ported() {
@@ -174,8 +180,8 @@ impl Runner {
         self.estimates.get(&cell).map_or(BATCH, |estimate| estimate.length)
     }
 
-    /// A group needs each cell's estimate beforehand. A *pilot* finds it by one call, which it gives up
-    /// once that is too long to need a warm-up. Its time is not recorded.
+    /// A cell's estimate, which a *pilot* finds if it is not yet known. The pilot is one unrecorded call,
+    /// given up once it is too long to need a warm-up.
     async fn piloted(&mut self, entry @ (_, cell): Entry) -> Estimate {
         if let Some(&estimate) = self.estimates.get(&cell) {
             return estimate;
@@ -191,7 +197,7 @@ impl Runner {
         *self.estimates.entry(cell).or_insert(estimate)
     }
 
-    /// A port, or a cell that runs alone, is decided by its first sample.
+    /// Updates a cell's length from its latest samples. Without a pilot, its first sample decides its warm-up.
     fn update_estimate(&mut self, (side, cell): Entry) {
         let timings = self.sides[side].1.timings(cell).collect_vec();
         let Some(first) = timings.first() else { return };
@@ -215,7 +221,7 @@ impl Runner {
             .with_huge_pages(self.run().experiment.huge_pages)
     }
 
-    /// Times a group, or one cell alone, and again those whose threads had one core.
+    /// Times a group, or one cell alone, and retakes the samples whose threads had one core.
     async fn attempt(&mut self, entries: &[Entry], home: Core) -> Vec<Attempt> {
         let mut attempts = without_a_pause(async || self.attempt_once(entries, home).await).await;
         for retaken in 1..=RETAKES {
@@ -266,7 +272,8 @@ impl Runner {
         entries.iter().zip(outcomes).map(attempt).collect()
     }
 
-    /// Not if the cell's last sample had one core for all its tries: the host then has no more to give.
+    /// A serial sample is retaken, unless the cell's last one stayed serial in all its tries: the host then
+    /// has no more cores to give.
     fn needs_a_retake(&self, (side, cell): Entry, attempt: &Attempt) -> bool {
         let (state, run) = (&self.sides[side].1, self.run());
         attempt.outcome.as_ref().is_ok_and(|measured| serial::had_one_core(&measured.timing))
@@ -274,7 +281,7 @@ impl Runner {
             && !state.timings(cell).next_back().is_some_and(serial::had_one_core)
     }
 
-    /// Without an attempt, the cell was skipped.
+    /// Records a sample. Without an attempt, the cell was skipped.
     fn record(
         &mut self,
         entry @ (side, cell): Entry,
@@ -287,7 +294,7 @@ impl Runner {
         let (status, timing, tasks) =
             match attempt.map(|attempt| self.sides[side].1.with_same_answer(cell, attempt.outcome?)) {
                 Some(Ok(Measured { mut timing, tasks, .. })) => {
-                    // A program that does not say is taken to have done as it was asked.
+                    // A program that does not report its warm-up is taken to have done as it was asked.
                     let threshold = self.settings(cell).request.threshold();
                     timing.warmed_up.get_or_insert(nanoseconds(timing.wall_ns) < threshold);
                     (Status::Ok, Some(timing.rounded()), tasks)

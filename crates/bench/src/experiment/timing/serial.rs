@@ -3,13 +3,13 @@
 use super::stopwatch::Timing;
 use crate::experiment::{ExecutorKind, Series};
 
-/// CPU time over wall time. The least parallel of the threaded algorithms reaches 1.3.
+/// Below this ratio of CPU time to wall time, a sample was serial. The least parallel threaded algorithm reaches 1.3.
 const ONE_CORE: f64 = 1.08;
 const SEVERAL_CORES: f64 = 1.25;
 
 /// Whether a cell should keep several cores busy, on a host that has `cores`: as its algorithm is
 /// known to, or as a quarter of its samples did.
-pub fn is_parallel<'a>(
+pub(crate) fn is_parallel<'a>(
     series: &Series,
     n: u64,
     cores: usize,
@@ -23,6 +23,6 @@ pub fn is_parallel<'a>(
     series.surely_forks(n) || 4 * several >= busy.len().max(1)
 }
 
-pub fn had_one_core(timing: &Timing) -> bool {
+pub(crate) fn had_one_core(timing: &Timing) -> bool {
     timing.busy_cores().is_some_and(|busy| busy < ONE_CORE)
 }

@@ -14,6 +14,7 @@ use tokio::process::Command;
 /// Holds a program's own variables as JSON, so that they do not act on its supervisor.
 pub const PROGRAM_VARIABLES: &str = "FACTORIUM_PROGRAM_VARIABLES";
 
+/// What is timed: a binary of factorium, and the folder in which users' programs run.
 #[derive(Clone)]
 pub struct Side {
     binary: Arc<Copies>,
@@ -21,7 +22,7 @@ pub struct Side {
     pub folder: PathBuf,
     /// Tells a sample how to reach the cluster.
     pub connection: Vec<(OsString, Secret<OsString>)>,
-    /// For each runtime that its series name.
+    /// The port of each runtime that the series name, or why it cannot be used.
     pub ports: Arc<HashMap<Runtime, Result<Port, Absence>>>,
     supervisor: PathBuf,
 }
@@ -41,7 +42,7 @@ impl Side {
         Ok(Self { supervisor, binary, folder: ".".into(), connection: Vec::new(), ports: Arc::default() })
     }
 
-    /// Another build of factorium.
+    /// Makes this side time another binary of factorium.
     pub fn set_binary(&mut self, path: PathBuf) {
         self.binary = Arc::new(Copies::of(path));
     }
@@ -64,14 +65,14 @@ impl Side {
         std::iter::once(self.binary.original().into()).chain(words.into_iter().map(OsString::from)).collect()
     }
 
-    /// Of any series but a port. `samples` is how many the cell has so far.
+    /// The command for a sample of any series but a port. `samples` is how many the cell has so far.
     pub(super) fn launch(&self, series: &Series, verb: &str, samples: usize) -> Launch {
         let words = self.words(series, verb);
         if let Subject::External(program) = &series.subject {
             return self.supervised(&words, program);
         }
         let mut command = Command::from(factorium_process::command(match series.executor() {
-            // It starts its workers from its own file, which must have a name.
+            // A split job starts its workers from its own file, which must have a name.
             ExecutorKind::Processes => self.binary.original(),
             _ => self.binary.after(samples),
         }));
@@ -84,7 +85,7 @@ impl Side {
         Launch { command, has_supervisor: false }
     }
 
-    /// Runs `words` with the variables and in the folder of `program`.
+    /// Runs `words` under a supervisor, with the variables and in the folder of `program`.
     pub(super) fn supervised(&self, words: &[OsString], program: &Program) -> Launch {
         let mut command = Command::from(factorium_process::command(&self.supervisor));
         command
@@ -102,7 +103,7 @@ impl Side {
 
 impl Launch {
     /// Makes glibc's allocator ask for huge pages, as the `ntt` backend does for itself.
-    pub fn with_huge_pages(mut self, wanted: bool) -> Self {
+    pub(crate) fn with_huge_pages(mut self, wanted: bool) -> Self {
         const TUNABLES: &str = "GLIBC_TUNABLES";
         if wanted {
             let others = std::env::var(TUNABLES).map(|others| others + ":").unwrap_or_default();

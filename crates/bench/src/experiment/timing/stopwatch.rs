@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 /// The shortest sample: hundreds of thousands of ticks of the clock.
 pub const BATCH: Duration = Duration::from_millis(20);
 
-/// Passed in the child's environment.
+/// What a child is asked to time. It is passed in the environment.
 #[derive(Clone, Copy)]
 pub struct Request {
     pub n: u64,
@@ -28,7 +28,7 @@ pub struct Request {
 }
 
 impl Request {
-    pub const VARIABLES: [&str; 5] =
+    pub(crate) const VARIABLES: [&str; 5] =
         ["FACTORIUM_N", "FACTORIUM_RADIX", "FACTORIUM_THREADS", "FACTORIUM_WARM_UP_NS", "FACTORIUM_BATCH_NS"];
 
     pub fn to_environment(self) -> impl Iterator<Item = (&'static str, String)> {
@@ -58,16 +58,16 @@ impl Request {
         self.warm_up.max(self.batch)
     }
 
-    /// The same request, made so that the time of the first call no longer decides whether it counts.
+    /// This request, changed so that `warm` decides the warm-up, and the time of the first call does not.
     pub fn decided(self, warm: bool) -> Self {
         match warm {
             true => Self { warm_up: (1000 * self.threshold()).min(Duration::from_secs(1 << 32)), ..self },
-            // Not zero, by which a program may divide.
+            // The batch is not zero, since a program may divide by it.
             false => Self { warm_up: Duration::ZERO, batch: Duration::from_nanos(1), ..self },
         }
     }
 
-    pub fn answer_radix(self) -> Radix {
+    pub(crate) fn answer_radix(self) -> Radix {
         self.radix.unwrap_or(Radix::Hexadecimal)
     }
 }
@@ -77,27 +77,28 @@ impl Request {
 pub struct Measured {
     #[serde(flatten)]
     pub timing: Timing,
-    /// From a port: the calls that followed its warm-up.
+    /// A port's calls after its warm-up.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub warmed: Option<Timing>,
-    /// Of the last iteration of a split job.
+    /// The tasks of the last iteration of a split job.
     #[serde(default)]
     pub tasks: Vec<TaskInterval>,
 }
 
+/// When and where one task of a split job ran.
 #[derive(Serialize, Deserialize)]
 pub struct TaskInterval {
     pub task: usize,
     pub kind: String,
-    /// From 1.
+    /// Workers are counted from 1.
     pub worker: usize,
     pub start_ns: u64,
     pub end_ns: u64,
-    /// Read and written.
+    /// The bytes that the task read and wrote.
     pub bytes: u64,
 }
 
-/// Times are for one iteration.
+/// What one sample measured. The times are for one iteration.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Timing {
     pub wall_ns: f64,
@@ -106,21 +107,21 @@ pub struct Timing {
     pub cpu_ns: Option<f64>,
     /// The kernel's part of `cpu_ns`.
     pub system_ns: Option<f64>,
-    /// Of a profiled series: the part of `wall_ns` that was spent multiplying.
+    /// The part of `wall_ns` that a profiled series spent multiplying.
     pub multiply_ns: Option<f64>,
     pub peak_rss_bytes: Option<u64>,
     /// Whether an untimed call came first.
     pub warmed_up: Option<bool>,
-    /// Of a series with cold calls: the time once the same process has warmed up.
+    /// In a series with cold calls, the time once the same process has warmed up.
     #[serde(skip)]
     pub warmed_ns: Option<f64>,
-    /// Of a program whose answer need only stay the same: the start of that answer's SHA-256.
+    /// The start of the answer's SHA-256, for a program whose answer need only stay the same.
     #[serde(skip)]
     pub answer: Option<u64>,
 }
 
 impl Timing {
-    /// To the 0.01 ns that `samples.csv` keeps, so a run in memory is the run that is read back.
+    /// Rounds to the 0.01 ns that `samples.csv` keeps, so that a run in memory equals the run that is read back.
     pub fn rounded(self) -> Self {
         let round = |ns: f64| (ns * 100.0).round() / 100.0;
         Self {
@@ -133,12 +134,12 @@ impl Timing {
         }
     }
 
-    /// Of the whole timed batch.
+    /// The wall time of the whole timed batch.
     pub fn batch_ns(&self) -> f64 {
         self.wall_ns * self.iterations as f64
     }
 
-    /// How many cores it kept busy, on average.
+    /// How many cores the sample kept busy, on average.
     pub fn busy_cores(&self) -> Option<f64> {
         Some(self.cpu_ns? / self.wall_ns)
     }
@@ -151,9 +152,10 @@ fn one() -> u64 {
 /// The calls between two readings of the clock double, until a batch has no more than about this many.
 const READINGS: u32 = 40;
 
+/// The clock of a child that takes one sample.
 pub struct Stopwatch {
     pub request: Request,
-    /// If the sample takes turns with others.
+    /// A sample has a page if it takes turns with others.
     page: Option<Page>,
     origin: Instant,
     /// Profiled work adds its multiplications to this.
@@ -161,6 +163,7 @@ pub struct Stopwatch {
 }
 
 impl Stopwatch {
+    /// Reads the parent's request. With `profile`, multiplications are clocked too.
     pub fn from_environment(profile: bool) -> Result<Self> {
         Ok(Self {
             request: Request::from_environment()?,
@@ -170,7 +173,7 @@ impl Stopwatch {
         })
     }
 
-    /// The core on which it takes its turns.
+    /// The core on which this process takes its turns, if it takes any.
     pub fn home(&self) -> Option<Core> {
         self.page.as_ref().map(Page::home)
     }

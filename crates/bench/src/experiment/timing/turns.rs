@@ -1,4 +1,4 @@
-//! Runs the samples of a group in turns of a few milliseconds, so that all meet the same host.
+//! Runs the samples of an interleaved group in turns of a few milliseconds, so that all meet the same host.
 //!
 //! ```text
 //!            warm-ups        turns
@@ -11,7 +11,7 @@
 //! This process stays on the children's own core. It takes the core as it wakes, and so a turn ends
 //! when it reads the clock. Its few microseconds count against the child, never for it.
 //!
-//! A port may time two timed batches: its cold calls, and then warmed ones. The group then goes through all this twice.
+//! A port may time two batches: its cold calls, and then warmed ones. The group then does all this twice.
 
 use super::child::{Child, Process, SampleSettings};
 use super::page::{Page, Phase};
@@ -21,7 +21,8 @@ use super::stopwatch::Measured;
 use factorium_process::{Core, ProcessGroup};
 use std::time::{Duration, Instant};
 
-/// Much shorter than the host keeps one speed, and much longer than it takes to fill the caches again.
+/// The shortest turn and the longest. Both are much shorter than the host keeps one speed, and much longer
+/// than it takes to fill the caches again.
 const TURN: (Duration, Duration) = (Duration::from_millis(4), Duration::from_millis(10));
 /// A turn grows beyond the shortest once every sample has this many.
 const TURNS: u32 = 30;
@@ -29,7 +30,7 @@ const TURNS: u32 = 30;
 pub struct PreparedSample {
     pub launch: Launch,
     pub settings: SampleSettings,
-    /// How long its sample is expected to last.
+    /// How long the sample is expected to last.
     pub length: Duration,
     pub port: Option<PortBatches>,
 }
@@ -39,7 +40,7 @@ pub struct PreparedSample {
 pub struct PortBatches {
     /// See [`Runtime::main_thread`](crate::runtime::Runtime::main_thread).
     pub main_thread: usize,
-    /// The first timed batch is part of its warm-up, and so takes no turns.
+    /// The first batch is part of the port's warm-up, and so takes no turns.
     pub first_is_untimed: bool,
     /// How long one timed batch may take.
     pub allowed_time: Duration,
@@ -52,13 +53,13 @@ struct RunningSample {
     port: Option<PortBatches>,
     /// The port's runtime, once it has started.
     processes: Option<ProcessGroup>,
-    /// Of this timed batch.
+    /// The time that the current batch has had in its turns.
     used: Duration,
     paused_at: Option<Instant>,
     is_late: bool,
 }
 
-/// The outcomes are in the order of the prepared samples.
+/// Takes the samples of one group in turns, and returns their outcomes in the same order.
 pub async fn interleave(
     samples: Vec<Result<PreparedSample, Fault>>,
     home: Core,
@@ -112,7 +113,7 @@ impl RunningSample {
         Ok(sample)
     }
 
-    /// Lets it run alone until it is ready for a timed batch, if it has one left.
+    /// Lets the child run alone until it is ready for a timed batch, if it has one left.
     async fn warm_up(&mut self) {
         if self.page.is_in(Phase::Finished) || self.child.has_ended() {
             return;
@@ -144,7 +145,7 @@ impl RunningSample {
         self.page.is_in(Phase::Started) && !self.is_late && !self.child.has_ended()
     }
 
-    /// At the middle of its next turn.
+    /// The share of the sample that will be done at the middle of its next turn.
     fn progress(&self, turn: Duration) -> f64 {
         (self.used + turn / 2).div_duration_f64(self.length)
     }
@@ -156,7 +157,7 @@ impl RunningSample {
         }
     }
 
-    /// Returns when the pause began.
+    /// Pauses the child, and returns when the pause began.
     fn pause(&mut self) -> Instant {
         match &self.child.process {
             Process::Own(process) => process.pause(),
@@ -169,7 +170,7 @@ impl RunningSample {
         now
     }
 
-    /// Returns when the pause ended.
+    /// Resumes the child, and returns when the pause ended.
     fn resume(&mut self) -> Instant {
         let now = Instant::now();
         self.page.add_pause(self.paused_at.take().map_or(Duration::ZERO, |paused_at| now - paused_at));
