@@ -7,7 +7,7 @@ pub fn cpu_time() -> Option<Duration> {
     cpu_time::ProcessTime::try_now().ok().map(|time| time.as_duration())
 }
 
-/// The part of [`cpu_time`] that was spent in the kernel. Most kernels split the two by the ticks
+/// The part of [`cpu_time()`] that was spent in the kernel. Most kernels split the two by the ticks
 /// of a clock, so it is right only on average.
 pub fn system_time() -> Option<Duration> {
     #[cfg(unix)]

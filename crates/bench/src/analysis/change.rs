@@ -47,7 +47,7 @@ impl Trimmed {
 
 impl Change {
     /// The change from `(old, new)` pairs that were taken side by side. The interval misses with chance `alpha`.
-    pub fn paired(pairs: impl Iterator<Item = (f64, f64)>, alpha: f64) -> Option<Self> {
+    pub(crate) fn paired(pairs: impl Iterator<Item = (f64, f64)>, alpha: f64) -> Option<Self> {
         Some(Trimmed::of_logarithms(pairs.map(|(old, new)| new / old))?.change(alpha))
     }
 
@@ -66,7 +66,7 @@ impl Change {
     }
 
     /// The geometric mean of `changes`. If all their intervals hold, so does the one between the means of their ends.
-    pub fn mean(changes: &[Self]) -> Option<Self> {
+    pub(crate) fn mean(changes: &[Self]) -> Option<Self> {
         let mean = |of: fn(&Self) -> Option<f64>| {
             let values = changes.iter().map(of).collect::<Option<Vec<f64>>>()?;
             Some(values.geometric_mean()).filter(|mean| mean.is_finite())

@@ -23,7 +23,7 @@ impl<'a> JudgedClaim<'a> {
     }
 
     /// Judges the claims without their exact rules, which no further sample can change.
-    pub fn timed(summary: &Summary<'a>) -> Vec<Self> {
+    pub(crate) fn timed(summary: &Summary<'a>) -> Vec<Self> {
         let all = summary.run.experiment.claims.iter().map(|claim| Self::of(summary, claim, false));
         all.filter(|judged| !judged.findings.is_empty()).collect()
     }

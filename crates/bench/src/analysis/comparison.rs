@@ -97,11 +97,11 @@ pub struct Comparison {
     pub cells: Vec<CellChange>,
     /// The cells of series that a change adds to the gate, for which the base has no program.
     pub added: Vec<CellName>,
-    pub only_in_base: Vec<CellName>,
-    pub only_in_new: Vec<CellName>,
+    pub(crate) only_in_base: Vec<CellName>,
+    pub(crate) only_in_new: Vec<CellName>,
     /// The cells that were planned, but have no figure on either side.
     #[serde(skip)]
-    pub in_neither: Vec<CellName>,
+    pub(crate) in_neither: Vec<CellName>,
     pub warnings: Vec<String>,
 }
 

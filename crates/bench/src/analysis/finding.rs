@@ -58,7 +58,7 @@ pub struct Finding<'a> {
 
 impl<'a> Finding<'a> {
     /// Whether the finding is unclear, or a tie that is still wide.
-    pub fn is_open(&self) -> bool {
+    pub(crate) fn is_open(&self) -> bool {
         self.ruling == Ruling::Unclear || self.tied_within.is_some_and(|reach| reach > CLOSE_TIE)
     }
 

@@ -41,19 +41,19 @@ impl Confidence {
 
     /// The confidence for one of several `tests`, any of which would be believed. A run of fixed rounds
     /// cannot go on until so wide an interval exists, so it keeps the ordinary one.
-    pub fn shared(self, tests: usize) -> Self {
+    pub(crate) fn shared(self, tests: usize) -> Self {
         if self == Self::FixedCount { self } else { Self::Anytime(tests.max(1)) }
     }
 }
 
 impl Median {
     /// The median of a count of values that was fixed beforehand. `None` without values.
-    pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+    pub(crate) fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         Self::with(values, Confidence::FixedCount)
     }
 
     /// The median, with an interval of the given kind.
-    pub fn with(values: impl IntoIterator<Item = f64>, confidence: Confidence) -> Option<Self> {
+    pub(crate) fn with(values: impl IntoIterator<Item = f64>, confidence: Confidence) -> Option<Self> {
         let values: Vec<f64> = values.into_iter().collect();
         let (count, mut data) = (values.len(), Data::new(values));
         let rank = confidence.rank(count);
@@ -109,7 +109,7 @@ mod tests {
 
     #[test]
     fn ranks_correlate_and_lines_fit_as_worked_by_hand() {
-        // Of ten pairs, two agree and six do not. Two are tied on the left, one of them on both sides.
+        // Two of the ten pairs agree and six do not. Two are tied on the left, one of them on both sides.
         let tied = [(12.0, 1.0), (2.0, 4.0), (1.0, 7.0), (12.0, 1.0), (2.0, 0.0)];
         assert!((rank_correlation(&tied).unwrap() + 4.0 / 72f64.sqrt()).abs() < 1e-12);
         assert_eq!(rank_correlation(&[(1.0, 5.0), (2.0, 6.0), (3.0, 9.0)]), Some(1.0));

@@ -19,7 +19,7 @@ pub struct Cell {
     /// The wall times, with the host's [drift] taken out where that is known. On a runtime it never is, so
     /// there only the planned rounds count, which all cells share.
     steady: Vec<f64>,
-    pub took_turns: bool,
+    pub(crate) took_turns: bool,
     pub confidence: Confidence,
     /// The seconds that a sample spends on starting its runtime and warming it up.
     pub(super) runtime_seconds: f64,
@@ -90,7 +90,7 @@ impl Cell {
     }
 
     /// The digest of an answer that need only stay the same.
-    pub fn answer(&self) -> Option<u64> {
+    pub(crate) fn answer(&self) -> Option<u64> {
         self.timings.values().next()?.answer
     }
 
@@ -118,7 +118,7 @@ impl Cell {
     }
 
     /// The timings of both cells in each round that they share.
-    pub fn paired<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (&'a Timing, &'a Timing)> {
+    pub(crate) fn paired<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (&'a Timing, &'a Timing)> {
         self.timings.iter().filter_map(|(round, timing)| Some((timing, other.timings.get(round)?)))
     }
 

@@ -70,7 +70,7 @@ pub struct Experiment {
     /// Whether samples may take turns.
     pub turns: bool,
     /// Whether every child's allocator asks for huge pages.
-    pub huge_pages: bool,
+    pub(crate) huge_pages: bool,
     pub statistic: Statistic,
     /// The smallest n to which growth is fitted. `None` if the report has no table of growth.
     pub fit_from: Option<u64>,

@@ -1,4 +1,4 @@
-//! A criterion: one comparison that puts a claim to the test.
+//! The criteria of a claim, and what each kind measures.
 
 use super::bounds::Bounds;
 use super::exact::Exact;

@@ -62,7 +62,7 @@ fn version(runtime: Runtime) -> Option<String> {
 
 impl Needs {
     /// The needs of these series on this host, when their programs run from `folder`.
-    pub fn of(series: &[Series], folder: &Path) -> Self {
+    pub(crate) fn of(series: &[Series], folder: &Path) -> Self {
         let mut files = Vec::new();
         for one in series {
             let Subject::External(program) = &one.subject else { continue };

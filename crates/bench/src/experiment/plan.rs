@@ -164,7 +164,7 @@ impl Plan {
 
     /// The cells of a round. Sizes ascend, so that a timeout is met before the sizes that it skips.
     /// At each size the series are shuffled, so that drift falls on all alike.
-    pub fn round(&self, round: usize) -> Vec<CellId> {
+    pub(crate) fn round(&self, round: usize) -> Vec<CellId> {
         let cells =
             self.series.iter().enumerate().flat_map(|(i, series)| series.sizes.iter().map(move |&n| (i, n)));
         let mut cells: Vec<CellId> = cells.collect();

@@ -141,7 +141,7 @@ impl Published {
     }
 
     /// The row that stands beside the series with this label.
-    pub fn row(&self, label: &str) -> Option<&Row> {
+    pub(crate) fn row(&self, label: &str) -> Option<&Row> {
         self.rows.iter().find(|row| row.labels.iter().any(|one| one == label))
     }
 

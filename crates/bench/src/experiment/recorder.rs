@@ -110,7 +110,7 @@ impl Recorder {
     }
 
     /// Writes the sample's row at once and in one piece, and then its tasks.
-    pub fn append(&mut self, series: &Series, sample: Sample, tasks: Vec<TaskInterval>) -> Result<()> {
+    pub(crate) fn append(&mut self, series: &Series, sample: Sample, tasks: Vec<TaskInterval>) -> Result<()> {
         let cannot_write = |file: &str| format!("cannot write {}", self.run.folder.join(file).display());
         self.samples
             .write_all(&table::lines([sample.to_row(series)]))

@@ -211,7 +211,7 @@ impl Series {
     }
 
     /// What a sample must print after its time.
-    pub fn answer(&self) -> Answer {
+    pub(crate) fn answer(&self) -> Answer {
         if let Subject::External(program) = &self.subject { program.answer } else { Answer::Factorial }
     }
 

@@ -63,7 +63,7 @@ impl Call {
 
 impl Port {
     /// The program and its arguments.
-    pub fn words(&self, call: &Call) -> Vec<OsString> {
+    pub(crate) fn words(&self, call: &Call) -> Vec<OsString> {
         let (runtime, mut program) = (self.installation.runtime, self.installation.program.clone());
         let arguments =
             std::iter::once(call.algorithm.to_string()).chain(call.numbers().map(|n| n.to_string()));
@@ -84,7 +84,7 @@ impl Port {
         std::iter::once(program.into()).chain(arguments.into_iter().map(OsString::from)).collect()
     }
 
-    pub fn variables(&self) -> BTreeMap<String, String> {
+    pub(crate) fn variables(&self) -> BTreeMap<String, String> {
         let path = self.installation.path.to_str().map(|path| ("PATH", path));
         let is_jvm = matches!(self.installation.runtime, Runtime::Java | Runtime::Clojure);
         tool::VARIABLES

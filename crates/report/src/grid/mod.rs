@@ -11,6 +11,7 @@ use factorium_bench::analysis::{Interval, Median, Ruling};
 use itertools::Itertools;
 use std::ops::Range;
 
+/// A table with its title and notes, in no format yet.
 #[derive(Clone, Default)]
 pub struct Grid {
     pub title: String,

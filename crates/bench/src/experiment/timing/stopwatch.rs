@@ -31,7 +31,7 @@ impl Request {
     pub(crate) const VARIABLES: [&str; 5] =
         ["FACTORIUM_N", "FACTORIUM_RADIX", "FACTORIUM_THREADS", "FACTORIUM_WARM_UP_NS", "FACTORIUM_BATCH_NS"];
 
-    pub fn to_environment(self) -> impl Iterator<Item = (&'static str, String)> {
+    pub(crate) fn to_environment(self) -> impl Iterator<Item = (&'static str, String)> {
         Self::VARIABLES.into_iter().zip([
             self.n.to_string(),
             self.radix.map_or("value".to_owned(), |radix| radix.to_string()),
@@ -41,7 +41,7 @@ impl Request {
         ])
     }
 
-    pub fn from_environment() -> Result<Self> {
+    pub(crate) fn from_environment() -> Result<Self> {
         let [n, radix, threads, warm_up, batch] =
             Self::VARIABLES.map(|name| std::env::var(name).context(name));
         Ok(Self {
@@ -122,7 +122,7 @@ pub struct Timing {
 
 impl Timing {
     /// Rounds to the 0.01 ns that `samples.csv` keeps, so that a run in memory equals the run that is read back.
-    pub fn rounded(self) -> Self {
+    pub(crate) fn rounded(self) -> Self {
         let round = |ns: f64| (ns * 100.0).round() / 100.0;
         Self {
             wall_ns: round(self.wall_ns),
@@ -140,7 +140,7 @@ impl Timing {
     }
 
     /// How many cores the sample kept busy, on average.
-    pub fn busy_cores(&self) -> Option<f64> {
+    pub(crate) fn busy_cores(&self) -> Option<f64> {
         Some(self.cpu_ns? / self.wall_ns)
     }
 }
