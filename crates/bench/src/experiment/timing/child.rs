@@ -1,4 +1,4 @@
-//! The parent's side of a sample: starts the child, holds it to its time, and checks its answer.
+//! The parent's side of a sample: starts the child, holds it to its time, and verifies its answer.
 
 use super::page::Page;
 use super::reply::{Fault, Reply, failed, stderr_tail, wrong};
