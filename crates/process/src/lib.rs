@@ -1,26 +1,39 @@
-//! This process and its children, as the operating system sees them.
+//! Owns this process and its children, as the operating system sees them. The jobs and the benchmark get
+//! their signals, process groups and pinning from the safe functions here.
+//!
+//! ```text
+//! this process ── command ──┬─► Supervised: a child that can be paused, and dies with its parent
+//!   │                       └─► supervisor ─► a user's program, in a ProcessGroup
+//!   ├─ Stop, RunningClock: signals and pauses
+//!   ├─ Core, SharedWords, MemoryFile: cores, and memory that a child shares
+//!   └─ runtime, Background, and the allocator's settings
+//! ```
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod allocator;
 mod capture;
-pub mod keeper;
-#[cfg_attr(not(target_os = "linux"), path = "no_kept.rs")]
-mod kept;
+mod memory_file;
 mod pauses;
 #[cfg_attr(not(target_os = "linux"), path = "no_pinning.rs")]
 mod pinning;
+#[cfg_attr(not(target_os = "linux"), path = "no_process_group.rs")]
+mod process_group;
 mod runtime;
+mod shared_words;
 mod spawning;
 mod stop;
 mod supervised;
+pub mod supervisor;
 mod usage;
 
 pub use allocator::{allow_trimming, economise_addresses, keep_freed_memory, return_freed_memory, trim_heap};
 pub use capture::capture;
-pub use kept::Kept;
+pub use memory_file::MemoryFile;
 pub use pauses::{RunningClock, within_running_time, without_a_pause};
 pub use pinning::Core;
+pub use process_group::ProcessGroup;
 pub use runtime::{Background, runtime};
+pub use shared_words::SharedWords;
 pub use spawning::{command, spare_threads};
 pub use stop::Stop;
 pub use supervised::Supervised;

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-/// Of all this process's threads.
+/// The CPU time of all this process's threads.
 pub fn cpu_time() -> Option<Duration> {
     cpu_time::ProcessTime::try_now().ok().map(|time| time.as_duration())
 }
 
-/// The part of [`cpu_time`] that was spent in the kernel. Most kernels split the two by the ticks
+/// The part of [`cpu_time()`] that was spent in the kernel. Most kernels split the two by the ticks
 /// of a clock, so it is right only on average.
 pub fn system_time() -> Option<Duration> {
     #[cfg(unix)]
@@ -24,7 +24,7 @@ pub fn system_time() -> Option<Duration> {
     None
 }
 
-/// This process's own peak, on Linux. `getrusage` would start from its parent's.
+/// This process's own peak of resident bytes, on Linux. `getrusage` would start from its parent's.
 pub fn peak_memory() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;

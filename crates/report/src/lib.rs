@@ -1,13 +1,20 @@
-//! Tables, charts, pages and exports, all derived from a run's samples.
+//! Owns all that is shown of a run: tables, charts, pages and exports. It times nothing.
 //!
-//! `grid` and `chart` draw any table or chart. `tables`, `figures`, `verdict` and `findings` say what a
-//! run's show, a `Section` gathers them, `hosts` sets those of one experiment side by side, `page` orders them, and a `Report` writes them in every format.
+//! ```text
+//!             ┌─► tables ──► grid: text, Markdown, CSV, LaTeX ─┐
+//! Summary ────┼─► figures ─► chart: SVG, PNG, PDF ─────────────┼─► Section ─► page ─► Report: the files
+//!    │        └─► verdict, findings, provenance: sentences ────┘      │
+//!    └─► exports, csv_files                                         hosts: several runs side by side
+//! ```
+//!
+//! `grid` and `chart` can draw any table or chart, and `tables` and `figures` say what those of a run hold.
+//! `ownership` keeps a report from replacing files that are not its own.
 #![forbid(unsafe_code)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod chart;
 mod csv_files;
-mod exports;
+pub mod exports;
 mod figures;
 mod findings;
 mod folder;
@@ -25,7 +32,7 @@ mod wording;
 
 pub use chart::{Style, Width};
 pub use csv_files::write_summaries;
-pub use exports::{ExportFormat, export};
+
 pub use folder::Report;
 pub use history_view::{draw_history, history_table};
 pub use tables::{comparison_table, for_terminal};

@@ -2,35 +2,35 @@
 
 use super::figures::{Figure, featured, figures, is_crowded};
 use super::grid::Grid;
-use super::hosts::{Times, Witness, host_name};
+use super::hosts::{HostRun, Times, host_name};
 use super::verdict::{Verdict, model_notice};
 use super::{findings, provenance, tables};
-use factorium_bench::analysis::{Judged, Summary};
+use factorium_bench::analysis::{JudgedClaim, Summary};
 use itertools::Itertools;
 
 pub struct Section {
-    /// Of its files, from the report's own, with `/` between the parts.
+    /// The folder of the section's files, relative to the report's, with `/` between the parts.
     pub folder: String,
-    /// Its name, in lower case.
+    /// The experiment's name, in lower case.
     pub experiment: String,
     pub title: String,
     pub host: String,
-    /// Whether the report already has a run of its experiment.
+    /// Whether the report already has a run of this experiment.
     pub is_repeat: bool,
-    /// How many it times.
+    /// The number of series that the run times.
     pub series: usize,
-    /// Whether its charts of lines have too many to tell apart.
+    /// Whether the charts of lines have too many to tell apart.
     pub is_crowded: bool,
     /// What no reader may miss.
     pub alarms: Vec<String>,
     pub headlines: Vec<String>,
     pub verdicts: Vec<Verdict>,
-    /// If its sources were judged on a model alone.
+    /// A notice, if the run's sources were judged on a model alone.
     pub model_notice: Option<String>,
     pub times: Times,
     pub caveats: Vec<String>,
     pub figures: Vec<Figure>,
-    /// Each with the name of its files.
+    /// Each table, with the name of its files.
     pub tables: Vec<(&'static str, Grid)>,
     pub facts: Vec<(&'static str, String)>,
     pub command: String,
@@ -38,7 +38,7 @@ pub struct Section {
 
 impl Section {
     pub fn of(summary: &Summary, folder: String) -> Self {
-        let claims = Judged::all(summary);
+        let claims = JudgedClaim::all(summary);
         let verdicts: Vec<Verdict> = claims.iter().map(|judged| Verdict::of(summary, judged)).collect();
         Self {
             folder,
@@ -62,10 +62,10 @@ impl Section {
     }
 
     /// All the report's runs of this one's experiment, from the newest. The hosts are named in their order.
-    pub fn witnesses<'a>(&self, all: &'a [Self]) -> Vec<Witness<'a>> {
+    pub fn host_runs<'a>(&self, all: &'a [Self]) -> Vec<HostRun<'a>> {
         let hosts = all.iter().map(|section| &section.host).unique().collect_vec();
         let runs = all.iter().filter(|section| section.experiment == self.experiment).collect_vec();
-        let witness = |(i, run): (usize, &&'a Self)| Witness {
+        let host_run = |(i, run): (usize, &&'a Self)| HostRun {
             name: match hosts.iter().position(|host| **host == run.host) {
                 Some(index) if hosts.len() > 1 && runs[..i].iter().all(|newer| newer.host != run.host) => {
                     host_name(index)
@@ -76,7 +76,7 @@ impl Section {
             times: &run.times,
             verdicts: &run.verdicts,
         };
-        runs.iter().enumerate().map(witness).collect()
+        runs.iter().enumerate().map(host_run).collect()
     }
 
     pub fn table(&self, name: &str) -> Option<&Grid> {

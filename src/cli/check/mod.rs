@@ -5,14 +5,15 @@ mod instructions;
 mod times;
 
 use super::changes::Changes;
-use super::compare::Judgement;
+use super::compare::VerdictOptions;
 use super::console::print_json;
 use super::failure::{Failure, Outcome, Refusal};
-use anyhow::{Context, Result, anyhow, bail};
-use factorium_bench::analysis::Measure;
+use anyhow::{Context, Result, anyhow, bail, ensure};
+
 use factorium_bench::experiment::{Build, Experiment, Origin, Plan, Side, Status};
 use factorium_bench::git;
-use serde::{Deserialize, Serialize};
+use factorium_input::text::excerpt;
+use serde::Serialize;
 use std::path::{Path, PathBuf};
 
 /// Time another build and this one in the same rounds, and exit with 1 on a regression
@@ -36,7 +37,16 @@ pub struct Arguments {
     #[command(flatten)]
     changes: Changes,
     #[command(flatten)]
-    judgement: Judgement,
+    verdict: VerdictOptions,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Measure {
+    /// By the clock
+    #[default]
+    Time,
+    /// As Valgrind counts them, for a host that is too noisy for any clock
+    Instructions,
 }
 
 const USAGE: &str = "factorium check [OPTIONS] <BASE_BINARY> [EXPERIMENT]
@@ -48,33 +58,45 @@ const EXAMPLES: &str = "Examples:
 
 `just bench-check REV` builds both binaries and runs this.";
 
-/// What a binary says of itself.
-#[derive(Serialize, Deserialize)]
+/// The oldest release, as its major and minor version, whose `sample` and `pilot` are those of this binary.
+const OLDEST_BASE: (u32, u32) = (0, 3);
+
+/// The reply to `build-info`.
+#[derive(Serialize)]
 struct BuildInfo {
     #[serde(flatten)]
     build: Build,
-    #[serde(default)]
+    /// The `check` of release 0.3 reads this from its base.
     takes_turns: bool,
 }
 
 pub fn print_build_info() -> Outcome {
-    let takes_turns = Side::here().is_ok_and(|side| side.takes_turns);
-    Ok(print_json(&BuildInfo { build: crate::cli::built::build(), takes_turns })?)
+    Ok(print_json(&BuildInfo { build: crate::cli::built::build(), takes_turns: cfg!(target_os = "linux") })?)
 }
 
-fn build_of(binary: &Path) -> Result<BuildInfo> {
+/// Asks a base binary for its build, and refuses one that is too old to be timed.
+fn build_of(binary: &Path) -> Result<Build> {
     let mut command = factorium_process::command(binary);
     let output = command
         .arg("build-info")
         .stdin(std::process::Stdio::null())
         .output()
         .with_context(|| format!("cannot run {}", binary.display()))?;
-    serde_json::from_slice(&output.stdout)
-        .map_err(|_| anyhow!("{} is not a factorium that `check` can time", binary.display()))
+    let build: Build = serde_json::from_slice(&output.stdout)
+        .map_err(|_| anyhow!("{} is not a factorium that `check` can time", binary.display()))?;
+    let mut numbers = build.version.split('.').map_while(|number| number.parse::<u32>().ok());
+    let (major, minor) = OLDEST_BASE;
+    ensure!(
+        numbers.next().zip(numbers.next()) >= Some(OLDEST_BASE),
+        "{} is factorium {}, and `check` needs a base of {major}.{minor} or later; `run` the experiment with each binary, and `compare` the two runs",
+        binary.display(),
+        excerpt(&build.version)
+    );
+    Ok(build)
 }
 
 /// All that a measurement needs.
-struct Trial {
+struct Setup {
     /// The base, and then the new side.
     sides: [(Side, Origin); 2],
     experiment: Experiment,
@@ -86,13 +108,13 @@ struct Trial {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let trial = self.prepare().refused()?;
+        let setup = self.prepare().refused()?;
         let mut comparison = match self.measure {
-            Measure::Time => times::compare(&trial, &self.results, self.changes.budget)?,
-            Measure::Instructions => instructions::compare(&trial, self.changes.rounds)?,
+            Measure::Time => times::compare(&setup, &self.results, self.changes.budget)?,
+            Measure::Instructions => instructions::compare(&setup, self.changes.rounds)?,
         };
-        comparison.set_apart(&trial.new_series);
-        let verdict = self.judgement.pronounce(&comparison);
+        comparison.set_apart(&setup.new_series);
+        let verdict = self.verdict.conclude(&comparison);
         match comparison.cells.iter().filter(|cell| cell.new_status >= Some(Status::Failed)).count() {
             0 if comparison.cells.is_empty() && !comparison.added.is_empty() => verdict,
             0 if comparison.cells.is_empty() => Err(Failure::Refused(anyhow!("no cell could be compared"))),
@@ -106,7 +128,7 @@ impl Arguments {
         }
     }
 
-    fn prepare(&self) -> Result<Trial> {
+    fn prepare(&self) -> Result<Setup> {
         // With a folder for a base, a lone argument is the experiment.
         let (binary, file) = match (&self.base_dir, &self.base_binary, &self.experiment) {
             (_, None, _) => bail!("name the experiment: `factorium check --base-dir DIR EXPERIMENT`"),
@@ -128,7 +150,7 @@ impl Arguments {
         if let Some(binary) = binary {
             let (side, origin) = &mut sides[0];
             let binary = std::path::absolute(binary).context("the base binary has no name")?;
-            BuildInfo { build: origin.build, takes_turns: side.takes_turns } = build_of(&binary)?;
+            origin.build = build_of(&binary)?;
             side.set_binary(binary);
         }
         if let Some(folder) = &self.base_dir {
@@ -137,6 +159,6 @@ impl Arguments {
             sides[0].1.folder.clone_from(folder);
             sides.iter_mut().for_each(|(side, origin)| origin.commit = git::commit(&side.folder, "HEAD"));
         }
-        Ok(Trial { sides, experiment, plan, threshold: self.judgement.threshold, new_series })
+        Ok(Setup { sides, experiment, plan, threshold: self.verdict.threshold, new_series })
     }
 }

@@ -4,6 +4,7 @@
 use statrs::distribution::{Binomial, DiscreteCDF};
 use statrs::statistics::{Data, OrderStatistics, Statistics};
 
+/// The ends of a confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Interval {
     pub low: f64,
@@ -20,37 +21,39 @@ pub struct Median {
 /// When an interval may be relied on.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Confidence {
-    /// At a count of values that was fixed beforehand.
+    /// The count of values was fixed beforehand.
     #[default]
-    OneLook,
-    /// At whatever count the values themselves led to. So many intervals share the 5%.
-    AnyLook(usize),
+    FixedCount,
+    /// The values themselves may have decided their count. This many intervals share the 5%.
+    Anytime(usize),
 }
 
 impl Confidence {
-    /// Of the interval's lower end among `count` values, from 1. Without an interval, 0.
-    pub fn rank(self, count: usize) -> usize {
+    /// The rank of the interval's lower end among `count` values, counted from 1. It is 0 if there is no interval.
+    pub(crate) fn rank(self, count: usize) -> usize {
         match (self, Binomial::new(0.5, count as u64)) {
-            (Self::AnyLook(shares), _) => super::sequence::rank(count, shares),
+            (Self::Anytime(shares), _) => super::sequence::rank(count, shares),
             // The median lies below the kth value only if fewer than k of as many coins show heads.
-            (Self::OneLook, Ok(heads)) => (0..).take_while(|&below| heads.cdf(below) <= 0.025).count(),
-            (Self::OneLook, Err(_)) => 0,
+            (Self::FixedCount, Ok(heads)) => (0..).take_while(|&below| heads.cdf(below) <= 0.025).count(),
+            (Self::FixedCount, Err(_)) => 0,
         }
     }
 
-    /// For one of so many tests, any of which would be believed. A run of fixed rounds cannot go on until
-    /// such an interval exists, so it keeps the ordinary one.
-    pub fn shared(self, tests: usize) -> Self {
-        if self == Self::OneLook { self } else { Self::AnyLook(tests.max(1)) }
+    /// The confidence for one of several `tests`, any of which would be believed. A run of fixed rounds
+    /// cannot go on until so wide an interval exists, so it keeps the ordinary one.
+    pub(crate) fn shared(self, tests: usize) -> Self {
+        if self == Self::FixedCount { self } else { Self::Anytime(tests.max(1)) }
     }
 }
 
 impl Median {
-    pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
-        Self::with(values, Confidence::OneLook)
+    /// The median of a count of values that was fixed beforehand. `None` without values.
+    pub(crate) fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+        Self::with(values, Confidence::FixedCount)
     }
 
-    pub fn with(values: impl IntoIterator<Item = f64>, confidence: Confidence) -> Option<Self> {
+    /// The median, with an interval of the given kind.
+    pub(crate) fn with(values: impl IntoIterator<Item = f64>, confidence: Confidence) -> Option<Self> {
         let values: Vec<f64> = values.into_iter().collect();
         let (count, mut data) = (values.len(), Data::new(values));
         let rank = confidence.rank(count);
@@ -63,7 +66,7 @@ impl Median {
 }
 
 /// A median without its interval.
-pub fn middle(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+pub(crate) fn median_value(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let values: Vec<f64> = values.into_iter().collect();
     (!values.is_empty()).then(|| Data::new(values).median())
 }
@@ -81,7 +84,7 @@ pub fn rank_correlation(pairs: &[(f64, f64)]) -> Option<f64> {
     Some(agreement / f64::sqrt(untied.0 * untied.1)).filter(|tau| tau.is_finite())
 }
 
-/// Of the line of least squares. `None` for fewer than two points.
+/// The slope of the line of least squares. `None` for fewer than two points.
 pub fn slope(points: &[(f64, f64)]) -> Option<f64> {
     let (x, y): (Vec<f64>, Vec<f64>) = points.iter().copied().unzip();
     Some(x.iter().covariance(y.iter()) / x.iter().variance()).filter(|slope| slope.is_finite())
@@ -106,7 +109,7 @@ mod tests {
 
     #[test]
     fn ranks_correlate_and_lines_fit_as_worked_by_hand() {
-        // Of ten pairs, two agree and six do not. Two are tied on the left, one of them on both sides.
+        // Two of the ten pairs agree and six do not. Two are tied on the left, one of them on both sides.
         let tied = [(12.0, 1.0), (2.0, 4.0), (1.0, 7.0), (12.0, 1.0), (2.0, 0.0)];
         assert!((rank_correlation(&tied).unwrap() + 4.0 / 72f64.sqrt()).abs() < 1e-12);
         assert_eq!(rank_correlation(&[(1.0, 5.0), (2.0, 6.0), (3.0, 9.0)]), Some(1.0));

@@ -7,12 +7,12 @@ use itertools::Itertools;
 use std::collections::HashMap;
 
 impl Series {
-    /// `old` is its label, or its name in a legend, which lacks the platform, or that name up to a comma.
+    /// Whether `old` is the series' label, its name in a legend, or that name up to a comma.
     pub fn answers_to(&self, old: &str) -> bool {
         self.label == old || self.name_after(old).is_some()
     }
 
-    /// Such as ", 1 thread".
+    /// What follows `old` in the series' name in a legend, such as ", 1 thread".
     fn name_after(&self, old: &str) -> Option<&str> {
         self.short_label
             .strip_prefix(old)
@@ -28,7 +28,8 @@ impl Series {
 }
 
 impl Run {
-    /// Each pair is an old name and a new one. They apply all at once, so two may be swapped.
+    /// Renames series by pairs of an old name and a new one. The pairs apply all at once, so two names may be
+    /// swapped.
     pub fn rename(&mut self, pairs: &[(String, String)]) -> Result<()> {
         let mut labels = HashMap::new();
         for series in self.experiment.series.iter_mut().chain(&mut self.series) {
@@ -47,11 +48,11 @@ impl Run {
         let published = self.experiment.published.iter_mut().flat_map(|published| {
             published.rows.iter_mut().flat_map(|row| &mut row.labels).chain(&mut published.reference)
         });
-        let checks = self.experiment.claims.iter_mut().flat_map(|claim| &mut claim.checks);
+        let criteria = self.experiment.claims.iter_mut().flat_map(|claim| &mut claim.criteria);
         let mentions = (baselines
             .flat_map(|baseline| baseline.labels.iter_mut().chain([&mut baseline.name])))
         .chain(published)
-        .chain(checks.flat_map(|check| check.labels_mut()))
+        .chain(criteria.flat_map(|criterion| criterion.labels_mut()))
         .chain(self.samples.iter_mut().map(|sample| &mut sample.series))
         .chain(self.tasks.iter_mut().map(|task| &mut task.series))
         .chain(self.info.needs.files.iter_mut().map(|file| &mut file.series))

@@ -1,10 +1,10 @@
-//! Reads a claim's rules, and multiplies them out into checks.
+//! Reads a claim's rules, and multiplies them out into criteria.
 
 use super::bounds::Bounds;
 use super::document::Node;
 use super::exact::{self, Exact};
 use super::series::named;
-use super::{Check, Platform, Series, Test};
+use super::{Criterion, Platform, Series, Test};
 use anyhow::Result;
 use factorium_input::{limits, number};
 use factorium_system::names::{UnknownName, plain};
@@ -14,12 +14,12 @@ const TESTS: [&str; 5] = ["speed_up", "place", "multiplication", "growth", "over
 const RULE_KEYS: [&str; 8] = ["series", "against", "except", "than", "sizes", "average", "stated", "reading"];
 /// The least bound on a ratio.
 const ABOVE_ZERO: f64 = f64::MIN_POSITIVE;
-/// In a label, it stands for each of the claim's platforms in turn.
+/// In a label, this stands for each of the claim's platforms in turn.
 const PLATFORM: &str = "{platform}";
 
 pub(super) struct Reader<'a> {
     series: &'a [Series],
-    /// That the claim is being read for.
+    /// The platform that the claim is being read for.
     pub platform: Option<Platform>,
     /// How many more names and comparisons the claims may have.
     allowance: usize,
@@ -27,7 +27,7 @@ pub(super) struct Reader<'a> {
     exact_allowance: u64,
 }
 
-/// A check's series, sizes, test and other series.
+/// A criterion's series, sizes, test and other series.
 type Comparison = (String, Vec<u64>, Test, Vec<String>);
 
 impl<'a> Reader<'a> {
@@ -46,7 +46,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// A label, or those that fit a pattern whose `*` stands for any text.
+    /// The series with a label, or those that fit a pattern whose `*` stands for any text.
     fn named(&mut self, node: Node) -> Result<Vec<&'a Series>> {
         let mut found = Vec::new();
         for item in node.items()? {
@@ -68,7 +68,7 @@ impl<'a> Reader<'a> {
         Ok(found.into_iter().unique_by(|one| &one.label).collect())
     }
 
-    pub fn rule(&mut self, rule: Node, has_verdict: bool) -> Result<Vec<Check>> {
+    pub fn rule(&mut self, rule: Node, has_verdict: bool) -> Result<Vec<Criterion>> {
         let rule = rule.table(&[&RULE_KEYS[..], &TESTS, &exact::KEYS].concat())?;
         let kinds = || TESTS.into_iter().chain(exact::KEYS);
         let comparisons = match kinds().filter_map(|key| Some((key, rule.get(key)?))).at_most_one() {
@@ -79,7 +79,7 @@ impl<'a> Reader<'a> {
         };
         let stated = rule.optional("stated", Node::label)?;
         let is_reading = rule.optional("reading", Node::flag)?.unwrap_or(false);
-        let check = |(series, sizes, test, others): Comparison| Check {
+        let criterion = |(series, sizes, test, others): Comparison| Criterion {
             others,
             series,
             sizes,
@@ -87,10 +87,10 @@ impl<'a> Reader<'a> {
             stated: stated.clone(),
             is_reading,
         };
-        Ok(comparisons.into_iter().map(check).collect())
+        Ok(comparisons.into_iter().map(criterion).collect())
     }
 
-    /// Its sizes need not be those that its series are timed at.
+    /// Reads an exact rule, whose sizes need not be those that its series are timed at.
     fn exact(&mut self, rule: Node, kind: &str, test: Node) -> Result<Vec<Comparison>> {
         let has_series = kind != "stirling";
         let mut foreign =
@@ -114,7 +114,7 @@ impl<'a> Reader<'a> {
         subjects.into_iter().map(one).collect()
     }
 
-    /// Without a `test`, it is a speed-up with no bounds.
+    /// Reads a rule about times. Without a `test`, the rule is a speed-up with no bounds.
     fn timed(&mut self, rule: Node, kind: &str, test: Option<Node>) -> Result<Vec<Comparison>> {
         let subjects = self.named(rule.require("series")?)?;
         let excepted = rule.optional("except", |node| self.named(node))?.unwrap_or_default();
@@ -131,7 +131,7 @@ impl<'a> Reader<'a> {
             return Err(node.error(format_args!("it means nothing to `{kind}`; remove it")));
         }
 
-        let mut checks = Vec::new();
+        let mut criteria = Vec::new();
         for subject in subjects {
             let rivals: Vec<&Series> =
                 against.iter().copied().filter(|rival| rival.label != subject.label).collect();
@@ -155,10 +155,10 @@ impl<'a> Reader<'a> {
             };
             let together = if average || kind == "growth" { sizes.len() } else { 1 };
             for (sizes, others) in iproduct!(sizes.chunks(together), &others) {
-                checks.push((subject.label.clone(), sizes.to_vec(), test, others.clone()));
+                criteria.push((subject.label.clone(), sizes.to_vec(), test, others.clone()));
             }
         }
-        Ok(checks)
+        Ok(criteria)
     }
 
     /// The series and the rival of the speed-up that the rule's own is divided by.
@@ -175,7 +175,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// If it is not `given`, the node is the rule, and the test is a speed-up with no bounds.
+/// Reads a test. If none is `given`, `node` is the whole rule, and the test is a speed-up with no bounds.
 fn read_test(kind: &str, node: Node, given: bool, subject: &Series, rivals: usize) -> Result<Test> {
     let needs = |what: &str| Err(node.error(format_args!("`{}` {what}", subject.label)));
     match kind {

@@ -10,7 +10,7 @@ use factorium_mul::Simd;
 use factorium_system::names::parse_by_name;
 use strum::{Display, IntoStaticStr, VariantArray};
 
-/// From the mildest to the gravest.
+/// How a sample ended, from the mildest to the gravest.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, IntoStaticStr, VariantArray, serde::Serialize,
 )]
@@ -18,7 +18,7 @@ use strum::{Display, IntoStaticStr, VariantArray};
 #[strum(serialize_all = "lowercase")]
 pub enum Status {
     Ok,
-    /// Its runtime is not installed.
+    /// The series' runtime is not installed.
     #[serde(rename = "not measured")]
     #[strum(serialize = "not measured")]
     Unmeasured,
@@ -32,22 +32,23 @@ pub enum Status {
 
 parse_by_name!(Status, "status");
 
+/// One measurement of one cell, by one process.
 #[derive(Clone, Debug)]
 pub struct Sample {
     pub series: String,
     pub n: u64,
-    /// From 1.
+    /// Rounds are counted from 1.
     pub round: usize,
     pub status: Status,
-    /// Only an `ok` sample has one.
+    /// Only an `ok` sample has a timing.
     pub timing: Option<Timing>,
-    /// The same number in samples that took turns with each other.
-    pub heat: Option<u64>,
-    /// The tries before this one, whose threads had one core.
+    /// The number of the interleaved group in which the sample took turns. Its column is `heat`.
+    pub group: Option<u64>,
+    /// The number of earlier tries that were dropped because their threads had one core.
     pub retaken: u64,
 }
 
-/// The status comes last, so a row that has one is whole.
+/// The header of `samples.csv`. The status comes last, so a row that has one is whole.
 pub const COLUMNS: [&str; 23] = [
     "series",
     "algorithm",
@@ -75,7 +76,7 @@ pub const COLUMNS: [&str; 23] = [
 ];
 
 impl Sample {
-    pub fn to_row(&self, series: &Series) -> [String; COLUMNS.len()] {
+    pub(crate) fn to_row(&self, series: &Series) -> [String; COLUMNS.len()] {
         let pair = series.algorithm_and_backend();
         let simd: Option<Simd> = match series.subject {
             Subject::Own { backend: Backend::Ntt, simd, .. } => simd.resolve(),
@@ -84,7 +85,7 @@ impl Sample {
         // The workers of a cluster choose their own threads and SIMD path.
         let local = series.executor() != ExecutorKind::Cluster;
         [
-            table::defused(&self.series),
+            table::escape_formula(&self.series),
             or_empty(series.pair().map(|pair| pair.0)),
             or_empty(pair.map(|pair| pair.1)),
             or_empty(pair.map(|_| series.executor())),
@@ -101,18 +102,18 @@ impl Sample {
             or_empty(self.timing.and_then(|timing| timing.multiply_ns)),
             or_empty(self.timing.and_then(|timing| timing.system_ns)),
             or_empty(self.timing.and_then(|timing| timing.warmed_up).map(u8::from)),
-            or_empty(self.heat),
+            or_empty(self.group),
             self.retaken.to_string(),
             or_empty(series.runtime()),
             or_empty(self.timing.and_then(|timing| timing.warmed_ns)),
-            // The letter keeps a spreadsheet from reading it as a number.
+            // The letter keeps a spreadsheet from reading the digest as a number.
             or_empty(self.timing.and_then(|timing| timing.answer).map(|answer| format!("x{answer:016x}"))),
             self.status.to_string(),
         ]
     }
 
-    /// Every whole row. A killed run may end in a torn one, with no newline, which is dropped.
-    pub fn read_all(csv: &str) -> Result<Vec<Self>> {
+    /// Reads every whole row. A killed run may end in a torn row with no newline, which is dropped.
+    pub(crate) fn read_all(csv: &str) -> Result<Vec<Self>> {
         let table = Table::parse(csv, &["series", "n", "round", "wall_ns", "status"])?;
         let mark = table.decimal_mark(&["wall_ns", "cpu_ns", "system_ns", "multiply_ns", "warmed_ns"]);
         let mut rows: Vec<Result<Self>> = table.rows(|row| Self::from_row(row, mark)).collect();
@@ -138,7 +139,7 @@ impl Sample {
                 answer: row.optional("answer", digest)?,
             })
         };
-        let series = table::restored(row.text("series"));
+        let series = table::unescape_formula(row.text("series"));
         ensure!(
             !series.contains(char::is_control),
             "the series `{}` has a control character",
@@ -149,7 +150,7 @@ impl Sample {
             n: row.integer("n")?,
             round: row.integer("round")? as usize,
             status,
-            heat: row.optional("heat", number::parse)?,
+            group: row.optional("heat", number::parse)?,
             retaken: row.optional("retaken", number::parse)?.unwrap_or(0),
             timing: (status == Status::Ok).then(timing).transpose()?,
         })

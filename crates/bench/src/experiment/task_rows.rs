@@ -8,6 +8,7 @@ use factorium_input::table::Table;
 pub const COLUMNS: [&str; 9] =
     ["series", "n", "round", "task", "kind", "worker", "start_ns", "end_ns", "bytes"];
 
+/// One row of `tasks.csv`.
 pub struct TaskRow {
     pub series: String,
     pub n: u64,
@@ -16,15 +17,25 @@ pub struct TaskRow {
 }
 
 impl TaskRow {
-    pub fn to_row(&self) -> [String; 9] {
+    pub(crate) fn to_row(&self) -> [String; 9] {
         let TaskInterval { task, kind, worker, start_ns, end_ns, bytes } = &self.interval;
         let numbers = [self.n, self.round as u64, *task as u64, *worker as u64, *start_ns, *end_ns, *bytes];
         let [n, round, task, worker, start, end, bytes] = numbers.map(|number| number.to_string());
-        [table::defused(&self.series), n, round, task, table::defused(kind), worker, start, end, bytes]
+        [
+            table::escape_formula(&self.series),
+            n,
+            round,
+            task,
+            table::escape_formula(kind),
+            worker,
+            start,
+            end,
+            bytes,
+        ]
     }
 
-    /// Only a chart is drawn from these, so a row torn by a kill is passed over.
-    pub fn read_all(csv: &str) -> Result<Vec<Self>> {
+    /// Reads the rows. Only a chart is drawn from these, so a row torn by a kill is passed over.
+    pub(crate) fn read_all(csv: &str) -> Result<Vec<Self>> {
         let table = Table::parse(csv, &COLUMNS)?;
         let rows = table.rows(|row| {
             let interval = TaskInterval {
@@ -36,7 +47,7 @@ impl TaskRow {
                 bytes: row.integer("bytes")?,
             };
             Ok(Self {
-                series: table::restored(row.text("series")).to_owned(),
+                series: table::unescape_formula(row.text("series")).to_owned(),
                 n: row.integer("n")?,
                 round: row.integer("round")? as usize,
                 interval,

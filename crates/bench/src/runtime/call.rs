@@ -13,7 +13,7 @@
 //! the last answer, in hexadecimal
 //! ```
 //!
-//! Each timed run of calls is a *lap*. A runner that is given a page waits for its turn before each lap.
+//! Each `time` above is one *timed batch*. A runner that is given a page waits for its turn before each.
 
 use super::build::{Port, product};
 use super::{Runtime, tool};
@@ -30,11 +30,12 @@ use std::time::Duration;
 /// The exit status of a runner whose algorithm overflowed the stack.
 pub const STACK_OVERFLOW: i32 = 86;
 
-/// Left alone, the JVM grows its young generation for seconds, and the kernel's clearing of those pages
-/// can take longer than the work. This one is fixed, and touched before any clock starts. The default
-/// collector would also grow the rest of the heap by gigabytes to collect less often; the serial one does not.
+/// The JVM's heap is fixed, and touched before any clock starts. Left alone, the young generation grows for
+/// seconds, and the kernel's clearing of its pages can take longer than the work. The default collector would
+/// also grow the rest of the heap by gigabytes; the serial one does not.
 const JVM_HEAP: (&str, &str) = ("JDK_JAVA_OPTIONS", "-XX:+UseSerialGC -Xms192m -Xmn64m -XX:+AlwaysPreTouch");
 
+/// What a port's runner is asked to time.
 pub struct Call {
     pub algorithm: Algorithm,
     pub n: u64,
@@ -47,7 +48,7 @@ pub struct Call {
 }
 
 impl Call {
-    /// One call, and no other.
+    /// Asks for one call, and no other.
     pub fn once(algorithm: Algorithm, n: u64, threads: usize) -> Self {
         let [threshold, warm_up, batch] = [Duration::ZERO; 3];
         Self { algorithm, n, threads, calls: 1, threshold, warm_up, batch, earlier: Vec::new() }
@@ -62,7 +63,7 @@ impl Call {
 
 impl Port {
     /// The program and its arguments.
-    pub fn words(&self, call: &Call) -> Vec<OsString> {
+    pub(crate) fn words(&self, call: &Call) -> Vec<OsString> {
         let (runtime, mut program) = (self.installation.runtime, self.installation.program.clone());
         let arguments =
             std::iter::once(call.algorithm.to_string()).chain(call.numbers().map(|n| n.to_string()));
@@ -71,7 +72,7 @@ impl Port {
                 program = self.installation.home().join("java");
                 ["-cp", ".", "Runner"].map(str::to_owned).into_iter().chain(arguments).collect()
             }
-            // Without its start-up files and its prompt, and allowed only to read files.
+            // Calc runs without its start-up files and its prompt, and may only read files.
             Runtime::Calc => {
                 let numbers = call.numbers().join(", ");
                 let script =
@@ -83,7 +84,7 @@ impl Port {
         std::iter::once(program.into()).chain(arguments.into_iter().map(OsString::from)).collect()
     }
 
-    pub fn variables(&self) -> BTreeMap<String, String> {
+    pub(crate) fn variables(&self) -> BTreeMap<String, String> {
         let path = self.installation.path.to_str().map(|path| ("PATH", path));
         let is_jvm = matches!(self.installation.runtime, Runtime::Java | Runtime::Clojure);
         tool::VARIABLES
@@ -103,16 +104,16 @@ impl Port {
         match output.status.code() {
             Some(0) => Ok(output),
             Some(STACK_OVERFLOW) => bail!("`{}` overflowed the stack of `{runtime}`", call.algorithm),
-            _ => bail!("`{}` failed on `{runtime}`: {}", call.algorithm, tool::last_words(&output)),
+            _ => bail!("`{}` failed on `{runtime}`: {}", call.algorithm, tool::failure_summary(&output)),
         }
     }
 
-    /// n!, checked.
+    /// Computes n! with the port, and verifies it.
     pub fn factorial(&self, call: &Call) -> Result<Integer> {
         let output = self.output(call)?;
         let digits = output.stdout.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-        let mut check = TextCheck::new(Checker::random(), Radix::Hexadecimal);
-        let checked = check.feed(digits).and_then(|()| check.finish(&Formula::factorial(call.n)));
+        let mut verifier = TextCheck::new(Checker::random(), Radix::Hexadecimal);
+        let checked = verifier.feed(digits).and_then(|()| verifier.finish(&Formula::factorial(call.n)));
         ensure!(
             checked.is_ok(),
             "`{}` gave a wrong answer on `{}`",

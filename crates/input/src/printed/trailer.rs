@@ -1,7 +1,7 @@
 //! What may follow a number. Anything else could be part of it, as in `120.5`, `120e3` or `120…`.
 
 /// How tools begin the lines with which they leave, or tell their time.
-const LAST_WORDS: [&str; 12] = [
+const CLOSING_LINES: [&str; 12] = [
     "***   last result",
     "real\t",
     "user\t",
@@ -25,7 +25,7 @@ fn digits_in(text: &str) -> usize {
     text.matches(|c: char| c.is_ascii_digit()).count()
 }
 
-/// For what follows a number of `len` bytes.
+/// Whether `trailer`, after a number of `len` bytes, could not be more of that number.
 pub fn is_harmless(trailer: &str, len: usize) -> bool {
     // A comma and three zeros may be a factor of a thousand.
     if trailer.strip_prefix(",000").is_some_and(|rest| !rest.starts_with('0')) {
@@ -54,18 +54,18 @@ pub fn is_harmless(trailer: &str, len: usize) -> bool {
     })
 }
 
-/// `(2568 digits)`, `:: Integer`, `1 row in set`, `Goodbye!` or `time = 4 ms.`
+/// Whether the line is like `(2568 digits)`, `:: Integer`, `1 row in set`, `Goodbye!` or `time = 4 ms.`
 fn is_remark(line: &str) -> bool {
     let is_bracketed =
         line.starts_with(['(', '[']) && line.ends_with([')', ']']) && line.contains(char::is_alphabetic);
     let is_type =
         line.starts_with(':') && line.trim_start_matches([':', ' ']).chars().all(char::is_alphabetic);
     let is_known =
-        line.starts_with("1 row") || LAST_WORDS.iter().any(|word| line.to_lowercase().starts_with(word));
+        line.starts_with("1 row") || CLOSING_LINES.iter().any(|word| line.to_lowercase().starts_with(word));
     (is_bracketed || is_type || is_known) && digits_in(line) <= 20
 }
 
-/// `>>>`, `In[2]:=` or `irb(main):002:0>`, with at most a command to leave.
+/// Whether the line is a prompt, such as `>>>`, `In[2]:=` or `irb(main):002:0>`, with at most a command to leave.
 fn is_prompt(line: &str) -> bool {
     let commands = ["quit", "exit", "\\q", ":q"];
     let typed =

@@ -17,9 +17,9 @@ use factorium_bench::analysis::reproduction::Reproduction;
 use factorium_bench::experiment::Series;
 
 pub struct Figure {
-    /// Of its files.
+    /// The name of its files.
     pub name: &'static str,
-    /// What it shows, in a few words.
+    /// What the chart shows, in a few words.
     pub subject: &'static str,
     pub chart: Chart,
 }
@@ -53,7 +53,7 @@ pub fn figures(summary: &Summary) -> Vec<Figure> {
         ("log-all", "The time of every series", has_others.then(|| view.times(Scale::Log))),
         ("ranked", "The series from the fastest to the slowest", view.ranked()),
         ("ranked-published", "The ranking here, beside the published one", view.ranked_beside_published()),
-        ("heat", "Each time over that of the fastest", view.heat()),
+        ("heat", "Each time over that of the fastest", view.heat_map()),
         ("relative", "Speed relative to a baseline", lines.relative()),
         ("published", "Measured against published times", view.against_published()),
         ("scaled", "Published and measured, each scaled to one row", view.scaled()),
@@ -76,7 +76,7 @@ pub fn is_crowded(summary: &Summary) -> bool {
 struct View<'a> {
     summary: &'a Summary<'a>,
     arrangement: &'a Arrangement,
-    /// Those that are drawn.
+    /// The series that are drawn.
     series: Vec<&'a Series>,
 }
 

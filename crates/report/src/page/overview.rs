@@ -3,14 +3,14 @@
 use super::anchor;
 use crate::figures::Figure;
 use crate::grid::{Entry, Grid};
-use crate::hosts::{Accord, host_name};
+use crate::hosts::{ClaimAcrossRuns, host_name};
 use crate::section::Section;
 use crate::verdict::counts;
 use factorium_bench::analysis::Ruling;
 use factorium_bench::experiment::Basis;
 use itertools::Itertools;
 
-/// The chart is of the first of these kinds that a run has.
+/// The first screen has the first of these charts that a run has.
 const LEADS: [&str; 3] = ["ranked-published", "ranked", "log"];
 /// The most hosts, and the most disagreements, that are named.
 const NAMED: usize = 3;
@@ -19,9 +19,9 @@ pub struct Overview<'a> {
     pub sentence: String,
     /// A row for each source, and a last one for the experiments' own claims. `None` without claims.
     pub sources: Option<Grid>,
-    /// What no reader of that table may miss.
+    /// What no reader of the table of sources may miss.
     pub notices: Vec<String>,
-    /// From the run with the most series.
+    /// The first screen's chart, from the run with the most series.
     pub lead: Option<(&'a Section, &'a Figure)>,
 }
 
@@ -37,10 +37,10 @@ enum Column {
 }
 
 impl Column {
-    fn of(accord: &Accord) -> Self {
-        match accord.verdict.claim.basis {
+    fn of(one_claim: &ClaimAcrossRuns) -> Self {
+        match one_claim.verdict.claim.basis {
             Basis::Model(_) => Self::Model,
-            basis if basis.runtime().is_some_and(|runtime| runtime.is_of_its_day()) => Self::ItsDay,
+            basis if basis.runtime().is_some_and(|runtime| runtime.is_historical()) => Self::ItsDay,
             _ => Self::Today,
         }
     }
@@ -49,22 +49,22 @@ impl Column {
 /// One source's claims, or the experiments' own.
 struct Source<'a> {
     name: Option<&'a str>,
-    /// Where its main claim is on the page.
+    /// The section that has the source's main claim.
     section: usize,
-    /// That claim, on each platform. It is the one that is marked so, or else the first.
-    main: Vec<&'a Accord<'a>>,
-    all: Vec<&'a Accord<'a>>,
+    /// The main claim on each platform. It is the one that is marked so, or else the first.
+    main: Vec<&'a ClaimAcrossRuns<'a>>,
+    all: Vec<&'a ClaimAcrossRuns<'a>>,
 }
 
 impl<'a> Overview<'a> {
-    /// `sections` are `all` of them, in the order of the page.
+    /// `sections` holds the same sections as `all`, in the order of the page.
     pub fn of(all: &'a [Section], sections: &[&'a Section]) -> Self {
         let newest = || sections.iter().copied().enumerate().filter(|(_, section)| !section.is_repeat);
-        let accords = newest().flat_map(|(i, section)| {
-            Accord::all(&section.witnesses(all)).into_iter().map(move |one| (i, one))
+        let compared = newest().flat_map(|(i, section)| {
+            ClaimAcrossRuns::all(&section.host_runs(all)).into_iter().map(move |one| (i, one))
         });
-        let accords = accords.collect_vec();
-        let sources = sources(&accords);
+        let compared = compared.collect_vec();
+        let sources = sources(&compared);
         // A long table leaves the first screen few words for anything else.
         let is_brief = sources.len() > NAMED;
         let hosts = match &all.iter().map(|section| &section.host).unique().collect_vec()[..] {
@@ -81,8 +81,8 @@ impl<'a> Overview<'a> {
         };
         let mut notices = Vec::from_iter(model_notice(sections));
         match is_brief {
-            true => notices.extend(disputed_numbers(&accords, sections)),
-            false => notices.extend(disagreements(&accords)),
+            true => notices.extend(disputed_numbers(&compared, sections)),
+            false => notices.extend(disagreements(&compared)),
         }
         let lead = |name: &str| {
             let having = newest().filter_map(|(_, section)| Some((section, section.figure(name)?)));
@@ -104,15 +104,16 @@ fn model_notice(sections: &[&Section]) -> Option<String> {
     sections.iter().find_map(|section| section.model_notice.clone()).filter(|_| !has_runtime)
 }
 
-fn disagreements(accords: &[(usize, Accord)]) -> Vec<String> {
-    let all = accords.iter().map(|one| &one.1).filter(|accord| accord.ruling().is_none()).collect_vec();
-    let sentence = |accord: &&Accord| {
-        let platform = Some(&accord.verdict.platform).filter(|platform| !platform.is_empty());
+fn disagreements(compared: &[(usize, ClaimAcrossRuns)]) -> Vec<String> {
+    let all =
+        compared.iter().map(|one| &one.1).filter(|one_claim| one_claim.ruling().is_none()).collect_vec();
+    let sentence = |one_claim: &&ClaimAcrossRuns| {
+        let platform = Some(&one_claim.verdict.platform).filter(|platform| !platform.is_empty());
         let platform = platform.map(|platform| format!(", on {platform}")).unwrap_or_default();
         format!(
             "The runs disagree on “{}”{platform} ({}).",
-            accord.verdict.claim.text.trim_end_matches('.'),
-            accord.each()
+            one_claim.verdict.claim.text.trim_end_matches('.'),
+            one_claim.each()
         )
     };
     let more = (all.len() > NAMED)
@@ -120,11 +121,13 @@ fn disagreements(accords: &[(usize, Accord)]) -> Vec<String> {
     all.iter().take(NAMED).map(sentence).chain(more).collect()
 }
 
-/// The same in one short sentence.
-fn disputed_numbers(accords: &[(usize, Accord)], sections: &[&Section]) -> Option<String> {
-    let disputed = accords.iter().filter(|one| one.1.ruling().is_none());
-    let claims =
-        disputed.map(|(section, accord)| (*section, accord.verdict.claim.number)).unique().collect_vec();
+/// The disputed claims by their numbers, in one short sentence.
+fn disputed_numbers(compared: &[(usize, ClaimAcrossRuns)], sections: &[&Section]) -> Option<String> {
+    let disputed = compared.iter().filter(|one| one.1.ruling().is_none());
+    let claims = disputed
+        .map(|(section, one_claim)| (*section, one_claim.verdict.claim.number))
+        .unique()
+        .collect_vec();
     let of_section = |claims: &[(usize, usize)]| {
         let (noun, numbers) =
             (if claims.len() == 1 { "claim" } else { "claims" }, claims.iter().map(|one| one.1).join(", "));
@@ -135,18 +138,21 @@ fn disputed_numbers(accords: &[(usize, Accord)], sections: &[&Section]) -> Optio
     (!claims.is_empty()).then(|| format!("Runs disagree on {}.", named.chain(more).join(" and ")))
 }
 
-fn sources<'a>(accords: &'a [(usize, Accord<'a>)]) -> Vec<Source<'a>> {
-    let name = |accord: &'a Accord| accord.verdict.claim.source.as_deref();
+fn sources<'a>(compared: &'a [(usize, ClaimAcrossRuns<'a>)]) -> Vec<Source<'a>> {
+    let name = |one_claim: &'a ClaimAcrossRuns| one_claim.verdict.claim.source.as_deref();
     let source = |own: Option<&'a str>| {
-        let all = || accords.iter().filter(move |one| name(&one.1) == own);
-        let rank = |one: &&(usize, Accord)| (!one.1.verdict.claim.is_main, !one.1.verdict.claim.has_verdict);
+        let all = || compared.iter().filter(move |one| name(&one.1) == own);
+        let rank = |one: &&(usize, ClaimAcrossRuns)| {
+            (!one.1.verdict.claim.is_main, !one.1.verdict.claim.has_verdict)
+        };
         let (section, first) = all().min_by_key(rank)?;
-        let id = |accord: &'a Accord| (accord.verdict.claim.number, &accord.verdict.claim.text);
+        let id =
+            |one_claim: &'a ClaimAcrossRuns| (one_claim.verdict.claim.number, &one_claim.verdict.claim.text);
         let main =
             all().filter(|one| one.0 == *section && id(&one.1) == id(first)).map(|one| &one.1).collect();
         Some(Source { name: own, section: *section, main, all: all().map(|one| &one.1).collect() })
     };
-    accords
+    compared
         .iter()
         .map(|one| name(&one.1))
         .unique()
@@ -157,7 +163,8 @@ fn sources<'a>(accords: &'a [(usize, Accord<'a>)]) -> Vec<Source<'a>> {
 
 fn table(sources: &[Source]) -> Grid {
     let mains = sources.iter().filter(|source| source.name.is_some()).flat_map(|source| &source.main);
-    let taken = mains.clone().filter(|accord| accord.verdict.was_taken).map(|accord| Column::of(accord));
+    let taken =
+        mains.clone().filter(|one_claim| one_claim.verdict.was_taken).map(|one_claim| Column::of(one_claim));
     let columns = taken.sorted().dedup().collect_vec();
     let has_runtime =
         mains.clone().any(|one| one.verdict.was_taken && one.verdict.claim.basis.runtime().is_some());
@@ -198,44 +205,48 @@ fn table(sources: &[Source]) -> Grid {
 
 impl Source<'_> {
     fn cell_in(&self, column: Column) -> Entry {
-        let main = self.main.iter().copied().filter(|accord| Column::of(accord) == column).collect_vec();
-        let has_runtime = |accord: &Accord| accord.verdict.claim.basis.runtime().is_some();
+        let main =
+            self.main.iter().copied().filter(|one_claim| Column::of(one_claim) == column).collect_vec();
+        let has_runtime = |one_claim: &ClaimAcrossRuns| one_claim.verdict.claim.basis.runtime().is_some();
         // A cell that names a runtime counts only what ran on one. Counts and bounds are worked out in Rust.
-        let is_there = |accord: &&&Accord| match main.iter().any(|one| has_runtime(one)) {
-            true => Column::of(accord) == column && has_runtime(accord),
-            false => Column::of(accord) == column || accord.verdict.claim.basis == Basis::Exact,
+        let is_there = |one_claim: &&&ClaimAcrossRuns| match main.iter().any(|one| has_runtime(one)) {
+            true => Column::of(one_claim) == column && has_runtime(one_claim),
+            false => Column::of(one_claim) == column || one_claim.verdict.claim.basis == Basis::Exact,
         };
-        let rulings = self.all.iter().filter(is_there).map(|accord| accord.ruling());
+        let rulings = self.all.iter().filter(is_there).map(|one_claim| one_claim.ruling());
         let judged = rulings
             .filter(|ruling| !matches!(ruling, Some(Ruling::Withheld | Ruling::Unmeasured)))
             .collect_vec();
         let holding = judged.iter().filter(|&&ruling| ruling == Some(Ruling::Holds)).count();
-        let has_run = main.iter().any(|accord| accord.ruling() != Some(Ruling::Unmeasured));
+        let has_run = main.iter().any(|one_claim| one_claim.ruling() != Some(Ruling::Unmeasured));
         cell(&main, has_run.then(|| format!("{holding}/{}", judged.len())))
     }
 }
 
-/// Of a claim on the platforms of one column. Of several, it shows the one that is worst for the claim.
-fn cell(accords: &[&Accord], fraction: Option<String>) -> Entry {
-    let Some(accord) = accords.iter().max_by_key(|accord| (accord.ruling().is_none(), accord.ruling()))
+/// The entry for a claim on the platforms of one column. It shows the platform that is worst for the claim.
+fn cell(compared: &[&ClaimAcrossRuns], fraction: Option<String>) -> Entry {
+    let Some(one_claim) =
+        compared.iter().max_by_key(|one_claim| (one_claim.ruling().is_none(), one_claim.ruling()))
     else {
         return Entry::default();
     };
-    let verdict = accord.verdict;
+    let verdict = one_claim.verdict;
     let runtime = verdict.claim.basis.runtime().and(verdict.platform.split(" on ").next()).map(str::to_owned);
-    let runs = accord.ruling().is_none().then(|| accord.each());
-    let entry = match accord.ruling() {
+    let runs = one_claim.ruling().is_none().then(|| one_claim.each());
+    let entry = match one_claim.ruling() {
         None => Entry::ruling(Ruling::Unclear).worded("disputed"),
-        Some(Ruling::Unclear) if accord.rulings.len() > 1 => Entry::ruling(Ruling::Unclear).worded("unclear"),
+        Some(Ruling::Unclear) if one_claim.rulings.len() > 1 => {
+            Entry::ruling(Ruling::Unclear).worded("unclear")
+        }
         Some(ruling) => Entry::ruling(ruling),
     };
     entry.detailed([runtime, runs.or(verdict.excess.clone()), fraction].into_iter().flatten().join(", "))
 }
 
-fn tally(accords: &[&Accord]) -> String {
-    let disputed = accords.iter().filter(|accord| accord.ruling().is_none()).count();
+fn tally(compared: &[&ClaimAcrossRuns]) -> String {
+    let disputed = compared.iter().filter(|one_claim| one_claim.ruling().is_none()).count();
     let parts = [
-        counts(accords.iter().filter_map(|accord| accord.ruling())),
+        counts(compared.iter().filter_map(|one_claim| one_claim.ruling())),
         if disputed > 0 { format!("{disputed} disputed") } else { String::new() },
     ];
     parts.iter().filter(|part| !part.is_empty()).join(", ")

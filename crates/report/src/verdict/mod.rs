@@ -3,25 +3,25 @@
 pub mod wording;
 
 use super::{provenance, units};
-use factorium_bench::analysis::{Finding, Judged, Ruling, Summary};
+use factorium_bench::analysis::{Finding, JudgedClaim, Ruling, Summary};
 use factorium_bench::experiment::{Basis, Claim, Status, Test};
 use itertools::Itertools;
 
 pub struct Verdict {
     pub claim: Claim,
     pub ruling: Ruling,
-    /// What it rests on, such as "our model (schoolbook)" or "Mono 4.8.1". Empty if its series say all.
+    /// What the verdict rests on, such as "our model (schoolbook)" or "Mono 4.8.1". Empty if the series say it all.
     pub platform: String,
-    /// Whether the run took that platform.
+    /// Whether the run took the claim's platform.
     pub was_taken: bool,
-    /// The source's figure and ours, for the check that decides.
+    /// The source's figure and ours, for the criterion that decides.
     pub theirs: String,
     pub ours: String,
-    /// Ours once the runtime has warmed up, if the source's protocol times cold calls.
+    /// Our figure once the runtime has warmed up, if the source's protocol times cold calls.
     pub warmed: String,
     /// Our speed-up, if the claim fails because that is larger than it says.
     pub excess: Option<String>,
-    /// What those figures are of.
+    /// What `theirs` and `ours` measure.
     pub compared: String,
     /// The rule and its outcome, in a sentence or two.
     pub evidence: String,
@@ -32,16 +32,16 @@ fn capitalised(text: &str) -> String {
 }
 
 impl Verdict {
-    pub fn of(summary: &Summary, judged: &Judged) -> Self {
+    pub fn of(summary: &Summary, judged: &JudgedClaim) -> Self {
         let (finding, claim) = (judged.deciding(), judged.claim);
         let (measure, size, wanted) =
-            (wording::measure(finding), wording::size(finding), wording::wanted(finding.check));
+            (wording::measure(finding), wording::size(finding), wording::wanted(finding.criterion));
         let found = wording::found(finding).map(|entry| entry.text);
         let remarks: String =
             wording::remarks(summary, finding).iter().map(|one| format!("; {one}")).collect();
         let remedy =
             remedy(summary, judged).map(|command| format!(" To measure it: {command}")).unwrap_or_default();
-        let (reading, need) = match finding.check.is_reading {
+        let (reading, need) = match finding.criterion.is_reading {
             _ if wanted.is_empty() => (String::new(), String::new()),
             true => (
                 format!(" Our reading of the claim: {wanted}."),
@@ -49,7 +49,7 @@ impl Verdict {
             ),
             false => (String::new(), format!(", and the claim needs {wanted}")),
         };
-        let claimed = match finding.check.test {
+        let claimed = match finding.criterion.test {
             Test::Place(place) => Some(format!("place {place}")),
             _ => None,
         };
@@ -91,20 +91,20 @@ impl Verdict {
 }
 
 fn excess(finding: &Finding) -> Option<String> {
-    let Test::SpeedUp(bounds) = finding.check.test else { return None };
+    let Test::SpeedUp(bounds) = finding.criterion.test else { return None };
     let ratio = finding.ratio?.value;
     (finding.ruling == Ruling::Fails && ratio > bounds.max?)
         .then(|| format!("{}×", units::three_digits(ratio)))
 }
 
 /// The command that measures a claim whose cells did not run. There is none for a cell that failed.
-fn remedy(summary: &Summary, judged: &Judged) -> Option<String> {
+fn remedy(summary: &Summary, judged: &JudgedClaim) -> Option<String> {
     let mut gaps = judged.findings.iter().filter_map(|finding| finding.gap);
     let can_help = judged.ruling() == Ruling::Unmeasured && gaps.all(|gap| gap.2 < Some(Status::Overflow));
     can_help.then(|| provenance::measuring(summary, judged.claim))
 }
 
-fn tally(judged: &Judged) -> String {
+fn tally(judged: &JudgedClaim) -> String {
     let (counts, all) =
         (counts(judged.findings.iter().map(|finding: &Finding| finding.ruling)), judged.findings.len());
     match judged.ruling() {
@@ -114,7 +114,7 @@ fn tally(judged: &Judged) -> String {
     }
 }
 
-/// "3 hold, 1 tie, 2 fail"
+/// Counts rulings in words: "3 hold, 1 tie, 2 fail".
 pub fn counts(rulings: impl Iterator<Item = Ruling>) -> String {
     let count = |(ruling, count): (Ruling, usize)| {
         let [one, many] = match ruling {

@@ -1,29 +1,29 @@
 //! Takes samples. `docs/method.md` has the reasons.
 //!
 //! ```text
-//! runner ─→ heats: which cells go together ─→ turns: pauses and resumes them ─┐
-//!    └────→ a cell that must run alone ───────────────────────────────────────┴→ child ─→ reply
-//!                                                        in the child: stopwatch, and page ↑
+//! runner ─→ groups: which cells are interleaved ─→ turns: pauses and resumes them ─┐
+//!    └────→ a cell that must run alone ────────────────────────────────────────────┴→ child ─→ reply
+//!                                                             in the child: stopwatch, and page ↑
 //! ```
 //!
-//! If the child is a port on its runtime, `ported` says what it is asked.
+//! `side` makes a child's command, and `ported` does so for a port on its runtime.
 
 mod child;
 mod copies;
 mod counting;
-mod heats;
+mod groups;
 mod page;
 mod ported;
 mod reply;
+mod run_state;
 mod runner;
 pub mod serial;
 mod side;
 pub mod stopwatch;
-mod tally;
 mod turns;
 
 pub use counting::{Counted, Counter};
-pub use heats::HEAT_RATIO;
+pub use groups::GROUP_RATIO;
 pub use reply::Fault;
 pub use runner::{Event, Runner};
-pub use side::{KEPT_VARIABLES, Side};
+pub use side::{PROGRAM_VARIABLES, Side};

@@ -11,38 +11,38 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use tokio::process::Command;
 
-/// Holds a program's own variables as JSON, so that they do not act on its keeper.
-pub const KEPT_VARIABLES: &str = "FACTORIUM_KEPT_VARIABLES";
+/// Holds a program's own variables as JSON, so that they do not act on its supervisor.
+pub const PROGRAM_VARIABLES: &str = "FACTORIUM_PROGRAM_VARIABLES";
 
+/// What is timed: a binary of factorium, and the folder in which users' programs run.
 #[derive(Clone)]
 pub struct Side {
     binary: Arc<Copies>,
-    /// Release 0.1 cannot leave pauses out of its time.
-    pub takes_turns: bool,
+
     pub folder: PathBuf,
     /// Tells a sample how to reach the cluster.
     pub connection: Vec<(OsString, Secret<OsString>)>,
-    /// For each runtime that its series name.
+    /// The port of each runtime that the series name, or why it cannot be used.
     pub ports: Arc<HashMap<Runtime, Result<Port, Absence>>>,
-    keeper: PathBuf,
+    supervisor: PathBuf,
 }
 
 pub struct Launch {
     pub command: Command,
-    /// Whether the command is a keeper.
-    pub kept: bool,
+    /// Whether the command is a supervisor.
+    pub has_supervisor: bool,
 }
 
 impl Side {
     /// This binary, in the current folder.
     pub fn here() -> io::Result<Self> {
-        let keeper = std::env::current_exe()?;
-        let binary = Arc::new(Copies::of(keeper.clone()));
-        let (takes_turns, folder) = (cfg!(target_os = "linux"), PathBuf::from("."));
-        Ok(Self { keeper, binary, takes_turns, folder, connection: Vec::new(), ports: Arc::default() })
+        let supervisor = std::env::current_exe()?;
+        let binary = Arc::new(Copies::of(supervisor.clone()));
+
+        Ok(Self { supervisor, binary, folder: ".".into(), connection: Vec::new(), ports: Arc::default() })
     }
 
-    /// Another build of factorium.
+    /// Makes this side time another binary of factorium.
     pub fn set_binary(&mut self, path: PathBuf) {
         self.binary = Arc::new(Copies::of(path));
     }
@@ -56,10 +56,7 @@ impl Side {
         let mut words = vec![verb];
         if let Subject::Own { algorithm, backend, simd, transform } = series.subject {
             words.extend(["--algorithm", algorithm.id(), "--backend", backend.into(), "--simd", simd.into()]);
-            // The other side of a check may be a release that has no such flag.
-            if transform != factorium_mul::Transform::Auto {
-                words.extend(["--transform", transform.into()]);
-            }
+            words.extend(["--transform", transform.into()]);
         }
         words.extend(series.profile.then_some("--profile"));
         words.extend(
@@ -68,14 +65,14 @@ impl Side {
         std::iter::once(self.binary.original().into()).chain(words.into_iter().map(OsString::from)).collect()
     }
 
-    /// Of any series but a port. `samples` is how many the cell has so far.
+    /// The command for a sample of any series but a port. `samples` is how many the cell has so far.
     pub(super) fn launch(&self, series: &Series, verb: &str, samples: usize) -> Launch {
         let words = self.words(series, verb);
         if let Subject::External(program) = &series.subject {
-            return self.kept(&words, program);
+            return self.supervised(&words, program);
         }
         let mut command = Command::from(factorium_process::command(match series.executor() {
-            // It starts its workers from its own file, which must have a name.
+            // A split job starts its workers from its own file, which must have a name.
             ExecutorKind::Processes => self.binary.original(),
             _ => self.binary.after(samples),
         }));
@@ -85,28 +82,28 @@ impl Side {
         if series.executor() == ExecutorKind::Cluster {
             command.envs(self.connection.iter().map(|(name, value)| (name, value.expose())));
         }
-        Launch { command, kept: false }
+        Launch { command, has_supervisor: false }
     }
 
-    /// Runs `words` with the variables and in the folder of `program`.
-    pub(super) fn kept(&self, words: &[OsString], program: &Program) -> Launch {
-        let mut command = Command::from(factorium_process::command(&self.keeper));
+    /// Runs `words` under a supervisor, with the variables and in the folder of `program`.
+    pub(super) fn supervised(&self, words: &[OsString], program: &Program) -> Launch {
+        let mut command = Command::from(factorium_process::command(&self.supervisor));
         command
-            .args(["keep", "--"])
+            .args(["supervise", "--"])
             .args(words)
-            .env(KEPT_VARIABLES, serde_json::json!(program.env).to_string());
+            .env(PROGRAM_VARIABLES, serde_json::json!(program.env).to_string());
         let folder = self.folder.join(&program.cwd);
         // A shell mends a stale PWD, but other programs believe it.
         if folder != Path::new(".") {
             command.envs(folder.canonicalize().map(|folder| ("PWD", folder))).current_dir(folder);
         }
-        Launch { command, kept: true }
+        Launch { command, has_supervisor: true }
     }
 }
 
 impl Launch {
     /// Makes glibc's allocator ask for huge pages, as the `ntt` backend does for itself.
-    pub fn with_huge_pages(mut self, wanted: bool) -> Self {
+    pub(crate) fn with_huge_pages(mut self, wanted: bool) -> Self {
         const TUNABLES: &str = "GLIBC_TUNABLES";
         if wanted {
             let others = std::env::var(TUNABLES).map(|others| others + ":").unwrap_or_default();

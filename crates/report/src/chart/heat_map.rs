@@ -11,12 +11,12 @@ use plotters::style::text_anchor::HPos;
 /// One hue, from light to dark, so the order survives in greyscale.
 const ENDS: [[f64; 3]; 2] = [[240.0, 246.0, 252.0], [8.0, 56.0, 120.0]];
 
-pub struct Heat {
+pub struct HeatMap {
     pub sizes: Vec<u64>,
     pub panels: Vec<Rows<Vec<Option<f64>>>>,
 }
 
-/// In at most four characters.
+/// A ratio in at most four characters.
 fn shown(ratio: f64) -> String {
     match ratio {
         ..9.995 => format!("{ratio:.2}"),
@@ -26,7 +26,7 @@ fn shown(ratio: f64) -> String {
     }
 }
 
-impl Heat {
+impl HeatMap {
     fn column_width(&self, panel: usize, space: Space) -> i32 {
         (space.width - self.panels[panel].place(space).side) / self.sizes.len().max(1) as i32
     }
@@ -37,15 +37,15 @@ impl Heat {
         (widest + 4 > self.column_width(panel, space)).then_some(widest)
     }
 
-    /// From 0 for the fastest to 1, on a logarithmic scale. Each panel has its own, and ratios below 2
-    /// never look dark.
+    /// A ratio's shade, from 0 for the fastest to 1, on a logarithmic scale. Each panel has its own, and
+    /// ratios below 2 never look dark.
     fn darkness(&self, panel: usize, ratio: f64) -> f64 {
         let ratios = self.panels[panel].rows.iter().flat_map(|row| &row.1).flatten();
         ratio.ln() / ratios.copied().fold(2.0, f64::max).ln()
     }
 }
 
-impl Panels for Heat {
+impl Panels for HeatMap {
     fn count(&self) -> usize {
         self.panels.len()
     }

@@ -1,20 +1,35 @@
 //! Runs a user's program so that nothing which it starts outlives it.
 //!
 //! ```text
-//! factorium run ──stdin──→ keeper ──→ program ──→ whatever that starts
+//! factorium run ──stdin──→ supervisor ──→ program ──→ whatever that starts
 //! ```
 //!
-//! The keeper is a process of its own, for two reasons. On Linux it adopts the program's orphans,
+//! The supervisor is a process of its own, for two reasons. On Linux it adopts the program's orphans,
 //! even those that left its group, and it can kill them since it has no other children. And it sees
 //! its standard input close however the run ends, even by `kill -9`.
 
 use super::Supervised;
 use std::io;
 use std::process::{ExitStatus, Stdio};
-use tokio::process::Command;
+use tokio::process::{Child, ChildStdin, Command};
 
-/// `None` if standard input closed before the program ended.
-pub fn keep(mut program: Command) -> io::Result<Option<ExitStatus>> {
+/// Starts a supervisor, which ends its program once the returned pipe is dropped.
+///
+/// The supervisor gets a session of its own, away from the terminal. Otherwise Ctrl-C would end it before its
+/// program, and a program that used the terminal from the background would be stopped instead of failing.
+pub fn spawn(mut supervisor: Command) -> io::Result<(Child, Option<ChildStdin>)> {
+    #[cfg(unix)]
+    // SAFETY: between fork and exec the closure makes one system call and nothing else.
+    unsafe {
+        supervisor.pre_exec(|| Ok(rustix::process::setsid().map(drop)?));
+    }
+    let mut child = supervisor.stdin(Stdio::piped()).spawn()?;
+    let lifeline = child.stdin.take();
+    Ok((child, lifeline))
+}
+
+/// Runs `program` as its supervisor, and returns its status. That is `None` if standard input closed first.
+pub fn supervise(mut program: Command) -> io::Result<Option<ExitStatus>> {
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
     let (close, closed) = tokio::sync::oneshot::channel();
@@ -38,17 +53,17 @@ pub fn keep(mut program: Command) -> io::Result<Option<ExitStatus>> {
     status
 }
 
-/// Each that dies hands its own children on to this process, so this repeats until there are none.
+/// Kills the adopted orphans. Each hands its own children on to this process, so this repeats until there are none.
 #[cfg(target_os = "linux")]
 fn kill_orphans() {
     use rustix::process::{Signal, WaitOptions, kill_process, wait};
-    // One that runs as another user cannot be killed, and must not hold the sample up for ever.
+    // An orphan that runs as another user cannot be killed, and must not hold the sample up for ever.
     let give_up = std::time::Instant::now() + std::time::Duration::from_secs(5);
     while let Ok(reaped) = wait(WaitOptions::NOHANG) {
         if reaped.is_some() {
             continue;
         }
-        let orphans = super::kept::children(std::process::id());
+        let orphans = super::process_group::children(std::process::id());
         let Some(orphans) = orphans.filter(|_| std::time::Instant::now() < give_up) else { return };
         for id in orphans {
             _ = kill_process(id, Signal::KILL);

@@ -6,24 +6,24 @@ use crate::experiment::{CellId, Recorder, Run, Sample, Status};
 use anyhow::Result;
 use std::collections::{BTreeMap, HashMap};
 
-pub struct Tally {
+pub struct RunState {
     recorder: Recorder,
-    /// By round. A sample without a timing is a fault, and the last of its cell.
+    /// Each cell's timings by round. A sample without a timing is a fault, and the last of its cell.
     cells: HashMap<CellId, BTreeMap<usize, Option<Timing>>>,
     /// The smallest size at which each series has timed out.
     timeouts: HashMap<usize, u64>,
 }
 
-impl Tally {
+impl RunState {
     pub fn new(recorder: Recorder) -> Self {
         let run = recorder.run();
         let index: HashMap<&str, usize> =
             run.series.iter().map(|series| series.label.as_str()).zip(0..).collect();
         let samples =
             Vec::from_iter(run.samples.iter().map(|sample| (index[sample.series.as_str()], sample.clone())));
-        let mut tally = Self { recorder, cells: HashMap::new(), timeouts: HashMap::new() };
-        samples.iter().for_each(|(series, sample)| tally.note(*series, sample));
-        tally
+        let mut state = Self { recorder, cells: HashMap::new(), timeouts: HashMap::new() };
+        samples.iter().for_each(|(series, sample)| state.note(*series, sample));
+        state
     }
 
     fn note(&mut self, series: usize, sample: &Sample) {
@@ -48,13 +48,13 @@ impl Tally {
         self.recorder.into_run()
     }
 
-    /// In the order of their rounds.
+    /// A cell's timings, in the order of their rounds.
     pub fn timings(&self, cell: CellId) -> impl DoubleEndedIterator<Item = &Timing> {
         self.cells.get(&cell).into_iter().flat_map(|rounds| rounds.values().flatten())
     }
 
     /// Refuses a sample whose answer is not that of the cell's others.
-    pub fn agreeing(&self, cell: CellId, measured: Measured) -> Result<Measured, Fault> {
+    pub fn with_same_answer(&self, cell: CellId, measured: Measured) -> Result<Measured, Fault> {
         let differs = self.timings(cell).next().is_some_and(|first| first.answer != measured.timing.answer);
         if differs { Err(changed()) } else { Ok(measured) }
     }
