@@ -3,8 +3,8 @@
 use super::carry::Carrier;
 use super::complex::Complex;
 use super::digits::Cutter;
-use super::factors::{recombine, reduce};
 use super::format::Format;
+use super::moduli::{recombine, reduce};
 use super::shape::Shape;
 use super::transform::Transform;
 use crate::isa::{Floats, LANES};
