@@ -26,11 +26,11 @@ mod multiplier {
         pub mod tables;
     }
 }
-#[path = "../src/frozen.rs"]
-mod frozen;
+
 #[path = "../src/tuning.rs"]
 mod tuning;
 
+use isa::vector_loop;
 use multiplier::{fft, isa, ntt};
 use ntt::butterfly::{forward_levels, inverse_levels};
 use ntt::lanes::Lanes;
@@ -58,28 +58,22 @@ fn report<L: Lanes>(name: &str, multiplications: f64) {
     let (tables, levels) = (&L::tables()[0], BLOCK_VECTORS.ilog2());
     let (mut block, mut buffer) = ([lanes.splat(0); BLOCK_VECTORS], TwiddleBuffer::uninit());
     let butterfly = fastest(BLOCK_VECTORS * levels as usize, || {
-        lanes.enabled(
-            #[inline(always)]
-            || {
-                let (block, levels) = (black_box(&mut block[..]), black_box(levels));
-                forward_levels(lanes, block, tables.forward.of_block(lanes, 0, levels, &mut buffer), levels);
-                inverse_levels(lanes, block, tables.inverse.of_block(lanes, 0, levels, &mut buffer), levels);
-            },
-        );
+        vector_loop!(butterflies, lanes, || {
+            let (block, levels) = (black_box(&mut block[..]), black_box(levels));
+            forward_levels(lanes, block, tables.forward.of_block(lanes, 0, levels, &mut buffer), levels);
+            inverse_levels(lanes, block, tables.inverse.of_block(lanes, 0, levels, &mut buffer), levels);
+        });
     });
     let multiplication = fastest(CHAINS * BLOCK_VECTORS, || {
-        lanes.enabled(
-            #[inline(always)]
-            || {
-                let (mut sums, term) = black_box(([lanes.splat(0); CHAINS], lanes.float_splat(1.0)));
-                for _ in 0..BLOCK_VECTORS {
-                    for sum in &mut sums {
-                        *sum = lanes.float_plus_times(*sum, term, 3.0);
-                    }
+        vector_loop!(multiply_adds, lanes, || {
+            let (mut sums, term) = black_box(([lanes.splat(0); CHAINS], lanes.float_splat(1.0)));
+            for _ in 0..BLOCK_VECTORS {
+                for sum in &mut sums {
+                    *sum = lanes.float_plus_times(*sum, term, 3.0);
                 }
-                black_box(sums);
-            },
-        );
+            }
+            black_box(sums);
+        });
     });
     let bound = multiplications * multiplication;
     let share = 100.0 * bound / butterfly;

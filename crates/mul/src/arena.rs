@@ -52,8 +52,11 @@ impl Arena {
     /// With `bytes` for large buffers. `None` if the system refuses the addresses.
     pub fn new(bytes: usize) -> Option<Self> {
         let threads = factorium_system::parallel::threads();
-        let len = (threads * THREAD_SCRATCH_BYTES + bytes).next_multiple_of(HUGE_PAGE);
-        let mut pages = memmap2::MmapMut::map_anon(len + HUGE_PAGE).ok()?;
+        let len = threads
+            .checked_mul(THREAD_SCRATCH_BYTES)?
+            .checked_add(bytes)?
+            .checked_next_multiple_of(HUGE_PAGE)?;
+        let mut pages = memmap2::MmapMut::map_anon(len.checked_add(HUGE_PAGE)?).ok()?;
         advise_huge_pages(&mut pages);
         let origin = pages.as_ptr().align_offset(HUGE_PAGE);
         Some(Self::in_parts(Backing::Pages(pages.into()), origin, (threads, THREAD_SCRATCH_BYTES), len))
@@ -62,6 +65,7 @@ impl Arena {
     /// With `bytes` for large buffers, and as much again for the threads to divide.
     pub fn on_heap(bytes: usize) -> Self {
         let threads = factorium_system::parallel::threads();
+        assert!(bytes < usize::MAX / 4, "the arena is too large");
         let each = if threads > 1 { bytes / threads / LINE * LINE } else { 0 };
         let block = Box::new_uninit_slice(threads * each + bytes + LINE);
         let origin = block.as_ptr().align_offset(LINE);
@@ -120,6 +124,7 @@ impl Arena {
 }
 
 impl Allocation<'_> {
+    #[inline]
     fn start(&self) -> *mut u8 {
         let start: *mut u8 = match &self.arena.backing {
             Backing::Pages(pages) => pages.as_mut_ptr(),
@@ -128,11 +133,13 @@ impl Allocation<'_> {
         start.wrapping_add(self.arena.origin + self.bytes.start)
     }
 
+    #[inline]
     pub fn bytes(&self) -> &[u8] {
         // SAFETY: the range is inside the mapping, and no other allocation overlaps it.
         unsafe { std::slice::from_raw_parts(self.start(), self.bytes.len()) }
     }
 
+    #[inline]
     pub fn bytes_mut(&mut self) -> &mut [u8] {
         // SAFETY: as above.
         unsafe { std::slice::from_raw_parts_mut(self.start(), self.bytes.len()) }

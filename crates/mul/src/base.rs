@@ -5,7 +5,11 @@
 
 use std::mem::MaybeUninit;
 
-pub trait Base {
+/// A way to cut limbs into digits, and to join digits into limbs.
+///
+/// # Safety
+/// `limbs_in` is linear on multiples of sixteen digits, and `pack` writes every one of up to `limbs_in(digits.len())` limbs.
+pub unsafe trait Base {
     /// The base of the digits, and that of the limbs from which they are cut.
     const DIGIT: u128;
     const LIMB: u128;
@@ -61,7 +65,8 @@ fn add_with(sum: &mut [u64], addend: &[u64], add: impl Fn(u64, u64, bool) -> (u6
 /// Binary limbs, one digit each.
 pub struct Binary64;
 
-impl Base for Binary64 {
+// SAFETY: a digit is a limb, and the provided methods copy it.
+unsafe impl Base for Binary64 {
     const DIGIT: u128 = 1 << 64;
     const LIMB: u128 = 1 << 64;
     const MAX_TERMS: usize = 4_193_456;
@@ -73,7 +78,8 @@ pub struct NarrowBinary<const SPARE: usize, const GROUP: usize>;
 pub type Binary60 = NarrowBinary<4, 16>;
 pub type Binary56 = NarrowBinary<8, 8>;
 
-impl<const SPARE: usize, const GROUP: usize> Base for NarrowBinary<SPARE, GROUP> {
+// SAFETY: in both aliases `GROUP` divides sixteen, and `pack` writes `GROUP − 1` limbs for that many digits.
+unsafe impl<const SPARE: usize, const GROUP: usize> Base for NarrowBinary<SPARE, GROUP> {
     const DIGIT: u128 = 1 << (64 - SPARE);
     const LIMB: u128 = 1 << 64;
     const MAX_TERMS: usize = if SPARE == 4 { 1_073_524_750 } else { 274_822_336_091 };
@@ -121,7 +127,8 @@ impl<const BASE: u64> Decimal<BASE> {
     pub const BASE: u64 = BASE;
 }
 
-impl<const BASE: u64> Base for Decimal<BASE> {
+// SAFETY: a digit is a limb, and the provided methods copy it.
+unsafe impl<const BASE: u64> Base for Decimal<BASE> {
     const DIGIT: u128 = BASE as u128;
     const LIMB: u128 = BASE as u128;
     const MAX_TERMS: usize = if BASE == Decimal18::BASE { 1_426_959_152 } else { 14_269_591_523_452 };

@@ -30,24 +30,29 @@ pub(super) use in_base;
 
 impl Digit {
     /// The widest binary digits for a product in memory whose shorter operand has this many limbs.
+    #[inline]
     pub fn binary(limbs: usize) -> Self {
         if Self::Binary64.is_exact_for(limbs) { Self::Binary64 } else { Self::Binary60 }
     }
 
     /// The base of the limbs from which these digits are cut.
+    #[inline]
     pub fn limb_base(self) -> u128 {
         in_base!(self, B => B::LIMB)
     }
 
+    #[inline]
     pub fn digits_in(self, limbs: usize) -> usize {
         in_base!(self, B => B::digits_in(limbs))
     }
 
+    #[inline]
     pub fn limbs_in(self, digits: usize) -> usize {
         in_base!(self, B => B::limbs_in(digits))
     }
 
     /// Whether a product is exact if its shorter operand has this many limbs.
+    #[inline]
     pub fn is_exact_for(self, limbs: usize) -> bool {
         in_base!(self, B => B::digits_in(limbs) <= B::MAX_TERMS)
     }

@@ -14,7 +14,7 @@
 
 use super::Context;
 use super::base::Base;
-use super::isa::{Words, lanes_of, lanes_of_mut};
+use super::isa::{Words, lanes_of, lanes_of_mut, vector_loop};
 
 /// A column sums the products of fewer than 2¹¹ pairs of digits, and carries that many to its second neighbour.
 const EXCESS: u64 = 1 << 12;
@@ -63,24 +63,21 @@ impl<W: Words, const DIGIT: u64> LaneParallel<W, DIGIT> {
         let a_len = self.tree(low, buffer);
         let b_len = self.tree(high, &mut buffer[a_len + MARGIN..]);
         let w = self.0;
-        w.enabled(
-            #[inline(always)]
-            || {
-                // buffer: a, a margin, b, a margin, and the product
-                let b_end = a_len + MARGIN + b_len;
-                buffer[a_len..][..MARGIN].fill(w.splat(0));
-                buffer[b_end..][..MARGIN].fill(w.splat(0));
-                let (operands, product) = buffer.split_at_mut(b_end + MARGIN);
-                let product = &mut product[..(a_len + b_len + 1).next_multiple_of(TILE)];
-                self.long_multiplication(&operands[..a_len + MARGIN], &operands[a_len..], product);
-                let mut len = product.len();
-                while len > 1 && !w.any(w.below(w.splat(0), product[len - 1])) {
-                    len -= 1;
-                }
-                buffer.copy_within(b_end + MARGIN..b_end + MARGIN + len, 0);
-                len
-            },
-        )
+        vector_loop!(long_multiplication, w, || {
+            // buffer: a, a margin, b, a margin, and the product
+            let b_end = a_len + MARGIN + b_len;
+            buffer[a_len..][..MARGIN].fill(w.splat(0));
+            buffer[b_end..][..MARGIN].fill(w.splat(0));
+            let (operands, product) = buffer.split_at_mut(b_end + MARGIN);
+            let product = &mut product[..(a_len + b_len + 1).next_multiple_of(TILE)];
+            self.long_multiplication(&operands[..a_len + MARGIN], &operands[a_len..], product);
+            let mut len = product.len();
+            while len > 1 && !w.any(w.below(w.splat(0), product[len - 1])) {
+                len -= 1;
+            }
+            buffer.copy_within(b_end + MARGIN..b_end + MARGIN + len, 0);
+            len
+        })
     }
 
     /// `a` ends in a margin, and `b` has one on each side.

@@ -32,9 +32,13 @@ mod frozen;
 mod isa;
 mod lane_parallel;
 mod memory;
+#[cfg(test)]
+mod miri_tests;
 mod monitor;
 mod ntt;
 mod product;
+#[cfg(test)]
+mod refusal_tests;
 mod scratch;
 mod simd;
 mod streamed;
@@ -42,15 +46,15 @@ mod streamed;
 mod tests;
 mod tuning;
 
-pub use base::{Base, Decimal18};
+pub use base::Decimal18;
 pub use choice::Transform;
 pub use context::Context;
 pub use digit::Digit;
+pub use frozen::MAX_STORED_ROWS;
 pub use memory::{advise_huge_pages, map_pages};
 pub use monitor::{Fallback, Monitor, product_work, tree_work};
 pub use ntt::{
-    Lent, MAX_LENGTH_BITS, MAX_STORED_ROWS, PRIME_COUNT, Passes, Shape, add_wrapping, for_product,
-    packed_bytes,
+    Lent, MAX_LENGTH_BITS, PRIME_COUNT, Passes, StoredShape as Shape, add_wrapping, for_product, packed_bytes,
 };
 pub use product::Long;
 pub use scratch::Scratch;
@@ -153,11 +157,13 @@ impl Multiplier {
     }
 
     /// What [`Multiplier::with`] must be given to make another like it.
+    #[inline]
     pub fn transform(self) -> Transform {
         self.transform
     }
 
     /// Whether it may use the FFT, so that its results must be checked.
+    #[inline]
     pub fn uses_fft(self) -> bool {
         self.transform != Transform::Ntt
     }
@@ -171,19 +177,15 @@ impl Multiplier {
     }
 
     /// The path taken, never [`Simd::Auto`].
+    #[inline]
     pub fn path(self) -> Simd {
         self.path
     }
 
     /// Words in a vector.
+    #[inline]
     pub fn lanes(self) -> usize {
         on_path!(self, L => L::WIDTH)
-    }
-
-    /// Runs `work`, which is marked `#[inline(always)]`, so that the compiler may use this path's vectors.
-    #[inline(always)]
-    pub fn vectorised<R>(self, work: impl FnOnce() -> R) -> R {
-        on_path!(self, L => on::<L>().enabled(work))
     }
 
     /// Fills `product` with `a · b`, least significant limb first, in any digits that are exact for the

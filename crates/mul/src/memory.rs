@@ -6,7 +6,7 @@ use factorium_system::parallel::in_parallel;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", not(miri)))]
 const PAGE: usize = 4 << 10;
 pub const HUGE_PAGE: usize = 2 << 20;
 /// A line of the cache, and the alignment of the widest vector.
@@ -14,7 +14,7 @@ pub const LINE: usize = 64;
 
 /// Asks for huge pages under a large buffer, which spares most of its page faults and TLB misses.
 pub fn advise_huge_pages<T>(buffer: &mut [T]) {
-    #[cfg(target_os = "linux")]
+    #[cfg(all(target_os = "linux", not(miri)))]
     {
         let start = buffer.as_mut_ptr().cast::<u8>();
         let skipped = start.align_offset(HUGE_PAGE);
@@ -25,7 +25,7 @@ pub fn advise_huge_pages<T>(buffer: &mut [T]) {
             unsafe { libc::madvise(start.add(skipped).cast(), len, libc::MADV_HUGEPAGE) };
         }
     }
-    #[cfg(not(target_os = "linux"))]
+    #[cfg(any(not(target_os = "linux"), miri))]
     let _ = buffer;
 }
 
@@ -47,7 +47,7 @@ pub fn map_pages<T: Copy + Send + Sync>(buffer: &mut [T], filler: T, monitor: &M
 
 /// Maps any small pages in one call, which costs far less than a fault for each.
 fn populate<T>(buffer: &mut [T]) {
-    #[cfg(target_os = "linux")]
+    #[cfg(all(target_os = "linux", not(miri)))]
     {
         let start = buffer.as_mut_ptr().cast::<u8>();
         let skipped = start.align_offset(PAGE).min(size_of_val(buffer));
@@ -57,7 +57,7 @@ fn populate<T>(buffer: &mut [T]) {
             libc::madvise(start.add(skipped).cast(), size_of_val(buffer) - skipped, libc::MADV_POPULATE_WRITE)
         };
     }
-    #[cfg(not(target_os = "linux"))]
+    #[cfg(any(not(target_os = "linux"), miri))]
     let _ = buffer;
 }
 
@@ -65,6 +65,9 @@ fn populate<T>(buffer: &mut [T]) {
 /// cannot foresee.
 #[inline(always)]
 pub fn prefetch<T>(start: *const T, count: usize) {
+    if cfg!(miri) {
+        return;
+    }
     #[cfg(target_arch = "x86_64")]
     for offset in (0..count * size_of::<T>()).step_by(LINE) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
@@ -128,7 +131,7 @@ impl<'a, T> Shared<'a, T> {
     /// # Safety
     /// Whatever is written as one type is a valid item of the other, by the time that it is read as that.
     pub(super) unsafe fn cast<U>(self) -> Shared<'a, U> {
-        assert!(self.start.cast::<U>().is_aligned());
+        assert!(self.start.cast::<U>().is_aligned(), "the buffer is not aligned");
         Shared {
             start: self.start.cast(),
             len: self.len * size_of::<T>() / size_of::<U>(),
@@ -142,7 +145,7 @@ impl<'a, T> Shared<'a, T> {
 
     /// The same buffer, cut into parts of `len` items.
     pub(super) fn split<const N: usize>(self, len: usize) -> [Self; N] {
-        assert!(N * len <= self.len);
+        assert!(len <= self.len / N, "the buffer is too short");
         std::array::from_fn(|i| Self { start: self.start.wrapping_add(i * len), len, borrow: PhantomData })
     }
 

@@ -72,6 +72,7 @@ impl Monitor {
     }
 
     /// Whether anyone can cancel the computation, or hears of its fallbacks.
+    #[inline]
     pub fn is_attended(&self) -> bool {
         self.cancel.is_some() || self.on_fallback.is_some()
     }
@@ -81,6 +82,7 @@ impl Monitor {
         self.on_fallback.iter().for_each(|listener| listener(cause));
     }
 
+    #[inline]
     pub fn is_cancelled(&self) -> bool {
         self.cancel.as_ref().is_some_and(Cancel::is_cancelled)
     }
@@ -142,6 +144,7 @@ impl Progress {
 }
 
 /// What a product counts for, by the limbs of its operands. Without a second one it is a square.
+#[inline]
 pub fn product_work(a: usize, b: Option<usize>) -> f64 {
     let (limbs, shorter) = (a + b.unwrap_or(a), a.min(b.unwrap_or(a)));
     if limbs < COUNTED_LIMBS {

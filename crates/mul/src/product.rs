@@ -15,10 +15,10 @@ use super::convolution::Convolution;
 use super::digit::{Digit, in_base};
 use super::memory::map_pages;
 use super::{Context, Multiplier, fft, ntt, on_floats, on_path};
-use crate::frozen::SMALL_TRANSFORM;
+
 use crate::monitor::{Fallback, product_work};
 use crate::tuning::fft::{MOST_ROUND_OFF, SMALL_GROUPS};
-use crate::tuning::{COPIED_LIMBS, IN_PLACE_TRANSFORM, LONE_TRANSFORM, PARALLEL_LIMBS};
+use crate::tuning::{COPIED_LIMBS, IN_MEMORY, IN_PLACE_TRANSFORM, LONE_TRANSFORM, PARALLEL_LIMBS};
 use factorium_system::parallel::in_parallel;
 use std::mem::MaybeUninit;
 use std::ops::Range;
@@ -33,11 +33,15 @@ pub enum Long<'a> {
 
 impl<'a> Long<'a> {
     /// The longer of two operands, and the other one unless it is the same slice.
+    #[inline]
     pub fn and_short(a: &'a [u64], b: &'a [u64]) -> (Self, Option<&'a [u64]>) {
         let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
         (Self::Apart(long), Some(short).filter(|_| !std::ptr::eq(a, b)))
     }
 
+    /// The limbs of the operand.
+    #[expect(clippy::len_without_is_empty, reason = "an operand has at least one limb")]
+    #[inline]
     pub fn len(self) -> usize {
         match self {
             Self::Apart(limbs) => limbs.len(),
@@ -107,10 +111,11 @@ impl<'a> Product<'a> {
             .map(Plan::Fft)
             .unwrap_or_else(|| {
                 let (long, short) = (self.digit.digits_in(long), self.digit.digits_in(self.short_len()));
-                let shape = ntt::for_product_within(long, short, context.scratch.ready_words());
+                let shape = IN_MEMORY.for_product(long, short, context.scratch.ready_words());
                 Plan::Ntt {
                     shape,
-                    is_small: shape.len() <= if threads == 1 { LONE_TRANSFORM } else { SMALL_TRANSFORM },
+                    is_small: shape.len()
+                        <= if threads == 1 { LONE_TRANSFORM } else { IN_MEMORY.small_transform },
                 }
             })
     }

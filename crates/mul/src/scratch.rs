@@ -41,6 +41,7 @@ impl Memory {
         }
     }
 
+    #[inline]
     fn bytes(&self) -> &[u8] {
         match self {
             Self::Heap(bytes) => &bytes[bytes.as_ptr().align_offset(LINE)..],
@@ -48,6 +49,7 @@ impl Memory {
         }
     }
 
+    #[inline]
     fn bytes_mut(&mut self) -> &mut [u8] {
         match self {
             Self::Heap(bytes) => {
@@ -106,7 +108,7 @@ impl Scratch {
 
     /// `len` items with arbitrary values.
     pub(crate) fn lease<T: Pod>(&self, len: usize, monitor: &Monitor) -> Lease<'_, T> {
-        let bytes = len * size_of::<T>();
+        let bytes = std::alloc::Layout::array::<T>(len).expect("the buffer is too large").size();
         let pooled = || {
             let reused = (bytes >= POOLED_SCRATCH_BYTES).then(|| self.reuse(bytes)).flatten();
             let mut memory = reused.unwrap_or_else(|| Memory::new(bytes));

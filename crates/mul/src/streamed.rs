@@ -17,6 +17,21 @@ impl Multiplier {
         context: &Context,
         work: impl FnOnce(usize, Multiply) -> T,
     ) -> Option<T> {
+        let (mut work, mut done) = (Some(work), None);
+        self.stream(digit, (long, short), context, &mut |piece, multiply| {
+            done = work.take().map(|work| work(piece, multiply))
+        });
+        done
+    }
+
+    /// The body of [`Multiplier::streamed`]. It is not generic, so that the FFT is compiled in this crate.
+    fn stream(
+        self,
+        digit: Digit,
+        (long, short): (usize, &[u64]),
+        context: &Context,
+        work: &mut dyn FnMut(usize, Multiply),
+    ) {
         let request = fft::Request {
             limb_base: digit.limb_base(),
             long,
@@ -26,7 +41,7 @@ impl Multiplier {
             ready: 0,
             threads: factorium_system::parallel::threads(),
         };
-        let plan = request.plan().filter(|_| self.rounds(short.len()))?;
+        let Some(plan) = request.plan().filter(|_| self.rounds(short.len())) else { return };
         let product = Product {
             multiplier: self,
             digit,
@@ -35,7 +50,6 @@ impl Multiplier {
             short: Some(short),
             shift: 0,
         };
-        let (mut work, mut done) = (Some(work), None);
         on_floats!(self, floats => fft::with_convolution(floats, plan, context, 0.0, &mut |convolution| {
             convolution.prepare(short);
             let mut multiply = |piece: &[u64], limbs: &mut [u64]| {
@@ -43,8 +57,7 @@ impl Multiplier {
                 // SAFETY: a product writes only whole values.
                 product.unload_rounded(convolution, piece, unsafe { overwritable(limbs) });
             };
-            done = work.take().map(|work| work(plan.piece, &mut multiply));
+            work(plan.piece, &mut multiply);
         }));
-        done
     }
 }

@@ -1,8 +1,8 @@
 //! Every SIMD path of this processor, with each transform and in every base, against GMP.
 
 use super::*;
-use crate::frozen::SMALL_TRANSFORM;
-use crate::tuning::PARALLEL_LIMBS;
+
+use crate::tuning::{IN_MEMORY, PARALLEL_LIMBS};
 use proptest::prelude::*;
 use rug::Integer;
 use rug::integer::Order;
@@ -121,7 +121,7 @@ fn every_short_length_matches_gmp() {
 fn lengths_around_the_thresholds_match_gmp() {
     for offset in 0..3 {
         check(
-            (SMALL_TRANSFORM / 2, SMALL_TRANSFORM / 2 - 1 + offset),
+            (IN_MEMORY.small_transform / 2, IN_MEMORY.small_transform / 2 - 1 + offset),
             (Pattern::AllOnes, Pattern::AllOnes),
             2,
             0,

@@ -4,6 +4,45 @@
 //! They were measured on AMD EPYCs (Zen 3 to 5), with 32 or 48 KiB of L1 data cache and 512 KiB or 1 MiB of
 //! L2 per core.
 
+/// How the NTT lays a product out as a matrix, and cuts that into strips.
+pub struct Blocking {
+    /// A transform up to this long stays in one core's L2 cache, and is too brief to share.
+    pub small_transform: usize,
+    /// Rows of a short transform. Rounding up to whole rows wastes at most twice the reciprocal of this,
+    /// while more rows would mean more calls.
+    pub few_rows: usize,
+    /// A row holds a radix-4 butterfly of the widest vectors.
+    pub min_columns: usize,
+    /// Rows stop widening here, where a row of each operand fits the L2 cache together.
+    pub cached_columns: usize,
+    /// With more rows, a strip would outgrow the L2 cache. Rows widen again instead.
+    pub max_rows: usize,
+    /// Words in one plane of a strip, which fill the L1 cache.
+    pub strip_words: usize,
+    /// A narrower strip would use memory in pieces too short to stream.
+    pub min_strip_columns: usize,
+    /// The pointwise product and the Chinese remainder step cost as much as this many levels.
+    pub pointwise_levels: usize,
+    /// The fixed cost of a piece, in levels on one coefficient.
+    pub piece_overhead: usize,
+}
+
+/// The blocking of products in memory.
+pub const IN_MEMORY: Blocking = Blocking {
+    small_transform: 1 << 14,
+    few_rows: 16,
+    min_columns: 32,
+    cached_columns: 1 << 14,
+    max_rows: 256,
+    strip_words: 1 << 12,
+    min_strip_columns: 64,
+    pointwise_levels: 16,
+    piece_overhead: 2000,
+};
+
+/// The NTT keeps `2^STORED_ROOT_BITS` twiddles in a table, enough for all of a small transform.
+pub const STORED_ROOT_BITS: u32 = 11;
+
 /// Vectors that the transform takes level by level: 16 KiB with AVX-512, half of the L1 cache.
 pub const BLOCK_VECTORS: usize = 256;
 

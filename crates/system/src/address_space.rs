@@ -13,13 +13,13 @@ pub fn is_limited() -> bool {
 }
 
 /// The limit on all mappings, and that on those which can be written.
-#[cfg(unix)]
+#[cfg(all(unix, not(miri)))]
 fn limits() -> [Option<u64>; 2] {
     [rlimit::Resource::AS, rlimit::Resource::DATA]
         .map(|resource| resource.get_soft().ok().filter(|&limit| limit != rlimit::INFINITY))
 }
 
-#[cfg(not(unix))]
+#[cfg(any(not(unix), miri))]
 fn limits() -> [Option<u64>; 2] {
     [None; 2]
 }

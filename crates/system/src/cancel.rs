@@ -20,6 +20,7 @@ impl Cancel {
     }
 
     /// Whether [`Cancel::cancel`] has been called.
+    #[inline]
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Relaxed)
     }

@@ -9,7 +9,8 @@ use std::hint::black_box;
 /// Runs `work` in the state that a process starts with, and then puts back the one that it found, also if `work` unwinds.
 #[inline]
 pub fn in_default_state<T>(work: impl FnOnce() -> T) -> T {
-    in_state(arch::DEFAULT, work)
+    // Miri runs no assembly, and has no other state.
+    if cfg!(miri) { work() } else { in_state(arch::DEFAULT, work) }
 }
 
 #[inline]

@@ -4,7 +4,7 @@ use super::convert::{Import, Positional, convert};
 use super::engine::Engine;
 use super::tree::{self, Limbs};
 use super::{Multiply, Value, crossover};
-use factorium_mul::{Base, Decimal18, Digit, Long, Monitor, Multiplier};
+use factorium_mul::{Decimal18, Digit, Long, Monitor, Multiplier};
 
 const BASE: u64 = Decimal18::BASE;
 
@@ -112,7 +112,7 @@ impl Positional for DecimalNtt {
 
     fn add(&self, Decimal { mut limbs, .. }: Decimal, b: &Decimal) -> Decimal {
         limbs.resize(limbs.len().max(b.limbs.len()) + 1, 0);
-        Decimal18::add(&mut limbs, &b.limbs);
+        Digit::Decimal18.add(&mut limbs, &b.limbs);
         Decimal::new(limbs, 0)
     }
 }

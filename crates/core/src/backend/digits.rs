@@ -76,14 +76,11 @@ fn fill_numeral(radix: Radix, limbs: &[u64], text: &mut [u8]) {
 
 /// Writes every digit of `limbs`, most significant first.
 fn fill(multiplier: Multiplier, radix: Radix, limbs: &[u64], text: &mut [u8]) {
-    multiplier.vectorised(
-        #[inline(always)]
-        || match radix {
-            Radix::Decimal => fill_decimal(limbs, text),
-            Radix::Hexadecimal => fill_hexadecimal(limbs, text),
-            _ => fill_numeral(radix, limbs, text),
-        },
-    );
+    factorium_mul::vectorised!(limbs_to_text, multiplier, || match radix {
+        Radix::Decimal => fill_decimal(limbs, text),
+        Radix::Hexadecimal => fill_hexadecimal(limbs, text),
+        _ => fill_numeral(radix, limbs, text),
+    });
 }
 
 /// A number whose limbs are whole digits, followed by zeros.
@@ -133,6 +130,10 @@ impl<'a> Digits<'a> {
 
     /// Streams the text. The other threads make the next batch of it while this one writes.
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
+        self.write_to(&mut out)
+    }
+
+    pub(super) fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
         out.write_all(self.head.as_bytes())?;
         let (mut made, mut next) = (Vec::new(), Vec::new());
         for limbs in self.body.rchunks(parallel::threads() * TEXT_TASKS_PER_THREAD * TEXT_TASK_LIMBS) {
@@ -202,13 +203,21 @@ mod pieces {
             let [top, bottom] =
                 [range.start, range.end].map(|digit| (count - zeros).saturating_sub(digit) as usize);
             let each = radix.digits_per_limb();
-            let mut text = Digits::padded(radix, read(bottom / each..top.div_ceil(each))?.as_ref(), 0)
-                .by(multiplier)
-                .to_vec();
+            let limbs = read(bottom / each..top.div_ceil(each))?;
+            Ok(Digits::padded(radix, limbs.as_ref(), 0).by(multiplier).between(
+                top,
+                bottom,
+                range.end - range.start,
+            ))
+        }
+
+        /// The digits from place `top` down to place `bottom`, whose limbs these are, and then zeros up to `len`.
+        fn between(&self, top: usize, bottom: usize, len: u64) -> Vec<u8> {
+            let (mut text, each) = (self.to_vec(), self.radix.digits_per_limb());
             text.drain(..top.next_multiple_of(each) - top);
             text.truncate(top - bottom);
-            text.resize((range.end - range.start) as usize, b'0');
-            Ok(text)
+            text.resize(len as usize, b'0');
+            text
         }
     }
 }

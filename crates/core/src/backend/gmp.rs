@@ -61,6 +61,7 @@ impl Gmp {
     pub fn mul_limbs(a: &[u64], b: &[u64], product: &mut [u64]) {
         let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
         assert!(!short.is_empty() && product.len() == a.len() + b.len());
+        assert!(gmp::size_t::try_from(product.len()).is_ok(), "GMP cannot count the limbs");
         // SAFETY: the longer operand comes first, neither is empty, and the product has room for both.
         unsafe {
             gmp::mpn_mul(

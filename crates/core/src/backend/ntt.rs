@@ -38,6 +38,7 @@ impl Ntt {
         let short_len = short.map_or(long.len(), <[u64]>::len);
         let (len, digit) = (zero_limbs + long.len() + short_len, Digit::binary(short_len.min(long.len())));
         let capacity = if matches!(long, Long::Within(_)) { self.0.capacity_for(len) } else { len };
+        assert!(i32::try_from(capacity).is_ok(), "GMP cannot hold the product");
         // SAFETY: `limbs_modify` returns that many limbs, which start with the number's own and
         // which nothing else refers to. The first `len` are written before `limbs_finish` reads any.
         unsafe {

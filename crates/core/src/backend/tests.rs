@@ -90,3 +90,13 @@ fn digits_match_gmp_in_memory_and_streamed() {
         }
     }
 }
+
+#[test]
+#[should_panic = "GMP cannot hold the product"]
+fn a_product_beyond_the_limbs_that_gmp_counts_is_refused() {
+    let (ntt, long) = (
+        Ntt::new(factorium_mul::Multiplier::best(), factorium_mul::Monitor::NONE),
+        Integer::from(1) << 20_000_000u32,
+    );
+    ntt.mul_running(Integer::from(&long), long, 64 << 31);
+}

@@ -8,7 +8,10 @@ use rug::Integer;
 use rug::integer::Order;
 use std::io::{self, Write};
 
-/// Each backend makes its own digits, so that a timing of digits is a timing of that backend.
+/// Gives any range of a number's digits, counted from the first.
+type DigitRanges<'a> = &'a (dyn Fn(std::ops::Range<u64>) -> Vec<u8> + Sync + 'a);
+
+/// A finished number. Each backend makes its own digits, so that a timing of digits is a timing of that backend.
 pub enum Value {
     Schoolbook(Limbs),
     Gmp(Integer),
@@ -76,11 +79,13 @@ impl Value {
     }
 
     /// Gives `take` the count of the digits, and a way to any range of them.
-    pub fn with_digits<T>(
-        self,
-        radix: Radix,
-        take: impl FnOnce(u64, &(dyn Fn(std::ops::Range<u64>) -> Vec<u8> + Sync)) -> T,
-    ) -> T {
+    pub fn with_digits<T>(self, radix: Radix, take: impl FnOnce(u64, DigitRanges) -> T) -> T {
+        let (mut take, mut taken) = (Some(take), None);
+        self.lend_digits(radix, &mut |count, ranges| taken = take.take().map(|take| take(count, ranges)));
+        taken.expect("the digits are lent once")
+    }
+
+    fn lend_digits(self, radix: Radix, take: &mut dyn FnMut(u64, DigitRanges)) {
         let value = self.converted_for(radix, Monitor::NONE);
         if let Some(digits) = value.as_digits(radix) {
             return take(digits.count(), &|range| digits.range(range));
@@ -91,9 +96,13 @@ impl Value {
 
     /// Writes the digits. The `ntt` backend streams them.
     pub fn write(self, radix: Radix, mut out: impl Write) -> io::Result<()> {
+        self.write_to(radix, &mut out)
+    }
+
+    fn write_to(self, radix: Radix, out: &mut dyn Write) -> io::Result<()> {
         let value = self.converted_for(radix, Monitor::NONE);
         match value.as_digits(radix) {
-            Some(digits) => digits.write(out),
+            Some(digits) => digits.write_to(out),
             None => out.write_all(&value.digits(radix)),
         }
     }

@@ -61,20 +61,17 @@ impl Checker {
         let primes = std::hint::black_box([q; K]);
         for done in (0..blocks).step_by(values.len()) {
             let values = &mut values[..(blocks - done).min(64) as usize];
-            Multiplier::best().vectorised(
-                #[inline(always)]
-                || {
-                    for value in values.iter_mut() {
-                        *value = table[0];
-                        // As one flat loop, this becomes whole vectors.
-                        let (entries, primes) = (table.as_flattened_mut(), primes.as_flattened());
-                        for i in 0..4 * K {
-                            let sum = entries[i].wrapping_add(entries[i + 4]);
-                            entries[i] = reduced(sum.wrapping_sub(primes[i]), primes[i]);
-                        }
+            factorium_mul::vectorised!(finite_differences, Multiplier::best(), || {
+                for value in values.iter_mut() {
+                    *value = table[0];
+                    // As one flat loop, this becomes whole vectors.
+                    let (entries, primes) = (table.as_flattened_mut(), primes.as_flattened());
+                    for i in 0..4 * K {
+                        let sum = entries[i].wrapping_add(entries[i + 4]);
+                        entries[i] = reduced(sum.wrapping_sub(primes[i]), primes[i]);
                     }
-                },
-            );
+                }
+            });
             for value in values {
                 products = std::array::from_fn(|lane| moduli[lane].mul(products[lane], value[lane]));
             }

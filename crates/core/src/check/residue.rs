@@ -69,7 +69,11 @@ impl Checker {
     }
 
     /// The residues of `limbs` in `base`, least significant first.
-    pub fn of_limbs<T: Copy + Into<u64> + Sync>(&self, limbs: &[T], base: u128) -> Residues {
+    pub fn of_limbs(&self, limbs: &[u64], base: u128) -> Residues {
+        self.of_any_limbs(limbs, base)
+    }
+
+    fn of_any_limbs<T: Copy + Into<u64> + Sync>(&self, limbs: &[T], base: u128) -> Residues {
         self.by_powers(
             limbs,
             &self.powers(base, (2 * limbs.len().isqrt()).next_multiple_of(4).clamp(4, 1024)),
@@ -131,7 +135,7 @@ impl Checker {
 
     pub fn of_value(&self, value: &Value) -> Residues {
         match value {
-            Value::Schoolbook(limbs) => self.of_limbs(limbs, 1 << 32),
+            Value::Schoolbook(limbs) => self.of_any_limbs(limbs, 1 << 32),
             Value::Gmp(integer) | Value::Binary(integer, _) => self.of_limbs(integer.as_limbs(), 1 << 64),
             Value::Decimal(Decimal { limbs, zeros }, _) => {
                 self.joined(self.of_limbs(limbs, Decimal::BASE.into()), 10, *zeros, [0; 2])

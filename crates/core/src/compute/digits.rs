@@ -19,16 +19,16 @@ pub struct Digits {
 
 impl Digits {
     /// Writes the digits, with no newline, and flushes `out`.
-    pub fn write(self, out: impl Write) -> io::Result<()> {
-        in_default_state(|| self.write_counted(out, Monitor::NONE, |_| ()))
+    pub fn write(self, mut out: impl Write) -> io::Result<()> {
+        in_default_state(|| self.write_counted(&mut out, Monitor::NONE, &mut |_| ()))
     }
 
     /// `written` hears the count of the digits so far.
     pub(super) fn write_counted(
         self,
-        out: impl Write,
+        out: &mut dyn Write,
         monitor: &Monitor,
-        written: impl FnMut(u64),
+        written: &mut dyn FnMut(u64),
     ) -> io::Result<()> {
         let mut out = Counted { out: Signed::new(&self.formula, out), monitor, bytes: 0, written };
         let write = || self.value.write(self.radix, &mut out).and_then(|()| out.flush());

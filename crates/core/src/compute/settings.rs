@@ -74,8 +74,19 @@ impl Settings {
         &self,
         formula: &Formula,
         radix: Radix,
-        out: impl Write,
-        written: impl FnMut(u64),
+        mut out: impl Write,
+        mut written: impl FnMut(u64),
+    ) -> Result<(), Error> {
+        self.write_to(formula, radix, &mut out, &mut written)
+    }
+
+    /// Not generic, so that it is compiled at this crate's level of optimisation.
+    fn write_to(
+        &self,
+        formula: &Formula,
+        radix: Radix,
+        out: &mut dyn Write,
+        written: &mut dyn FnMut(u64),
     ) -> Result<(), Error> {
         let digits = self.digits(formula, radix)?;
         self.report(Stage::Writing);

@@ -11,16 +11,16 @@ pub const MOST_DIGITS: usize = 4;
 #[derive(Debug, PartialEq)]
 pub struct Format {
     /// The bits of a number that a group takes. With 64, a group is a limb.
-    pub bits: usize,
+    pub(super) bits: usize,
     /// The base of the groups, and that of the limbs.
-    pub base: u128,
-    pub limb_base: u128,
-    pub digits: usize,
+    pub(super) base: u128,
+    pub(super) limb_base: u128,
+    pub(super) digits: usize,
     /// The value of one unit of each digit, and then the base.
-    pub places: [f64; MOST_DIGITS + 1],
-    pub weights: [f64; MOST_DIGITS],
+    pub(super) places: [f64; MOST_DIGITS + 1],
+    pub(super) weights: [f64; MOST_DIGITS],
     /// The mean square of a weighted digit of a random number.
-    pub variance: f64,
+    pub(super) variance: f64,
 }
 
 impl Format {

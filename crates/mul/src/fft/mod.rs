@@ -60,9 +60,11 @@ pub fn with_convolution<F: Floats>(
     work: &mut dyn FnMut(&mut dyn Convolution),
 ) {
     let (transform, Plan { format, shape, .. }) = (Transform::new(floats), plan);
+    shape.assert_valid();
     match format.digits {
         3 => work(&mut Workspace::<F, 3>::new(Matrix { transform, format, shape, context, pass_work })),
-        _ => work(&mut Workspace::<F, 4>::new(Matrix { transform, format, shape, context, pass_work })),
+        4 => work(&mut Workspace::<F, 4>::new(Matrix { transform, format, shape, context, pass_work })),
+        _ => unreachable!("a group has three or four digits"),
     }
 }
 
@@ -78,7 +80,8 @@ impl<'a, F: Floats, const K: usize> Workspace<'a, F, K> {
     }
 }
 
-impl<F: Floats, const K: usize> Convolution for Workspace<'_, F, K> {
+// SAFETY: `Matrix::unload` asserts that its strips cover the product, and each strip fills its part.
+unsafe impl<F: Floats, const K: usize> Convolution for Workspace<'_, F, K> {
     fn prepare(&mut self, short: &[u64]) {
         let cells = self.prepared.insert(self.matrix.context.lease(self.matrix.len()));
         self.matrix.convolve(short, cells, Then::Keep);

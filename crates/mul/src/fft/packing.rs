@@ -46,7 +46,8 @@ macro_rules! with_bits {
             54 => $function::<54> $arguments,
             57 => $function::<57> $arguments,
             60 => $function::<60> $arguments,
-            _ => $function::<64> $arguments,
+            64 => $function::<64> $arguments,
+            _ => unreachable!("no format has groups of this width"),
         }
     };
 }
@@ -54,7 +55,7 @@ macro_rules! with_bits {
 /// Fills `groups`, which are a multiple of eight and at most a batch. Beyond the end of `bytes` they are zero.
 #[inline(always)]
 pub fn unpack<'a>(format: &Format, bytes: &[u8], groups: &'a mut [MaybeUninit<u64>]) -> &'a [u64] {
-    assert!(groups.len().is_multiple_of(8));
+    assert!(groups.len().is_multiple_of(8) && groups.len() <= BATCH);
     let mut padded;
     let bytes = match bytes.get(..format.byte_of(groups.len())) {
         Some(whole) => whole,
@@ -75,6 +76,7 @@ pub fn pack(format: &Format, groups: &[u8], bytes: &mut [MaybeUninit<u8>]) {
     if bytes.len().is_multiple_of(format.bits) {
         return with_bits!(format, pack_eights(groups, bytes));
     }
+    assert!(bytes.len() <= format.byte_of(groups.len() / 8));
     let mut whole = [MaybeUninit::uninit(); 8 * BATCH];
     with_bits!(format, pack_eights(groups, &mut whole));
     bytes.copy_from_slice(&whole[..bytes.len()]);

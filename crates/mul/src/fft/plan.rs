@@ -87,3 +87,20 @@ pub fn expected_round_off(format: &Format, shape: Shape, long: usize, short: Opt
     let eighths = (shape.rows * 8) >> shape.rows.ilog2();
     size * f64::EPSILON * f64::from(shape.groups().ilog2()) * ROUND_OFF_FACTORS[eighths - 8]
 }
+
+#[cfg(test)]
+impl Plan {
+    /// A plan in each format for limbs of this base, with any shape, and pieces that fill it beside `short` limbs.
+    pub fn in_each_format(
+        limb_base: u128,
+        [rows, columns, strip_columns]: [usize; 3],
+        short: usize,
+    ) -> impl Iterator<Item = Self> {
+        let shape = Shape { rows, columns, strip_columns };
+        Format::all(limb_base).map(move |format| Self {
+            format,
+            shape,
+            piece: format.limbs_in(shape.groups() - 3) - short,
+        })
+    }
+}

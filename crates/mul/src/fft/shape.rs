@@ -18,11 +18,11 @@ const RATIO: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
     /// Each holds two *runs* of groups.
-    pub rows: usize,
+    pub(super) rows: usize,
     /// Groups in a run. A power of two.
-    pub columns: usize,
+    pub(super) columns: usize,
     /// Those of a strip. If that is all, one thread does the whole product in its cache.
-    pub strip_columns: usize,
+    pub(super) strip_columns: usize,
 }
 
 impl Shape {
@@ -40,6 +40,13 @@ impl Shape {
         let columns = (unit / (most_rows / (2 * RATIO))).max(unit.min(SHARED_COLUMNS));
         let rows = pairs / columns;
         Self { rows, columns, strip_columns: (STRIP_GROUPS / rows.next_power_of_two()).min(columns / 2) }
+    }
+
+    /// Panics unless the strips tile the matrix at whole bytes, which keeps the threads' writes apart.
+    pub fn assert_valid(self) {
+        let is_tiled = self.columns.is_power_of_two() && self.strip_columns.is_power_of_two();
+        assert!(is_tiled && (8..=self.columns).contains(&self.strip_columns), "impossible shape: {self:?}");
+        assert!((1..=3).contains(&self.rows.count_ones()), "impossible shape: {self:?}");
     }
 
     pub fn groups(self) -> usize {

@@ -7,7 +7,7 @@ use super::format::Format;
 use super::moduli::{recombine, reduce};
 use super::shape::Shape;
 use super::transform::Transform;
-use crate::isa::{Floats, LANES};
+use crate::isa::{Floats, LANES, vector_loop};
 use crate::memory::{Shared, prefetch};
 use crate::tuning::fft::PREFETCH_RUNS;
 use std::mem::MaybeUninit;
@@ -34,24 +34,21 @@ impl<F: Floats, const K: usize> Strip<'_, F, K> {
     pub fn load(&mut self, limbs: &[u64], strip: usize) {
         let (f, format, shape, width) = (self.transform.floats, self.format, self.shape, self.width());
         let number: &[u8] = bytemuck::cast_slice(limbs);
-        f.enabled(
-            #[inline(always)]
-            || {
-                let cutter = Cutter::<F, K>::new(f, format);
-                for (row, runs) in shape.runs() {
-                    for (component, run) in runs.into_iter().enumerate() {
-                        let first = run * shape.columns + strip * shape.strip_columns;
-                        let ahead = format.byte_of(first + PREFETCH_RUNS * shape.columns);
-                        if !shape.is_small() && ahead < number.len() {
-                            prefetch(&raw const number[ahead], format.byte_of(shape.strip_columns));
-                        }
-                        cutter.load(number, first, &mut self.cells[row * width..][..width], component);
+        vector_loop!(split_digits, f, || {
+            let cutter = Cutter::<F, K>::new(f, format);
+            for (row, runs) in shape.runs() {
+                for (component, run) in runs.into_iter().enumerate() {
+                    let first = run * shape.columns + strip * shape.strip_columns;
+                    let ahead = format.byte_of(first + PREFETCH_RUNS * shape.columns);
+                    if !shape.is_small() && ahead < number.len() {
+                        prefetch(&raw const number[ahead], format.byte_of(shape.strip_columns));
                     }
+                    cutter.load(number, first, &mut self.cells[row * width..][..width], component);
                 }
-                let filled = (format.groups_in(limbs.len()) + 1).div_ceil(shape.columns);
-                reduce(f, shape, self.cells.as_flattened_mut(), K * width, filled);
-            },
-        );
+            }
+            let filled = (format.groups_in(limbs.len()) + 1).div_ceil(shape.columns);
+            reduce(f, shape, self.cells.as_flattened_mut(), K * width, filled);
+        });
     }
 
     /// Transforms the columns of each factor.
@@ -78,30 +75,27 @@ impl<F: Floats, const K: usize> Strip<'_, F, K> {
     ) -> f64 {
         let (f, format, shape, width) = (self.transform.floats, self.format, self.shape, self.width());
         let len = format.byte_of(shape.strip_columns);
-        f.enabled(
-            #[inline(always)]
-            || {
-                recombine(f, shape, self.cells.as_flattened_mut(), K * width);
-                let mut carrier = Carrier::<F, K>::new(f, format, shape.scale());
-                for (row, runs) in shape.runs() {
-                    between(row);
-                    for (component, run) in runs.into_iter().enumerate() {
-                        let first = run * shape.columns + strip * shape.strip_columns;
-                        if !shape.is_small() {
-                            product.prefetch(format.byte_of(first + PREFETCH_RUNS * shape.columns), len);
-                        }
-                        // SAFETY: these bytes lie in this strip's columns.
-                        let bytes = unsafe { product.part(format.byte_of(first), len) };
-                        carrier.unload(
-                            &mut self.cells[row * width..][..width],
-                            component,
-                            &mut carries[run],
-                            bytes,
-                        );
+        vector_loop!(round_and_carry, f, || {
+            recombine(f, shape, self.cells.as_flattened_mut(), K * width);
+            let mut carrier = Carrier::<F, K>::new(f, format, shape.scale());
+            for (row, runs) in shape.runs() {
+                between(row);
+                for (component, run) in runs.into_iter().enumerate() {
+                    let first = run * shape.columns + strip * shape.strip_columns;
+                    if !shape.is_small() {
+                        product.prefetch(format.byte_of(first + PREFETCH_RUNS * shape.columns), len);
                     }
+                    // SAFETY: these bytes lie in this strip's columns.
+                    let bytes = unsafe { product.part(format.byte_of(first), len) };
+                    carrier.unload(
+                        &mut self.cells[row * width..][..width],
+                        component,
+                        &mut carries[run],
+                        bytes,
+                    );
                 }
-                carrier.round_off()
-            },
-        )
+            }
+            carrier.round_off()
+        })
     }
 }

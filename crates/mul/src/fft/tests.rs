@@ -205,3 +205,18 @@ fn a_product_with_no_room_for_the_fft_takes_the_ntt() {
         assert!(Trace::take().rounded == rounded && square == by_ntt(format, &a, None));
     }
 }
+
+#[test]
+fn unknown_widths_long_batches_and_untiled_shapes_are_refused() {
+    use crate::refusal_tests::assert_refused;
+    let format = formats().nth(1).unwrap();
+    let (odd, mut words) = (Format { bits: 48, ..*format }, [MaybeUninit::uninit(); 2 * packing::BATCH]);
+    assert_refused("this width", || packing::unpack(&odd, &[0; 48], &mut words[..8]).len());
+    assert_refused("this width", || packing::pack(&odd, &[0; 64], &mut [MaybeUninit::uninit(); 48]));
+    assert_refused("BATCH", || packing::unpack(format, &[], &mut words).len());
+    assert_refused("byte_of", || packing::pack(format, &[0; 64], &mut [MaybeUninit::uninit(); 61]));
+    for [rows, columns, strip_columns] in [[15, 64, 64], [2, 64, 24], [2, 64, 4], [2, 64, 128]] {
+        let plan = Plan { format, shape: Shape { rows, columns, strip_columns }, piece: 1 };
+        assert_refused("impossible shape", || by_plan(Multiplier::best(), plan, &[1], None));
+    }
+}

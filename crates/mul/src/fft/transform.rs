@@ -4,7 +4,7 @@ use super::butterfly::{radix_four, radix_two};
 use super::complex::Complex;
 use super::leaf::{Leaves, last_levels, pointwise};
 use super::roots::{Quad, Roots};
-use crate::isa::{Floats, LANES};
+use crate::isa::{Floats, LANES, vector_loop};
 use std::mem::MaybeUninit;
 
 /// A block of up to `4^CACHED_PASSES` [`Leaves`] is taken level by level: 16 KiB at most, half of the L1 cache.
@@ -42,13 +42,10 @@ impl<F: Floats> Transform<F> {
     #[inline(never)]
     fn pass<const FORWARD: bool>(self, data: &mut [Complex<F>], index: usize, levels: u32) {
         let f = self.floats;
-        f.enabled(
-            #[inline(always)]
-            || match (self.roots.of_block(f, index), levels) {
-                (t, 1) => radix_two::<F, FORWARD>(f, data, t[1]),
-                (t, _) => radix_four::<F, FORWARD>(f, data, &t),
-            },
-        );
+        vector_loop!(butterflies, f, || match (self.roots.of_block(f, index), levels) {
+            (t, 1) => radix_two::<F, FORWARD>(f, data, t[1]),
+            (t, _) => radix_four::<F, FORWARD>(f, data, &t),
+        });
     }
 
     /// Transforms block `index` into `2^levels` blocks, or back, which multiplies it by their number.
@@ -110,29 +107,26 @@ impl<F: Floats> Transform<F> {
         let (f, len) = (self.floats, data.len());
         let mut buffers =
             ([MaybeUninit::uninit(); CACHED], [MaybeUninit::uninit(); CACHED / 4], [MaybeUninit::uninit()]);
-        f.enabled(
-            #[inline(always)]
-            || {
-                // A pass has one, four or sixteen blocks. The last levels then have a quad of blocks for each item.
-                let top = self.roots.of_block(f, index);
-                let four = self.twiddles(4 * index, usize::from(len >= 4), &mut buffers.2);
-                let sixteen = self.twiddles(16 * index, 4 * usize::from(len >= 16), &mut buffers.1);
-                let last = self.twiddles(4 * len * index, len, &mut buffers.0);
-                radix_four::<F, true>(f, data.as_flattened_mut().as_flattened_mut(), &top);
-                pass_of_blocks::<F, K, true>(f, data, four);
-                pass_of_blocks::<F, K, true>(f, data, sixteen);
-                last_levels::<F, K, true>(f, data, last);
-                match then {
-                    Then::Keep => return,
-                    Then::Square => pointwise(f, data, None, last),
-                    Then::Multiply(other) => pointwise(f, data, Some(other), last),
-                }
-                last_levels::<F, K, false>(f, data, last);
-                pass_of_blocks::<F, K, false>(f, data, sixteen);
-                pass_of_blocks::<F, K, false>(f, data, four);
-                radix_four::<F, false>(f, data.as_flattened_mut().as_flattened_mut(), &top);
-            },
-        );
+        vector_loop!(butterflies_and_pointwise, f, || {
+            // A pass has one, four or sixteen blocks. The last levels then have a quad of blocks for each item.
+            let top = self.roots.of_block(f, index);
+            let four = self.twiddles(4 * index, usize::from(len >= 4), &mut buffers.2);
+            let sixteen = self.twiddles(16 * index, 4 * usize::from(len >= 16), &mut buffers.1);
+            let last = self.twiddles(4 * len * index, len, &mut buffers.0);
+            radix_four::<F, true>(f, data.as_flattened_mut().as_flattened_mut(), &top);
+            pass_of_blocks::<F, K, true>(f, data, four);
+            pass_of_blocks::<F, K, true>(f, data, sixteen);
+            last_levels::<F, K, true>(f, data, last);
+            match then {
+                Then::Keep => return,
+                Then::Square => pointwise(f, data, None, last),
+                Then::Multiply(other) => pointwise(f, data, Some(other), last),
+            }
+            last_levels::<F, K, false>(f, data, last);
+            pass_of_blocks::<F, K, false>(f, data, sixteen);
+            pass_of_blocks::<F, K, false>(f, data, four);
+            radix_four::<F, false>(f, data.as_flattened_mut().as_flattened_mut(), &top);
+        });
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::floats::{Floats, Fused, LANES};
 use super::words::Words;
+use super::{Features, vector_loop};
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
@@ -17,18 +18,10 @@ macro_rules! intrinsics {
     };
 }
 
-impl Words for Avx2 {
+// SAFETY: only `detect` makes a value, and a vector has four words.
+unsafe impl Words for Avx2 {
+    const FEATURES: Features = Features::Avx2;
     type Vector = __m256d;
-
-    #[inline(always)]
-    fn enabled<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,fma,bmi2")]
-        fn call<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: `detect` found these features.
-        unsafe { call(work) }
-    }
 
     #[inline(always)]
     fn splat(self, bits: u64) -> __m256d {
@@ -103,7 +96,8 @@ impl Words for Avx2 {
     }
 }
 
-impl Floats for Avx2 {
+// SAFETY: a vector has four words, and `stream` copies whole slices.
+unsafe impl Floats for Avx2 {
     fn detect() -> Option<Self> {
         let present = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("fma")
@@ -151,18 +145,15 @@ impl Floats for Avx2 {
     }
 
     fn stream<'a>(self, copies: impl Iterator<Item = (&'a mut [__m256d], &'a [__m256d])>) {
-        self.enabled(
-            #[inline(always)]
-            || {
-                for (targets, sources) in copies {
-                    for (target, source) in targets.iter_mut().zip(sources) {
-                        // SAFETY: the target is an aligned vector, and the fence comes before any other access.
-                        unsafe { _mm256_stream_pd(std::ptr::from_mut(target).cast(), *source) };
-                    }
+        vector_loop!(non_temporal_copy, self, || {
+            for (targets, sources) in copies {
+                for (target, source) in targets.iter_mut().zip(sources) {
+                    // SAFETY: the target is an aligned vector, and the fence comes before any other access.
+                    unsafe { _mm256_stream_pd(std::ptr::from_mut(target).cast(), *source) };
                 }
-                intrinsics!(_mm_sfence());
-            },
-        );
+            }
+            intrinsics!(_mm_sfence());
+        });
     }
 }
 

@@ -4,8 +4,11 @@ use super::words::Words;
 
 pub const LANES: usize = 4;
 
-/// Its vectors have [`LANES`] words.
-pub trait Floats: Words {
+/// Arithmetic in `f64`.
+///
+/// # Safety
+/// A vector has [`LANES`] words, and `stream` writes every vector of each target, if its source is as long.
+pub unsafe trait Floats: Words {
     /// `None` if the processor lacks the instructions.
     fn detect() -> Option<Self>;
 

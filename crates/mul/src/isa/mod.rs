@@ -8,6 +8,7 @@ mod floats;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod plain;
+mod vector_loop;
 mod words;
 
 #[cfg(target_arch = "x86_64")]
@@ -18,4 +19,6 @@ pub use floats::{Floats, LANES};
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 pub use plain::Plain;
+pub use vector_loop::Features;
+pub(crate) use vector_loop::vector_loop;
 pub use words::{MANTISSA, Words, lanes_of, lanes_of_mut};

@@ -30,13 +30,9 @@ macro_rules! halves {
     }};
 }
 
-impl Words for Neon {
+// SAFETY: NEON is in the baseline of its target, and a vector has four words.
+unsafe impl Words for Neon {
     type Vector = Pair;
-
-    #[inline(always)]
-    fn enabled<R>(self, work: impl FnOnce() -> R) -> R {
-        work()
-    }
 
     #[inline(always)]
     fn splat(self, bits: u64) -> Pair {
@@ -109,7 +105,8 @@ impl Words for Neon {
     }
 }
 
-impl Floats for Neon {
+// SAFETY: a vector has four words, and `stream` copies whole slices.
+unsafe impl Floats for Neon {
     fn detect() -> Option<Self> {
         std::arch::is_aarch64_feature_detected!("neon").then_some(Self(()))
     }

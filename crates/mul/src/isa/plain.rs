@@ -18,13 +18,9 @@ fn words(a: Quad, b: Quad, each: impl Fn(u64, u64) -> u64) -> Quad {
     floats(a, b, |a, b| f64::from_bits(each(a.to_bits(), b.to_bits())))
 }
 
-impl Words for Plain {
+// SAFETY: plain Rust needs no feature, and a vector has four words.
+unsafe impl Words for Plain {
     type Vector = Quad;
-
-    #[inline(always)]
-    fn enabled<R>(self, work: impl FnOnce() -> R) -> R {
-        work()
-    }
 
     #[inline(always)]
     fn splat(self, bits: u64) -> Quad {
@@ -102,7 +98,8 @@ impl Words for Plain {
     }
 }
 
-impl Floats for Plain {
+// SAFETY: a vector has four words, and `stream` copies whole slices.
+unsafe impl Floats for Plain {
     fn detect() -> Option<Self> {
         Some(Self)
     }

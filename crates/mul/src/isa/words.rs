@@ -2,20 +2,24 @@
 //!
 //! Integer operations wrap around. Those named `float_…` read each word as the bits of an `f64`.
 
+use super::Features;
 use bytemuck::Pod;
 
 /// The mantissa of 2⁵² + x is the integer x.
 pub const MANTISSA: f64 = (1u64 << 52) as f64;
 
-/// Holding a value proves that the processor has the instructions.
-pub trait Words: Copy + Send + Sync + 'static {
+/// Vectors of 64-bit words.
+///
+/// # Safety
+/// A value exists only on a processor that has its `FEATURES`, and `WIDTH` keeps its default, which divides sixteen.
+pub unsafe trait Words: Copy + Send + Sync + 'static {
+    /// What a `vector_loop!` must enable.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+    const FEATURES: Features = Features::Baseline;
     /// Words in a vector.
     const WIDTH: usize = size_of::<Self::Vector>() / 8;
 
     type Vector: Pod + Send + Sync;
-
-    /// Runs `work` with the instruction set enabled. It must be marked `#[inline(always)]`.
-    fn enabled<R>(self, work: impl FnOnce() -> R) -> R;
 
     fn splat(self, bits: u64) -> Self::Vector;
     fn plus(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;

@@ -7,7 +7,7 @@
 use super::field::{PRIME_COUNT, Prime};
 use super::lanes::Lanes;
 use super::tables::Tables;
-use crate::isa::Words;
+use crate::isa::{Features, Words, vector_loop};
 use bytemuck::cast;
 use once_cell::race::OnceBox;
 use std::arch::x86_64::*;
@@ -45,18 +45,10 @@ impl Avx512 {
     }
 }
 
-impl Words for Avx512 {
+// SAFETY: only `new` makes a value, after detecting the features, and a vector has eight words.
+unsafe impl Words for Avx512 {
+    const FEATURES: Features = Features::Avx512;
     type Vector = __m512i;
-
-    #[inline(always)]
-    fn enabled<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512ifma,bmi2")]
-        fn call<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: `new` detected these features.
-        unsafe { call(work) }
-    }
 
     #[inline(always)]
     fn splat(self, bits: u64) -> __m512i {
@@ -134,7 +126,8 @@ impl Words for Avx512 {
     }
 }
 
-impl Lanes for Avx512 {
+// SAFETY: `stream` copies whole slices.
+unsafe impl Lanes for Avx512 {
     const FACTOR_SHIFT: u64 = 52;
 
     /// w, and w/p mod 2⁵².
@@ -230,17 +223,14 @@ impl Lanes for Avx512 {
     }
 
     fn stream<'a>(self, copies: impl Iterator<Item = (&'a mut [__m512i], &'a [__m512i])>) {
-        self.enabled(
-            #[inline(always)]
-            || {
-                for (targets, sources) in copies {
-                    for (target, source) in targets.iter_mut().zip(sources) {
-                        // SAFETY: the target is an aligned vector, and the fence comes before any other access.
-                        unsafe { _mm512_stream_si512(target, *source) };
-                    }
+        vector_loop!(non_temporal_copy, self, || {
+            for (targets, sources) in copies {
+                for (target, source) in targets.iter_mut().zip(sources) {
+                    // SAFETY: the target is an aligned vector, and the fence comes before any other access.
+                    unsafe { _mm512_stream_si512(target, *source) };
                 }
-                intrinsics!(_mm_sfence());
-            },
-        );
+            }
+            intrinsics!(_mm_sfence());
+        });
     }
 }

@@ -11,7 +11,7 @@
 use super::field::{PRIME_COUNT, Prime};
 use super::lanes::Lanes;
 use super::tables::Tables;
-use crate::isa::{Fused, MANTISSA, Words, lanes_of};
+use crate::isa::{Features, Fused, MANTISSA, Words, lanes_of};
 use once_cell::race::OnceBox;
 
 #[derive(Clone, Copy)]
@@ -76,13 +76,10 @@ macro_rules! from_isa {
     };
 }
 
-impl<F: Fused> Words for Float<F> {
+// SAFETY: a value holds one of `F`, whose features and vector it has.
+unsafe impl<F: Fused> Words for Float<F> {
+    const FEATURES: Features = F::FEATURES;
     type Vector = F::Vector;
-
-    #[inline(always)]
-    fn enabled<R>(self, work: impl FnOnce() -> R) -> R {
-        self.isa.enabled(work)
-    }
 
     from_isa! {
         splat(bits: u64) -> F::Vector;
@@ -102,7 +99,8 @@ impl<F: Fused> Words for Float<F> {
     }
 }
 
-impl<F: Fused> Lanes for Float<F> {
+// SAFETY: `stream` copies whole slices.
+unsafe impl<F: Fused> Lanes for Float<F> {
     const FACTOR_SHIFT: u64 = 0;
 
     /// w, and w/p.

@@ -32,8 +32,10 @@ pub fn capacity(shape: Shape) -> usize {
 /// # Safety
 /// Those limbs have values.
 pub unsafe fn square<L: Lanes, B: Base>(layout: Layout<L>, buffer: &mut [MaybeUninit<u64>], len: usize) {
+    layout.shape.assert_valid();
+    assert!(2 * len <= B::limbs_in(layout.shape.len()));
     let (shape, vectors) = (layout.shape, layout.shape.plane_words() / L::WIDTH);
-    let (row_limbs, tile_limbs) = (B::limbs_in(shape.columns), B::limbs_in(shape.strip_columns()));
+    let (row_limbs, tile_limbs) = (B::limbs_in(shape.columns), B::limbs_in(shape.strip_columns));
     let monitor = &layout.context.monitor;
     map_pages(&mut buffer[len..capacity(shape)], MaybeUninit::new(0), monitor);
     let mut lease = layout.context.lease::<L::Vector>((PRIME_COUNT - 1) * vectors);

@@ -15,7 +15,10 @@ use super::tables::Tables;
 use crate::isa::Words;
 
 /// Arithmetic modulo one prime.
-pub trait Lanes: Words {
+///
+/// # Safety
+/// `stream` writes every vector of each target, if its source is as long.
+pub unsafe trait Lanes: Words {
     /// The Montgomery shift of this arithmetic, or 0 if it has none.
     const FACTOR_SHIFT: u64;
 

@@ -35,6 +35,8 @@ pub type Planes<'a, L> = [Shared<'a, <L as crate::isa::Words>::Vector>; PRIME_CO
 pub type Carries = Vec<(usize, Vec<Carry>)>;
 
 /// The passes over planes of one shape.
+///
+/// Each unsafe pass also requires that the shape is [valid](Shape::assert_valid), and that its band is whole strips of it.
 #[derive(Clone, Copy)]
 pub struct Layout<'a, L> {
     pub transforms: [Transform<L>; PRIME_COUNT],
@@ -62,17 +64,17 @@ impl<'a, L: Lanes> Layout<'a, L> {
 
     /// The vector of a plane at which a strip's part of a row starts.
     fn cell(&self, row: usize, strip: usize) -> usize {
-        (row * self.shape.stride() + strip * self.shape.strip_columns()) / L::WIDTH
+        (row * self.shape.stride() + strip * self.shape.strip_columns) / L::WIDTH
     }
 
     /// Cuts a band into narrower ones for the threads to share, each as the numbers of its strips.
     fn bands(&self, band: Range<usize>) -> impl ExactSizeIterator<Item = Range<usize>> + use<L> {
-        let columns = self.shape.strip_columns();
+        let columns = self.shape.strip_columns;
         bands(band.start / columns..band.end / columns, 1)
     }
 
     fn with_strip(&self, work: impl FnOnce(&mut Strip<L>)) {
-        let (shape, columns) = (self.shape, self.shape.strip_columns());
+        let (shape, columns) = (self.shape, self.shape.strip_columns);
         let mut cells = self.context.lease(Strip::<L>::vectors(shape, columns));
         work(&mut Strip::new(self.transforms, shape, columns, &mut cells));
     }
@@ -87,7 +89,7 @@ impl<'a, L: Lanes> Layout<'a, L> {
     /// # Safety
     /// The band's tiles have values. Nothing else uses its cells or writes to its tiles meanwhile.
     pub unsafe fn forward<B: Base>(self, tiles: Tiles, band: Range<usize>, planes: Planes<L>) {
-        let (shape, width) = (self.shape, self.shape.strip_columns() / L::WIDTH);
+        let (shape, width) = (self.shape, self.shape.strip_columns / L::WIDTH);
         let load = |strip: &mut Strip<L>, number: usize| {
             self.spend_strip();
             // SAFETY: tiles are an operand's, or lie on this strip's own cells, which are written below.
@@ -168,7 +170,7 @@ impl<'a, L: Lanes> Layout<'a, L> {
         band: Range<usize>,
         tiles: Tiles,
     ) -> Carries {
-        let (shape, width) = (self.shape, self.shape.strip_columns() / L::WIDTH);
+        let (shape, width) = (self.shape, self.shape.strip_columns / L::WIDTH);
         let unload = |strip: &mut Strip<L>, number: usize, carries: &mut [Carry]| {
             self.spend_strip();
             for (prime, plane) in planes.iter().enumerate() {
@@ -192,8 +194,7 @@ impl<'a, L: Lanes> Layout<'a, L> {
                 strip.unload::<B>(row..row + 1, carry, unsafe { tiles.write(row, number) });
             }
         };
-        let none =
-            |band: Range<usize>| (band.end * shape.strip_columns(), vec![Carry::default(); shape.rows]);
+        let none = |band: Range<usize>| (band.end * shape.strip_columns, vec![Carry::default(); shape.rows]);
         let mut carries: Carries = self.bands(band.clone()).map(none).collect();
         in_parallel(self.bands(band).zip(&mut carries), |(band, (_, carries))| {
             self.with_strip(|strip| band.for_each(|number| unload(strip, number, carries)));

@@ -7,7 +7,7 @@
 use super::field::{ORDER_BITS, PRIMES, Prime};
 use super::transform::Transform;
 use super::*;
-use crate::{Context, Digit, Multiplier, Simd, on_path};
+use crate::{Context, Digit, MAX_STORED_ROWS, Multiplier, Shape, Simd, on_path};
 use rug::Integer;
 use rug::ops::Pow;
 
@@ -53,12 +53,7 @@ fn the_largest_coefficient_of_the_longest_transform_is_exact() {
         let plain = Passes { multiplier: Multiplier::new(Simd::Portable).unwrap(), ..passes };
         let (mut cells, mut limbs) =
             (pages(band.words()), vec![(digit.limb_base() - 1) as u64; band.rows * tile]);
-        passes.forward(
-            band,
-            0..band.columns,
-            &limbs[..band.rows / 2 * tile],
-            super::Lent::from(&mut (words(&mut cells))[..]),
-        );
+        passes.forward(band, 0..band.columns, &limbs[..band.rows / 2 * tile], words(&mut cells).into());
         for (prime, row) in (0..PRIME_COUNT).flat_map(|prime| (0..band.rows).map(move |row| (prime, row))) {
             let cells = &mut words(&mut cells)[band.row_start(prime, row)..][..band.columns];
             convert(passes, plain, prime, false, cells);
@@ -68,13 +63,8 @@ fn the_largest_coefficient_of_the_longest_transform_is_exact() {
                 .for_each(|(column, cell)| *cell = square(column));
             convert(plain, passes, prime, false, cells);
         }
-        let carries = passes.inverse(
-            band,
-            0..band.columns,
-            super::Lent::from(&mut (words(&mut cells))[..]),
-            true,
-            super::Lent::from(&mut limbs[..]),
-        );
+        let carries =
+            passes.inverse(band, 0..band.columns, words(&mut cells).into(), true, Lent::from(&mut limbs[..]));
         for (row, (limbs, carry)) in limbs.chunks(tile).zip(carries).enumerate() {
             let places = ((row + 1) * SHAPE.columns - band.columns..(row + 1) * SHAPE.columns).rev();
             let counts = places.fold(Integer::new(), |sum, i| sum * base + (i + 1).min(2 * terms - 1 - i));

@@ -25,12 +25,14 @@ impl<L: Lanes> Matrix<'_, L> {
     }
 }
 
-impl<'a, L: Lanes> Workspace<'a, L> for Matrix<'a, L> {
+// SAFETY: the strips of a valid shape tile the matrix, and `unload` asserts that the matrix covers the product.
+unsafe impl<'a, L: Lanes> Workspace<'a, L> for Matrix<'a, L> {
     fn vectors(shape: Shape) -> usize {
         shape.words() / L::WIDTH
     }
 
     fn new(layout: Layout<'a, L>, cells: &'a mut [L::Vector]) -> Self {
+        layout.shape.assert_valid();
         Self { layout, planes: layout.planes(Shared::new(cells)) }
     }
 

@@ -44,6 +44,7 @@ mod plan;
 mod portable;
 mod roots;
 mod stored;
+mod stored_shape;
 mod strip;
 mod tables;
 #[cfg(test)]
@@ -62,9 +63,10 @@ pub use in_place::{capacity as in_place_capacity, square as square_in_place};
 pub use lanes::Lanes;
 pub use layout::Layout;
 pub use operands::with_convolution;
-pub use plan::{MAX_LENGTH_BITS, MAX_STORED_ROWS, Shape, for_product, for_product_within};
+pub use plan::{MAX_LENGTH_BITS, Shape};
 pub use portable::Portable;
 pub use stored::{Lent, Passes, add_wrapping, packed_bytes};
+pub use stored_shape::{StoredShape, for_product};
 
 /// `None` if the processor lacks the instructions.
 pub fn detect<L: Lanes>() -> Option<L> {

@@ -43,7 +43,8 @@ impl<'w, L: Lanes, B, W: Workspace<'w, L>> Operands<L, B, W> {
     }
 }
 
-impl<'w, L: Lanes, B: Base, W: Workspace<'w, L>> Convolution for Operands<L, B, W> {
+// SAFETY: a `Workspace` makes the same promise.
+unsafe impl<'w, L: Lanes, B: Base, W: Workspace<'w, L>> Convolution for Operands<L, B, W> {
     fn prepare(&mut self, short: &[u64]) {
         self.short.iter_mut().for_each(|workspace| workspace.prepare::<B>(short));
     }

@@ -17,13 +17,9 @@ fn high(a: u64, b: u64) -> u64 {
     ((u128::from(a) * u128::from(b)) >> 64) as u64
 }
 
-impl Words for Portable {
+// SAFETY: plain Rust needs no feature, and a vector is one word.
+unsafe impl Words for Portable {
     type Vector = u64;
-
-    #[inline(always)]
-    fn enabled<R>(self, work: impl FnOnce() -> R) -> R {
-        work()
-    }
 
     #[inline(always)]
     fn splat(self, bits: u64) -> u64 {
@@ -101,7 +97,8 @@ impl Words for Portable {
     }
 }
 
-impl Lanes for Portable {
+// SAFETY: `stream` copies whole slices.
+unsafe impl Lanes for Portable {
     const FACTOR_SHIFT: u64 = 64;
 
     /// w, and w/p mod 2⁶⁴.

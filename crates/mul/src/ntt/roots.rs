@@ -8,9 +8,9 @@
 use super::field::{ORDER_BITS, PRIME_COUNT, PRIMES, Prime};
 use super::lanes::Lanes;
 use super::tables::{Roots, Tables};
-use crate::frozen::STORED_ROOT_BITS;
+
 use crate::isa::{lanes_of, lanes_of_mut};
-use crate::tuning::BLOCK_VECTORS;
+use crate::tuning::{BLOCK_VECTORS, STORED_ROOT_BITS};
 use std::mem::MaybeUninit;
 
 /// Each of the three `strides` covers this many bits of an index.

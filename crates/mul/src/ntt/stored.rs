@@ -12,11 +12,13 @@ use super::lanes::Lanes;
 use super::layout::{Carries, Layout};
 use super::matrix::Matrix;
 use super::plan::Shape;
+use super::stored_shape::StoredShape;
 use super::tiles::Tiles;
 use super::transform::Transform;
 use super::workspace::Workspace;
 use crate::base::Base;
 use crate::digit::{Digit, in_base};
+use crate::isa::vector_loop;
 use crate::memory::{Shared, overwritable};
 use crate::{Context, Multiplier, on_path};
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -58,14 +60,15 @@ pub struct Passes<'a> {
     pub multiplier: Multiplier,
     pub digit: Digit,
     /// Of the whole product.
-    pub shape: Shape,
+    pub shape: StoredShape,
     pub context: &'a Context,
 }
 
 impl<'a> Passes<'a> {
     fn layout<L: Lanes>(self, held: Shape) -> Layout<'a, L> {
+        held.assert_valid();
         Layout {
-            transforms: Transform::for_shape(self.shape),
+            transforms: Transform::for_shape(self.shape.blocked()),
             shape: held,
             context: self.context,
             pass_work: 0.0,
@@ -73,15 +76,18 @@ impl<'a> Passes<'a> {
     }
 
     /// Pass 1 on a band of the matrix `held`: the whole product, or a band of it.
-    pub fn forward(self, held: Shape, band: Range<usize>, limbs: &[u64], Lent(cells): Lent) {
+    ///
+    /// It panics if the shape is impossible, the band is not whole strips of it, or the cells are too few or unaligned.
+    pub fn forward(self, held: StoredShape, band: Range<usize>, limbs: &[u64], Lent(cells): Lent) {
+        let held = with_band(held, &band);
         on_path!(self.multiplier, L => in_base!(self.digit, B => {
             let layout = self.layout::<L>(held);
-            // SAFETY: any bits are a vector, and the cells are lent to this call alone.
+            // SAFETY: the shape and the band have been asserted, any bits are a vector, and the cells are lent to this call alone.
             unsafe { layout.forward::<B>(Tiles::of_operand::<B>(limbs, held), band, layout.planes(cells.cast())) };
         }));
     }
 
-    /// Pass 2 on the rows of one prime from `first` on, which lie [`Shape::stride`] words apart. It
+    /// Pass 2 on the rows of one prime from `first` on, which lie [`StoredShape::stride`] words apart. It
     /// multiplies them by the same rows of `other`, which it spoils, or else squares them.
     pub fn convolve(self, prime: usize, first: usize, rows: &mut [u64], other: Option<&mut [u64]>) {
         on_path!(self.multiplier, L => self.convolve_on::<L>(prime, first, rows, other));
@@ -94,7 +100,7 @@ impl<'a> Passes<'a> {
         rows: &mut [u64],
         mut other: Option<&mut [u64]>,
     ) {
-        let (layout, stride) = (self.layout::<L>(self.shape), self.shape.stride() / L::WIDTH);
+        let (layout, stride) = (self.layout::<L>(self.shape.blocked()), self.shape.stride() / L::WIDTH);
         if let Some(other) = &mut other {
             let rows =
                 cast_slice_mut(other).chunks_mut(stride).enumerate().map(|(i, row)| (prime, first + i, row));
@@ -112,18 +118,20 @@ impl<'a> Passes<'a> {
     /// Pass 3 on a band of the matrix `held`, whose cells were `unpacked` or never left this path.
     ///
     /// The band's part of each row of `limbs` is a *tile*. The result is the carry out of each.
+    /// It panics as [`Passes::forward`] does.
     pub fn inverse(
         self,
-        held: Shape,
+        held: StoredShape,
         band: Range<usize>,
         Lent(cells): Lent,
         unpacked: bool,
         Lent(limbs): Lent,
     ) -> Vec<[u64; 2]> {
+        let held = with_band(held, &band);
         let inner = on_path!(self.multiplier, L => in_base!(self.digit, B => {
             let layout = self.layout::<L>(held);
-            let scales = layout.transforms.map(|each| if unpacked { each.one() } else { each.unscale(self.shape) });
-            // SAFETY: any bits are a vector, only whole limbs are written, and both buffers are lent to this call alone.
+            let scales = layout.transforms.map(|each| if unpacked { each.one() } else { each.unscale(self.shape.blocked()) });
+            // SAFETY: as in `forward`. Also, only whole limbs are written, and both buffers are lent to this call alone.
             in_limbs::<B>(unsafe {
                 let tiles = Tiles::of_number::<B>(limbs.cast(), held);
                 layout.inverse::<B>(layout.planes(cells.cast()), scales, band.clone(), tiles)
@@ -151,14 +159,14 @@ impl<'a> Passes<'a> {
     /// the factor that pass 2 put in, which depends on the path.
     pub fn pack(self, prime: usize, cells: &[u64], convolved: bool, bytes: &mut [u8]) {
         on_path!(self.multiplier, L => {
-            let transform = Transform::<L>::for_shape(self.shape)[prime];
-            pack(transform.lanes, convolved.then(|| transform.unscale(self.shape)), cast_slice(cells), bytes);
+            let transform = Transform::<L>::for_shape(self.shape.blocked())[prime];
+            pack(transform.lanes, convolved.then(|| transform.unscale(self.shape.blocked())), cast_slice(cells), bytes);
         });
     }
 
     /// Fills `cells` from what [`Passes::pack`] wrote, on any path.
     pub fn unpack(self, prime: usize, bytes: &[u8], cells: &mut [u64]) {
-        on_path!(self.multiplier, L => unpack(Transform::<L>::for_shape(self.shape)[prime].lanes, bytes, cells));
+        on_path!(self.multiplier, L => unpack(Transform::<L>::for_shape(self.shape.blocked())[prime].lanes, bytes, cells));
     }
 
     /// Transforms `short` once, for any number of products that fit the shape. `cells` has room for
@@ -166,7 +174,7 @@ impl<'a> Passes<'a> {
     pub fn prepare(self, short: &[u64], cells: &'a mut [u64]) -> Prepared<'a> {
         let (first, second) = cells.split_at_mut(self.shape.words());
         on_path!(self.multiplier, L => in_base!(self.digit, B => {
-            let matrix = |cells: &'a mut [u64]| Matrix::<L>::new(self.layout(self.shape), cast_slice_mut(cells));
+            let matrix = |cells: &'a mut [u64]| Matrix::<L>::new(self.layout(self.shape.blocked()), cast_slice_mut(cells));
             let (mut workspace, mut prepared) = (matrix(first), matrix(second));
             prepared.prepare::<B>(short);
             Box::new(move |piece: &[u64], product: &mut [u64]| {
@@ -176,6 +184,14 @@ impl<'a> Passes<'a> {
             })
         }))
     }
+}
+
+/// The blocked form of `held`. It panics unless `band` is whole strips of that.
+fn with_band(held: StoredShape, band: &Range<usize>) -> Shape {
+    let held = held.blocked();
+    let is_whole = [band.start, band.end].iter().all(|column| column.is_multiple_of(held.strip_columns));
+    assert!(is_whole && band.start < band.end && band.end <= held.columns, "{band:?} is no band of {held:?}");
+    held
 }
 
 fn in_limbs<B: Base>(bands: Carries) -> Vec<(usize, Vec<[u64; 2]>)> {
@@ -198,59 +214,52 @@ pub fn add_wrapping(limbs: &mut [u64], addend: [u64; 2], base: u128) -> bool {
 }
 
 fn pack<L: Lanes>(lanes: L, scale: Option<u64>, cells: &[L::Vector], bytes: &mut [u8]) {
-    lanes.enabled(
-        #[inline(always)]
-        || {
-            let factor = lanes.constant(scale.unwrap_or_default());
-            for (cells, bytes) in
-                cells.chunks_exact(GROUP / L::WIDTH).zip(bytes.as_chunks_mut::<GROUP_BYTES>().0)
-            {
-                let mut residues = [0u64; GROUP];
-                for (&cell, residues) in cells.iter().zip(residues.chunks_exact_mut(L::WIDTH)) {
-                    let cell = if scale.is_some() { lanes.mul(cell, factor) } else { cell };
-                    cast_slice_mut(residues)
-                        .copy_from_slice(bytemuck::bytes_of(&lanes.export(lanes.least(cell))));
-                }
-                // The first 25 residues keep a word each. The other seven are cut into the top 14
-                // bits of those words, so that every step works on neighbouring lanes.
-                let (kept, cut) = residues.split_at(GROUP_BYTES / 8);
-                let mut tops = [0u64; GROUP_BYTES / 8];
-                for i in 0..7 {
-                    (tops[i], tops[7 + i], tops[14 + i]) = (cut[i], cut[i] >> 14, cut[i] >> 28);
-                }
-                for i in 0..7 {
-                    // The last eight bits of each: seven in a row of four words, and one in the spare bits.
-                    tops[21 + i / 2] |= (cut[i] >> 42 & 0x7f) << (7 * (i % 2));
-                    tops[24] |= (cut[i] >> 49) << (7 + i);
-                }
-                for ((word, &low), top) in bytes.as_chunks_mut::<8>().0.iter_mut().zip(kept).zip(tops) {
-                    *word = (low | top << RESIDUE_BITS).to_le_bytes();
-                }
+    vector_loop!(to_canonical, lanes, || {
+        let factor = lanes.constant(scale.unwrap_or_default());
+        for (cells, bytes) in cells.chunks_exact(GROUP / L::WIDTH).zip(bytes.as_chunks_mut::<GROUP_BYTES>().0)
+        {
+            let mut residues = [0u64; GROUP];
+            for (&cell, residues) in cells.iter().zip(residues.chunks_exact_mut(L::WIDTH)) {
+                let cell = if scale.is_some() { lanes.mul(cell, factor) } else { cell };
+                cast_slice_mut(residues)
+                    .copy_from_slice(bytemuck::bytes_of(&lanes.export(lanes.least(cell))));
             }
-        },
-    );
+            // The first 25 residues keep a word each. The other seven are cut into the top 14
+            // bits of those words, so that every step works on neighbouring lanes.
+            let (kept, cut) = residues.split_at(GROUP_BYTES / 8);
+            let mut tops = [0u64; GROUP_BYTES / 8];
+            for i in 0..7 {
+                (tops[i], tops[7 + i], tops[14 + i]) = (cut[i], cut[i] >> 14, cut[i] >> 28);
+            }
+            for i in 0..7 {
+                // The last eight bits of each: seven in a row of four words, and one in the spare bits.
+                tops[21 + i / 2] |= (cut[i] >> 42 & 0x7f) << (7 * (i % 2));
+                tops[24] |= (cut[i] >> 49) << (7 + i);
+            }
+            for ((word, &low), top) in bytes.as_chunks_mut::<8>().0.iter_mut().zip(kept).zip(tops) {
+                *word = (low | top << RESIDUE_BITS).to_le_bytes();
+            }
+        }
+    });
 }
 
 fn unpack<L: Lanes>(lanes: L, bytes: &[u8], cells: &mut [u64]) {
-    lanes.enabled(
-        #[inline(always)]
-        || {
-            for (bytes, residues) in
-                bytes.as_chunks::<GROUP_BYTES>().0.iter().zip(cells.as_chunks_mut::<GROUP>().0)
-            {
-                let mut tops = [0u64; GROUP_BYTES / 8];
-                for ((word, low), top) in bytes.as_chunks::<8>().0.iter().zip(&mut *residues).zip(&mut tops) {
-                    let word = u64::from_le_bytes(*word);
-                    (*low, *top) = (word % (1 << RESIDUE_BITS), word >> RESIDUE_BITS);
-                }
-                for i in 0..7 {
-                    let last = tops[21 + i / 2] >> (7 * (i % 2)) & 0x7f | (tops[24] >> (7 + i) & 1) << 7;
-                    residues[25 + i] = tops[i] | tops[7 + i] << 14 | tops[14 + i] << 28 | last << 42;
-                }
+    vector_loop!(from_canonical, lanes, || {
+        for (bytes, residues) in
+            bytes.as_chunks::<GROUP_BYTES>().0.iter().zip(cells.as_chunks_mut::<GROUP>().0)
+        {
+            let mut tops = [0u64; GROUP_BYTES / 8];
+            for ((word, low), top) in bytes.as_chunks::<8>().0.iter().zip(&mut *residues).zip(&mut tops) {
+                let word = u64::from_le_bytes(*word);
+                (*low, *top) = (word % (1 << RESIDUE_BITS), word >> RESIDUE_BITS);
             }
-            for cell in cast_slice_mut::<u64, L::Vector>(cells) {
-                *cell = lanes.reduce(lanes.import(*cell));
+            for i in 0..7 {
+                let last = tops[21 + i / 2] >> (7 * (i % 2)) & 0x7f | (tops[24] >> (7 + i) & 1) << 7;
+                residues[25 + i] = tops[i] | tops[7 + i] << 14 | tops[14 + i] << 28 | last << 42;
             }
-        },
-    );
+        }
+        for cell in cast_slice_mut::<u64, L::Vector>(cells) {
+            *cell = lanes.reduce(lanes.import(*cell));
+        }
+    });
 }

@@ -10,6 +10,7 @@ use super::plan::Shape;
 use super::tiles::Tiles;
 use super::transform::Transform;
 use crate::base::Base;
+use crate::isa::vector_loop;
 use crate::tuning::{COMBINED_WORDS, PREFETCH_ROWS};
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::mem::MaybeUninit;
@@ -64,27 +65,24 @@ impl<'a, L: Lanes> Strip<'a, L> {
     /// They have values, and nothing writes to them meanwhile.
     pub unsafe fn load<B: Base>(&mut self, tiles: Tiles, strip: usize) {
         let [l0, l1, l2] = self.transforms.map(|transform| transform.lanes);
-        l0.enabled(
-            #[inline(always)]
-            || {
-                for row in 0..tiles.rows {
-                    if self.width * L::WIDTH < self.shape.columns {
-                        tiles.prefetch(row + PREFETCH_ROWS, strip);
-                    }
-                    // SAFETY: the caller vouches for it.
-                    let (limbs, [r0, r1, r2]) =
-                        (unsafe { tiles.read(row, strip) }, self.in_each_plane(row..row + 1));
-                    let are_digits = B::DIGIT == B::LIMB && limbs.len() == r0.len() * L::WIDTH;
-                    if !are_digits {
-                        B::unpack(limbs, cast_slice_mut(r0));
-                    }
-                    for i in 0..r0.len() {
-                        let digits = if are_digits { l0.load(&limbs[i * L::WIDTH..]) } else { r0[i] };
-                        (r0[i], r1[i], r2[i]) = (l0.import(digits), l1.import(digits), l2.import(digits));
-                    }
+        vector_loop!(reduce_digits, l0, || {
+            for row in 0..tiles.rows {
+                if self.width * L::WIDTH < self.shape.columns {
+                    tiles.prefetch(row + PREFETCH_ROWS, strip);
                 }
-            },
-        );
+                // SAFETY: the caller vouches for it.
+                let (limbs, [r0, r1, r2]) =
+                    (unsafe { tiles.read(row, strip) }, self.in_each_plane(row..row + 1));
+                let are_digits = B::DIGIT == B::LIMB && limbs.len() == r0.len() * L::WIDTH;
+                if !are_digits {
+                    B::unpack(limbs, cast_slice_mut(r0));
+                }
+                for i in 0..r0.len() {
+                    let digits = if are_digits { l0.load(&limbs[i * L::WIDTH..]) } else { r0[i] };
+                    (r0[i], r1[i], r2[i]) = (l0.import(digits), l1.import(digits), l2.import(digits));
+                }
+            }
+        });
     }
 
     /// Transforms the columns of one plane, in which [`Strip::load`] filled `filled` rows.
@@ -114,50 +112,44 @@ impl<'a, L: Lanes> Strip<'a, L> {
         let [t0, t1, t2] = self.transforms;
         let (l0, l1, l2) = (t0.lanes, t1.lanes, t2.lanes);
         let [r0, r1, r2] = self.in_each_plane(rows);
-        l0.enabled(
-            #[inline(always)]
-            || {
-                let len = r0.len();
-                let (r1, r2) = (&mut r1[..len], &mut r2[..len]);
-                let s0 = l0.constant(scales[0]);
-                for residues in &mut *r0 {
-                    *residues = l0.least_difference([(*residues, s0)]);
-                }
-                let (s1, g10) = (l1.constant(scales[1]), l1.constant(t1.tables.garner[0]));
-                for i in 0..len {
-                    r1[i] = l1.least_difference([(r1[i], s1), (r0[i], g10)]);
-                }
-                let s2 = l2.constant(scales[2]);
-                let (g20, g21) = (l2.constant(t2.tables.garner[0]), l2.constant(t2.tables.garner[1]));
-                for i in 0..len {
-                    r2[i] = l2.least_difference([(r2[i], s2), (r0[i], g20), (r1[i], g21)]);
-                }
-            },
-        );
+        vector_loop!(chinese_remainders, l0, || {
+            let len = r0.len();
+            let (r1, r2) = (&mut r1[..len], &mut r2[..len]);
+            let s0 = l0.constant(scales[0]);
+            for residues in &mut *r0 {
+                *residues = l0.least_difference([(*residues, s0)]);
+            }
+            let (s1, g10) = (l1.constant(scales[1]), l1.constant(t1.tables.garner[0]));
+            for i in 0..len {
+                r1[i] = l1.least_difference([(r1[i], s1), (r0[i], g10)]);
+            }
+            let s2 = l2.constant(scales[2]);
+            let (g20, g21) = (l2.constant(t2.tables.garner[0]), l2.constant(t2.tables.garner[1]));
+            for i in 0..len {
+                r2[i] = l2.least_difference([(r2[i], s2), (r0[i], g20), (r1[i], g21)]);
+            }
+        });
     }
 
     /// Fills `limbs` with the digits of combined rows, whose coefficients follow each other.
     pub fn unload<B: Base>(&mut self, rows: Range<usize>, carry: &mut Carry, limbs: &mut [MaybeUninit<u64>]) {
         let (lanes, [r0, r1, r2]) = (self.transforms[0].lanes, self.in_each_plane(rows));
-        lanes.enabled(
-            #[inline(always)]
-            || {
-                let len = r0.len();
-                let (r1, r2, mut carrier) = (&r1[..len], &r2[..len], Carrier::<L, B>::new(lanes, *carry));
-                let are_digits = B::DIGIT == B::LIMB && limbs.len() == len * L::WIDTH;
-                for i in 0..len {
-                    let digits = carrier.digits([r0[i], r1[i], r2[i]]);
-                    if are_digits {
-                        limbs[i * L::WIDTH..][..L::WIDTH].write_copy_of_slice(cast_slice(&[digits]));
-                    } else {
-                        r0[i] = digits;
-                    }
+        vector_loop!(carry_digits, lanes, || {
+            let len = r0.len();
+            let (r1, r2, mut carrier) = (&r1[..len], &r2[..len], Carrier::<L, B>::new(lanes, *carry));
+            let are_digits = B::DIGIT == B::LIMB && limbs.len() == len * L::WIDTH;
+            for i in 0..len {
+                let digits = carrier.digits([r0[i], r1[i], r2[i]]);
+                if are_digits {
+                    limbs[i * L::WIDTH..][..L::WIDTH].write_copy_of_slice(cast_slice(&[digits]));
+                } else {
+                    r0[i] = digits;
                 }
-                *carry = carrier.finish();
-                if !are_digits {
-                    B::pack(cast_slice(r0), limbs);
-                }
-            },
-        );
+            }
+            *carry = carrier.finish();
+            if !are_digits {
+                B::pack(cast_slice(r0), limbs);
+            }
+        });
     }
 }

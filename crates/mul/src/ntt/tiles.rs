@@ -22,7 +22,7 @@ pub struct Tiles<'a> {
 impl<'a> Tiles<'a> {
     /// The limbs of a number, one after the other.
     pub fn of_number<B: Base>(limbs: Shared<'a, MaybeUninit<u64>>, shape: Shape) -> Self {
-        let (len, row_step) = (B::limbs_in(shape.strip_columns()), B::limbs_in(shape.columns));
+        let (len, row_step) = (B::limbs_in(shape.strip_columns), B::limbs_in(shape.columns));
         Self { limbs, rows: limbs.len().div_ceil(row_step), len, row_step, strip_step: len }
     }
 
@@ -37,7 +37,7 @@ impl<'a> Tiles<'a> {
 
     /// Each tile at the start of its own cells, in the first `rows` of a plane.
     pub fn in_plane<B: Base>(plane: Shared<'a, MaybeUninit<u64>>, shape: Shape, rows: usize) -> Self {
-        let strip_step = shape.strip_columns();
+        let strip_step = shape.strip_columns;
         Self { limbs: plane, rows, len: B::limbs_in(strip_step), row_step: shape.stride(), strip_step }
     }
 

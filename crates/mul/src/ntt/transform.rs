@@ -10,6 +10,7 @@ use super::lanes::Lanes;
 use super::plan::{MAX_LENGTH_BITS, Shape};
 use super::roots::TwiddleBuffer;
 use super::tables::Tables;
+use crate::isa::vector_loop;
 use crate::memory::prefetch;
 use crate::tuning::{BLOCK_VECTORS, SHARED_ROW_VECTORS};
 use factorium_system::parallel::in_parallel;
@@ -76,17 +77,10 @@ impl<L: Lanes> Transform<L> {
         let len = SHARED_ROW_VECTORS / 4;
         in_parallel(low.chunks_mut(len).zip(high.chunks_mut(len)), |(xs, ys)| {
             let mut buffer = TwiddleBuffer::uninit();
-            lanes.enabled(
-                #[inline(always)]
-                || {
-                    let root = roots.of_block(lanes, index, 1, &mut buffer).at(0)[0];
-                    if FORWARD {
-                        forward_pairs(lanes, xs, ys, root)
-                    } else {
-                        inverse_pairs(lanes, xs, ys, root)
-                    }
-                },
-            );
+            vector_loop!(butterflies, lanes, || {
+                let root = roots.of_block(lanes, index, 1, &mut buffer).at(0)[0];
+                if FORWARD { forward_pairs(lanes, xs, ys, root) } else { inverse_pairs(lanes, xs, ys, root) }
+            });
         });
     }
 
@@ -94,17 +88,9 @@ impl<L: Lanes> Transform<L> {
     pub fn forward(self, data: &mut [L::Vector], index: usize, levels: u32) {
         let now = stage(data.len(), levels);
         let (lanes, mut buffer) = (self.lanes, TwiddleBuffer::uninit());
-        lanes.enabled(
-            #[inline(always)]
-            || {
-                forward_levels(
-                    lanes,
-                    data,
-                    self.tables.forward.of_block(lanes, index, now, &mut buffer),
-                    now,
-                );
-            },
-        );
+        vector_loop!(butterflies, lanes, || {
+            forward_levels(lanes, data, self.tables.forward.of_block(lanes, index, now, &mut buffer), now);
+        });
         if now < levels {
             for (i, part) in data.chunks_exact_mut(data.len() >> now).enumerate() {
                 self.forward(part, (index << now) + i, levels - now);
@@ -121,17 +107,9 @@ impl<L: Lanes> Transform<L> {
             }
         }
         let (lanes, mut buffer) = (self.lanes, TwiddleBuffer::uninit());
-        lanes.enabled(
-            #[inline(always)]
-            || {
-                inverse_levels(
-                    lanes,
-                    data,
-                    self.tables.inverse.of_block(lanes, index, now, &mut buffer),
-                    now,
-                );
-            },
-        );
+        vector_loop!(butterflies, lanes, || {
+            inverse_levels(lanes, data, self.tables.inverse.of_block(lanes, index, now, &mut buffer), now);
+        });
     }
 
     /// Makes block `index` ready to be the `other` of [`Transform::convolve`], any number of times.
@@ -147,14 +125,11 @@ impl<L: Lanes> Transform<L> {
         }
         self.forward(data, index, data.len().ilog2() - self.leaf_bits);
         let lanes = self.lanes;
-        lanes.enabled(
-            #[inline(always)]
-            || {
-                for vector in data {
-                    *vector = lanes.normalize_loose(*vector);
-                }
-            },
-        );
+        vector_loop!(normalize, lanes, || {
+            for vector in data {
+                *vector = lanes.normalize_loose(*vector);
+            }
+        });
     }
 
     /// Multiplies block `index` by a prepared block, or by itself. It holds two leaves or more.
@@ -179,17 +154,14 @@ impl<L: Lanes> Transform<L> {
             }
         } else {
             let (lanes, mut buffer) = (self.lanes, TwiddleBuffer::uninit());
-            lanes.enabled(
-                #[inline(always)]
-                || {
-                    let twiddles = self.tables.forward.of_block(lanes, index, levels, &mut buffer);
-                    forward_levels(lanes, data, twiddles, levels);
-                    match self.leaf_bits {
-                        0 => multiply_vectors(lanes, data, other, twiddles.at(levels - 1), self.next_row),
-                        bits => multiply_leaves(lanes, data, other, twiddles.at(levels - 1), 1 << bits),
-                    }
-                },
-            );
+            vector_loop!(butterflies_and_pointwise, lanes, || {
+                let twiddles = self.tables.forward.of_block(lanes, index, levels, &mut buffer);
+                forward_levels(lanes, data, twiddles, levels);
+                match self.leaf_bits {
+                    0 => multiply_vectors(lanes, data, other, twiddles.at(levels - 1), self.next_row),
+                    bits => multiply_leaves(lanes, data, other, twiddles.at(levels - 1), 1 << bits),
+                }
+            });
         }
         self.inverse(data, index, now);
     }

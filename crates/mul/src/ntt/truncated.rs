@@ -17,6 +17,7 @@
 use super::butterfly::{forward_pairs, inverse_pairs};
 use super::lanes::Lanes;
 use super::transform::Transform;
+use crate::isa::vector_loop;
 
 impl<L: Lanes> Transform<L> {
     /// Computes `data[..wanted]` from the coefficients in `data[..given]`. Those after them count
@@ -36,10 +37,7 @@ impl<L: Lanes> Transform<L> {
         let half = data.len() / 2;
         let (low, high) = data.split_at_mut(half);
         let (paired, given) = (given.saturating_sub(half), given.min(half));
-        lanes.enabled(
-            #[inline(always)]
-            || forward_pairs(lanes, low, &mut high[..paired], root),
-        );
+        vector_loop!(butterflies, lanes, || forward_pairs(lanes, low, &mut high[..paired], root));
         if wanted > half {
             high[paired..given].copy_from_slice(&low[paired..given]);
             self.forward_truncated(high, 2 * index + 1, width, given, wanted - half);
@@ -58,20 +56,14 @@ impl<L: Lanes> Transform<L> {
         let paired = known - half;
         self.recover(low, 0, width, half);
         // Where the upper half of the polynomial is zero, both remainders equal the lower half.
-        lanes.enabled(
-            #[inline(always)]
-            || {
-                for (x, y) in low[paired..].iter_mut().zip(&mut high[paired..]) {
-                    (*x, *y) = (lanes.reduce(lanes.add(*x, *x)), *x);
-                }
-            },
-        );
+        vector_loop!(doubling, lanes, || {
+            for (x, y) in low[paired..].iter_mut().zip(&mut high[paired..]) {
+                (*x, *y) = (lanes.reduce(lanes.add(*x, *x)), *x);
+            }
+        });
         self.recover(high, 1, width, paired);
         let root = self.tables.inverse.stored[0];
-        lanes.enabled(
-            #[inline(always)]
-            || inverse_pairs(lanes, low, &mut high[..paired], root),
-        );
+        vector_loop!(butterflies, lanes, || inverse_pairs(lanes, low, &mut high[..paired], root));
     }
 
     /// Turns the values in `data[..known]` into coefficients, given the coefficients after them,
@@ -82,31 +74,28 @@ impl<L: Lanes> Transform<L> {
         }
         let (lanes, tables, half) = (self.lanes, self.tables, data.len() / 2);
         let (low, high) = data.split_at_mut(half);
-        lanes.enabled(
-            #[inline(always)]
-            || {
-                let w = lanes.constant(tables.forward.stored[index]);
-                if known > half {
-                    let paired = known - half;
-                    self.recover(low, 2 * index, width, half);
-                    for (x, y) in low[paired..].iter_mut().zip(&mut high[paired..]) {
-                        *y = lanes.reduce(lanes.sub(*x, lanes.mul(*y, w)));
-                        *x = lanes.reduce(lanes.add(*x, *y));
-                    }
-                    self.recover(high, 2 * index + 1, width, paired);
-                    inverse_pairs(lanes, low, &mut high[..paired], tables.inverse.stored[index]);
-                } else {
-                    let one_half = lanes.constant(tables.half);
-                    for (x, y) in low[known..].iter_mut().zip(&high[known..]) {
-                        *x = lanes.mul(lanes.add(*x, lanes.mul(*y, w)), one_half);
-                    }
-                    self.recover(low, 2 * index, width, known);
-                    for (x, y) in low[..known].iter_mut().zip(&*high) {
-                        let doubled = lanes.reduce(lanes.add(*x, *x));
-                        *x = lanes.reduce(lanes.sub(doubled, lanes.mul(*y, w)));
-                    }
+        vector_loop!(butterflies, lanes, || {
+            let w = lanes.constant(tables.forward.stored[index]);
+            if known > half {
+                let paired = known - half;
+                self.recover(low, 2 * index, width, half);
+                for (x, y) in low[paired..].iter_mut().zip(&mut high[paired..]) {
+                    *y = lanes.reduce(lanes.sub(*x, lanes.mul(*y, w)));
+                    *x = lanes.reduce(lanes.add(*x, *y));
                 }
-            },
-        );
+                self.recover(high, 2 * index + 1, width, paired);
+                inverse_pairs(lanes, low, &mut high[..paired], tables.inverse.stored[index]);
+            } else {
+                let one_half = lanes.constant(tables.half);
+                for (x, y) in low[known..].iter_mut().zip(&high[known..]) {
+                    *x = lanes.mul(lanes.add(*x, lanes.mul(*y, w)), one_half);
+                }
+                self.recover(low, 2 * index, width, known);
+                for (x, y) in low[..known].iter_mut().zip(&*high) {
+                    let doubled = lanes.reduce(lanes.add(*x, *x));
+                    *x = lanes.reduce(lanes.sub(doubled, lanes.mul(*y, w)));
+                }
+            }
+        });
     }
 }

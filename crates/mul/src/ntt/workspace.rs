@@ -12,7 +12,11 @@ use crate::base::Base;
 use crate::monitor::Monitor;
 use std::mem::MaybeUninit;
 
-pub trait Workspace<'w, L: Lanes> {
+/// The memory in which one operand is transformed.
+///
+/// # Safety
+/// When `unload` returns, every limb of `product` has a value. It never takes a value away, even if it unwinds.
+pub unsafe trait Workspace<'w, L: Lanes> {
     /// How many vectors it takes.
     fn vectors(shape: Shape) -> usize;
 
@@ -48,7 +52,8 @@ impl<L: Lanes> Small<'_, L> {
     }
 }
 
-impl<'w, L: Lanes> Workspace<'w, L> for Small<'w, L> {
+// SAFETY: `unload` asserts that the rows cover the product, and each batch of rows fills its part.
+unsafe impl<'w, L: Lanes> Workspace<'w, L> for Small<'w, L> {
     fn vectors(shape: Shape) -> usize {
         Strip::<L>::vectors(shape, shape.columns)
     }
@@ -57,6 +62,7 @@ impl<'w, L: Lanes> Workspace<'w, L> for Small<'w, L> {
         Layout { transforms, shape, context, pass_work }: Layout<'w, L>,
         cells: &'w mut [L::Vector],
     ) -> Self {
+        shape.assert_valid();
         let strip = Strip::new(transforms, shape, shape.columns, cells);
         Self { transforms, shape, strip, monitor: &context.monitor, pass_work }
     }

@@ -25,7 +25,7 @@ pub use blocking::Blocking;
 pub use disk::{Disk, NoRoom, ensure_within_size_limit};
 pub use lock::FolderLock;
 #[cfg(target_os = "linux")]
-pub use output::duplicate;
+pub(crate) use output::duplicate;
 pub use output::{OutputFile, stdout};
 pub use own::{ensure_no_link, ensure_writable, open_to_append, own_folder, save, save_new};
 #[cfg(not(target_os = "linux"))]

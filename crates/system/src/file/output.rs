@@ -149,7 +149,7 @@ fn descriptor(_: &Path) -> Option<io::Result<File>> {
 
 /// A copy of one of this process's descriptors, or an error if it has none of that number.
 #[cfg(unix)]
-pub fn duplicate(descriptor: std::os::fd::RawFd) -> io::Result<File> {
+pub(crate) fn duplicate(descriptor: std::os::fd::RawFd) -> io::Result<File> {
     // SAFETY: the call is harmless for any number, and what it returns is a new descriptor that nothing else owns.
     unsafe {
         match libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, 3) {

@@ -45,6 +45,7 @@ enum Place {
     Current,
 }
 
+#[inline]
 fn place() -> Place {
     if let Some(threads) = ALONE.get() {
         Place::Alone(threads)
@@ -70,6 +71,7 @@ impl Place {
 }
 
 /// As many of `threads` as this machine has use for. More would only look for work, each among all the others.
+#[inline]
 pub fn useful(threads: usize) -> usize {
     if threads <= THREADS_PER_CORE { threads } else { threads.min(THREADS_PER_CORE * pool::cores()) }
 }
@@ -84,6 +86,7 @@ pub fn pool_size() -> usize {
 }
 
 /// The threads that work is cut for.
+#[inline]
 pub fn threads() -> usize {
     ALONE.get().unwrap_or_else(|| useful(pool_size()))
 }
@@ -105,6 +108,7 @@ pub fn alone<T>(threads: usize, work: impl FnOnce() -> T) -> T {
 }
 
 /// Whether this thread's tasks would go to the global pool, where they meet those of other callers.
+#[inline]
 fn is_a_guest() -> bool {
     rayon::current_thread_index().is_none() && ALONE.get().is_none() && PRIVATE.with_borrow(Option::is_none)
 }
@@ -120,6 +124,7 @@ pub fn apart<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+#[inline]
 fn load_of(bits: f64) -> u64 {
     (bits as u64).min(1 << 44)
 }
@@ -215,6 +220,7 @@ pub fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T
 }
 
 /// The length that cuts so many items into equal tasks, of `least` items or more.
+#[inline]
 pub fn task_len(items: usize, least: usize) -> usize {
     items.div_ceil((items / least).max(1)).max(1)
 }
@@ -250,10 +256,10 @@ pub fn atomic_words(words: &mut [u64]) -> &[AtomicU64] {
     unsafe { std::slice::from_raw_parts(words.as_mut_ptr().cast(), words.len()) }
 }
 
-/// Cuts `strips`, whose number is a power of two, into bands of at least `least` for the threads to share.
+/// Cuts `strips` into disjoint bands for the threads to share. All but the last have at least `least` strips.
 pub fn bands(strips: Range<usize>, least: usize) -> impl ExactSizeIterator<Item = Range<usize>> {
     let threads = if strips.len() > 1 { threads() } else { 1 };
     let wanted = if threads == 1 { 1 } else { (threads * BANDS_PER_THREAD).next_power_of_two() };
     let len = (strips.len() / wanted).max(least).min(strips.len());
-    strips.step_by(len).map(move |first| first..first + len)
+    strips.clone().step_by(len).map(move |first| first..strips.end.min(first + len))
 }

@@ -49,6 +49,7 @@ pub fn note_rounding(round_off: f64, is_redone: bool) {
 pub(super) struct Fork(Cell<Duration>);
 
 impl Fork {
+    #[inline]
     pub fn new() -> Self {
         Self(Cell::default())
     }
