@@ -20,24 +20,25 @@ fn main() -> Result<(), Error> {
     };
     for radix in RADICES {
         let (work, trace) = write(&Formula::factorial(100_000_000), radix, THREADS)?;
-        let span = work - trace.shared;
+        let critical_path = work - trace.shared;
         println!(
-            "10⁸! in base {radix}: work {work:.2?}, longest path {span:.0?}, ratio {:.0}",
-            work.div_duration_f64(span)
+            "10⁸! in base {radix}: work {work:.2?}, critical path {critical_path:.0?}, ratio {:.0}",
+            work.div_duration_f64(critical_path)
         );
     }
-    let (mut numbers, mut rounded, mut redone, mut worst) = (0, 0, 0, 0f64);
+    let (mut numbers, mut fft_products, mut redone, mut worst) = (0, 0, 0, 0f64);
     for n in std::iter::successors(Some(1000), |n| Some(n + n / 25)).take_while(|&n| n < 20_000_000) {
         for formula in [Formula::factorial(n), Formula::primorial(n), Formula::binomial(2 * n, n)?] {
             for radix in RADICES {
                 let (_, trace) = write(&formula, radix, 1)?;
-                (numbers, rounded, redone) = (numbers + 1, rounded + trace.rounded, redone + trace.redone);
+                (numbers, fft_products, redone) =
+                    (numbers + 1, fft_products + trace.fft_products, redone + trace.redone);
                 worst = worst.max(trace.round_off);
             }
         }
     }
     println!(
-        "{numbers} numbers: {rounded} products by the FFT, {redone} done again, worst round-off {worst:.3}"
+        "{numbers} numbers: {fft_products} products by the FFT, {redone} done again, worst round-off {worst:.3}"
     );
     Ok(())
 }

@@ -94,7 +94,7 @@ pub enum Error {
         /// What takes the time.
         cause: &'static str,
     },
-    /// Its [`Cancel`](factorium_system::Cancel) was used. A stored job is kept, and can be resumed.
+    /// The computation's [`Cancel`](factorium_system::Cancel) was used. A stored job is kept, and can be resumed.
     #[error("the computation was cancelled")]
     Cancelled,
     /// A `Job` was not started, for a reason that its user can mend.

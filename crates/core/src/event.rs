@@ -2,7 +2,7 @@
 
 use crate::{Stage, TaskTiming};
 
-/// What [`Job::on_event`](crate::Job::on_event) hears.
+/// What `Job::on_event` hears.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
@@ -10,50 +10,50 @@ pub enum Event<'a> {
     Stage(Stage),
     /// A job in a store or on a cluster is about to run.
     Started {
-        /// By which it can be resumed or removed.
+        /// The name by which the job can be resumed or removed.
         name: &'a str,
         /// Whether an earlier run had left it unfinished.
         is_resumed: bool,
     },
     /// A split job has come this far.
     Tasks {
-        /// Those of an earlier run count too.
+        /// The finished tasks, with those of an earlier run.
         done: usize,
-        /// All that its plan has.
+        /// All the tasks of the job's plan.
         of: usize,
     },
     /// A worker has finished a task.
     TaskDone(TaskTiming),
     /// A task is handed out again.
     Retrying {
-        /// Its number in the plan.
+        /// The task's number in the plan.
         task: usize,
-        /// What went wrong with it.
+        /// What went wrong with the task.
         cause: &'a str,
     },
     /// A worker keeps failing, and gets no more of this job's tasks.
     SetAside {
-        /// Its name.
+        /// The worker's name.
         worker: &'a str,
-        /// Its last failure.
+        /// The worker's last failure.
         cause: &'a str,
     },
     /// What the job is waiting for, or a warning, for a person to read.
     Message(&'a str),
     /// A stored job has delivered its result, and is removed.
     Finished {
-        /// As in [`Event::Started`].
+        /// The job's name, as in [`Event::Started`].
         name: &'a str,
-        /// Those of this run alone.
+        /// The tasks of this run alone.
         tasks: usize,
-        /// What they and the coordinator read and wrote.
+        /// The bytes that those tasks and the coordinator read and wrote.
         moved_bytes: u64,
     },
-    /// A stored job has stopped short of that. The same job will go on from its finished tasks.
+    /// A stored job has stopped before delivering its result. The same job will go on from its finished tasks.
     Kept {
-        /// As in [`Event::Started`].
+        /// The job's name, as in [`Event::Started`].
         name: &'a str,
-        /// `None` if the store does not say at once.
+        /// The bytes that the job keeps, or `None` if the store does not say at once.
         stored_bytes: Option<u64>,
     },
 }

@@ -15,7 +15,7 @@ pub struct Head {
 }
 
 impl Head {
-    /// With the first `count` digits of a number that is not negative.
+    /// The head, with the first `count` digits of a number that is not negative.
     pub fn of(number: &Integer, radix: Radix, count: u32) -> Self {
         let Some(top) = number.as_limbs().last() else {
             return Self { digits: 1.into(), bits: 0.into(), leading: 0.into() };
@@ -34,7 +34,7 @@ impl Head {
         Self { digits: (dropped + len).into(), bits: bits.into(), leading }
     }
 
-    /// That of every number whose natural logarithm is within 2^−`precision` of `ln`, if they all have the same.
+    /// The head of every number whose natural logarithm is within 2^−`precision` of `ln`, if they all have the same.
     /// They have `count` digits or more.
     pub fn around(ln: &Float, precision: u32, radix: Radix, count: u32) -> Option<Self> {
         let error = Float::with_val(2, 1) >> precision;

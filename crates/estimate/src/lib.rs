@@ -57,9 +57,9 @@ pub struct Estimate {
     pub bits: u128,
     /// The zeros that end its decimal digits.
     pub trailing_zeros: u64,
-    /// The first twenty, cut off and not rounded.
+    /// The first twenty digits, cut off and not rounded.
     pub leading_digits: String,
-    /// The last ten before the trailing zeros, or all if there are fewer.
+    /// The last ten digits before the trailing zeros, or all if there are fewer.
     pub last_nonzero_digits: String,
 }
 
@@ -83,9 +83,9 @@ impl Estimate {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FormulaEstimate {
-    /// That of its digits.
+    /// The radix of the digits.
     pub radix: Radix,
-    /// Whether it is below zero.
+    /// Whether the number is below zero.
     pub is_negative: bool,
     /// The number of its digits. Zero has one.
     pub digits: Integer,
@@ -93,9 +93,9 @@ pub struct FormulaEstimate {
     pub bits: Integer,
     /// The zeros that follow its last other digit.
     pub trailing_zeros: u64,
-    /// Its first digits, cut off and not rounded, or all if there are fewer.
+    /// The first digits, cut off and not rounded, or all if there are fewer.
     pub leading_digits: String,
-    /// Its last digits before the trailing zeros, or all if there are fewer.
+    /// The last digits before the trailing zeros, or all if there are fewer.
     pub last_nonzero_digits: String,
 }
 

@@ -11,7 +11,7 @@ pub const GUARD_BITS: u32 = 48;
 /// Above the bits before the point of ln n!, for any n of one word.
 pub const WORD_TERM_BITS: u32 = 72;
 
-/// To within 2^−`precision`. The number is no primorial, and has a factor.
+/// The logarithm to within 2^−`precision`. The number is no primorial, and has a factor.
 pub fn of(formula: &Formula, precision: u32) -> Float {
     let working = WORD_TERM_BITS + precision + GUARD_BITS;
     match formula.kind() {
@@ -37,7 +37,7 @@ fn of_binomial(binomial: &Binomial, precision: u32) -> Float {
         let ln = |n: &Integer| ln_factorial(n, working(n_bits));
         return ln(&binomial.n) - ln(&rest) - ln(&k);
     }
-    // The k factors above the line are all n, to within k²/n of the logarithm. That of n may be beyond a float's exponent.
+    // The k factors above the line are all n, to within k²/n of the logarithm. The logarithm of n may be beyond a float's exponent.
     let (working, dropped) = (working(k_bits), n_bits - working(k_bits) as usize - 64);
     let ln_n = Float::with_val(working, Integer::from(&binomial.n >> dropped)).ln()
         + Float::with_val(working, 2).ln() * dropped;

@@ -13,7 +13,7 @@ use rug::{Float, Integer};
 /// So many limbs of primes are multiplied exactly, and then rounded and reduced together.
 const EXACT_LIMBS: usize = 16;
 
-/// Its last `count` digits, and its natural logarithm to within 2^−`precision`.
+/// A primorial's last `count` digits, and its natural logarithm to within 2^−`precision`.
 pub fn sieve(
     n: u64,
     radix: Radix,

@@ -14,12 +14,12 @@ use rug::{Complete, Integer};
 #[derive(Default)]
 pub struct Tail {
     pub zeros: u64,
-    /// The digits before them, as a number.
+    /// The digits before the zeros, as a number.
     pub last: Integer,
 }
 
 impl Tail {
-    /// With `count` digits. The number is whole, and neither zero nor a primorial.
+    /// The tail, with `count` digits. The number is whole, and neither zero nor a primorial.
     pub fn of(formula: &Formula, radix: Radix, count: u32, monitor: &Monitor) -> Self {
         let part = |(p, in_radix): (u64, u32)| {
             let mut units = Units::new(p as u32, in_radix * count, monitor);

@@ -8,7 +8,7 @@ use factorium_mul::Monitor;
 use rug::Integer;
 use rug::ops::Pow;
 
-/// With the constant first.
+/// Coefficients, with the constant first.
 type Polynomial = Vec<Integer>;
 
 /// The products g(0)·g(1)⋯ of such a polynomial.
@@ -16,25 +16,25 @@ pub struct Products {
     p: u32,
     e: u32,
     q: Integer,
-    /// Those for 1, p, p², … points.
-    spans: Vec<Polynomial>,
+    /// The polynomials for 1, p, p², … points.
+    polynomials: Vec<Polynomial>,
 }
 
 impl Products {
     pub fn new(g: Polynomial, p: u32, e: u32) -> Self {
-        Self { p, e, q: Integer::from(p).pow(e), spans: vec![g] }
+        Self { p, e, q: Integer::from(p).pow(e), polynomials: vec![g] }
     }
 
     /// The product over every y below `end`.
     pub fn below(&mut self, end: &Integer) -> Integer {
         let (mut product, mut rest) = (Integer::from(1), end.clone());
         for level in (0..).take(end.to_string_radix(self.p as i32).len()) {
-            if self.spans.len() == level {
-                self.spans.push(self.next_span());
+            if self.polynomials.len() == level {
+                self.polynomials.push(self.next_span());
             }
             for back in 1..=rest.mod_u(self.p) {
                 let y = Integer::from(&rest - back);
-                product *= self.spans[level]
+                product *= self.polynomials[level]
                     .iter()
                     .rev()
                     .fold(Integer::new(), |high, low| (high * &y + low) % &self.q);
@@ -46,8 +46,10 @@ impl Products {
     }
 
     fn next_span(&self) -> Polynomial {
-        let (last, len) =
-            (&self.spans[self.spans.len() - 1], (self.e as usize).div_ceil(self.spans.len() + 1));
+        let (last, len) = (
+            &self.polynomials[self.polynomials.len() - 1],
+            (self.e as usize).div_ceil(self.polynomials.len() + 1),
+        );
         // The last one at p·y + offset, by Horner's rule.
         let moved = |offset: u32| {
             let mut moved = vec![Integer::new(); len.min(last.len())];
@@ -80,7 +82,7 @@ pub struct Units<'a> {
     pub p: u32,
     pub e: u32,
     pub q: Integer,
-    /// Of the numbers between p·y and the next multiple of p.
+    /// The products of the numbers between p·y and the next multiple of p.
     blocks: Products,
     monitor: &'a Monitor,
 }
@@ -93,7 +95,7 @@ impl<'a> Units<'a> {
         Self { p, e, q: Integer::from(p).pow(e), blocks: Products::new(block, p, e), monitor }
     }
 
-    /// The product of those up to `last`. A period of q numbers makes 1 or −1, so two make 1.
+    /// The product of the units up to `last`. A period of q numbers makes 1 or −1, so two make 1.
     pub fn up_to(&mut self, last: &Integer) -> Integer {
         self.monitor.checkpoint();
         let last = last % Integer::from(&self.q * 2u32);

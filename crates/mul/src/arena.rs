@@ -21,7 +21,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 enum Backing {
     Pages(memmap2::MmapRaw),
-    /// Atomic, so that a shared reference may write. Only what a buffer has reached has values.
+    /// The bytes are atomic, so that a shared reference may write. Only what a buffer has reached has values.
     Heap(Box<[MaybeUninit<AtomicU8>]>),
 }
 
@@ -29,13 +29,13 @@ pub struct Arena {
     backing: Backing,
     /// The offset of the first huge page, or on the heap of the first whole line.
     origin: usize,
-    /// One for each thread, and then the common one.
+    /// A part for each thread, and then the common part.
     parts: Vec<Mutex<Part>>,
 }
 
 struct Part {
     bytes: Range<usize>,
-    /// Ascending.
+    /// The buffers in use, in ascending order.
     taken: Vec<Range<usize>>,
     /// No buffer has reached further.
     reached: usize,
@@ -49,7 +49,7 @@ pub struct Allocation<'a> {
 }
 
 impl Arena {
-    /// With `bytes` for large buffers. `None` if the system refuses the addresses.
+    /// A mapped arena with `bytes` for large buffers, or `None` if the system refuses the addresses.
     pub fn new(bytes: usize) -> Option<Self> {
         let threads = factorium_system::parallel::threads();
         let len = threads
@@ -62,7 +62,7 @@ impl Arena {
         Some(Self::in_parts(Backing::Pages(pages.into()), origin, (threads, THREAD_SCRATCH_BYTES), len))
     }
 
-    /// With `bytes` for large buffers, and as much again for the threads to divide.
+    /// An arena on the heap with `bytes` for large buffers, and as much again for the threads to divide.
     pub fn on_heap(bytes: usize) -> Self {
         let threads = factorium_system::parallel::threads();
         assert!(bytes < usize::MAX / 4, "the arena is too large");
@@ -96,7 +96,7 @@ impl Arena {
         self.part(self.parts.len() - 1).taken.iter().map(Range::len).sum()
     }
 
-    /// `None` if there is no room.
+    /// A buffer of at least `bytes`, or `None` if there is no room.
     pub fn allocate(&self, bytes: usize, monitor: &Monitor) -> Option<Allocation<'_>> {
         let (bytes, common) = (bytes.max(1).next_multiple_of(LINE), self.parts.len() - 1);
         let own = rayon::current_thread_index().unwrap_or(0) % common;

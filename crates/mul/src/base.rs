@@ -73,29 +73,29 @@ unsafe impl Base for Binary64 {
 }
 
 /// Binary limbs cut into digits of `64 − SPARE` bits, for operands too long for [`Binary64`].
-/// `GROUP` digits fill one limb fewer than that.
-pub struct NarrowBinary<const SPARE: usize, const GROUP: usize>;
+/// `PERIOD` digits fill one limb fewer than that.
+pub struct NarrowBinary<const SPARE: usize, const PERIOD: usize>;
 pub type Binary60 = NarrowBinary<4, 16>;
 pub type Binary56 = NarrowBinary<8, 8>;
 
-// SAFETY: in both aliases `GROUP` divides sixteen, and `pack` writes `GROUP − 1` limbs for that many digits.
-unsafe impl<const SPARE: usize, const GROUP: usize> Base for NarrowBinary<SPARE, GROUP> {
+// SAFETY: in both aliases `PERIOD` divides sixteen, and `pack` writes `PERIOD − 1` limbs for that many digits.
+unsafe impl<const SPARE: usize, const PERIOD: usize> Base for NarrowBinary<SPARE, PERIOD> {
     const DIGIT: u128 = 1 << (64 - SPARE);
     const LIMB: u128 = 1 << 64;
     const MAX_TERMS: usize = if SPARE == 4 { 1_073_524_750 } else { 274_822_336_091 };
-    const LIMBS_PER_16_DIGITS: usize = 16 - 16 / GROUP;
+    const LIMBS_PER_16_DIGITS: usize = 16 - 16 / PERIOD;
 
     #[inline(always)]
     fn unpack(limbs: &[u64], digits: &mut [u64]) {
         let bits = 64 - SPARE;
-        for (group, digits) in digits.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
-            let rest = limbs.get((GROUP - 1) * group..).unwrap_or_default();
+        for (period, digits) in digits.as_chunks_mut::<PERIOD>().0.iter_mut().enumerate() {
+            let rest = limbs.get((PERIOD - 1) * period..).unwrap_or_default();
             let mut padded = [0; 17];
-            match rest.get(..GROUP - 1) {
-                Some(whole) => padded[1..GROUP].copy_from_slice(whole),
+            match rest.get(..PERIOD - 1) {
+                Some(whole) => padded[1..PERIOD].copy_from_slice(whole),
                 None => padded[1..=rest.len()].copy_from_slice(rest),
             }
-            for i in 0..GROUP {
+            for i in 0..PERIOD {
                 digits[i] =
                     (padded[i] >> SPARE >> (bits - SPARE * i) | padded[i + 1] << (SPARE * i)) % (1 << bits);
             }
@@ -104,13 +104,13 @@ unsafe impl<const SPARE: usize, const GROUP: usize> Base for NarrowBinary<SPARE,
 
     #[inline(always)]
     fn pack(digits: &[u64], limbs: &mut [MaybeUninit<u64>]) {
-        for (digits, limbs) in digits.as_chunks::<GROUP>().0.iter().zip(limbs.chunks_mut(GROUP - 1)) {
+        for (digits, limbs) in digits.as_chunks::<PERIOD>().0.iter().zip(limbs.chunks_mut(PERIOD - 1)) {
             let mut packed = [0; 15];
-            for i in 0..GROUP - 1 {
+            for i in 0..PERIOD - 1 {
                 packed[i] = digits[i] >> (SPARE * i) | digits[i + 1] << (64 - SPARE - SPARE * i);
             }
-            match limbs.get_mut(..GROUP - 1) {
-                Some(whole) => whole.write_copy_of_slice(&packed[..GROUP - 1]),
+            match limbs.get_mut(..PERIOD - 1) {
+                Some(whole) => whole.write_copy_of_slice(&packed[..PERIOD - 1]),
                 None => limbs.write_copy_of_slice(&packed[..limbs.len()]),
             };
         }
@@ -119,11 +119,13 @@ unsafe impl<const SPARE: usize, const GROUP: usize> Base for NarrowBinary<SPARE,
 
 /// Limbs that are whole decimal digits, one digit of the transform each.
 pub struct Decimal<const BASE: u64>;
+/// Limbs of 10¹⁸, in which decimal results are computed.
 pub type Decimal18 = Decimal<{ 10u64.pow(18) }>;
-/// For stored products too long for [`Decimal18`].
+/// Decimal limbs for stored products too long for [`Decimal18`].
 pub type Decimal16 = Decimal<{ 10u64.pow(16) }>;
 
 impl<const BASE: u64> Decimal<BASE> {
+    /// The base of a limb.
     pub const BASE: u64 = BASE;
 }
 

@@ -4,7 +4,7 @@ use crate::monitor::Monitor;
 use crate::scratch::{Lease, Scratch};
 use bytemuck::Pod;
 
-/// Every pass of a product gets one, for its checkpoints and for its working memory.
+/// The monitor and the working memory that every pass of a product is given.
 #[derive(Default)]
 pub struct Context {
     pub monitor: Monitor,
@@ -12,6 +12,7 @@ pub struct Context {
 }
 
 impl Context {
+    /// A context that shares `monitor`, and owns `scratch`.
     pub fn new(monitor: &Monitor, scratch: Scratch) -> Self {
         Self { monitor: monitor.clone(), scratch }
     }

@@ -41,11 +41,13 @@ impl Digit {
         in_base!(self, B => B::LIMB)
     }
 
+    /// The digits into which so many limbs are cut.
     #[inline]
     pub fn digits_in(self, limbs: usize) -> usize {
         in_base!(self, B => B::digits_in(limbs))
     }
 
+    /// The whole limbs that so many digits fill.
     #[inline]
     pub fn limbs_in(self, digits: usize) -> usize {
         in_base!(self, B => B::limbs_in(digits))

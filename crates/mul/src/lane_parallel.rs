@@ -183,7 +183,7 @@ mod tests {
 
     #[test]
     fn the_longest_operands_of_the_largest_digits_multiply_exactly() {
-        fn check<W: Words, const DIGIT: u64>(w: W) {
+        fn compare<W: Words, const DIGIT: u64>(w: W) {
             let (len, largest) = ((1 << 11) - 1, DIGIT + EXCESS);
             let b =
                 [vec![w.splat(0); MARGIN], vec![w.splat(largest); len], vec![w.splat(0); MARGIN]].concat();
@@ -196,7 +196,7 @@ mod tests {
             assert!(value(&product) == value(&b[MARGIN..]).square());
         }
         for multiplier in Multiplier::each_path() {
-            on_path!(multiplier, L => (check::<L, { 1 << 30 }>(on()), check::<L, 1_000_000_000>(on())));
+            on_path!(multiplier, L => (compare::<L, { 1 << 30 }>(on()), compare::<L, 1_000_000_000>(on())));
         }
     }
 }

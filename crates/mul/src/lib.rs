@@ -13,10 +13,11 @@
 //!                   isa: the vectors of AVX2, NEON or plain Rust
 //! ```
 //!
-//! Both share out their passes among the [threads](factorium_system::parallel), and take their memory from a [`scratch`]. [`lane_parallel`] does the
+//! Both share out their passes among the [threads](factorium_system::parallel), and take their memory from a [`Scratch`].
+//! [`Multiplier::lane_parallel`] does the
 //! products that are too short to transform.
 //!
-//! **A new [`Multiplier`] uses only the NTT.** Whoever [lets it round](Multiplier::with) must check its results.
+//! **A new [`Multiplier`] uses only the NTT.** Whoever [lets it use the FFT](Multiplier::with) must check its results.
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 mod arena;
@@ -120,32 +121,32 @@ use on_floats;
 #[derive(Clone, Copy, Debug)]
 pub struct Multiplier {
     path: Simd,
-    /// `Auto` only where it does take the FFT.
+    /// The transform is `Auto` only where that choice does take the FFT.
     transform: Transform,
 }
 
 impl Multiplier {
-    /// `None` if the processor lacks the path.
+    /// A multiplier that uses only the NTT, or `None` if the processor lacks the path.
     pub fn new(simd: Simd) -> Option<Self> {
         simd.resolve().map(|path| Self { path, transform: Transform::Ntt })
     }
 
-    /// On the fastest path.
+    /// A multiplier on the fastest path.
     pub fn best() -> Self {
         Self::new(Simd::Auto).unwrap_or(Self { path: Simd::Portable, transform: Transform::Ntt })
     }
 
-    /// On each path that this processor has, from the fastest down.
+    /// A multiplier on each path that this processor has, from the fastest down.
     pub fn each_path() -> impl Iterator<Item = Self> {
         Simd::FASTEST_FIRST.into_iter().filter_map(Self::new)
     }
 
-    /// The same with each transform.
+    /// A multiplier for each transform on each path that this processor has.
     pub fn each_way() -> impl Iterator<Item = Self> {
         Self::each_path().flat_map(|multiplier| [multiplier, multiplier.with(Transform::Fft)])
     }
 
-    /// With this choice of transform. The FFT reads limbs as little-endian bytes. Its vectors have 256 bits, so beside the
+    /// This multiplier with another choice of transform. The FFT reads limbs as little-endian bytes. Its vectors have 256 bits, so beside the
     /// NTT of AVX-512, `auto` takes it only where one of 512 bits is no faster than two of those.
     pub fn with(self, transform: Transform) -> Self {
         let is_slower =
@@ -162,14 +163,14 @@ impl Multiplier {
         self.transform
     }
 
-    /// Whether it may use the FFT, so that its results must be checked.
+    /// Whether this multiplier may use the FFT, so that its results must be checked.
     #[inline]
     pub fn uses_fft(self) -> bool {
         self.transform != Transform::Ntt
     }
 
-    /// Whether it would, for a product whose shorter operand has so many limbs.
-    fn rounds(self, short: usize) -> bool {
+    /// Whether this multiplier would use the FFT for a product whose shorter operand has so many limbs.
+    fn uses_fft_for(self, short: usize) -> bool {
         match (self.transform, self.path) {
             (Transform::Auto, Simd::Avx512) => short <= MOST_LIMBS_BESIDE_IFMA,
             _ => self.uses_fft(),

@@ -126,7 +126,7 @@ impl<'a, T> Shared<'a, T> {
         Self { start, len, borrow: PhantomData }
     }
 
-    /// The same memory as vectors or as limbs, for which it must be aligned.
+    /// This buffer as vectors or as limbs, for which it must be aligned.
     ///
     /// # Safety
     /// Whatever is written as one type is a valid item of the other, by the time that it is read as that.
@@ -143,13 +143,13 @@ impl<'a, T> Shared<'a, T> {
         self.len
     }
 
-    /// The same buffer, cut into parts of `len` items.
+    /// The start of this buffer, cut into parts of `len` items.
     pub(super) fn split<const N: usize>(self, len: usize) -> [Self; N] {
         assert!(len <= self.len / N, "the buffer is too short");
         std::array::from_fn(|i| Self { start: self.start.wrapping_add(i * len), len, borrow: PhantomData })
     }
 
-    /// As [`Shared::part`], for reading.
+    /// Up to `len` items from `first` on, for reading.
     ///
     /// # Safety
     /// No live part may overlap this view.

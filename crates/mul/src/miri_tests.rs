@@ -102,7 +102,7 @@ fn both_transforms_plan_their_own_products_in_a_mapped_arena() {
         multiplier.product(digit, &a, b, &mut product, &context);
         assert_eq!(product, long_multiplication(digit, &a, b));
     }
-    assert_eq!(Trace::take().rounded, 2);
+    assert_eq!(Trace::take().fft_products, 2);
 }
 
 #[test]

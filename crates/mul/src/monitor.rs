@@ -46,8 +46,10 @@ struct Progress {
 }
 
 impl Monitor {
+    /// A monitor that never cancels, and tells nobody.
     pub const NONE: &Self = &Self { cancel: None, progress: None, on_fallback: None };
 
+    /// A monitor that stops the computation once `cancel` is used.
     pub fn new(cancel: Option<Cancel>) -> Self {
         Self { cancel, progress: None, on_fallback: None }
     }
@@ -66,7 +68,7 @@ impl Monitor {
         Self { on_fallback: Some(Arc::new(listener)), ..self }
     }
 
-    /// For work whose progress its caller counts.
+    /// This monitor without its progress, for work that the caller counts itself.
     pub fn without_listener(&self) -> Self {
         Self { cancel: self.cancel.clone(), progress: None, on_fallback: self.on_fallback.clone() }
     }
@@ -82,12 +84,13 @@ impl Monitor {
         self.on_fallback.iter().for_each(|listener| listener(cause));
     }
 
+    /// Whether the computation has been cancelled.
     #[inline]
     pub fn is_cancelled(&self) -> bool {
         self.cancel.as_ref().is_some_and(Cancel::is_cancelled)
     }
 
-    /// `None` if `work` was cancelled. Every checkpoint must lie within such a call.
+    /// Runs `work`, and gives `None` if it was cancelled. Every checkpoint must lie within such a call.
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
         if self.is_cancelled() {
             return None;
@@ -100,6 +103,7 @@ impl Monitor {
         }
     }
 
+    /// Unwinds to [`Monitor::run`] if the computation has been cancelled.
     #[inline]
     pub fn checkpoint(&self) {
         if cfg!(panic = "unwind") && self.is_cancelled() {

@@ -17,7 +17,7 @@ use super::memory::map_pages;
 use super::{Context, Multiplier, fft, ntt, on_floats, on_path};
 
 use crate::monitor::{Fallback, product_work};
-use crate::tuning::fft::{MOST_ROUND_OFF, SMALL_GROUPS};
+use crate::tuning::fft::{MOST_ROUND_OFF, SMALL_CHUNKS};
 use crate::tuning::{COPIED_LIMBS, IN_MEMORY, IN_PLACE_TRANSFORM, LONE_TRANSFORM, PARALLEL_LIMBS};
 use factorium_system::parallel::in_parallel;
 use std::mem::MaybeUninit;
@@ -66,11 +66,11 @@ impl<'a> Long<'a> {
 #[derive(Clone, Copy)]
 pub struct Product<'a> {
     pub multiplier: Multiplier,
-    /// Those of the NTT.
+    /// The digits into which the NTT cuts the limbs.
     pub digit: Digit,
     pub context: &'a Context,
     pub long: Long<'a>,
-    /// `None` for a square.
+    /// The short operand, or `None` for a square.
     pub short: Option<&'a [u64]>,
     /// The limb of the buffer at which the product starts.
     pub shift: usize,
@@ -97,7 +97,7 @@ impl<'a> Product<'a> {
             short: self.short.map(<[u64]>::len),
             piece_buffers: usize::from(matches!(self.long, Long::Within(_))),
             room: context.scratch.room(),
-            ready: if long > SMALL_GROUPS {
+            ready: if long > SMALL_CHUNKS {
                 context.scratch.ready_words().saturating_mul(8)
             } else {
                 usize::MAX
@@ -105,7 +105,7 @@ impl<'a> Product<'a> {
             threads,
         };
         self.multiplier
-            .rounds(self.short_len())
+            .uses_fft_for(self.short_len())
             .then(|| request().plan())
             .flatten()
             .map(Plan::Fft)
@@ -223,7 +223,7 @@ impl<'a> Product<'a> {
                 Long::Within(_) => kept.as_deref().map_or(&[][..], |kept| &kept[..end - start]),
             };
             if uses_fft {
-                self.unload_rounded(convolution, piece, &mut product[start..end + short]);
+                self.unload_or_redo(convolution, piece, &mut product[start..end + short]);
             } else {
                 convolution.unload(&mut product[start..end + short]);
             }
@@ -238,14 +238,14 @@ impl<'a> Product<'a> {
     }
 
     /// Ends the FFT's product of a `piece`, or if its round-off is too high, does it again by the NTT.
-    pub fn unload_rounded(
+    pub fn unload_or_redo(
         self,
         convolution: &mut dyn Convolution,
         piece: &[u64],
         product: &mut [MaybeUninit<u64>],
     ) {
         let round_off = convolution.unload(product);
-        factorium_system::parallel::trace::note_rounding(round_off, round_off >= MOST_ROUND_OFF);
+        factorium_system::parallel::trace::note_fft_product(round_off, round_off >= MOST_ROUND_OFF);
         if round_off < MOST_ROUND_OFF {
             return;
         }
@@ -283,7 +283,7 @@ impl<'a> Product<'a> {
     }
 }
 
-/// To the start of `target`, on all threads.
+/// Copies `source` to the start of `target`, on all threads.
 fn copy(source: &[u64], target: &mut [u64]) {
     in_parallel(source.chunks(COPIED_LIMBS).zip(target.chunks_mut(COPIED_LIMBS)), |(source, target)| {
         target[..source.len()].copy_from_slice(source);

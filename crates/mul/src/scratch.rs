@@ -14,7 +14,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 enum Memory {
     Heap(Vec<u8>),
-    /// With the number of bytes that have been touched.
+    /// A mapping, with the number of its bytes that have been touched.
     Mapped(memmap2::MmapMut, usize),
 }
 
@@ -61,7 +61,7 @@ impl Memory {
     }
 }
 
-/// Dropping it frees all the memory.
+/// The working memory of one computation. Dropping it frees all of that.
 #[derive(Default)]
 pub struct Scratch {
     arena: Option<Arena>,
@@ -72,17 +72,17 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    /// For a computation whose large buffers take at most `bytes` at a time.
+    /// Adds an arena, for a computation whose large buffers take at most `bytes` at a time.
     pub fn with_arena(self, bytes: usize) -> Self {
         Self { arena: Arena::new(bytes), ..self.with_room(bytes) }
     }
 
-    /// For a brief computation, which may take more than `bytes` from elsewhere.
+    /// Adds an arena on the heap, for a brief computation, which may take more than `bytes` from elsewhere.
     pub fn with_heap_arena(self, bytes: usize) -> Self {
         Self { arena: Some(Arena::on_heap(bytes)), is_brief: true, ..self }
     }
 
-    /// Sets its [room](Scratch::room).
+    /// Sets the bytes that products by the FFT may take.
     pub fn with_room(self, bytes: usize) -> Self {
         Self { room: Some(bytes), ..self }
     }
@@ -92,7 +92,7 @@ impl Scratch {
     }
 
     /// How many words a product can have without raising the peak. There is no such limit without an arena, or in a brief computation.
-    pub fn ready_words(&self) -> usize {
+    pub(crate) fn ready_words(&self) -> usize {
         self.planned().map_or(usize::MAX, |arena| arena.touched() / 8)
     }
 
@@ -102,7 +102,7 @@ impl Scratch {
     }
 
     /// The bytes that a product by the FFT may take, beside those under way. It needs more than the NTT, by which memory is estimated.
-    pub fn room(&self) -> usize {
+    pub(crate) fn room(&self) -> usize {
         self.room.unwrap_or(UNPLANNED_BYTES).saturating_sub(self.planned().map_or(0, Arena::taken))
     }
 

@@ -31,7 +31,7 @@ impl Simd {
         use super::isa::{self, Floats};
         match self {
             Self::Auto => Self::FASTEST_FIRST.into_iter().find_map(Self::resolve),
-            // Its FFT is that of AVX2.
+            // The AVX-512 path uses the FFT of AVX2.
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => super::ntt::detect::<super::ntt::Avx512>().and(isa::Avx2::detect()).map(|_| self),
             #[cfg(target_arch = "x86_64")]

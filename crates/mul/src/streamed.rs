@@ -1,4 +1,4 @@
-//! The FFT for a long operand that its caller reads in pieces, as a worker does for a span.
+//! The FFT for a long operand that its caller reads in pieces, as a worker does in a `span` task.
 
 use super::memory::overwritable;
 use super::product::{Long, Product};
@@ -9,7 +9,7 @@ pub type Multiply<'a> = &'a mut dyn FnMut(&[u64], &mut [u64]);
 
 impl Multiplier {
     /// Transforms `short`, and gives `work` the length of a piece and the way to multiply one. The scratch's room must
-    /// also hold a piece and its product. `None` if it cannot, or if this multiplier does not round.
+    /// also hold a piece and its product. `None` if it cannot, or if this multiplier does not use the FFT.
     pub fn streamed<T>(
         self,
         digit: Digit,
@@ -41,7 +41,7 @@ impl Multiplier {
             ready: 0,
             threads: factorium_system::parallel::threads(),
         };
-        let Some(plan) = request.plan().filter(|_| self.rounds(short.len())) else { return };
+        let Some(plan) = request.plan().filter(|_| self.uses_fft_for(short.len())) else { return };
         let product = Product {
             multiplier: self,
             digit,
@@ -55,7 +55,7 @@ impl Multiplier {
             let mut multiply = |piece: &[u64], limbs: &mut [u64]| {
                 convolution.convolve(piece);
                 // SAFETY: a product writes only whole values.
-                product.unload_rounded(convolution, piece, unsafe { overwritable(limbs) });
+                product.unload_or_redo(convolution, piece, unsafe { overwritable(limbs) });
             };
             work(plan.piece, &mut multiply);
         }));

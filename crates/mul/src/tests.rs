@@ -8,7 +8,7 @@ use rug::Integer;
 use rug::integer::Order;
 use rug::ops::Pow;
 
-/// Computed apart from the operands, and again over the longer of them.
+/// The product, computed apart from the operands, and again over the longer of them.
 pub fn product_in(digit: Digit, multiplier: Multiplier, a: &[u64], b: &[u64]) -> Vec<u64> {
     let (len, shift) = (a.len() + b.len(), a.len() % 3 * 5);
     let mut product = vec![u64::MAX; len];
@@ -66,7 +66,7 @@ pub fn operand(pattern: Pattern, len: usize, max: u64, rng: &mut fastrand::Rng) 
         .collect()
 }
 
-fn check(lens: (usize, usize), patterns: (Pattern, Pattern), threads: usize, seed: u64) {
+fn compare(lens: (usize, usize), patterns: (Pattern, Pattern), threads: usize, seed: u64) {
     let rng = &mut fastrand::Rng::with_seed(seed);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     let mut operands = |max| (operand(patterns.0, lens.0, max, rng), operand(patterns.1, lens.1, max, rng));
@@ -105,28 +105,28 @@ proptest! {
 
     #[test]
     fn products_match_gmp(lens in (length(), length()), patterns in (pattern(), pattern()), threads in 1..6usize, seed: u64) {
-        check(lens, patterns, threads, seed);
+        compare(lens, patterns, threads, seed);
     }
 }
 
 #[test]
 fn every_short_length_matches_gmp() {
     for len in 1..300 {
-        check((len + len % 7, len), (Pattern::Random, Pattern::AllOnes), 1, len as u64);
-        check((len + len % 5, len), (Pattern::Random, Pattern::Random), 1, len as u64);
+        compare((len + len % 7, len), (Pattern::Random, Pattern::AllOnes), 1, len as u64);
+        compare((len + len % 5, len), (Pattern::Random, Pattern::Random), 1, len as u64);
     }
 }
 
 #[test]
 fn lengths_around_the_thresholds_match_gmp() {
     for offset in 0..3 {
-        check(
+        compare(
             (IN_MEMORY.small_transform / 2, IN_MEMORY.small_transform / 2 - 1 + offset),
             (Pattern::AllOnes, Pattern::AllOnes),
             2,
             0,
         );
-        check((PARALLEL_LIMBS - 1 + offset, 100), (Pattern::AllOnes, Pattern::Random), 3, 0);
+        compare((PARALLEL_LIMBS - 1 + offset, 100), (Pattern::AllOnes, Pattern::Random), 3, 0);
     }
 }
 

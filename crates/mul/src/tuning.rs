@@ -46,7 +46,7 @@ pub const STORED_ROOT_BITS: u32 = 11;
 /// Vectors that the transform takes level by level: 16 KiB with AVX-512, half of the L1 cache.
 pub const BLOCK_VECTORS: usize = 256;
 
-/// With no other thread to share it, one of this length is still faster whole than in strips.
+/// With no other thread to share it, a product of this length is still faster whole than in strips.
 pub const LONE_TRANSFORM: usize = 1 << 17;
 /// Coefficients that go through each step of the Chinese remainders together, within the L1 cache.
 pub const COMBINED_WORDS: usize = 256;
@@ -75,7 +75,7 @@ pub const COUNTED_LIMBS: usize = 1 << 10;
 /// Limbs that one task copies.
 pub const COPIED_LIMBS: usize = 1 << 15;
 
-/// Those of the floating-point transform. Lengths count its groups, which are about a limb each.
+/// The constants of the floating-point transform. Lengths count its chunks, which are about a limb each.
 pub mod fft {
     use std::ops::RangeInclusive;
 
@@ -84,8 +84,8 @@ pub mod fft {
     /// Digits are chosen for no more than this. The limit is then eight standard deviations away or more.
     pub const PLANNED_ROUND_OFF: f64 = 0.24;
     /// Measured: the largest round-off for each level and unit of a coefficient's size, by the rows of the
-    /// shape in eighths of its first factor, from 8 on.
-    pub const ROUND_OFF_FACTORS: [f64; 7] = [0.72, 1.3, 1.03, 1.1, 0.88, 1.15, 0.93];
+    /// shape in eighths of its first modulus, from 8 on.
+    pub const ROUND_OFF_RATES: [f64; 7] = [0.72, 1.3, 1.03, 1.1, 0.88, 1.15, 0.93];
     /// On a Zen 4, the NTT of AVX-512 is as fast once the shorter operand has this many limbs.
     pub const MOST_LIMBS_BESIDE_IFMA: usize = 300_000;
     /// A row has four leaves or more.
@@ -93,9 +93,9 @@ pub mod fft {
     /// Both runs of a row of a small product are loaded while it is in the L1 cache.
     pub const SMALL_COLUMNS: usize = 256;
     /// A product up to this long stays in one core's L2 cache, and is too brief to share.
-    pub const SMALL_GROUPS: usize = 1 << 14;
-    /// With no other thread to share it, one of this length is still faster whole than in strips.
-    pub const LONE_GROUPS: usize = 1 << 19;
+    pub const SMALL_CHUNKS: usize = 1 << 14;
+    /// With no other thread to share it, a product of this length is still faster whole than in strips.
+    pub const LONE_CHUNKS: usize = 1 << 19;
     /// Fewer rows make wider strips, which stream better. There are more for many threads, or to keep a row within
     /// the last cache, but none so short that handing it out would cost a part of its time.
     pub const MOST_ROWS: RangeInclusive<usize> = 32..=256;
@@ -103,11 +103,11 @@ pub mod fft {
     pub const CACHED_COLUMNS: usize = 1 << 16;
     pub const SHARED_COLUMNS: usize = 1 << 11;
     /// Rows times columns of a strip, which then takes half of the L2 cache.
-    pub const STRIP_GROUPS: usize = 1 << 12;
+    pub const STRIP_CHUNKS: usize = 1 << 12;
     /// How many runs ahead a strip asks for the limbs.
     pub const PREFETCH_RUNS: usize = 2;
     /// From this length the matrix outgrows the last cache, and strips are stored past the caches.
-    pub const STREAMED_GROUPS: usize = 1 << 19;
+    pub const STREAMED_CHUNKS: usize = 1 << 19;
     /// The lengths of a piece that are tried, in halves of the short operand.
     pub const PIECE_RATIOS: [usize; 7] = [3, 4, 6, 8, 12, 16, 24];
     /// A transform's share of the digits, the pointwise product and the carries costs as much as this many levels.

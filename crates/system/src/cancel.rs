@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 pub struct Cancel(Arc<AtomicBool>);
 
 impl Cancel {
-    /// One that has not been used.
+    /// A switch that has not been used.
     pub fn new() -> Self {
         Self::default()
     }

@@ -49,10 +49,12 @@ pub struct State {
 }
 
 impl State {
+    /// The state of this thread.
     pub fn current() -> Self {
         arch::get()
     }
 
+    /// Whether results are as in the state that a process starts with.
     pub fn is_default(self) -> bool {
         self.control == arch::DEFAULT.control
     }
@@ -62,6 +64,8 @@ impl State {
         arch::OTHERS.into_iter().map(|control| Self { control, flags: 0 })
     }
 
+    /// Puts this thread in the state.
+    ///
     /// # Safety
     /// The compiler assumes the default state, so the thread may do no arithmetic on floats outside [`in_default_state`].
     pub unsafe fn enter(self) {

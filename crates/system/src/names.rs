@@ -14,6 +14,7 @@ pub struct UnknownName {
 const SHOWN_CHARS: usize = 60;
 
 impl UnknownName {
+    /// The error for a name that is `given` for a `kind` of thing, with the nearest of its `choices`.
     #[doc(hidden)]
     pub fn new<'a>(kind: &'static str, given: &str, choices: impl IntoIterator<Item = &'a str>) -> Self {
         let given: String = given.chars().take(SHOWN_CHARS).collect();
@@ -24,7 +25,7 @@ impl UnknownName {
         Self { kind, given, nearest, choices: choices.join(", ") }
     }
 
-    /// For choices that are the numbers of a range. Anything that is no number is nearest to `usual`.
+    /// The error for choices that are the numbers of a range. Anything that is no number is nearest to `usual`.
     #[doc(hidden)]
     pub fn outside(kind: &'static str, given: &str, (least, most): (i64, i64), usual: i64) -> Self {
         let nearest = given.trim().parse().map_or(usual, |number: i64| number.clamp(least, most)).to_string();

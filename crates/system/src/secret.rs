@@ -22,16 +22,17 @@ const VARIABLES: [&str; 10] = [
     "AWS_CONTAINER_AUTHORIZATION_TOKEN",
 ];
 
-/// It implements neither `Display` nor `Serialize`, and its `Debug` shows nothing of it.
+/// A credential. It implements neither `Display` nor `Serialize`, and its `Debug` shows nothing of it.
 #[derive(Clone)]
 pub struct Secret<T = String>(T);
 
 impl<T> Secret<T> {
+    /// Wraps a credential.
     pub fn new(value: T) -> Self {
         Self(value)
     }
 
-    /// Only for the client that logs in with it, and for a process of our own that must.
+    /// The credential itself, only for the client that logs in with it, and for a process of our own that must.
     pub fn expose(&self) -> &T {
         &self.0
     }
@@ -49,7 +50,7 @@ impl From<String> for Secret {
     }
 }
 
-/// Those of this process's variables that are credentials of ours, or addresses of ours with a login in them.
+/// This process's variables that are credentials of ours, or addresses of ours with a login in them.
 pub fn variables() -> impl Iterator<Item = (OsString, Secret<OsString>)> {
     let is_secret = |(name, value): &(OsString, OsString)| {
         let name = name.to_string_lossy().to_uppercase();

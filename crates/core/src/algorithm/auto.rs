@@ -13,7 +13,7 @@ use factorium_mul::tree_work;
 use factorium_system::parallel::join_if;
 use rug::Integer;
 
-/// Any number of the family, once it has passed its size check.
+/// Any number of the family, once it has been admitted.
 pub fn evaluate<B: Import>(b: &B, factorisation: Factorisation) -> Result<B::Number, Error> {
     let (monitor, cofactor) = (b.monitor(), factorisation.cofactor());
     let listing = cofactor.map_or(0.0, |cofactor| cofactor.work(cofactor.places()));

@@ -6,7 +6,7 @@
 use crate::backend::tree::Limbs;
 use crate::backend::{Decimal, DecimalNtt, Multiply, Ntt, Value, tree};
 use crate::primes::legendre;
-use crate::tuning::{CONSECUTIVE_BELOW, ROUNDED_FROM, SMALL_BELOW};
+use crate::tuning::{CONSECUTIVE_BELOW, FFT_FROM, SMALL_BELOW};
 use std::mem::swap;
 
 /// Which numbers are composite, sieved by the compiler.
@@ -40,12 +40,12 @@ const fn listed<const N: usize>() -> ([u16; N], usize) {
 
 static PRIMES: [u16; listed::<0>().1] = listed().0;
 
-/// n is below [`SMALL_BELOW`].
+/// n! in decimal limbs, for an n below [`SMALL_BELOW`].
 pub fn digits(b: &DecimalNtt, n: u64) -> Value {
     b.finish(if n < CONSECUTIVE_BELOW { consecutive(n) } else { nested_squares(b, n as u32) })
 }
 
-/// n is from [`CONSECUTIVE_BELOW`] on, and below [`SMALL_BELOW`].
+/// n! in binary limbs, for an n from [`CONSECUTIVE_BELOW`] on, and below [`SMALL_BELOW`].
 pub fn value(b: &Ntt, n: u64) -> Value {
     b.finish(nested_squares(b, n as u32))
 }
@@ -93,13 +93,13 @@ fn nested_squares<B: Limbs>(b: &B, n: u32) -> B::Number {
     // `product = product² · layer`
     let mut step = |product: &mut Running, bit: u32| {
         product.times(b, None);
-        // After that of five, the exponents only fall.
+        // After the exponent of five, the exponents only fall.
         let reach = 3 + exponents[3..].partition_point(|exponent| exponent >> bit > 0);
         let count = pack_layer(&primes[..reach], &exponents, bit, words);
         let len = tree::node(b, &words[..count], limbs, spare);
         product.times(b, Some(&limbs[..len]));
     };
-    let (mut number, paired) = (Running::new(number), if u64::from(n) < ROUNDED_FROM { 0 } else { 2 });
+    let (mut number, paired) = (Running::new(number), if u64::from(n) < FFT_FROM { 0 } else { 2 });
     (paired..=exponents[0].max(exponents[1]).ilog2()).rev().for_each(|bit| step(&mut number, bit));
     if paired > 0 {
         let mut pair = Running::new(pair);
@@ -120,7 +120,7 @@ struct Running<'a> {
 }
 
 impl<'a> Running<'a> {
-    /// It starts as 1.
+    /// A product that starts as 1.
     fn new(buffer: &'a mut [u64]) -> Self {
         buffer[0] = 1;
         let (here, there) = buffer.split_at_mut(buffer.len() / 2);
@@ -131,7 +131,7 @@ impl<'a> Running<'a> {
         &self.here[..self.len]
     }
 
-    /// By `factor`, or else by itself.
+    /// Multiplies the product by `factor`, or else by itself.
     fn times<B: Limbs>(&mut self, b: &B, factor: Option<&[u64]>) {
         let own = &self.here[..self.len];
         self.len = tree::merge(b, own, factor.unwrap_or(own), self.there);

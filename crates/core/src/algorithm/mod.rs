@@ -3,10 +3,10 @@
 //! The published ones keep the order and shape of their sources' big multiplications, because they
 //! are timed against those sources' claims. Tricks belong in `auto`.
 
-pub mod auto;
-pub mod auto_small;
-pub mod prime_groups;
-pub mod range_split;
+pub(crate) mod auto;
+pub(crate) mod auto_small;
+pub(crate) mod prime_groups;
+pub(crate) mod range_split;
 #[cfg(test)]
 mod shape_tests;
 mod swinging;
@@ -47,7 +47,7 @@ use factorium_system::names::UnknownName;
 use std::fmt;
 
 /// The small factors of the published algorithms fit a word for n below this.
-pub const PUBLISHED_LIMIT: u64 = 1 << 31;
+pub(crate) const PUBLISHED_LIMIT: u64 = 1 << 31;
 
 /// The two ways to cut a factorial into tasks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +56,7 @@ pub enum Cut {
     PrimeGroups,
 }
 
+/// How an algorithm is run.
 #[derive(Clone, Copy)]
 pub enum Method {
     Auto,
@@ -70,7 +71,7 @@ pub enum Watch<'a> {
     Nothing,
     Cancel(&'a Monitor),
     Time(&'a Profile),
-    /// In place of the computation.
+    /// Counts the multiplications, in place of the computation.
     Count(&'a Counting),
     Trace(&'a crate::backend::Tracing),
 }
@@ -203,6 +204,7 @@ impl Algorithm {
         }
     }
 
+    /// Whether the algorithm follows a published source.
     #[doc(hidden)]
     pub fn is_published(self) -> bool {
         matches!(self.method(), Method::Published(_))
@@ -221,6 +223,7 @@ impl Algorithm {
         (self.id() == "recursive").then_some((recursive::DEEPEST, recursive::FRAME_BYTES))
     }
 
+    /// How the algorithm is run.
     #[doc(hidden)]
     pub fn method(self) -> Method {
         REGISTRY[self.0].method

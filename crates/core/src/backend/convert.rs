@@ -9,7 +9,7 @@ use rug::integer::Order;
 
 /// A backend that takes factors of any length.
 pub trait Import: Multiply {
-    /// From binary limbs, least significant first.
+    /// The number that has these binary limbs, least significant first.
     fn import(&self, limbs: &[u64]) -> Self::Number;
 }
 
@@ -38,7 +38,7 @@ pub trait Positional: Multiply {
     fn add(&self, a: Self::Number, b: &Self::Number) -> Self::Number;
 }
 
-/// As `high · 2^k + low`, with both parts converted first.
+/// Converts binary limbs as `high · 2^k + low`, with both parts converted first.
 pub fn convert<B: Positional>(b: &B, limbs: &[u64]) -> B::Number {
     let mut powers = vec![b.push_word(b.word(1), 0)];
     while limbs.len() > LEAF_WORDS.max(1 << powers.len()) {

@@ -8,15 +8,17 @@ use std::sync::atomic::Ordering::Relaxed;
 #[derive(Default)]
 pub struct Counting {
     all: AtomicU64,
-    /// Those that must follow each other, if every fork has a thread for each side.
+    /// The multiplications on the critical path, which must follow each other, if every fork has a thread for each side.
     longest_path: AtomicU64,
 }
 
 impl Counting {
+    /// All the multiplications.
     pub fn all(&self) -> u64 {
         self.all.load(Relaxed)
     }
 
+    /// The multiplications on the critical path.
     pub fn longest_path(&self) -> u64 {
         self.longest_path.load(Relaxed)
     }

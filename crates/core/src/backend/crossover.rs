@@ -8,7 +8,7 @@ pub fn beats_gmp(multiplier: Multiplier, a: &[u64], b: &[u64]) -> bool {
     is_reached(on(&BINARY_CROSSOVERS, multiplier), a, b)
 }
 
-/// Whether it multiplies these decimal limbs faster than long multiplication.
+/// Whether a transform multiplies these decimal limbs faster than long multiplication.
 pub fn beats_long_multiplication(multiplier: Multiplier, a: &[u64], b: &[u64]) -> bool {
     is_reached(on(&DECIMAL_CROSSOVERS, multiplier), a, b)
 }

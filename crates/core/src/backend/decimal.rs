@@ -11,14 +11,16 @@ const BASE: u64 = Decimal18::BASE;
 /// The number `limbs · 10^zeros`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decimal {
-    /// Least significant first. There is at least one, and the last is zero only if it is alone.
+    /// The limbs, least significant first. There is at least one, and the last is zero only if it is alone.
     pub limbs: Vec<u64>,
     pub zeros: u64,
 }
 
 impl Decimal {
+    /// The base of a limb.
     pub const BASE: u64 = BASE;
 
+    /// The number `limbs · 10^zeros`, without the leading zeros of `limbs`.
     pub fn new(mut limbs: Vec<u64>, zeros: u64) -> Self {
         limbs.truncate(limbs.iter().rposition(|&limb| limb != 0).unwrap_or(0) + 1);
         Self { limbs, zeros }
@@ -56,7 +58,7 @@ fn scale(limbs: &mut [u64], factor: u128, mut carry: u64) -> impl Iterator<Item 
     [carry % BASE, carry / BASE].into_iter().take(usize::from(carry > 0) + usize::from(carry >= BASE))
 }
 
-/// Column by column. A `u128` holds 340 products of limbs, which bounds the shorter operand.
+/// Multiplies column by column. A `u128` holds 340 products of limbs, which bounds the shorter operand.
 fn long_multiplication(a: &[u64], b: &[u64], product: &mut [u64]) {
     debug_assert!(a.len().min(b.len()) < 340);
     let mut carry: u128 = 0;

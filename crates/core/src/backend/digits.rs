@@ -94,6 +94,7 @@ pub struct Digits<'a> {
 }
 
 impl<'a> Digits<'a> {
+    /// The digits of `limbs`, least significant first, followed by so many `zeros`.
     pub fn new(radix: Radix, limbs: &'a [u64], zeros: u64) -> Self {
         let (top, body) = limbs.split_last().unwrap_or((&0, &[]));
         let head = match radix {
@@ -104,7 +105,7 @@ impl<'a> Digits<'a> {
         Self { radix, head, body, zeros, multiplier: Multiplier::best() }
     }
 
-    /// With the instructions of this multiplier's path.
+    /// Makes the text with the instructions of this multiplier's path.
     pub fn by(self, multiplier: Multiplier) -> Self {
         Self { multiplier, ..self }
     }
@@ -116,6 +117,7 @@ impl<'a> Digits<'a> {
         });
     }
 
+    /// The whole text.
     pub fn to_vec(&self) -> Vec<u8> {
         let body_len = self.body.len() * self.radix.digits_per_limb();
         let mut text = vec![0; self.head.len() + body_len + self.zeros as usize];
@@ -163,7 +165,7 @@ impl<'a> Digits<'a> {
     }
 }
 
-/// For a number that is written in pieces.
+/// The digits of a number that is written in pieces.
 mod pieces {
     use super::{Digits, Multiplier, Radix};
     use std::convert::Infallible;
@@ -175,6 +177,7 @@ mod pieces {
             Self { radix, head: String::new(), body, zeros, multiplier: Multiplier::best() }
         }
 
+        /// The number of digits.
         pub fn count(&self) -> u64 {
             (self.head.len() + self.body.len() * self.radix.digits_per_limb()) as u64 + self.zeros
         }
@@ -191,7 +194,7 @@ mod pieces {
             text
         }
 
-        /// The same for a number of `count` digits, the `zeros` after its limbs included. `read` gives a range of those limbs.
+        /// A range of the digits of a number of `count` digits, the `zeros` after its limbs included. `read` gives a range of those limbs.
         pub fn range_of<L: AsRef<[u64]>, E>(
             multiplier: Multiplier,
             radix: Radix,

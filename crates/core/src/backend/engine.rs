@@ -8,7 +8,7 @@ use factorium_system::address_space;
 const PLANE_SHARE: f64 = 1.08;
 /// What the FFT may take of the planes of a square in place. The rest is for the NTT's products on other threads.
 const FFT_SHARE: f64 = 0.75;
-/// Short matrices are padded by more than that.
+/// Short matrices are padded by more than [`PLANE_SHARE`] allows for.
 const PADDING_BYTES: usize = 32 << 20;
 /// What the FFT may take beyond the NTT's planes, until the last square is done in place. It lasts to n ≈ 1.5·10⁷.
 const FFT_EXCESS_BYTES: usize = 64 << 20;
@@ -31,7 +31,7 @@ impl Engine {
         Self { multiplier, context: Context::new(monitor, Scratch::default()), capacity: 0 }
     }
 
-    /// For one result of so many `limbs`, which ends in a square of nearly its size. The running product
+    /// An engine for one result of so many `limbs`, which ends in a square of nearly its size. The running product
     /// gets one buffer for good, and all the transforms share one arena.
     pub fn for_result(multiplier: Multiplier, monitor: &Monitor, limbs: f64) -> Self {
         let plane = (PLANE_SHARE * limbs) as usize;

@@ -4,6 +4,7 @@ use super::{Arithmetic, Multiply, Value};
 use gmp_mpfr_sys::gmp;
 use rug::{Complete, Integer};
 
+/// The `gmp` backend.
 pub struct Gmp;
 
 impl Multiply for Gmp {

@@ -20,18 +20,19 @@ mod tracing;
 pub mod tree;
 mod value;
 
-pub use convert::Import;
+pub(crate) use convert::Import;
 pub use counting::Counting;
-pub use decimal::{Decimal, DecimalNtt};
+pub use decimal::Decimal;
+pub(crate) use decimal::DecimalNtt;
 pub use digits::Digits;
 pub use gmp::Gmp;
-pub use modelled::Modelled;
-pub use ntt::Ntt;
-pub use numeral::{KroneckerNtt, Numeral};
-pub use observed::Observed;
+pub(crate) use modelled::Modelled;
+pub(crate) use ntt::Ntt;
+pub(crate) use numeral::{KroneckerNtt, Numeral};
+pub(crate) use observed::Observed;
 pub use profile::Profile;
 pub use radix::Radix;
-pub use schoolbook::Schoolbook;
+pub(crate) use schoolbook::Schoolbook;
 pub use tracing::Tracing;
 pub use value::Value;
 
@@ -62,10 +63,10 @@ pub trait Multiply: Sync {
     /// The primes of the radix in which the numbers are held. A power of it costs no multiplication.
     const RADIX_PRIMES: &[u64] = &[2];
 
-    /// Whether its work may use the whole pool.
+    /// Whether the backend's work may use the whole pool.
     const THREADED: bool = false;
 
-    /// That of the computation. The backend tells it of each long product.
+    /// The monitor of the computation. The backend tells it of each long product.
     fn monitor(&self) -> &Monitor {
         Monitor::NONE
     }
@@ -121,7 +122,7 @@ fn product_tree<B: Multiply + ?Sized>(b: &B, words: &[u64]) -> B::Number {
 }
 
 /// Binary numbers with everything that the published algorithms use.
-pub trait Arithmetic: Multiply {
+pub(crate) trait Arithmetic: Multiply {
     fn wide(&self, value: u128) -> Self::Number;
     /// `a ÷ word`, which leaves no remainder.
     fn div_word(&self, a: Self::Number, word: u64) -> Self::Number;
@@ -140,7 +141,7 @@ pub trait Arithmetic: Multiply {
 }
 
 /// The product of what `number` makes of each item, which is about `words` long, as a tree.
-pub fn balanced<B: Multiply, T: Sync>(
+pub(crate) fn balanced<B: Multiply, T: Sync>(
     b: &B,
     items: &[T],
     words: usize,

@@ -19,7 +19,7 @@ impl Modelled {
 }
 
 impl Multiply for Modelled {
-    /// In limbs, with their fraction, since every square doubles an error.
+    /// A length in limbs, with its fraction, since every square doubles an error.
     type Number = f64;
 
     fn word(&self, word: u64) -> f64 {

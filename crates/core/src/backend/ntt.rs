@@ -9,6 +9,7 @@ use rug::Integer;
 use rug::integer::Order;
 use std::mem::MaybeUninit;
 
+/// The binary half of the `ntt` backend.
 pub struct Ntt(Engine);
 
 impl Ntt {

@@ -17,12 +17,12 @@ use factorium_system::parallel;
 
 pub struct Numeral {
     pub radix: Radix,
-    /// Least significant first. There is at least one, and the last is zero only if it is alone.
+    /// The limbs, least significant first. There is at least one, and the last is zero only if it is alone.
     pub limbs: Vec<u64>,
 }
 
 impl Numeral {
-    /// From binary limbs. For a power of two, that only cuts their bits anew.
+    /// Converts binary limbs. For a power of two, that only cuts their bits anew.
     pub fn of(limbs: &[u64], radix: Radix, multiplier: Multiplier, monitor: &Monitor) -> Self {
         if radix.needs_kronecker() {
             return Self { radix, limbs: KroneckerNtt::new(multiplier, monitor, radix).import(limbs) };

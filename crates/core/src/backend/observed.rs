@@ -5,7 +5,7 @@ use factorium_mul::{Monitor, product_work};
 use rug::Integer;
 
 pub trait Observer: Sync {
-    /// Whether it sees each product of a tree, or the tree as one.
+    /// Whether the observer sees each product of a tree, or the tree as one.
     const LOOKS_INTO_TREES: bool;
 
     /// The operands have so many words. Without a second one it is a square.
@@ -99,7 +99,7 @@ impl<B: Import<Number: Length>, O: Observer> Import for Observed<'_, B, O> {
     }
 }
 
-/// The other backends get theirs from GMP, observed or not.
+/// The other backends get their division from GMP, observed or not.
 impl<O: Observer> Arithmetic for Observed<'_, Schoolbook, O> {
     fn wide(&self, value: u128) -> Self::Number {
         self.0.wide(value)

@@ -58,6 +58,7 @@ impl Radix {
         Self::VARIANTS.iter().copied().find(|radix| radix.value() == u64::from(digits))
     }
 
+    /// The radix as a number.
     #[doc(hidden)]
     pub fn value(self) -> u64 {
         match self {
@@ -67,6 +68,7 @@ impl Radix {
         }
     }
 
+    /// The digits that one limb holds.
     #[doc(hidden)]
     pub fn digits_per_limb(self) -> usize {
         match self {

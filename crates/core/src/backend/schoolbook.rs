@@ -130,7 +130,7 @@ impl Arithmetic for Schoolbook {
         divide(&a, b).0
     }
 
-    /// Euclid's, so it ends after one division when `b` divides `a`.
+    /// Euclid's algorithm, which ends after one division when `b` divides `a`.
     fn gcd(&self, a: &Limbs, b: &Limbs) -> Limbs {
         let (mut a, mut b) = (a.clone(), b.clone());
         while !b.is_empty() {

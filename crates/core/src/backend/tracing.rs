@@ -11,7 +11,7 @@ const MODULUS: u32 = 1_000_000_007;
 #[derive(Default)]
 pub struct Tracing(pub Mutex<Vec<String>>);
 
-/// A type of its own, or its divisions would be left to GMP unseen.
+/// A traced number has a type of its own, or its divisions would be left to GMP unseen.
 pub struct Traced(Integer);
 
 impl Tracing {

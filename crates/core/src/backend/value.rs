@@ -15,15 +15,16 @@ type DigitRanges<'a> = &'a (dyn Fn(std::ops::Range<u64>) -> Vec<u8> + Sync + 'a)
 pub enum Value {
     Schoolbook(Limbs),
     Gmp(Integer),
-    /// Its multiplier does not round, as nothing would check a conversion.
+    /// Binary limbs. The multiplier uses only the NTT, as nothing would check a conversion.
     Binary(Integer, Multiplier),
-    /// Only ever computed for decimal digits.
+    /// Decimal limbs, which are only ever computed for decimal digits.
     Decimal(Decimal, Multiplier),
-    /// Only ever computed for the digits of its own radix.
+    /// Limbs of another radix, which are only ever computed for its digits.
     Numeral(Numeral, Multiplier),
 }
 
 impl Value {
+    /// The number as GMP's integer.
     pub fn into_integer(self) -> Integer {
         match self {
             Self::Schoolbook(limbs) => Integer::from_digits(&limbs, Order::Lsf),
@@ -39,7 +40,7 @@ impl Value {
         }
     }
 
-    /// The same number, in limbs of whole digits if the `ntt` backend is to write it.
+    /// This number, in limbs of whole digits if the `ntt` backend is to write it.
     pub fn converted_for(self, radix: Radix, monitor: &Monitor) -> Self {
         match (&self, radix) {
             (Self::Binary(integer, multiplier), Radix::Decimal) => {

@@ -35,7 +35,7 @@ pub fn checked_factors(formula: &Formula) -> u64 {
 }
 
 impl Checker {
-    pub fn accepts(&self, formula: &Formula, value: &Value, monitor: &Monitor) -> bool {
+    pub(crate) fn accepts(&self, formula: &Formula, value: &Value, monitor: &Monitor) -> bool {
         let large = checked_factors(formula) > CHECK_TASK_ITEMS as u64;
         let found = || {
             monitor.checkpoint();
@@ -45,11 +45,12 @@ impl Checker {
         expected == found
     }
 
-    /// The formula has passed its size check, which keeps every factor of a denominator below the primes.
+    /// The residues that the number must have. The formula has been admitted, which keeps every factor of a denominator below the primes.
     pub fn expected(&self, formula: &Formula, monitor: &Monitor) -> Residues {
         self.expected_share(formula, Share::WHOLE, monitor)
     }
 
+    /// The residues of one share of the number's factors.
     pub fn expected_share(&self, formula: &Formula, share: Share, monitor: &Monitor) -> Residues {
         PlainProduct { checker: *self, monitor }.of(formula, share)
     }

@@ -8,7 +8,7 @@ pub fn reserve(needed: u128, limit: Option<u64>) -> Result<Reservation, Error> {
     Ok(memory::reserve(needed, limit)?)
 }
 
-/// The same, for memory that is not taken now.
+/// Refuses a need as [`reserve`] does, but reserves nothing.
 pub fn ensure_fits(needed: u128, limit: Option<u64>) -> Result<(), Error> {
     reserve(needed, limit).map(drop)
 }

@@ -1,7 +1,7 @@
 //! The product of the primes in a range, for the check of a primorial.
 //!
 //! A check that asked the engine's sieve would repeat any prime that it missed, so this one shares no code
-//! with it. That keeps a bit for each odd number. This keeps a byte for each number of one class modulo 30, and takes
+//! with it. The engine's keeps a bit for each odd number. This one keeps a byte for each number of one class modulo 30, and takes
 //! the eight classes that can hold a prime one after the other.
 
 use crate::primes::Modulus;

@@ -29,7 +29,7 @@ impl Checker {
     }
 
     /// Primes that are drawn once for all the computations of this process, since that takes longer than a small one.
-    pub fn of_process() -> Self {
+    pub(crate) fn of_process() -> Self {
         static CHECKER: once_cell::race::OnceBox<Checker> = once_cell::race::OnceBox::new();
         *CHECKER.get_or_init(|| Box::new(Self::random()))
     }
@@ -39,6 +39,7 @@ impl Checker {
         primes.iter().all(|p| (1 << 61..1 << 62).contains(p) && p % 2 == 1).then(|| Self(primes.map(Modulus)))
     }
 
+    /// The two primes.
     pub fn primes(&self) -> [u64; 2] {
         self.0.map(|m| m.0)
     }
@@ -47,6 +48,7 @@ impl Checker {
         [0, 1].map(|i| operation(self.0[i], a[i], b[i]))
     }
 
+    /// The residues of a sum.
     pub fn add(&self, a: Residues, b: Residues) -> Residues {
         // Residues that came from elsewhere may be any words.
         self.each(
@@ -56,15 +58,17 @@ impl Checker {
         )
     }
 
+    /// The residues of a product.
     pub fn mul(&self, a: Residues, b: Residues) -> Residues {
         self.each(a, b, Modulus::mul)
     }
 
+    /// The residues of an exact quotient, whose divisor neither prime divides.
     pub fn div(&self, a: Residues, b: Residues) -> Residues {
         self.each(a, b, |m, a, b| m.mul(a, m.pow(b, m.0 - 2)))
     }
 
-    pub fn power_of_product(&self, words: &[u64], exponent: u64) -> Residues {
+    pub(crate) fn power_of_product(&self, words: &[u64], exponent: u64) -> Residues {
         self.0.map(|m| m.pow(words.iter().fold(1, |product, &word| m.mul(product, word)), exponent))
     }
 
@@ -80,20 +84,20 @@ impl Checker {
         )
     }
 
-    /// The same for binary limbs, by [the primes of the process](Checker::of_process), for a caller that has many short numbers.
-    pub fn of_binary(limbs: &[u64]) -> Residues {
+    /// The residues of binary limbs, by the primes of the process, for a caller that has many short numbers.
+    pub(crate) fn of_binary(limbs: &[u64]) -> Residues {
         static POWERS: once_cell::race::OnceBox<Vec<Residues>> = once_cell::race::OnceBox::new();
         let checker = Self::of_process();
         checker.by_powers(limbs, POWERS.get_or_init(|| Box::new(checker.powers(1 << 64, 512))))
     }
 
-    /// From the zeroth to the `last`.
+    /// The powers of `base`, from the zeroth to the `last`.
     fn powers(&self, base: u128, last: usize) -> Vec<Residues> {
         let base = self.0.map(|m| m.reduce(base));
         std::iter::successors(Some([1; 2]), |&power| Some(self.mul(power, base))).take(last + 1).collect()
     }
 
-    /// The same, given the first powers of the base.
+    /// The residues of `limbs`, given the first powers of their base.
     fn by_powers<T: Copy + Into<u64> + Sync>(&self, limbs: &[T], powers: &[Residues]) -> Residues {
         let step = powers.len() - 1;
         if limbs.len() <= CHECK_TASK_ITEMS {
@@ -133,6 +137,7 @@ impl Checker {
         self.add(self.mul(high, self.power_of_product(&[radix], places)), low)
     }
 
+    /// The residues of a finished number.
     pub fn of_value(&self, value: &Value) -> Residues {
         match value {
             Value::Schoolbook(limbs) => self.of_any_limbs(limbs, 1 << 32),

@@ -14,13 +14,14 @@ pub const GMP_BYTES: u128 = if size_of::<std::ffi::c_ulong>() < 8 { 480_000_000 
 /// A limb of 43 bits or more takes a slot of 128.
 const KRONECKER_GROWTH: u128 = 3;
 
+/// Refuses a result that one number cannot hold.
 pub fn ensure_representable(formula: &Formula, profile: MemoryProfile) -> Result<(), Error> {
     let bytes = (formula.bits() / 8.0) as u128;
     let limit = if profile == MemoryProfile::Kronecker { MAX_BYTES / KRONECKER_GROWTH } else { MAX_BYTES };
     if bytes > limit { Err(Error::TooLarge { bytes, limit }) } else { Ok(()) }
 }
 
-/// For a number that GMP holds, as it does every one but the decimal ones of `auto` on `ntt`.
+/// Refuses a number too large for GMP, which holds every number but the decimal ones of `auto` on `ntt`.
 pub fn ensure_gmp_holds(formula: &Formula, profile: MemoryProfile) -> Result<(), Error> {
     let bytes = (formula.bits() / 8.0) as u128;
     let limit = if profile == MemoryProfile::Kronecker { GMP_BYTES / KRONECKER_GROWTH } else { GMP_BYTES };

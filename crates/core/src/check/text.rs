@@ -50,7 +50,7 @@ pub struct TextCheck {
     checker: Checker,
     radix: Radix,
     residues: Residues,
-    /// Not counting leading zeros.
+    /// The digits so far, not counting leading zeros.
     significant: u64,
     any_digit: bool,
     line: u64,
@@ -58,6 +58,7 @@ pub struct TextCheck {
 }
 
 impl TextCheck {
+    /// A check that has been fed no text.
     pub fn new(checker: Checker, radix: Radix) -> Self {
         Self {
             checker,
@@ -70,6 +71,7 @@ impl TextCheck {
         }
     }
 
+    /// Takes the next piece of the text.
     pub fn feed(&mut self, text: &[u8]) -> Result<(), Mismatch> {
         self.read_values(text)?;
         let zeros = if self.significant == 0 {
@@ -83,7 +85,7 @@ impl TextCheck {
         Ok(())
     }
 
-    /// As if it had been fed so many digits, which have these residues.
+    /// This check, as if it had been fed so many digits, which have these residues.
     pub fn after(self, digits: u64, residues: Residues) -> Self {
         Self { residues, significant: digits, any_digit: digits > 0, ..self }
     }

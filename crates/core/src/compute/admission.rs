@@ -11,7 +11,7 @@ use crate::{Error, check};
 use factorium_mul::Multiplier;
 
 impl Settings {
-    /// The memory stays reserved for as long as the second value lives.
+    /// Refuses a computation that cannot be done. Its memory stays reserved for as long as the second value lives.
     pub fn admit(&self, formula: &Formula, radix: Option<Radix>) -> Result<(Multiplier, Reservation), Error> {
         let (algorithm, backend, factorial) = (self.algorithm, self.chosen_backend(), formula.as_factorial());
         if !algorithm.runs_on(backend) {
@@ -22,14 +22,14 @@ impl Settings {
             return Err(Error::TooDeep { algorithm, deepest });
         }
         let multiplier = self.multiplier()?;
-        // The checks below cannot fail such a job, and would take as long as 100! does.
+        // The tests below cannot refuse a small job, and would take as long as 100! does.
         let is_small = factorial.is_some_and(|n| n < SMALL_BELOW);
         if is_small && algorithm == Algorithm::AUTO && self.memory_limit.is_none() {
             return Ok((multiplier, Reservation::default()));
         }
         check::ensure_room_for_arguments(formula)?;
         if let Kind::Quotient(quotient) = formula.kind() {
-            quotient.check_quickly()?;
+            quotient.refuse_plain_fractions()?;
         }
         let memory = check::reserve(self.memory_for(formula, radix), self.memory_limit)?;
         let profile = self.memory_profile(radix);
@@ -48,6 +48,7 @@ impl Settings {
         Ok((multiplier, memory))
     }
 
+    /// Refuses a remainder that cannot be found, or would take too long.
     pub fn admit_remainder(&self, formula: &Formula, modulus: u64) -> Result<Remainder, Error> {
         self.ensure_remainders()?;
         Remainder::new(formula, modulus, self.memory_limit)
@@ -74,6 +75,7 @@ impl Settings {
         }
     }
 
+    /// The multiplier on the chosen path, with the NTT alone.
     pub fn multiplier(&self) -> Result<Multiplier, Error> {
         Multiplier::new(self.simd).ok_or(Error::MissingSimd(self.simd))
     }

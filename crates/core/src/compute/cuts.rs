@@ -11,6 +11,7 @@ use factorium_mul::{Monitor, Multiplier};
 use rug::Integer;
 use std::ops::Range;
 
+/// A part of a number that one task multiplies out.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Leaf {
     /// The product of the numbers in (after, last], less `zeros` of its trailing zero digits.
@@ -31,6 +32,7 @@ pub enum Expanded {
 }
 
 impl Leaf {
+    /// Finds the leaf's primes or terms.
     pub fn expand(&self, monitor: &Monitor) -> Result<Expanded, Error> {
         Ok(match self {
             &Self::Range { after, last, zeros } => Expanded::Range { after, last, zeros },

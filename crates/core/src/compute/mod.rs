@@ -1,4 +1,4 @@
-//! One computation in this process: size and memory check → multiplication → verified number.
+//! One computation in this process: admission by size and memory → multiplication → check.
 //!
 //! Most algorithms run whole, from [`steps`]. The two that split a job get their leaves from
 //! [`cuts`], and run them on [`threads`]. Jobs that leave the process, or its memory, are the

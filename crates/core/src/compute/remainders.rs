@@ -13,7 +13,7 @@ pub struct Remainders {
 }
 
 impl Remainders {
-    /// For any modulus from 1 on, with the default settings.
+    /// Remainders by any modulus from 1 on, with the default settings.
     pub fn new(modulus: u64) -> Result<Self, Error> {
         Ok(Self { settings: Settings::default(), shared: in_default_state(|| Shared::new(modulus))? })
     }
@@ -26,7 +26,7 @@ impl Remainders {
         Ok(())
     }
 
-    /// Its modulus.
+    /// The modulus of every remainder.
     pub fn modulus(&self) -> u64 {
         self.shared.modulus()
     }

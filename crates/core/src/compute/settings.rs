@@ -133,6 +133,7 @@ impl Settings {
         }
     }
 
+    /// The backend that was asked for, or else the algorithm's own.
     pub fn chosen_backend(&self) -> Backend {
         self.backend.unwrap_or(self.algorithm.default_backend())
     }

@@ -10,6 +10,7 @@ pub struct Signed<W> {
 }
 
 impl<W: Write> Signed<W> {
+    /// A writer that puts the sign of `formula` before its digits.
     pub fn new(formula: &Formula, out: W) -> Self {
         Self { out, owes_minus: formula.is_negative() }
     }

@@ -10,7 +10,7 @@ use crate::backend::{
 use crate::check::Checker;
 use crate::primes::{Factorisation, Formula};
 use crate::tuning::{
-    CONSECUTIVE_BELOW, GMP_VALUE_BELOW, PORTABLY_ROUNDED_FROM, ROUNDED_FROM, SMALL_BELOW, UNTRANSFORMED_BITS,
+    CONSECUTIVE_BELOW, FFT_FROM, GMP_VALUE_BELOW, PORTABLE_FFT_FROM, SMALL_BELOW, UNTRANSFORMED_BITS,
 };
 use factorium_mul::{Fallback, Monitor, Multiplier, Simd, Transform};
 use rug::Integer;
@@ -62,6 +62,7 @@ impl Settings {
         Ok((converted(value, radix, multiplier, quiet), timings))
     }
 
+    /// Admits the computation, and gives its checked value, in limbs that suit `radix`.
     pub fn value(&self, formula: &Formula, radix: Option<Radix>, monitor: &Monitor) -> Result<Value, Error> {
         let (multiplier, _memory) = self.admit(formula, radix)?;
         self.report(Stage::Multiplying(0.0));
@@ -96,13 +97,13 @@ impl Settings {
         let is_binary = radix.is_none_or(|radix| radix.value().is_power_of_two());
         match formula.as_factorial() {
             // GMP's own factorial gives these.
-            Some(n) if is_binary && self.algorithm == Algorithm::AUTO => n < ROUNDED_FROM,
+            Some(n) if is_binary && self.algorithm == Algorithm::AUTO => n < FFT_FROM,
             Some(n) => n < CONSECUTIVE_BELOW,
             None => formula.bits() < UNTRANSFORMED_BITS,
         }
     }
 
-    /// What `compute` makes with the chosen transform. This is the one place that lets a computation in memory round,
+    /// What `compute` makes with the chosen transform. This is the one place that lets a computation in memory use the FFT,
     /// and its result is then checked even if no check `is_demanded`. A wrong result is made again by the NTT alone.
     pub fn checked(
         &self,
@@ -113,10 +114,10 @@ impl Settings {
         mut compute: impl FnMut(Multiplier) -> Result<Value, Error>,
     ) -> Result<Value, Error> {
         let is_right = |value: &Value| Checker::of_process().accepts(formula, value, monitor);
-        let least = if proved.path() == Simd::Portable { PORTABLY_ROUNDED_FROM } else { ROUNDED_FROM };
+        let least = if proved.path() == Simd::Portable { PORTABLE_FFT_FROM } else { FFT_FROM };
         let is_tiny = self.transform == Transform::Auto && formula.as_factorial().is_some_and(|n| n < least);
-        let may_round = self.chosen_backend() == Backend::Ntt && !is_tiny;
-        let first = if may_round { proved.with(self.transform) } else { proved };
+        let may_use_fft = self.chosen_backend() == Backend::Ntt && !is_tiny;
+        let first = if may_use_fft { proved.with(self.transform) } else { proved };
         let value = compute(first)?;
         if !(is_demanded || first.uses_fft()) || is_right(&value) {
             return Ok(value);
@@ -136,7 +137,7 @@ impl Settings {
         let (backend, decimal) = (self.chosen_backend(), radix == Some(Radix::Decimal));
         // Any other number is left to `auto`, as if it were too large for each shortcut.
         let n = formula.as_factorial().unwrap_or(u64::MAX);
-        // The size check keeps the n of a factorial below 2³².
+        // Admission keeps the n of a factorial below 2³².
         let native = || Integer::from(Integer::factorial(n as u32));
         let value = match (self.algorithm.method(), backend) {
             (Method::Published(run), _) if monitor.is_attended() => {
@@ -174,9 +175,9 @@ impl Settings {
     }
 }
 
-/// Roughly those of n!, or none if it is too small to plan its memory.
+/// Roughly the bits of n!, or none if it is too small to plan its memory.
 fn small_bits(n: u64) -> f64 {
-    if n < ROUNDED_FROM { 0.0 } else { (n * u64::from(n.ilog2())) as f64 }
+    if n < FFT_FROM { 0.0 } else { (n * u64::from(n.ilog2())) as f64 }
 }
 
 /// `backend` is told the size of a result that is nearly all squares. Others get no plan for their memory.
@@ -186,7 +187,7 @@ fn by_auto<B: Import>(formula: &Formula, backend: impl FnOnce(f64) -> B) -> Resu
     Ok(b.finish(auto::evaluate(&b, factorisation)?))
 }
 
-/// It comes before the check, so it may round too.
+/// Converts a value for its radix. That comes before the check, so it may use the FFT too.
 fn converted(value: Value, radix: Option<Radix>, multiplier: Multiplier, monitor: &Monitor) -> Value {
     match (value, radix) {
         (Value::Binary(integer, _), Some(Radix::Decimal)) => {
@@ -203,7 +204,7 @@ mod tests {
     use factorium_system::parallel;
     use factorium_system::parallel::trace::Trace;
 
-    /// Which of its tries rounded, if the result of each such try is wrong.
+    /// Which tries of a computation used the FFT, if the result of each such try is wrong.
     fn tries(options: Settings, n: u64) -> Vec<bool> {
         let (right, mut tries) = (Integer::from(Integer::factorial(n as u32)), Vec::new());
         let compute = |multiplier: Multiplier| {
@@ -217,7 +218,7 @@ mod tests {
     }
 
     #[test]
-    fn a_rounded_result_is_checked_unasked_and_made_again_if_it_is_wrong() {
+    fn a_result_of_the_fft_is_checked_unasked_and_made_again_if_it_is_wrong() {
         assert_eq!(tries(Settings { transform: Transform::Fft, ..Settings::default() }, 10), [true, false]);
         assert_eq!(
             tries(Settings { transform: Transform::Fft, ..Settings::default() }, 20_000),
@@ -242,10 +243,10 @@ mod tests {
                     parallel::alone(1, || options.write_formula(formula, radix, &mut digits)).unwrap();
                     (digits, Trace::take())
                 };
-                let ((exact, by_ntt), (rounded, by_fft)) = (by(Transform::Ntt), by(Transform::Fft));
-                assert!(exact == rounded, "{formula} {algorithm}");
+                let ((exact, by_ntt), (checked, by_fft)) = (by(Transform::Ntt), by(Transform::Fft));
+                assert!(exact == checked, "{formula} {algorithm}");
                 assert!(
-                    by_ntt.rounded == 0 && by_fft.rounded > 0 && by_fft.redone == 0,
+                    by_ntt.fft_products == 0 && by_fft.fft_products > 0 && by_fft.redone == 0,
                     "{formula} {algorithm}"
                 );
             }

@@ -16,17 +16,17 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct TaskTiming {
-    /// Its number in the plan.
+    /// The task's number in the plan.
     pub task: usize,
-    /// Such as `leaf` or `merge`.
+    /// The kind of task, such as `leaf` or `merge`.
     pub kind: &'static str,
     /// Tells the workers apart, without naming a host.
     pub worker: u64,
-    /// When it ended, from the start of this run.
+    /// When the task ended, from the start of this run.
     pub end: Duration,
-    /// How long it took.
+    /// How long the task took.
     pub wall: Duration,
-    /// What it read and wrote.
+    /// The bytes that the task read and wrote.
     pub bytes: u64,
 }
 
@@ -82,7 +82,7 @@ impl Levels<'_> {
 }
 
 /// n!, with at most `workers` tasks running at a time. Each counts as one unit of progress.
-pub fn run<B: Import>(
+pub(crate) fn run<B: Import>(
     b: &B,
     n: u64,
     cut: Cut,

@@ -10,10 +10,11 @@ pub struct Level {
     pub first: u64,
     pub step: u64,
     pub count: u64,
-    /// Those of them that p divides. The exponent of p is their sum over all levels.
+    /// The number of terms that p divides. The exponent of p is their sum over all levels.
     pub multiples: u64,
 }
 
+/// The levels of the multifactorial of `n` by `step`, for the prime `p`.
 pub fn levels(n: u64, mut step: u64, p: u64) -> impl Iterator<Item = Level> {
     let (mut first, mut count) = (n.saturating_sub(1) % step + 1, n.div_ceil(step));
     std::iter::from_fn(move || {

@@ -33,7 +33,7 @@ use factorium_mul::{Monitor, Multiplier};
 pub use levels::{Level, levels};
 use prime_power::PrimePower;
 use runs::{Admission, Run, Runs};
-pub use shared::{Means, Shared};
+pub(crate) use shared::{Means, Shared};
 use units::Units;
 
 /// The two ways to the same remainder, which share no intermediate product.
@@ -50,16 +50,16 @@ pub struct Remainder {
     sieved: Option<u64>,
     modulus: u64,
     is_negative: bool,
-    /// Each with a number that has the same residue there.
+    /// The modulus's prime powers, each with a number that has the same residue there.
     parts: Vec<(PrimePower, Formula)>,
     longest_block: u64,
-    /// Of one pass, as modelled.
+    /// The modelled time of one pass.
     pub nanoseconds: f64,
     _memory: Reservation,
 }
 
 impl Remainder {
-    pub fn new(formula: &Formula, modulus: u64, memory_limit: Option<u64>) -> Result<Self, Error> {
+    pub(crate) fn new(formula: &Formula, modulus: u64, memory_limit: Option<u64>) -> Result<Self, Error> {
         let parts = PrimePower::all_of(modulus)?;
         ensure_room_for_arguments(formula)?;
         formula.ensure_whole()?;
@@ -86,7 +86,7 @@ impl Remainder {
         Ok(job)
     }
 
-    pub fn find(&self, pass: Pass, multiplier: Multiplier, monitor: &Monitor) -> Result<u64, Error> {
+    pub(crate) fn find(&self, pass: Pass, multiplier: Multiplier, monitor: &Monitor) -> Result<u64, Error> {
         let Some(n) = self.sieved else {
             let runs = Runs::new(multiplier, self.longest_block, monitor);
             return runs.vouch_for(self.joined(pass, &mut |run| runs.product(run, pass)));

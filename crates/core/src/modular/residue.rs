@@ -10,7 +10,7 @@ use crate::primes::{Binomial, Formula, Kind, Quotient};
 use rug::ops::Pow;
 use rug::{Complete, Integer};
 
-/// That of its absolute value. The formula is whole. If it is a primorial, the prime power divides it.
+/// The residue of the formula's absolute value. The formula is whole. If it is a primorial, the prime power divides it.
 pub fn of(formula: &Formula, units: &mut Units) -> u64 {
     let part = units.part;
     match formula.kind() {

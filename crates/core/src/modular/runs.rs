@@ -56,7 +56,7 @@ impl Run {
         }
     }
 
-    /// The same factors, negated.
+    /// The run of these factors, negated.
     fn mirrored(self) -> Self {
         Self { first: self.part.q.0 - (self.first + (self.count - 1)), ..self }
     }
@@ -188,9 +188,9 @@ struct Curve {
     d: usize,
     /// Words that hold a sum of d + 1 products of residues: three at most.
     slot: usize,
-    /// One in each slot.
+    /// The weights, one in each slot.
     weights: Vec<u64>,
-    /// Of the weights as one number, for the check of its products.
+    /// The residues of the weights as one number, for the check of its products.
     residues: Residues,
 }
 

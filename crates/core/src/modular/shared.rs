@@ -45,7 +45,7 @@ struct Part {
     power: PrimePower,
     /// The product of the parts before it, and its reciprocal.
     before: (u64, u64),
-    /// The densest first. A far-reaching one does not replace them, as it is slower.
+    /// A table for each density, the densest first. A far-reaching one does not replace them, as it is slower.
     tables: [Option<Table>; DENSITIES],
     blocks: Option<Blocks>,
     /// The nanoseconds that a longer table of each would have saved.
@@ -75,7 +75,7 @@ impl Shared {
         Some(self.modulus.negated_if(formula.is_negative(), self.parts.iter().try_fold(0, join)?))
     }
 
-    /// The formula is no primorial.
+    /// The remainder of any formula but a primorial.
     pub fn find(&mut self, formula: &Formula, means: Means) -> Result<u64, Error> {
         ensure_room_for_arguments(formula)?;
         formula.ensure_whole()?;
@@ -88,7 +88,7 @@ impl Shared {
 }
 
 impl Part {
-    /// For a factorial, or a binomial of words.
+    /// The residue of a factorial, or of a binomial of words, if a table gives it.
     fn look_up(&self, formula: &Formula) -> Option<u64> {
         let PrimePower { p, e, .. } = self.power;
         match formula.kind() {

@@ -23,14 +23,14 @@ const _: () = assert!(DENSE_TABLE.checked_pow(3).is_some());
 #[derive(Clone, Copy)]
 pub struct Extent {
     part: PrimePower,
-    /// The largest x that it gives. It may lie less than a stride beyond the last point.
+    /// The largest x that the table gives. It may lie less than a stride beyond the last point.
     reach: u64,
-    /// A power of two.
+    /// The distance between two points, which is a power of two.
     stride: u64,
 }
 
 impl Extent {
-    /// The least that covers a run, if there is one that would speed it up. Each is about twice the one before.
+    /// The least extent that covers a run, if there is one that would speed it up. Each is about twice the one before.
     pub fn covering(run: Run) -> Option<Self> {
         let part @ PrimePower { p, e, q } = run.part;
         if q.0 <= DENSE_TABLE {
@@ -58,7 +58,7 @@ impl Extent {
         self.reach
     }
 
-    /// The modelled time to build it.
+    /// The modelled time to build the table.
     pub fn nanoseconds(self) -> f64 {
         let factors = match self.stride {
             ..SHIFTED_COLUMN => rates::DIRECT_FACTOR * self.reach as f64,
@@ -67,7 +67,7 @@ impl Extent {
         factors + rates::TABLE_POINT * (self.reach / self.stride) as f64
     }
 
-    /// The memory to build it, twice.
+    /// The memory to build the table twice.
     pub fn bytes(self) -> u64 {
         16 * (self.reach / self.stride) + BLOCK_BYTES * self.stride
     }

@@ -12,7 +12,7 @@ use crate::primes::Modulus;
 /// The products of 1, 2, 4, … blocks that lie a stride apart, as polynomials with the constant first.
 pub struct Blocks {
     part: PrimePower,
-    /// A multiple of p.
+    /// The distance between two blocks, which is a multiple of p.
     stride: u64,
     doubled: Vec<Vec<u64>>,
 }
@@ -66,7 +66,7 @@ pub struct Units<'a> {
     pub part: PrimePower,
     pub pass: Pass,
     run: &'a mut dyn FnMut(Run) -> u64,
-    /// They may be kept for another number.
+    /// The blocks' polynomials, which may be kept for another number.
     pub blocks: Option<Blocks>,
     /// (p − 1)!
     first_block: Option<u64>,
@@ -78,7 +78,7 @@ impl<'a> Units<'a> {
         Self { part, pass, run, blocks: None, first_block: None }
     }
 
-    /// The product of those among the `count` numbers that follow `after` that p does not divide.
+    /// The product of the `count` numbers that follow `after`, without the multiples of p.
     pub fn product(&mut self, after: u64, count: u64) -> u64 {
         let PrimePower { p, q, .. } = self.part;
         let (after, to_multiple) = (after % q.0, (p - after % p) % p);

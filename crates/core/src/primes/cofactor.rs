@@ -18,16 +18,18 @@ use factorium_system::parallel;
 use rug::Integer;
 use std::ops::Range;
 
+/// The product of a progression's m terms, over m!.
 #[derive(Clone, Debug)]
 pub struct Cofactor(pub Progression);
 
 impl Cofactor {
+    /// The places of all the terms.
     pub fn places(&self) -> Range<u64> {
         0..self.0.count
     }
 
-    /// Whether its terms are too long for [`Cofactor::words`].
-    pub fn is_long(&self) -> bool {
+    /// Whether the terms are too long for [`Cofactor::words`].
+    pub(crate) fn is_long(&self) -> bool {
         self.0.first_word().is_none()
     }
 
@@ -52,8 +54,8 @@ impl Cofactor {
         })
     }
 
-    /// The same for terms of any length, multiplied together until they have a few limbs.
-    pub fn long_factors(&self, places: Range<u64>, monitor: &Monitor) -> Vec<Integer> {
+    /// What is left of terms of any length at these places, multiplied together until they have a few limbs.
+    pub(crate) fn long_factors(&self, places: Range<u64>, monitor: &Monitor) -> Vec<Integer> {
         in_segments(places, |places| {
             let mut terms = Vec::from_iter(places.clone().map(|i| self.0.part(i..i + 1).first));
             self.for_each_divisor(places, monitor, |p, multiples, stride| {

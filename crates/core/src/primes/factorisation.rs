@@ -16,12 +16,13 @@ use num_integer::Integer as _;
 /// The plans of stored jobs depend on this value, so it must not change.
 const WINDOW_RATIO: u64 = 32;
 
-/// The number is the product of both.
+/// A number as the product of prime powers and a rest.
 pub struct Factorisation {
     pub powers: Powers,
     pub rest: Rest,
 }
 
+/// The part of a number that is not held as prime powers.
 pub enum Rest {
     Nothing,
     Cofactor(Cofactor),
@@ -34,7 +35,7 @@ pub enum Rest {
 }
 
 impl Factorisation {
-    /// The formula is not zero, and has passed [`Quotient::check_quickly`] if it is a quotient.
+    /// Takes apart a formula that is not zero, and has passed [`Quotient::refuse_plain_fractions`] if it is a quotient.
     pub fn of(formula: &Formula) -> Self {
         match formula.kind() {
             Kind::Quotient(quotient) => Self::of_quotient(quotient),
@@ -74,11 +75,12 @@ impl Factorisation {
         Self { powers: Powers::of_quotient(quotient).without_primes_of(step).times(common, count), rest }
     }
 
-    /// Whether it is n!, times a power at most, so that its last square is nearly the whole of it.
-    pub fn is_nearly_all_squares(&self) -> bool {
+    /// Whether the number is n!, times a power at most, so that its last square is nearly the whole of it.
+    pub(crate) fn is_nearly_all_squares(&self) -> bool {
         self.powers.is_like_a_factorial() && matches!(self.rest, Rest::Nothing)
     }
 
+    /// The rest, if it is a cofactor.
     pub fn cofactor(&self) -> Option<&Cofactor> {
         if let Rest::Cofactor(cofactor) = &self.rest { Some(cofactor) } else { None }
     }

@@ -13,7 +13,7 @@ pub struct Factors {
     sieve: Sieve,
     /// Ranges in which every prime has the same exponent. Above √n, a few cover all the primes.
     runs: Vec<(Range<u64>, u64)>,
-    /// It belongs to layer 0.
+    /// The rest belongs to layer 0.
     rest: Rest,
     /// Further bases, with their exponents.
     powers: Vec<(u64, u64)>,
@@ -26,7 +26,7 @@ impl Factors {
         Ok(Self { rest, powers: Vec::from_iter(powers.further()), ..sieved })
     }
 
-    /// Only the powers of the primes in `range`.
+    /// The factors that are only the powers of the primes in `range`.
     pub fn within(powers: &Powers, range: Range<u64>, monitor: &Monitor) -> Result<Self, Error> {
         let sieve = Sieve::parallel(range.clone(), monitor);
         let (mut runs, mut start) = (Vec::new(), range.start);

@@ -25,7 +25,7 @@ use std::sync::Arc;
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Formula {
-    /// Its absolute value, which is all that the engine and the workers see.
+    /// The formula's absolute value, which is all that the engine and the workers see.
     kind: Kind,
     reflection: Option<Arc<Reflection>>,
 }
@@ -37,6 +37,7 @@ struct Reflection {
     is_negative: bool,
 }
 
+/// The kinds of number, each with its arguments.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
     Quotient(Quotient),
@@ -49,7 +50,7 @@ pub enum Kind {
     Binomial(Arc<Binomial>),
 }
 
-/// Neither is negative.
+/// The binomial C(n, k), of which neither argument is negative.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Binomial {
     pub n: Integer,
@@ -64,15 +65,15 @@ impl Binomial {
     }
 
     /// What is left above the line once the larger factorial is cancelled. Below it is the factorial of
-    /// the count. A count beyond a word is cut to one: such a number passes no size check.
-    pub fn numerator(&self) -> Progression {
+    /// the count. A count beyond a word is cut to one: such a number is never admitted.
+    pub(crate) fn numerator(&self) -> Progression {
         let (lesser, greater) = self.parts();
         let count = lesser.to_u64().unwrap_or(if lesser < 0 { 0 } else { u64::MAX });
         Progression { first: greater + 1, step: 1, count }
     }
 
-    /// The same number, if n fits a word and k is not beyond it.
-    pub fn as_quotient(&self) -> Option<Quotient> {
+    /// The binomial as a quotient, if n fits a word and k is not beyond it.
+    pub(crate) fn as_quotient(&self) -> Option<Quotient> {
         let (n, k) = (self.n.to_u64()?, self.k.to_u64()?);
         Some(Quotient::new(n, [k, n.checked_sub(k)?]))
     }
@@ -173,17 +174,19 @@ impl Formula {
         }
     }
 
+    /// The kind of the absolute value.
     #[doc(hidden)]
     pub fn kind(&self) -> &Kind {
         &self.kind
     }
 
+    /// Whether the number is below zero.
     #[doc(hidden)]
     pub fn is_negative(&self) -> bool {
         self.reflection.as_ref().is_some_and(|reflection| reflection.is_negative)
     }
 
-    /// Its absolute value, with no negative argument.
+    /// The formula's absolute value, with no negative argument.
     #[doc(hidden)]
     pub fn absolute(&self) -> Self {
         Self::of(self.kind.clone())
@@ -204,7 +207,7 @@ impl Formula {
         }
     }
 
-    /// Its first argument, if that fits a word and none is negative.
+    /// The formula's first argument, if that fits a word and none is negative.
     #[doc(hidden)]
     pub fn n(&self) -> Option<u64> {
         match &self.kind {
@@ -215,6 +218,7 @@ impl Formula {
         }
     }
 
+    /// Whether the number is zero.
     #[doc(hidden)]
     pub fn is_zero(&self) -> bool {
         matches!(&self.kind, Kind::Binomial(binomial) if binomial.k > binomial.n)
@@ -237,7 +241,7 @@ impl Formula {
         }
     }
 
-    /// About as many as it has, and no more than one too few.
+    /// About as many digits as the number has, and no more than one too few.
     #[doc(hidden)]
     pub fn digits(&self, radix: u64) -> u64 {
         ((self.bits() / (radix as f64).log2()) as u64).saturating_add(1)

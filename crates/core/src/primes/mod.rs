@@ -2,7 +2,7 @@
 //!
 //! ```text
 //!   Formula ──► Factorisation ─┬─ Powers: an exponent for each prime ──┐
-//!                        └─ Cofactor: terms with those taken out ┴─► Factors: layers of words to multiply
+//!                              └─ Cofactor: terms with those taken out ┴─► Factors: layers of words to multiply
 //! ```
 
 mod cofactor;
@@ -19,12 +19,15 @@ mod words;
 
 pub use cofactor::Cofactor;
 pub use factorisation::{Factorisation, Rest};
-pub use factors::Factors;
+pub(crate) use factors::Factors;
 pub use formula::{Binomial, Formula, Kind};
-pub use modulus::{Modulus, Montgomery, prime_factors};
-pub use powers::{Powers, RADIX_PRIMES};
+pub use modulus::prime_factors;
+pub(crate) use modulus::{Modulus, Montgomery};
+pub use powers::Powers;
+pub(crate) use powers::RADIX_PRIMES;
 pub use progression::{Progression, log2};
-pub use quotient::{Quotient, legendre};
+pub use quotient::Quotient;
+pub(crate) use quotient::legendre;
 pub use sieve::Sieve;
 pub use stirling::bits;
 pub use words::pack;

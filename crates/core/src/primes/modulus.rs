@@ -19,17 +19,17 @@ impl Modulus {
         limbs.iter().rev().fold(0, |high, &limb| self.reduce(u128::from(high) << 64 | u128::from(limb)))
     }
 
-    /// Both are reduced.
+    /// The sum of two reduced residues.
     pub fn add(self, a: u64, b: u64) -> u64 {
         self.sub(a, self.0 - b)
     }
 
-    /// `a` is reduced, and `b` is at most the modulus.
+    /// `a − b`, where `a` is reduced, and `b` is at most the modulus.
     pub fn sub(self, a: u64, b: u64) -> u64 {
         if a >= b { a - b } else { a + (self.0 - b) }
     }
 
-    /// `a` is reduced.
+    /// `−a` if `is_negative`, or else `a`, which is reduced.
     pub fn negated_if(self, is_negative: bool, a: u64) -> u64 {
         if is_negative { self.sub(0, a) } else { a }
     }
@@ -48,7 +48,7 @@ impl Modulus {
         })
     }
 
-    /// `a` shares no factor with the modulus.
+    /// The reciprocal of `a`, which shares no factor with the modulus.
     pub fn invert(self, a: u64) -> u64 {
         if let Ok(modulus) = i64::try_from(self.0) {
             return ((a % self.0) as i64).extended_gcd(&modulus).x.rem_euclid(modulus) as u64;
@@ -70,7 +70,7 @@ impl Montgomery {
         Self { q, inverse: (0..5).fold(q.0, |x, _| x.wrapping_mul(2u64.wrapping_sub(q.0.wrapping_mul(x)))) }
     }
 
-    /// `residue` is reduced.
+    /// `residue · word / R`, where `residue` is reduced.
     #[inline(always)]
     pub fn mul(self, residue: u64, word: u64) -> u64 {
         let (low, high) = residue.carrying_mul(word, 0);

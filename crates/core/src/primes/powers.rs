@@ -6,9 +6,10 @@ use crate::Error;
 /// The primes that a radix may have. Their exponents are always given one by one.
 pub const RADIX_PRIMES: [u64; 3] = [2, 3, 5];
 
+/// A product of prime powers, whose exponents are found on demand.
 #[derive(Clone, Debug)]
 pub struct Powers {
-    /// Without it, every prime has the exponent 1.
+    /// Without a quotient, every prime has the exponent 1.
     quotient: Option<Quotient>,
     /// No larger prime counts.
     limit: u64,
@@ -19,28 +20,30 @@ pub struct Powers {
 }
 
 impl Powers {
-    pub fn of_primorial(n: u64) -> Self {
+    pub(crate) fn of_primorial(n: u64) -> Self {
         Self { quotient: None, limit: n, left_out: Vec::new(), scale: (1, 0) }
     }
 
-    pub fn of_quotient(quotient: Quotient) -> Self {
+    pub(crate) fn of_quotient(quotient: Quotient) -> Self {
         let all = Self::of_primorial(quotient.n());
         Self { quotient: Some(quotient), ..all }
     }
 
+    /// The empty product.
     pub fn one() -> Self {
         Self::of_primorial(0)
     }
 
+    /// These powers, without the primes beyond `limit`.
     pub fn up_to(self, limit: u64) -> Self {
         Self { limit, ..self }
     }
 
-    pub fn without_primes_of(self, number: u64) -> Self {
+    pub(crate) fn without_primes_of(self, number: u64) -> Self {
         Self { left_out: prime_factors(number.into()).map(|(p, _)| p).collect(), ..self }
     }
 
-    /// `base^exponent` is below 2^(2⁶⁴).
+    /// These powers times `base^exponent`, which is below 2^(2⁶⁴).
     pub fn times(self, base: u64, exponent: u64) -> Self {
         Self { scale: (base, exponent), ..self }
     }
@@ -50,8 +53,8 @@ impl Powers {
         self.limit.max(5)
     }
 
-    /// Whether it is n!, times a power at most.
-    pub fn is_like_a_factorial(&self) -> bool {
+    /// Whether the product is n!, times a power at most.
+    pub(crate) fn is_like_a_factorial(&self) -> bool {
         self.left_out.is_empty() && self.quotient.as_ref().is_some_and(|quotient| quotient.over().is_empty())
     }
 

@@ -46,13 +46,13 @@ impl Progression {
     }
 }
 
-/// Of a positive number of any size.
+/// The binary logarithm of a positive number of any size.
 pub fn log2(number: &Integer) -> f64 {
     let (fraction, exponent) = Integer::from(number >> dropped_bits(number)).to_f64_exp();
     fraction.log2() + f64::from(exponent) + dropped_bits(number) as f64
 }
 
-/// Those below its top two limbs. `rug` counts bits in 32.
+/// The bits below a number's top two limbs. `rug` counts bits in 32.
 fn dropped_bits(number: &Integer) -> usize {
     64 * number.as_limbs().len().saturating_sub(2)
 }

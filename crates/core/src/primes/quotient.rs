@@ -27,7 +27,7 @@ pub fn legendre(mut n: u64, p: u64) -> u64 {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Quotient {
     n: u64,
-    /// Descending, without zeros and ones.
+    /// The arguments below the line, descending, without zeros and ones.
     over: Vec<u64>,
 }
 
@@ -44,11 +44,13 @@ impl Quotient {
         Self { n, over }
     }
 
+    /// The argument above the line.
     #[doc(hidden)]
     pub fn n(&self) -> u64 {
         self.n
     }
 
+    /// The arguments below the line, descending, without zeros and ones.
     #[doc(hidden)]
     pub fn over(&self) -> &[u64] {
         &self.over
@@ -60,6 +62,7 @@ impl Quotient {
         self.over.split_first().map_or((0, &[]), |(&largest, rest)| (largest.min(self.n), rest))
     }
 
+    /// The exponent of the prime `p`, or an error if that is negative.
     #[doc(hidden)]
     pub fn exponent(&self, p: u64) -> Result<u64, Error> {
         let mut below = self.over.iter().take_while(|&&k| k >= p);
@@ -78,7 +81,7 @@ impl Quotient {
 
     /// Refuses most fractions at no cost. What passes has no k beyond n, and its second largest k
     /// is less than 128 beyond n − k₁, since m! has between m − 64 and m twos.
-    pub(crate) fn check_quickly(&self) -> Result<(), Error> {
+    pub(crate) fn refuse_plain_fractions(&self) -> Result<(), Error> {
         if self.over.first().is_some_and(|&k| k > self.n) {
             return Err(Error::NotWhole { prime: None });
         }
@@ -88,7 +91,7 @@ impl Quotient {
     /// Refuses every fraction, without a sieve. The denominator divides the factorial of the sum of the
     /// k, so only the primes of the few numbers from n + 1 to that sum can be short.
     pub(crate) fn ensure_whole(&self) -> Result<(), Error> {
-        self.check_quickly()?;
+        self.refuse_plain_fractions()?;
         let beyond = u128::from(self.n) + 1..=self.over.iter().map(|&k| u128::from(k)).sum();
         beyond.flat_map(prime_factors).try_for_each(|(p, _)| self.exponent(p).map(drop))
     }

@@ -5,7 +5,7 @@ use factorium_mul::Monitor;
 use factorium_system::parallel::in_parallel;
 use std::ops::Range;
 
-/// Each of its 64 bits stands for an odd number.
+/// Each of a word's 64 bits stands for an odd number.
 const NUMBERS_IN_A_WORD: u64 = 128;
 
 /// The primes in a range.
@@ -22,6 +22,7 @@ impl Sieve {
         Self::new(0..n + 1, None)
     }
 
+    /// The primes in `range`, found on this thread.
     pub fn on_this_thread(range: Range<u64>) -> Self {
         Self::new(range, None)
     }
@@ -31,7 +32,7 @@ impl Sieve {
         Self::new(range, Some(monitor))
     }
 
-    /// It stays on this thread unless it has a monitor.
+    /// The sieving stays on this thread unless it has a monitor.
     fn new(range: Range<u64>, monitor: Option<&Monitor>) -> Self {
         let first_word = range.start / NUMBERS_IN_A_WORD;
         let mut bits = vec![0; (range.end.div_ceil(NUMBERS_IN_A_WORD) - first_word) as usize];
@@ -52,7 +53,7 @@ impl Sieve {
         Self { range, bits }
     }
 
-    /// The first number that is beyond it.
+    /// The first number that is beyond the sieve.
     pub fn end(&self) -> u64 {
         self.range.end
     }
@@ -62,11 +63,11 @@ impl Sieve {
         self.within(self.range.clone())
     }
 
-    pub fn odd_primes(&self) -> impl Iterator<Item = u64> {
+    pub(crate) fn odd_primes(&self) -> impl Iterator<Item = u64> {
         self.within(3..self.range.end)
     }
 
-    /// Those of the primes that lie in `range`, ascending.
+    /// The primes that lie in `range`, ascending.
     pub fn within(&self, range: Range<u64>) -> impl Iterator<Item = u64> {
         let (start, end) = (range.start.max(self.range.start), range.end.min(self.range.end));
         let two = (start..end).contains(&2).then_some(2);

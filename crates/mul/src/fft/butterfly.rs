@@ -28,7 +28,7 @@ pub fn butterfly<F: Floats, const FORWARD: bool>(
     }
 }
 
-/// Two levels, between the quarters of `data`.
+/// Two levels of butterflies, between the quarters of `data`.
 #[inline(always)]
 pub fn radix_four<F: Floats, const FORWARD: bool>(f: F, data: &mut [Complex<F>], t: &Powers<F>) {
     let quarter = data.len() / 4;
@@ -41,7 +41,7 @@ pub fn radix_four<F: Floats, const FORWARD: bool>(f: F, data: &mut [Complex<F>],
     }
 }
 
-/// One level, between its halves.
+/// One level of butterflies, between the halves of `data`.
 #[inline(always)]
 pub fn radix_two<F: Floats, const FORWARD: bool>(f: F, data: &mut [Complex<F>], w: Complex<F>) {
     let (xs, ys) = data.split_at_mut(data.len() / 2);

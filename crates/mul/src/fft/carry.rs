@@ -1,8 +1,8 @@
-//! From coefficients to groups, a vector at a time, with a watch on the round-off.
+//! From coefficients to chunks, a vector at a time, with the round-off check.
 //!
-//! The K coefficients of a group make T = c₀ + c₁·B + …, which has up to 100 bits, but is never formed. A float
-//! estimates q = ⌊T/base⌋, and Horner's rule on T − q·base keeps every step small. The group is that plus the q of
-//! the group before. Only if it lies within [`MARGIN`] of 0 or of the base are its lanes carried one by one.
+//! The K coefficients of a chunk make T = c₀ + c₁·B + …, which has up to 100 bits, but is never formed. A float
+//! estimates q = ⌊T/base⌋, and Horner's rule on T − q·base keeps every step small. The chunk is that plus the q of
+//! the chunk before. Only if it lies within [`MARGIN`] of 0 or of the base are its lanes carried one by one.
 
 use super::complex::Complex;
 use super::digits::TO_INTEGER;
@@ -15,27 +15,27 @@ use std::mem::MaybeUninit;
 const LARGEST: f64 = (1u64 << 50) as f64;
 /// Adding this rounds a coefficient, and leaves it in the lowest 51 bits.
 const BIAS: f64 = MANTISSA + LARGEST;
-/// As a share of the base. q is below 2³⁷, so its estimate is within 2⁻¹⁴, and it adds less than 2⁻¹⁷ to the next group.
+/// The margin is a share of the base. q is below 2³⁷, so its estimate is within 2⁻¹⁴, and it adds less than 2⁻¹⁷ to the next chunk.
 const MARGIN: f64 = 1.0 / 8192.0;
 
-/// Carries the runs of one product, and watches all their coefficients.
+/// Carries the runs of one product, and measures the round-off of all their coefficients.
 pub struct Carrier<'a, F: Floats, const K: usize> {
     f: F,
     format: &'a Format,
-    /// What undoes the transform's factor and the weight of each digit.
+    /// The scale that undoes the transform's scaling and the weight of each digit.
     scales: [F::Vector; K],
-    /// The share of the group's base that a unit of each digit is, and each digit's own base.
+    /// The share of the chunk's base that a unit of each digit is, and each digit's own base.
     shares: [F::Vector; K],
     bases: [F::Vector; K],
     first_base: u32,
     round_off: F::Vector,
-    /// Has a bit from the 51st on if a coefficient was too large.
+    /// The union of the coefficients' bits, which has one from the 51st on if a coefficient was too large.
     seen: F::Vector,
 }
 
 impl<'a, F: Floats, const K: usize> Carrier<'a, F, K> {
     #[inline(always)]
-    pub fn new(f: F, format: &'a Format, factor: f64) -> Self {
+    pub fn new(f: F, format: &'a Format, scale: f64) -> Self {
         let (zero, zeros) = (f.splat(0), [f.splat(0); K]);
         let mut carrier = Self {
             f,
@@ -48,7 +48,7 @@ impl<'a, F: Floats, const K: usize> Carrier<'a, F, K> {
             seen: zero,
         };
         for k in 0..K {
-            carrier.scales[k] = f.float_splat(1.0 / (factor * format.weights[k]));
+            carrier.scales[k] = f.float_splat(1.0 / (scale * format.weights[k]));
             carrier.shares[k] = f.float_splat(format.places[k] / format.places[K]);
             carrier.bases[k] = f.float_splat(format.places[k + 1] / format.places[k]);
         }
@@ -83,20 +83,20 @@ impl<'a, F: Floats, const K: usize> Carrier<'a, F, K> {
         (self.round_off, self.seen) = (round_off, seen);
     }
 
-    /// Turns rounded coefficients into groups, and returns the carry out of them. Unless it is `CAREFUL`, which is
-    /// slower, it returns `None` if a group lay within the margin.
+    /// Turns rounded coefficients into chunks, and returns the carry out of them. Unless it is `CAREFUL`, which is
+    /// slower, it returns `None` if a chunk lay within the margin.
     #[inline(always)]
     fn carry<const CAREFUL: bool>(
         &self,
         cells: &[[Complex<F>; K]],
         component: usize,
         carry: i64,
-        groups: &mut [MaybeUninit<u8>],
+        chunks: &mut [MaybeUninit<u8>],
     ) -> Option<i64> {
         let (f, shift, limit) = (self.f, self.f.float_splat(TO_INTEGER), self.f.float_splat(0.5 - MARGIN));
         let (shares, bases, first_base) = (self.shares, self.bases, u64::from(self.first_base));
         let (mut carries, mut furthest) = (f.splat(carry as u64), f.splat(0));
-        for (cell, groups) in cells.iter().zip(groups.as_chunks_mut::<{ 8 * LANES }>().0) {
+        for (cell, chunks) in cells.iter().zip(chunks.as_chunks_mut::<{ 8 * LANES }>().0) {
             let mut estimate = f.float_splat(-0.5);
             for k in 0..K {
                 estimate = f.plus_product(estimate, cell[k][component], shares[k]);
@@ -120,7 +120,7 @@ impl<'a, F: Floats, const K: usize> Carrier<'a, F, K> {
                     (f.minus(f.float_plus(cell[0][component], shift), shift), f.minus(shifted, shift));
                 f.plus(high, f.plus(low, f.predecessors(std::mem::replace(&mut carries, quotient), quotient)))
             };
-            groups.write_copy_of_slice(bytemuck::bytes_of(&vector));
+            chunks.write_copy_of_slice(bytemuck::bytes_of(&vector));
         }
         (CAREFUL || !f.any(f.float_below(limit, furthest))).then_some(lanes_of(&carries)[LANES - 1] as i64)
     }
@@ -148,23 +148,23 @@ impl<'a, F: Floats, const K: usize> Carrier<'a, F, K> {
                 if is_last { &mut batch[..(8 * target.len()).div_ceil(LANES * format.bits)] } else { batch };
             self.round(batch, component);
             let (is_direct, mut buffer) = (format.bits == 64 && !is_last, [MaybeUninit::uninit(); 8 * BATCH]);
-            let groups = if is_direct { &mut *target } else { &mut buffer[..] };
-            let fast = if is_last { None } else { self.carry::<false>(batch, component, *carry, groups) };
+            let chunks = if is_direct { &mut *target } else { &mut buffer[..] };
+            let fast = if is_last { None } else { self.carry::<false>(batch, component, *carry, chunks) };
             *carry = match fast {
                 Some(carry) => carry,
-                None => self.carry::<true>(batch, component, *carry, groups).unwrap_or_default(),
+                None => self.carry::<true>(batch, component, *carry, chunks).unwrap_or_default(),
             };
             if !is_direct {
-                let groups = &mut buffer[..8 * LANES * batch.len().next_multiple_of(2)];
-                groups[8 * LANES * batch.len()..].fill(MaybeUninit::new(0));
-                // SAFETY: each cell of the batch has written its groups, and the rest are zero.
-                pack(format, unsafe { groups.assume_init_ref() }, target);
+                let chunks = &mut buffer[..8 * LANES * batch.len().next_multiple_of(2)];
+                chunks[8 * LANES * batch.len()..].fill(MaybeUninit::new(0));
+                // SAFETY: each cell of the batch has written its chunks, and the rest are zero.
+                pack(format, unsafe { chunks.assume_init_ref() }, target);
             }
         }
     }
 }
 
-/// The groups of one vector of coefficients, and the carry out of the last.
+/// The chunks of one vector of coefficients, and the carry out of the last.
 #[cold]
 fn one_by_one<V: bytemuck::Pod>(
     format: &Format,
@@ -172,17 +172,17 @@ fn one_by_one<V: bytemuck::Pod>(
     component: usize,
     mut carry: i64,
 ) -> (V, i64) {
-    let (mut groups, base) = (V::zeroed(), format.base as i128);
-    for (lane, group) in lanes_of_mut(&mut groups).iter_mut().enumerate() {
+    let (mut chunks, base) = (V::zeroed(), format.base as i128);
+    for (lane, chunk) in lanes_of_mut(&mut chunks).iter_mut().enumerate() {
         let terms = cell.iter().zip(format.places).map(|(digit, place)| {
             i128::from(f64::from_bits(lanes_of(&digit[component])[lane]) as i64) * i128::from(place as i64)
         });
         let total = terms.sum::<i128>() + i128::from(carry);
         // Long runs of zeros come this way.
         let quotient = if (0..base).contains(&total) { 0 } else { total.div_euclid(base) };
-        (*group, carry) = ((total - quotient * base) as u64, quotient as i64);
+        (*chunk, carry) = ((total - quotient * base) as u64, quotient as i64);
     }
-    (groups, carry)
+    (chunks, carry)
 }
 
 /// Adds a carry of either sign to limbs in `base`. Whatever passes their top is dropped, as a later carry makes up for it.

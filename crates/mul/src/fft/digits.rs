@@ -1,24 +1,24 @@
-//! From groups to balanced digits, a vector at a time.
+//! From chunks to balanced digits, a vector at a time.
 //!
 //! A *balanced* digit lies within half its base of zero. The terms of a coefficient then mostly cancel, and it
-//! grows only as the root of their number. A group of half the base or more lends one unit to the next group, whose
+//! grows only as the root of their number. A chunk of half the base or more lends one unit to the next chunk, whose
 //! own digits do not wait for it.
 
 use super::complex::Complex;
 use super::format::Format;
-use super::packing::{BATCH, group_before, unpack};
+use super::packing::{BATCH, chunk_before, unpack};
 use crate::isa::{Floats, LANES};
 use std::mem::MaybeUninit;
 
 /// Adding this rounds a value within ±2⁵¹ to an integer.
 pub const TO_INTEGER: f64 = (3u64 << 51) as f64;
-/// The bits of a group beyond the 52 that an `f64` takes at once.
+/// The bits of a chunk beyond the 52 that an `f64` takes at once.
 const LOW_BITS: u32 = 12;
 
 pub struct Cutter<'a, F: Floats, const K: usize> {
     f: F,
     format: &'a Format,
-    /// Those of the digits after the first, and then of the next group.
+    /// The place values of the digits after the first, and then of the next chunk.
     places: [F::Vector; K],
     reciprocals: [F::Vector; K],
     weights: [F::Vector; K],
@@ -45,20 +45,20 @@ impl<'a, F: Floats, const K: usize> Cutter<'a, F, K> {
         (quotient, f.minus_product(value, quotient, self.places[k]))
     }
 
-    /// What each group lends, and its rest without the lowest bits.
+    /// What each chunk lends, and its rest without the lowest bits.
     #[inline(always)]
-    fn lend(&self, groups: F::Vector) -> (F::Vector, F::Vector) {
+    fn lend(&self, chunks: F::Vector) -> (F::Vector, F::Vector) {
         let (f, bias) = (self.f, self.f.float_splat((1u128 << (52 + LOW_BITS)) as f64));
-        self.divide(f.float_minus(f.or(f.shift_right(groups, LOW_BITS), bias), bias), K - 1)
+        self.divide(f.float_minus(f.or(f.shift_right(chunks, LOW_BITS), bias), bias), K - 1)
     }
 
-    /// `lent` has what the groups before these lent, and gets what these lend.
+    /// `lent` has what the chunks before these lent, and gets what these lend.
     #[inline(always)]
-    fn cut(&self, groups: F::Vector, lent: &mut F::Vector) -> [F::Vector; K] {
-        let (f, (lending, high), mut digits) = (self.f, self.lend(groups), [groups; K]);
+    fn cut(&self, chunks: F::Vector, lent: &mut F::Vector) -> [F::Vector; K] {
+        let (f, (lending, high), mut digits) = (self.f, self.lend(chunks), [chunks; K]);
         let mut rest;
         (digits[K - 1], rest) = self.divide(high, K - 2);
-        let low = f.to_float(f.and(groups, f.splat((1 << LOW_BITS) - 1)));
+        let low = f.to_float(f.and(chunks, f.splat((1 << LOW_BITS) - 1)));
         rest = f.float_plus(rest, f.float_plus(low, f.predecessors(*lent, lending)));
         for k in (1..K - 1).rev() {
             (digits[k], rest) = self.divide(rest, k - 1);
@@ -70,12 +70,12 @@ impl<'a, F: Floats, const K: usize> Cutter<'a, F, K> {
         digits
     }
 
-    /// Fills one `component` of `cells`, real or imaginary, with the digits of a number from group `first` on.
+    /// Fills one `component` of `cells`, real or imaginary, with the digits of a number from chunk `first` on.
     #[inline(always)]
     pub fn load(&self, number: &[u8], first: usize, cells: &mut [[Complex<F>; K]], component: usize) {
         let (f, format) = (self.f, self.format);
-        // The last group may lend to one more.
-        let left = (format.groups_in(number.len() / 8) + 1).saturating_sub(first).div_ceil(2 * LANES) * 2;
+        // The last chunk may lend to one more.
+        let left = (format.chunks_in(number.len() / 8) + 1).saturating_sub(first).div_ceil(2 * LANES) * 2;
         let (cells, beyond) = cells.split_at_mut(left.min(cells.len()));
         for cell in beyond.as_flattened_mut() {
             cell[component % 2] = f.splat(0);
@@ -83,16 +83,16 @@ impl<'a, F: Floats, const K: usize> Cutter<'a, F, K> {
         if cells.is_empty() {
             return;
         }
-        let mut lent = self.lend(f.splat(group_before(format, number, first))).0;
+        let mut lent = self.lend(f.splat(chunk_before(format, number, first))).0;
         for (batch, cells) in cells.chunks_mut(BATCH / LANES).enumerate() {
             let bytes = number.get(format.byte_of(first + batch * BATCH)..).unwrap_or_default();
             let mut buffer = [MaybeUninit::uninit(); BATCH];
-            let groups: &[u8] = match format.bits == 64 && bytes.len() >= 8 * LANES * cells.len() {
+            let chunks: &[u8] = match format.bits == 64 && bytes.len() >= 8 * LANES * cells.len() {
                 true => bytes,
                 false => bytemuck::cast_slice(unpack(format, bytes, &mut buffer[..LANES * cells.len()])),
             };
-            for (cell, groups) in cells.iter_mut().zip(groups.as_chunks::<{ 8 * LANES }>().0) {
-                let digits = self.cut(bytemuck::pod_read_unaligned(groups), &mut lent);
+            for (cell, chunks) in cells.iter_mut().zip(chunks.as_chunks::<{ 8 * LANES }>().0) {
+                let digits = self.cut(bytemuck::pod_read_unaligned(chunks), &mut lent);
                 for k in 0..K {
                     cell[k][component % 2] = digits[k];
                 }

@@ -1,18 +1,18 @@
 //! The ways to cut a number into digits.
 //!
-//! A number is first cut into *groups*, which are its limbs or runs of fewer bits. A group is then cut into three or
+//! A number is first cut into *chunks*, which are its limbs or runs of fewer bits. A chunk is then cut into three or
 //! four digits. Where their bases differ, each digit has a weight that makes up for it (Crandall and Fagin, 1994).
 
 use once_cell::race::OnceBox;
 
-/// The most digits in a group.
+/// The most digits in a chunk.
 pub const MOST_DIGITS: usize = 4;
 
 #[derive(Debug, PartialEq)]
 pub struct Format {
-    /// The bits of a number that a group takes. With 64, a group is a limb.
+    /// The bits of a number that a chunk takes. With 64, a chunk is a limb.
     pub(super) bits: usize,
-    /// The base of the groups, and that of the limbs.
+    /// The base of the chunks, and that of the limbs.
     pub(super) base: u128,
     pub(super) limb_base: u128,
     pub(super) digits: usize,
@@ -24,7 +24,7 @@ pub struct Format {
 }
 
 impl Format {
-    /// From the number of places that each digit has in `radix`.
+    /// The format whose digits have these `widths`, in places of `radix`.
     fn new(radix: u32, widths: &[u32]) -> Self {
         let (mut places, mut weights, mut variance) = ([1.0; MOST_DIGITS + 1], [1.0; MOST_DIGITS], 0.0);
         let (total, digits, mut below) = (widths.iter().sum::<u32>(), widths.len() as u32, 0);
@@ -56,17 +56,17 @@ impl Format {
         all.iter().filter(move |format| format.limb_base == limb_base)
     }
 
-    pub fn groups_in(&self, limbs: usize) -> usize {
+    pub fn chunks_in(&self, limbs: usize) -> usize {
         if self.bits == 64 { limbs } else { (64 * limbs).div_ceil(self.bits) }
     }
 
-    /// The whole limbs in so many groups.
-    pub fn limbs_in(&self, groups: usize) -> usize {
-        groups * self.bits / 64
+    /// The whole limbs in so many chunks.
+    pub fn limbs_in(&self, chunks: usize) -> usize {
+        chunks * self.bits / 64
     }
 
-    /// Where a group starts, whose number is a multiple of eight.
-    pub fn byte_of(&self, group: usize) -> usize {
-        group / 8 * self.bits
+    /// Where a chunk starts, whose number is a multiple of eight.
+    pub fn byte_of(&self, chunk: usize) -> usize {
+        chunk / 8 * self.bits
     }
 }

@@ -80,7 +80,7 @@ fn product<F: Floats, const K: usize>(
     terms
 }
 
-/// The same with each product of two different terms taken once.
+/// The square of `a`, with each product of two different terms taken once.
 #[inline(always)]
 fn square<F: Floats, const K: usize>(f: F, a: &[Complex<F>; K], y: Complex<F>) -> [Complex<F>; K] {
     let (mut terms, a) = (*a, &a[..]);

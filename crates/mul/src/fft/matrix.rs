@@ -10,7 +10,7 @@ use super::transform::{Then, Transform};
 use crate::Context;
 use crate::isa::{Floats, LANES};
 use crate::memory::Shared;
-use crate::tuning::fft::STREAMED_GROUPS;
+use crate::tuning::fft::STREAMED_CHUNKS;
 use factorium_system::parallel::{bands, in_parallel};
 use std::mem::MaybeUninit;
 use std::ops::Range;
@@ -25,7 +25,7 @@ pub struct Matrix<'a, F: Floats, const K: usize> {
 }
 
 impl<F: Floats, const K: usize> Matrix<'_, F, K> {
-    /// How many cells it takes.
+    /// How many cells the matrix takes.
     pub fn len(&self) -> usize {
         self.shape.rows * self.shape.stride() / LANES
     }
@@ -39,7 +39,7 @@ impl<F: Floats, const K: usize> Matrix<'_, F, K> {
         (row * self.shape.stride() + strip * self.shape.strip_columns) / LANES
     }
 
-    /// Each starts at a whole limb.
+    /// The bands for the threads to share. Each starts at a whole limb.
     fn bands(&self) -> impl ExactSizeIterator<Item = Range<usize>> + use<F, K> {
         bands(0..self.shape.strips(), 64usize.div_ceil(self.shape.strip_columns))
     }
@@ -58,7 +58,7 @@ impl<F: Floats, const K: usize> Matrix<'_, F, K> {
         if shape.is_small() {
             self.context.monitor.spend(2.0 * self.pass_work);
             self.strip(cells).load(limbs, 0);
-            for rows in shape.factors() {
+            for rows in shape.moduli() {
                 let (first, len) = (rows.start * stride, rows.len() * stride);
                 self.transform.convolve(
                     &mut cells.as_chunks_mut().0[first..][..len],
@@ -86,7 +86,7 @@ impl<F: Floats, const K: usize> Matrix<'_, F, K> {
                 let target = unsafe { cells.part(self.cell(row, number), width) };
                 (target.as_flattened_mut().as_flattened_mut(), source.as_flattened().as_flattened())
             });
-            if self.shape.groups() >= STREAMED_GROUPS {
+            if self.shape.chunks() >= STREAMED_CHUNKS {
                 self.transform.floats.stream(rows);
             } else {
                 rows.for_each(|(target, source)| target.copy_from_slice(source));
@@ -98,7 +98,7 @@ impl<F: Floats, const K: usize> Matrix<'_, F, K> {
     /// Pass 3: fills `product` from `cells`, which it may spoil, and returns the round-off.
     pub fn unload(&self, cells: &mut [Cell<F, K>], product: &mut [MaybeUninit<u64>]) -> f64 {
         let (shape, runs) = (self.shape, 2 * self.shape.rows);
-        assert!(product.len() <= self.format.limbs_in(shape.groups()));
+        assert!(product.len() <= self.format.limbs_in(shape.chunks()));
         let (mut carries, mut round_offs) =
             (vec![0; self.bands().len() * runs], vec![0.0; self.bands().len()]);
         let bytes = Shared::new(super::bytes_of_mut(product));

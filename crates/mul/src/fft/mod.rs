@@ -5,22 +5,22 @@
 //!
 //! ```text
 //!            limbs of a                                              limbs of b
-//!                │ cut into groups (packing), and those into             │
+//!                │ cut into chunks (packing), and those into             │
 //!                │ three or four balanced digits (format, digits)        │
-//!        ┌───────┼───────┐ reduced by each factor (shape, factors)       │
+//!        ┌───────┼───────┐ reduced by each modulus (shape, moduli)       │
 //!     z⁸ⁿ + 1  z⁴ⁿ + 1  zⁿ + 1                                           │
 //!        │       │       │ pass 1: forward down the columns (strip)      │ the same, once for
 //!        │       │       │ pass 2: forward along each row (transform)    │ any number of pieces
 //!        ×───────×───────×◄─────── pointwise product (leaf) ─────────────┘ of a
 //!        │       │       │         inverse along the row
 //!        │       │       │ pass 3: inverse up the columns
-//!        └───────┼───────┘ recombined (factors)
-//!                │ rounded, watched and carried (carry)
+//!        └───────┼───────┘ recombined (moduli)
+//!                │ rounded, with the round-off check, and carried (carry)
 //!          limbs of a·b
 //! ```
 //!
-//! The words in brackets are modules. A group is the coefficient of a power of y, and its digits those of 1, x, x², with
-//! y = x³ or x⁴. The transform is in y alone, so each digit of a group takes the same [`butterfly`] and the same
+//! The words in brackets are modules. A chunk is the coefficient of a power of y, and its digits those of 1, x, x², with
+//! y = x³ or x⁴. The transform is in y alone, so each digit of a chunk takes the same [`butterfly`] and the same
 //! [`roots`]. A [`plan`] chooses the digits and the shape, and a [`matrix`] runs the passes.
 
 mod butterfly;
@@ -64,7 +64,7 @@ pub fn with_convolution<F: Floats>(
     match format.digits {
         3 => work(&mut Workspace::<F, 3>::new(Matrix { transform, format, shape, context, pass_work })),
         4 => work(&mut Workspace::<F, 4>::new(Matrix { transform, format, shape, context, pass_work })),
-        _ => unreachable!("a group has three or four digits"),
+        _ => unreachable!("a chunk has three or four digits"),
     }
 }
 

@@ -1,25 +1,25 @@
-//! Between a polynomial and its remainders by the [factors](super::shape) of a shape, in place and by additions alone.
+//! Between a polynomial and its remainders by the [moduli](super::shape) of a shape, in place and by additions alone.
 //!
-//! Let the first factor be zⁿ + 1, and f = r + (zⁿ + 1)·g. Then g is the part of f beyond zⁿ, and r is the rest less
-//! g. Every later factor divides zⁿ − 1, so modulo that one, f is r + 2·g. The same step then splits g.
+//! Let the first modulus be zⁿ + 1, and f = r + (zⁿ + 1)·g. Then g is the part of f beyond zⁿ, and r is the rest less
+//! g. Every later modulus divides zⁿ − 1, so modulo that one, f is r + 2·g. The same step then splits g.
 
 use super::complex::Complex;
 use super::shape::Shape;
 use crate::isa::Floats;
 use std::ops::Range;
 
-/// The cells of each factor, of which the last ones may have none.
+/// The cells of each modulus, of which the last ones may have none.
 #[inline(always)]
 fn cells_of(shape: Shape, width: usize) -> [Range<usize>; 3] {
     let mut cells = [0..0, 0..0, 0..0];
     cells
         .iter_mut()
-        .zip(shape.factors())
+        .zip(shape.moduli())
         .for_each(|(cells, rows)| *cells = rows.start * width..rows.end * width);
     cells
 }
 
-/// Adds `sign` times the coefficients of a `later` factor to those of an earlier one, from coefficient `first` on.
+/// Adds `sign` times the coefficients of a `later` modulus to those of an earlier one, from coefficient `first` on.
 #[inline(always)]
 fn add_later<F: Floats>(f: F, earlier: &mut [Complex<F>], first: usize, later: &[Complex<F>], sign: f64) {
     for (part, first) in [first, first + later.len()].into_iter().enumerate() {
@@ -30,7 +30,7 @@ fn add_later<F: Floats>(f: F, earlier: &mut [Complex<F>], first: usize, later: &
     }
 }
 
-/// `later = own·later + other·(earlier modulo the later factor)`
+/// `later = own·later + other·(earlier modulo the later modulus)`
 #[inline(always)]
 fn add_remainder<F: Floats>(f: F, earlier: &[Complex<F>], later: &mut [Complex<F>], own: f64, other: f64) {
     let len = later.len();
@@ -51,15 +51,15 @@ fn add_remainder<F: Floats>(f: F, earlier: &[Complex<F>], later: &mut [Complex<F
     }
 }
 
-/// Each earlier factor with a later one, and the later one's first coefficient in g.
+/// Each earlier modulus with a later one, and the later one's first coefficient in g.
 #[inline(always)]
 fn pair<'a, T>(
     cells: &'a mut [T],
-    factors: &[Range<usize>; 3],
+    moduli: &[Range<usize>; 3],
     (i, j): (usize, usize),
 ) -> (&'a mut [T], &'a mut [T], usize) {
-    let (before, after) = cells.split_at_mut(factors[j].start);
-    (&mut before[factors[i].clone()], &mut after[..factors[j].len()], 2 * (factors[j].start - factors[i].end))
+    let (before, after) = cells.split_at_mut(moduli[j].start);
+    (&mut before[moduli[i].clone()], &mut after[..moduli[j].len()], 2 * (moduli[j].start - moduli[i].end))
 }
 
 const PAIRS: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
@@ -67,35 +67,35 @@ const PAIRS: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
 /// `cells` has rows of `width`. Only the first `filled` runs of the polynomial may differ from zero.
 #[inline(always)]
 pub fn reduce<F: Floats>(f: F, shape: Shape, cells: &mut [Complex<F>], width: usize, filled: usize) {
-    let factors = cells_of(shape, width);
+    let moduli = cells_of(shape, width);
     for (i, j) in PAIRS {
-        if !factors[j].is_empty() && 2 * factors[j].start < filled * width {
-            let (earlier, later, first) = pair(cells, &factors, (i, j));
+        if !moduli[j].is_empty() && 2 * moduli[j].start < filled * width {
+            let (earlier, later, first) = pair(cells, &moduli, (i, j));
             add_later(f, earlier, first, later, -1.0);
         }
     }
     for (i, j) in PAIRS.into_iter().rev() {
-        if !factors[j].is_empty() {
-            let (earlier, later, _) = pair(cells, &factors, (i, j));
+        if !moduli[j].is_empty() {
+            let (earlier, later, _) = pair(cells, &moduli, (i, j));
             add_remainder(f, earlier, later, 2.0, 1.0);
         }
     }
 }
 
-/// Undoes [`reduce`]. Each remainder comes times its factor's rows, and the polynomial leaves times those of the first.
+/// Undoes [`reduce`]. Each remainder comes times its modulus's rows, and the polynomial leaves times those of the first.
 #[inline(always)]
 pub fn recombine<F: Floats>(f: F, shape: Shape, cells: &mut [Complex<F>], width: usize) {
-    let factors = cells_of(shape, width);
+    let moduli = cells_of(shape, width);
     for (i, j) in PAIRS {
-        if !factors[j].is_empty() {
-            let (earlier, later, _) = pair(cells, &factors, (i, j));
+        if !moduli[j].is_empty() {
+            let (earlier, later, _) = pair(cells, &moduli, (i, j));
             let ratio = if i == 0 { earlier.len() as f64 / later.len() as f64 } else { 1.0 };
             add_remainder(f, earlier, later, ratio / 2.0, -0.5);
         }
     }
     for (i, j) in PAIRS.into_iter().rev() {
-        if !factors[j].is_empty() {
-            let (earlier, later, first) = pair(cells, &factors, (i, j));
+        if !moduli[j].is_empty() {
+            let (earlier, later, first) = pair(cells, &moduli, (i, j));
             add_later(f, earlier, first, later, 1.0);
         }
     }

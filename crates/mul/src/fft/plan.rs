@@ -17,7 +17,7 @@ pub struct Plan {
 pub struct Request {
     pub limb_base: u128,
     pub long: usize,
-    /// `None` for a square.
+    /// The limbs of the short operand, or `None` for a square.
     pub short: Option<usize>,
     /// The buffers as long as a piece that the caller needs.
     pub piece_buffers: usize,
@@ -39,17 +39,17 @@ impl Request {
         }
         let counts = PIECE_RATIOS.map(|ratio| (2 * self.long).div_ceil(ratio * short));
         // Under a limit, the best number of pieces is the least that fits.
-        let few = (2..=12).filter(|&pieces| self.long > SMALL_GROUPS && pieces * short <= 2 * self.long);
+        let few = (2..=12).filter(|&pieces| self.long > SMALL_CHUNKS && pieces * short <= 2 * self.long);
         let plans = counts.into_iter().chain(few).filter_map(|pieces| self.in_pieces(pieces)).filter(fits);
         plans.map(|plan| (self.cost(&plan), plan)).min_by_key(|each| each.0).map(|each| each.1)
     }
 
-    /// With the widest digits whose round-off is expected to be low enough.
+    /// The plan for so many pieces, with the widest digits whose round-off is expected to be low enough.
     fn in_pieces(self, pieces: usize) -> Option<Plan> {
         let piece = self.long.div_ceil(pieces);
         Format::all(self.limb_base).find_map(|format| {
-            let (long, short) = (format.groups_in(piece), format.groups_in(self.short.unwrap_or(piece)));
-            // Each operand may lend a unit to one more group.
+            let (long, short) = (format.chunks_in(piece), format.chunks_in(self.short.unwrap_or(piece)));
+            // Each operand may lend a unit to one more chunk.
             let least = Shape::holding(long + short + 1, self.threads);
             let is_sound = |shape: &Shape| {
                 format.limbs_in(shape.columns) * 64 == shape.columns * format.bits
@@ -59,7 +59,7 @@ impl Request {
             // A few more rows can have less round-off, and cost less than a fourth digit.
             let larger = || {
                 (format.digits == 3)
-                    .then(|| Shape::holding(least.groups() + 1, self.threads))
+                    .then(|| Shape::holding(least.chunks() + 1, self.threads))
                     .filter(|_| format.limb_base != 1 << 64)
             };
             let shape = Some(least).filter(is_sound).or_else(|| larger().filter(is_sound))?;
@@ -72,20 +72,20 @@ impl Request {
         8 * (matrix + self.short.map_or(0, |short| matrix + short) + self.piece_buffers * piece)
     }
 
-    /// In levels of the transform on one digit.
+    /// The cost of a plan, in levels of the transform on one digit.
     fn cost(self, plan: &Plan) -> usize {
-        let (digits, pieces) = (plan.shape.groups() * plan.format.digits, self.long.div_ceil(plan.piece));
+        let (digits, pieces) = (plan.shape.chunks() * plan.format.digits, self.long.div_ceil(plan.piece));
         let transforms = (2 * pieces + 1) * digits * (digits.ilog2() as usize + PASSAGE_LEVELS);
         transforms + pieces * PIECE_OVERHEAD + self.bytes(plan).saturating_sub(self.ready) * FRESH_BYTE_LEVELS
     }
 }
 
-/// The largest round-off among the coefficients of a product of random groups. Without `short`, it is a square.
+/// The largest round-off among the coefficients of a product of random chunks. Without `short`, it is a square.
 pub fn expected_round_off(format: &Format, shape: Shape, long: usize, short: Option<usize>) -> f64 {
-    let terms = format.digits as f64 * long as f64 * short.unwrap_or(long) as f64 / shape.groups() as f64;
+    let terms = format.digits as f64 * long as f64 * short.unwrap_or(long) as f64 / shape.chunks() as f64;
     let size = format.variance * (terms * if short.is_some() { 1.0 } else { 2.0 }).sqrt();
     let eighths = (shape.rows * 8) >> shape.rows.ilog2();
-    size * f64::EPSILON * f64::from(shape.groups().ilog2()) * ROUND_OFF_FACTORS[eighths - 8]
+    size * f64::EPSILON * f64::from(shape.chunks().ilog2()) * ROUND_OFF_RATES[eighths - 8]
 }
 
 #[cfg(test)]
@@ -100,7 +100,7 @@ impl Plan {
         Format::all(limb_base).map(move |format| Self {
             format,
             shape,
-            piece: format.limbs_in(shape.groups() - 3) - short,
+            piece: format.limbs_in(shape.chunks() - 3) - short,
         })
     }
 }

@@ -35,7 +35,7 @@ impl Quad {
         bytemuck::cast_ref(self)
     }
 
-    /// Those of one block, in every lane.
+    /// The powers of one block, in every lane.
     #[inline(always)]
     pub fn lane<F: Floats>(&self, f: F, lane: usize) -> Powers<F> {
         let [a, b, c] = &self.0;
@@ -60,7 +60,7 @@ fn splat<F: Floats>(f: F, [a, b, c]: [[f64; 2]; 3]) -> Powers<F> {
 }
 
 pub struct Roots {
-    /// From 0 to a right angle, both included.
+    /// The sines from 0 to a right angle, both included.
     sines: Vec<f64>,
     pub stored: Vec<Quad>,
 }

@@ -1,7 +1,7 @@
 //! How the digits of a product lie in a matrix, whose rows need not be a power of two.
 //!
 //! A real polynomial modulo `z^2n + 1` is a complex one modulo `z^n − i`: its upper half becomes the imaginary
-//! parts. A product is found modulo up to three such *factors*, so its length is a sum of three powers of two.
+//! parts. A product is found modulo up to three such *moduli*, so its length is a sum of three powers of two.
 //!
 //! ```text
 //!   runs of the number    0 1 2 3 4 5 6 7 │ 8 9 10 11 │ 12 13
@@ -12,26 +12,26 @@
 use crate::tuning::fft::*;
 use std::ops::Range;
 
-/// The first factor is at most this many times the last, whose round-off grows as the root of that ratio.
+/// The first modulus is at most this many times the last, whose round-off grows as the root of that ratio.
 const RATIO: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
-    /// Each holds two *runs* of groups.
+    /// Each row holds two *runs* of chunks.
     pub(super) rows: usize,
-    /// Groups in a run. A power of two.
+    /// Chunks in a run. A power of two.
     pub(super) columns: usize,
-    /// Those of a strip. If that is all, one thread does the whole product in its cache.
+    /// Columns in a strip. When one strip has every column, a single thread does the whole product in its cache.
     pub(super) strip_columns: usize,
 }
 
 impl Shape {
-    /// The least for so many groups, with enough rows for the threads to share.
-    pub fn holding(groups: usize, threads: usize) -> Self {
-        let unit = ((1 << groups.ilog2()) / (2 * RATIO)).max(LEAST_COLUMNS);
-        let units = groups.div_ceil(2 * unit);
+    /// The smallest shape for so many chunks, with enough rows for the threads to share.
+    pub fn holding(chunks: usize, threads: usize) -> Self {
+        let unit = ((1 << chunks.ilog2()) / (2 * RATIO)).max(LEAST_COLUMNS);
+        let units = chunks.div_ceil(2 * unit);
         let pairs = unit * (units + usize::from(units.count_ones() > 3));
-        if groups <= if threads == 1 { LONE_GROUPS } else { SMALL_GROUPS } {
+        if chunks <= if threads == 1 { LONE_CHUNKS } else { SMALL_CHUNKS } {
             let columns = unit.min(SMALL_COLUMNS);
             return Self { rows: pairs / columns, columns, strip_columns: columns };
         }
@@ -39,7 +39,7 @@ impl Shape {
         let most_rows = wanted.clamp(*MOST_ROWS.start(), *MOST_ROWS.end());
         let columns = (unit / (most_rows / (2 * RATIO))).max(unit.min(SHARED_COLUMNS));
         let rows = pairs / columns;
-        Self { rows, columns, strip_columns: (STRIP_GROUPS / rows.next_power_of_two()).min(columns / 2) }
+        Self { rows, columns, strip_columns: (STRIP_CHUNKS / rows.next_power_of_two()).min(columns / 2) }
     }
 
     /// Panics unless the strips tile the matrix at whole bytes, which keeps the threads' writes apart.
@@ -49,7 +49,7 @@ impl Shape {
         assert!((1..=3).contains(&self.rows.count_ones()), "impossible shape: {self:?}");
     }
 
-    pub fn groups(self) -> usize {
+    pub fn chunks(self) -> usize {
         2 * self.rows * self.columns
     }
 
@@ -66,23 +66,24 @@ impl Shape {
         self.columns + if self.is_small() { 0 } else { self.strip_columns }
     }
 
-    /// The rows of each factor, from the largest down.
-    pub fn factors(self) -> impl Iterator<Item = Range<usize>> + Clone {
+    /// The rows of each modulus, from the largest down.
+    pub fn moduli(self) -> impl Iterator<Item = Range<usize>> + Clone {
         let from = move |start: usize| Some(start..start + (1 << (self.rows - start).checked_ilog2()?));
-        std::iter::successors(from(0), move |factor| from(factor.end))
+        std::iter::successors(from(0), move |modulus| from(modulus.end))
     }
 
     /// For each row, the runs that are its real and its imaginary parts.
     pub fn runs(self) -> impl Iterator<Item = (usize, [usize; 2])> {
-        self.factors()
-            .flat_map(|factor| factor.clone().map(move |row| (row, [factor.start + row, factor.end + row])))
+        self.moduli().flat_map(|modulus| {
+            modulus.clone().map(move |row| (row, [modulus.start + row, modulus.end + row]))
+        })
     }
 
-    /// The block that a row is after pass 1. Each factor starts as block 2, which is modulo `z^n − i`.
+    /// The block that a row is after pass 1. Each modulus starts as block 2, which is modulo `z^n − i`.
     pub fn block_of(self, row: usize) -> usize {
-        self.factors()
-            .find(|factor| row < factor.end)
-            .map_or(0, |factor| 2 * factor.len() + row - factor.start)
+        self.moduli()
+            .find(|modulus| row < modulus.end)
+            .map_or(0, |modulus| 2 * modulus.len() + row - modulus.start)
     }
 
     /// What a whole product multiplies its coefficients by.

@@ -19,7 +19,7 @@ pub struct Strip<'a, F: Floats, const K: usize> {
     pub transform: Transform<F>,
     pub format: &'a Format,
     pub shape: Shape,
-    /// Row by row.
+    /// The strip's cells, row by row.
     pub cells: &'a mut [Cell<F, K>],
 }
 
@@ -29,7 +29,7 @@ impl<F: Floats, const K: usize> Strip<'_, F, K> {
         self.shape.strip_columns / LANES
     }
 
-    /// Takes the digits of strip number `strip` of a number, and reduces them by each factor.
+    /// Takes the digits of strip number `strip` of a number, and reduces them by each modulus.
     #[inline(never)]
     pub fn load(&mut self, limbs: &[u64], strip: usize) {
         let (f, format, shape, width) = (self.transform.floats, self.format, self.shape, self.width());
@@ -46,15 +46,15 @@ impl<F: Floats, const K: usize> Strip<'_, F, K> {
                     cutter.load(number, first, &mut self.cells[row * width..][..width], component);
                 }
             }
-            let filled = (format.groups_in(limbs.len()) + 1).div_ceil(shape.columns);
+            let filled = (format.chunks_in(limbs.len()) + 1).div_ceil(shape.columns);
             reduce(f, shape, self.cells.as_flattened_mut(), K * width, filled);
         });
     }
 
-    /// Transforms the columns of each factor.
+    /// Transforms the columns of each modulus.
     pub fn columns<const FORWARD: bool>(&mut self) {
         let width = self.width();
-        for rows in self.shape.factors() {
+        for rows in self.shape.moduli() {
             let cells = self.cells[rows.start * width..rows.end * width].as_flattened_mut();
             self.transform.levels::<FORWARD>(cells, 2, rows.len().ilog2());
         }

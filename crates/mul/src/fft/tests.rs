@@ -28,8 +28,8 @@ fn of_digits(format: &Format, len: usize, mut digit: impl FnMut(u64) -> u64) -> 
     let (mut limbs, mut pending, mut bits) = (Vec::new(), 0u128, 0);
     while limbs.len() < len {
         let places = format.places[..=format.digits].array_windows();
-        let group: u64 = places.map(|[place, next]| digit((next / place) as u64) * *place as u64).sum();
-        (pending, bits) = (pending | u128::from(group) << bits, bits + format.bits);
+        let chunk: u64 = places.map(|[place, next]| digit((next / place) as u64) * *place as u64).sum();
+        (pending, bits) = (pending | u128::from(chunk) << bits, bits + format.bits);
         if bits >= 64 {
             limbs.push(pending as u64);
             (pending, bits) = (pending >> 64, bits - 64);
@@ -76,7 +76,7 @@ fn every_format_multiplies_in_every_number_of_rows() {
                 .filter(|_| format.bits < 64 || format.digits == 4 || columns == 64)
             {
                 let shape = Shape { rows, columns, strip_columns };
-                let limbs = format.limbs_in(shape.groups() - 3);
+                let limbs = format.limbs_in(shape.chunks() - 3);
                 let (a, b) = (random(format, limbs - limbs / 9, rng), random(format, limbs / 9, rng));
                 for (a, b) in [(&a[..], Some(&b[..])), (&a[..limbs / 2], None)] {
                     let found =
@@ -98,7 +98,7 @@ fn carries_of_both_signs_pass_through_all_bands() {
         formats().flat_map(|f| [Pattern::AllOnes, Pattern::PowerOfBase, Pattern::Runs].map(|p| (f, p)))
     {
         let shape = Shape { rows: 7, columns: 256, strip_columns: 32 };
-        let (max, len) = ((format.limb_base - 1) as u64, format.limbs_in(shape.groups() - 3) / 2);
+        let (max, len) = ((format.limb_base - 1) as u64, format.limbs_in(shape.chunks() - 3) / 2);
         let (a, b) = (operand(pattern, len, max, rng), operand(Pattern::AllOnes, len, max, rng));
         let found =
             alone(3, || by_plan(Multiplier::best(), Plan { format, shape, piece: len }, &a, Some(&b)));
@@ -121,7 +121,7 @@ fn at_the_largest_size_of_each_format_only_regular_operands_are_done_again() {
     Trace::start();
     let rng = &mut Rng::with_seed(3);
     for (format, len) in formats().filter_map(|format| Some((format, largest_size(format)?))) {
-        let shape = Shape::holding(2 * format.groups_in(len) + 1, 1);
+        let shape = Shape::holding(2 * format.chunks_in(len) + 1, 1);
         let plan = planned(format, len, None).filter(|plan| plan.format == format);
         let plan = plan.unwrap_or(Plan { format, shape, piece: len });
         let mut sign = 0;
@@ -187,8 +187,11 @@ fn only_the_piece_that_fails_is_done_again() {
     let (mut a, b) = (random(format, 6000, rng), of_digits(format, 300, |base| base / 2 - 1));
     a[plan.piece..2 * plan.piece].fill(b[0]);
     assert!(alone(1, || by_plan(Multiplier::best(), plan, &a, Some(&b))) == by_ntt(format, &a, Some(&b)));
-    let Trace { rounded, redone, .. } = Trace::take();
-    assert!(plan.format == format && rounded > 2 && (1..rounded).contains(&redone), "{redone} of {rounded}");
+    let Trace { fft_products, redone, .. } = Trace::take();
+    assert!(
+        plan.format == format && fft_products > 2 && (1..fft_products).contains(&redone),
+        "{redone} of {fft_products}"
+    );
 }
 
 #[test]
@@ -196,13 +199,13 @@ fn a_product_with_no_room_for_the_fft_takes_the_ntt() {
     Trace::start();
     let (format, multiplier) = (formats().next().unwrap(), Multiplier::best().with(Transform::Fft));
     let a = random(format, 100_000, &mut Rng::with_seed(6));
-    for (bytes, rounded) in [(1 << 20, 0), (16 << 20, 1)] {
+    for (bytes, fft_products) in [(1 << 20, 0), (16 << 20, 1)] {
         let (mut square, context) = (
             vec![0; 2 * a.len()],
             Context::new(crate::Monitor::NONE, crate::Scratch::default().with_arena(bytes)),
         );
         alone(1, || multiplier.product(Digit::Binary64, &a, &a, &mut square, &context));
-        assert!(Trace::take().rounded == rounded && square == by_ntt(format, &a, None));
+        assert!(Trace::take().fft_products == fft_products && square == by_ntt(format, &a, None));
     }
 }
 

@@ -20,9 +20,9 @@ pub struct Transform<F> {
 /// What is done with a block once it has been transformed.
 #[derive(Clone, Copy)]
 pub enum Then<'a, T> {
-    /// Nothing: it will be the operand of `Multiply`.
+    /// The block stays transformed, to be the operand of `Multiply`.
     Keep,
-    /// These two transform it back too.
+    /// `Square` and `Multiply` also transform the block back.
     Square,
     Multiply(&'a [T]),
 }

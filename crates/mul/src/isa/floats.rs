@@ -34,7 +34,7 @@ pub unsafe trait Floats: Words {
     }
 }
 
-/// Its sums of products are rounded once, so that they can split a product exactly.
+/// Floats whose sums of products are rounded once, so that they can split a product exactly.
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub trait Fused: Floats {
     /// `a·b − other`

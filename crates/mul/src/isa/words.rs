@@ -54,7 +54,7 @@ pub unsafe trait Words: Copy + Send + Sync + 'static {
         self.splat(value.to_bits())
     }
 
-    /// Of integers below 2⁵².
+    /// Converts integers below 2⁵² to floats.
     #[inline(always)]
     fn to_float(self, a: Self::Vector) -> Self::Vector {
         self.float_plus(self.or(a, self.float_splat(MANTISSA)), self.float_splat(-MANTISSA))

@@ -128,7 +128,7 @@ unsafe impl Words for Avx512 {
 
 // SAFETY: `stream` copies whole slices.
 unsafe impl Lanes for Avx512 {
-    const FACTOR_SHIFT: u64 = 52;
+    const MONTGOMERY_SHIFT: u64 = 52;
 
     /// w, and w/p mod 2⁵².
     type Twiddle = (__m512i, __m512i);
@@ -152,8 +152,8 @@ unsafe impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    fn twiddle(self, factors: __m512i) -> Self::Twiddle {
-        (factors, self.low(self.splat(0), factors, self.splat(self.inverse)))
+    fn twiddle(self, constants: __m512i) -> Self::Twiddle {
+        (constants, self.low(self.splat(0), constants, self.splat(self.inverse)))
     }
 
     #[inline(always)]

@@ -33,7 +33,7 @@ pub fn inverse_pairs<L: Lanes>(lanes: L, xs: &mut [L::Vector], ys: &mut [L::Vect
 /// The four vectors of a radix-4 butterfly, which takes two levels at once.
 type Four<L> = [<L as Words>::Vector; 4];
 
-/// The first half of such a butterfly, given the twiddles of a block and of its two halves.
+/// The first half of a radix-4 butterfly, given the twiddles of a block and of its two halves.
 #[inline(always)]
 fn begin<L: Lanes, const FORWARD: bool>(lanes: L, [a, b, c, d]: Four<L>, w: [L::Twiddle; 3]) -> Four<L> {
     if FORWARD {
@@ -47,7 +47,7 @@ fn begin<L: Lanes, const FORWARD: bool>(lanes: L, [a, b, c, d]: Four<L>, w: [L::
     }
 }
 
-/// Its second half.
+/// The second half of a radix-4 butterfly.
 #[inline(always)]
 fn end<L: Lanes, const FORWARD: bool>(lanes: L, [a, b, c, d]: Four<L>, w: [L::Twiddle; 3]) -> Four<L> {
     if FORWARD {

@@ -127,7 +127,7 @@ impl<L: Lanes, B: Base> Carrier<L, B> {
         (rest, w.rounded(self.estimate(start, floats), 1))
     }
 
-    /// For any other base: r + q[j−1] reduced below B, and the 0 or 1 that this carries.
+    /// For a base that is no power of two: r + q[j−1] reduced below B, and the 0 or 1 that this carries.
     #[inline(always)]
     fn divide(&mut self, low: L::Vector, floats: [L::Vector; 3]) -> (L::Vector, L::Vector) {
         let (w, base) = (self.lanes, B::DIGIT as u64);

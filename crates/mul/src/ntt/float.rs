@@ -101,7 +101,7 @@ unsafe impl<F: Fused> Words for Float<F> {
 
 // SAFETY: `stream` copies whole slices.
 unsafe impl<F: Fused> Lanes for Float<F> {
-    const FACTOR_SHIFT: u64 = 0;
+    const MONTGOMERY_SHIFT: u64 = 0;
 
     /// w, and w/p.
     type Twiddle = (F::Vector, F::Vector);
@@ -123,8 +123,8 @@ unsafe impl<F: Fused> Lanes for Float<F> {
     }
 
     #[inline(always)]
-    fn twiddle(self, factors: F::Vector) -> Self::Twiddle {
-        (factors, self.isa.float_times(factors, self.all(self.reciprocal)))
+    fn twiddle(self, constants: F::Vector) -> Self::Twiddle {
+        (constants, self.isa.float_times(constants, self.all(self.reciprocal)))
     }
 
     #[inline(always)]
@@ -186,11 +186,11 @@ unsafe impl<F: Fused> Lanes for Float<F> {
         if N == 1 {
             return self.lift(self.mul(products[0].0, products[0].1));
         }
-        let (mut values, mut factors) = ([products[0].0; N], [products[0].1.0; N]);
+        let (mut values, mut constants) = ([products[0].0; N], [products[0].1.0; N]);
         for i in 1..N {
-            (values[i], factors[i]) = (products[i].0, self.negate(products[i].1.0));
+            (values[i], constants[i]) = (products[i].0, self.negate(products[i].1.0));
         }
-        self.lift(self.dot(values, factors))
+        self.lift(self.dot(values, constants))
     }
 
     /// Folding the top 14 bits down leaves less than 2.32p.
@@ -251,11 +251,11 @@ mod tests {
                         (0..4).map(|i| b[i] * if i <= k { a[k - i] } else { wrapped[4 + k - i] }).sum();
                     assert!(found.abs() < p && (found - sum) % p == 0);
                 }
-                let (tight, factors) = (near(p - 10), [near(sign * p / 2), near(-sign * p / 2)]);
-                let products = [0, 1, 1].map(|i| (vector(tight), lanes.twiddle(vector(factors[i]))));
+                let (tight, constants) = (near(p - 10), [near(sign * p / 2), near(-sign * p / 2)]);
+                let products = [0, 1, 1].map(|i| (vector(tight), lanes.twiddle(vector(constants[i]))));
                 let found: [f64; 4] = cast(lanes.least_difference(products));
                 let expected =
-                    |k: usize| (tight[k] * (factors[0][k] - 2 * factors[1][k])).rem_euclid(p) as f64;
+                    |k: usize| (tight[k] * (constants[0][k] - 2 * constants[1][k])).rem_euclid(p) as f64;
                 assert_eq!(found, [0, 1, 2, 3].map(expected));
             }
         }

@@ -30,7 +30,7 @@ pub fn capacity(shape: Shape) -> usize {
 /// Replaces the `len` limbs at the start of `buffer` by twice as many.
 ///
 /// # Safety
-/// Those limbs have values.
+/// The first `len` limbs have values.
 pub unsafe fn square<L: Lanes, B: Base>(layout: Layout<L>, buffer: &mut [MaybeUninit<u64>], len: usize) {
     layout.shape.assert_valid();
     assert!(2 * len <= B::limbs_in(layout.shape.len()));

@@ -8,7 +8,7 @@
 //! | tight  | [0, 2p)       | within ±p       |
 //! | loose  | [0, 4p)       | within ±4p      |
 //!
-//! A *factor* is a normal residue times `2^FACTOR_SHIFT`: the form in which constants are stored.
+//! A *constant*, such as a twiddle, is stored as a normal residue times `2^MONTGOMERY_SHIFT`.
 
 use super::field::{PRIME_COUNT, Prime};
 use super::tables::Tables;
@@ -20,19 +20,19 @@ use crate::isa::Words;
 /// `stream` writes every vector of each target, if its source is as long.
 pub unsafe trait Lanes: Words {
     /// The Montgomery shift of this arithmetic, or 0 if it has none.
-    const FACTOR_SHIFT: u64;
+    const MONTGOMERY_SHIFT: u64;
 
-    /// A vector of factors with whatever [`Lanes::mul`] wants precomputed.
+    /// A vector of constants with whatever [`Lanes::mul`] wants precomputed.
     type Twiddle: Copy;
 
     /// `None` if the processor lacks the instructions.
     fn new(prime: Prime) -> Option<Self>;
-    /// The constants of each prime, as factors of this arithmetic.
+    /// The constants of each prime, in the form of this arithmetic.
     fn tables() -> &'static [Tables; PRIME_COUNT];
     /// The bits of a lane that holds `residue`, which is below p, in the normal range.
     fn encode(prime: Prime, residue: u64) -> u64;
 
-    fn twiddle(self, factors: Self::Vector) -> Self::Twiddle;
+    fn twiddle(self, constants: Self::Vector) -> Self::Twiddle;
 
     /// tight, tight → loose
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
@@ -90,7 +90,7 @@ pub unsafe trait Lanes: Words {
         self.to_float(a)
     }
 
-    /// The product of two polynomials modulo `x^WIDTH − r`, divided by `2^FACTOR_SHIFT`, where
+    /// The product of two polynomials modulo `x^WIDTH − r`, divided by `2^MONTGOMERY_SHIFT`, where
     /// `wrapped` is `r·a`. normal → tight
     fn convolve(self, a: Self::Vector, wrapped: Self::Vector, b: &Self::Vector) -> Self::Vector;
 
@@ -99,9 +99,9 @@ pub unsafe trait Lanes: Words {
         copies.for_each(|(target, source)| target.copy_from_slice(source));
     }
 
-    /// One stored factor in every lane.
+    /// One stored constant in every lane.
     #[inline(always)]
-    fn constant(self, factor: u64) -> Self::Twiddle {
-        self.twiddle(self.splat(factor))
+    fn constant(self, constant: u64) -> Self::Twiddle {
+        self.twiddle(self.splat(constant))
     }
 }

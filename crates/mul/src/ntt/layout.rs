@@ -47,7 +47,7 @@ pub struct Layout<'a, L> {
 }
 
 impl<'a, L: Lanes> Layout<'a, L> {
-    /// On a path that the processor has.
+    /// The layout of `shape`. It panics if the processor lacks the path of `L`.
     pub fn new(shape: Shape, context: &'a Context, pass_work: f64) -> Self {
         Self { transforms: Transform::all().expect(crate::SUPPORTED), shape, context, pass_work }
     }

@@ -104,7 +104,7 @@ fn the_last_row_of_the_longest_transform_is_squared_exactly() {
 
 #[test]
 fn leaves_of_several_vectors_multiply_as_single_ones_do() {
-    fn check<L: lanes::Lanes>() {
+    fn compare<L: lanes::Lanes>() {
         let (Some([transform, ..]), len) = (Transform::<L>::all(), 1 << 10) else { return };
         let (lanes, mut rng) = (transform.lanes, fastrand::Rng::with_seed(5));
         let mut random = || {
@@ -130,5 +130,5 @@ fn leaves_of_several_vectors_multiply_as_single_ones_do() {
             assert!(product(leaf_bits, is_square) == product(0, is_square), "{leaf_bits}");
         }
     }
-    Multiplier::each_path().for_each(|multiplier| on_path!(multiplier, L => check::<L>()));
+    Multiplier::each_path().for_each(|multiplier| on_path!(multiplier, L => compare::<L>()));
 }

@@ -9,7 +9,7 @@ use crate::base::Base;
 use crate::memory::Shared;
 use std::mem::MaybeUninit;
 
-/// It has the only view of its cells, and lends that to one pass at a time.
+/// A matrix has the only view of its cells, and lends that to one pass at a time.
 pub struct Matrix<'a, L: Lanes> {
     layout: Layout<'a, L>,
     planes: Planes<'a, L>,

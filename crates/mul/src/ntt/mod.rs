@@ -5,7 +5,7 @@
 //!
 //! ```text
 //!              limbs of a                                  limbs of b
-//!                  │ cut into digits       , laid out in rows (plan) │
+//!                  │ cut into digits, laid out in rows (plan)        │
 //!        ┌─────────┼─────────┐ reduced by each prime (strip)         │
 //!      mod p₀    mod p₁    mod p₂                                    │
 //!        │         │         │ pass 1: forward down the columns      │ the same, once for
@@ -15,7 +15,7 @@
 //!        │         │         │         inverse along the row (transform)
 //!        │         │         │ pass 3: inverse up the columns
 //!        └─────────┼─────────┘ Chinese remainders (strip)
-//!                  │ coefficients to digits (carry), digits to limbs       
+//!                  │ coefficients to digits (carry), digits to limbs
 //!            limbs of a·b
 //! ```
 //!

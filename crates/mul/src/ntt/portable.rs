@@ -99,7 +99,7 @@ unsafe impl Words for Portable {
 
 // SAFETY: `stream` copies whole slices.
 unsafe impl Lanes for Portable {
-    const FACTOR_SHIFT: u64 = 64;
+    const MONTGOMERY_SHIFT: u64 = 64;
 
     /// w, and w/p mod 2⁶⁴.
     type Twiddle = (u64, u64);
@@ -118,8 +118,8 @@ unsafe impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn twiddle(self, factor: u64) -> Self::Twiddle {
-        (factor, factor.wrapping_mul(self.inverse))
+    fn twiddle(self, constant: u64) -> Self::Twiddle {
+        (constant, constant.wrapping_mul(self.inverse))
     }
 
     #[inline(always)]

@@ -24,8 +24,8 @@ impl Tables {
 
     fn new<L: Lanes>(index: usize) -> Self {
         let prime = PRIMES[index];
-        let shift = prime.pow(2, L::FACTOR_SHIFT);
-        let factor = |residue: u64| L::encode(prime, prime.mul(residue, shift));
+        let shift = prime.pow(2, L::MONTGOMERY_SHIFT);
+        let constant = |residue: u64| L::encode(prime, prime.mul(residue, shift));
         let over_primes_from = |first: usize| {
             prime.invert(PRIMES[first..index].iter().fold(1, |all, p| prime.mul(all, p.value)))
         };
@@ -36,9 +36,9 @@ impl Tables {
         Self {
             forward: Roots::new::<L>(prime, root),
             inverse: Roots::new::<L>(prime, prime.invert(root)),
-            half: factor(half),
-            unscale: halvings.take(ORDER_BITS as usize + 1).map(factor).collect(),
-            garner: (0..index).map(|first| factor(over_primes_from(first))).collect(),
+            half: constant(half),
+            unscale: halvings.take(ORDER_BITS as usize + 1).map(constant).collect(),
+            garner: (0..index).map(|first| constant(over_primes_from(first))).collect(),
         }
     }
 }
@@ -51,7 +51,7 @@ pub struct Twiddles<'a> {
 }
 
 impl<'a> Twiddles<'a> {
-    /// Those of the `2^depth` blocks that lie `depth` levels down.
+    /// The twiddles of the `2^depth` blocks that lie `depth` levels down.
     #[inline(always)]
     pub fn at(self, depth: u32) -> &'a [u64] {
         &self.table[self.first << depth..][..1 << depth]
@@ -63,7 +63,7 @@ pub type TwiddleBuffer = MaybeUninit<[u64; BLOCK_VECTORS + 8]>;
 
 impl Roots {
     fn new<L: Lanes>(prime: Prime, root: u64) -> Self {
-        let one = prime.pow(2, L::FACTOR_SHIFT);
+        let one = prime.pow(2, L::MONTGOMERY_SHIFT);
         let table_of = |low_bit: u32, bits: u32| {
             let mut table = vec![one];
             for bit in low_bit..low_bit + bits {
@@ -73,7 +73,7 @@ impl Roots {
                     table.push(prime.mul(table[i], step));
                 }
             }
-            table.into_iter().map(|factor| L::encode(prime, factor)).collect()
+            table.into_iter().map(|constant| L::encode(prime, constant)).collect()
         };
         let stride = |t: usize| table_of(STORED_ROOT_BITS + t as u32 * STRIDE_BITS, STRIDE_BITS);
         Self { stored: table_of(0, STORED_ROOT_BITS), strides: std::array::from_fn(stride) }

@@ -25,14 +25,14 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use factorium_system::region::Writing;
 use std::ops::Range;
 
-/// Residues are packed in groups of this many, which fill whole words.
-const GROUP: usize = 32;
+/// Residues are packed in batches of this many, which fill whole words.
+const BATCH: usize = 32;
 const RESIDUE_BITS: usize = 50;
-const GROUP_BYTES: usize = GROUP * RESIDUE_BITS / 8;
+const BATCH_BYTES: usize = BATCH * RESIDUE_BITS / 8;
 
 /// The size of `residues`, a multiple of 32, once they are packed.
 pub fn packed_bytes(residues: usize) -> usize {
-    residues / GROUP * GROUP_BYTES
+    residues / BATCH * BATCH_BYTES
 }
 
 /// Multiplies one piece of a long operand by a short one that has been transformed already.
@@ -59,7 +59,7 @@ impl<'a> From<&'a mut Writing<'_>> for Lent<'a> {
 pub struct Passes<'a> {
     pub multiplier: Multiplier,
     pub digit: Digit,
-    /// Of the whole product.
+    /// The shape of the whole product.
     pub shape: StoredShape,
     pub context: &'a Context,
 }
@@ -156,7 +156,7 @@ impl<'a> Passes<'a> {
     }
 
     /// Fills `bytes` with the canonical form of `cells`. If they are `convolved`, it also takes out
-    /// the factor that pass 2 put in, which depends on the path.
+    /// the scale that pass 2 put in, which depends on the path.
     pub fn pack(self, prime: usize, cells: &[u64], convolved: bool, bytes: &mut [u8]) {
         on_path!(self.multiplier, L => {
             let transform = Transform::<L>::for_shape(self.shape.blocked())[prime];
@@ -215,19 +215,19 @@ pub fn add_wrapping(limbs: &mut [u64], addend: [u64; 2], base: u128) -> bool {
 
 fn pack<L: Lanes>(lanes: L, scale: Option<u64>, cells: &[L::Vector], bytes: &mut [u8]) {
     vector_loop!(to_canonical, lanes, || {
-        let factor = lanes.constant(scale.unwrap_or_default());
-        for (cells, bytes) in cells.chunks_exact(GROUP / L::WIDTH).zip(bytes.as_chunks_mut::<GROUP_BYTES>().0)
+        let constant = lanes.constant(scale.unwrap_or_default());
+        for (cells, bytes) in cells.chunks_exact(BATCH / L::WIDTH).zip(bytes.as_chunks_mut::<BATCH_BYTES>().0)
         {
-            let mut residues = [0u64; GROUP];
+            let mut residues = [0u64; BATCH];
             for (&cell, residues) in cells.iter().zip(residues.chunks_exact_mut(L::WIDTH)) {
-                let cell = if scale.is_some() { lanes.mul(cell, factor) } else { cell };
+                let cell = if scale.is_some() { lanes.mul(cell, constant) } else { cell };
                 cast_slice_mut(residues)
                     .copy_from_slice(bytemuck::bytes_of(&lanes.export(lanes.least(cell))));
             }
             // The first 25 residues keep a word each. The other seven are cut into the top 14
             // bits of those words, so that every step works on neighbouring lanes.
-            let (kept, cut) = residues.split_at(GROUP_BYTES / 8);
-            let mut tops = [0u64; GROUP_BYTES / 8];
+            let (kept, cut) = residues.split_at(BATCH_BYTES / 8);
+            let mut tops = [0u64; BATCH_BYTES / 8];
             for i in 0..7 {
                 (tops[i], tops[7 + i], tops[14 + i]) = (cut[i], cut[i] >> 14, cut[i] >> 28);
             }
@@ -246,9 +246,9 @@ fn pack<L: Lanes>(lanes: L, scale: Option<u64>, cells: &[L::Vector], bytes: &mut
 fn unpack<L: Lanes>(lanes: L, bytes: &[u8], cells: &mut [u64]) {
     vector_loop!(from_canonical, lanes, || {
         for (bytes, residues) in
-            bytes.as_chunks::<GROUP_BYTES>().0.iter().zip(cells.as_chunks_mut::<GROUP>().0)
+            bytes.as_chunks::<BATCH_BYTES>().0.iter().zip(cells.as_chunks_mut::<BATCH>().0)
         {
-            let mut tops = [0u64; GROUP_BYTES / 8];
+            let mut tops = [0u64; BATCH_BYTES / 8];
             for ((word, low), top) in bytes.as_chunks::<8>().0.iter().zip(&mut *residues).zip(&mut tops) {
                 let word = u64::from_le_bytes(*word);
                 (*low, *top) = (word % (1 << RESIDUE_BITS), word >> RESIDUE_BITS);

@@ -21,12 +21,12 @@ pub struct Strip<'a, L: Lanes> {
     shape: Shape,
     /// Vectors in a row of the strip.
     width: usize,
-    /// One for each prime, with its rows rounded up to a power of two.
+    /// A plane for each prime, with its rows rounded up to a power of two.
     planes: [&'a mut [L::Vector]; PRIME_COUNT],
 }
 
 impl<'a, L: Lanes> Strip<'a, L> {
-    /// How many vectors its planes take, if it is so many `columns` wide.
+    /// How many vectors the planes of a strip take, if it is so many `columns` wide.
     pub fn vectors(shape: Shape, columns: usize) -> usize {
         PRIME_COUNT * shape.rows.next_power_of_two() * columns / L::WIDTH
     }
@@ -62,7 +62,7 @@ impl<'a, L: Lanes> Strip<'a, L> {
     /// Reduces the tiles of strip number `strip` by each prime.
     ///
     /// # Safety
-    /// They have values, and nothing writes to them meanwhile.
+    /// The strip's tiles have values, and nothing writes to them meanwhile.
     pub unsafe fn load<B: Base>(&mut self, tiles: Tiles, strip: usize) {
         let [l0, l1, l2] = self.transforms.map(|transform| transform.lanes);
         vector_loop!(reduce_digits, l0, || {

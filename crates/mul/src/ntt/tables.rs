@@ -1,6 +1,6 @@
 //! The constants that a transform keeps. [`super::roots`] explains them and fills them in.
 
-/// The constants of one prime, as factors.
+/// The constants of one prime.
 pub struct Tables {
     pub forward: Roots,
     pub inverse: Roots,

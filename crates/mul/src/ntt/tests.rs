@@ -52,7 +52,7 @@ fn the_term_limits_are_the_exact_bounds() {
 /// largest coefficients directly. Others are chosen so that a carry runs through many digits.
 #[test]
 fn every_base_carries_the_largest_coefficients() {
-    fn check<L: lanes::Lanes, B: Base>() {
+    fn compare<L: lanes::Lanes, B: Base>() {
         let (rng, len) = (&mut fastrand::Rng::with_seed(3), 1 << 13);
         let mut parts = || {
             PRIMES.map(|Prime { value: p, .. }| {
@@ -92,14 +92,14 @@ fn every_base_carries_the_largest_coefficients() {
     }
     for multiplier in Multiplier::each_path() {
         for digit in [Digit::Binary64, Digit::Binary60, Digit::Binary56, Digit::Decimal18, Digit::Decimal16] {
-            on_path!(multiplier, L => in_base!(digit, B => check::<L, B>()));
+            on_path!(multiplier, L => in_base!(digit, B => compare::<L, B>()));
         }
     }
 }
 
 #[test]
 fn squares_in_place_match_the_others_at_every_alignment() {
-    fn check<L: lanes::Lanes, B: Base>(limbs: &[u64], offset: usize) -> Vec<u64> {
+    fn compare<L: lanes::Lanes, B: Base>(limbs: &[u64], offset: usize) -> Vec<u64> {
         let (shape, context) = (IN_MEMORY.holding(2 * B::digits_in(limbs.len())), Context::default());
         let layout = layout::Layout {
             transforms: Transform::<L>::all().unwrap(),
@@ -119,7 +119,7 @@ fn squares_in_place_match_the_others_at_every_alignment() {
         for digit in [Digit::Binary64, Digit::Binary60, Digit::Decimal18] {
             let pattern = [Pattern::AllOnes, Pattern::Random][offset % 2];
             let limbs = operand(pattern, rng.usize(9000..40_000), (digit.limb_base() - 1) as u64, rng);
-            let in_place = on_path!(multiplier, L => in_base!(digit, B => check::<L, B>(&limbs, offset)));
+            let in_place = on_path!(multiplier, L => in_base!(digit, B => compare::<L, B>(&limbs, offset)));
             assert!(in_place == product_in(digit, multiplier, &limbs, &limbs), "{digit:?} {multiplier:?}");
         }
     }

@@ -26,7 +26,7 @@ impl<'a> Tiles<'a> {
         Self { limbs, rows: limbs.len().div_ceil(row_step), len, row_step, strip_step: len }
     }
 
-    /// The same for an operand, which must only be [read](Tiles::read).
+    /// The limbs of an operand, which must only be [read](Tiles::read).
     pub fn of_operand<B: Base>(limbs: &'a [u64], shape: Shape) -> Self {
         // SAFETY: the limbs stay for `'a`, and nothing writes to them.
         Self::of_number::<B>(
@@ -41,7 +41,7 @@ impl<'a> Tiles<'a> {
         Self { limbs: plane, rows, len: B::limbs_in(strip_step), row_step: shape.stride(), strip_step }
     }
 
-    /// Those of a number, for a single strip that has all the columns.
+    /// The tiles of a number, for a single strip that has all the columns.
     pub fn in_whole_rows(self) -> Self {
         Self { len: self.row_step, ..self }
     }
@@ -56,7 +56,7 @@ impl<'a> Tiles<'a> {
         self.limbs.prefetch(self.start(row, strip), self.len);
     }
 
-    /// Short or empty where the number ends.
+    /// One tile, which is short or empty where the number ends.
     ///
     /// # Safety
     /// The tile has values, and nothing writes to it meanwhile.

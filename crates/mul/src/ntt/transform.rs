@@ -51,18 +51,18 @@ impl<L: Lanes> Transform<L> {
         Some([one(0)?, one(1)?, one(2)?])
     }
 
-    /// The same for a product of any `shape`, on a path that the processor has.
+    /// One transform for each prime, for a product of any `shape`, on a path that the processor has.
     pub fn for_shape(shape: Shape) -> [Self; PRIME_COUNT] {
         let leaf_bits = (shape.bits() - L::WIDTH.ilog2()).saturating_sub(ORDER_BITS);
         Self::all().expect(crate::SUPPORTED).map(|each| Self { leaf_bits, ..each })
     }
 
-    /// The factor that undoes the scaling of a whole product of `shape`.
+    /// The constant that undoes the scaling of a whole product of `shape`.
     pub fn unscale(self, shape: Shape) -> u64 {
         self.tables.unscale[(shape.bits() - L::WIDTH.ilog2() - self.leaf_bits) as usize]
     }
 
-    /// The factor that changes nothing.
+    /// The constant that changes nothing.
     pub fn one(self) -> u64 {
         self.tables.forward.stored[0]
     }
@@ -202,7 +202,7 @@ fn multiply_vectors<L: Lanes>(
     }
 }
 
-/// The same for leaves of `len` vectors, by long multiplication. Below each leaf lies a copy of it
+/// The pointwise product for leaves of `len` vectors, by long multiplication. Below each leaf lies a copy of it
 /// times ±w, which is where its coefficients land when they wrap around.
 #[inline(always)]
 fn multiply_leaves<L: Lanes>(

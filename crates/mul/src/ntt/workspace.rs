@@ -17,7 +17,7 @@ use std::mem::MaybeUninit;
 /// # Safety
 /// When `unload` returns, every limb of `product` has a value. It never takes a value away, even if it unwinds.
 pub unsafe trait Workspace<'w, L: Lanes> {
-    /// How many vectors it takes.
+    /// How many vectors a workspace of this shape takes.
     fn vectors(shape: Shape) -> usize;
 
     fn new(layout: Layout<'w, L>, cells: &'w mut [L::Vector]) -> Self;

@@ -9,16 +9,17 @@ use std::path::Path;
 #[error("{0}")]
 pub struct NoRoom(String);
 
+/// A file system, with the room that it had when it was asked.
 #[derive(Clone)]
 pub struct Disk {
     device: u64,
     pub free_bytes: u64,
-    /// That of the file or folder, for messages.
+    /// The name of the file or folder, for messages.
     name: String,
 }
 
 impl Disk {
-    /// `None` for a pipe or a device, and where the system does not say.
+    /// The disk under a file. `None` for a pipe or a device, and where the system does not say.
     #[cfg(unix)]
     pub fn under(file: &File, name: String) -> Option<Self> {
         let metadata = file.metadata().ok().filter(|metadata| metadata.is_file() || metadata.is_dir())?;
@@ -35,12 +36,13 @@ impl Disk {
         None
     }
 
+    /// The disk under a folder, or `None` where the system does not say.
     #[cfg(unix)]
     pub fn of_folder(folder: &Path, name: String) -> Option<Self> {
         Self::under(&File::open(folder).ok()?, name)
     }
 
-    /// Its drive stands for its device.
+    /// The disk under a folder, whose drive stands for its device.
     #[cfg(windows)]
     pub fn of_folder(folder: &Path, name: String) -> Option<Self> {
         use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -52,10 +54,12 @@ impl Disk {
         })
     }
 
+    /// Whether both are one file system.
     pub fn is(&self, other: &Self) -> bool {
         self.device == other.device
     }
 
+    /// Refuses more `digits` than the disk has room for.
     pub fn ensure_room_for_digits(&self, digits: u64) -> Result<(), NoRoom> {
         if digits <= self.free_bytes {
             return Ok(());

@@ -10,6 +10,7 @@ const NAME: &str = ".factorium.lock";
 /// A lock's file is removed by its holder, so it may go while the next one is opening it.
 const TRIES: usize = 20;
 
+/// The lock on a folder, until it is dropped.
 pub struct FolderLock {
     path: PathBuf,
     file: File,
@@ -31,7 +32,7 @@ impl FolderLock {
         Ok(None)
     }
 
-    /// The same for a folder that others hold only briefly. It calls `waiting` once if it has to wait.
+    /// Takes the lock of a folder that others hold only briefly. It calls `waiting` once if it has to wait.
     pub fn wait_for(folder: &Path, waiting: impl FnOnce()) -> io::Result<Self> {
         let mut waiting = Some(waiting);
         loop {
@@ -43,7 +44,7 @@ impl FolderLock {
         }
     }
 
-    /// Whether its file has been removed, so that another command may have the folder too.
+    /// Whether the lock's file has been removed, so that another command may have the folder too.
     pub fn is_lost(&self) -> bool {
         !is_at(&self.file, &self.path)
     }

@@ -27,7 +27,7 @@ enum Target {
 }
 
 impl OutputFile {
-    /// It fails now, and not after the work, if the path cannot be written or its file cannot be replaced. For a named
+    /// Opens `path`. This fails now, and not after the work, if the path cannot be written or its file cannot be replaced. For a named
     /// pipe it waits for a reader, or until a signal interrupts it.
     pub fn create(path: impl AsRef<Path>) -> io::Result<Self> {
         Ok(Self { target: Target::at(path.as_ref())?, name: path.as_ref().display().to_string() })
@@ -52,6 +52,7 @@ impl OutputFile {
         }
     }
 
+    /// The disk that the file goes to, or `None` for a pipe or a device.
     #[doc(hidden)]
     pub fn disk(&self) -> Option<Disk> {
         Disk::under(self.file(), self.name.clone()).or_else(|| match &self.target {
@@ -60,7 +61,7 @@ impl OutputFile {
         })
     }
 
-    /// `None` if nobody sees what is written before it is committed.
+    /// The stream that is written, or `None` if nobody sees what is written before it is committed.
     #[doc(hidden)]
     pub fn stream(&self) -> Option<&File> {
         matches!(self.target, Target::Stream(_)).then(|| self.file())

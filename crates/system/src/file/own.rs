@@ -7,6 +7,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+/// Refuses a path that is a symbolic link.
 pub fn ensure_no_link(path: &Path) -> io::Result<()> {
     match path.is_symlink() {
         true => {
@@ -38,7 +39,7 @@ pub fn save(path: &Path, bytes: impl AsRef<[u8]>) -> io::Result<()> {
     file.publish()
 }
 
-/// The same, but only if nothing has that name.
+/// Writes a small file as [`save`] does, but only if nothing has that name.
 pub fn save_new(path: &Path, bytes: impl AsRef<[u8]>) -> io::Result<()> {
     File::create_new(path)?;
     save(path, bytes).inspect_err(|_| _ = fs::remove_file(path))

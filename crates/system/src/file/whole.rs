@@ -6,7 +6,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-/// Until it is committed, its path keeps what it had. A link there is replaced, and not followed.
+/// A file that appears whole or not at all. Until it is committed, its path keeps what it had. A link there is replaced, and not followed.
 pub struct WholeFile {
     pub(super) file: File,
     path: PathBuf,
@@ -60,6 +60,7 @@ pub fn ensure_replaceable(path: &Path) -> io::Result<bool> {
 }
 
 impl WholeFile {
+    /// Starts a file that will replace `path`.
     pub fn create(path: &Path) -> io::Result<Self> {
         // Another thread may change the current folder meanwhile. But the folders above that may be closed to this user.
         let absolute = std::path::absolute(path).ok().filter(|absolute| folder_of(absolute).is_dir());

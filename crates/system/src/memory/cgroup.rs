@@ -27,7 +27,7 @@ const VERSION_2: Files = Files {
     reclaimable: &["active_file", "inactive_file", "slab_reclaimable"],
 };
 
-/// In bytes. `None` if no group has a limit.
+/// The bytes that the groups leave, or `None` if no group has a limit.
 pub fn available() -> Option<u64> {
     let read = |name: &str| fs::read(name).ok().map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     available_by(&read("/proc/self/cgroup")?, &read("/proc/self/mountinfo")?)

@@ -113,7 +113,7 @@ impl Promised {
     }
 }
 
-/// With the resident size of this process.
+/// The system's limits, with the resident size of this process.
 fn system_limits() -> (Limits, u64) {
     let Ok(mut system) = System::new() else { return (Vec::new(), 0) };
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());

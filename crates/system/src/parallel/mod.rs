@@ -2,7 +2,7 @@
 //!
 //! Every fork passes through here, which `clippy.toml` enforces. So each task runs in the [default floating-point
 //! state](crate::floats), a process that may start no thread still computes, a small computation can keep to its own
-//! thread while a large one fills the pool, and a [trace](crate::parallel::trace) can find the longest path.
+//! thread while a large one fills the pool, and a [trace](crate::parallel::trace) can find the critical path.
 #![allow(clippy::disallowed_methods, reason = "this is the module that the others use instead")]
 
 pub mod pool;
@@ -139,7 +139,7 @@ pub fn overtaking<T>(bits: f64, work: impl FnOnce() -> T) -> T {
     }
 }
 
-/// The same for a computation, which smaller ones may overtake in their turn.
+/// Runs a computation as [`overtaking`] does, which smaller ones may overtake in their turn.
 pub fn sharing<T>(bits: f64, work: impl FnOnce() -> T) -> T {
     overtaking(bits, || {
         if !is_a_guest() {
@@ -151,6 +151,7 @@ pub fn sharing<T>(bits: f64, work: impl FnOnce() -> T) -> T {
     })
 }
 
+/// Runs two tasks, side by side if a thread is free.
 pub fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
     match place() {
         Place::Alone(_) => {

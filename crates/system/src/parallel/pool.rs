@@ -16,12 +16,13 @@ const ADDRESSES_PER_THREAD: u64 = 256 << 20;
 
 static HAS_GLOBAL: OnceBool = OnceBool::new();
 
+/// The cores that this process may use.
 pub fn cores() -> usize {
     static CORES: OnceNonZeroUsize = OnceNonZeroUsize::new();
     CORES.get_or_init(|| std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN)).get()
 }
 
-/// As many as rayon would start.
+/// As many threads as rayon would start.
 pub fn default_size() -> usize {
     let asked = std::env::var("RAYON_NUM_THREADS").ok().and_then(|text| text.parse().ok());
     asked.map_or_else(cores, NonZero::get).min(rayon::max_num_threads())
@@ -63,7 +64,7 @@ pub fn start(wanted: usize) -> Option<ThreadPool> {
 }
 
 /// Whether rayon's global pool can be used. It is started here, unless the program has done that.
-pub fn has_global() -> bool {
+pub(crate) fn has_global() -> bool {
     HAS_GLOBAL.get_or_init(|| {
         let mut idle = Idle::start(default_size());
         let count = idle.0.len();

@@ -1,7 +1,7 @@
 //! What a computation that is [alone](crate::parallel::alone) on its thread can tell of itself: how much of its time
 //! other threads could have shared, and how near its products came to being done again.
 //!
-//! The *work* is the time of all its tasks. The *span* is the time of the longest path through them, which no number
+//! The *work* is the time of all its tasks. The *critical path* is the longest chain of them, which no number
 //! of threads can shorten. Each fork adds to the time that lies off that path: all its branches but the longest.
 
 use std::cell::Cell;
@@ -10,11 +10,13 @@ use std::time::{Duration, Instant};
 /// What one thread has noted since it began or was last [taken](Trace::take).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Trace {
-    /// The work less the span.
+    /// The work less the critical path.
     pub shared: Duration,
-    /// Products and pieces by the FFT, those of them that the NTT did again, and the worst round-off of the others.
-    pub rounded: u64,
+    /// The products and pieces by the FFT.
+    pub fft_products: u64,
+    /// The products of the FFT that the NTT did again.
     pub redone: u64,
+    /// The worst round-off of the products that were kept.
     pub round_off: f64,
 }
 
@@ -36,16 +38,16 @@ impl Trace {
 }
 
 /// Counts a product by the FFT.
-pub fn note_rounding(round_off: f64, is_redone: bool) {
+pub fn note_fft_product(round_off: f64, is_redone: bool) {
     TRACE.set(TRACE.get().map(|trace| Trace {
-        rounded: trace.rounded + 1,
+        fft_products: trace.fft_products + 1,
         redone: trace.redone + u64::from(is_redone),
         round_off: if is_redone { trace.round_off } else { trace.round_off.max(round_off) },
         ..trace
     }));
 }
 
-/// Tasks that could run side by side, with the span of the longest so far.
+/// Tasks that could run side by side, with the longest critical path among them so far.
 pub(super) struct Fork(Cell<Duration>);
 
 impl Fork {
@@ -58,8 +60,8 @@ impl Fork {
         let before = TRACE.get().map(|trace| (Instant::now(), trace.shared));
         let result = task();
         if let Some(((started, shared), trace)) = before.zip(TRACE.get()) {
-            let span = started.elapsed().saturating_sub(trace.shared - shared);
-            let shorter = span.min(self.0.replace(span.max(self.0.get())));
+            let critical_path = started.elapsed().saturating_sub(trace.shared - shared);
+            let shorter = critical_path.min(self.0.replace(critical_path.max(self.0.get())));
             TRACE.set(Some(Trace { shared: trace.shared + shorter, ..trace }));
         }
         result

@@ -21,12 +21,13 @@ use std::sync::{Mutex, PoisonError};
 /// Words in a huge page.
 pub const PAGE_WORDS: usize = 1 << 18;
 
+/// Words that several processes map.
 pub struct Region {
     /// Holds the addresses, and unmaps them when it is dropped.
     pages: MmapRaw,
     /// The words of `pages` that are the file.
     file: Range<usize>,
-    /// By which a worker opens it: the number of its descriptor on Linux, and elsewhere its path.
+    /// What a worker opens the region by: the number of its descriptor on Linux, and elsewhere its path.
     pub handle: OsString,
     /// The huge pages that this process has asked for.
     backed: Mutex<HashSet<usize>>,
@@ -152,6 +153,7 @@ impl Region {
         self.pages.as_mut_ptr().cast::<u64>().wrapping_add(self.file.start + words.start)
     }
 
+    /// The range of all the words.
     pub fn all(&self) -> Range<usize> {
         0..self.file.len()
     }
@@ -185,13 +187,13 @@ impl Region {
     #[cfg(not(target_os = "linux"))]
     fn back_page(&self, _: usize) {}
 
-    /// It panics if this process is reading or writing any of the words.
+    /// Borrows words to write them. It panics if this process is reading or writing any of the words.
     pub fn write(&self, words: Range<usize>) -> Writing<'_> {
         // SAFETY: the range is mapped for as long as the region lives, and all of its borrows pass through `self.borrows`.
         unsafe { self.borrows.write(self.start(&words), words) }
     }
 
-    /// It panics if this process is writing any of the words.
+    /// Borrows words to read them. It panics if this process is writing any of the words.
     pub fn read(&self, words: Range<usize>) -> Reading<'_> {
         // SAFETY: as in `write`.
         unsafe { self.borrows.read(self.start(&words), words) }
