@@ -80,7 +80,7 @@ fn the_fft_multiplies_whole_and_in_bands() {
     on_two_threads(|| {
         for (digit, shape) in [Digit::Binary64, Digit::Decimal18]
             .into_iter()
-            .flat_map(|digit| [(digit, [3, 32, 32]), (digit, [1, 128, 32])])
+            .flat_map(|digit| [(digit, [3, 64, 64]), (digit, [1, 128, 32])])
         {
             for plan in fft::Plan::in_each_format(digit.limb_base(), shape, 3) {
                 assert_exact(Plan::Fft(plan), digit, plan.piece + 10, Some(3));

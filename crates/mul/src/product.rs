@@ -250,7 +250,7 @@ impl<'a> Product<'a> {
             return;
         }
         self.context.monitor.fall_back(Fallback::RoundOff);
-        // It has been counted as progress already.
+        // The product has been counted as progress already.
         let context = &Context::new(&self.context.monitor.without_listener(), crate::Scratch::default());
         let (long, short) = Long::and_short(piece, self.short.unwrap_or(piece));
         let multiplier = self.multiplier.with(Transform::Ntt);
@@ -263,7 +263,7 @@ impl<'a> Product<'a> {
         unsafe { Self { long: Long::Apart(long), shift: 0, ..self }.write(buffer) }
     }
 
-    /// For pieces too small to share between threads: each thread takes half of the long operand. A
+    /// Multiplies in pieces too small to share between threads: each thread takes half of the long operand. A
     /// gap between the halves keeps their products apart, and is multiplied beside one of them.
     fn in_halves(self, long: &'a [u64], short: usize, buffer: &mut [MaybeUninit<u64>]) {
         let (limbs, gap) =

@@ -1,6 +1,6 @@
 //! One computation in this process: admission by size and memory → multiplication → check.
 //!
-//! Most algorithms run whole, from [`steps`]. The two that split a job get their leaves from
+//! Most algorithms run whole, from `steps`. The two that split a job get their leaves from
 //! [`cuts`], and run them on [`threads`]. Jobs that leave the process, or its memory, are the
 //! business of `factorium-jobs`, which uses the same cuts.
 

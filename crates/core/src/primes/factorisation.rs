@@ -35,7 +35,7 @@ pub enum Rest {
 }
 
 impl Factorisation {
-    /// Takes apart a formula that is not zero, and has passed [`Quotient::refuse_plain_fractions`] if it is a quotient.
+    /// Takes apart a formula that is not zero, and has passed `Quotient::refuse_plain_fractions` if it is a quotient.
     pub fn of(formula: &Formula) -> Self {
         match formula.kind() {
             Kind::Quotient(quotient) => Self::of_quotient(quotient),

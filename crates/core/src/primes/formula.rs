@@ -259,7 +259,7 @@ impl From<Quotient> for Formula {
     }
 }
 
-/// As `10!`, `10!!`, `10!(7)` for a step of 7, `10#` or `C(10, 3)`. A very long argument is given as a power of ten.
+/// Writes the formula as `10!`, `10!!`, `10!(7)` for a step of 7, `10#` or `C(10, 3)`. A very long argument is given as a power of ten.
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         if let Some(reflection) = &self.reflection {

@@ -1,6 +1,6 @@
 //! Multiplication by a complex fast Fourier transform in `f64`.
 //!
-//! It takes about half the instructions of the [NTT](super::ntt), and no Chinese remainders. But its coefficients
+//! The FFT takes about half the instructions of the [NTT](super::ntt), and no Chinese remainders. But its coefficients
 //! are rounded, and no proof covers digits this wide. So it tells its round-off, and its callers check its results.
 //!
 //! ```text

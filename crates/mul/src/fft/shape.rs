@@ -1,7 +1,7 @@
 //! How the digits of a product lie in a matrix, whose rows need not be a power of two.
 //!
 //! A real polynomial modulo `z^2n + 1` is a complex one modulo `z^n − i`: its upper half becomes the imaginary
-//! parts. A product is found modulo up to three such *moduli*, so its length is a sum of three powers of two.
+//! parts. A product is found for up to three such *moduli*, so its length is a sum of three powers of two.
 //!
 //! ```text
 //!   runs of the number    0 1 2 3 4 5 6 7 │ 8 9 10 11 │ 12 13

@@ -82,17 +82,26 @@ impl Roots {
     /// `w[index << depth]` for the depths from `first` on, one in each lane, and none beyond `last`.
     #[inline(always)]
     fn leftmost<L: Lanes>(&self, lanes: L, index: usize, first: u32, last: u32) -> L::Vector {
-        let part = |table: &[u64], low_bit: u32, bits: u32| {
+        /// The entries of `table` for some bits of each lane's index.
+        #[inline(always)]
+        fn part<L: Lanes>(
+            lanes: L,
+            table: &[u64],
+            (index, first, last): (usize, u32, u32),
+            low_bit: u32,
+            bits: u32,
+        ) -> L::Vector {
             let mut vector = lanes.splat(0);
             for (lane, depth) in lanes_of_mut(&mut vector).iter_mut().zip(first..) {
                 *lane = table[(index << depth.min(last) >> low_bit) % (1 << bits)];
             }
             vector
-        };
-        let mut roots = part(&self.stored, 0, STORED_ROOT_BITS);
+        }
+        let blocks = (index, first, last);
+        let mut roots = part(lanes, &self.stored, blocks, 0, STORED_ROOT_BITS);
         for (stride, low_bit) in self.strides.iter().zip((0..).map(|t| STORED_ROOT_BITS + t * STRIDE_BITS)) {
             if index << last >> low_bit > 0 {
-                roots = lanes.mul(roots, lanes.twiddle(part(stride, low_bit, STRIDE_BITS)));
+                roots = lanes.mul(roots, lanes.twiddle(part(lanes, stride, blocks, low_bit, STRIDE_BITS)));
             }
         }
         lanes.normalize(roots)

@@ -1,6 +1,6 @@
 //! The transform modulo one prime, on blocks whose length is a power of two.
 //!
-//! It works depth first, so a block is finished while it is in cache. It stops at one vector, where
+//! The transform works depth first, so a block is finished while it is in cache. It stops at one vector, where
 //! [`Lanes::convolve`] multiplies directly: no step moves data between the lanes of a vector. A
 //! transform so long that the roots of unity run out stops sooner, at a *leaf* of several vectors.
 
@@ -169,7 +169,7 @@ impl<L: Lanes> Transform<L> {
 
 /// The pointwise product. The two vectors that a root `w` split are modulo `x^WIDTH ∓ w`.
 ///
-/// It is all arithmetic, so it fetches the same part of the `next_row`, and the next block of `other`.
+/// This step is all arithmetic, so it fetches the same part of the `next_row`, and the next block of `other`.
 #[inline(always)]
 fn multiply_vectors<L: Lanes>(
     lanes: L,

@@ -69,7 +69,7 @@ pub(crate) fn has_global() -> bool {
         let mut idle = Idle::start(default_size());
         let count = idle.0.len();
         if count > 0 {
-            // It fails only if there is a pool already.
+            // Building fails only if there is a pool already.
             _ = ThreadPoolBuilder::new()
                 .num_threads(count)
                 .spawn_handler(|thread| idle.take(thread))

@@ -67,7 +67,7 @@ pub struct Reading<'a>(Borrow<'a>);
 pub struct Writing<'a>(Borrow<'a>);
 
 impl Writing<'_> {
-    /// For a task that touches only some of the words, while other processes write the rest.
+    /// The words as a pointer, for a task that touches only some of the words, while other processes write the rest.
     pub fn as_raw(&self) -> *mut [u64] {
         self.0.as_raw()
     }
