@@ -136,5 +136,7 @@ mod tests {
                 assert!((cos - re).abs() < f64::EPSILON && (sin - im).abs() < f64::EPSILON, "{index}");
             }
         }
+        // MPFR keeps π for each thread, which LeakSanitizer would report.
+        rug::float::free_cache(rug::float::FreeCache::Local);
     }
 }
