@@ -21,7 +21,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 enum Backing {
     Pages(memmap2::MmapRaw),
-    /// Atomic, so that a shared reference may write. Only what a buffer has reached has values.
+    /// The bytes are atomic, so that a shared reference may write. Only what a buffer has reached has values.
     Heap(Box<[MaybeUninit<AtomicU8>]>),
 }
 
@@ -29,13 +29,13 @@ pub struct Arena {
     backing: Backing,
     /// The offset of the first huge page, or on the heap of the first whole line.
     origin: usize,
-    /// One for each thread, and then the common one.
+    /// A part for each thread, and then the common part.
     parts: Vec<Mutex<Part>>,
 }
 
 struct Part {
     bytes: Range<usize>,
-    /// Ascending.
+    /// The buffers in use, in ascending order.
     taken: Vec<Range<usize>>,
     /// No buffer has reached further.
     reached: usize,
@@ -49,19 +49,23 @@ pub struct Allocation<'a> {
 }
 
 impl Arena {
-    /// With `bytes` for large buffers. `None` if the system refuses the addresses.
+    /// A mapped arena with `bytes` for large buffers, or `None` if the system refuses the addresses.
     pub fn new(bytes: usize) -> Option<Self> {
         let threads = factorium_system::parallel::threads();
-        let len = (threads * THREAD_SCRATCH_BYTES + bytes).next_multiple_of(HUGE_PAGE);
-        let mut pages = memmap2::MmapMut::map_anon(len + HUGE_PAGE).ok()?;
+        let len = threads
+            .checked_mul(THREAD_SCRATCH_BYTES)?
+            .checked_add(bytes)?
+            .checked_next_multiple_of(HUGE_PAGE)?;
+        let mut pages = memmap2::MmapMut::map_anon(len.checked_add(HUGE_PAGE)?).ok()?;
         advise_huge_pages(&mut pages);
         let origin = pages.as_ptr().align_offset(HUGE_PAGE);
         Some(Self::in_parts(Backing::Pages(pages.into()), origin, (threads, THREAD_SCRATCH_BYTES), len))
     }
 
-    /// With `bytes` for large buffers, and as much again for the threads to divide.
+    /// An arena on the heap with `bytes` for large buffers, and as much again for the threads to divide.
     pub fn on_heap(bytes: usize) -> Self {
         let threads = factorium_system::parallel::threads();
+        assert!(bytes < usize::MAX / 4, "the arena is too large");
         let each = if threads > 1 { bytes / threads / LINE * LINE } else { 0 };
         let block = Box::new_uninit_slice(threads * each + bytes + LINE);
         let origin = block.as_ptr().align_offset(LINE);
@@ -92,7 +96,7 @@ impl Arena {
         self.part(self.parts.len() - 1).taken.iter().map(Range::len).sum()
     }
 
-    /// `None` if there is no room.
+    /// A buffer of at least `bytes`, or `None` if there is no room.
     pub fn allocate(&self, bytes: usize, monitor: &Monitor) -> Option<Allocation<'_>> {
         let (bytes, common) = (bytes.max(1).next_multiple_of(LINE), self.parts.len() - 1);
         let own = rayon::current_thread_index().unwrap_or(0) % common;
@@ -120,6 +124,7 @@ impl Arena {
 }
 
 impl Allocation<'_> {
+    #[inline]
     fn start(&self) -> *mut u8 {
         let start: *mut u8 = match &self.arena.backing {
             Backing::Pages(pages) => pages.as_mut_ptr(),
@@ -128,11 +133,13 @@ impl Allocation<'_> {
         start.wrapping_add(self.arena.origin + self.bytes.start)
     }
 
+    #[inline]
     pub fn bytes(&self) -> &[u8] {
         // SAFETY: the range is inside the mapping, and no other allocation overlaps it.
         unsafe { std::slice::from_raw_parts(self.start(), self.bytes.len()) }
     }
 
+    #[inline]
     pub fn bytes_mut(&mut self) -> &mut [u8] {
         // SAFETY: as above.
         unsafe { std::slice::from_raw_parts_mut(self.start(), self.bytes.len()) }

@@ -46,8 +46,10 @@ struct Progress {
 }
 
 impl Monitor {
+    /// A monitor that never cancels, and tells nobody.
     pub const NONE: &Self = &Self { cancel: None, progress: None, on_fallback: None };
 
+    /// A monitor that stops the computation once `cancel` is used.
     pub fn new(cancel: Option<Cancel>) -> Self {
         Self { cancel, progress: None, on_fallback: None }
     }
@@ -66,12 +68,13 @@ impl Monitor {
         Self { on_fallback: Some(Arc::new(listener)), ..self }
     }
 
-    /// For work whose progress its caller counts.
+    /// This monitor without its progress, for work that the caller counts itself.
     pub fn without_listener(&self) -> Self {
         Self { cancel: self.cancel.clone(), progress: None, on_fallback: self.on_fallback.clone() }
     }
 
     /// Whether anyone can cancel the computation, or hears of its fallbacks.
+    #[inline]
     pub fn is_attended(&self) -> bool {
         self.cancel.is_some() || self.on_fallback.is_some()
     }
@@ -81,11 +84,13 @@ impl Monitor {
         self.on_fallback.iter().for_each(|listener| listener(cause));
     }
 
+    /// Whether the computation has been cancelled.
+    #[inline]
     pub fn is_cancelled(&self) -> bool {
         self.cancel.as_ref().is_some_and(Cancel::is_cancelled)
     }
 
-    /// `None` if `work` was cancelled. Every checkpoint must lie within such a call.
+    /// Runs `work`, and gives `None` if it was cancelled. Every checkpoint must lie within such a call.
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
         if self.is_cancelled() {
             return None;
@@ -98,6 +103,7 @@ impl Monitor {
         }
     }
 
+    /// Unwinds to [`Monitor::run`] if the computation has been cancelled.
     #[inline]
     pub fn checkpoint(&self) {
         if cfg!(panic = "unwind") && self.is_cancelled() {
@@ -142,6 +148,7 @@ impl Progress {
 }
 
 /// What a product counts for, by the limbs of its operands. Without a second one it is a square.
+#[inline]
 pub fn product_work(a: usize, b: Option<usize>) -> f64 {
     let (limbs, shorter) = (a + b.unwrap_or(a), a.min(b.unwrap_or(a)));
     if limbs < COUNTED_LIMBS {

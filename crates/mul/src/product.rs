@@ -15,10 +15,10 @@ use super::convolution::Convolution;
 use super::digit::{Digit, in_base};
 use super::memory::map_pages;
 use super::{Context, Multiplier, fft, ntt, on_floats, on_path};
-use crate::frozen::SMALL_TRANSFORM;
+
 use crate::monitor::{Fallback, product_work};
-use crate::tuning::fft::{MOST_ROUND_OFF, SMALL_GROUPS};
-use crate::tuning::{COPIED_LIMBS, IN_PLACE_TRANSFORM, LONE_TRANSFORM, PARALLEL_LIMBS};
+use crate::tuning::fft::{MOST_ROUND_OFF, SMALL_CHUNKS};
+use crate::tuning::{COPIED_LIMBS, IN_MEMORY, IN_PLACE_TRANSFORM, LONE_TRANSFORM, PARALLEL_LIMBS};
 use factorium_system::parallel::in_parallel;
 use std::mem::MaybeUninit;
 use std::ops::Range;
@@ -33,11 +33,15 @@ pub enum Long<'a> {
 
 impl<'a> Long<'a> {
     /// The longer of two operands, and the other one unless it is the same slice.
+    #[inline]
     pub fn and_short(a: &'a [u64], b: &'a [u64]) -> (Self, Option<&'a [u64]>) {
         let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
         (Self::Apart(long), Some(short).filter(|_| !std::ptr::eq(a, b)))
     }
 
+    /// The limbs of the operand.
+    #[expect(clippy::len_without_is_empty, reason = "an operand has at least one limb")]
+    #[inline]
     pub fn len(self) -> usize {
         match self {
             Self::Apart(limbs) => limbs.len(),
@@ -62,11 +66,11 @@ impl<'a> Long<'a> {
 #[derive(Clone, Copy)]
 pub struct Product<'a> {
     pub multiplier: Multiplier,
-    /// Those of the NTT.
+    /// The digits into which the NTT cuts the limbs.
     pub digit: Digit,
     pub context: &'a Context,
     pub long: Long<'a>,
-    /// `None` for a square.
+    /// The short operand, or `None` for a square.
     pub short: Option<&'a [u64]>,
     /// The limb of the buffer at which the product starts.
     pub shift: usize,
@@ -93,7 +97,7 @@ impl<'a> Product<'a> {
             short: self.short.map(<[u64]>::len),
             piece_buffers: usize::from(matches!(self.long, Long::Within(_))),
             room: context.scratch.room(),
-            ready: if long > SMALL_GROUPS {
+            ready: if long > SMALL_CHUNKS {
                 context.scratch.ready_words().saturating_mul(8)
             } else {
                 usize::MAX
@@ -101,16 +105,17 @@ impl<'a> Product<'a> {
             threads,
         };
         self.multiplier
-            .rounds(self.short_len())
+            .uses_fft_for(self.short_len())
             .then(|| request().plan())
             .flatten()
             .map(Plan::Fft)
             .unwrap_or_else(|| {
                 let (long, short) = (self.digit.digits_in(long), self.digit.digits_in(self.short_len()));
-                let shape = ntt::for_product_within(long, short, context.scratch.ready_words());
+                let shape = IN_MEMORY.for_product(long, short, context.scratch.ready_words());
                 Plan::Ntt {
                     shape,
-                    is_small: shape.len() <= if threads == 1 { LONE_TRANSFORM } else { SMALL_TRANSFORM },
+                    is_small: shape.len()
+                        <= if threads == 1 { LONE_TRANSFORM } else { IN_MEMORY.small_transform },
                 }
             })
     }
@@ -218,7 +223,7 @@ impl<'a> Product<'a> {
                 Long::Within(_) => kept.as_deref().map_or(&[][..], |kept| &kept[..end - start]),
             };
             if uses_fft {
-                self.unload_rounded(convolution, piece, &mut product[start..end + short]);
+                self.unload_or_redo(convolution, piece, &mut product[start..end + short]);
             } else {
                 convolution.unload(&mut product[start..end + short]);
             }
@@ -233,19 +238,19 @@ impl<'a> Product<'a> {
     }
 
     /// Ends the FFT's product of a `piece`, or if its round-off is too high, does it again by the NTT.
-    pub fn unload_rounded(
+    pub fn unload_or_redo(
         self,
         convolution: &mut dyn Convolution,
         piece: &[u64],
         product: &mut [MaybeUninit<u64>],
     ) {
         let round_off = convolution.unload(product);
-        factorium_system::parallel::trace::note_rounding(round_off, round_off >= MOST_ROUND_OFF);
+        factorium_system::parallel::trace::note_fft_product(round_off, round_off >= MOST_ROUND_OFF);
         if round_off < MOST_ROUND_OFF {
             return;
         }
         self.context.monitor.fall_back(Fallback::RoundOff);
-        // It has been counted as progress already.
+        // The product has been counted as progress already.
         let context = &Context::new(&self.context.monitor.without_listener(), crate::Scratch::default());
         let (long, short) = Long::and_short(piece, self.short.unwrap_or(piece));
         let multiplier = self.multiplier.with(Transform::Ntt);
@@ -258,7 +263,7 @@ impl<'a> Product<'a> {
         unsafe { Self { long: Long::Apart(long), shift: 0, ..self }.write(buffer) }
     }
 
-    /// For pieces too small to share between threads: each thread takes half of the long operand. A
+    /// Multiplies in pieces too small to share between threads: each thread takes half of the long operand. A
     /// gap between the halves keeps their products apart, and is multiplied beside one of them.
     fn in_halves(self, long: &'a [u64], short: usize, buffer: &mut [MaybeUninit<u64>]) {
         let (limbs, gap) =
@@ -278,7 +283,7 @@ impl<'a> Product<'a> {
     }
 }
 
-/// To the start of `target`, on all threads.
+/// Copies `source` to the start of `target`, on all threads.
 fn copy(source: &[u64], target: &mut [u64]) {
     in_parallel(source.chunks(COPIED_LIMBS).zip(target.chunks_mut(COPIED_LIMBS)), |(source, target)| {
         target[..source.len()].copy_from_slice(source);

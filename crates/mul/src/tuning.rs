@@ -4,10 +4,49 @@
 //! They were measured on AMD EPYCs (Zen 3 to 5), with 32 or 48 KiB of L1 data cache and 512 KiB or 1 MiB of
 //! L2 per core.
 
+/// How the NTT lays a product out as a matrix, and cuts that into strips.
+pub struct Blocking {
+    /// A transform up to this long stays in one core's L2 cache, and is too brief to share.
+    pub small_transform: usize,
+    /// Rows of a short transform. Rounding up to whole rows wastes at most twice the reciprocal of this,
+    /// while more rows would mean more calls.
+    pub few_rows: usize,
+    /// A row holds a radix-4 butterfly of the widest vectors.
+    pub min_columns: usize,
+    /// Rows stop widening here, where a row of each operand fits the L2 cache together.
+    pub cached_columns: usize,
+    /// With more rows, a strip would outgrow the L2 cache. Rows widen again instead.
+    pub max_rows: usize,
+    /// Words in one plane of a strip, which fill the L1 cache.
+    pub strip_words: usize,
+    /// A narrower strip would use memory in pieces too short to stream.
+    pub min_strip_columns: usize,
+    /// The pointwise product and the Chinese remainder step cost as much as this many levels.
+    pub pointwise_levels: usize,
+    /// The fixed cost of a piece, in levels on one coefficient.
+    pub piece_overhead: usize,
+}
+
+/// The blocking of products in memory.
+pub const IN_MEMORY: Blocking = Blocking {
+    small_transform: 1 << 14,
+    few_rows: 16,
+    min_columns: 32,
+    cached_columns: 1 << 14,
+    max_rows: 256,
+    strip_words: 1 << 12,
+    min_strip_columns: 64,
+    pointwise_levels: 16,
+    piece_overhead: 2000,
+};
+
+/// The NTT keeps `2^STORED_ROOT_BITS` twiddles in a table, enough for all of a small transform.
+pub const STORED_ROOT_BITS: u32 = 11;
+
 /// Vectors that the transform takes level by level: 16 KiB with AVX-512, half of the L1 cache.
 pub const BLOCK_VECTORS: usize = 256;
 
-/// With no other thread to share it, one of this length is still faster whole than in strips.
+/// With no other thread to share it, a product of this length is still faster whole than in strips.
 pub const LONE_TRANSFORM: usize = 1 << 17;
 /// Coefficients that go through each step of the Chinese remainders together, within the L1 cache.
 pub const COMBINED_WORDS: usize = 256;
@@ -36,7 +75,7 @@ pub const COUNTED_LIMBS: usize = 1 << 10;
 /// Limbs that one task copies.
 pub const COPIED_LIMBS: usize = 1 << 15;
 
-/// Those of the floating-point transform. Lengths count its groups, which are about a limb each.
+/// The constants of the floating-point transform. Lengths count its chunks, which are about a limb each.
 pub mod fft {
     use std::ops::RangeInclusive;
 
@@ -45,8 +84,8 @@ pub mod fft {
     /// Digits are chosen for no more than this. The limit is then eight standard deviations away or more.
     pub const PLANNED_ROUND_OFF: f64 = 0.24;
     /// Measured: the largest round-off for each level and unit of a coefficient's size, by the rows of the
-    /// shape in eighths of its first factor, from 8 on.
-    pub const ROUND_OFF_FACTORS: [f64; 7] = [0.72, 1.3, 1.03, 1.1, 0.88, 1.15, 0.93];
+    /// shape in eighths of its first modulus, from 8 on.
+    pub const ROUND_OFF_RATES: [f64; 7] = [0.72, 1.3, 1.03, 1.1, 0.88, 1.15, 0.93];
     /// On a Zen 4, the NTT of AVX-512 is as fast once the shorter operand has this many limbs.
     pub const MOST_LIMBS_BESIDE_IFMA: usize = 300_000;
     /// A row has four leaves or more.
@@ -54,9 +93,9 @@ pub mod fft {
     /// Both runs of a row of a small product are loaded while it is in the L1 cache.
     pub const SMALL_COLUMNS: usize = 256;
     /// A product up to this long stays in one core's L2 cache, and is too brief to share.
-    pub const SMALL_GROUPS: usize = 1 << 14;
-    /// With no other thread to share it, one of this length is still faster whole than in strips.
-    pub const LONE_GROUPS: usize = 1 << 19;
+    pub const SMALL_CHUNKS: usize = 1 << 14;
+    /// With no other thread to share it, a product of this length is still faster whole than in strips.
+    pub const LONE_CHUNKS: usize = 1 << 19;
     /// Fewer rows make wider strips, which stream better. There are more for many threads, or to keep a row within
     /// the last cache, but none so short that handing it out would cost a part of its time.
     pub const MOST_ROWS: RangeInclusive<usize> = 32..=256;
@@ -64,11 +103,11 @@ pub mod fft {
     pub const CACHED_COLUMNS: usize = 1 << 16;
     pub const SHARED_COLUMNS: usize = 1 << 11;
     /// Rows times columns of a strip, which then takes half of the L2 cache.
-    pub const STRIP_GROUPS: usize = 1 << 12;
+    pub const STRIP_CHUNKS: usize = 1 << 12;
     /// How many runs ahead a strip asks for the limbs.
     pub const PREFETCH_RUNS: usize = 2;
     /// From this length the matrix outgrows the last cache, and strips are stored past the caches.
-    pub const STREAMED_GROUPS: usize = 1 << 19;
+    pub const STREAMED_CHUNKS: usize = 1 << 19;
     /// The lengths of a piece that are tried, in halves of the short operand.
     pub const PIECE_RATIOS: [usize; 7] = [3, 4, 6, 8, 12, 16, 24];
     /// A transform's share of the digits, the pointwise product and the carries costs as much as this many levels.

@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 pub struct Cancel(Arc<AtomicBool>);
 
 impl Cancel {
-    /// One that has not been used.
+    /// A switch that has not been used.
     pub fn new() -> Self {
         Self::default()
     }
@@ -20,6 +20,7 @@ impl Cancel {
     }
 
     /// Whether [`Cancel::cancel`] has been called.
+    #[inline]
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Relaxed)
     }

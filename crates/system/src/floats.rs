@@ -9,7 +9,8 @@ use std::hint::black_box;
 /// Runs `work` in the state that a process starts with, and then puts back the one that it found, also if `work` unwinds.
 #[inline]
 pub fn in_default_state<T>(work: impl FnOnce() -> T) -> T {
-    in_state(arch::DEFAULT, work)
+    // Miri runs no assembly, and has no other state.
+    if cfg!(miri) { work() } else { in_state(arch::DEFAULT, work) }
 }
 
 #[inline]
@@ -48,10 +49,12 @@ pub struct State {
 }
 
 impl State {
+    /// The state of this thread.
     pub fn current() -> Self {
         arch::get()
     }
 
+    /// Whether results are as in the state that a process starts with.
     pub fn is_default(self) -> bool {
         self.control == arch::DEFAULT.control
     }
@@ -61,6 +64,8 @@ impl State {
         arch::OTHERS.into_iter().map(|control| Self { control, flags: 0 })
     }
 
+    /// Puts this thread in the state.
+    ///
     /// # Safety
     /// The compiler assumes the default state, so the thread may do no arithmetic on floats outside [`in_default_state`].
     pub unsafe fn enter(self) {

@@ -76,14 +76,11 @@ fn fill_numeral(radix: Radix, limbs: &[u64], text: &mut [u8]) {
 
 /// Writes every digit of `limbs`, most significant first.
 fn fill(multiplier: Multiplier, radix: Radix, limbs: &[u64], text: &mut [u8]) {
-    multiplier.vectorised(
-        #[inline(always)]
-        || match radix {
-            Radix::Decimal => fill_decimal(limbs, text),
-            Radix::Hexadecimal => fill_hexadecimal(limbs, text),
-            _ => fill_numeral(radix, limbs, text),
-        },
-    );
+    factorium_mul::vectorised!(limbs_to_text, multiplier, || match radix {
+        Radix::Decimal => fill_decimal(limbs, text),
+        Radix::Hexadecimal => fill_hexadecimal(limbs, text),
+        _ => fill_numeral(radix, limbs, text),
+    });
 }
 
 /// A number whose limbs are whole digits, followed by zeros.
@@ -97,6 +94,7 @@ pub struct Digits<'a> {
 }
 
 impl<'a> Digits<'a> {
+    /// The digits of `limbs`, least significant first, followed by so many `zeros`.
     pub fn new(radix: Radix, limbs: &'a [u64], zeros: u64) -> Self {
         let (top, body) = limbs.split_last().unwrap_or((&0, &[]));
         let head = match radix {
@@ -107,7 +105,7 @@ impl<'a> Digits<'a> {
         Self { radix, head, body, zeros, multiplier: Multiplier::best() }
     }
 
-    /// With the instructions of this multiplier's path.
+    /// Makes the text with the instructions of this multiplier's path.
     pub fn by(self, multiplier: Multiplier) -> Self {
         Self { multiplier, ..self }
     }
@@ -119,6 +117,7 @@ impl<'a> Digits<'a> {
         });
     }
 
+    /// The whole text.
     pub fn to_vec(&self) -> Vec<u8> {
         let body_len = self.body.len() * self.radix.digits_per_limb();
         let mut text = vec![0; self.head.len() + body_len + self.zeros as usize];
@@ -133,6 +132,10 @@ impl<'a> Digits<'a> {
 
     /// Streams the text. The other threads make the next batch of it while this one writes.
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
+        self.write_to(&mut out)
+    }
+
+    pub(super) fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
         out.write_all(self.head.as_bytes())?;
         let (mut made, mut next) = (Vec::new(), Vec::new());
         for limbs in self.body.rchunks(parallel::threads() * TEXT_TASKS_PER_THREAD * TEXT_TASK_LIMBS) {
@@ -162,7 +165,7 @@ impl<'a> Digits<'a> {
     }
 }
 
-/// For a number that is written in pieces.
+/// The digits of a number that is written in pieces.
 mod pieces {
     use super::{Digits, Multiplier, Radix};
     use std::convert::Infallible;
@@ -174,6 +177,7 @@ mod pieces {
             Self { radix, head: String::new(), body, zeros, multiplier: Multiplier::best() }
         }
 
+        /// The number of digits.
         pub fn count(&self) -> u64 {
             (self.head.len() + self.body.len() * self.radix.digits_per_limb()) as u64 + self.zeros
         }
@@ -190,7 +194,7 @@ mod pieces {
             text
         }
 
-        /// The same for a number of `count` digits, the `zeros` after its limbs included. `read` gives a range of those limbs.
+        /// A range of the digits of a number of `count` digits, the `zeros` after its limbs included. `read` gives a range of those limbs.
         pub fn range_of<L: AsRef<[u64]>, E>(
             multiplier: Multiplier,
             radix: Radix,
@@ -202,13 +206,21 @@ mod pieces {
             let [top, bottom] =
                 [range.start, range.end].map(|digit| (count - zeros).saturating_sub(digit) as usize);
             let each = radix.digits_per_limb();
-            let mut text = Digits::padded(radix, read(bottom / each..top.div_ceil(each))?.as_ref(), 0)
-                .by(multiplier)
-                .to_vec();
+            let limbs = read(bottom / each..top.div_ceil(each))?;
+            Ok(Digits::padded(radix, limbs.as_ref(), 0).by(multiplier).between(
+                top,
+                bottom,
+                range.end - range.start,
+            ))
+        }
+
+        /// The digits from place `top` down to place `bottom`, whose limbs these are, and then zeros up to `len`.
+        fn between(&self, top: usize, bottom: usize, len: u64) -> Vec<u8> {
+            let (mut text, each) = (self.to_vec(), self.radix.digits_per_limb());
             text.drain(..top.next_multiple_of(each) - top);
             text.truncate(top - bottom);
-            text.resize((range.end - range.start) as usize, b'0');
-            Ok(text)
+            text.resize(len as usize, b'0');
+            text
         }
     }
 }

@@ -1,36 +1,36 @@
 //! Multiplication by a complex fast Fourier transform in `f64`.
 //!
-//! It takes about half the instructions of the [NTT](super::ntt), and no Chinese remainders. But its coefficients
+//! The FFT takes about half the instructions of the [NTT](super::ntt), and no Chinese remainders. But its coefficients
 //! are rounded, and no proof covers digits this wide. So it tells its round-off, and its callers check its results.
 //!
 //! ```text
 //!            limbs of a                                              limbs of b
-//!                │ cut into groups (packing), and those into             │
+//!                │ cut into chunks (packing), and those into             │
 //!                │ three or four balanced digits (format, digits)        │
-//!        ┌───────┼───────┐ reduced by each factor (shape, factors)       │
+//!        ┌───────┼───────┐ reduced by each modulus (shape, moduli)       │
 //!     z⁸ⁿ + 1  z⁴ⁿ + 1  zⁿ + 1                                           │
 //!        │       │       │ pass 1: forward down the columns (strip)      │ the same, once for
 //!        │       │       │ pass 2: forward along each row (transform)    │ any number of pieces
 //!        ×───────×───────×◄─────── pointwise product (leaf) ─────────────┘ of a
 //!        │       │       │         inverse along the row
 //!        │       │       │ pass 3: inverse up the columns
-//!        └───────┼───────┘ recombined (factors)
-//!                │ rounded, watched and carried (carry)
+//!        └───────┼───────┘ recombined (moduli)
+//!                │ rounded, with the round-off check, and carried (carry)
 //!          limbs of a·b
 //! ```
 //!
-//! The words in brackets are modules. A group is the coefficient of a power of y, and its digits those of 1, x, x², with
-//! y = x³ or x⁴. The transform is in y alone, so each digit of a group takes the same [`butterfly`] and the same
+//! The words in brackets are modules. A chunk is the coefficient of a power of y, and its digits those of 1, x, x², with
+//! y = x³ or x⁴. The transform is in y alone, so each digit of a chunk takes the same [`butterfly`] and the same
 //! [`roots`]. A [`plan`] chooses the digits and the shape, and a [`matrix`] runs the passes.
 
 mod butterfly;
 mod carry;
 mod complex;
 mod digits;
-mod factors;
 mod format;
 mod leaf;
 mod matrix;
+mod moduli;
 mod packing;
 mod plan;
 mod roots;
@@ -60,9 +60,11 @@ pub fn with_convolution<F: Floats>(
     work: &mut dyn FnMut(&mut dyn Convolution),
 ) {
     let (transform, Plan { format, shape, .. }) = (Transform::new(floats), plan);
+    shape.assert_valid();
     match format.digits {
         3 => work(&mut Workspace::<F, 3>::new(Matrix { transform, format, shape, context, pass_work })),
-        _ => work(&mut Workspace::<F, 4>::new(Matrix { transform, format, shape, context, pass_work })),
+        4 => work(&mut Workspace::<F, 4>::new(Matrix { transform, format, shape, context, pass_work })),
+        _ => unreachable!("a chunk has three or four digits"),
     }
 }
 
@@ -78,7 +80,8 @@ impl<'a, F: Floats, const K: usize> Workspace<'a, F, K> {
     }
 }
 
-impl<F: Floats, const K: usize> Convolution for Workspace<'_, F, K> {
+// SAFETY: `Matrix::unload` asserts that its strips cover the product, and each strip fills its part.
+unsafe impl<F: Floats, const K: usize> Convolution for Workspace<'_, F, K> {
     fn prepare(&mut self, short: &[u64]) {
         let cells = self.prepared.insert(self.matrix.context.lease(self.matrix.len()));
         self.matrix.convolve(short, cells, Then::Keep);

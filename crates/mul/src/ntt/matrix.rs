@@ -9,7 +9,7 @@ use crate::base::Base;
 use crate::memory::Shared;
 use std::mem::MaybeUninit;
 
-/// It has the only view of its cells, and lends that to one pass at a time.
+/// A matrix has the only view of its cells, and lends that to one pass at a time.
 pub struct Matrix<'a, L: Lanes> {
     layout: Layout<'a, L>,
     planes: Planes<'a, L>,
@@ -25,12 +25,14 @@ impl<L: Lanes> Matrix<'_, L> {
     }
 }
 
-impl<'a, L: Lanes> Workspace<'a, L> for Matrix<'a, L> {
+// SAFETY: the strips of a valid shape tile the matrix, and `unload` asserts that the matrix covers the product.
+unsafe impl<'a, L: Lanes> Workspace<'a, L> for Matrix<'a, L> {
     fn vectors(shape: Shape) -> usize {
         shape.words() / L::WIDTH
     }
 
     fn new(layout: Layout<'a, L>, cells: &'a mut [L::Vector]) -> Self {
+        layout.shape.assert_valid();
         Self { layout, planes: layout.planes(Shared::new(cells)) }
     }
 

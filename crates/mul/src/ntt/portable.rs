@@ -17,13 +17,9 @@ fn high(a: u64, b: u64) -> u64 {
     ((u128::from(a) * u128::from(b)) >> 64) as u64
 }
 
-impl Words for Portable {
+// SAFETY: plain Rust needs no feature, and a vector is one word.
+unsafe impl Words for Portable {
     type Vector = u64;
-
-    #[inline(always)]
-    fn enabled<R>(self, work: impl FnOnce() -> R) -> R {
-        work()
-    }
 
     #[inline(always)]
     fn splat(self, bits: u64) -> u64 {
@@ -101,8 +97,9 @@ impl Words for Portable {
     }
 }
 
-impl Lanes for Portable {
-    const FACTOR_SHIFT: u64 = 64;
+// SAFETY: `stream` copies whole slices.
+unsafe impl Lanes for Portable {
+    const MONTGOMERY_SHIFT: u64 = 64;
 
     /// w, and w/p mod 2⁶⁴.
     type Twiddle = (u64, u64);
@@ -121,8 +118,8 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn twiddle(self, factor: u64) -> Self::Twiddle {
-        (factor, factor.wrapping_mul(self.inverse))
+    fn twiddle(self, constant: u64) -> Self::Twiddle {
+        (constant, constant.wrapping_mul(self.inverse))
     }
 
     #[inline(always)]

@@ -8,9 +8,9 @@
 use super::field::{ORDER_BITS, PRIME_COUNT, PRIMES, Prime};
 use super::lanes::Lanes;
 use super::tables::{Roots, Tables};
-use crate::frozen::STORED_ROOT_BITS;
+
 use crate::isa::{lanes_of, lanes_of_mut};
-use crate::tuning::BLOCK_VECTORS;
+use crate::tuning::{BLOCK_VECTORS, STORED_ROOT_BITS};
 use std::mem::MaybeUninit;
 
 /// Each of the three `strides` covers this many bits of an index.
@@ -24,8 +24,8 @@ impl Tables {
 
     fn new<L: Lanes>(index: usize) -> Self {
         let prime = PRIMES[index];
-        let shift = prime.pow(2, L::FACTOR_SHIFT);
-        let factor = |residue: u64| L::encode(prime, prime.mul(residue, shift));
+        let shift = prime.pow(2, L::MONTGOMERY_SHIFT);
+        let constant = |residue: u64| L::encode(prime, prime.mul(residue, shift));
         let over_primes_from = |first: usize| {
             prime.invert(PRIMES[first..index].iter().fold(1, |all, p| prime.mul(all, p.value)))
         };
@@ -36,9 +36,9 @@ impl Tables {
         Self {
             forward: Roots::new::<L>(prime, root),
             inverse: Roots::new::<L>(prime, prime.invert(root)),
-            half: factor(half),
-            unscale: halvings.take(ORDER_BITS as usize + 1).map(factor).collect(),
-            garner: (0..index).map(|first| factor(over_primes_from(first))).collect(),
+            half: constant(half),
+            unscale: halvings.take(ORDER_BITS as usize + 1).map(constant).collect(),
+            garner: (0..index).map(|first| constant(over_primes_from(first))).collect(),
         }
     }
 }
@@ -51,7 +51,7 @@ pub struct Twiddles<'a> {
 }
 
 impl<'a> Twiddles<'a> {
-    /// Those of the `2^depth` blocks that lie `depth` levels down.
+    /// The twiddles of the `2^depth` blocks that lie `depth` levels down.
     #[inline(always)]
     pub fn at(self, depth: u32) -> &'a [u64] {
         &self.table[self.first << depth..][..1 << depth]
@@ -63,7 +63,7 @@ pub type TwiddleBuffer = MaybeUninit<[u64; BLOCK_VECTORS + 8]>;
 
 impl Roots {
     fn new<L: Lanes>(prime: Prime, root: u64) -> Self {
-        let one = prime.pow(2, L::FACTOR_SHIFT);
+        let one = prime.pow(2, L::MONTGOMERY_SHIFT);
         let table_of = |low_bit: u32, bits: u32| {
             let mut table = vec![one];
             for bit in low_bit..low_bit + bits {
@@ -73,7 +73,7 @@ impl Roots {
                     table.push(prime.mul(table[i], step));
                 }
             }
-            table.into_iter().map(|factor| L::encode(prime, factor)).collect()
+            table.into_iter().map(|constant| L::encode(prime, constant)).collect()
         };
         let stride = |t: usize| table_of(STORED_ROOT_BITS + t as u32 * STRIDE_BITS, STRIDE_BITS);
         Self { stored: table_of(0, STORED_ROOT_BITS), strides: std::array::from_fn(stride) }
@@ -82,17 +82,26 @@ impl Roots {
     /// `w[index << depth]` for the depths from `first` on, one in each lane, and none beyond `last`.
     #[inline(always)]
     fn leftmost<L: Lanes>(&self, lanes: L, index: usize, first: u32, last: u32) -> L::Vector {
-        let part = |table: &[u64], low_bit: u32, bits: u32| {
+        /// The entries of `table` for some bits of each lane's index.
+        #[inline(always)]
+        fn part<L: Lanes>(
+            lanes: L,
+            table: &[u64],
+            (index, first, last): (usize, u32, u32),
+            low_bit: u32,
+            bits: u32,
+        ) -> L::Vector {
             let mut vector = lanes.splat(0);
             for (lane, depth) in lanes_of_mut(&mut vector).iter_mut().zip(first..) {
                 *lane = table[(index << depth.min(last) >> low_bit) % (1 << bits)];
             }
             vector
-        };
-        let mut roots = part(&self.stored, 0, STORED_ROOT_BITS);
+        }
+        let blocks = (index, first, last);
+        let mut roots = part(lanes, &self.stored, blocks, 0, STORED_ROOT_BITS);
         for (stride, low_bit) in self.strides.iter().zip((0..).map(|t| STORED_ROOT_BITS + t * STRIDE_BITS)) {
             if index << last >> low_bit > 0 {
-                roots = lanes.mul(roots, lanes.twiddle(part(stride, low_bit, STRIDE_BITS)));
+                roots = lanes.mul(roots, lanes.twiddle(part(lanes, stride, blocks, low_bit, STRIDE_BITS)));
             }
         }
         lanes.normalize(roots)

@@ -22,11 +22,11 @@ pub struct Tiles<'a> {
 impl<'a> Tiles<'a> {
     /// The limbs of a number, one after the other.
     pub fn of_number<B: Base>(limbs: Shared<'a, MaybeUninit<u64>>, shape: Shape) -> Self {
-        let (len, row_step) = (B::limbs_in(shape.strip_columns()), B::limbs_in(shape.columns));
+        let (len, row_step) = (B::limbs_in(shape.strip_columns), B::limbs_in(shape.columns));
         Self { limbs, rows: limbs.len().div_ceil(row_step), len, row_step, strip_step: len }
     }
 
-    /// The same for an operand, which must only be [read](Tiles::read).
+    /// The limbs of an operand, which must only be [read](Tiles::read).
     pub fn of_operand<B: Base>(limbs: &'a [u64], shape: Shape) -> Self {
         // SAFETY: the limbs stay for `'a`, and nothing writes to them.
         Self::of_number::<B>(
@@ -37,11 +37,11 @@ impl<'a> Tiles<'a> {
 
     /// Each tile at the start of its own cells, in the first `rows` of a plane.
     pub fn in_plane<B: Base>(plane: Shared<'a, MaybeUninit<u64>>, shape: Shape, rows: usize) -> Self {
-        let strip_step = shape.strip_columns();
+        let strip_step = shape.strip_columns;
         Self { limbs: plane, rows, len: B::limbs_in(strip_step), row_step: shape.stride(), strip_step }
     }
 
-    /// Those of a number, for a single strip that has all the columns.
+    /// The tiles of a number, for a single strip that has all the columns.
     pub fn in_whole_rows(self) -> Self {
         Self { len: self.row_step, ..self }
     }
@@ -56,7 +56,7 @@ impl<'a> Tiles<'a> {
         self.limbs.prefetch(self.start(row, strip), self.len);
     }
 
-    /// Short or empty where the number ends.
+    /// One tile, which is short or empty where the number ends.
     ///
     /// # Safety
     /// The tile has values, and nothing writes to it meanwhile.

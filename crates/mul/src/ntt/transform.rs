@@ -1,6 +1,6 @@
 //! The transform modulo one prime, on blocks whose length is a power of two.
 //!
-//! It works depth first, so a block is finished while it is in cache. It stops at one vector, where
+//! The transform works depth first, so a block is finished while it is in cache. It stops at one vector, where
 //! [`Lanes::convolve`] multiplies directly: no step moves data between the lanes of a vector. A
 //! transform so long that the roots of unity run out stops sooner, at a *leaf* of several vectors.
 
@@ -10,6 +10,7 @@ use super::lanes::Lanes;
 use super::plan::{MAX_LENGTH_BITS, Shape};
 use super::roots::TwiddleBuffer;
 use super::tables::Tables;
+use crate::isa::vector_loop;
 use crate::memory::prefetch;
 use crate::tuning::{BLOCK_VECTORS, SHARED_ROW_VECTORS};
 use factorium_system::parallel::in_parallel;
@@ -50,18 +51,18 @@ impl<L: Lanes> Transform<L> {
         Some([one(0)?, one(1)?, one(2)?])
     }
 
-    /// The same for a product of any `shape`, on a path that the processor has.
+    /// One transform for each prime, for a product of any `shape`, on a path that the processor has.
     pub fn for_shape(shape: Shape) -> [Self; PRIME_COUNT] {
         let leaf_bits = (shape.bits() - L::WIDTH.ilog2()).saturating_sub(ORDER_BITS);
         Self::all().expect(crate::SUPPORTED).map(|each| Self { leaf_bits, ..each })
     }
 
-    /// The factor that undoes the scaling of a whole product of `shape`.
+    /// The constant that undoes the scaling of a whole product of `shape`.
     pub fn unscale(self, shape: Shape) -> u64 {
         self.tables.unscale[(shape.bits() - L::WIDTH.ilog2() - self.leaf_bits) as usize]
     }
 
-    /// The factor that changes nothing.
+    /// The constant that changes nothing.
     pub fn one(self) -> u64 {
         self.tables.forward.stored[0]
     }
@@ -76,17 +77,10 @@ impl<L: Lanes> Transform<L> {
         let len = SHARED_ROW_VECTORS / 4;
         in_parallel(low.chunks_mut(len).zip(high.chunks_mut(len)), |(xs, ys)| {
             let mut buffer = TwiddleBuffer::uninit();
-            lanes.enabled(
-                #[inline(always)]
-                || {
-                    let root = roots.of_block(lanes, index, 1, &mut buffer).at(0)[0];
-                    if FORWARD {
-                        forward_pairs(lanes, xs, ys, root)
-                    } else {
-                        inverse_pairs(lanes, xs, ys, root)
-                    }
-                },
-            );
+            vector_loop!(butterflies, lanes, || {
+                let root = roots.of_block(lanes, index, 1, &mut buffer).at(0)[0];
+                if FORWARD { forward_pairs(lanes, xs, ys, root) } else { inverse_pairs(lanes, xs, ys, root) }
+            });
         });
     }
 
@@ -94,17 +88,9 @@ impl<L: Lanes> Transform<L> {
     pub fn forward(self, data: &mut [L::Vector], index: usize, levels: u32) {
         let now = stage(data.len(), levels);
         let (lanes, mut buffer) = (self.lanes, TwiddleBuffer::uninit());
-        lanes.enabled(
-            #[inline(always)]
-            || {
-                forward_levels(
-                    lanes,
-                    data,
-                    self.tables.forward.of_block(lanes, index, now, &mut buffer),
-                    now,
-                );
-            },
-        );
+        vector_loop!(butterflies, lanes, || {
+            forward_levels(lanes, data, self.tables.forward.of_block(lanes, index, now, &mut buffer), now);
+        });
         if now < levels {
             for (i, part) in data.chunks_exact_mut(data.len() >> now).enumerate() {
                 self.forward(part, (index << now) + i, levels - now);
@@ -121,17 +107,9 @@ impl<L: Lanes> Transform<L> {
             }
         }
         let (lanes, mut buffer) = (self.lanes, TwiddleBuffer::uninit());
-        lanes.enabled(
-            #[inline(always)]
-            || {
-                inverse_levels(
-                    lanes,
-                    data,
-                    self.tables.inverse.of_block(lanes, index, now, &mut buffer),
-                    now,
-                );
-            },
-        );
+        vector_loop!(butterflies, lanes, || {
+            inverse_levels(lanes, data, self.tables.inverse.of_block(lanes, index, now, &mut buffer), now);
+        });
     }
 
     /// Makes block `index` ready to be the `other` of [`Transform::convolve`], any number of times.
@@ -147,14 +125,11 @@ impl<L: Lanes> Transform<L> {
         }
         self.forward(data, index, data.len().ilog2() - self.leaf_bits);
         let lanes = self.lanes;
-        lanes.enabled(
-            #[inline(always)]
-            || {
-                for vector in data {
-                    *vector = lanes.normalize_loose(*vector);
-                }
-            },
-        );
+        vector_loop!(normalize, lanes, || {
+            for vector in data {
+                *vector = lanes.normalize_loose(*vector);
+            }
+        });
     }
 
     /// Multiplies block `index` by a prepared block, or by itself. It holds two leaves or more.
@@ -179,17 +154,14 @@ impl<L: Lanes> Transform<L> {
             }
         } else {
             let (lanes, mut buffer) = (self.lanes, TwiddleBuffer::uninit());
-            lanes.enabled(
-                #[inline(always)]
-                || {
-                    let twiddles = self.tables.forward.of_block(lanes, index, levels, &mut buffer);
-                    forward_levels(lanes, data, twiddles, levels);
-                    match self.leaf_bits {
-                        0 => multiply_vectors(lanes, data, other, twiddles.at(levels - 1), self.next_row),
-                        bits => multiply_leaves(lanes, data, other, twiddles.at(levels - 1), 1 << bits),
-                    }
-                },
-            );
+            vector_loop!(butterflies_and_pointwise, lanes, || {
+                let twiddles = self.tables.forward.of_block(lanes, index, levels, &mut buffer);
+                forward_levels(lanes, data, twiddles, levels);
+                match self.leaf_bits {
+                    0 => multiply_vectors(lanes, data, other, twiddles.at(levels - 1), self.next_row),
+                    bits => multiply_leaves(lanes, data, other, twiddles.at(levels - 1), 1 << bits),
+                }
+            });
         }
         self.inverse(data, index, now);
     }
@@ -197,7 +169,7 @@ impl<L: Lanes> Transform<L> {
 
 /// The pointwise product. The two vectors that a root `w` split are modulo `x^WIDTH ∓ w`.
 ///
-/// It is all arithmetic, so it fetches the same part of the `next_row`, and the next block of `other`.
+/// This step is all arithmetic, so it fetches the same part of the `next_row`, and the next block of `other`.
 #[inline(always)]
 fn multiply_vectors<L: Lanes>(
     lanes: L,
@@ -230,7 +202,7 @@ fn multiply_vectors<L: Lanes>(
     }
 }
 
-/// The same for leaves of `len` vectors, by long multiplication. Below each leaf lies a copy of it
+/// The pointwise product for leaves of `len` vectors, by long multiplication. Below each leaf lies a copy of it
 /// times ±w, which is where its coefficients land when they wrap around.
 #[inline(always)]
 fn multiply_leaves<L: Lanes>(

@@ -8,7 +8,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-/// As many as Linux follows.
+/// As many links as Linux follows.
 const MOST_LINKS: usize = 40;
 
 /// The place for a number's digits, as the command's `-o` opens it.
@@ -27,7 +27,7 @@ enum Target {
 }
 
 impl OutputFile {
-    /// It fails now, and not after the work, if the path cannot be written or its file cannot be replaced. For a named
+    /// Opens `path`. This fails now, and not after the work, if the path cannot be written or its file cannot be replaced. For a named
     /// pipe it waits for a reader, or until a signal interrupts it.
     pub fn create(path: impl AsRef<Path>) -> io::Result<Self> {
         Ok(Self { target: Target::at(path.as_ref())?, name: path.as_ref().display().to_string() })
@@ -52,6 +52,7 @@ impl OutputFile {
         }
     }
 
+    /// The disk that the file goes to, or `None` for a pipe or a device.
     #[doc(hidden)]
     pub fn disk(&self) -> Option<Disk> {
         Disk::under(self.file(), self.name.clone()).or_else(|| match &self.target {
@@ -60,7 +61,7 @@ impl OutputFile {
         })
     }
 
-    /// `None` if nobody sees what is written before it is committed.
+    /// The stream that is written, or `None` if nobody sees what is written before it is committed.
     #[doc(hidden)]
     pub fn stream(&self) -> Option<&File> {
         matches!(self.target, Target::Stream(_)).then(|| self.file())
@@ -149,7 +150,7 @@ fn descriptor(_: &Path) -> Option<io::Result<File>> {
 
 /// A copy of one of this process's descriptors, or an error if it has none of that number.
 #[cfg(unix)]
-pub fn duplicate(descriptor: std::os::fd::RawFd) -> io::Result<File> {
+pub(crate) fn duplicate(descriptor: std::os::fd::RawFd) -> io::Result<File> {
     // SAFETY: the call is harmless for any number, and what it returns is a new descriptor that nothing else owns.
     unsafe {
         match libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, 3) {
