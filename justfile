@@ -8,6 +8,8 @@ slow_when_emulated := "every_small_factorial digits_match_gmp products_of_words 
 rust := "--locked --workspace --exclude pyfactorium"
 target := env("CARGO_TARGET_DIR", "target")
 
+# Many tests wait for a server or a time limit, so twice as many run at once as there are cores.
+export RUST_TEST_THREADS := env("RUST_TEST_THREADS", `echo $((2 * $(getconf _NPROCESSORS_ONLN)))`)
 export FACTORIUM_RUNTIMES := env("FACTORIUM_RUNTIMES", justfile_directory() / ".tools/runtimes")
 
 # List the recipes
@@ -30,6 +32,16 @@ test-crate name *arguments:
 test-portable:
     cargo test --locked --package factorium-mul --package factorium-core --lib
     cargo test {{ rust }} --test suite -- algorithms:: compute:: estimate_and_verify:: family:: library:: reference:: stored_runs::
+
+# Run the multiplier's tests under AddressSanitizer, but for those on gigabytes (x86-64 Linux)
+test-asan:
+    RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=address cargo test --locked --package factorium-mul --lib \
+        --target x86_64-unknown-linux-gnu --target-dir {{ target }}/asan -- --skip longest_transform --skip largest_size --skip limit_of_whole_limbs
+
+# Run the multiplier's portable path under Miri, which needs `rustup toolchain install nightly --component miri,rust-src`
+test-miri:
+    MIRIFLAGS="-Zmiri-tree-borrows -Zmiri-permissive-provenance -Zmiri-ignore-leaks -Zmiri-disable-isolation -Zmiri-deterministic-floats" \
+        cargo +nightly miri test --locked --package factorium-mul --lib miri_tests
 
 # Install the wheel into a new environment, and test it there; flags go to pytest
 test-python *flags:

@@ -22,6 +22,10 @@ for archive in "$CARGO_TARGET_DIR"/package/factorium-*"$version".crate; do
     name=$(basename "$archive" "-$version.crate")
     [ "$name" = factorium ] || echo "$name.path = '$work/$name-$version'" >>"$work/.cargo/config.toml"
 done
+for file in "$package"/configs/habr.toml "$package"/configs/published/habr.csv \
+    "$work/factorium-report-$version"/assets/DejaVuSans-LICENSE.txt "$work/factorium-bench-$version"/ports/csharp/Runner.cs; do
+    [ -f "$file" ] || fail "the packages lack $file"
+done
 [ ! -e "$package/results" ] && [ ! -e "$package/plots" ] || fail "the package holds results or plots"
 
 install_and_run() {

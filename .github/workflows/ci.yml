@@ -28,6 +28,16 @@ jobs:
       - run: CHROME=google-chrome ./bootstrap test-page
       - run: ./bootstrap lint
 
+  soundness:
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v7
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
+      - run: rustup toolchain install nightly --profile minimal --component miri,rust-src
+      - uses: Swatinem/rust-cache@v2
+      - run: ./bootstrap test-asan
+      - run: ./bootstrap test-miri
+
   arm:
     runs-on: ubuntu-24.04-arm
     steps:

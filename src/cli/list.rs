@@ -5,7 +5,7 @@ use super::failure::Outcome;
 use crate::{Algorithm, Backend};
 use anyhow::Result;
 use factorium_bench::experiment::{Experiment, builtin_names};
-use factorium_bench::runtime::{Absence, Runtime};
+use factorium_bench::runtime::{Runtime, Unavailable};
 use itertools::Itertools;
 use strum::{EnumMessage, VariantArray};
 
@@ -41,7 +41,7 @@ fn runtime_item(runtime: Runtime) -> Item {
     let version = runtime.find().map(|installation| installation.version.clone());
     let description = match &version {
         Ok(version) => format!("{version} ({})", runtime.description()),
-        Err(Absence::Missing(_)) => format!("not installed; run {}", runtime.remedy()),
+        Err(Unavailable::Missing(_)) => format!("not installed; run {}", runtime.remedy()),
         Err(absence) => absence.to_string().lines().map(str::trim).join(" "),
     };
     Item { id: runtime.to_string(), description, version: version.ok() }

@@ -187,8 +187,11 @@ fn profiled(stopwatch: &Stopwatch, algorithm: Algorithm, options: &Options) -> O
     let (multiplier, _memory) = options.0.admit(&formula, request.radix)?;
     let (timing, answer) = stopwatch.measure(|| {
         let value = options.0.checked(multiplier, &formula, false, Monitor::NONE, |multiplier| {
-            let watch = stopwatch.profile.as_ref().map_or(algorithm::Watch::Nothing, algorithm::Watch::Time);
-            Ok(run(options.0.chosen_backend(), multiplier, black_box(request.n), watch))
+            let instrumentation = stopwatch
+                .profile
+                .as_ref()
+                .map_or(algorithm::Instrumentation::Nothing, algorithm::Instrumentation::Time);
+            Ok(run(options.0.chosen_backend(), multiplier, black_box(request.n), instrumentation))
         })?;
         Ok::<Answer, Error>(Answer::new(value, request.radix))
     })?;

@@ -20,10 +20,10 @@ fn main() -> Result<(), Error> {
     };
     for radix in RADICES {
         let (work, trace) = write(&Formula::factorial(100_000_000), radix, THREADS)?;
-        let critical_path = work - trace.shared;
+        let longest_path = work - trace.shared;
         println!(
-            "10⁸! in base {radix}: work {work:.2?}, critical path {critical_path:.0?}, ratio {:.0}",
-            work.div_duration_f64(critical_path)
+            "10⁸! in base {radix}: work {work:.2?}, longest path {longest_path:.0?}, ratio {:.0}",
+            work.div_duration_f64(longest_path)
         );
     }
     let (mut numbers, mut fft_products, mut redone, mut worst) = (0, 0, 0, 0f64);

@@ -5,7 +5,7 @@ use super::wording::{self, gaps};
 use factorium_bench::analysis::Summary;
 use factorium_bench::analysis::reproduction::Reproduction;
 use factorium_bench::experiment::{Baseline, Series, Status, radix_word};
-use factorium_bench::runtime::Absence;
+use factorium_bench::runtime::Unavailable;
 use itertools::Itertools;
 
 /// The most speed-ups, and the most gaps, that get a sentence.
@@ -21,7 +21,7 @@ pub fn alarms(summary: &Summary) -> Vec<String> {
         is_debug.then(|| "This is a debug build, whose times mean nothing.".to_owned()),
     ];
     let missing = summary.run.series.iter().filter(|series| summary.lacks_runtime(series));
-    let missing = missing.filter_map(Series::runtime).unique().map(Absence::Missing);
+    let missing = missing.filter_map(Series::runtime).unique().map(Unavailable::Missing);
     all.into_iter().flatten().chain(missing.map(|absence| format!("Not measured: {absence}."))).collect()
 }
 

@@ -1,7 +1,7 @@
 //! A series: one way of computing, timed at several sizes.
 
 use super::Platform;
-use crate::runtime::{Absence, Runtime};
+use crate::runtime::{Runtime, Unavailable};
 use factorium_core::{Algorithm, Backend, Formula, Radix, Settings};
 use factorium_mul::{Simd, Transform};
 use std::collections::BTreeMap;
@@ -310,7 +310,7 @@ impl Series {
             }
             // A runtime that is missing or broken is no obstacle: its cells say so, and the others are timed.
             &Subject::Ported(Ported { runtime, .. }) => match runtime.find() {
-                Err(wrong @ Absence::WrongVersion(..)) => Some(wrong.to_string()),
+                Err(wrong @ Unavailable::WrongVersion(..)) => Some(wrong.to_string()),
                 _ => runtime.admit_size(*self.sizes.last()?).err(),
             },
             Subject::External(program) => program.obstacle(Path::new(".")),

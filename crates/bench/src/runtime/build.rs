@@ -1,6 +1,6 @@
 //! Builds a port for an installed runtime. It is kept in the user's cache, under a digest of both.
 
-use super::find::{Absence, Installation, numbers};
+use super::find::{Installation, Unavailable, numbers};
 use super::{Runtime, tool};
 use anyhow::{Context, Result};
 use factorium_system::file;
@@ -44,10 +44,10 @@ pub(super) fn sources(runtime: Runtime) -> Sources {
 
 impl Port {
     /// Finds the runtime, and builds its port unless the cache has it.
-    pub fn of(runtime: Runtime) -> Result<Self, Absence> {
+    pub fn of(runtime: Runtime) -> Result<Self, Unavailable> {
         let cache = dirs::cache_dir().map(|cache| cache.join("factorium").join("ports"));
-        Self::build(runtime.find().map_err(Absence::clone)?, &sources(runtime), cache.as_deref())
-            .map_err(|error| Absence::Broken(runtime, format!("its port cannot be built: {error:#}")))
+        Self::build(runtime.find().map_err(Unavailable::clone)?, &sources(runtime), cache.as_deref())
+            .map_err(|error| Unavailable::Broken(runtime, format!("its port cannot be built: {error:#}")))
     }
 
     pub(super) fn build(

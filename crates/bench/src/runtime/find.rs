@@ -26,7 +26,7 @@ pub struct Installation {
 
 /// Why a runtime cannot be used.
 #[derive(Clone, Debug, thiserror::Error)]
-pub enum Absence {
+pub enum Unavailable {
     #[error("the runtime `{0}` is not installed; run {remedy}", remedy = .0.remedy())]
     Missing(Runtime),
     #[error("the runtime `{0}` is {needed}, but {1}; run {remedy}", needed = .0.description(), remedy = .0.remedy())]
@@ -65,13 +65,13 @@ pub(super) fn numbers(version: &str) -> Vec<u32> {
 
 impl Runtime {
     /// Finds the runtime on this host. The search is made once in a process.
-    pub fn find(self) -> Result<&'static Installation, &'static Absence> {
-        static FOUND: [OnceLock<Result<Installation, Absence>>; Runtime::VARIANTS.len()] =
+    pub fn find(self) -> Result<&'static Installation, &'static Unavailable> {
+        static FOUND: [OnceLock<Result<Installation, Unavailable>>; Runtime::VARIANTS.len()] =
             [const { OnceLock::new() }; Runtime::VARIANTS.len()];
         FOUND[self as usize].get_or_init(|| self.search()).as_ref()
     }
 
-    fn search(self) -> Result<Installation, Absence> {
+    fn search(self) -> Result<Installation, Unavailable> {
         const CLOJURE: &str = r#"(println (clojure-version) "on Java" (System/getProperty "java.version"))"#;
         let (name, program, arguments, least): (&str, &str, &[&str], &[u32]) = match self {
             Self::Dotnet4 => ("Mono", "mono", &["--version"], &[4, 8]),
@@ -82,19 +82,20 @@ impl Runtime {
             Self::Calc => ("Calc", "calc", &["-v"], &[2, 12]),
         };
         let path = search_path(self);
-        let program = which::which_in(program, Some(&path), ".").map_err(|_| Absence::Missing(self))?;
+        let program = which::which_in(program, Some(&path), ".").map_err(|_| Unavailable::Missing(self))?;
         let mut installation = Installation { runtime: self, program, path, version: String::new() };
         let mut command = installation.command(&installation.program);
         command.args(arguments);
         let said = tool::output(command, VERSION_LIMIT)
-            .map_err(|error| Absence::Broken(self, format!("{error:#}")))?;
+            .map_err(|error| Unavailable::Broken(self, format!("{error:#}")))?;
         // .NET lists its versions from the oldest.
         let line = match self {
             Self::Dotnet => said.lines().rfind(|line| line.starts_with("Microsoft.NETCore.App ")),
             _ => said.lines().next(),
         };
-        let wrong =
-            |what: &str| Absence::WrongVersion(self, format!("{} {what}", installation.program.display()));
+        let wrong = |what: &str| {
+            Unavailable::WrongVersion(self, format!("{} {what}", installation.program.display()))
+        };
         let version = line.and_then(version_in).ok_or_else(|| wrong("names no such version"))?;
         // Later versions of Mono have another BigInteger.
         let fits = if self.is_historical() {

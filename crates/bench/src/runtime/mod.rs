@@ -18,5 +18,5 @@ mod tool;
 pub use build::Port;
 pub use call::Call;
 pub(crate) use call::STACK_OVERFLOW;
-pub use find::Absence;
+pub use find::Unavailable;
 pub use id::Runtime;

@@ -5,7 +5,7 @@
 
 use super::build::{Port, sources};
 use super::{Call, Runtime};
-use factorium_core::algorithm::{Method, Watch};
+use factorium_core::algorithm::{Instrumentation, Method};
 use factorium_core::backend::Tracing;
 use factorium_core::{Algorithm, Backend};
 use factorium_mul::{Multiplier, Simd};
@@ -30,7 +30,7 @@ fn traced_port(runtime: Runtime) -> Port {
 
 fn in_rust(algorithm: Algorithm, n: u64) -> Vec<String> {
     let (Method::Published(run), tracing) = (algorithm.method(), Tracing::default()) else { unreachable!() };
-    run(Backend::Gmp, Multiplier::new(Simd::Portable).unwrap(), n, Watch::Trace(&tracing));
+    run(Backend::Gmp, Multiplier::new(Simd::Portable).unwrap(), n, Instrumentation::Trace(&tracing));
     tracing.0.into_inner().unwrap()
 }
 

@@ -62,12 +62,12 @@ pub enum Method {
     Auto,
     Split(Cut),
     GmpNative,
-    Published(fn(Backend, Multiplier, u64, Watch) -> Value),
+    Published(fn(Backend, Multiplier, u64, Instrumentation) -> Value),
 }
 
 /// Who sees a published algorithm's multiplications.
 #[derive(Clone, Copy)]
-pub enum Watch<'a> {
+pub enum Instrumentation<'a> {
     Nothing,
     Cancel(&'a Monitor),
     Time(&'a Profile),
@@ -90,23 +90,31 @@ macro_rules! published {
             id: $id,
             source: $source,
             summary: $summary,
-            method: Method::Published(|backend, multiplier, n, watch| {
+            method: Method::Published(|backend, multiplier, n, instrumentation| {
                 fn on<B: Arithmetic>(b: &B, n: u64) -> Value {
                     b.finish($module::factorial(b, n))
                 }
                 let ntt = |monitor: &Monitor| Ntt::new(multiplier, monitor);
-                match (backend, watch) {
-                    (Backend::Schoolbook, Watch::Nothing) => on(&Schoolbook, n),
-                    (Backend::Gmp, Watch::Nothing) => on(&Gmp, n),
-                    (Backend::Ntt, Watch::Nothing) => on(&ntt(Monitor::NONE), n),
-                    (Backend::Schoolbook, Watch::Cancel(monitor)) => on(&Observed(Schoolbook, monitor), n),
-                    (Backend::Gmp, Watch::Cancel(monitor)) => on(&Observed(Gmp, monitor), n),
-                    (Backend::Ntt, Watch::Cancel(monitor)) => on(&Observed(ntt(monitor), monitor), n),
-                    (Backend::Schoolbook, Watch::Time(profile)) => on(&Observed(Schoolbook, profile), n),
-                    (Backend::Gmp, Watch::Time(profile)) => on(&Observed(Gmp, profile), n),
-                    (Backend::Ntt, Watch::Time(profile)) => on(&Observed(ntt(Monitor::NONE), profile), n),
-                    (_, Watch::Count(counting)) => on(counting, n),
-                    (_, Watch::Trace(tracing)) => on(tracing, n),
+                match (backend, instrumentation) {
+                    (Backend::Schoolbook, Instrumentation::Nothing) => on(&Schoolbook, n),
+                    (Backend::Gmp, Instrumentation::Nothing) => on(&Gmp, n),
+                    (Backend::Ntt, Instrumentation::Nothing) => on(&ntt(Monitor::NONE), n),
+                    (Backend::Schoolbook, Instrumentation::Cancel(monitor)) => {
+                        on(&Observed(Schoolbook, monitor), n)
+                    }
+                    (Backend::Gmp, Instrumentation::Cancel(monitor)) => on(&Observed(Gmp, monitor), n),
+                    (Backend::Ntt, Instrumentation::Cancel(monitor)) => {
+                        on(&Observed(ntt(monitor), monitor), n)
+                    }
+                    (Backend::Schoolbook, Instrumentation::Time(profile)) => {
+                        on(&Observed(Schoolbook, profile), n)
+                    }
+                    (Backend::Gmp, Instrumentation::Time(profile)) => on(&Observed(Gmp, profile), n),
+                    (Backend::Ntt, Instrumentation::Time(profile)) => {
+                        on(&Observed(ntt(Monitor::NONE), profile), n)
+                    }
+                    (_, Instrumentation::Count(counting)) => on(counting, n),
+                    (_, Instrumentation::Trace(tracing)) => on(tracing, n),
                 }
             }),
         }
@@ -214,7 +222,12 @@ impl Algorithm {
     #[doc(hidden)]
     pub fn count(self, n: u64) -> Option<Counting> {
         let (Method::Published(run), counting) = (self.method(), Counting::default()) else { return None };
-        run(Backend::Gmp, Multiplier::new(factorium_mul::Simd::Portable)?, n, Watch::Count(&counting));
+        run(
+            Backend::Gmp,
+            Multiplier::new(factorium_mul::Simd::Portable)?,
+            n,
+            Instrumentation::Count(&counting),
+        );
         Some(counting)
     }
 

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 #[derive(Default)]
 pub struct Counting {
     all: AtomicU64,
-    /// The multiplications on the critical path, which must follow each other, if every fork has a thread for each side.
+    /// The multiplications on the longest path, which must follow each other, if every fork has a thread for each side.
     longest_path: AtomicU64,
 }
 
@@ -18,7 +18,7 @@ impl Counting {
         self.all.load(Relaxed)
     }
 
-    /// The multiplications on the critical path.
+    /// The multiplications on the longest path.
     pub fn longest_path(&self) -> u64 {
         self.longest_path.load(Relaxed)
     }

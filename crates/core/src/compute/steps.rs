@@ -3,7 +3,7 @@
 use super::threads::{self, TaskTiming};
 use super::{Settings, Stage};
 use crate::Error;
-use crate::algorithm::{Algorithm, Cut, Method, Watch, auto, auto_small};
+use crate::algorithm::{Algorithm, Cut, Instrumentation, Method, auto, auto_small};
 use crate::backend::{
     Backend, DecimalNtt, Gmp, Import, KroneckerNtt, Multiply, Ntt, Observed, Radix, Schoolbook, Value,
 };
@@ -141,9 +141,9 @@ impl Settings {
         let native = || Integer::from(Integer::factorial(n as u32));
         let value = match (self.algorithm.method(), backend) {
             (Method::Published(run), _) if monitor.is_attended() => {
-                run(backend, multiplier, n, Watch::Cancel(monitor))
+                run(backend, multiplier, n, Instrumentation::Cancel(monitor))
             }
-            (Method::Published(run), _) => run(backend, multiplier, n, Watch::Nothing),
+            (Method::Published(run), _) => run(backend, multiplier, n, Instrumentation::Nothing),
             (Method::GmpNative, _) => Value::Gmp(native()),
             (Method::Split(cut), _) => {
                 self.in_tasks(multiplier, (n, cut, factorium_system::parallel::threads()), radix, monitor)?.0

@@ -1,6 +1,5 @@
 //! A task is data from the network, so every size in it is checked before it is used.
 
-use crate::format::Format;
 use crate::message::Task;
 use crate::work::{Matrix, Number, Work};
 use anyhow::{Context, Result, ensure};
@@ -58,7 +57,7 @@ pub fn validate(task: &Task) -> Result<Checker> {
             );
         }
         Work::Forward { matrix, operand, from } => {
-            validate_matrix(matrix, format)?;
+            validate_matrix(matrix, task)?;
             validate_number(from)?;
             ensure!(
                 operand < matrix.operands && matrix.filled_by(from.limbs) <= matrix.rows,
@@ -66,11 +65,11 @@ pub fn validate(task: &Task) -> Result<Checker> {
             );
         }
         Work::Rows { matrix, prime } => {
-            validate_matrix(matrix, format)?;
+            validate_matrix(matrix, task)?;
             ensure!(prime < PRIME_COUNT, "it has no such prime");
         }
         Work::Inverse { matrix, into } | Work::Carry { matrix, into } => {
-            validate_matrix(matrix, format)?;
+            validate_matrix(matrix, task)?;
             validate_number(into)?;
             let is_tiled = (into.tile, into.parts) == (matrix.tile(), matrix.bands());
             ensure!(
@@ -165,7 +164,7 @@ fn validate_leaf(leaf: &Leaf, into: Number) -> Result<()> {
     Ok(())
 }
 
-fn validate_matrix(matrix: Matrix, format: Format) -> Result<()> {
+fn validate_matrix(matrix: Matrix, task: &Task) -> Result<()> {
     let Matrix { set, digit, operands, rows, columns, width, group_rows } = matrix;
     let is_cut = columns.is_power_of_two() && width.is_power_of_two() && (64..=columns).contains(&width);
     ensure!(
@@ -174,8 +173,13 @@ fn validate_matrix(matrix: Matrix, format: Format) -> Result<()> {
     );
     ensure!(matrix.shape().bits() <= MAX_LENGTH_BITS, "its transform is too long");
     ensure!(
-        (1..=2).contains(&operands) && set <= MAX_INDEX && digit.limb_base() == format.base(),
+        (1..=2).contains(&operands) && set <= MAX_INDEX && digit.limb_base() == task.format.base(),
         "its matrix is impossible"
+    );
+    let is_whole_strips = width.is_multiple_of(matrix.shape().strip_columns());
+    ensure!(
+        is_whole_strips || task.storage_kind != crate::StorageKind::Mapping,
+        "its bands cut through strips"
     );
     Ok(())
 }

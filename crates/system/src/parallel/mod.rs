@@ -2,7 +2,7 @@
 //!
 //! Every fork passes through here, which `clippy.toml` enforces. So each task runs in the [default floating-point
 //! state](crate::floats), a process that may start no thread still computes, a small computation can keep to its own
-//! thread while a large one fills the pool, and a [`trace`] can find the critical path.
+//! thread while a large one fills the pool, and a [`trace`] can find the longest path.
 #![allow(clippy::disallowed_methods, reason = "this is the module that the others use instead")]
 
 pub mod pool;

@@ -1,7 +1,7 @@
 //! What a computation that is [alone](crate::parallel::alone) on its thread can tell of itself: how much of its time
 //! other threads could have shared, and how near its products came to being done again.
 //!
-//! The *work* is the time of all its tasks. The *critical path* is the longest chain of them, which no number
+//! The *work* is the time of all its tasks. The *longest path* is the longest chain of them, which no number
 //! of threads can shorten. Each fork adds to the time that lies off that path: all its branches but the longest.
 
 use std::cell::Cell;
@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 /// What one thread has noted since it began or was last [taken](Trace::take).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Trace {
-    /// The work less the critical path.
+    /// The work less the longest path.
     pub shared: Duration,
     /// The products and pieces by the FFT.
     pub fft_products: u64,
@@ -47,7 +47,7 @@ pub fn note_fft_product(round_off: f64, is_redone: bool) {
     }));
 }
 
-/// Tasks that could run side by side, with the longest critical path among them so far.
+/// Tasks that could run side by side, with the longest longest path among them so far.
 pub(super) struct Fork(Cell<Duration>);
 
 impl Fork {
@@ -60,8 +60,8 @@ impl Fork {
         let before = TRACE.get().map(|trace| (Instant::now(), trace.shared));
         let result = task();
         if let Some(((started, shared), trace)) = before.zip(TRACE.get()) {
-            let critical_path = started.elapsed().saturating_sub(trace.shared - shared);
-            let shorter = critical_path.min(self.0.replace(critical_path.max(self.0.get())));
+            let longest_path = started.elapsed().saturating_sub(trace.shared - shared);
+            let shorter = longest_path.min(self.0.replace(longest_path.max(self.0.get())));
             TRACE.set(Some(Trace { shared: trace.shared + shorter, ..trace }));
         }
         result

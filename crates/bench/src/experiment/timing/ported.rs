@@ -7,7 +7,7 @@ use super::stopwatch::{BATCH, Measured, Timing};
 use super::turns::{PortBatches, PreparedSample};
 use crate::experiment::Status;
 use crate::experiment::series::{Ported, Program};
-use crate::runtime::{Absence, Call, STACK_OVERFLOW};
+use crate::runtime::{Call, STACK_OVERFLOW, Unavailable};
 use std::time::Duration;
 
 /// Time for a runtime to start on a busy host, on top of what any child gets.
@@ -25,7 +25,7 @@ pub fn prepare(
 ) -> Result<PreparedSample, Fault> {
     let port = match side.ports.get(&ported.runtime) {
         Some(Ok(port)) => port,
-        Some(Err(absence @ Absence::Missing(_))) => {
+        Some(Err(absence @ Unavailable::Missing(_))) => {
             return Err(Fault(Status::Unmeasured, absence.to_string()));
         }
         Some(Err(absence)) => return Err(Fault(Status::Failed, absence.to_string())),

@@ -2,7 +2,7 @@
 
 use super::copies::Copies;
 use crate::experiment::series::{ExecutorKind, Program, Series, Subject};
-use crate::runtime::{Absence, Port, Runtime};
+use crate::runtime::{Port, Runtime, Unavailable};
 use factorium_system::secret::Secret;
 use std::collections::HashMap;
 use std::ffi::OsString;
@@ -23,7 +23,7 @@ pub struct Side {
     /// Tells a sample how to reach the cluster.
     pub connection: Vec<(OsString, Secret<OsString>)>,
     /// The port of each runtime that the series name, or why it cannot be used.
-    pub ports: Arc<HashMap<Runtime, Result<Port, Absence>>>,
+    pub ports: Arc<HashMap<Runtime, Result<Port, Unavailable>>>,
     supervisor: PathBuf,
 }
 
