@@ -11,7 +11,7 @@ use super::queries;
 use crate::{Cancel, Error, Formula, Integer, Job, Options, Radix, Remainders};
 use anyhow::{Context, Result, anyhow};
 use factorium_bench::experiment::{cores, threads_each};
-use factorium_bench::runtime::{Absence, Call, Port, Runtime};
+use factorium_bench::runtime::{Call, Port, Runtime, Unavailable};
 use factorium_core::backend::Value;
 use factorium_input::{expression, limits, number};
 use factorium_jobs::{Request, memory};
@@ -118,8 +118,8 @@ impl Calculation {
         runtime.admit(algorithm).and(runtime.admit_size(n)).map_err(anyhow::Error::msg).refused()?;
         let output = Output::open(self.output.as_deref()).refused()?;
         let port = Port::of(runtime).map_err(|absence| match absence {
-            Absence::Broken(..) => Failure::Broken(absence.into()),
-            Absence::Missing(_) | Absence::WrongVersion(..) => Failure::Refused(absence.into()),
+            Unavailable::Broken(..) => Failure::Broken(absence.into()),
+            Unavailable::Missing(_) | Unavailable::WrongVersion(..) => Failure::Refused(absence.into()),
         })?;
         let value = Value::Gmp(port.factorial(&Call::once(algorithm, n, threads))?);
         Ok(output.fill(|out| value.write(self.radix, out))?)
