@@ -38,7 +38,7 @@ fn a_program_is_checked_against_its_own_older_checkout() {
 }
 
 #[test]
-fn a_suspect_is_measured_again_unless_its_slowdown_is_stark() {
+fn a_candidate_is_measured_again_unless_its_slowdown_is_large() {
     let slow_at_first = format!("{}{}", "120 ".repeat(6), "100 ".repeat(24));
     for (new, status, said, calls) in [
         (&*slow_at_first, 0, "same (measured again)", 30),
