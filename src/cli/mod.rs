@@ -103,7 +103,7 @@ fn shown(whole: &clap::Command) -> impl Iterator<Item = &clap::Command> {
 fn command_line() -> Vec<OsString> {
     let mut words: Vec<OsString> = std::env::args_os().collect();
     #[cfg(target_os = "linux")]
-    secret::hide_arguments(&words);
+    secret::hide_arguments();
     let is_a_number = |word: &str| {
         word.trim_start().trim_start_matches(['(', '+', '-', '−']).starts_with(|c: char| c.is_ascii_digit())
     };

@@ -125,8 +125,9 @@ pub fn is_named_like_one(name: &str) -> bool {
 /// Overwrites the logins in this process's arguments, which any user of the machine can read, as `ps` does.
 #[cfg(target_os = "linux")]
 #[allow(clippy::disallowed_methods, reason = "the file is this process's memory")]
-pub fn hide_arguments(words: &[OsString]) -> Option<()> {
+pub fn hide_arguments() -> Option<()> {
     use std::os::unix::fs::FileExt;
+    let words = Vec::from_iter(std::env::args_os());
     let (mut offset, mut secrets) = (0, Vec::new());
     for (i, word) in words.iter().enumerate() {
         let text = word.to_str().unwrap_or_default();
