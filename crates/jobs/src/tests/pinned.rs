@@ -32,7 +32,7 @@ fn a_released_spec_gives_the_released_plan() {
 fn a_printing_task_that_release_0_3_left_in_a_queue_is_read() {
     let stored =
         br#"{"protocol":3,"id":9,"attempt":1,"job":7,"home":"store","format":"decimal","primes":[3,5],
-        "work":{"print":{"from":{"set":4,"limbs":20,"tile":20,"parts":1,"has_carries":false,"address":0},
+        "work":{"print":{"from":{"set":4,"limbs":20,"tile":20,"parts":1,"has_seams":false,"address":0},
         "zeros":2,"size":100,"parts":4,"set":6}},"part":1,"expected":null,"digits":350}"#;
     let task = crate::Task::decode(stored).unwrap();
     assert_eq!((task.work.kind(), task.part, task.digits), ("print", 1, Some(350)));
