@@ -4,7 +4,7 @@ factorium := "cargo run --release --locked --quiet --"
 sources := "habr balkan clojure prime"
 experiments := sources + " fastest scaling regression"
 python_source := "python/pyfactorium python/backend peers/factorial.py " + `grep -l '^#!.*python3' scripts/* | xargs`
-slow_when_emulated := "every_small_factorial digits_match_gmp products_of_words products_match_gmp every_short_length the_choice_of_transform at_the_largest_size the_round_off_alone the_last_row_of both_sides_of_the_limit"
+slow_when_emulated := "every_small_factorial digits_match_gmp products_of_words products_match_gmp every_short_length the_choice_of_transform at_the_largest_size the_round_off_alone the_last_row_of family_tests:: modular:: algorithm::tests:: shape_tests:: both_sides_of_the_limit"
 rust := "--locked --workspace --exclude pyfactorium"
 target := env("CARGO_TARGET_DIR", "target")
 
@@ -261,7 +261,7 @@ test-processors: build
 
 # Build for 64-bit ARM, and run the engine's tests and the reference digests on NEON, under qemu-user (x86-64 Debian); `test-arm ""` adds the slow ones
 test-arm skipped=slow_when_emulated:
-    scripts/cargo-arm test --lib --no-default-features --package factorium --package factorium-mul --package factorium-core -- \
+    scripts/cargo-arm test --lib --package factorium-mul --package factorium-core -- \
         $(for name in $1; do echo --skip $name; done)
 
 # Give the cycles of the NEON butterflies as llvm-mca models them

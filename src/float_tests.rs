@@ -1,8 +1,7 @@
 //! No floating-point state of a caller, a listener or a pool changes a result, and each keeps its state.
 
-use crate::{Formula, Job, Options, Radix, Remainders, Stage, Transform};
+use crate::{Formula, Job, Options, Radix, Remainders, Stage};
 use factorium_core::by_gmp;
-use factorium_mul::Multiplier;
 use factorium_system::floats::State;
 
 fn enter(state: State) {
@@ -17,27 +16,6 @@ fn in_each_other_state(work: impl Fn(State) + Sync) {
         let pool = pool.build().unwrap();
         pool.install(|| work(state));
         assert_eq!(pool.broadcast(|_| State::current()), [state; 2]);
-    }
-}
-
-#[test]
-fn every_path_gives_the_right_number_in_any_state_and_at_the_first_try() {
-    let formulas =
-        [Formula::factorial(2000), Formula::factorial(40_000), Formula::binomial(100_000, 40_000).unwrap()];
-    let cases = formulas.iter().flat_map(|formula| {
-        [Radix::Decimal, Radix::Hexadecimal, Radix::Base7]
-            .map(|radix| (formula, radix, by_gmp(formula).to_string_radix(radix.value() as i32)))
-    });
-    let cases = Vec::from_iter(cases);
-    for (path, transform) in itertools::iproduct!(Multiplier::each_path(), [Transform::Ntt, Transform::Fft]) {
-        let options = Options::strict().simd(path.path()).transform(transform).verify(false);
-        in_each_other_state(|state| {
-            for (formula, radix, expected) in &cases {
-                let mut text = Vec::new();
-                options.write_formula(formula, *radix, &mut text).unwrap();
-                assert!(text == expected.as_bytes(), "{formula} {radix} {path:?} {transform} {state:x?}");
-            }
-        });
     }
 }
 

@@ -19,6 +19,8 @@ mod error;
 mod event;
 #[cfg(test)]
 mod family_tests;
+#[cfg(test)]
+mod float_tests;
 pub mod modular;
 mod oracle;
 pub mod primes;
