@@ -21,7 +21,18 @@ fn commit() -> Option<String> {
     }
     let changes = output(
         "git",
-        &["status", "--porcelain", "--", "src", "crates", "configs", "build.rs", "Cargo.toml", "Cargo.lock"],
+        &[
+            "status",
+            "--porcelain",
+            "--",
+            ".cargo",
+            "src",
+            "crates",
+            "configs",
+            "build.rs",
+            "Cargo.toml",
+            "Cargo.lock",
+        ],
     )?;
     Some(
         output("git", &["rev-parse", "--short=12", "HEAD"])? + if changes.is_empty() { "" } else { "-dirty" },

@@ -53,7 +53,7 @@ unsafe impl GlobalAlloc for Allocator {
     }
 }
 
-/// Makes a failed allocation of GMP or MPFR end the command too. It is called before any thread is started.
+/// Makes a failed allocation of GMP end the command too. It is called before any thread is started.
 pub fn guard_gmp() {
     extern "C" fn allocate(bytes: usize) -> *mut c_void {
         // SAFETY: any size may be asked for.

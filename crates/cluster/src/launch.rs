@@ -5,9 +5,10 @@ use super::executor::ClusterExecutor;
 use super::jobs::JobState;
 use crate::names::Names;
 use anyhow::{Context, Result, ensure};
+use factorium_input::refused;
 use factorium_jobs::{
     Catalog, Launch, Plan, PlanForecast, Request, Spec, SplitJob, StorageKind, StoredJob, WorkerPool,
-    ensure_room, other_options, random_id, refused, unreadable,
+    ensure_room, other_options, random_id, unreadable,
 };
 use factorium_store::{JobDirectory, JobName, Lock, Store};
 use std::sync::Arc;

@@ -1,7 +1,7 @@
 //! Exact facts about a number of the family, without the number.
 //!
 //! ```text
-//!   logarithm   from ln Γ, to any precision ──► head   the counts of digits and bits, and the first digits
+//!   logarithm   by Stirling's series ─────────► head   the counts of digits and bits, and the first digits
 //!   units       products modulo pᵉ ───────────► tail   the trailing zeros, and the digits before them
 //!   primorial   has neither shortcut, and gets both from one pass of the sieve
 //! ```
@@ -12,6 +12,7 @@
 #![forbid(unsafe_code)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
+mod fixed;
 mod head;
 mod logarithm;
 mod primorial;
@@ -23,6 +24,7 @@ mod units;
 use factorium_core::primes::{Formula, Kind};
 use factorium_core::{Error, Radix, Settings};
 use factorium_mul::Monitor;
+pub use fixed::FixedPoint;
 use head::Head;
 use rug::Integer;
 use rug::ops::Pow;

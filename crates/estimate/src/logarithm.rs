@@ -1,49 +1,111 @@
-//! The natural logarithm of a number, as a sum of a few values of ln Γ.
+//! The natural logarithm of a number, as a sum over a few arithmetic progressions.
 //!
-//! MPFR rounds each step correctly. No term has more than `whole` bits before its point, and the rounding of
-//! an argument moves it by no more than its own does. So [`GUARD_BITS`] more than those and the wanted precision
-//! cover the errors of up to 2⁴⁰ terms.
+//! The product of a, a + b, …, z − b is b^((z − a)/b)·Γ(z/b)/Γ(a/b). Stirling's series turns that into
+//!
+//! ```text
+//!   ln ∏ = S(z) − S(a),    S(a) = (x − ½)·ln a − x + Σ B₂ⱼ/(2j·(2j − 1)·x²ʲ⁻¹),    x = a/b
+//! ```
+//!
+//! The series is off by less than the first term that is left out. It needs a large x, so the factors before that are
+//! multiplied. A logarithm's error is multiplied by x, and the working precision has bits for that too.
 
-use factorium_core::primes::{Binomial, Formula, Kind, Progression};
-use rug::{Float, Integer};
+use super::fixed::{ERROR_BITS, FixedPoint, bit_length};
+use factorium_core::primes::{Formula, Kind, Progression};
+use rug::Integer;
 
-pub const GUARD_BITS: u32 = 48;
+/// Covers the errors of up to 2⁴⁰ terms, with a wide margin.
+pub const GUARD_BITS: u32 = ERROR_BITS + 56;
 /// Above the bits before the point of ln n!, for any n of one word.
 pub const WORD_TERM_BITS: u32 = 72;
 
+/// A natural logarithm.
+pub struct Logarithm {
+    pub value: Integer,
+    pub format: FixedPoint,
+}
+
 /// The logarithm to within 2^−`precision`. The number is no primorial, and has a factor.
-pub fn of(formula: &Formula, precision: u32) -> Float {
-    let working = WORD_TERM_BITS + precision + GUARD_BITS;
-    match formula.kind() {
+pub fn of(formula: &Formula, precision: u32) -> Logarithm {
+    let stirling = |whole: usize| Stirling::new(whole as u32, precision + GUARD_BITS);
+    let (value, stirling) = match formula.kind() {
         Kind::Quotient(quotient) => {
-            let ln = |n: u64| ln_factorial(&n.into(), working);
-            quotient.over().iter().fold(ln(quotient.n()), |left, &k| left - ln(k))
+            let stirling = stirling(WORD_TERM_BITS as usize);
+            let ln = |n: u64| stirling.ln_factorial(&n.into());
+            (quotient.over().iter().fold(ln(quotient.n()), |left, &k| left - ln(k)), stirling)
         }
         &Kind::Multifactorial { n, step } => {
-            let Progression { first, count, .. } = Progression::down_from(n, step);
-            let (start, step) = (Float::with_val(working, first) / step, Float::with_val(working, step));
-            step.ln() * count + (start.clone() + count).ln_gamma() - start.ln_gamma()
+            let (Progression { first, count, .. }, stirling) =
+                (Progression::down_from(n, step), stirling(WORD_TERM_BITS as usize));
+            (stirling.ln_product(first.into(), step, &count.into()), stirling)
         }
-        Kind::Binomial(binomial) => of_binomial(binomial, precision),
+        Kind::Binomial(binomial) => {
+            let (k, rest) = binomial.parts();
+            let (k_bits, n_bits) = (bit_length(&k), bit_length(&binomial.n));
+            // With such an n, taking it for each of the k factors above the line moves the logarithm by less than k²/n.
+            let is_vast = n_bits > 2 * k_bits + (precision + GUARD_BITS) as usize;
+            let stirling = stirling(64 + if is_vast { k_bits } else { n_bits });
+            let above = if is_vast {
+                stirling.format.ln(&binomial.n) * &k
+            } else {
+                stirling.ln_product(rest + 1, 1, &k)
+            };
+            (above - stirling.ln_factorial(&k), stirling)
+        }
         Kind::Primorial(_) => unreachable!("a primorial is sieved"),
-    }
+    };
+    Logarithm { value, format: stirling.format }
 }
 
-fn of_binomial(binomial: &Binomial, precision: u32) -> Float {
-    let (k, rest) = binomial.parts();
-    let [k_bits, n_bits] = [&k, &binomial.n].map(|number| 64 * number.as_limbs().len());
-    let working = |whole: usize| whole as u32 + 64 + precision + GUARD_BITS;
-    if n_bits < 2 * k_bits + working(0) as usize + 64 {
-        let ln = |n: &Integer| ln_factorial(n, working(n_bits));
-        return ln(&binomial.n) - ln(&rest) - ln(&k);
-    }
-    // The k factors above the line are all n, to within k²/n of the logarithm. The logarithm of n may be beyond a float's exponent.
-    let (working, dropped) = (working(k_bits), n_bits - working(k_bits) as usize - 64);
-    let ln_n = Float::with_val(working, Integer::from(&binomial.n >> dropped)).ln()
-        + Float::with_val(working, 2).ln() * dropped;
-    ln_n * &k - ln_factorial(&k, working)
+struct Stirling {
+    format: FixedPoint,
+    /// From this x on, each term of the series is below a 256th of the one before, and the last is below 2^−x.
+    least: u32,
+    /// The tangent numbers, from which B₂ⱼ = ±2j·Tⱼ/(4ʲ·(4ʲ − 1)).
+    tangents: Vec<Integer>,
 }
 
-fn ln_factorial(n: &Integer, working: u32) -> Float {
-    (Float::with_val(working, n) + 1u32).ln_gamma()
+impl Stirling {
+    /// Sums to within about 2^−`precision`, for an x of up to `whole` bits.
+    fn new(whole: u32, precision: u32) -> Self {
+        // The recurrence is Brent and Harvey's, "Fast computation of Bernoulli, Tangent and Secant numbers" (2011).
+        let mut tangents: Vec<Integer> = (0..=precision / 8).map(|k| Integer::factorial(k).into()).collect();
+        for k in 1..tangents.len() {
+            for j in k..tangents.len() {
+                tangents[j] = Integer::from(&tangents[j - 1] * (j - k)) + &tangents[j] * (j - k + 2) as u32;
+            }
+        }
+        Self { format: FixedPoint::new(whole + precision), least: precision, tangents }
+    }
+
+    fn ln_factorial(&self, n: &Integer) -> Integer {
+        self.ln_product(1.into(), 1, n)
+    }
+
+    /// The logarithm of the product of `count` factors, from `first` on and `step` apart.
+    fn ln_product(&self, first: Integer, step: u64, count: &Integer) -> Integer {
+        let factor = |index: Integer| index * step + &first;
+        let multiplied = count.to_u32().map_or(self.least, |count| count.min(self.least));
+        let ln = self.format.ln(&(0..multiplied).map(|index| factor(index.into())).product());
+        if *count == multiplied {
+            return ln;
+        }
+        ln + self.series(&factor(count.clone()), step) - self.series(&factor(multiplied.into()), step)
+    }
+
+    /// S(a), with x = a/b.
+    fn series(&self, a: &Integer, b: u64) -> Integer {
+        let (b, format) = (Integer::from(b), &self.format);
+        let mut sum = (format.ln(a) * (a.clone() * 2 - &b) / 2 - format.one() * a) / &b;
+        let (mut above, mut below) = (format.one() * &b, a.clone());
+        for (tangent, j) in self.tangents.iter().zip(1u32..) {
+            let power = Integer::from(1) << (2 * j);
+            let term: Integer = above.clone() * tangent / ((power.clone() - 1) * power * (2 * j - 1) * &below);
+            if term == 0 {
+                break;
+            }
+            sum += if j % 2 == 1 { term } else { -term };
+            (above, below) = (above * &b * &b, below * a * a);
+        }
+        sum
+    }
 }

@@ -19,3 +19,8 @@ pub mod printed;
 pub mod sizes;
 pub mod table;
 pub mod text;
+
+/// Turns an error into a refusal. It is for a folder or a store that proves unusable before any work is done.
+pub fn refused(error: anyhow::Error) -> anyhow::Error {
+    factorium_core::Error::Refused(format!("{error:#}")).into()
+}

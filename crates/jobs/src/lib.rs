@@ -51,7 +51,7 @@ pub use forecast::PlanForecast;
 pub use listing::JobFacts;
 pub use plan::{Request, WorkerPool};
 pub use result::Delivery;
-pub use split_job::{Launch, LocalPool, SplitJob, refused};
+pub use split_job::{Launch, LocalPool, SplitJob};
 pub use stored_job::Naming;
 
 // What an executor in another crate is built from.

@@ -15,6 +15,7 @@ use crate::parts::Layout;
 use anyhow::{Context, Result, bail, ensure};
 use factorium_core::check::{MemoryProfile, ensure_fits};
 use factorium_core::{Error, Formula, check};
+use factorium_input::refused;
 use factorium_mul::{Monitor, Multiplier};
 use factorium_store::{JobDirectory, JobName, Manifest, Store};
 use factorium_system::file::Disk;
@@ -91,11 +92,6 @@ pub fn ensure_room(store: &Store, job: &JobName, plan: &Plan, output: Option<&(D
         ))
     );
     Ok(())
-}
-
-/// Turns an error into a refusal. It is for a store that proves unusable before anything has been computed.
-pub fn refused(error: anyhow::Error) -> anyhow::Error {
-    Error::Refused(format!("{error:#}")).into()
 }
 
 impl SplitJob {

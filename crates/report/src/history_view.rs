@@ -9,6 +9,7 @@ use anyhow::Result;
 use factorium_bench::analysis::{CellHistory, CommitTime, History};
 use factorium_bench::experiment::{Run, Series};
 use factorium_bench::git::CHANGED;
+use factorium_input::refused;
 use factorium_input::text::counted;
 use itertools::Itertools;
 use std::path::Path;
@@ -113,8 +114,4 @@ pub fn draw_history(
         .try_for_each(|path| ownership::admit(path))
         .map_err(refused)?;
     chart.save(&folder, &name, Width::TWO_COLUMN.into()).map(|warning| warning.into_iter().for_each(warn))
-}
-
-fn refused(error: anyhow::Error) -> anyhow::Error {
-    factorium_core::Error::Refused(format!("{error:#}")).into()
 }

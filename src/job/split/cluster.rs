@@ -4,7 +4,8 @@ use super::place::Cluster;
 use crate::Job;
 use anyhow::Result;
 use factorium_cluster::{ClusterAddress, ClusterChoices, Server};
-use factorium_jobs::{Launch, Naming, Request, SplitJob, WorkerPool, refused};
+use factorium_input::refused;
+use factorium_jobs::{Launch, Naming, Request, SplitJob, WorkerPool};
 use std::sync::Arc;
 
 #[derive(Clone)]

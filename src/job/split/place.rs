@@ -3,8 +3,9 @@
 use crate::{Error, Event, Job};
 use anyhow::{Result, ensure};
 use factorium_input::limits;
+use factorium_input::refused;
 use factorium_jobs::local::Program;
-use factorium_jobs::{Launch, LocalPool, Naming, Request, SplitJob, WorkerPool, memory, refused};
+use factorium_jobs::{Launch, LocalPool, Naming, Request, SplitJob, WorkerPool, memory};
 use factorium_store::Store;
 use factorium_store::outage::OutagePolicy;
 use std::ffi::{OsStr, OsString};

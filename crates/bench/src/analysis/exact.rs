@@ -1,8 +1,8 @@
 //! Puts an exact rule to the test, by counting or by exact factorials. No sample is involved.
 
 use crate::experiment::{Bounds, Exact};
-use rug::float::Constant;
-use rug::{Float, Integer};
+use factorium_estimate::FixedPoint;
+use rug::Integer;
 
 /// 1/a − 12n is about 2/(5n). Up to n = 10⁶, cancellation takes 90 of these bits.
 const PRECISION: u32 = 256;
@@ -50,10 +50,11 @@ impl Outcome {
 
 /// 1/a − 12n, where a = ln n! − ln √(2πn) − n·(ln n − 1).
 fn stirling_excess(n: u32) -> f64 {
-    let exact = Float::with_val(PRECISION, Integer::from(Integer::factorial(n))).ln();
-    let root = (Float::with_val(PRECISION, Constant::Pi) * 2u32 * n).ln() / 2u32;
-    let power = (Float::with_val(PRECISION, n).ln() - 1u32) * n;
-    ((exact - root - power).recip() - 12 * u64::from(n)).to_f64()
+    let format = FixedPoint::new(PRECISION);
+    let ln_of_two_pi_n = format.ln(&(format.pi() * 2u32 * n)) - format.ln_2.clone() * PRECISION;
+    let power = (format.ln(&n.into()) - format.one()) * n;
+    let a = format.ln(&Integer::factorial(n).into()) - ln_of_two_pi_n / 2u32 - power;
+    (format.one() - a.clone() * 12u32 * n).to_f64() / a.to_f64()
 }
 
 #[cfg(test)]

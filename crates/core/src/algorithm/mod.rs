@@ -156,7 +156,6 @@ static REGISTRY: &[Entry] = &[
 /// A way to compute a factorial. Parse one from its id, or list them with [`Algorithm::all`].
 ///
 /// ```
-/// # use factorium_core as factorium;
 /// let algorithm: factorium::Algorithm = "PrimeSwing".parse()?;
 /// assert_eq!(algorithm.id(), "prime-swing");
 /// # Ok::<(), factorium::UnknownName>(())

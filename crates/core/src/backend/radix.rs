@@ -14,11 +14,10 @@ macro_rules! radices {
         /// Decimal and the powers of two are the fast ones. Any other takes about three times as long.
         ///
         /// ```
-        /// # use factorium_core as factorium;
-        /// use factorium::{Settings, Quotient, Radix};
+        /// use factorium::{Options, Quotient, Radix};
         ///
         /// let mut text = Vec::new();
-        /// Settings::default().write(&Quotient::factorial(10), Radix::Base36, &mut text)?;
+        /// Options::new().write(&Quotient::factorial(10), Radix::Base36, &mut text)?;
         /// assert_eq!(text, b"25s00");
         /// assert_eq!(Radix::new(16), Some(Radix::Hexadecimal));
         /// # Ok::<(), factorium::Error>(())

@@ -30,7 +30,7 @@ pub fn ensure_gmp_holds(formula: &Formula, profile: MemoryProfile) -> Result<(),
 
 /// Refuses a binomial whose arguments are so long that the memory has no room to work with them, as even finding its size does.
 pub fn ensure_room_for_arguments(formula: &Formula) -> Result<(), Error> {
-    /// Copies of an argument, with the temporary numbers of GMP's divisions and of MPFR's logarithms.
+    /// Copies of an argument, with the temporary numbers of GMP's divisions.
     const COPIES: u128 = 24;
     let Kind::Binomial(binomial) = formula.kind() else { return Ok(()) };
     match binomial.n.as_limbs().len().max(binomial.k.as_limbs().len()) {

@@ -12,10 +12,9 @@ use std::sync::Arc;
 /// A number of the factorial family, before it is computed.
 ///
 /// ```
-/// # use factorium_core as factorium;
-/// use factorium::{Formula, Integer, Settings};
+/// use factorium::{Formula, Integer, Options};
 ///
-/// let options = Settings { verify: Some(true), ..Settings::default() };
+/// let options = Options::new().verify(true);
 /// assert_eq!(options.evaluate(&Formula::multifactorial(10, 3)?)?, 10 * 7 * 4);
 /// assert_eq!(options.evaluate(&Formula::primorial(10))?, 2 * 3 * 5 * 7);
 ///
@@ -116,10 +115,9 @@ impl Formula {
     /// or a division by zero, and is an error. So is every negative factorial.
     ///
     /// ```
-    /// # use factorium_core as factorium;
-    /// use factorium::{Formula, Settings};
+    /// use factorium::{Formula, Options};
     ///
-    /// assert_eq!(Settings::default().evaluate(&Formula::signed_multifactorial(-1, 2)?)?, 1);
+    /// assert_eq!(Options::new().evaluate(&Formula::signed_multifactorial(-1, 2)?)?, 1);
     /// assert!(Formula::signed_multifactorial(-1, 1).is_err());
     /// # Ok::<(), factorium::Error>(())
     /// ```
@@ -150,11 +148,10 @@ impl Formula {
     /// is k ≤ n < 0, which is an error: some authors make that 0, and others do not.
     ///
     /// ```
-    /// # use factorium_core as factorium;
-    /// use factorium::{Formula, Settings};
+    /// use factorium::{Formula, Options};
     ///
-    /// assert_eq!(Settings::default().evaluate(&Formula::binomial(-5, 3)?)?, -35);
-    /// assert_eq!(Settings::default().remainder(&Formula::binomial(-5, 3)?, 100)?, 65);
+    /// assert_eq!(Options::new().evaluate(&Formula::binomial(-5, 3)?)?, -35);
+    /// assert_eq!(Options::new().remainder(&Formula::binomial(-5, 3)?, 100)?, 65);
     /// # Ok::<(), factorium::Error>(())
     /// ```
     pub fn binomial(n: impl Into<Integer>, k: impl Into<Integer>) -> Result<Self, Error> {

@@ -17,11 +17,10 @@ pub fn legendre(mut n: u64, p: u64) -> u64 {
 /// The number n!/(k₁!·k₂!⋯): a factorial, a falling factorial, a binomial or a multinomial.
 ///
 /// ```
-/// # use factorium_core as factorium;
-/// use factorium::{Settings, Quotient};
+/// use factorium::{Options, Quotient};
 ///
 /// let anagrams_of_mississippi = Quotient::new(11, [4, 4, 2, 1]);
-/// assert_eq!(Settings::default().integer(&anagrams_of_mississippi)?, 34_650);
+/// assert_eq!(Options::new().integer(&anagrams_of_mississippi)?, 34_650);
 /// # Ok::<(), factorium::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]

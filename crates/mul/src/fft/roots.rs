@@ -123,20 +123,32 @@ impl Roots {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use rug::Float;
+    use rug::Integer;
+
+    /// The cosine and the sine of an angle, all three in units of 2⁻¹²⁴.
+    fn by_taylor(angle: &Integer) -> [Integer; 2] {
+        let (mut sums, mut term) = ([Integer::new(), Integer::new()], Integer::from(1) << 124u32);
+        for k in 0..60 {
+            sums[k % 2] += term.clone() * if k % 4 < 2 { 1 } else { -1 };
+            term = ((term * angle) >> 124u32) / (k + 1);
+        }
+        sums
+    }
 
     #[test]
     fn every_twiddle_is_within_one_unit_of_its_last_place() {
+        let pi = Integer::from(0x3243_f6a8_885a_308d_3131_98a2_e037_0734_u128);
+        let is_near = |exact: &Integer, x: f64| {
+            (Integer::from_f64(x * 2f64.powi(124)).unwrap() - exact).abs().to_f64()
+                < f64::EPSILON * 2f64.powi(124)
+        };
         let rng = &mut fastrand::Rng::with_seed(1);
         for index in (0..2 * STORED).chain((0..5000).map(|_| rng.usize(..1 << 32) >> rng.u32(..20))) {
-            let turn = Float::with_val(128, (index as u64).reverse_bits()) >> 66;
             for (power, [re, im]) in (1u32..).zip(Roots::get().computed(index)) {
-                let angle: Float = Float::with_val(128, rug::float::Constant::Pi) * 2 * power * &turn;
-                let (sin, cos) = angle.sin_cos(Float::new(128));
-                assert!((cos - re).abs() < f64::EPSILON && (sin - im).abs() < f64::EPSILON, "{index}");
+                let [cos, sin] =
+                    by_taylor(&((pi.clone() * 2u32 * power * (index as u64).reverse_bits()) >> 66u32));
+                assert!(is_near(&cos, re) && is_near(&sin, im), "{index}");
             }
         }
-        // MPFR keeps π for each thread, which LeakSanitizer would report.
-        rug::float::free_cache(rug::float::FreeCache::Local);
     }
 }
