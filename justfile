@@ -70,7 +70,7 @@ test-runtimes:
 
 # Set every LaTeX table of the reference report in a journal's page; the PDFs go to target/tmp/
 test-latex:
-    cargo test {{ rust }} --test suite -- --ignored latex
+    cargo test {{ rust }} --test suite -- --ignored latex::
 
 # Check formatting, lints and documentation, with each layer of features
 lint:

@@ -4,9 +4,10 @@ use super::arguments::listed;
 use super::console::{note, warn};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use factorium_bench::experiment;
-use factorium_bench::experiment::{Experiment, Needs, Overrides, Plan, Run, Series};
+use factorium_bench::experiment::{Experiment, Needs, Overrides, Plan, Program, Run, Series};
 use factorium_input::{limits, number, sizes};
 use factorium_system::secret;
+use itertools::Itertools;
 use std::path::Path;
 use std::time::Duration;
 
@@ -30,7 +31,7 @@ pub struct Changes {
     /// Let every sample finish, however long it takes
     #[arg(long, conflicts_with = "time_limit")]
     no_time_limit: bool,
-    /// Keep only the series whose label contains TEXT; may be repeated
+    /// Keep only the series with the label TEXT, or else all whose label contains it; may be repeated
     #[arg(long, value_name = "TEXT")]
     series: Vec<String>,
     /// Also time the sources in their own languages (see `factorium list runtimes`)
@@ -51,13 +52,23 @@ fn listed_sizes(text: &str) -> Result<Sizes, String> {
 impl Changes {
     /// The experiment and its plan for this host.
     pub fn prepare(&self, argument: &Path, has_cluster: bool) -> Result<(Experiment, Plan)> {
-        let (experiment, plan, needs) = if Run::is_at(argument) {
+        let (mut experiment, plan, needs) = if Run::is_at(argument) {
             Run::open(argument).map(|run| (run.experiment, run.info.plan, run.info.needs))?
         } else {
             let experiment = Experiment::find(argument)?;
             let plan = Plan::of(&experiment, self.originals);
             (experiment, plan, Needs::default())
         };
+        // A stored run's config finds the copies in its folder too.
+        if let Some(run) = argument
+            .ancestors()
+            .take(2)
+            .find(|folder| Run::is_at(folder))
+            .and_then(|folder| Run::open(folder).ok())
+        {
+            let folder = Path::new(".").join(&run.folder);
+            run.info.needs.use_copies(&folder, &mut experiment.series);
+        }
         ensure_no_secret(&experiment).with_context(|| argument.display().to_string())?;
         let waits = |series: &Series| experiment.is_on_request(series);
         let lacks_originals =
@@ -86,6 +97,15 @@ impl Changes {
             .for_each(note);
         differences.changed.iter().for_each(warn);
         experiment.published.iter().filter_map(|published| published.unmatched.as_ref()).for_each(warn);
+        let swept = experiment.series.iter().flat_map(|series| {
+            let unused = series.program().into_iter().flat_map(Program::unused_parameters);
+            unused.filter(|&name| series.swept.contains_key(name)).map(|name| (&series.place, name))
+        });
+        for (place, name) in swept.unique() {
+            warn(format_args!(
+                "{place}: no argument and no variable has `{{{name}}}`, so its values all time the same command"
+            ));
+        }
         Ok((experiment, plan))
     }
 }

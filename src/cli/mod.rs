@@ -22,6 +22,7 @@ mod init;
 mod jobs;
 mod list;
 mod man;
+mod merge;
 mod narration;
 mod out_of_memory;
 mod output;
@@ -71,6 +72,7 @@ enum Command {
     Init(init::Arguments),
     Run(run::Arguments),
     Report(report::Arguments),
+    Merge(merge::Arguments),
     Compare(compare::Arguments),
     Check(check::Arguments),
     History(history::Arguments),
@@ -151,6 +153,7 @@ fn run(command: Command) -> ExitCode {
         Command::Worker(arguments) => arguments.run(),
         Command::Jobs(arguments) => arguments.run(),
         Command::LocalWorker(arguments) => arguments.run(),
+        Command::Merge(arguments) => arguments.run(),
         Command::Compare(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::History(arguments) => arguments.run(),

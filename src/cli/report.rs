@@ -5,9 +5,9 @@ use super::failure::{Outcome, Refusal};
 use super::timing::warn_of_serial_samples;
 use anyhow::{Result, anyhow, bail};
 use factorium_bench::analysis::Summary;
-use factorium_bench::experiment::{Run, is_chosen};
+use factorium_bench::experiment::{Experiment, Run, chosen_labels};
 use factorium_input::text;
-use factorium_report::{Report, Style, Width};
+use factorium_report::{Captions, Report, Style, Width};
 use factorium_system::names::UnknownName;
 use itertools::Itertools;
 use std::cmp::Reverse;
@@ -22,7 +22,7 @@ pub struct Arguments {
     runs: Vec<PathBuf>,
     #[command(flatten)]
     presentation: Presentation,
-    /// Show only the series whose label contains TEXT; may be repeated, and changes no verdict
+    /// Show only the series with the label TEXT, or else all whose label contains it; may be repeated, and changes no verdict
     #[arg(long, value_name = "TEXT")]
     series: Vec<String>,
     /// Rename a series, by its label or by its name in a legend; may be repeated
@@ -52,18 +52,25 @@ pub struct Presentation {
     /// Draw the charts without a title
     #[arg(long, conflicts_with = "title")]
     no_title: bool,
+    /// Draw the charts without the lines under them, which name the statistic and the host
+    #[arg(long)]
+    no_footer: bool,
 }
 
 impl Presentation {
     /// Lets `fill` add runs of these `experiments` to a report, and writes that even if `fill` then fails.
-    pub fn of<T>(&self, experiments: &[String], fill: impl FnOnce(&mut Report) -> Outcome<T>) -> Outcome<T> {
+    pub fn of<T>(
+        &self,
+        experiments: &[Experiment],
+        fill: impl FnOnce(&mut Report) -> Outcome<T>,
+    ) -> Outcome<T> {
         let title = self.title.clone().or(self.no_title.then(String::new));
         if self.width.is_scaled_down() {
             warn("charts narrower than 3 inches (7.62 cm) are scaled down, so their type is below 7 points");
         }
-        let mut report =
-            Report::new(self.plots.clone(), experiments, Style { width: self.width, grey: self.grey }, title)
-                .refused()?;
+        let (style, captions) =
+            (Style { width: self.width, grey: self.grey }, Captions { title, has_footer: !self.no_footer });
+        let mut report = Report::new(self.plots.clone(), experiments, style, captions).refused()?;
         let filled = fill(&mut report);
         let page = report.finish(warn);
         let filled = filled?;
@@ -90,22 +97,32 @@ impl Arguments {
                 places.map(|places| places.into_iter().map(|i| run.series[i].label.clone()).collect());
             Summary::of(run).showing(labels)
         });
+        let experiments = runs.iter().map(|run| run.experiment.clone()).collect_vec();
         self.presentation
-            .of(&names, |report| Ok({ summaries }.try_for_each(|summary| present(&summary, report))?))
+            .of(&experiments, |report| Ok({ summaries }.try_for_each(|summary| present(&summary, report))?))
     }
 
     /// The places of the series that `--series` keeps in each run. It is matched before any renaming.
     fn chosen(&self, runs: &[Run]) -> Result<Vec<Option<Vec<usize>>>> {
-        let labels = || runs.iter().flat_map(|run| &run.series).map(|series| &series.label).unique();
-        if let Some(text) = self.series.chunks(1).find(|text| !labels().any(|label| is_chosen(label, text))) {
-            bail!(
-                "--series `{}` matches none of the labels: {}",
-                text::excerpt(&text[0]),
-                labels().join("; ")
-            );
+        let labels = runs
+            .iter()
+            .flat_map(|run| &run.series)
+            .map(|series| series.label.as_str())
+            .unique()
+            .collect_vec();
+        let mut kept = Vec::new();
+        for text in &self.series {
+            match chosen_labels(&labels, text) {
+                none if none.is_empty() => bail!(
+                    "--series `{}` matches none of the labels: {}",
+                    text::excerpt(text),
+                    labels.join("; ")
+                ),
+                chosen => kept.extend(chosen),
+            }
         }
         let places =
-            |run: &Run| run.series.iter().positions(|one| is_chosen(&one.label, &self.series)).collect();
+            |run: &Run| run.series.iter().positions(|one| kept.contains(&one.label.as_str())).collect();
         Ok(runs.iter().map(|run| (!self.series.is_empty()).then(|| places(run))).collect())
     }
 }
@@ -131,6 +148,9 @@ pub fn warn_if_unfinished(summary: &Summary) {
         let folder = summary.run.folder.display();
         let remedy = match summary.run.info.interleaved {
             Some(_) => "run the check again".to_owned(),
+            None if !summary.run.info.merged.is_empty() => {
+                "resume the runs that it was merged from".to_owned()
+            }
             None => format!("`factorium run --resume {folder}` finishes it"),
         };
         warn(format_args!("{folder}/samples.csv lacks samples: the run was cut short; {remedy}"));
@@ -142,10 +162,10 @@ pub fn present(summary: &Summary, report: &mut Report) -> Result<()> {
     factorium_report::for_terminal(summary).iter().try_for_each(|table| print(table.to_text()))?;
     warn_if_unfinished(summary);
     warn_of_serial_samples(summary);
-    if let noisy @ 1.. = summary.noisy_cells() {
+    if let noisy @ 1.. = summary.noisy_cells().count() {
         let all = summary.cells().count();
         warn(format_args!(
-            "{noisy} of {all} cells are too noisy to rank by their times (intervals wider than 25%); use a larger --budget, more --rounds, or a quieter host"
+            "{noisy} of {all} cells are too noisy to rank by their times (intervals wider than 25%); rank them by their speed-ups, which cancel the host's drift, or use more --rounds or a quieter host"
         ));
     }
     report.add(summary);

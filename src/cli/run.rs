@@ -10,9 +10,11 @@ use super::report::{Presentation, present};
 use super::timing::{show, until_interrupted, warn_of_conditions, warn_of_crowding};
 use anyhow::{Context, Result, anyhow, ensure};
 use factorium_bench::analysis::Summary;
-use factorium_bench::experiment::{Experiment, Host, Plan, Recorder, Run, Runner, Series, Side, Status};
+use factorium_bench::experiment::{
+    ExecutorKind, Experiment, Host, Plan, Recorder, Run, Runner, Series, Side, Status,
+};
 use factorium_bench::git;
-use factorium_bench::runtime::Port;
+use factorium_bench::runtime::{Port, Runtime};
 use factorium_input::text;
 use factorium_input::text::counted;
 use factorium_report::Report;
@@ -58,10 +60,7 @@ const EXAMPLES: &str = "Examples:
 impl Arguments {
     pub fn run(self) -> Outcome {
         let has_cluster = self.connection.cluster.is_some();
-        if has_cluster && !self.dry_run {
-            self.connection.open_store(true)?;
-            self.connection.connect()?.wait_for_workers(None)?;
-        } else if !has_cluster && self.connection.store.is_some() {
+        if !has_cluster && self.connection.store.is_some() {
             return Err(anyhow::anyhow!("`--store` is for the series on a cluster; add `--cluster URL`"))
                 .refused();
         }
@@ -83,44 +82,74 @@ impl Arguments {
                 ));
             }
         }
-        let side = self.side(recorders.iter().flat_map(|recorder| &recorder.run().series))?;
-        let names = recorders.iter().map(|recorder| recorder.run().experiment.name.clone()).collect_vec();
-        self.presentation.of(&names, |report| self.fill(&side, recorders.into_iter().map(Ok), report))
+        let series = || recorders.iter().flat_map(|recorder| &recorder.run().series);
+        self.reach_cluster(series())?;
+        let side = self.side(series())?;
+        let experiments = recorders.iter().map(|recorder| recorder.run().experiment.clone()).collect_vec();
+        self.presentation.of(&experiments, |report| self.fill(&side, recorders.into_iter().map(Ok), report))
     }
 
     fn start(&self, has_cluster: bool) -> Outcome<usize> {
         let plans = self.experiments.iter().map(|argument| self.changes.prepare(argument, has_cluster));
         let plans = plans.collect::<Result<Vec<(Experiment, Plan)>>>().refused()?;
         let commit = self.commit.as_deref().map(commit_named).transpose().refused()?;
+        let series: Vec<Series> =
+            plans.iter().map(|(experiment, plan)| plan.select(experiment)).flatten_ok().try_collect()?;
+        self.reach_cluster(series.iter())?;
         if self.dry_run {
             plans.iter().try_for_each(|(experiment, plan)| list_cells(experiment, plan))?;
             return Ok(0);
         }
-        let names = plans.iter().map(|(experiment, _)| experiment.name.clone()).collect_vec();
-        for name in &names {
-            let folder = self.results.join(name);
+        let experiments = plans.iter().map(|(experiment, _)| experiment.clone()).collect_vec();
+        for experiment in &experiments {
+            let folder = self.results.join(&experiment.name);
             let made = std::fs::create_dir_all(&self.results).and_then(|()| file::ensure_no_link(&folder));
             made.and_then(|()| file::ensure_writable(if folder.exists() { &folder } else { &self.results }))
                 .with_context(|| format!("cannot create {}", folder.display()))
                 .refused()?;
         }
         warn_of_conditions();
-        let series = plans.iter().map(|(experiment, plan)| plan.select(experiment));
-        let side = self.side(series.collect::<Result<Vec<_>>>()?.iter().flatten())?;
+        let side = self.side(series.iter())?;
         let create = |(experiment, plan): (Experiment, Plan)| {
             let has_programs = plan.select(&experiment)?.iter().any(Series::is_users_program);
             let checked_out = || has_programs.then(|| git::commit(Path::new("."), "HEAD")).flatten();
             let origin = crate::cli::built::origin(commit.clone().or_else(checked_out));
             Recorder::create(&self.results, experiment, plan, origin, None).refused()
         };
-        self.presentation.of(&names, |report| self.fill(&side, plans.into_iter().map(create), report))
+        self.presentation.of(&experiments, |report| self.fill(&side, plans.into_iter().map(create), report))
+    }
+
+    /// Waits for the workers of the cluster, if one is named. Refuses one that no series would use.
+    fn reach_cluster<'a>(&self, mut series: impl Iterator<Item = &'a Series>) -> Outcome {
+        if self.connection.cluster.is_none() {
+            return Ok(());
+        }
+        if series.all(|one| one.executor() != ExecutorKind::Cluster) {
+            return Err(anyhow!(
+                "no series has `executor = \"cluster\"`, so all would run on this host; remove `--cluster`. To spread an experiment over hosts, cut it by `--sizes` and join the runs with `factorium merge`"
+            ))
+            .refused();
+        }
+        if !self.dry_run {
+            self.connection.open_store(true)?;
+            self.connection.connect()?.wait_for_workers(None)?;
+        }
+        Ok(())
     }
 
     /// Builds the ports that the series need, and names the runtimes that cannot be used.
     fn side<'a>(&self, series: impl Iterator<Item = &'a Series>) -> Result<Side> {
         let mut side = Side::here().context("cannot find this binary")?;
         side.connection = self.connection.to_environment();
-        let port = |runtime| (runtime, Port::of(runtime).inspect_err(|absence| warn(absence)));
+        let port = |runtime: Runtime| {
+            if let names @ [_, ..] = &runtime.settings_in_environment()[..] {
+                note(format_args!(
+                    "`{runtime}` runs without {}, which the run could not record; a series' `env` can set them",
+                    names.join(", ")
+                ));
+            }
+            (runtime, Port::of(runtime).inspect_err(|absence| warn(absence)))
+        };
         side.ports = Arc::new(series.filter_map(Series::runtime).unique().map(port).collect());
         Ok(side)
     }
@@ -203,6 +232,11 @@ fn admit(run: &Run, has_cluster: bool) -> Result<()> {
     ensure!(
         info.interleaved.is_none(),
         "{} is one side of a check, whose samples are taken in pairs; run the check again",
+        folder.display()
+    );
+    ensure!(
+        info.merged.is_empty(),
+        "{} was merged from other runs, and has no rounds of its own to finish; resume those, and merge them again",
         folder.display()
     );
     let same =

@@ -50,7 +50,28 @@ fn each_kind_of_rule_gets_the_verdict_that_its_samples_call_for() {
         (tree("sizes = 100, speed_up = { min = 4, max = 6 }"), holds, "is 5.00× [4.90, 5.10]"),
         (tree("sizes = 100, speed_up = { min = 5 }"), tie, "needs at least 5×; it ties to within 2.1%"),
         (tree("sizes = 100, speed_up = { min = 4.91 }"), tie, "it ties to within 4.0%"),
-        (tree("sizes = 100, speed_up = { max = 4.8 }"), fails, "needs at most 4.8×"),
+        (tree("sizes = 100, speed_up = { max = 4.8 }"), "larger", "needs at most 4.8×"),
+        (
+            tree("sizes = 1000, speed_up = { min = 60, max = 90 }"),
+            "smaller",
+            "faster, but by less than claimed: 50.0× against 80.0×",
+        ),
+        (
+            tree("sizes = 100, speed_up = { min = 1.5, max = 2.5 }"),
+            "larger",
+            "faster, and by more than claimed: 5.00× against 1.5× to 2.5×",
+        ),
+        (
+            tree("sizes = 10, speed_up = { min = 0.7, max = 0.9 }"),
+            "larger",
+            "slower, and by more than claimed",
+        ),
+        (tree("sizes = 10, speed_up = { max = 0.2 }"), "smaller", "slower, but by less than claimed"),
+        (tree("sizes = 100, speed_up = { min = 0.7, max = 0.9 }"), fails, "is 5.00×"),
+        // Bounds on both sides of 1 claim a tie.
+        (tree("sizes = 100, speed_up = { min = 0.9, max = 1.1 }"), fails, "is 5.00×"),
+        // A wrong direction at one size outweighs a wrong size at another.
+        (tree("speed_up = { min = 1.5, max = 2.5 }"), fails, "is 0.500×"),
         (
             tree("speed_up = { min = 1 }"),
             fails,
@@ -64,14 +85,19 @@ fn each_kind_of_rule_gets_the_verdict_that_its_samples_call_for() {
         (place("tree", "sizes = 100, place = 1"), holds, "it is in place 1"),
         (place("tree", "sizes = 10, place = 1"), fails, "over naive/gmp is 0.500×"),
         (place("tree", "sizes = 10, place = 2"), holds, "place 2 of 4"),
+        (place("split", "sizes = 100, place = 2"), tie, "over swing/gmp is 1.00×"),
         (place("split", "sizes = 100, place = 2"), tie, "it is in place 2 to 3"),
         (place("split", "sizes = 100, except = 'swing/*', place = 2"), holds, "place 2 of 3"),
         (place("naive", "sizes = 100, place = 'last'"), holds, "it is in place 4"),
-        (place("tree", "sizes = 1000, place = 1"), unmeasured, "swing/gmp timed out at n = 1,000"),
         (
             place("tree", "sizes = 1000, place = 1"),
             unmeasured,
-            "To measure it: factorium run results/x/run/config.toml --no-time-limit",
+            "is unknown, and the claim needs place 1 of 4; swing/gmp timed out at n = 1,000",
+        ),
+        (
+            place("tree", "sizes = 1000, place = 1"),
+            unmeasured,
+            "To measure it: factorium run run/config.toml --no-time-limit",
         ),
         (place("naive", "sizes = 1000, place = 1"), fails, "it is in place 3 to 4"),
         (share("{ min = 0.85, max = 0.95 }"), holds, "is 90.0%"),
@@ -79,7 +105,7 @@ fn each_kind_of_rule_gets_the_verdict_that_its_samples_call_for() {
         (
             format!("[{}, {}]", share("{ min = 0.5 }"), tree("sizes = 100, speed_up = { min = 5 }")),
             tie,
-            "Of its 4 checks: 3 hold, 1 tie.",
+            "Of its 4 checks, 3 hold and 1 is a tie.",
         ),
         (
             tree("sizes = 100, speed_up = { min = 2 }, reading = true"),
@@ -116,16 +142,29 @@ fn each_kind_of_rule_gets_the_verdict_that_its_samples_call_for() {
 }
 
 #[test]
+fn the_figure_beside_an_unclear_verdict_is_the_unclear_one() {
+    // swing is far slower than tree, and split is as fast in some rounds and not in others.
+    let sandbox = report(&[
+        "{ series = 'tree/gmp', against = ['split/gmp', 'swing/gmp', 'naive/gmp'], sizes = 10, place = 2 }",
+    ]);
+    let samples = sandbox.read("run/samples.csv").replace("split/gmp,10,1,2000,", "split/gmp,10,1,500,");
+    sandbox.write("run/samples.csv", samples).stdout("report run");
+    let line = "**unclear** | At n = 10, tree/gmp is in place 2 to 3 of 4, and between 0.510× and 2.02× as fast as split/gmp.";
+    assert!(sandbox.read("plots/report.md").contains(line), "{}", sandbox.read("plots/report.md"));
+}
+
+#[test]
 fn the_command_that_a_verdict_names_measures_its_claim() {
     let sandbox = Sandbox::new();
     let series = "[[series]]\nalgorithm = ['naive', 'tree']\nbackend = 'gmp'";
     let claim = "[[claim]]\ntext = 'A claim.'\nrule = { series = 'tree/gmp', against = 'naive/gmp', sizes = 20, speed_up = { max = 1e6 } }";
     sandbox.write("x.toml", format!("name = 'x'\nsizes = [10, 20, 30]\nrounds = 6\n{series}\n{claim}"));
-    sandbox.stdout("run x.toml --max-size 10");
+    sandbox.stdout("run x.toml --max-size 10 --results elsewhere/runs");
     let verdict = || sandbox.csv("plots/x/tables/verdicts.csv").remove(0);
     assert_eq!(verdict()["verdict"], "not measured");
     sandbox.stdout(verdict()["evidence"].split_once("To measure it: factorium ").unwrap().1);
     assert_eq!(verdict()["verdict"], "holds");
+    assert!(sandbox.list("elsewhere/runs/x").len() == 2 && !sandbox.path("results").exists());
 }
 
 #[test]
@@ -145,12 +184,11 @@ fn the_claims_of_each_source_are_counted_apart() {
     sandbox.stdout("report run");
     let page = sandbox.read("plots/report.md");
     let rows = [
-        "| [A paper](#run-1) | A claim. | **holds** | 1 holds, 1 fails |",
-        "| [A post](#run-1) | A claim. | **does not hold** | 1 fails |",
+        "| [A paper](#run-1) | A claim. | **holds** | 1 of 2 holds, 1 in direction only |",
+        "| [A post](#run-1) | A claim. | **smaller**, 50.0× against at least 99× claimed |  |",
         // Beside a published table, a claim that names no source is that table's.
-        "| [x](#run-1) | A claim. | **holds** | 1 holds |",
-        // The published times give 80×.
-        r"| 2\. A claim. | **holds** | 80.0× | 50.0× ",
+        "| [x](#run-1) | A claim. | **holds** |  |",
+        r"| 2\. A claim. | **holds** | At n = 1,000, tree/gmp is 50.0× as fast as naive/gmp, where the source has 80.0×. |",
     ];
     assert!(rows.iter().all(|row| page.contains(row)), "{page}");
 }
@@ -187,7 +225,7 @@ fn tables_are_scaled_ranked_and_fitted_beside_the_published_ones() {
     );
     let file = |extension: &str| sandbox.read(format!("plots/x/tables/times.{extension}"));
     assert!(file("md").contains("| tree/gmp | 2.00 µs | **20.0 µs** |") && file("txt").contains("*20.0 µs"));
-    assert!(file("tex").contains("tree/gmp & 2.00 \\textmu{}s & \\textbf{20.0 \\textmu{}s}"));
+    assert!(file("tex").contains("tree/gmp & 2.00 & \\textbf{20.0}"));
     assert!(!file("txt").contains("profiled"), "its clocks are in its time");
 }
 

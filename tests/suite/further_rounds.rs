@@ -72,14 +72,14 @@ fn a_real_tie_is_called_one_with_its_margin() {
             .iter()
             .all(|verdict| verdict.starts_with("a tie") && verdict.contains("it ties to within 1.1%"))
     );
-    assert!(sandbox.read("plots/report.md").contains("| [Our own claims](#run-1) |  |  | 2 ties |"));
+    assert!(sandbox.read("plots/report.md").contains("| [Our own claims](#run-1) | 0 of 2 hold, 2 tied |"));
 }
 
 #[test]
 fn one_rival_among_many_refutes_a_claim_only_on_more_evidence() {
     let rivals = ["c", "d", "e", "f", "g", "h", "i", "j", "k", "l"].map(|label| (label, "200"));
     let sandbox = experiment(
-        &[&[("a", "100"), ("b", "90")], &rivals[..]].concat(),
+        &[&[("a", "100"), ("b", "88 98")], &rivals[..]].concat(),
         &["series = 'a', against = '*', place = 1"],
     );
     sandbox.stdout("run x.toml");
@@ -109,4 +109,18 @@ fn a_wide_tie_is_reported_but_gets_rounds_that_may_show_a_small_lead() {
         sandbox.stdout(format!("run x.toml {flags}").trim());
         assert!(counts(&sandbox)[0] == samples && verdicts(&sandbox)[0].starts_with(verdict), "{flags}");
     }
+}
+
+#[test]
+fn a_series_may_take_part_in_fewer_rounds_from_a_size_on() {
+    let sandbox = Sandbox::new();
+    let series = "[[series]]\nalgorithm = 'tree'\nmost_rounds = { 6 = 2, 1e1 = 1 }\n[[series]]\nalgorithm = 'naive'\nmost_rounds = 2";
+    sandbox
+        .write("x.toml", format!("name = 'x'\nsizes = [5, 7, 10]\nrounds = 3\n{series}"))
+        .stdout("run x.toml");
+    assert_eq!(
+        counts(&sandbox),
+        ["tree/ntt 3", "tree/ntt 2", "tree/ntt 1", "naive/ntt 2", "naive/ntt 2", "naive/ntt 2"]
+    );
+    assert!(!sandbox.read("plots/report.md").contains("cut short"));
 }

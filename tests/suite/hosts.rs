@@ -46,16 +46,21 @@ fn hosts_stand_side_by_side_and_the_first_screen_says_where_they_disagree() {
     let page = sandbox.read("plots/report.md");
     let first_screen = page.split("<a id").next().unwrap();
     let lines = [
-        "host A (New chip",
-        "| It beats the loop. | **holds** | 1 holds, 1 disputed |",
-        "The runs disagree on “It beats split” (host A: holds; host B: does not hold).",
+        "Measured on New chip",
+        "| It beats the loop. | **holds** | 2 of 2 hold |",
+        "Older runs differ on claim 2 of x.",
     ];
     assert!(lines.iter().all(|line| first_screen.contains(line)), "{first_screen}");
-    assert!(page.contains("(x/hosts.svg)"));
+    let row = "| It beats split. | **holds**, at n = 100, tree/gmp is 2.00× as fast as split/gmp | **does not hold**, at n = 100, tree/gmp is 0.667×";
+    assert!(
+        page.contains(row) && page.contains("| claim | New chip") && page.contains("(x/hosts.svg)"),
+        "{page}"
+    );
+    assert_eq!([page.matches("\n## ").count(), page.matches(": its claims\n").count()], [1, 1]);
 }
 
 #[test]
-fn a_disputed_main_claim_gets_no_single_verdict_even_on_one_host() {
+fn the_first_screen_says_so_if_another_run_decides_the_main_claim_differently() {
     let sandbox = Sandbox::new();
     for folder in store_two_hosts(&sandbox).split(' ') {
         let config = format!("{folder}/config.toml");
@@ -63,10 +68,26 @@ fn a_disputed_main_claim_gets_no_single_verdict_even_on_one_host() {
         change_info(&sandbox, folder, |info| info["host"]["processor"] = "One chip".into());
     }
     sandbox.stdout("report old new");
+    let page = sandbox.read("plots/report.md");
     assert!(
-        sandbox.read("plots/report.md").contains("| **disputed** (run 1: holds; run 2: does not hold) |")
+        page.contains("| **holds**, elsewhere it does not hold |") && page.contains("2026-01-01 00:00 UTC |"),
+        "{page}"
     );
     assert!(!sandbox.path("plots/x/hosts.svg").exists());
+}
+
+#[test]
+fn a_wrong_answer_in_an_older_run_is_on_the_page() {
+    let sandbox = Sandbox::new();
+    let runs = store_two_hosts(&sandbox);
+    sandbox.write("old/samples.csv", sandbox.read("old/samples.csv").replacen(",ok", ",wrong", 1));
+    sandbox.stdout(&format!("report {runs}"));
+    let page = sandbox.read("plots/report.md");
+    assert!(
+        page.contains("In the run on Old chip")
+            && page.contains("wrong answer")
+            && !page.contains("Every answer was checked.")
+    );
 }
 
 #[test]
@@ -75,16 +96,18 @@ fn a_claim_that_only_an_older_run_makes_is_not_counted() {
     let runs = store_two_hosts(&sandbox);
     sandbox.write("old/config.toml", sandbox.read("old/config.toml").replace("It beats split", "Retired"));
     sandbox.stdout(&format!("report {runs}"));
-    assert!(sandbox.read("plots/report.md").contains("| It beats the loop. | **holds** | 2 hold |"));
+    assert!(sandbox.read("plots/report.md").contains("| It beats the loop. | **holds** | 2 of 2 hold |"));
+    assert!(!sandbox.read("plots/report.md").contains("Older runs differ"));
 }
 
 #[test]
-fn a_long_first_screen_names_the_disputed_claims_by_their_numbers() {
+fn the_first_screen_names_the_disputed_claims_by_their_numbers() {
     let sandbox = Sandbox::new();
     let runs = crate::support::reference_runs(&["habr-zen3", "balkan-zen3", "balkan-zen5", "prime-zen3"]);
     sandbox.command("report").args(runs).assert().success();
     let page = sandbox.read("plots/report.md");
     assert!(
-        page.contains("Measured on 2 hosts.") && page.contains("Runs disagree on claims 3, 5 of balkan.")
+        page.contains("Measured on AMD EPYC (family 25, model 1)")
+            && page.contains("Older runs differ on claims 3, 4 and 5 of balkan.")
     );
 }

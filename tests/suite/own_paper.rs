@@ -160,6 +160,107 @@ fn a_run_records_its_programs_and_a_repeat_names_what_is_missing_before_timing()
 }
 
 #[test]
+#[cfg(unix)]
+fn a_run_holds_the_small_scripts_that_git_tracks_and_a_stranger_repeats_it() {
+    let (author, stranger) = (Sandbox::new(), Sandbox::new());
+    let config = "name = 'x'\nsizes = 5\nrounds = 1\n[[series]]\nlabel = 'mine'\ncwd = 'tools'\ncommand = ['./mine.sh', '../in-{n}.txt']\n\
+        [[series]]\nlabel = 'other'\noptional = true\ncommand = ['tools/mine.sh', 'in-5.txt', 'private', 'link', 'large', 'login']";
+    author.shell("mkdir tools; ln -s private link; head -c 2000000 /dev/zero >large");
+    author
+        .write("x.toml", config)
+        .write("tools/mine.sh", "#!/bin/sh\necho '{\"wall_ns\": 5}'; cat \"$1\"")
+        .write("in-5.txt", "78");
+    author.write("private", "unpublished").write("login", "nats://me:secret@127.0.0.1");
+    assert!(
+        author
+            .shell("chmod +x tools/mine.sh; git init -q; git add tools in-5.txt link large login")
+            .status
+            .success()
+    );
+    author.stdout("run x.toml");
+    let copies = |sandbox: &Sandbox| {
+        sandbox.printed(&format!("cd {}/files; find . -type f | sort", sandbox.only_run("x")))
+    };
+    assert_eq!(copies(&author), "./in-5.txt\n./tools/mine.sh\n");
+
+    stranger.shell(&format!("cp -r {} theirs", author.path(&author.only_run("x")).display()));
+    stranger.fails("run theirs", 0, &["leaving out `other`", "`private` was not found"]);
+    assert_eq!(copies(&stranger), copies(&author));
+    let info = stranger.read(format!("{}/run.json", stranger.only_run("x")));
+    assert!(!info.contains(stranger.path("").to_str().unwrap()), "{info}");
+    stranger.stdout("run theirs/config.toml --series mine");
+    stranger.write("theirs/files/in-5.txt", "79").fails("run theirs", 2, &["`../in-5.txt` was not found"]);
+}
+
+#[test]
+fn a_program_shares_the_axes_of_the_built_in_series_and_the_report_says_where_it_overtakes() {
+    let sandbox = Sandbox::new();
+    let series = "[[series]]\nalgorithm = 'tree'\nbackend = ['gmp', 'ntt']\n[[series]]\nlabel = 'mine'\ncommand = 'mine'";
+    let times = |label, all: [f64; 4]| (label, Vec::from_iter([10, 100, 1000, 10_000].into_iter().zip(all)));
+    let all = [
+        times("tree/gmp", [1e3, 1e4, 1e5, 1e6]),
+        times("tree/ntt", [1e3, 1e4, 1e5, 1e6]),
+        times("mine", [4e3, 2e4, 1e5, 5e5]),
+    ];
+    store(
+        &sandbox,
+        "run",
+        &format!("name = 'x'\nsizes = '10..1e4x10'\nbaseline = 'tree/ntt'\n{series}"),
+        &all,
+    );
+    sandbox.stdout("report run");
+    // At n = 1,000 neither is ahead.
+    assert_eq!(
+        table(&sandbox, "speed-ups", &["against its baseline"])[..2],
+        ["", "overtakes it between n = 100 and 10,000"]
+    );
+    assert!(
+        sandbox
+            .read("plots/report.md")
+            .contains("mine is 2.00× as fast as tree/ntt, and overtakes it between n = 100 and 10,000.")
+    );
+    let chart = sandbox.read("plots/x/log.svg");
+    assert!(
+        chart.matches("\nTime\n").count() == 2 && !chart.contains("external") && chart.contains("\nmine\n")
+    );
+}
+
+#[test]
+fn a_whole_label_chooses_that_series_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.write("x.toml", "name = 'x'\nsizes = 5\nrounds = 1\n[[series]]\nalgorithm = ['tree', 'borwein-tree']\nbackend = 'gmp'");
+    let chosen =
+        |text: &str| sandbox.stdout(&format!("run x.toml --dry-run --series {text}")).matches("/gmp").count();
+    assert_eq!([chosen("tree/gmp"), chosen("tree/")], [1, 2]);
+    sandbox.stdout("run x.toml");
+    assert!(
+        !sandbox.stdout(&format!("report {} --series tree/gmp", sandbox.only_run("x"))).contains("borwein")
+    );
+}
+
+#[test]
+fn a_cluster_that_no_series_would_use_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.fails("run habr --cluster nats://127.0.0.1:9", 2, &["no series has `executor = \"cluster\"`"]);
+    assert!(sandbox.list(".").is_empty());
+}
+
+#[test]
+#[cfg(unix)]
+fn the_example_program_warms_up_only_when_it_is_asked_to() {
+    let reply = |warm_up: u64, batch: u64| {
+        let variables = format!(
+            "FACTORIUM_N=5 FACTORIUM_RADIX=10 FACTORIUM_WARM_UP_NS={warm_up} FACTORIUM_BATCH_NS={batch}"
+        );
+        let printed = Sandbox::new()
+            .printed(&format!("{variables} python3 {}/peers/factorial.py", env!("CARGO_MANIFEST_DIR")));
+        serde_json::from_str::<Value>(printed.strip_suffix("\n120\n").unwrap()).unwrap()
+    };
+    assert_eq!([&reply(1 << 40, 1)["warmed_up"], &reply(0, 1)["warmed_up"]], [true, false]);
+    assert_eq!(reply(0, 1)["iterations"], 1);
+}
+
+#[test]
 fn the_citation_has_the_version_of_the_package() {
     assert!(include_str!("../../CITATION.cff").contains(concat!(
         "\nversion: ",

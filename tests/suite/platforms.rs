@@ -59,22 +59,18 @@ fn verdicts(sandbox: &Sandbox, names: &[&str]) -> Vec<String> {
 }
 
 #[test]
-fn the_first_screen_has_a_column_for_each_platform() {
+fn each_platform_gets_a_verdict_and_the_pages_lead_with_the_closest() {
     let sandbox =
         report(&[&twice(), "rule = { series = 'naive/schoolbook', count = { per_n = 1, plus = -1 } }"]);
     assert_eq!(
         verdicts(&sandbox, &["no.", "platform", "verdict"]),
-        [
-            "1 our model (schoolbook) holds",
-            "1 Mono 4.8.1 does not hold",
-            "1 .NET 10.0.1 does not hold",
-            "2  holds"
-        ]
+        ["1 our model (schoolbook) holds", "1 Mono 4.8.1 larger", "1 .NET 10.0.1 larger", "2  holds"]
     );
     let page = sandbox.read("plots/report.md");
     let lines = [
-        "| source | its main claim | our model | runtime of its day | today's runtime |",
-        "| A claim. | **holds** (2/2) | **does not hold** (Mono 4.8.1, 4.00×, 0/1) | **does not hold** (.NET 10.0.1, 16.0×, 0/1) |",
+        "| A claim. | **larger**, on Mono 4.8.1: 4.00× against 1.50× claimed | 1 of 2 holds, 1 in direction only |",
+        "holds in direction on Mono 4.8.1: at n = 1,000, tree is faster than naive, and by more than claimed: 4.00× against 1.50×.",
+        "On our model (schoolbook), it holds. On .NET 10.0.1, it holds in direction, with a larger effect.",
         "timed by the mean of the first 10 calls",
     ];
     assert!(lines.iter().all(|line| page.contains(line)) && !page.contains("used a model"), "{page}");
@@ -97,7 +93,7 @@ fn the_model_is_ranked_and_fitted_beside_the_runtimes_and_the_paper() {
     // The closest platform stands in the source's table. A printed average is not worked out anew.
     let beside = table("beside", &["series", "average, theirs (ms)"]);
     assert_eq!(beside[..3], ["naive/dotnet4 1502", "tree/dotnet4 1001", "balkan/dotnet4 500"]);
-    assert!(sandbox.read("plots/x/tables/beside.txt").contains("worked out from their figures"));
+    assert!(sandbox.read("plots/x/tables/beside.txt").contains("worked out from its figures"));
 }
 
 #[test]
@@ -129,22 +125,27 @@ fn growth_and_ratios_of_speed_ups_are_judged_and_unequal_threads_are_named() {
 }
 
 #[test]
-fn six_rounds_of_a_run_with_a_budget_refute_a_claim_only_if_all_its_ratios_do() {
-    let some = "rule = { series = '*/dotnet4', against = 'naive/dotnet', speed_up = { max = 6 } }";
-    let all = "rule = { series = 'tree/dotnet', against = 'naive/dotnet', speed_up = { max = 2 } }";
-    let sandbox = report(&[all, some]);
+fn six_rounds_of_a_run_with_a_budget_refute_a_claim_if_its_ratios_do_together_or_one_does_by_far() {
+    let some = |max: f64| {
+        format!("rule = {{ series = '*/dotnet4', against = 'naive/dotnet', speed_up = {{ max = {max} }} }}")
+    };
+    let all = "rule = { series = 'tree/dotnet', against = 'naive/dotnet', speed_up = { max = 15.5 } }";
+    let sandbox = report(&[all, &some(7.7), &some(6.0)]);
     change_info(&sandbox, "run", |info| info["plan"]["budget"] = "1min".into());
-    assert_eq!(verdicts(&sandbox, &["verdict"]), ["does not hold", "unclear on this host"]);
+    assert_eq!(verdicts(&sandbox, &["verdict"]), ["larger", "unclear on this host", "larger"]);
+    // The interval beside the unclear verdict is the wider one that it rests on, which holds the bound.
+    assert!(verdicts(&sandbox, &["evidence"])[1].contains("8.00× [7.54, 8.50]"));
 }
 
 #[test]
-fn further_rounds_on_a_slower_host_do_not_move_a_ports_time() {
+fn a_time_is_the_median_of_all_its_samples_whatever_its_round() {
     let sandbox = report(&[]);
     let slow = (7..20).map(|round| format!("tree/dotnet,1000,{round},9e9,,,ok\n"));
     sandbox.write("run/samples.csv", sandbox.read("run/samples.csv") + &String::from_iter(slow));
     sandbox.stdout("report run");
     let times = columns(&sandbox.csv("plots/x/tables/times.csv"), &["n", "1,000 (ms)"]);
-    assert!(times.contains(&"tree/dotnet 0.1".to_owned()), "{times:?}");
+    assert!(times.contains(&"tree/dotnet 9000".to_owned()), "{times:?}");
+    assert!(sandbox.read("plots/x/tables/times.txt").contains("in 6 to 19 rounds"));
     assert!(sandbox.read("plots/x/tables/beside.txt").contains("median of 6 rounds"));
 }
 
@@ -160,10 +161,7 @@ fn the_warmed_ratio_stands_beside_the_verdict_and_does_not_decide_it() {
     });
     let found =
         verdicts(sandbox.write("run/samples.csv", String::from_iter(warmed)), &["verdict", "evidence"]);
-    assert!(
-        found[2].starts_with("does not hold") && found[2].contains("Warmed up, it is 2.00×"),
-        "{found:?}"
-    );
+    assert!(found[2].starts_with("larger") && found[2].contains("Warmed up, it is 2.00×"), "{found:?}");
     assert!(!found[1].contains("Warmed up"));
 }
 

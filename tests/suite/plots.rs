@@ -17,6 +17,8 @@ fn a_users_own_file_is_refused_before_anything_is_timed() {
     let names = [
         "index.html",
         "report.md",
+        "data.csv",
+        "e/tables/times-tabular.tex",
         "e/log.svg",
         "e/log.png",
         "e/log.pdf",
@@ -109,7 +111,7 @@ fn two_reports_take_turns_at_one_folder() {
     assert_eq!(sandbox.list("plots"), [".factorium.lock"]);
     held.unlock().unwrap();
     run.ends(0);
-    assert_eq!(sandbox.list("plots"), ["e", "index.html", "report.md"]);
+    assert_eq!(sandbox.list("plots"), ["data.csv", "e", "index.html", "report.md"]);
 }
 
 #[test]

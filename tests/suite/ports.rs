@@ -111,11 +111,32 @@ fn the_recursion_overflows_clojures_stack_and_that_is_no_fault() {
 #[test]
 #[ignore = "needs the runtimes; run `./bootstrap test-runtimes`"]
 fn a_runtime_that_runs_out_of_memory_fails_its_cell_alone() {
-    let mut sandbox = Sandbox::new();
-    sandbox.1.push(("_JAVA_OPTIONS", "-Xms16m -Xmn8m -Xmx32m".to_owned()));
-    let config =
-        "name = 'x'\nsizes = [10, 5e7]\nrounds = 2\n[[series]]\nalgorithm = 'prime-swing'\nruntime = 'java'";
+    let sandbox = Sandbox::new();
+    let config = "name = 'x'\nsizes = [10, 5e7]\nrounds = 2\n[[series]]\nalgorithm = 'prime-swing'\nruntime = 'java'\n\
+        env = { _JAVA_OPTIONS = '-Xms16m -Xmn8m -Xmx32m' }";
     sandbox.write("x.toml", config).fails("run x.toml", 3, &["OutOfMemoryError"]);
     let cells = sandbox.csv(&format!("{}/summary.csv", sandbox.only_run("x")));
     assert_eq!(columns(&cells, &["samples", "status"]), ["2 ok", "0 failed"]);
+}
+
+#[test]
+#[ignore = "needs the runtimes; run `./bootstrap test-runtimes`"]
+fn a_port_is_built_and_timed_without_the_settings_of_the_users_shell() {
+    let mut sandbox = Sandbox::new();
+    // Each of these would stop its runtime or its compiler.
+    let settings = [
+        ("JAVA_TOOL_OPTIONS", "-XX:+NoSuchOption"),
+        ("CLASSPATH", "/no/such.jar"),
+        ("MONO_ENV_OPTIONS", "--no-such-option"),
+        ("DOTNET_GCHeapHardLimit", "1000"),
+    ];
+    sandbox.1.extend(settings.map(|(name, value)| (name, value.to_owned())));
+    let series =
+        "[[series]]\nalgorithm = 'naive'\nruntime = ['java', 'clojure', 'dotnet4', 'dotnet']\ncold_calls = 1";
+    sandbox.write("x.toml", format!("name = 'x'\nsizes = 10\nrounds = 1\n{series}"));
+    sandbox.fails("run x.toml", 0, &settings.map(|setting| setting.0));
+    assert_eq!(
+        columns(&sandbox.csv(&format!("{}/summary.csv", sandbox.only_run("x"))), &["status"]),
+        ["ok"; 4]
+    );
 }

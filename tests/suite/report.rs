@@ -2,7 +2,7 @@
 
 use crate::made_up::{HOSTILE, store, store_awkward_runs};
 use crate::stored_runs::copy_fixture;
-use crate::support::{Sandbox, reference_runs};
+use crate::support::{Sandbox, columns, reference_runs};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -37,18 +37,13 @@ fn a_report_has_every_format_and_the_same_bytes_on_any_number_of_cores() {
     assert!(written == files(&sandbox.path("again")) && before == files(&sandbox.path("run")));
 
     let file = |name: String| &written[Path::new(&name)];
-    for chart in [
-        "linear",
-        "log",
-        "ranked",
-        "heat",
-        "relative",
-        "published",
-        "memory",
-        "speedup",
-        "efficiency",
-        "timeline",
-    ] {
+    // The series meet at one size only, and their peaks of memory are alike, so these would say nothing.
+    assert!(
+        ["heat", "relative", "memory"]
+            .iter()
+            .all(|chart| !sandbox.path(&format!("plots/fixture/{chart}.svg")).exists())
+    );
+    for chart in ["linear", "log", "ranked", "published", "speedup", "efficiency", "timeline"] {
         let [svg, png, pdf] = ["svg", "png", "pdf"].map(|kind| file(format!("fixture/{chart}.{kind}")));
         assert!(has(svg, b"width=\"7in\"") && has(svg, b"@font-face") && has(svg, b"AMD EPYC"), "{chart}");
         // 2,100 pixels across, and 11,811 to the metre.
@@ -59,26 +54,97 @@ fn a_report_has_every_format_and_the_same_bytes_on_any_number_of_cores() {
         );
     }
     assert!(has(file("fixture/tables/times.tex".to_owned()), b"\\toprule"));
-    assert!(sandbox.read("plots/report.md").contains("    factorium run results/fixture/run\n"));
+    assert!(sandbox.read("plots/report.md").contains("    factorium run run\n"));
 }
 
 #[test]
-fn a_source_gets_its_table_then_its_charts_then_its_verdicts_on_both_pages() {
+fn a_source_gets_a_sentence_its_table_its_charts_its_claims_and_links_on_both_pages() {
     let sandbox = Sandbox::new();
     sandbox.command("report").args(reference_runs(&["regression", "balkan"])).assert().success();
-    let order = |page: &str, marks: [&str; 7]| {
-        let text = sandbox.read(page);
+    let order = |page: &str, chart: fn(&str) -> String| {
+        let (text, [lead, linear, log]) =
+            (sandbox.read(page), ["ranked-published", "linear", "log"].map(chart));
+        let marks = [
+            "its main claim",
+            &lead,
+            "main claim, “balkan",
+            "Milliseconds on Mono 4.8.1: the median",
+            "Milliseconds, as published",
+            &linear,
+            &log,
+            "Balkan Journal: its claims",
+            "balkan/tables/beside.",
+            "Its tables and charts",
+        ];
         let places = marks.map(|mark| text.find(mark).unwrap_or_else(|| panic!("{page} lacks {mark}")));
         assert!(places.is_sorted(), "{page}: {places:?}");
     };
-    let [sources, table, claims, own] =
-        ["its main claim", "beside theirs", "Balkan Journal: its claims", "Its tables and charts"];
-    let [lead, linear, log] =
-        ["ranked-published", "linear", "log"].map(|name| format!("<figure class=\"{name}\""));
-    order("plots/index.html", [sources, &lead, table, &linear, &log, claims, own]);
-    let [lead, linear, log] =
-        ["ranked-published", "linear", "log"].map(|name| format!("(balkan/{name}.svg)"));
-    order("plots/report.md", [sources, &lead, table, &linear, &log, claims, own]);
+    order("plots/index.html", |name| format!("<figure class=\"{name}\""));
+    order("plots/report.md", |name| format!("(balkan/{name}.svg)"));
+}
+
+#[test]
+fn the_papers_tables_have_their_own_rows_and_columns_and_their_charts_one_pair_of_axes() {
+    let sandbox = Sandbox::new();
+    sandbox.command("report").args(reference_runs(&["habr", "balkan"])).assert().success();
+    let table = |name: &str| sandbox.read(format!("plots/{name}/tables/measured.csv"));
+    let rows =
+        |name: &str| columns(&sandbox.csv(&format!("plots/{name}/tables/measured.csv")), &["n"]).join(" ");
+    assert_eq!(
+        rows("habr"),
+        "naive/dotnet4 tree/dotnet4 factor/dotnet4 naive/gmp tree/gmp factor/gmp gmp-native/gmp best"
+    );
+    let ids = "balkan swing squared-diff-prod split swing-rational-double hyper swing-simple swing-rational swing-double \
+        boiten-split product-recursive squared-diff best";
+    assert_eq!(rows("balkan"), ids.replace(' ', "/dotnet4 "));
+    let header = |sizes: &str| format!("n,\"{} (ms)\"", sizes.replace(' ', " (ms)\",\""));
+    assert!(table("habr").starts_with(&(header("1,000 2,000 5,000 10,000 20,000 50,000 100,000") + "\n")));
+    assert!(
+        table("balkan")
+            .starts_with(&(header("1,000 2,500 5,000 10,000 25,000 50,000 100,000") + ",average (ms)\n"))
+    );
+    let page = sandbox.read("plots/report.md");
+    assert!(page.contains("gives 1,600 ms for naive, 900 ms for tree and 900 ms for factor at n = 50,000"));
+    assert_eq!(page.matches("as published").count(), 1);
+    for chart in ["habr/linear", "habr/log", "balkan/linear", "balkan/log"] {
+        let svg = sandbox.read(format!("plots/{chart}.svg"));
+        assert!(
+            svg.matches("\nTime").count() == 1 && !svg.contains("parallel") && !svg.contains("schoolbook"),
+            "{chart}"
+        );
+    }
+    assert!(!sandbox.path("plots/habr/scaled.svg").exists(), "the article has figures at one size only");
+}
+
+#[test]
+fn the_reference_page_is_short_and_every_link_leads_to_a_file() {
+    let sandbox = Sandbox::new();
+    let runs =
+        std::fs::read_dir(reference_runs(&[])[0].parent().unwrap()).unwrap().map(|run| run.unwrap().path());
+    sandbox.command("report").args(runs).assert().success();
+    let (markdown, html) = (sandbox.read("plots/report.md"), sandbox.read("plots/index.html"));
+    assert!(markdown.split_whitespace().count() < 12_000 && markdown.matches("\n## ").count() == 8);
+    let links = markdown.split("](").skip(1).chain(html.split("<a href=\"").skip(1));
+    let files = Vec::from_iter(
+        links.filter_map(|rest| rest.split([')', '"']).next()).filter(|link| !link.starts_with('#')),
+    );
+    assert!(files.len() > 200);
+    files.iter().for_each(|file| assert!(sandbox.path("plots").join(file).is_file(), "{file}"));
+}
+
+#[test]
+fn split_jobs_have_a_table_of_speed_up_and_efficiency() {
+    let sandbox = Sandbox::new();
+    let config = "name = 'x'\nsizes = 10\n[[series]]\nlabel = 'job'\nalgorithm = 'auto'\nworkers = [1, 4]";
+    store(
+        &sandbox,
+        "run",
+        config,
+        &[("job, 1 worker", vec![(10, 6e6)]), ("job, 4 workers", vec![(10, 2e6)])],
+    );
+    sandbox.stdout("report run");
+    let names = ["series", "workers", "time on one (ms)", "time on all (ms)", "speed-up", "efficiency"];
+    assert_eq!(columns(&sandbox.csv("plots/x/tables/scaling.csv"), &names), ["job 4 6 2 3 0.75"]);
 }
 
 #[test]
@@ -87,7 +153,7 @@ fn a_page_has_no_column_without_an_entry() {
     sandbox.command("report").args(reference_runs(&["habr", "clojure", "scaling"])).assert().success();
     let page = sandbox.read("plots/report.md");
     let tables = Vec::from_iter(page.split("\n\n").filter(|block| block.starts_with('|')));
-    assert!(tables.len() > 20);
+    assert!(tables.len() > 6);
     for table in tables {
         let rows =
             Vec::from_iter(table.lines().skip(2).map(|line| Vec::from_iter(line.split('|').map(str::trim))));
@@ -97,39 +163,7 @@ fn a_page_has_no_column_without_an_entry() {
 }
 
 #[test]
-#[ignore = "needs pdflatex; run `just test-latex`"]
-fn every_latex_table_fits_a_journal_in_type_of_8_points() {
-    for width in ["one-column", "two-column"] {
-        let sandbox = Sandbox::new();
-        sandbox.command(&format!("report --width {width}")).args(reference_runs(&[])).assert().success();
-        let all = files(&sandbox.path("plots"));
-        let tables =
-            Vec::from_iter(all.iter().filter(|(path, _)| path.extension().is_some_and(|kind| kind == "tex")));
-        assert!(
-            tables.len() > 50
-                && tables.iter().all(|(_, text)| has(text, b"\\fontsize{8}") && !has(text, b"box{"))
-        );
-        let inputs =
-            tables.iter().map(|(path, _)| format!("\\input{{plots/{}}}\\clearpage\n", path.display()));
-        // Columns of 3.4 inches, on a page of 7.
-        let page = r"\documentclass[twocolumn]{article}\usepackage{booktabs}\usepackage[text={7in,9in},columnsep=0.2in]{geometry}";
-        sandbox.write(
-            "paper.tex",
-            format!("{page}\\begin{{document}}\n{}\\end{{document}}\n", String::from_iter(inputs)),
-        );
-        let output = sandbox.shell("pdflatex -interaction=nonstopmode -halt-on-error paper.tex 2>&1");
-        let said = String::from_utf8_lossy(&output.stdout);
-        assert!(
-            output.status.success() && !said.contains("Overfull") && !said.contains("too large"),
-            "{said}"
-        );
-        std::fs::copy(sandbox.path("paper.pdf"), format!("{}/{width}.pdf", env!("CARGO_TARGET_TMPDIR")))
-            .unwrap();
-    }
-}
-
-#[test]
-fn the_width_and_the_title_of_charts_can_be_chosen() {
+fn the_width_the_title_and_the_footer_of_charts_can_be_chosen() {
     let sandbox = Sandbox::new();
     store_awkward_runs(&sandbox);
     sandbox.stdout("report point --width one-column --title Mine");
@@ -138,7 +172,10 @@ fn the_width_and_the_title_of_charts_can_be_chosen() {
     sandbox.stdout("report point --no-title");
     assert!(!sandbox.read("plots/point/log.svg").contains("\npoint\n"));
     sandbox.stdout("report point");
-    assert!(sandbox.read("plots/point/log.svg").contains("\npoint\n"));
+    let svg = sandbox.read("plots/point/log.svg");
+    assert!(svg.contains("\npoint\n") && svg.contains("AMD EPYC"));
+    sandbox.stdout("report point --no-footer");
+    assert!(!sandbox.read("plots/point/log.svg").contains("AMD EPYC"));
 }
 
 #[test]
@@ -162,7 +199,7 @@ fn a_label_stays_text_in_every_format() {
     let sandbox = Sandbox::new();
     store_awkward_runs(&sandbox);
     sandbox.fails("report thirty", 0, &[HOSTILE, "no glyph for `の乗算計階`"]);
-    assert_eq!(sandbox.list("plots"), ["index.html", "report.md", "thirty ü"]);
+    assert_eq!(sandbox.list("plots"), ["data.csv", "index.html", "report.md", "thirty ü"]);
     let read = |name: &str| sandbox.read(format!("plots/{name}"));
     for markup in [read("index.html"), read("thirty ü/log.svg")] {
         assert!(markup.contains("&lt;script&gt;alert(1)") && !markup.contains("<script"));
@@ -174,7 +211,7 @@ fn a_label_stays_text_in_every_format() {
         read("thirty ü/tables/times.tex")
             .contains(r"\textbackslash{}input\{x\} \textbar{} {*}b{*} {[}l](u) \$x\$ \& 100\%")
     );
-    for table in ["times", "memory", "checks", "verdicts"] {
+    for table in ["times", "memory", "checks", "verdicts", "../../data"] {
         let rows = sandbox.csv(&format!("plots/thirty ü/tables/{table}.csv"));
         let fields = || rows.iter().flat_map(|row| row.values());
         assert!(
@@ -208,5 +245,5 @@ fn twelve_series_differ_without_colour_and_keep_their_looks() {
     };
     let all = markers("log", &labels);
     assert_eq!(std::collections::HashSet::<&String>::from_iter(&all).len(), 12);
-    assert!(markers("memory", &labels) == all && markers("2/relative", &labels[7..]) == all[7..]);
+    assert!(markers("linear", &labels) == all && markers("2/relative", &labels[7..]) == all[7..]);
 }

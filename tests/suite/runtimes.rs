@@ -142,9 +142,7 @@ fn the_built_in_experiments_need_no_runtime_unless_the_originals_are_asked_for()
         "This run used a model, not the source's own language. To run that: ./bootstrap bench-originals";
     sandbox.fails("run habr --rounds 1 --max-size 1000", 0, &[notice]);
     let page = sandbox.read("plots/report.md");
-    assert!(
-        page.contains(notice) && page.contains("| source | its main claim | our model | all its claims |")
-    );
+    assert!(page.contains(notice) && page.contains("| **not measured**, on our model (schoolbook) |"));
     let verdicts = sandbox.read("plots/habr/tables/verdicts.csv");
     assert!(["C#", "dotnet", "Mono"].iter().all(|name| !verdicts.contains(name)), "{verdicts}");
 }

@@ -98,10 +98,10 @@ fn a_cell_that_runs_out_of_time_leaves_its_group_to_the_others() {
 }
 
 #[test]
-fn shared_drift_leaves_a_cell_and_its_own_noise_stays() {
+fn drift_stays_in_the_times_and_cancels_in_the_speed_ups() {
     let sandbox = Sandbox::new();
     let labels = ["naive/gmp", "tree/gmp", "split/gmp", "swing/gmp", "hyper/gmp"];
-    let config = "name = 'x'\nsizes = 10\n[[series]]\nalgorithm = ['naive', 'tree', 'split', 'swing', 'hyper']\nbackend = 'gmp'";
+    let config = "name = 'x'\nsizes = 10\nbaseline = 'hyper/gmp'\n[[series]]\nalgorithm = ['naive', 'tree', 'split', 'swing', 'hyper']\nbackend = 'gmp'";
     store(&sandbox, "run", config, &labels.map(|label| (label, vec![(10, 1.0)])));
     // The host drifts by 4×. `swing` has a stall of its own in the last round, and `hyper` ran alone.
     let rows = labels.iter().enumerate().flat_map(|(i, label)| {
@@ -114,6 +114,9 @@ fn shared_drift_leaves_a_cell_and_its_own_noise_stays() {
         "run/samples.csv",
         "series,n,round,wall_ns,heat,status\n".to_owned() + &String::from_iter(rows),
     );
-    sandbox.fails("report run", 0, &["2 of 5 cells are too noisy", "*1.00 µs", "3.00 µs"]);
-    assert!(sandbox.read("plots/report.md").contains("speed varied by 4.00×"));
+    sandbox.fails(
+        "report run",
+        0,
+        &["5 of 5 cells are too noisy", "*1.00 µs", "3.00 µs", "2.50× [2.50, 2.50]", "1.25× [0.833, 1.25]"],
+    );
 }

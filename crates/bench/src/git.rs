@@ -41,6 +41,20 @@ pub fn is_tracked(file: &Path) -> bool {
     git(Path::new("."), &arguments, "").is_some()
 }
 
+/// The path of a file from the top of the repository of `folder`, if that tracks it.
+pub fn tracked_name(folder: &Path, file: &Path) -> Option<String> {
+    let arguments = [
+        "--literal-pathspecs",
+        "ls-files",
+        "-z",
+        "--full-name",
+        "--recurse-submodules",
+        "--",
+        file.to_str()?,
+    ];
+    Some(git(folder, &arguments, "")?.split_once('\0')?.0.to_owned())
+}
+
 /// The short hash of a revision, marked if that is what is checked out and its files have changed.
 pub fn commit(folder: &Path, revision: &str) -> Option<String> {
     let hash = |revision: &str| {

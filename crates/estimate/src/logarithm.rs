@@ -99,7 +99,8 @@ impl Stirling {
         let (mut above, mut below) = (format.one() * &b, a.clone());
         for (tangent, j) in self.tangents.iter().zip(1u32..) {
             let power = Integer::from(1) << (2 * j);
-            let term: Integer = above.clone() * tangent / ((power.clone() - 1) * power * (2 * j - 1) * &below);
+            let term: Integer =
+                above.clone() * tangent / ((power.clone() - 1) * power * (2 * j - 1) * &below);
             if term == 0 {
                 break;
             }

@@ -9,6 +9,10 @@ pub const CONFIG_BYTES: u64 = 1 << 20;
 pub const SAMPLES_BYTES: u64 = 1 << 30;
 /// The most series in an experiment.
 pub const SERIES: usize = 1000;
+/// The most parameters of a series.
+pub const PARAMETERS: usize = 16;
+/// The largest file that a run's folder gets a copy of, and the most that all its copies take.
+pub const COPIED_BYTES: (u64, u64) = (1 << 20, 16 << 20);
 /// The most cells in an experiment.
 pub const CELLS: usize = 10_000;
 /// The most entries in an experiment's table: its series times its distinct sizes.

@@ -11,7 +11,7 @@ fn mean_seconds(cell: &Cell, part: fn(&Timing) -> Option<f64>) -> f64 {
     Some(cell.timings.values().filter_map(part).mean() / 1e9).filter(|mean| mean.is_finite()).unwrap_or(0.0)
 }
 
-/// The cells that have a time, each with its name in an export and its raw median.
+/// The cells that have a time, each with its name in an export and its median.
 fn cells<'a>(summary: &'a Summary) -> impl Iterator<Item = (String, &'a Series, u64, &'a Cell, Median)> {
     summary.timed_cells().filter_map(|(series, n, cell)| {
         Some((
@@ -19,7 +19,7 @@ fn cells<'a>(summary: &'a Summary) -> impl Iterator<Item = (String, &'a Series, 
             series,
             n,
             cell,
-            cell.raw_median()?,
+            cell.median()?,
         ))
     })
 }

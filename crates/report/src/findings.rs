@@ -1,14 +1,16 @@
 //! A run in sentences: what it found, and what it cannot show.
 
-use super::units::{grouped, ratio, time};
+use super::grid::Entry;
+use super::scaling::Family;
+use super::units::{grouped, three_digits, time};
 use super::wording::{self, gaps};
 use factorium_bench::analysis::Summary;
-use factorium_bench::analysis::reproduction::Reproduction;
-use factorium_bench::experiment::{Baseline, Series, Status, radix_word};
+use factorium_bench::analysis::reproduction::SourceTable;
+use factorium_bench::experiment::{Series, Status};
 use factorium_bench::runtime::Unavailable;
 use itertools::Itertools;
 
-/// The most speed-ups, and the most gaps, that get a sentence.
+/// The most gaps that get a sentence.
 const NAMED: usize = 12;
 
 /// What puts a whole run in doubt.
@@ -25,45 +27,84 @@ pub fn alarms(summary: &Summary) -> Vec<String> {
     all.into_iter().flatten().chain(missing.map(|absence| format!("Not measured: {absence}."))).collect()
 }
 
-/// The fastest and the slowest, the speed-ups, and the agreement with the source: each at the largest
-/// size that has it.
-pub fn headlines(summary: &Summary) -> Vec<String> {
-    let sizes = summary.sizes();
-    let extremes = |radix| {
-        sizes.iter().rev().find_map(|&n| {
+/// The least speed-up of one series, which is a user's program if there is one. Without a baseline, it gives the
+/// gain from more workers, or else the fastest series and the slowest.
+pub fn headline(summary: &Summary) -> Option<String> {
+    let compared = summary.comparisons().filter_map(|(label, baseline)| {
+        let speed_ups = summary.speed_ups(label, baseline);
+        let (&(n, last), crossings) = (speed_ups.last()?, wording::crossings(&speed_ups));
+        let crossings = crossings.map(|words| format!(", and {words}")).unwrap_or_default();
+        let (figure, baseline) = (three_digits(last.value), wording::baseline(baseline));
+        let is_builtin = summary.series(label).is_none_or(|series| !series.is_users_program());
+        Some((
+            (is_builtin, label),
+            last.value,
+            format!("At n = {}, {label} is {figure}× as fast as {baseline}{crossings}.", grouped(n)),
+        ))
+    });
+    let extremes = || {
+        let radix = summary.timed().next()?.radix;
+        summary.sizes().into_iter().rev().find_map(|n| {
             let figure =
                 |series: &Series| summary.cell(&series.label, n)?.figure(summary.run.experiment.statistic);
-            let rivals = summary.timed().filter(|series| series.radix == radix);
-            let timed = rivals.filter_map(|series| Some((&series.label, figure(series)?)));
+            let timed = summary
+                .timed()
+                .filter(|series| series.radix == radix)
+                .filter_map(|series| Some((&series.label, figure(series)?)));
             let (first, last) = timed.minmax_by(|a, b| a.1.total_cmp(&b.1)).into_option()?;
-            let work = radix.map(|radix| format!(" with {} digits", radix_word(radix))).unwrap_or_default();
-            let ([quick, slow], n) =
-                ([first, last].map(|(label, ns)| format!("{} ({label})", time(ns))), grouped(n));
-            (first.0 != last.0).then(|| format!("At n = {n}{work}, the times run from {quick} to {slow}."))
+            let [quick, slow] = [first, last].map(|(label, ns)| format!("{} ({label})", time(ns)));
+            (first.0 != last.0)
+                .then(|| format!("At n = {}, the times run from {quick} to {slow}.", grouped(n)))
         })
     };
-    let speed_up = |(label, baseline): (&str, &Baseline)| {
-        let (n, found) =
-            sizes.iter().rev().find_map(|&n| Some((n, summary.speed_up(label, baseline, n)?)))?;
-        let baseline = wording::baseline(baseline);
-        Some(format!("At n = {}, {label} is {} as fast as {baseline}.", grouped(n), ratio(found)))
+    let scaling = || {
+        let (families, n) = (Family::all(summary), *summary.sizes().last()?);
+        let gains = families.iter().filter_map(|family| {
+            Some((family.name, family.speed_up(summary, family.members.last()?.1, n, 1.0)?.value))
+        });
+        let (least, most) = gains.minmax_by(|a, b| a.1.total_cmp(&b.1)).into_option()?;
+        let gains =
+            [least, most].into_iter().dedup().map(|(name, gain)| format!("{}× ({name})", three_digits(gain)));
+        Some(format!(
+            "At n = {}, the most workers give a speed-up of {} over one.",
+            grouped(n),
+            { gains }.join(" to ")
+        ))
     };
-    let agreement = Reproduction::of(summary).and_then(|all| {
-        all.sizes.iter().enumerate().rev().find_map(|(i, &n)| {
-            let (tau, count) = all.agreement(|figures| figures[i]);
+    let compared = compared.collect_vec();
+    let chosen = compared.iter().map(|one| one.0).min_by_key(|&(is_builtin, _)| is_builtin);
+    let least = compared.into_iter().filter(|one| Some(one.0) == chosen).min_by(|a, b| a.1.total_cmp(&b.1));
+    least.map(|one| one.2).or_else(scaling).or_else(extremes)
+}
+
+/// The source's figures in a sentence, if they would fill less than half of a table and are few.
+pub fn few_published(table: &SourceTable) -> Option<String> {
+    const FEW: usize = 6;
+    let at = |n: u64| {
+        let figure = |&series| {
             Some(format!(
-                "At n = {}, the order of {count} series agrees with the published one by a Kendall's tau of {:.2}.",
-                grouped(n),
-                tau?
+                "{} ms for {}",
+                Entry::printed(table.published.time(series, n)?).text,
+                table.row_name(series)
             ))
-        })
-    });
-    let radices = summary.timed().map(|series| series.radix).unique();
-    radices
-        .filter_map(extremes)
-        .chain(summary.comparisons().filter_map(speed_up).take(NAMED))
-        .chain(agreement)
-        .collect()
+        };
+        table.rows.iter().filter_map(figure).collect_vec()
+    };
+    let known =
+        table.sizes.iter().map(|&n| (n, at(n))).filter(|(_, figures)| !figures.is_empty()).collect_vec();
+    let count: usize = known.iter().map(|(_, figures)| figures.len()).sum();
+    let figures = match known
+        .into_iter()
+        .map(|(n, figures)| format!("{} at n = {}", wording::listed(figures), grouped(n)))
+        .join("; ")
+    {
+        none if none.is_empty() => "no figure at these sizes".to_owned(),
+        some => some,
+    };
+    let note = table.published.note.as_ref().map(|note| format!(" {note}")).unwrap_or_default();
+    (count <= FEW && 2 * count < table.rows.len() * table.sizes.len()).then(|| {
+        format!("The source gives {figures} ({}).{note}", table.published.source.trim_end_matches('.'))
+    })
 }
 
 pub fn caveats(summary: &Summary) -> Vec<String> {
@@ -81,7 +122,7 @@ pub fn caveats(summary: &Summary) -> Vec<String> {
         .cells()
         .filter(|(_, _, cell)| cell.median().is_some_and(|one| one.interval.is_none()))
         .count();
-    let (noisy, when) = (summary.noisy_cells(), |holds: bool, text: String| holds.then_some(text));
+    let (noisy, when) = (summary.noisy_cells().count(), |holds: bool, text: String| holds.then_some(text));
     let ((serial, threaded), retaken) =
         (summary.serial_samples(), run.samples.iter().filter(|sample| sample.retaken > 0).count());
     let rest = [
@@ -95,17 +136,13 @@ pub fn caveats(summary: &Summary) -> Vec<String> {
                     + if left_out.len() > NAMED { "; and others" } else { "" }
             ),
         ),
-        when(
-            published.is_some() && Reproduction::of(summary).is_none(),
-            "No cell of this run has a published figure.".to_owned(),
-        ),
         when(thin > 0, format!("{thin} of {cells} cells have fewer than six samples, and so no interval.")),
         when(noisy > 0, format!("{noisy} of {cells} cells have an interval wider than 25%.")),
-        summary.drift().map(|drift| {
-            format!("Samples took turns, and their wall clocks leave out the pauses. The host's speed varied by {drift:.2}×; the times and their intervals leave out that drift.")
-        }),
         when(serial > 0, format!("{serial} of {threaded} threaded samples had only one core.")),
-        when(retaken > 0, format!("Samples that were taken again, as their threads had one core: {retaken}.")),
+        when(
+            retaken > 0,
+            format!("Samples that were taken again, as their threads had one core: {retaken}."),
+        ),
         when(
             host.load > 0.5 * host.cores as f64,
             format!("The load was {:.1} when the run began.", host.load),

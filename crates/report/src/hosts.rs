@@ -1,24 +1,29 @@
 //! Runs of one experiment from several hosts: what each measured, and where their verdicts differ.
 
+use super::section::Section;
 use super::verdict::Verdict;
-use factorium_bench::analysis::{Median, Ruling, Summary};
-use factorium_bench::experiment::Basis;
+use super::wording;
+use factorium_bench::analysis::{Median, Summary};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
-/// One run, as far as it is set beside others.
+/// One run, as it is set beside others.
 pub struct HostRun<'a> {
     /// "host A", or "run 2" for an older run of a host.
     pub name: String,
-    pub host: &'a str,
-    pub times: &'a Times,
-    pub verdicts: &'a [Verdict],
+    /// The host in full, with the run's start if the host has several.
+    pub description: String,
+    pub section: &'a Section,
 }
+
+/// A name, and a figure at each size.
+pub type Figures = (String, BTreeMap<u64, Median>);
 
 /// A run's figures.
 pub struct Times {
-    /// Each series' label, and its figure at each size.
-    pub series: Vec<(String, BTreeMap<u64, Median>)>,
+    pub series: Vec<Figures>,
+    /// The speed-ups over the baselines.
+    pub speed_ups: Vec<Figures>,
     /// The labels of the series in the run's charts of lines.
     pub featured: Vec<String>,
 }
@@ -31,7 +36,10 @@ impl Times {
                 summary.cells_of(series).filter_map(|(n, cell)| Some((n, cell.estimate(statistic)?)));
             (series.label.clone(), figures.collect())
         });
-        Self { series: series.collect(), featured }
+        let speed_ups = summary.comparisons().map(|(label, baseline)| {
+            (wording::pair(label, baseline), summary.speed_ups(label, baseline).into_iter().collect())
+        });
+        Self { series: series.collect(), speed_ups: speed_ups.collect(), featured }
     }
 
     pub fn at(&self, label: &str, n: u64) -> Option<Median> {
@@ -49,64 +57,41 @@ pub fn host_name(index: usize) -> String {
 }
 
 /// Which machine each name stands for.
-pub fn key(host_runs: &[HostRun]) -> Vec<String> {
-    host_runs.iter().map(|one| format!("{}: {}.", one.name.replacen('h', "H", 1), one.host)).collect()
+pub fn key(runs: &[HostRun]) -> Vec<String> {
+    runs.iter().map(|one| format!("{}: {}.", wording::capitalised(&one.name), one.description)).collect()
 }
 
-/// One claim on one platform, in every run that judged it.
+/// One claim on one platform, with the verdict of each run that measured it.
 pub struct ClaimAcrossRuns<'a> {
-    /// The verdict of the first run that measured the claim.
-    pub verdict: &'a Verdict,
-    /// Each run's name and ruling.
-    pub rulings: Vec<(String, Ruling)>,
+    pub first: &'a Verdict,
+    pub verdicts: Vec<Option<&'a Verdict>>,
 }
 
 impl<'a> ClaimAcrossRuns<'a> {
-    /// The claims of the first run, on every platform that any run took.
-    pub fn all(host_runs: &[HostRun<'a>]) -> Vec<Self> {
-        let mut all: Vec<(Self, (&str, Basis, usize))> = Vec::new();
-        for host_run in host_runs {
-            for (i, verdict) in host_run.verdicts.iter().enumerate() {
-                // A claim is known by its words, as its number may change. Two may have the same words.
-                let words = |one: &'a Verdict| (one.claim.text.as_str(), one.claim.basis);
-                let (text, basis) = words(verdict);
-                let id = (
-                    text,
-                    basis,
-                    host_run.verdicts[..i].iter().filter(|&one| words(one) == (text, basis)).count(),
-                );
-                if !host_runs[0].verdicts.iter().any(|one| one.claim.text == text) {
-                    continue;
-                }
-                let ruling = (host_run.name.clone(), verdict.ruling);
-                match all.iter_mut().find(|known| known.1 == id) {
-                    Some((across_runs, _)) => {
-                        if across_runs.verdict.ruling == Ruling::Unmeasured
-                            && verdict.ruling != Ruling::Unmeasured
-                        {
-                            across_runs.verdict = verdict;
-                        }
-                        across_runs.rulings.push(ruling);
-                    }
-                    None => all.push((Self { verdict, rulings: vec![ruling] }, id)),
-                }
-            }
-        }
-        all.into_iter().map(|known| known.0).collect()
+    /// The claims of the newest run, on every platform that any run took.
+    pub fn all(runs: &[HostRun<'a>]) -> Vec<Self> {
+        // A claim is known by its words, as its number may change. Two may have the same words.
+        let named = |run: &HostRun<'a>| {
+            let (all, words) = (&run.section.verdicts, |one: &'a Verdict| (&one.claim.text, one.claim.basis));
+            let name = |i: usize| {
+                (words(&all[i]), all[..i].iter().filter(|&one| words(one) == words(&all[i])).count())
+            };
+            (0..all.len()).filter(|&i| all[i].was_taken).map(|i| (name(i), &all[i])).collect_vec()
+        };
+        let each = runs.iter().map(named).collect_vec();
+        let place = |text: &String| runs[0].section.verdicts.iter().position(|one| one.claim.text == *text);
+        let claims =
+            each.iter().flatten().unique_by(|one| one.0).filter(|one| place(&one.1.claim.text).is_some());
+        let across = claims.sorted_by_key(|one| place(&one.1.claim.text)).map(|&(name, first)| Self {
+            first,
+            verdicts: each.iter().map(|run| Some(run.iter().find(|one| one.0 == name)?.1)).collect(),
+        });
+        across.collect()
     }
 
-    /// The ruling that the decisive runs agree on, or the first run's if none is decisive. `None` if they disagree.
-    pub fn ruling(&self) -> Option<Ruling> {
-        let decided = self
-            .rulings
-            .iter()
-            .map(|one| one.1)
-            .filter(|one| matches!(one, Ruling::Holds | Ruling::Tie | Ruling::Fails));
-        decided.unique().at_most_one().ok().map(|agreed| agreed.unwrap_or(self.verdict.ruling))
-    }
-
-    /// Every run's ruling, as in "host A: holds; host B: a tie".
-    pub fn each(&self) -> String {
-        self.rulings.iter().map(|(name, ruling)| format!("{name}: {ruling}")).join("; ")
+    /// Whether two runs decide the claim differently. One that leaves it open disputes nothing.
+    pub fn is_disputed(&self) -> bool {
+        let rulings = self.verdicts.iter().flatten().map(|verdict| verdict.ruling);
+        !rulings.filter(|ruling| ruling.is_decided()).all_equal()
     }
 }

@@ -24,6 +24,7 @@ mod hosts;
 mod ownership;
 mod page;
 mod provenance;
+mod scaling;
 mod section;
 mod tables;
 pub mod units;
@@ -32,8 +33,7 @@ mod wording;
 
 pub use chart::{Style, Width};
 pub use csv_files::write_summaries;
-
-pub use folder::Report;
+pub use folder::{Captions, Report};
 pub use history_view::{draw_history, history_table};
 pub use tables::{comparison_table, for_terminal};
 

@@ -3,20 +3,25 @@
 //! A file is ours if it has one of our names, and a mark that every release has written. A file with no room for a
 //! mark is ours if its twin of another format is.
 
+use crate::csv_files::RUN_COLUMNS;
 use anyhow::{Context, Result, bail};
 use factorium_system::file;
+use itertools::Itertools;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-pub const PAGES: [&str; 2] = ["index.html", "report.md"];
+/// The files over all the runs of a report.
+pub const PAGES: [&str; 3] = ["index.html", "report.md", "data.csv"];
 /// The names that a chart or a table has had in any release.
 const CHARTS: &str = "linear log log-all ranked ranked-published heat relative published scaled memory speedup efficiency timeline hosts";
 const TABLES: &str = "times memory speed-ups beside measured published measured-scaled published-scaled agreement model \
-    model-agreement warmed growth threads multiplication verdicts checks hosts host-verdicts";
+    model-agreement warmed growth threads multiplication verdicts checks hosts host-verdicts scaling";
+/// The chart of a parameter has this before the parameter's name.
+pub const BY: &str = "by-";
 /// The format with the mark comes first. It is written first, and removed last.
 const CHART_FORMATS: [&str; 3] = ["svg", "png", "pdf"];
-const TABLE_FORMATS: [&str; 4] = ["tex", "txt", "md", "csv"];
+const TABLE_ENDINGS: [&str; 5] = [".tex", "-tabular.tex", ".txt", ".md", ".csv"];
 pub const TABLE_FOLDER: &str = "tables";
 /// A PNG names this as its software.
 pub const SOFTWARE: &str = "factorium";
@@ -25,14 +30,26 @@ pub fn chart_files(folder: &Path, name: &str) -> [PathBuf; 3] {
     CHART_FORMATS.map(|format| folder.join(format!("{name}.{format}")))
 }
 
-pub fn table_files(folder: &Path, name: &str) -> [PathBuf; 4] {
-    TABLE_FORMATS.map(|format| folder.join(TABLE_FOLDER).join(format!("{name}.{format}")))
+pub fn table_files(folder: &Path, name: &str) -> [PathBuf; 5] {
+    TABLE_ENDINGS.map(|ending| folder.join(TABLE_FOLDER).join(format!("{name}{ending}")))
 }
 
-/// Every file that a run's `folder` could get.
-pub fn possible_files(folder: &Path) -> Vec<PathBuf> {
-    let charts = CHARTS.split_whitespace().flat_map(|name| chart_files(folder, name));
+/// Every file that the `folder` of a run with these `parameters` could get, or has from a run with others.
+pub fn possible_files(folder: &Path, parameters: &[String]) -> Vec<PathBuf> {
+    let swept =
+        parameters.iter().cloned().chain(drawn_parameters(folder)).unique().map(|name| format!("{BY}{name}"));
+    let charts =
+        CHARTS.split_whitespace().map(str::to_owned).chain(swept).flat_map(|name| chart_files(folder, &name));
     charts.chain(TABLES.split_whitespace().flat_map(|name| table_files(folder, name))).collect()
+}
+
+/// The parameters whose charts lie in `folder`. Such a chart has the name on its axis, which a user's copy of another has not.
+fn drawn_parameters(folder: &Path) -> impl Iterator<Item = String> {
+    folder.read_dir().into_iter().flatten().flatten().filter_map(|entry| {
+        let (path, file) = (entry.path(), entry.file_name().into_string().ok()?);
+        let name = file.strip_prefix(BY)?.strip_suffix(".svg").filter(|_| is_ours(&path))?;
+        std::fs::read_to_string(path).ok()?.contains(&format!("\n{name}\n")).then(|| name.to_owned())
+    })
 }
 
 pub fn is_ours(path: &Path) -> bool {
@@ -43,8 +60,8 @@ pub fn is_ours(path: &Path) -> bool {
     }
     let text = String::from_utf8_lossy(&bytes);
     let start = &text[..text.floor_char_boundary(1024)];
-    let is_a_table =
-        path.parent().is_some_and(|folder| folder.ends_with(TABLE_FOLDER)) && !path.ends_with(PAGES[1]);
+    let is_a_table = path.parent().is_some_and(|folder| folder.ends_with(TABLE_FOLDER))
+        && !PAGES.iter().any(|page| path.ends_with(page));
     match path.extension().and_then(|format| format.to_str()) {
         Some("html") => {
             start.contains("<title>Factorial timings</title>") && start.contains("default-src 'none'")
@@ -56,6 +73,7 @@ pub fn is_ours(path: &Path) -> bool {
         Some("pdf") => text.contains("(svg2pdf)"),
         Some("tex") => start.starts_with("% Needs \\usepackage{booktabs"),
         _ if is_a_table => is_ours(&path.with_extension("tex")),
+        Some("csv") => start.starts_with(&(RUN_COLUMNS.join(",") + ",series,algorithm,")),
         _ => start.lines().next() == Some("# Factorial timings") && text.contains("    factorium run "),
     }
 }

@@ -3,12 +3,18 @@
 use super::units::bytes;
 use factorium_bench::analysis::Summary;
 use factorium_bench::experiment::{Claim, Criterion, ExecutorKind, Experiment, Run, Series};
-use factorium_input::text::excerpt;
+use factorium_input::text::{counted, excerpt};
 use itertools::Itertools;
+use std::path::{Path, PathBuf};
 
 pub fn facts(summary: &Summary) -> Vec<(&'static str, String)> {
     let (info, host, build) = (&summary.run.info, &summary.run.info.host, &summary.run.info.build);
     let commit = build.commit.as_ref().map(|commit| format!(", commit {commit}")).unwrap_or_default();
+    let merged = if info.merged.is_empty() {
+        String::new()
+    } else {
+        format!(", merged from {}", counted(info.merged.len(), "run"))
+    };
     let facts = [
         ("Host", format!("{}, {}", host.description(), bytes(host.memory_bytes as f64))),
         ("System", format!("{} on {}", host.kernel, host.architecture)),
@@ -20,14 +26,17 @@ pub fn facts(summary: &Summary) -> Vec<(&'static str, String)> {
             ),
         ),
         ("Started", info.started.strftime("%Y-%m-%d %H:%M UTC").to_string()),
-        ("Samples", format!("{} in {}", summary.run.samples.len(), super::wording::rounds(summary))),
+        ("Samples", format!("{} in {}{merged}", summary.run.samples.len(), super::wording::rounds(summary))),
     ];
     let timed = info.commit.as_ref().map(|commit| ("Commit timed", commit.clone()));
     let runtimes = info.needs.runtimes.iter().map(|(id, version)| {
         ("Needs", format!("the runtime {id}, which was {}", version.as_deref().unwrap_or("not there")))
     });
     let files = info.needs.files.iter().unique_by(|file| (&file.name, &file.sha256));
-    let files = files.map(|file| ("Needs", format!("{}, whose SHA-256 was {}", file.name, file.sha256)));
+    let files = files.map(|file| match &file.copy {
+        Some(copy) => ("Needs", format!("{}, which the run's folder holds as files/{copy}", file.name)),
+        None => ("Needs", format!("{}, whose SHA-256 was {}", file.name, file.sha256)),
+    });
     facts
         .into_iter()
         .chain(timed)
@@ -40,23 +49,27 @@ pub fn facts(summary: &Summary) -> Vec<(&'static str, String)> {
 /// The command that repeats a run: by its name if it is a built-in experiment with all its cells, or else
 /// from its folder.
 pub fn command(run: &Run) -> String {
-    line(by_name(run).unwrap_or_else(|| vec![stored_folder(run)]), run.series.iter())
+    line(by_name(run).unwrap_or_else(|| vec![published_folder(run)]), run.series.iter())
 }
 
-/// The experiment's name if it is built in, or else its file in the run's folder.
-fn experiment_word(run: &Run) -> String {
-    if is_builtin(&run.experiment) {
-        run.experiment.name.clone()
-    } else {
-        stored_folder(run) + "/config.toml"
-    }
+/// The experiment's name if it is built in, or else its file in the run's folder, and the `--results` that the run had.
+fn experiment_words(run: &Run) -> Vec<String> {
+    let folder = from_here(&run.folder);
+    let file = || word(&folder.join("config.toml"));
+    let results =
+        folder.parent().filter(|parent| parent.ends_with(&run.experiment.name)).and_then(Path::parent);
+    let results = results
+        .filter(|&results| results != Path::new("results"))
+        .map(|results| ["--results".to_owned(), word(results)]);
+    let experiment = if is_builtin(&run.experiment) { run.experiment.name.clone() } else { file() };
+    std::iter::once(experiment).chain(results.into_iter().flatten()).collect()
 }
 
 /// The command that times the experiment's sources in their own languages, if it has those.
 pub fn originals(run: &Run) -> Option<String> {
     let has_them =
         |experiment: &Experiment| experiment.series.iter().any(|one| experiment.is_on_request(one));
-    let own = || line(vec![experiment_word(run), "--originals".to_owned()], std::iter::empty());
+    let own = || line([experiment_words(run), vec!["--originals".to_owned()]].concat(), std::iter::empty());
     // A stored config may lack the series on a runtime that the built-in one has.
     match Experiment::builtin(&run.experiment.name) {
         Ok(builtin) if has_them(&builtin) && (is_builtin(&run.experiment) || !has_them(&run.experiment)) => {
@@ -79,7 +92,7 @@ pub fn measuring(summary: &Summary, claim: &Claim) -> String {
     {
         return format!("run {}", runtime.remedy());
     }
-    let mut words = vec![experiment_word(summary.run)];
+    let mut words = experiment_words(summary.run);
     words.extend(series.iter().any(|one| experiment.is_on_request(one)).then(|| "--originals".to_owned()));
     let largest = claim.criteria.iter().flat_map(|criterion| &criterion.sizes).max();
     let mut sizes = experiment.series.iter().flat_map(|series| &series.sizes);
@@ -98,12 +111,32 @@ fn line<'a>(mut arguments: Vec<String>, mut series: impl Iterator<Item = &'a Ser
     shlex::try_join(words).unwrap_or_default()
 }
 
-fn stored_folder(run: &Run) -> String {
-    let folder = run.folder.canonicalize().unwrap_or_default();
-    let id = excerpt(&folder.file_name().unwrap_or_default().to_string_lossy());
-    // The rest of the path may name a person, and would differ between copies of the run.
-    let is_reference = folder.parent().is_some_and(|parent| parent.ends_with("results/reference"));
-    format!("results/{}/{id}", if is_reference { "reference" } else { &run.experiment.name })
+/// The name of the run's folder.
+pub fn id(run: &Run) -> String {
+    excerpt(&run.folder.canonicalize().unwrap_or_default().file_name().unwrap_or_default().to_string_lossy())
+}
+
+/// The way to a folder from the current one. An absolute path could name a person.
+fn from_here(folder: &Path) -> PathBuf {
+    let [here, folder] = [Path::new("."), folder].map(|path| path.canonicalize().unwrap_or_default());
+    let shared = here.iter().zip(&folder).take_while(|(a, b)| a == b).count();
+    here.iter().skip(shared).map(|_| "..".as_ref()).chain(folder.iter().skip(shared)).collect()
+}
+
+/// A relative path as a word of a command, which cannot be taken for a flag.
+fn word(path: &Path) -> String {
+    match path.iter().map(|part| excerpt(&part.to_string_lossy())).join("/") {
+        odd if odd.is_empty() || odd.starts_with('-') => format!("./{odd}"),
+        plain => plain,
+    }
+}
+
+/// Where a reader finds the run: in its own place if that is within the current folder, or else in the usual one.
+fn published_folder(run: &Run) -> String {
+    match from_here(&run.folder) {
+        outside if outside.starts_with("..") => format!("results/{}/{}", run.experiment.name, id(run)),
+        inside => word(&inside),
+    }
 }
 
 fn is_builtin(experiment: &Experiment) -> bool {

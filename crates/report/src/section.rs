@@ -1,10 +1,12 @@
 //! All that a report says of one run, in no format yet.
 
-use super::figures::{Figure, featured, figures, is_crowded};
+use super::figures::{Figure, featured, figures};
 use super::grid::Grid;
 use super::hosts::{HostRun, Times, host_name};
+use super::tables::Table;
 use super::verdict::{Verdict, model_notice};
 use super::{findings, provenance, tables};
+use factorium_bench::analysis::reproduction::SourceTable;
 use factorium_bench::analysis::{JudgedClaim, Summary};
 use itertools::Itertools;
 
@@ -15,29 +17,31 @@ pub struct Section {
     pub experiment: String,
     pub title: String,
     pub host: String,
-    /// Whether the report already has a run of this experiment.
+    /// When the run began, to the minute.
+    pub started: String,
+    /// Whether the report already has a run of this experiment. The pages then show only how the two differ.
     pub is_repeat: bool,
     /// The number of series that the run times.
     pub series: usize,
-    /// Whether the charts of lines have too many to tell apart.
-    pub is_crowded: bool,
     /// What no reader may miss.
     pub alarms: Vec<String>,
-    pub headlines: Vec<String>,
+    /// What the run found, for one that tests no claim.
+    pub headline: Option<String>,
+    /// The source's figures in a sentence, if too few are known for a table.
+    pub published: Option<String>,
     pub verdicts: Vec<Verdict>,
     /// A notice, if the run's sources were judged on a model alone.
     pub model_notice: Option<String>,
     pub times: Times,
     pub caveats: Vec<String>,
     pub figures: Vec<Figure>,
-    /// Each table, with the name of its files.
-    pub tables: Vec<(&'static str, Grid)>,
+    pub tables: Vec<Table>,
     pub facts: Vec<(&'static str, String)>,
     pub command: String,
 }
 
 impl Section {
-    pub fn of(summary: &Summary, folder: String) -> Self {
+    pub fn of(summary: &Summary, folder: String, is_repeat: bool) -> Self {
         let claims = JudgedClaim::all(summary);
         let verdicts: Vec<Verdict> = claims.iter().map(|judged| Verdict::of(summary, judged)).collect();
         Self {
@@ -47,11 +51,12 @@ impl Section {
             times: Times::of(summary, featured(summary).iter().map(|series| series.label.clone()).collect()),
             title: summary.run.experiment.title.clone(),
             host: summary.run.info.host.description(),
-            is_repeat: false,
+            started: summary.run.info.started.strftime("%Y-%m-%d %H:%M UTC").to_string(),
+            is_repeat,
             series: summary.timed().count(),
-            is_crowded: is_crowded(summary),
             alarms: findings::alarms(summary),
-            headlines: findings::headlines(summary),
+            headline: findings::headline(summary),
+            published: SourceTable::of(summary).and_then(|table| findings::few_published(&table)),
             caveats: findings::caveats(summary),
             figures: figures(summary),
             tables: tables::all(summary, &claims, &verdicts),
@@ -65,22 +70,25 @@ impl Section {
     pub fn host_runs<'a>(&self, all: &'a [Self]) -> Vec<HostRun<'a>> {
         let hosts = all.iter().map(|section| &section.host).unique().collect_vec();
         let runs = all.iter().filter(|section| section.experiment == self.experiment).collect_vec();
-        let host_run = |(i, run): (usize, &&'a Self)| HostRun {
-            name: match hosts.iter().position(|host| **host == run.host) {
-                Some(index) if hosts.len() > 1 && runs[..i].iter().all(|newer| newer.host != run.host) => {
-                    host_name(index)
-                }
-                _ => format!("run {}", i + 1),
-            },
-            host: &run.host,
-            times: &run.times,
-            verdicts: &run.verdicts,
+        let host_run = |(i, &section): (usize, &&'a Self)| {
+            let on_its_host = |one: &&Self| one.host == section.host;
+            let index = hosts.iter().position(|host| **host == section.host).filter(|_| hosts.len() > 1);
+            HostRun {
+                name: index
+                    .filter(|_| !runs[..i].iter().any(on_its_host))
+                    .map_or(format!("run {}", i + 1), host_name),
+                description: match runs.iter().copied().filter(on_its_host).count() {
+                    1 => section.host.clone(),
+                    _ => format!("{}, {}", section.host, section.started),
+                },
+                section,
+            }
         };
         runs.iter().enumerate().map(host_run).collect()
     }
 
     pub fn table(&self, name: &str) -> Option<&Grid> {
-        self.tables.iter().find(|table| table.0 == name).map(|table| &table.1)
+        self.tables.iter().find(|table| table.name == name).map(|table| &table.grid)
     }
 
     pub fn figure(&self, name: &str) -> Option<&Figure> {
@@ -120,8 +128,8 @@ mod tests {
             match Run::open(folder.path()) {
                 Err(error) => prop_assert!(FILES.iter().any(|file| error.to_string().contains(file)), "{:#}", error),
                 Ok(run) => {
-                    let section = Section::of(&Summary::of(&run), String::new());
-                    prop_assert!(section.tables.iter().all(|(_, grid)| grid.to_csv().ends_with(b"\n") && !grid.without_blanks().to_latex(Width::ONE_COLUMN).is_empty()));
+                    let section = Section::of(&Summary::of(&run), String::new(), false);
+                    prop_assert!(section.tables.iter().all(|table| table.grid.to_csv().ends_with(b"\n") && !table.grid.without_blanks().to_latex(Width::ONE_COLUMN, "").floats.is_empty()));
                     prop_assert!(section.figures.iter().all(|figure| figure.chart.render(Width::ONE_COLUMN.into()).is_ok()));
                 }
             }

@@ -1,29 +1,54 @@
 //! Phrases that tables, captions and findings share.
 
 use super::units::grouped;
-use factorium_bench::analysis::Summary;
+use factorium_bench::analysis::{Crossing, Median, Summary};
 use factorium_bench::experiment::{Baseline, Platform, Series, Status};
-use factorium_bench::runtime::Runtime;
 use factorium_input::text::{counted, excerpt};
 use itertools::Itertools;
 
-pub fn rounds(summary: &Summary) -> String {
-    count_rounds(summary, true)
+pub fn capitalised(text: &str) -> String {
+    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
 }
 
-/// The rounds behind the times of these series. On a runtime, further rounds count only in ratios.
-pub fn rounds_in_times<'a>(summary: &Summary, mut series: impl Iterator<Item = &'a Series>) -> String {
-    count_rounds(summary, series.any(|series| series.runtime().is_none()))
-}
-
-fn count_rounds(summary: &Summary, with_further: bool) -> String {
-    let planned = summary.run.info.plan.rounds;
-    match summary.sample_counts().unwrap_or((planned, planned)) {
-        (fewest, most) if most > planned && with_further => format!("{fewest} to {most} rounds"),
-        (fewest, _) => {
-            format!("{}{}", if fewest < planned { "up to " } else { "" }, counted(planned, "round"))
-        }
+/// A list in words: "a, b and c".
+pub fn listed(items: impl IntoIterator<Item = String>) -> String {
+    match &items.into_iter().collect_vec()[..] {
+        [start @ .., last] if !start.is_empty() => format!("{} and {last}", start.join(", ")),
+        short => short.concat(),
     }
+}
+
+/// The fewest and the most samples in a cell of the run.
+pub fn rounds(summary: &Summary) -> String {
+    count_rounds(summary, summary.run.series.iter())
+}
+
+/// The rounds behind the times of these series. Those of cold calls, of which a round has several, are [told apart](runtimes).
+pub fn rounds_in_times<'a>(summary: &Summary, series: impl Iterator<Item = &'a Series>) -> String {
+    let (cold, others): (Vec<&Series>, Vec<&Series>) = series.partition(|one| protocol(one).is_some());
+    count_rounds(summary, if others.is_empty() { cold } else { others }.into_iter())
+}
+
+fn count_rounds<'a>(summary: &Summary, series: impl Iterator<Item = &'a Series>) -> String {
+    let counts = series.flat_map(|one| summary.cells_of(one)).map(|(_, cell)| cell.timings.len());
+    match counts.filter(|&count| count > 0).minmax().into_option() {
+        Some((fewest, most)) if fewest < most => format!("{fewest} to {most} rounds"),
+        same => counted(same.map_or(summary.run.info.plan.rounds, |same| same.0), "round"),
+    }
+}
+
+/// The name of a row of speed-ups.
+pub fn pair(label: &str, over: &Baseline) -> String {
+    format!("{label} over {}", baseline(over))
+}
+
+/// Where a series overtakes its baseline or falls behind it, if it does.
+pub fn crossings(speed_ups: &[(u64, Median)]) -> Option<String> {
+    let one = |Crossing { from, to, overtakes }| {
+        let verb = if overtakes { "overtakes it" } else { "falls behind it" };
+        format!("{verb} between n = {} and {}", grouped(from), grouped(to))
+    };
+    Some(Crossing::all(speed_ups).into_iter().map(one).join(", and ")).filter(|words| !words.is_empty())
 }
 
 /// A baseline's label, or what its pattern stands for.
@@ -31,11 +56,17 @@ pub fn baseline(Baseline { name, labels }: &Baseline) -> String {
     if labels.contains(name) { name.clone() } else { format!("the best of {name}") }
 }
 
-/// A platform's name for a reader: a runtime's with its version.
+/// A platform's name for a reader: a runtime's with its version, and a model's as such.
 pub fn platform(summary: &Summary, platform: Platform) -> String {
+    let experiment = &summary.run.experiment;
+    let has_source =
+        experiment.published.is_some() || experiment.claims.iter().any(|claim| claim.source.is_some());
     match platform {
         Platform::Runtime(runtime) => {
             summary.run.info.needs.version(runtime).map_or(runtime.to_string(), excerpt)
+        }
+        Platform::Backend(backend) if has_source && experiment.model.contains(&backend) => {
+            format!("our model ({backend})")
         }
         Platform::Backend(backend) => backend.to_string(),
     }
@@ -51,15 +82,23 @@ pub fn protocol(series: &Series) -> Option<String> {
     })
 }
 
-/// A sentence for each runtime that ran these series: its version, and how it was timed.
+/// A sentence for each runtime that ran these series, with its version and how it was timed, and one for each model.
 pub fn runtimes<'a>(summary: &Summary, series: impl Iterator<Item = &'a Series>) -> Vec<String> {
-    let ran = series.filter(|series| !summary.lacks_runtime(series));
-    let ways = ran.filter_map(|series| Some((series.runtime()?, protocol(series)))).unique();
-    let sentence = |(runtime, protocol): (Runtime, Option<String>)| {
-        let way = protocol.map_or("warmed up".to_owned(), |protocol| format!("timed by {protocol}"));
-        format!("{runtime} is {}, {way}.", platform(summary, Platform::Runtime(runtime)))
+    let ran = series.filter(|series| !summary.lacks_runtime(series)).collect_vec();
+    let way = |series: &Series| Some((series.platform()?, protocol(series)));
+    let sentence = |own: (Platform, Option<String>)| {
+        let rounds = count_rounds(summary, ran.iter().copied().filter(|one| way(one).as_ref() == Some(&own)));
+        match (own.0, platform(summary, own.0), &own.1) {
+            (Platform::Runtime(id), name, Some(protocol)) => {
+                Some(format!("{id} is {name}, timed by {protocol}, in {rounds}."))
+            }
+            (Platform::Runtime(id), name, None) => Some(format!("{id} is {name}, warmed up.")),
+            (Platform::Backend(id), name, _) => {
+                (name != id.to_string()).then(|| format!("{id} is our model of the source's platform."))
+            }
+        }
     };
-    ways.map(sentence).collect()
+    ran.iter().filter_map(|series| way(series)).unique().filter_map(sentence).collect()
 }
 
 /// What befell a cell that has no time.

@@ -26,7 +26,7 @@ pub fn admit(folder: &Path, file: &Path, series: &[Series]) -> Result<Vec<String
         let is_known = known.iter().any(|old| old.label == one.label && old.subject == one.subject);
         if !is_known && (is_tracked || lacks_a_file(folder, program)) && !runs_within(folder, program) {
             new_series.push(one.label.clone());
-        } else if let Some(obstacle) = program.obstacle(folder) {
+        } else if let Some(obstacle) = one.program_obstacle(folder) {
             return Err(refuse(&format!("in {}, {obstacle}", folder.display())));
         }
     }

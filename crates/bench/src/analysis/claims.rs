@@ -1,7 +1,7 @@
 //! Verdicts on an experiment's claims, each from the findings of its criteria.
 
 use super::{Finding, Ruling, Summary};
-use crate::experiment::{Claim, Criterion, Test};
+use crate::experiment::{Claim, Criterion};
 use itertools::Itertools;
 
 /// A claim, with what a run found for each of its criteria.
@@ -45,12 +45,12 @@ impl<'a> JudgedClaim<'a> {
             .filter(|criterion| with_exact || is_timed(criterion))
             .map(judge)
             .collect_vec();
-        // If every comparison refutes the claim, none was picked out, so ordinary intervals are enough
-        // (Simes's test).
-        let refutes = |one: &Finding| one.leans_to_fail && !matches!(one.criterion.test, Test::Place(_));
-        if findings.iter().all(|one| one.criterion.is_exact() || refutes(one)) {
-            for finding in findings.iter_mut().filter(|one| one.leans_to_fail) {
-                (finding.ruling, finding.leans_to_fail) = (Ruling::Fails, false);
+        // Several comparisons that refute the claim together may do so with narrower intervals (Simes's test).
+        let together = findings.iter().filter(|one| one.leans_to_fail).count();
+        let ratios = findings.iter().map(|one| one.refuted_among(together)).collect_vec();
+        if ratios.iter().flatten().count() == together {
+            for (finding, ratio) in findings.iter_mut().zip(ratios).filter(|(_, ratio)| ratio.is_some()) {
+                (finding.ruling, finding.ratio, finding.leans_to_fail) = (finding.refutation, ratio, false);
             }
         }
         Self { claim, findings }
@@ -63,7 +63,13 @@ impl<'a> JudgedClaim<'a> {
 
     /// The finding that is worst for the claim, whose ruling is the claim's.
     pub fn deciding(&self) -> &Finding<'a> {
-        let worse = |a: &&Finding, b: &&Finding| a.ruling.cmp(&b.ruling).then(b.margin.total_cmp(&a.margin));
+        // Once the size is known to be wrong, a criterion whose size alone is unclear changes nothing.
+        let gravity = |one: &Finding| match one.ruling {
+            Ruling::Unclear if one.refutation.is_about_size() => (Ruling::Tie, true),
+            ruling => (ruling, false),
+        };
+        let worse =
+            |a: &&Finding, b: &&Finding| gravity(a).cmp(&gravity(b)).then(b.margin.total_cmp(&a.margin));
         self.findings.iter().max_by(worse).unwrap_or(&self.findings[0])
     }
 }

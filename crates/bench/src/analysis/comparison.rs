@@ -178,7 +178,7 @@ impl Comparison {
                 (memory.ratio - 1.0) * base.peak_rss_bytes().unwrap_or(0) as f64 > MEMORY_NOISE_BYTES
             };
             let verdict = Verdict::of([base.status, new_status], time, threshold);
-            let [base_ns, new_ns] = [base, new].map(|cell| cell.raw_median().map(|median| median.value));
+            let [base_ns, new_ns] = [base, new].map(|cell| cell.median().map(|median| median.value));
             let memory_grew = memory.is_some_and(|memory| memory.grew(threshold) && noticeable(memory));
             let (series, base_status) = (series.label.clone(), base.status);
             CellChange {

@@ -3,7 +3,7 @@
 use super::exact::Outcome;
 use super::ratios::{self, Ratios, Rounds, quotients, totals};
 use super::statistics::Median;
-use super::{Cell, Interval, Summary};
+use super::{Cell, Interval, Ruling, Summary};
 use crate::experiment::{Bounds, Criterion, Exact, Status, Test};
 use itertools::Itertools;
 use std::ops::RangeInclusive;
@@ -11,32 +11,13 @@ use std::ops::RangeInclusive;
 /// A tie that is wider than this may yet turn out to be a small lead, so further rounds go on with it.
 const CLOSE_TIE: f64 = 0.03;
 
-/// The verdict on a criterion or a claim. A claim takes the last of these that any of its criteria has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, strum::Display)]
-pub enum Ruling {
-    /// The claim asks for no verdict.
-    #[strum(serialize = "no verdict")]
-    Withheld,
-    #[strum(serialize = "holds")]
-    Holds,
-    #[strum(serialize = "a tie")]
-    Tie,
-    #[strum(serialize = "unclear on this host")]
-    Unclear,
-    /// A cell that would decide the criterion has no time.
-    #[strum(serialize = "not measured")]
-    Unmeasured,
-    #[strum(serialize = "does not hold")]
-    Fails,
-}
-
 /// What the samples say to one criterion.
 pub struct Finding<'a> {
     pub criterion: &'a Criterion,
     pub ruling: Ruling,
-    /// The series that the ratio is over. For a place, it is the rival that comes closest to deciding.
+    /// The series that the ratio is over. For a place, it is the rival on which the ruling rests.
     pub rival: Option<&'a str>,
-    /// The measured ratio, or the figure that an exact rule found.
+    /// The measured ratio with the interval on which the ruling rests, or the figure that an exact rule found.
     pub ratio: Option<Median>,
     /// The ratio once the runtime has warmed up, if the criterion times cold calls.
     pub warmed: Option<Median>,
@@ -50,6 +31,10 @@ pub struct Finding<'a> {
     pub tied_within: Option<f64>,
     /// Whether the criterion would fail if it were its claim's only comparison.
     pub leans_to_fail: bool,
+    /// The ruling if the ratio should prove to be outside its bounds.
+    pub(super) refutation: Ruling,
+    /// The ratios and the bounds of a criterion that leans to fail.
+    leaning: Option<(Ratios, Bounds)>,
     /// The rivals with which more rounds would help.
     open: Vec<&'a str>,
     /// The logarithm of the ratio's distance from its bound. It is positive on the claim's side.
@@ -60,6 +45,12 @@ impl<'a> Finding<'a> {
     /// Whether the finding is unclear, or a tie that is still wide.
     pub(crate) fn is_open(&self) -> bool {
         self.ruling == Ruling::Unclear || self.tied_within.is_some_and(|reach| reach > CLOSE_TIE)
+    }
+
+    /// The ratio, if it refutes its criterion when so many of the claim's criteria lean to fail `together`.
+    pub(super) fn refuted_among(&self, together: usize) -> Option<Median> {
+        let (ratios, bounds) = self.leaning.as_ref().filter(|_| self.leans_to_fail)?;
+        ratios.median().filter(|_| is_outside(ratios.refuting_interval(1.0 / together as f64), *bounds))
     }
 
     /// The cells that a further round must time. There are none if no round could help.
@@ -138,6 +129,8 @@ impl<'a> Finding<'a> {
             gap: None,
             tied_within: None,
             leans_to_fail: false,
+            refutation: Ruling::Fails,
+            leaning: None,
             open: Vec::new(),
             margin: f64::INFINITY,
         }
@@ -177,23 +170,26 @@ impl<'a> Finding<'a> {
 
     fn bounded(criterion: &'a Criterion, rival: Option<&'a str>, ratios: &Ratios, bounds: Bounds) -> Self {
         let (min, max) = (bounds.min.unwrap_or(0.0), bounds.max.unwrap_or(f64::INFINITY));
-        let refutes = |interval: Option<Interval>| {
-            interval.is_some_and(|interval| interval.high < min || max < interval.low)
-        };
+        let refutation =
+            rival.map_or(Ruling::Fails, |_| Ruling::of_speed_up_outside(bounds, ratios.interval()));
+        let wide = ratios.refuting_interval(1.0);
         // Only a speed-up has ties. A share lives within a few percent of its bound anyway.
         let tie = rival.and_then(|_| ratios.tie_with(min).or(ratios.tie_with(max)));
         let ruling = match ratios.interval() {
             Some(interval) if min <= interval.low && interval.high <= max => Ruling::Holds,
-            _ if refutes(ratios.refuting_interval(1)) => Ruling::Fails,
+            _ if is_outside(wide, bounds) => refutation,
             _ if tie.is_some() => Ruling::Tie,
             _ => Ruling::Unclear,
         };
-        let ratio = ratios.median();
+        let (ratio, leans_to_fail) =
+            (ratios.median(), ruling == Ruling::Unclear && is_outside(ratios.interval(), bounds));
         Self {
             rival,
-            ratio,
+            ratio: ratio.map(|ratio| if leans_to_fail { Median { interval: wide, ..ratio } } else { ratio }),
+            refutation,
+            leaning: leans_to_fail.then(|| (ratios.clone(), bounds)),
             tied_within: tie.filter(|_| ruling == Ruling::Tie),
-            leans_to_fail: ruling == Ruling::Unclear && refutes(ratios.interval()),
+            leans_to_fail,
             open: criterion.others.iter().map(String::as_str).collect(),
             margin: ratio.map_or(f64::INFINITY, |ratio| (ratio.value / min).min(max / ratio.value).ln()),
             ..Self::new(criterion, ruling)
@@ -215,9 +211,12 @@ impl<'a> Finding<'a> {
         let undecided = those(&|one| !one.values.is_empty() && is_undecided(one) && !is_close(one));
         let ties = ratios.iter().filter_map(|rival| rival.1.tie_with(1.0)).collect_vec();
         // To show that k of r rivals are on one side is to pick among r − k + 1 chances.
-        let (refuting, needed, sure) = match place < *places.start() {
-            true => (ahead, place, those(&|one| is_ahead(one.refuting_interval(last - place)))),
-            false => (behind, last + 1 - place, those(&|one| is_behind(one.refuting_interval(place - 1)))),
+        let is_too_high = place < *places.start();
+        let wide =
+            |one: &Ratios| one.refuting_interval(if is_too_high { last - place } else { place - 1 } as f64);
+        let (refuting, needed, sure) = match is_too_high {
+            true => (ahead, place, those(&|one| is_ahead(wide(one)))),
+            false => (behind, last + 1 - place, those(&|one| is_behind(wide(one)))),
         };
         let (ruling, open) = match places.end() - places.start() {
             _ if sure.len() >= needed => (Ruling::Fails, Vec::new()),
@@ -228,23 +227,39 @@ impl<'a> Finding<'a> {
             open if open == ties.len() => (Ruling::Tie, undecided),
             _ => (Ruling::Unclear, undecided),
         };
+        let leans_to_fail = ruling == Ruling::Unclear && !places.contains(&place);
+        let deciding = match ruling {
+            Ruling::Fails => sure,
+            Ruling::Unclear if leans_to_fail => open.clone(),
+            Ruling::Unclear => those(&|one| is_undecided(one) && one.tie_with(1.0).is_none()),
+            Ruling::Tie => those(&is_undecided),
+            _ => those(&|_| true),
+        };
         // From the fastest rival on, those before the place should be faster, and the rest slower.
-        let measured = ratios.iter().filter_map(|(rival, ratios)| Some((*rival, ratios.median()?)));
+        let measured = ratios.iter().filter_map(|(rival, ratios)| {
+            let ratio = ratios.median()?;
+            Some((*rival, if leans_to_fail { Median { interval: wide(ratios), ..ratio } } else { ratio }))
+        });
         let margins = (1..).zip(measured.sorted_by(|a, b| a.1.value.total_cmp(&b.1.value))).map(
             |(position, (rival, ratio))| {
                 (rival, ratio, if position < place { -ratio.value.ln() } else { ratio.value.ln() })
             },
         );
-        let worst = margins.min_by(|a, b| a.2.total_cmp(&b.2));
+        let worst = margins.filter(|one| deciding.contains(&one.0)).min_by(|a, b| a.2.total_cmp(&b.2));
         Self {
             rival: worst.map(|worst| worst.0),
             ratio: worst.map(|worst| worst.1),
             tied_within: ties.into_iter().reduce(f64::max).filter(|_| ruling == Ruling::Tie),
-            leans_to_fail: ruling == Ruling::Unclear && !places.contains(&place),
+            leans_to_fail,
             places: worst.map(|_| places),
             open,
             margin: worst.map_or(f64::INFINITY, |worst| worst.2),
             ..Self::new(criterion, ruling)
         }
     }
+}
+
+fn is_outside(interval: Option<Interval>, Bounds { min, max }: Bounds) -> bool {
+    interval
+        .is_some_and(|ends| min.is_some_and(|min| ends.high < min) || max.is_some_and(|max| max < ends.low))
 }

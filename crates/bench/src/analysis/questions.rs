@@ -1,7 +1,7 @@
 //! What a run has left open, and which cells must be timed again to settle it.
 
-use super::{Cell, JudgedClaim, Ruling, Summary};
-use crate::experiment::{CellId, Claim, GROUP_RATIO, Status};
+use super::{Cell, JudgedClaim, Summary};
+use crate::experiment::{CellId, Claim, Status};
 use itertools::Itertools;
 use std::collections::HashMap;
 
@@ -13,8 +13,6 @@ const CREDIT_SECONDS: (f64, f64) = (0.1, 0.0125);
 const MAIN: f64 = 4.0;
 /// A cell that is still wide with this many samples has two speeds, and more would not help.
 const MOST_FOR_WIDTH: usize = 60;
-/// The number of cells that are timed with a noisy one, to show the drift.
-const NEIGHBOURS: usize = 2;
 
 /// Something that further rounds could settle: an unclear criterion, a wide tie or a noisy cell.
 pub struct Question {
@@ -36,7 +34,7 @@ impl Question {
             Some(Self { cells: cells.iter().map(|&(label, n)| (index[label], n)).collect(), seconds, credit })
         };
         let claims = JudgedClaim::timed(summary);
-        let standing = claims.iter().filter(|judged| judged.ruling() != Ruling::Fails);
+        let standing = claims.iter().filter(|judged| !judged.ruling().is_refutation());
         // One refutation settles a claim, so while some criteria lean to fail, the others can wait.
         let comparisons = standing.flat_map(|judged| {
             let leans = judged.findings.iter().any(|finding| finding.leans_to_fail);
@@ -47,9 +45,9 @@ impl Question {
         let comparisons = comparisons.filter(|one| !one.0.is_empty()).sorted_by(|a, b| b.1.total_cmp(&a.1));
         let comparisons = comparisons.unique_by(|one| one.0.clone());
         // A port's samples are costly, and would use up the verdicts' time.
-        let wide = summary.cells().filter(|(series, _, _)| series.runtime().is_none());
-        let wide = wide.filter(|(_, _, cell)| cell.is_noisy() && cell.timings.len() < MOST_FOR_WIDTH);
-        let wide = wide.map(|(series, n, cell)| with_neighbours(summary, &series.label, n, cell));
+        let wide = summary.noisy_cells().filter(|(series, _, _)| series.runtime().is_none());
+        let wide = wide.filter(|(_, _, cell)| cell.timings.len() < MOST_FOR_WIDTH);
+        let wide = wide.map(|(series, n, _)| vec![(series.label.as_str(), n)]);
         let verdicts = comparisons.filter_map(|(cells, credit)| question(cells, credit));
         verdicts.chain(wide.filter_map(|cells| question(cells, CREDIT_SECONDS.1))).collect()
     }
@@ -78,23 +76,4 @@ pub fn seconds(cell: &Cell) -> Option<f64> {
     let typical =
         super::statistics::median_value(with_warm_up).filter(|_| cell.status == Some(Status::Ok))?;
     Some(typical / 1e9 + OVERHEAD_SECONDS + cell.runtime_seconds)
-}
-
-/// A cell, with the nearest cells of its interleaved group. Those on the same backend are preferred.
-fn with_neighbours<'a>(summary: &Summary<'a>, label: &'a str, n: u64, cell: &Cell) -> Vec<(&'a str, u64)> {
-    let backend = |label: &str| summary.series(label)?.algorithm_and_backend().map(|pair| pair.1);
-    let distance = |other: &Cell| {
-        Some((seconds(other)? / seconds(cell)?).ln().abs()).filter(|&gap| gap < GROUP_RATIO.ln() / 2.0)
-    };
-    let others =
-        summary.timed().filter(|series| cell.took_turns && series.label != label).filter_map(|series| {
-            let other = summary.cell(&series.label, n).filter(|other| other.took_turns)?;
-            Some((
-                series.label.as_str(),
-                (other.is_noisy(), backend(&series.label) != backend(label)),
-                distance(other)?,
-            ))
-        });
-    let nearest = others.sorted_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2))).take(NEIGHBOURS);
-    nearest.map(|other| other.0).chain([label]).map(|label| (label, n)).collect()
 }

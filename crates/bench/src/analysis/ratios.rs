@@ -50,6 +50,7 @@ pub fn multiplying(cell: &Cell) -> Rounds {
 }
 
 /// One ratio in each round that has it.
+#[derive(Clone)]
 pub struct Ratios {
     pub values: Vec<f64>,
     pub confidence: Confidence,
@@ -67,9 +68,17 @@ impl Ratios {
     }
 
     /// The wider interval that it takes to refute a claim, since any one of its comparisons could. This
-    /// criterion has `chances` comparisons. To hold, a claim needs them all, and so no correction.
-    pub fn refuting_interval(&self, chances: usize) -> Option<Interval> {
-        Median::with(self.values.iter().copied(), self.confidence.shared(self.criteria * chances))?.interval
+    /// criterion counts as `chances` comparisons. To hold, a claim needs them all, and so no correction.
+    ///
+    /// The sign test ignores how far a ratio is from its bound, and so needs many rounds for even a fivefold miss. So the
+    /// interval is never wider than the ordinary one with its own width added on each side. Six rounds of normal noise
+    /// miss that about once in a thousand times.
+    pub fn refuting_interval(&self, chances: f64) -> Option<Interval> {
+        let confidence = self.confidence.shared(self.criteria as f64 * chances);
+        let shared = Median::with(self.values.iter().copied(), confidence)?.interval;
+        let tripled = self.interval().filter(|ends| ends.low > 0.0).map(Interval::tripled);
+        let both = shared.into_iter().chain(tripled);
+        both.reduce(|a, b| Interval { low: a.low.max(b.low), high: a.high.min(b.high) })
     }
 
     pub fn tie_with(&self, bound: f64) -> Option<f64> {

@@ -49,7 +49,8 @@ impl<'a> Reproduction<'a> {
             let theirs = all.sizes.iter().map(|&n| published.time(series, n)).collect_vec();
             theirs.iter().any(Option::is_some).then(|| Row { series, ours: ours.collect(), theirs })
         };
-        all.rows = summary.timed().filter(|series| all.lists(series)).filter_map(row).collect();
+        all.rows =
+            summary.timed().filter(|series| published.lists(series, platform)).filter_map(row).collect();
         let is_on_it = |row: &Row| platform.is_none() || row.series.platform() == platform;
         all.rows.iter().any(is_on_it).then_some(all)
     }
@@ -59,21 +60,6 @@ impl<'a> Reproduction<'a> {
         on_it.flat_map(|row| &row.ours).any(Option::is_some)
     }
 
-    /// Whether the source has a row for the series, even one without figures, and the series is on no other
-    /// of its platforms.
-    pub fn lists(&self, series: &Series) -> bool {
-        let is_elsewhere =
-            |own: Platform| Some(own) != self.platform && self.published.platforms.contains(&own);
-        self.published.row(&series.label).is_some() && !series.platform().is_some_and(is_elsewhere)
-    }
-
-    /// Whether the series is a user's program that does the work of the source's rows, but has no published figures.
-    pub fn is_newcomer(&self, series: &Series) -> bool {
-        series.is_users_program()
-            && series.radix == self.rows[0].series.radix
-            && self.rows.iter().all(|row| row.series.label != series.label)
-    }
-
     /// The name that stands beside "published" in a legend or a header.
     pub fn name(&self) -> String {
         self.platform.map_or("this host".to_owned(), |platform| platform.to_string())
@@ -81,9 +67,7 @@ impl<'a> Reproduction<'a> {
 
     /// A row's name where the platform is named apart.
     pub fn row_name(&self, series: &Series) -> String {
-        let is_named_apart = self.platform.is_some() && series.platform() == self.platform;
-        if is_named_apart && !series.short_label.is_empty() { &series.short_label } else { &series.label }
-            .clone()
+        series.name_on(self.platform).to_owned()
     }
 
     /// The row that stands for the same row of the source as `series` does.
@@ -112,6 +96,50 @@ impl<'a> Reproduction<'a> {
         let pairs: Vec<(f64, f64)> =
             self.rows.iter().filter_map(|row| figure(&row.ours).zip(figure(&row.theirs))).collect();
         (rank_correlation(&pairs), pairs.len())
+    }
+}
+
+/// The series that stand for the rows of the source's table, even for those whose figures are not known.
+pub struct SourceTable<'a> {
+    pub published: &'a Published,
+    /// The closest platform that ran. It is `None` if the experiment names none.
+    pub platform: Option<Platform>,
+    /// The rows in the source's order, and then the users' programs that the source lacks. There is at least one.
+    pub rows: Vec<&'a Series>,
+    /// The sizes of the source's own rows in this run.
+    pub sizes: Vec<u64>,
+}
+
+impl<'a> SourceTable<'a> {
+    pub fn of(summary: &Summary<'a>) -> Option<Self> {
+        let published = summary.run.experiment.published.as_ref()?;
+        let has_time = |series: &&Series| summary.cells_of(series).any(|(_, cell)| !cell.timings.is_empty());
+        let on = |platform: Platform| {
+            summary
+                .timed()
+                .filter(move |one| one.platform() == Some(platform) && published.row(&one.label).is_some())
+        };
+        let platforms = || published.platforms.iter().copied();
+        let platform = platforms().find(|&platform| on(platform).any(|one| has_time(&one)));
+        let platform = platform.or_else(|| platforms().find(|&platform| on(platform).next().is_some()));
+        let labels = published.rows.iter().flat_map(|row| &row.labels);
+        let listed = labels.filter_map(|label| summary.timed().find(|series| series.label == *label));
+        let mut rows = listed.filter(|series| published.lists(series, platform)).collect_vec();
+        let sizes = rows.iter().flat_map(|series| &series.sizes).copied().sorted().dedup().collect();
+        let radix = rows.first()?.radix;
+        let programs = summary.timed().filter(|series| series.is_users_program() && series.radix == radix);
+        rows.extend(programs.filter(|series| published.row(&series.label).is_none()));
+        Some(Self { published, platform, rows, sizes })
+    }
+
+    /// Whether the table has a column of averages. Ours would not be the source's over other sizes than its own.
+    pub fn has_averages(&self) -> bool {
+        self.published.average && self.published.sizes().eq(self.sizes.iter().copied())
+    }
+
+    /// A row's name where the platform is named apart.
+    pub fn row_name(&self, series: &'a Series) -> &'a str {
+        series.name_on(self.platform)
     }
 }
 

@@ -19,18 +19,18 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 /// The rank of the bound among `count` values, or 0 if there is none yet. The allowance is 2.5% over `shares`.
-pub fn rank(count: usize, shares: usize) -> usize {
-    static BOUNDARIES: Mutex<BTreeMap<usize, Vec<usize>>> = Mutex::new(BTreeMap::new());
+pub fn rank(count: usize, shares: f64) -> usize {
+    static BOUNDARIES: Mutex<BTreeMap<u64, Vec<usize>>> = Mutex::new(BTreeMap::new());
     let mut boundaries = BOUNDARIES.lock().unwrap_or_else(PoisonError::into_inner);
-    let ranks = boundaries.entry(shares).or_default();
+    let ranks = boundaries.entry(shares.to_bits()).or_default();
     if ranks.len() <= count {
-        *ranks = boundary(0.025 / shares as f64, 2 * count);
+        *ranks = boundary(0.025 / shares, 2 * count);
     }
     ranks[count]
 }
 
 fn boundary(allowance: f64, horizon: usize) -> Vec<usize> {
-    let first = (0.7 * allowance).log2().abs().ceil();
+    let first = (0.85 * allowance).log2().abs().ceil();
     let opening = (-first).exp2();
     // The chance of each number of heads, among the walks that have not crossed.
     let (mut chances, mut crossed, mut rank, mut ranks) = (vec![1.0f64], 0.0, 0, vec![0]);
@@ -56,8 +56,8 @@ mod tests {
     #[test]
     fn the_first_bounds_are_those_worked_by_hand() {
         // Six tails have a chance of 1/64. One head among the first six of twelve, and no other, has 6/4096.
-        assert_eq!([0, 5, 6, 10, 11, 12].map(|count| rank(count, 1)), [0, 0, 1, 1, 1, 2]);
-        assert_eq!([9, 10].map(|count| rank(count, 11)), [0, 1]);
+        assert_eq!([0, 5, 6, 10, 11, 12].map(|count| rank(count, 1.0)), [0, 0, 1, 1, 1, 2]);
+        assert_eq!([9, 10].map(|count| rank(count, 11.0)), [0, 1]);
     }
 
     /// The share of runs in which an interval misses the median at any of 200 looks.
@@ -76,7 +76,8 @@ mod tests {
 
     #[test]
     fn looking_after_every_sample_breaks_an_ordinary_interval_but_not_a_sequence() {
-        let rates = [Confidence::FixedCount, Confidence::Anytime(1), Confidence::Anytime(10)].map(ever_wrong);
+        let rates =
+            [Confidence::FixedCount, Confidence::Anytime(1.0), Confidence::Anytime(10.0)].map(ever_wrong);
         println!("{rates:?}");
         assert!(
             rates[0] > 0.2 && (0.04..=0.05).contains(&rates[1]) && (0.003..=0.005).contains(&rates[2]),
@@ -91,8 +92,9 @@ mod tests {
             let stalled =
                 |rng: &mut fastrand::Rng| (1.0 + 0.05 * rng.f64()) * if rng.u8(..5) == 0 { 1.7 } else { 1.0 };
             let ratios: Vec<f64> = (0..60).map(|_| stalled(rng) / stalled(rng)).collect();
-            let looks = (1..=60)
-                .filter_map(|count| Median::with(ratios[..count].to_vec(), Confidence::Anytime(1))?.interval);
+            let looks = (1..=60).filter_map(|count| {
+                Median::with(ratios[..count].to_vec(), Confidence::Anytime(1.0))?.interval
+            });
             looks.into_iter().any(|interval| interval.low > 1.0 || interval.high < 1.0)
         };
         assert!((120..=250).contains(&(0..5000).filter(is_fooled).count()));

@@ -11,6 +11,14 @@ pub struct Interval {
     pub high: f64,
 }
 
+impl Interval {
+    /// The interval that is three times as wide on a logarithmic scale, around the same middle.
+    pub(super) fn tripled(self) -> Self {
+        let width = self.high / self.low;
+        Self { low: self.low / width, high: self.high * width }
+    }
+}
+
 /// A median, with its 95% interval if there are six values or more.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Median {
@@ -25,7 +33,7 @@ pub enum Confidence {
     #[default]
     FixedCount,
     /// The values themselves may have decided their count. This many intervals share the 5%.
-    Anytime(usize),
+    Anytime(f64),
 }
 
 impl Confidence {
@@ -41,8 +49,8 @@ impl Confidence {
 
     /// The confidence for one of several `tests`, any of which would be believed. A run of fixed rounds
     /// cannot go on until so wide an interval exists, so it keeps the ordinary one.
-    pub(crate) fn shared(self, tests: usize) -> Self {
-        if self == Self::FixedCount { self } else { Self::Anytime(tests.max(1)) }
+    pub(crate) fn shared(self, tests: f64) -> Self {
+        if self == Self::FixedCount { self } else { Self::Anytime(tests.max(1.0)) }
     }
 }
 
@@ -116,6 +124,18 @@ mod tests {
         assert_eq!(rank_correlation(&[(1.0, 5.0), (2.0, 5.0)]), None);
         assert!((slope(&[(0.0, 1.0), (1.0, 2.0), (2.0, 5.0)]).unwrap() - 2.0).abs() < 1e-12);
         assert_eq!((slope(&[(1.0, 1.0)]), slope(&[])), (None, None));
+    }
+
+    #[test]
+    fn a_tripled_interval_of_six_rounds_seldom_misses() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let misses = |_: &u32| {
+            let normal = |_| (0.1 * (0..12).map(|_| rng.f64() - 0.5).sum::<f64>()).exp();
+            let Interval { low, high } = Median::of((0..6).map(normal)).unwrap().interval.unwrap().tripled();
+            !(low..high).contains(&1.0)
+        };
+        let count = (0..50_000).filter(misses).count();
+        assert!((10..=60).contains(&count), "{count}");
     }
 
     #[test]

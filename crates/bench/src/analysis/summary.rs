@@ -1,12 +1,11 @@
 //! The cells of a run, each summarised from its samples.
 
-use super::drift;
 use super::statistics::{Confidence, Interval, Median, median_value};
 use crate::experiment::stopwatch::Timing;
 use crate::experiment::{Baseline, ExecutorKind, Run, Series, Statistic, Status, serial};
 use itertools::Itertools;
 use statrs::statistics::Statistics;
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::Duration;
 
 /// The samples of one series at one size.
@@ -16,10 +15,6 @@ pub struct Cell {
     pub status: Option<Status>,
     /// The timings by round. There are none unless every sample is `ok`: the fast ones alone would flatter the cell.
     pub timings: BTreeMap<usize, Timing>,
-    /// The wall times, with the host's [drift] taken out where that is known. On a runtime it never is, so
-    /// there only the planned rounds count, which all cells share.
-    steady: Vec<f64>,
-    pub(crate) took_turns: bool,
     pub confidence: Confidence,
     /// The seconds that a sample spends on starting its runtime and warming it up.
     pub(super) runtime_seconds: f64,
@@ -31,29 +26,24 @@ impl Cell {
         self.status.is_some_and(|status| status != Status::Unmeasured)
     }
 
-    /// The wall times in nanoseconds, as they were read.
+    /// The wall times in nanoseconds.
     pub fn walls(&self) -> impl Iterator<Item = f64> {
         self.timings.values().map(|timing| timing.wall_ns)
     }
 
-    /// The median time, without the drift.
+    /// The median of the wall times.
     pub fn median(&self) -> Option<Median> {
-        Median::with(self.steady.iter().copied(), self.confidence)
+        Median::with(self.walls(), self.confidence)
     }
 
     /// Whether the cell's interval is so wide that a series 25% slower could pass for faster.
-    pub(crate) fn is_noisy(&self) -> bool {
+    fn is_noisy(&self) -> bool {
         self.median()
             .and_then(|median| median.interval)
             .is_some_and(|interval| interval.high > 1.25 * interval.low)
     }
 
-    /// The median of the wall times as they were read.
-    pub fn raw_median(&self) -> Option<Median> {
-        Median::with(self.walls(), self.confidence)
-    }
-
-    /// The mean of the wall times as they were read.
+    /// The mean of the wall times.
     pub fn mean(&self) -> Option<f64> {
         Some(self.walls().mean()).filter(|mean| mean.is_finite())
     }
@@ -63,12 +53,12 @@ impl Cell {
         self.walls().reduce(f64::min)
     }
 
-    /// The standard deviation of the wall times as they were read.
+    /// The standard deviation of the wall times.
     pub fn standard_deviation(&self) -> Option<f64> {
         Some(self.walls().std_dev()).filter(|deviation| deviation.is_finite())
     }
 
-    /// The median or mean time, without the drift.
+    /// The median or the mean of the wall times.
     pub fn figure(&self, statistic: Statistic) -> Option<f64> {
         self.estimate(statistic).map(|estimate| estimate.value)
     }
@@ -79,9 +69,8 @@ impl Cell {
         if statistic == Statistic::Median {
             return self.median();
         }
-        let range = self.steady.iter().copied().minmax().into_option().filter(|_| self.steady.len() > 1);
-        let value = Some(self.steady.iter().mean()).filter(|mean| mean.is_finite())?;
-        Some(Median { value, interval: range.map(|(low, high)| Interval { low, high }) })
+        let range = self.walls().minmax().into_option().filter(|_| self.timings.len() > 1);
+        Some(Median { value: self.mean()?, interval: range.map(|(low, high)| Interval { low, high }) })
     }
 
     /// The median time after the warm-up, in a series with cold calls.
@@ -136,14 +125,12 @@ pub struct Summary<'a> {
     pub run: &'a Run,
     cells: HashMap<&'a str, BTreeMap<u64, Cell>>,
     pub confidence: Confidence,
-    /// The host's slowness in each sample that shows it, ascending.
-    slownesses: Vec<f64>,
     /// The labels of the series that tables and charts have, if not all.
     chosen: Option<Vec<String>>,
 }
 
 impl<'a> Summary<'a> {
-    /// Sorts a run's samples into cells, and takes out the drift.
+    /// Sorts a run's samples into cells.
     pub fn of(run: &'a Run) -> Self {
         let empty = |series: &'a Series| {
             let runtime_seconds = series.ported().map_or(0.0, |ported| {
@@ -154,27 +141,17 @@ impl<'a> Summary<'a> {
             (series.label.as_str(), series.sizes.iter().map(cell).collect())
         };
         let mut cells: HashMap<&str, BTreeMap<u64, Cell>> = run.series.iter().map(empty).collect();
-        let slownesses = drift::slowness(run);
-        let ported = run.series.iter().filter(|series| series.runtime().is_some());
-        let ported: HashSet<&str> = ported.map(|series| series.label.as_str()).collect();
         let confidence =
-            if run.info.plan.budget.is_some() { Confidence::Anytime(1) } else { Confidence::FixedCount };
-        for (sample, slowness) in run.samples.iter().zip(&slownesses) {
+            if run.info.plan.budget.is_some() { Confidence::Anytime(1.0) } else { Confidence::FixedCount };
+        for sample in &run.samples {
             let cell = cells.entry(&sample.series).or_default().entry(sample.n).or_default();
-            cell.status = cell.status.max(Some(sample.status));
+            (cell.status, cell.confidence) = (cell.status.max(Some(sample.status)), confidence);
             cell.timings.extend(sample.timing.map(|timing| (sample.round, timing)));
-            let counts = sample.round <= run.info.plan.rounds || !ported.contains(sample.series.as_str());
-            cell.steady.extend(
-                sample.timing.filter(|_| counts).map(|timing| timing.wall_ns / slowness.unwrap_or(1.0)),
-            );
-            (cell.took_turns, cell.confidence) = (cell.took_turns || sample.group.is_some(), confidence);
             if cell.status != Some(Status::Ok) {
                 cell.timings.clear();
-                cell.steady.clear();
             }
         }
-        let slownesses = slownesses.into_iter().flatten().sorted_by(f64::total_cmp).collect();
-        Self { run, cells, confidence, slownesses, chosen: None }
+        Self { run, cells, confidence, chosen: None }
     }
 
     /// Narrows the tables and charts to the `chosen` labels. Verdicts are still reached on all the series.
@@ -267,31 +244,26 @@ impl<'a> Summary<'a> {
         ratios.min_by(|a, b| a.value.total_cmp(&b.value))
     }
 
-    /// The fewest samples and the most, among the cells that have no fault.
-    pub fn sample_counts(&self) -> Option<(usize, usize)> {
-        let sound = self.cells().filter(|(_, _, cell)| cell.status <= Some(Status::Ok));
-        sound.map(|(_, _, cell)| cell.timings.len()).minmax().into_option()
+    /// The speed-ups over a baseline at each size that has one, ascending.
+    pub fn speed_ups(&self, label: &str, baseline: &Baseline) -> Vec<(u64, Median)> {
+        let sizes = self.cells.get(label).into_iter().flat_map(BTreeMap::keys);
+        sizes.filter_map(|&n| Some((n, self.speed_up(label, baseline, n)?))).collect()
     }
 
     /// Whether every cell has all its planned samples, or a fault.
     pub fn is_finished(&self) -> bool {
-        self.cells().all(|(series, _, cell)| {
+        self.cells().all(|(series, n, cell)| {
             let walls: Vec<f64> = cell.walls().collect();
             cell.status > Some(Status::Ok)
                 || walls.len() >= self.run.info.plan.rounds
-                || self.run.experiment.has_enough(series, &walls)
+                || self.run.experiment.has_enough(series, n, &walls)
         })
     }
 
-    /// The number of cells whose interval is wider than 25%.
-    pub fn noisy_cells(&self) -> usize {
-        self.cells().filter(|(_, _, cell)| cell.is_noisy()).count()
-    }
-
-    /// The host's slow moments over its fast ones: the 95th percentile over the 5th.
-    pub fn drift(&self) -> Option<f64> {
-        let tail = self.slownesses.len() / 20;
-        Some(self.slownesses.iter().nth_back(tail)? / self.slownesses[tail])
+    /// The cells whose median is shown, and has an interval wider than 25%.
+    pub fn noisy_cells(&self) -> impl Iterator<Item = (&'a Series, u64, &Cell)> {
+        let shows_medians = self.run.experiment.statistic == Statistic::Median;
+        self.cells().filter(move |(_, _, cell)| shows_medians && cell.is_noisy())
     }
 
     /// Counts the samples that should have kept several cores busy: first those that had only one, and then all.

@@ -76,6 +76,8 @@ pub struct Experiment {
     pub fit_from: Option<u64>,
     /// Whether the series on a runtime are timed only with `--originals`.
     pub runtimes_on_request: bool,
+    /// The backends that only stand in for the source's platform.
+    pub model: Vec<Backend>,
     pub series: Vec<Series>,
     pub published: Option<Published>,
     pub claims: Vec<Claim>,
@@ -121,11 +123,17 @@ impl Experiment {
         Self::parse(&path.display().to_string(), &text::read(path, limits::CONFIG_BYTES)?, beside)
     }
 
-    /// Whether a cell of this series with these times, in nanoseconds, needs no more rounds.
-    pub(crate) fn has_enough(&self, series: &Series, walls: &[f64]) -> bool {
+    /// Whether a cell with these times, in nanoseconds, needs no more of the planned rounds.
+    pub(crate) fn has_enough(&self, series: &Series, n: u64, walls: &[f64]) -> bool {
         let calls = series.ported().and_then(|ported| ported.cold_calls).unwrap_or(1) as f64;
-        walls.len() >= self.min_rounds
-            && self.cell_time.is_some_and(|time| calls * walls.iter().sum::<f64>() >= time.as_nanos() as f64)
+        let has_had = |time: Duration| calls * walls.iter().sum::<f64>() >= time.as_nanos() as f64;
+        series.most_rounds.range(..=n).next_back().is_some_and(|(_, &most)| walls.len() >= most)
+            || (walls.len() >= self.min_rounds && self.cell_time.is_some_and(has_had))
+    }
+
+    /// The names of the series' parameters, sorted.
+    pub fn parameters(&self) -> Vec<&str> {
+        self.series.iter().flat_map(Series::parameters).map(|(name, _)| name).sorted().dedup().collect()
     }
 
     /// Whether the series is timed only with `--originals`.
@@ -171,6 +179,7 @@ impl Experiment {
             claims: root
                 .optional("claim", |node| claim::read_all(node, &series, source.as_deref(), &model))?
                 .unwrap_or_default(),
+            model,
             series,
             text: text.to_owned(),
         })

@@ -154,6 +154,15 @@ impl<'a> Node<'a> {
         text::label(&self.string()?).map_err(|error| self.error(error))
     }
 
+    /// A number, a flag or a short string, as the text that a program is given.
+    pub fn value(self) -> Result<String> {
+        let text = self.flag().map(|flag| flag.to_string()).or_else(|_| self.scalar())?;
+        if !text.is_empty() {
+            text::label(&text).map_err(|error| self.error(error))?;
+        }
+        Ok(text)
+    }
+
     pub fn flag(self) -> Result<bool> {
         self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"))
     }

@@ -11,9 +11,11 @@ use std::time::Duration;
 /// A series, by its position in the plan, and a size.
 pub type CellId = (usize, u64);
 
-/// Whether `--series` keeps this label: it holds one of the `texts`, or none is given.
-pub fn is_chosen(label: &str, texts: &[String]) -> bool {
-    texts.is_empty() || texts.iter().any(|text| label.to_lowercase().contains(&text.to_lowercase()))
+/// The labels that one `--series` keeps: the one that is this `text`, or else all that contain it.
+pub fn chosen_labels<'a>(labels: &[&'a str], text: &str) -> Vec<&'a str> {
+    let (is_a_label, part) = (labels.contains(&text), text.to_lowercase());
+    let fits = |label: &&str| if is_a_label { *label == text } else { label.to_lowercase().contains(&part) };
+    labels.iter().copied().filter(fits).collect()
 }
 
 /// Changes to an experiment from the command line.
@@ -26,7 +28,7 @@ pub struct Overrides {
     pub budget: Option<Duration>,
     /// `Some(None)` lifts the limit.
     pub time_limit: Option<Option<Duration>>,
-    /// Keeps the series whose label holds any of these.
+    /// Keeps the series that any of these [chooses](chosen_labels).
     pub only: Vec<String>,
     pub seed: Option<u32>,
 }
@@ -69,9 +71,17 @@ impl Plan {
 
     /// Applies the flags of the command line, and refuses any that would leave nothing to time.
     pub fn with(mut self, overrides: &Overrides) -> Result<Self> {
-        let labels = self.series.iter().map(|series| &series.label).join("; ");
-        self.series.retain(|series| is_chosen(&series.label, &overrides.only));
-        ensure!(!self.series.is_empty(), "--series matches none of the labels: {labels}");
+        let labels = self.series.iter().map(|series| series.label.as_str()).collect_vec();
+        let chosen = overrides
+            .only
+            .iter()
+            .flat_map(|text| chosen_labels(&labels, text))
+            .map(str::to_owned)
+            .collect_vec();
+        if !overrides.only.is_empty() {
+            ensure!(!chosen.is_empty(), "--series matches none of the labels: {}", labels.join("; "));
+            self.series.retain(|series| chosen.contains(&series.label));
+        }
         let sizes: Vec<u64> = overrides.sizes.iter().copied().sorted().dedup().collect();
         ensure!(
             sizes.len() * self.series.len() <= limits::CELLS,

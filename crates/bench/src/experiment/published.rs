@@ -145,6 +145,18 @@ impl Published {
         self.rows.iter().find(|row| row.labels.iter().any(|one| one == label))
     }
 
+    /// Whether the source has a row for the series, even one without figures, and the series is on none of the
+    /// source's platforms but this one.
+    pub(crate) fn lists(&self, series: &Series, platform: Option<Platform>) -> bool {
+        let is_elsewhere = |own: Platform| Some(own) != platform && self.platforms.contains(&own);
+        self.row(&series.label).is_some() && !series.platform().is_some_and(is_elsewhere)
+    }
+
+    /// The sizes at which the source has a figure, ascending.
+    pub(crate) fn sizes(&self) -> impl Iterator<Item = u64> {
+        self.rows.iter().flat_map(|row| row.milliseconds.keys().flatten()).copied().sorted().dedup()
+    }
+
     /// The published time of a cell, in nanoseconds. A printed 0 means below the source's resolution.
     pub fn time(&self, series: &Series, n: u64) -> Option<f64> {
         Some(self.row(&series.label)?.milliseconds.get(&Some(n))? * 1e6)

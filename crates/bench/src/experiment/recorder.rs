@@ -1,13 +1,14 @@
 //! Writes a run's folder, sample by sample.
 
-use super::sample::COLUMNS;
+use super::needs::Copies;
 use super::stopwatch::TaskInterval;
-use super::store::{CONFIG, FORMAT, INFO, Info, PUBLISHED, SAMPLES, TASKS, read_tasks};
+use super::store::{CONFIG, FILES, FORMAT, INFO, Info, PUBLISHED, SAMPLES, TASKS, read_tasks};
 use super::task_rows::{self, TaskRow};
 use super::{Experiment, Host, Needs, Origin, Plan, Run, Sample, Series};
 use anyhow::{Context, Result, ensure};
 use factorium_input::{table, text};
 use factorium_system::file;
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -27,27 +28,38 @@ impl Recorder {
         Origin { build, commit, folder }: Origin,
         interleaved: Option<u32>,
     ) -> Result<Self> {
-        let (started, series) =
-            (jiff::Timestamp::now().round(jiff::Unit::Millisecond)?, plan.select(&experiment)?);
+        let series = plan.select(&experiment)?;
+        let mut needs = Needs::of(&series, &folder);
+        // The sides of a check are not published, and their commits are in the repository.
+        let copies = if interleaved.is_none() { needs.choose_copies(&folder) } else { Copies::new() };
         let info = Info {
             format: FORMAT,
             experiment: experiment.name.clone(),
-            started,
+            started: jiff::Timestamp::now().round(jiff::Unit::Millisecond)?,
             build,
             host: Host::current(),
             plan,
             interleaved,
             commit,
-            needs: Needs::of(&series, &folder),
+            needs,
+            merged: Vec::new(),
         };
+        let run =
+            Run { folder: PathBuf::new(), info, experiment, series, samples: Vec::new(), tasks: Vec::new() };
+        Self::store(results, run, &copies)
+    }
+
+    /// Writes a run into a new folder under `results`. `run.json` comes last, so the folder is no run until it is whole.
+    pub(super) fn store(results: &Path, run: Run, copies: &Copies) -> Result<Self> {
+        let Run { experiment, series, info, .. } = &run;
         let parent = results.join(&experiment.name);
         let write = || -> Result<(PathBuf, File)> {
             file::own_folder(results, &experiment.name)?;
             // The suffix is random and the folder must be new, so two runs never share one.
-            let prefix = started.strftime("%Y%m%dT%H%M%SZ-").to_string();
+            let prefix = info.started.strftime("%Y%m%dT%H%M%SZ-").to_string();
             let name = tempfile::Builder::new().prefix(&prefix).rand_bytes(4).tempdir_in(&parent)?.keep();
             let folder = parent.join(name.file_name().unwrap_or_default());
-            if interleaved.is_some() {
+            if info.interleaved.is_some() {
                 // A check runs in its user's checkout, which it must leave clean.
                 file::save(&folder.join(".gitignore"), "*\n")?;
             }
@@ -55,9 +67,16 @@ impl Recorder {
             if let Some(published) = &experiment.published {
                 file::save(&folder.join(PUBLISHED), &published.text)?;
             }
-            file::save(&folder.join(SAMPLES), COLUMNS.join(",") + "\n")?;
+            copies.iter().try_for_each(|(name, source)| save_copy(&folder, name, source))?;
+            let by_label: HashMap<&String, &Series> = series.iter().map(|one| (&one.label, one)).collect();
+            let parameters = experiment.parameters();
+            let rows =
+                run.samples.iter().map(|one| one.to_row(by_label[&one.series], &info.host, &parameters));
+            file::save(&folder.join(SAMPLES), [Sample::header(experiment), table::lines(rows)].concat())?;
             if series.iter().any(|series| series.splitting.is_some()) {
-                file::save(&folder.join(TASKS), task_rows::COLUMNS.join(",") + "\n")?;
+                let header = task_rows::COLUMNS.map(str::to_owned);
+                let rows = std::iter::once(header).chain(run.tasks.iter().map(TaskRow::to_row));
+                file::save(&folder.join(TASKS), table::lines(rows))?;
             }
             let samples = lock_samples(&folder)?;
             file::save(&folder.join(INFO), serde_json::to_string_pretty(&info)? + "\n")?;
@@ -65,10 +84,7 @@ impl Recorder {
         };
         let (folder, samples) =
             write().with_context(|| format!("cannot start a run in {}", parent.display()))?;
-        Ok(Self {
-            run: Run { folder, info, experiment, series, samples: Vec::new(), tasks: Vec::new() },
-            samples,
-        })
+        Ok(Self { run: Run { folder, ..run }, samples })
     }
 
     /// Opens a run to finish it, if `admit` agrees, and mends a torn last line.
@@ -78,8 +94,9 @@ impl Recorder {
             lock_samples(folder).with_context(|| format!("cannot resume {}", path.display()))?;
         file::ensure_no_link(&folder.join(TASKS))?;
         let (mut run, bytes) = (Run::open(folder)?, fs::read(&path)?);
+        run.info.needs.use_copies(folder, &mut run.series);
         admit(&run)?;
-        let untouched = bytes.starts_with((COLUMNS.join(",") + "\n").as_bytes());
+        let untouched = bytes.starts_with(&Sample::header(&run.experiment));
         ensure!(
             untouched,
             "{} was saved by another program, so samples cannot be added to it",
@@ -112,9 +129,8 @@ impl Recorder {
     /// Writes the sample's row at once and in one piece, and then its tasks.
     pub(crate) fn append(&mut self, series: &Series, sample: Sample, tasks: Vec<TaskInterval>) -> Result<()> {
         let cannot_write = |file: &str| format!("cannot write {}", self.run.folder.join(file).display());
-        self.samples
-            .write_all(&table::lines([sample.to_row(series)]))
-            .with_context(|| cannot_write(SAMPLES))?;
+        let row = sample.to_row(series, &self.run.info.host, &self.run.experiment.parameters());
+        self.samples.write_all(&table::lines([row])).with_context(|| cannot_write(SAMPLES))?;
         if series.splitting.is_some() {
             let row = |interval: TaskInterval| TaskRow {
                 series: sample.series.clone(),
@@ -131,6 +147,14 @@ impl Recorder {
         self.run.samples.push(sample);
         Ok(())
     }
+}
+
+/// Copies a file into the run's folder, with its permission to be executed.
+fn save_copy(run: &Path, name: &str, source: &Path) -> std::io::Result<()> {
+    let path = Path::new(FILES).join(name);
+    file::own_folder(run, path.parent().unwrap_or(&path))?;
+    file::save(&run.join(&path), fs::read(source)?)?;
+    fs::set_permissions(run.join(path), source.metadata()?.permissions())
 }
 
 fn lock_samples(folder: &Path) -> Result<File> {

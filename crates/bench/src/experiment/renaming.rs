@@ -24,6 +24,9 @@ impl Series {
         let rest = self.name_after(old).filter(|_| self.label != old).unwrap_or_default().to_owned();
         self.label = platform.map_or(new.to_owned(), |platform| format!("{new}/{platform}")) + &rest;
         self.short_label = format!("{new}{rest}");
+        for family in self.swept.values_mut() {
+            *family = family.strip_prefix(old).map_or(family.clone(), |rest| format!("{new}{rest}"));
+        }
     }
 }
 

@@ -1,12 +1,10 @@
 //! One row of `samples.csv`.
 
-use super::series::{ExecutorKind, Series, Subject};
 use super::stopwatch::Timing;
+use super::{Experiment, Host, Series};
 use anyhow::{Result, ensure};
-use factorium_core::Backend;
 use factorium_input::table::{Row, Table, or_empty};
 use factorium_input::{number, table, text};
-use factorium_mul::Simd;
 use factorium_system::names::parse_by_name;
 use strum::{Display, IntoStaticStr, VariantArray};
 
@@ -48,16 +46,8 @@ pub struct Sample {
     pub retaken: u64,
 }
 
-/// The header of `samples.csv`. The status comes last, so a row that has one is whole.
-pub const COLUMNS: [&str; 23] = [
-    "series",
-    "algorithm",
-    "backend",
-    "executor",
-    "workers",
-    "threads",
-    "simd",
-    "radix",
+/// The columns between those of the series and those of its parameters.
+const COLUMNS: [&str; 14] = [
     "n",
     "round",
     "iterations",
@@ -72,27 +62,19 @@ pub const COLUMNS: [&str; 23] = [
     "runtime",
     "warmed_ns",
     "answer",
-    "status",
 ];
 
 impl Sample {
-    pub(crate) fn to_row(&self, series: &Series) -> [String; COLUMNS.len()] {
-        let pair = series.algorithm_and_backend();
-        let simd: Option<Simd> = match series.subject {
-            Subject::Own { backend: Backend::Ntt, simd, .. } => simd.resolve(),
-            _ => None,
-        };
-        // The workers of a cluster choose their own threads and SIMD path.
-        let local = series.executor() != ExecutorKind::Cluster;
-        [
-            table::escape_formula(&self.series),
-            or_empty(series.pair().map(|pair| pair.0)),
-            or_empty(pair.map(|pair| pair.1)),
-            or_empty(pair.map(|_| series.executor())),
-            or_empty(series.splitting.as_ref().map(|splitting| splitting.worker_count())),
-            or_empty(local.then(|| series.thread_count())),
-            or_empty(simd.filter(|_| local)),
-            or_empty(series.radix),
+    /// The first line of `samples.csv`. The status comes last, so a row that has one is whole.
+    pub(crate) fn header(experiment: &Experiment) -> Vec<u8> {
+        let own = Series::COLUMNS.into_iter().chain(COLUMNS).map(str::to_owned);
+        let parameters = experiment.parameters().into_iter().map(Experiment::parameter_column);
+        table::lines([own.chain(parameters).chain(["status".to_owned()])])
+    }
+
+    /// The sample's row, under a header with these `parameters`.
+    pub(crate) fn to_row(&self, series: &Series, host: &Host, parameters: &[&str]) -> Vec<String> {
+        let own: [String; COLUMNS.len()] = [
             self.n.to_string(),
             self.round.to_string(),
             or_empty(self.timing.map(|timing| timing.iterations)),
@@ -108,8 +90,15 @@ impl Sample {
             or_empty(self.timing.and_then(|timing| timing.warmed_ns)),
             // The letter keeps a spreadsheet from reading the digest as a number.
             or_empty(self.timing.and_then(|timing| timing.answer).map(|answer| format!("x{answer:016x}"))),
-            self.status.to_string(),
-        ]
+        ];
+        let parameters = parameters.iter().map(|name| series.parameter_field(name));
+        series
+            .fields(host)
+            .into_iter()
+            .chain(own)
+            .chain(parameters)
+            .chain([self.status.to_string()])
+            .collect()
     }
 
     /// Reads every whole row. A killed run may end in a torn row with no newline, which is dropped.

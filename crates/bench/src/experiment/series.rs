@@ -1,12 +1,12 @@
 //! A series: one way of computing, timed at several sizes.
 
-use super::Platform;
+use super::{Answer, Platform, Program};
 use crate::runtime::{Runtime, Unavailable};
 use factorium_core::{Algorithm, Backend, Formula, Radix, Settings};
 use factorium_mul::{Simd, Transform};
+use itertools::Itertools;
 use std::collections::BTreeMap;
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use strum::{Display, IntoStaticStr, VariantArray};
 
 /// What the command knows of the executors that split jobs run on.
@@ -84,6 +84,8 @@ pub struct Ported {
     pub cold_calls: Option<usize>,
     /// Before a sample, the algorithm is called once at each of these sizes that is smaller.
     pub in_order: Vec<u64>,
+    /// Variables for the runtime.
+    pub env: BTreeMap<String, String>,
 }
 
 /// What a series is compared with.
@@ -95,53 +97,6 @@ pub struct Baseline {
     pub labels: Vec<String>,
 }
 
-/// A user's own implementation.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Program {
-    /// The program's name and its arguments.
-    pub words: Vec<String>,
-    pub env: BTreeMap<String, String>,
-    /// The program's working folder, relative to its side's.
-    pub cwd: PathBuf,
-    pub answer: Answer,
-}
-
-/// What a program must print after its time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "lowercase")]
-pub enum Answer {
-    #[default]
-    Factorial,
-    /// Anything, as long as every sample of a cell prints the same.
-    Same,
-}
-
-factorium_system::names::parse_by_name!(Answer, "answer");
-
-impl Program {
-    /// Why the program cannot run from `folder`, if it cannot.
-    pub fn obstacle(&self, folder: &Path) -> Option<String> {
-        let (name, cwd) = (&self.words[0], folder.join(&self.cwd));
-        if !cwd.is_dir() {
-            return Some(format!("there is no folder {}", cwd.strip_prefix(".").unwrap_or(&cwd).display()));
-        }
-        let hint = if name.contains(' ') { "; write a program and its arguments as a list" } else { "" };
-        let missing = self.executable(folder).is_none();
-        missing.then(|| format!("the program `{}` was not found{hint}", name.escape_debug()))
-    }
-
-    /// The file that is started when the program runs from `folder`.
-    pub(crate) fn executable(&self, folder: &Path) -> Option<PathBuf> {
-        let cwd = folder.join(&self.cwd);
-        let path = self.env.get("PATH").map(OsString::from).or_else(|| std::env::var_os("PATH"));
-        // A relative entry of the PATH counts from where the program runs.
-        let path = path.and_then(|path| {
-            std::env::join_paths(std::env::split_paths(&path).map(|entry| cwd.join(entry))).ok()
-        });
-        which::which_in(&self.words[0], path, std::path::absolute(&cwd).unwrap_or(cwd)).ok()
-    }
-}
-
 /// One way of computing, timed at several sizes.
 #[derive(Clone, Debug)]
 pub struct Series {
@@ -149,6 +104,8 @@ pub struct Series {
     pub label: String,
     /// The label without the platform, for a chart with one panel to each.
     pub short_label: String,
+    /// For each parameter that has several values, the label without it.
+    pub swept: BTreeMap<String, String>,
     pub subject: Subject,
     pub splitting: Option<Splitting>,
     /// `None` means one thread for each core.
@@ -157,6 +114,8 @@ pub struct Series {
     pub radix: Option<Radix>,
     /// The sizes, ascending.
     pub sizes: Vec<u64>,
+    /// From each of these sizes on, a cell takes part in only so many of the planned rounds.
+    pub most_rounds: BTreeMap<u64, usize>,
     pub baselines: Vec<Baseline>,
     /// Whether each multiplication is clocked, to find their share of the time.
     pub profile: bool,
@@ -204,15 +163,47 @@ impl Series {
         self.pair().is_none()
     }
 
-    /// The names of the variables in the series' `env`.
-    pub fn variables(&self) -> impl Iterator<Item = &String> {
-        let program = if let Subject::External(program) = &self.subject { Some(program) } else { None };
-        program.into_iter().flat_map(|program| program.env.keys())
+    /// The series' name where this platform is named apart.
+    pub fn name_on(&self, platform: Option<Platform>) -> &str {
+        let is_named_apart =
+            platform.is_some() && self.platform() == platform && !self.short_label.is_empty();
+        if is_named_apart { &self.short_label } else { &self.label }
+    }
+
+    /// The series' `command`, as it was written.
+    pub fn program(&self) -> Option<&Program> {
+        if let Subject::External(program) = &self.subject { Some(program) } else { None }
+    }
+
+    /// The series' `command`, as it runs at size `n` on this host.
+    pub(crate) fn program_at(&self, n: u64) -> Option<Program> {
+        Some(self.program()?.with_values(n, self.thread_count()).on_its_copies())
+    }
+
+    /// Why the series' `command` cannot run from `folder`, if it cannot.
+    pub fn program_obstacle(&self, folder: &Path) -> Option<String> {
+        let programs = self.sizes.iter().filter_map(|&n| self.program_at(n));
+        programs.dedup_by(|a, b| a.words[0] == b.words[0]).find_map(|program| program.obstacle(folder))
+    }
+
+    /// The name and the value of each parameter.
+    pub fn parameters(&self) -> impl Iterator<Item = (&str, &str)> {
+        let all = self.program().into_iter().flat_map(|program| &program.parameters);
+        all.map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
+    /// The names of the series' variables and parameters.
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        let env = self.program().map(|program| &program.env).or(self.ported().map(|ported| &ported.env));
+        env.into_iter()
+            .flat_map(BTreeMap::keys)
+            .map(String::as_str)
+            .chain(self.parameters().map(|(name, _)| name))
     }
 
     /// What a sample must print after its time.
     pub(crate) fn answer(&self) -> Answer {
-        if let Subject::External(program) = &self.subject { program.answer } else { Answer::Factorial }
+        self.program().map_or(Answer::Factorial, |program| program.answer)
     }
 
     /// Where the work runs. A series that is not split runs on threads.
@@ -313,7 +304,7 @@ impl Series {
                 Err(wrong @ Unavailable::WrongVersion(..)) => Some(wrong.to_string()),
                 _ => runtime.admit_size(*self.sizes.last()?).err(),
             },
-            Subject::External(program) => program.obstacle(Path::new(".")),
+            Subject::External(_) => self.program_obstacle(Path::new(".")),
         }
     }
 }

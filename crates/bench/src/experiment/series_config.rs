@@ -1,7 +1,8 @@
 //! Reads a `[[series]]` table, and multiplies out its lists.
 
 use super::document::Node;
-use super::series::{Baseline, ExecutorKind, Ported, Program, Series, Splitting, Subject, radix_word};
+use super::program::Program;
+use super::series::{Baseline, ExecutorKind, Ported, Series, Splitting, Subject, radix_word};
 use super::stopwatch::Request;
 use crate::runtime::Runtime;
 use anyhow::Result;
@@ -11,6 +12,7 @@ use factorium_input::{limits, number, text};
 use factorium_mul::{Simd, Transform};
 use factorium_system::names::{UnknownName, plain};
 use itertools::{Itertools, iproduct};
+use std::collections::BTreeMap;
 
 const KEYS: &[&str] = &[
     "label",
@@ -26,8 +28,10 @@ const KEYS: &[&str] = &[
     "transform",
     "radix",
     "sizes",
+    "most_rounds",
     "baseline",
     "command",
+    "params",
     "env",
     "cwd",
     "answer",
@@ -98,7 +102,7 @@ fn forbid<'a>(table: Node<'a>, keys: &[&'a str], why: &str) -> Result<()> {
 }
 
 fn ported_variants(table: Node, labelled: bool, sizes: &[u64]) -> Result<Vec<Variant>> {
-    let keys = ["backend", "simd", "transform", "executor", "workers", "radix", "env", "cwd", "answer"];
+    let keys = ["backend", "simd", "transform", "executor", "workers", "radix", "params", "cwd", "answer"];
     forbid(table, &keys, "a series with a `runtime` has no such choice; remove one of the two")?;
     let algorithms: Vec<Algorithm> = table.require("algorithm")?.parse_each()?;
     let runtime_node = table.require("runtime")?;
@@ -106,6 +110,7 @@ fn ported_variants(table: Node, labelled: bool, sizes: &[u64]) -> Result<Vec<Var
     let cold_calls =
         table.optional("cold_calls", |node| node.parse(|text| number::count(text, limits::COLD_CALLS)))?;
     let in_order = if table.optional("in_order", Node::flag)? == Some(true) { sizes } else { &[] };
+    let env = variables(table)?;
     let variant = |(&runtime, &algorithm): (&Runtime, &Algorithm)| {
         runtime.admit(algorithm).map_err(|cause| runtime_node.error(cause))?;
         let names = names(
@@ -113,7 +118,7 @@ fn ported_variants(table: Node, labelled: bool, sizes: &[u64]) -> Result<Vec<Var
             (!labelled || runtimes.len() > 1).then(|| runtime.to_string()),
             Vec::new(),
         );
-        let ported = Ported { algorithm, runtime, cold_calls, in_order: in_order.to_vec() };
+        let ported = Ported { algorithm, runtime, cold_calls, in_order: in_order.to_vec(), env: env.clone() };
         Ok(Variant { subject: Subject::Ported(ported), names })
     };
     iproduct!(&runtimes, &algorithms).map(variant).collect()
@@ -121,7 +126,7 @@ fn ported_variants(table: Node, labelled: bool, sizes: &[u64]) -> Result<Vec<Var
 
 fn own_variants(table: Node, labelled: bool) -> Result<Vec<Variant>> {
     let algorithm_node = table.require("algorithm")?;
-    forbid(table, &["env", "cwd", "answer"], "only a series with a `command` has this")?;
+    forbid(table, &["params", "env", "cwd", "answer"], "only a series with a `command` has this")?;
     let algorithms = axis(table, "algorithm", str::parse::<Algorithm>)?;
     let (backends, simds) =
         (axis(table, "backend", str::parse::<Backend>)?, axis(table, "simd", str::parse::<Simd>)?);
@@ -157,19 +162,83 @@ fn own_variants(table: Node, labelled: bool) -> Result<Vec<Variant>> {
     variants.take(limits::SERIES + 1).collect()
 }
 
-fn external_variant(table: Node, command: Node) -> Result<Variant> {
+fn external_variants(table: Node, command: Node) -> Result<Vec<Variant>> {
     table.require("label")?;
     let keys = ["algorithm", "backend", "runtime", "simd", "transform", "executor", "workers"];
     forbid(table, &keys, "a series with a `command` has no such choice; remove one of the two")?;
     let program = Program {
         words: command.items()?.into_iter().map(passable).collect::<Result<_>>()?,
-        env: table
-            .optional("env", |node| node.entries()?.into_iter().map(variable).collect())?
-            .unwrap_or_default(),
+        env: variables(table)?,
         cwd: table.optional("cwd", passable)?.unwrap_or_default().into(),
         answer: table.optional("answer", |node| node.parse(str::parse))?.unwrap_or_default(),
+        ..Program::default()
     };
-    Ok(Variant { subject: Subject::External(program), names: Default::default() })
+    let axes = table.optional("params", parameters)?.unwrap_or_default();
+    let variant = |values: Vec<&String>| {
+        let chosen = || axes.iter().zip(&values);
+        let swept = chosen().filter(|((_, all), _)| all.len() > 1);
+        let words = swept.map(|((name, _), value)| parameter_word(name, value)).collect_vec();
+        let parameters = chosen().map(|((name, _), &value)| (name.clone(), value.clone())).collect();
+        Variant {
+            subject: Subject::External(Program { parameters, ..program.clone() }),
+            names: [words.clone(), words],
+        }
+    };
+    Ok(axes
+        .iter()
+        .map(|(_, values)| values)
+        .multi_cartesian_product()
+        .take(limits::SERIES + 1)
+        .map(variant)
+        .collect())
+}
+
+fn parameter_word(name: &str, value: &str) -> String {
+    format!("{name} = {value}")
+}
+
+/// Each parameter's name and values. A name becomes part of a column's and of a file's.
+fn parameters(table: Node) -> Result<Vec<(String, Vec<String>)>> {
+    let entries = table.entries()?;
+    if entries.len() > limits::PARAMETERS || !entries.iter().map(|entry| entry.0.to_lowercase()).all_unique()
+    {
+        return Err(table.error(format_args!(
+            "a series has at most {} parameters, whose names differ in more than their case",
+            limits::PARAMETERS
+        )));
+    }
+    let read = |(name, node): (&str, Node)| {
+        let is_a_word = name.starts_with(char::is_alphabetic)
+            && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
+        match name {
+            "n" | "threads" => {
+                Err(node
+                    .error(format_args!("`{{{name}}}` is the cell's own; give the parameter another name")))
+            }
+            _ if !is_a_word || name.len() > 64 => Err(node.error(
+                "a parameter's name is a letter, and then letters, digits, `_` and `-`, in up to 64 bytes",
+            )),
+            _ => {
+                let values: Vec<String> = node.items()?.into_iter().map(Node::value).try_collect()?;
+                Ok((name.to_owned(), values.into_iter().unique().collect()))
+            }
+        }
+    };
+    entries.into_iter().map(read).collect()
+}
+
+/// A count, or a table of the count from each size on.
+fn most_rounds(node: Node) -> Result<BTreeMap<u64, usize>> {
+    let entries = if node.is_table() { node.entries()? } else { vec![("0", node)] };
+    let read = |(size, count): (&str, Node)| {
+        let size = number::parse(size).map_err(|error| count.error(error))?;
+        Ok((size, count.parse(|text| number::count(text, limits::ROUNDS))?))
+    };
+    entries.into_iter().map(read).collect()
+}
+
+fn variables(table: Node) -> Result<BTreeMap<String, String>> {
+    Ok(table.optional("env", |node| node.entries()?.into_iter().map(variable).collect())?.unwrap_or_default())
 }
 
 /// A string that the system can pass to a program.
@@ -204,7 +273,7 @@ pub fn read(table: Node, sizes: Option<&[u64]>) -> Result<Vec<Series>> {
         forbid(table, &["cold_calls", "in_order"], "only a series with a `runtime` has this")?;
     }
     let variants = match (table.get("command"), table.get("runtime")) {
-        (Some(command), _) => vec![external_variant(table, command)?],
+        (Some(command), _) => external_variants(table, command)?,
         (_, Some(_)) => ported_variants(table, label.is_some(), &sizes)?,
         _ => own_variants(table, label.is_some())?,
     };
@@ -222,6 +291,7 @@ pub fn read(table: Node, sizes: Option<&[u64]>) -> Result<Vec<Series>> {
     let (optional, place) = (table.optional("optional", Node::flag)?.unwrap_or(false), table.place());
     let profile = table.optional("profile", |node| profiles(table, node, &variants))?.unwrap_or(false);
     let threshold = table.optional("threshold", |node| node.parse(threshold))?;
+    let most_rounds = table.optional("most_rounds", most_rounds)?.unwrap_or_default();
     let named = |values: usize| label.is_none() || values > 1;
     let series = iproduct!(&radices, &variants, &executors, &workers, &threads).map(
         |(radix, variant, executor, worker_count, thread_count)| {
@@ -239,7 +309,17 @@ pub fn read(table: Node, sizes: Option<&[u64]>) -> Result<Vec<Series>> {
             let family = name(&variant.names[0], &[&words[..1], &words[2..]].concat());
             let splitting =
                 Splitting { executor: executor.unwrap_or_default(), workers: worker_count.flatten(), family };
+            let without = |(parameter, value): (&String, &String)| {
+                let mut names = variant.names[0].clone();
+                names.remove(names.iter().position(|word| *word == parameter_word(parameter, value))?);
+                Some((parameter.clone(), name(&names, &words)))
+            };
             Ok(Series {
+                swept: match &variant.subject {
+                    Subject::External(program) => program.parameters.iter().filter_map(without).collect(),
+                    _ => BTreeMap::new(),
+                },
+                most_rounds: most_rounds.clone(),
                 label: name(&variant.names[0], &words),
                 short_label: name(&variant.names[1], &words),
                 splitting: splits(table, &variant.subject, splitting.executor)?.then_some(splitting),

@@ -18,6 +18,7 @@ pub(super) const SAMPLES: &str = "samples.csv";
 pub(super) const TASKS: &str = "tasks.csv";
 pub(super) const CONFIG: &str = "config.toml";
 pub(super) const PUBLISHED: &str = "published.csv";
+pub(super) const FILES: &str = "files";
 
 /// `run.json`, which is written once, before the first sample.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -34,6 +35,9 @@ pub struct Info {
     pub commit: Option<String>,
     #[serde(default)]
     pub needs: Needs,
+    /// For a run that was merged from others, a digest that identifies each of those.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub merged: Vec<String>,
 }
 
 impl Info {

@@ -114,8 +114,9 @@ impl Runtime {
 
 impl Installation {
     pub(super) fn command(&self, program: &Path) -> tokio::process::Command {
-        let mut command = tool::command(program);
-        command.env("PATH", &self.path);
+        let mut command = tokio::process::Command::from(factorium_process::command(program));
+        self.runtime.withhold_settings(&mut command);
+        command.envs(tool::VARIABLES).env("PATH", &self.path);
         command
     }
 

@@ -14,6 +14,7 @@ mod id;
 #[cfg(test)]
 mod shape_tests;
 mod tool;
+mod variables;
 
 pub use build::Port;
 pub use call::Call;

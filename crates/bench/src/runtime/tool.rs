@@ -14,12 +14,6 @@ pub(super) const VARIABLES: [(&str, &str); 3] =
 
 const LAST_LINES: usize = 10;
 
-pub(super) fn command(program: &Path) -> Command {
-    let mut command = Command::from(factorium_process::command(program));
-    command.envs(VARIABLES);
-    command
-}
-
 /// Runs a tool, and returns what it printed if it succeeded.
 pub(super) fn output(command: Command, limit: Duration) -> Result<String> {
     let name = Path::new(command.as_std().get_program()).display().to_string();

@@ -11,7 +11,7 @@ pub enum Scale {
     Log,
 }
 
-#[derive(PartialEq, Eq)]
+#[derive(PartialEq)]
 pub enum Unit {
     Count,
     Nanoseconds,
@@ -23,6 +23,11 @@ pub enum Unit {
     Row,
     /// Positions from 0, each with a name.
     Named(Vec<String>),
+    /// A program's parameter, whose name is the title. Its marks are two values or more, ascending, as they were written.
+    Parameter {
+        name: String,
+        marks: Vec<(f64, String)>,
+    },
 }
 
 pub struct Axis {
@@ -43,7 +48,8 @@ pub struct Ruler {
 
 impl Axis {
     pub fn can_show(&self, value: f64) -> bool {
-        (if self.scale == Scale::Log { 1e-30 } else { 0.0 }..1e40).contains(&value)
+        matches!(self.unit, Unit::Parameter { .. })
+            || (if self.scale == Scale::Log { 1e-30 } else { 0.0 }..1e40).contains(&value)
     }
 
     /// Covers `values` with at most about `labels` labels.
@@ -54,6 +60,12 @@ impl Axis {
             (Unit::Workers, _) => self.counted(most as usize, labels, [0.9, most + 0.1]),
             (Unit::Row, _) => self.counted(most as usize, labels, [most + 0.5, 0.5]),
             (Unit::Named(names), _) => self.named(names, labels),
+            (Unit::Parameter { name, marks }, scale) => {
+                let [low, high] = [0, marks.len() - 1]
+                    .map(|i| if scale == Scale::Log { marks[i].0.log10() } else { marks[i].0 });
+                let ticks = marks.iter().map(|(value, written)| (*value, Some(written.clone()))).collect();
+                Ruler { scale, low, high, title: name.clone(), ticks }
+            }
             // Sizes that are close together get the whole axis. Times keep their zero.
             (Unit::Count, Scale::Linear) if most < 2.0 * least && is_wide(least, most) => {
                 self.linear(Extent { least, most }, labels)

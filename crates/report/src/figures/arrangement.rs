@@ -85,23 +85,17 @@ impl Arrangement {
         series.into_iter().map(|series| self.key(series)).unique().collect()
     }
 
-    /// Each panel's title with its series, in the order of the panels' first series.
+    /// Each panel's title with its series, in the order of the panels' first series. A user's program has no platform, so
+    /// it stands in the panel of each.
     pub fn panels<'a>(&self, series: &[&'a Series]) -> Vec<(String, Vec<&'a Series>)> {
-        let members = |title: &str| series.iter().copied().filter(|one| self.panel(one) == title).collect();
-        let titles = series.iter().map(|one| self.panel(one)).unique();
+        let joins_all =
+            matches!(self.split, Split::Platform) && !series.iter().all(|one| one.is_users_program());
+        let is_everywhere = |one: &Series| joins_all && one.is_users_program();
+        let members = |title: &str| {
+            series.iter().copied().filter(|one| is_everywhere(one) || self.panel(one) == title).collect()
+        };
+        let titles = series.iter().filter(|one| !is_everywhere(one)).map(|one| self.panel(one)).unique();
         titles.map(|title| (title.clone(), members(&title))).collect()
-    }
-
-    /// The panels of a ranking. A user's program has no platform, so it is ranked on each.
-    pub fn rivals<'a>(&self, series: &[&'a Series]) -> Vec<(String, Vec<&'a Series>)> {
-        let (programs, others): (Vec<&Series>, Vec<&Series>) =
-            series.iter().partition(|one| one.is_users_program());
-        if !matches!(self.split, Split::Platform) || others.is_empty() {
-            return self.panels(series);
-        }
-        let joined =
-            |(title, members): (String, Vec<&'a Series>)| (title, [members, programs.clone()].concat());
-        self.panels(&others).into_iter().map(joined).collect()
     }
 }
 

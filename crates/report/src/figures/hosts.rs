@@ -9,15 +9,15 @@ use itertools::Itertools;
 
 /// A row for each series and a dot for each host, at the largest of the sizes that the most of them share.
 pub fn figure(title: &str, hosts: &[HostRun]) -> Option<Figure> {
-    let labels = hosts.iter().flat_map(|host| &host.times.featured).unique().collect_vec();
+    let labels = hosts.iter().flat_map(|host| &host.section.times.featured).unique().collect_vec();
     let dots = |label: &str, n: u64| {
         hosts
             .iter()
             .enumerate()
-            .filter_map(|(i, host)| Some((nth_look(i), host.times.at(label, n)?)))
+            .filter_map(|(i, host)| Some((nth_look(i), host.section.times.at(label, n)?)))
             .collect_vec()
     };
-    let sizes = hosts.iter().flat_map(|host| host.times.sizes()).sorted().dedup();
+    let sizes = hosts.iter().flat_map(|host| host.section.times.sizes()).sorted().dedup();
     let n = sizes.max_by_key(|&n| labels.iter().map(|label| dots(label, n).len().pow(2)).sum::<usize>())?;
     let rows = labels
         .iter()
@@ -35,5 +35,5 @@ pub fn figure(title: &str, hosts: &[HostRun]) -> Option<Figure> {
             .map(|(i, host)| Key { label: host.name.clone(), look: nth_look(i) })
             .collect(),
     };
-    Some(Figure { name: "hosts", subject: "The hosts side by side", chart })
+    Some(Figure { name: "hosts".into(), subject: "the hosts side by side".into(), chart })
 }

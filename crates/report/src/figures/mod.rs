@@ -2,6 +2,7 @@
 
 mod arrangement;
 pub mod hosts;
+mod parameters;
 mod published;
 mod rankings;
 mod scaling;
@@ -13,14 +14,15 @@ use super::chart::{Chart, Scale};
 use super::wording;
 use arrangement::SERIES_IN_ONE_PANEL;
 use factorium_bench::analysis::Summary;
-use factorium_bench::analysis::reproduction::Reproduction;
+use factorium_bench::analysis::reproduction::SourceTable;
 use factorium_bench::experiment::Series;
+use itertools::Itertools;
 
 pub struct Figure {
     /// The name of its files.
-    pub name: &'static str,
+    pub name: String,
     /// What the chart shows, in a few words.
-    pub subject: &'static str,
+    pub subject: String,
     pub chart: Chart,
 }
 
@@ -29,48 +31,50 @@ fn drawable<'a>(summary: &Summary<'a>) -> Vec<&'a Series> {
     summary.timed().filter(|series| !summary.lacks_runtime(series)).take(MOST_SERIES).collect()
 }
 
-/// The series that a chart of lines has. If the source's own rows crowd a panel, only they and users' programs
-/// are drawn, unless the user has chosen.
+/// The series of `linear` and `log`: the source's rows and the users' programs, unless the user has chosen, or all are few.
 pub fn featured<'a>(summary: &Summary<'a>) -> Vec<&'a Series> {
-    match Reproduction::of(summary) {
-        Some(all) if all.rows.len() > SERIES_IN_ONE_PANEL && !summary.is_narrowed() => {
-            let newcomers = summary.timed().filter(|series| all.is_newcomer(series));
-            all.rows.iter().map(|row| row.series).chain(newcomers).take(MOST_SERIES).collect()
-        }
-        _ => drawable(summary),
-    }
+    let Some(table) = SourceTable::of(summary)
+        .filter(|_| !summary.is_narrowed() && summary.timed().count() > SERIES_IN_ONE_PANEL)
+    else {
+        return drawable(summary);
+    };
+    let programs = summary.timed().filter(|series| series.is_users_program());
+    table.rows.into_iter().chain(programs).unique_by(|series| &series.label).take(MOST_SERIES).collect()
 }
 
-/// Every chart that the run has something for. The first two are always `linear` and `log`.
+/// Every chart that has something to say of the run. The first two are always `linear` and `log`.
 pub fn figures(summary: &Summary) -> Vec<Figure> {
-    let arrangement = &Arrangement::of(&summary.run.experiment.series);
+    let (experiment, arrangement) =
+        (&summary.run.experiment, &Arrangement::of(&summary.run.experiment.series));
     let view = View { summary, arrangement, series: drawable(summary) };
     let lines = View { series: featured(summary), ..view };
     let has_others = lines.series.len() < view.series.len();
+    let times = |scale: Scale| {
+        Some(if SourceTable::of(summary).is_some() {
+            lines.times_together(scale)
+        } else {
+            lines.times(scale)
+        })
+    };
     let all = [
-        ("linear", "Time, on linear axes", Some(lines.times(Scale::Linear))),
-        ("log", "Time, on logarithmic axes", Some(lines.times(Scale::Log))),
-        ("log-all", "The time of every series", has_others.then(|| view.times(Scale::Log))),
-        ("ranked", "The series from the fastest to the slowest", view.ranked()),
-        ("ranked-published", "The ranking here, beside the published one", view.ranked_beside_published()),
-        ("heat", "Each time over that of the fastest", view.heat_map()),
-        ("relative", "Speed relative to a baseline", lines.relative()),
-        ("published", "Measured against published times", view.against_published()),
-        ("scaled", "Published and measured, each scaled to one row", view.scaled()),
-        ("memory", "Peak memory", view.memory()),
-        ("speedup", "Speed-up against workers", view.speed_up()),
-        ("efficiency", "Efficiency against workers", view.efficiency()),
-        ("timeline", "The tasks of one job", view.timeline()),
+        ("linear", "time on linear axes", times(Scale::Linear)),
+        ("log", "time on logarithmic axes", times(Scale::Log)),
+        ("log-all", "the time of every series", has_others.then(|| view.times(Scale::Log))),
+        ("ranked", "the ranking", view.ranked()),
+        ("ranked-published", "the ranking beside the published one", view.ranked_beside_published()),
+        ("heat", "each time over the fastest", view.heat_map()),
+        ("relative", "speed-up against n", lines.relative()),
+        ("published", "our times against the published ones", view.against_published()),
+        ("scaled", "both scaled to one row", view.scaled()),
+        ("memory", "peak memory", view.memory()),
+        ("speedup", "speed-up against workers", view.speed_up()),
+        ("efficiency", "efficiency against workers", view.efficiency()),
+        ("timeline", "the tasks of one job", view.timeline()),
     ];
-    all.into_iter()
-        .filter_map(|(name, subject, chart)| Some(Figure { name, subject, chart: chart? }))
-        .collect()
-}
-
-/// Whether some panel has so many lines that they cannot be told apart.
-pub fn is_crowded(summary: &Summary) -> bool {
-    let panels = Arrangement::of(&summary.run.experiment.series).panels(&Vec::from_iter(summary.timed()));
-    panels.iter().any(|panel| panel.1.len() > SERIES_IN_ONE_PANEL)
+    let fixed = all.into_iter().filter_map(|(name, subject, chart)| {
+        Some(Figure { name: name.into(), subject: subject.into(), chart: chart? })
+    });
+    fixed.chain(experiment.parameters().into_iter().filter_map(|name| view.by_parameter(name))).collect()
 }
 
 struct View<'a> {

@@ -61,6 +61,8 @@ impl View<'_> {
     pub(super) fn scaled(&self) -> Option<Chart> {
         let each = Reproduction::on_each_platform(self.summary);
         let reproduction = each.first().filter(|all| all.rows.len() > 1)?;
+        // With one size, the ranking says it all.
+        reproduction.reference().theirs.iter().flatten().nth(1)?;
         let side = |title: String, all: &Reproduction, figures: for<'r> fn(&'r Row) -> &'r [Option<f64>]| {
             let reference = all.counterpart(reproduction.reference().series).map_or(&[][..], figures);
             let (lines, _) = self.rows(reproduction, |row| {

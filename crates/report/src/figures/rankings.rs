@@ -4,7 +4,7 @@ use super::View;
 use super::sizes::statistic_and_bars;
 use crate::chart::{Axis, Chart, Dots, HeatMap, Key, Look, Rows, Scale, Unit};
 use crate::units::grouped;
-use factorium_bench::analysis::reproduction::{Reproduction, Row, scaled};
+use factorium_bench::analysis::reproduction::{Reproduction, Row, SourceTable, scaled};
 use factorium_bench::analysis::{Interval, Median};
 use factorium_bench::experiment::Series;
 use itertools::Itertools;
@@ -53,7 +53,7 @@ impl View<'_> {
             };
             Some(Rows { title: titled(&title, n), rows: by_value(members.into_iter().filter_map(row)) })
         };
-        let panels = self.arrangement.rivals(&self.series).into_iter().filter_map(panel).collect_vec();
+        let panels = self.arrangement.panels(&self.series).into_iter().filter_map(panel).collect_vec();
         let (what, bars) = statistic_and_bars(self.summary.run.experiment.statistic);
         let mut dots = panels.iter().flat_map(|panel| &panel.rows).flat_map(|row| &row.1);
         let bars = if dots.any(|dot| dot.1.interval.is_some()) { bars } else { "" };
@@ -96,8 +96,10 @@ impl View<'_> {
             let time = relative(self.estimate(series, n)?, reference.ours[i]?);
             Some((time.value, (series.label.clone(), vec![(OURS, time)])))
         };
-        let newcomers =
-            self.series.iter().copied().filter(|series| all.is_newcomer(series)).filter_map(newcomer);
+        let is_new = |series: &&Series| {
+            series.is_users_program() && all.rows.iter().all(|row| row.series.label != series.label)
+        };
+        let newcomers = SourceTable::of(self.summary)?.rows.into_iter().filter(is_new).filter_map(newcomer);
         let panels = vec![Rows { title, rows: by_value(all.rows.iter().filter_map(row).chain(newcomers)) }];
         let (_, bars) = statistic_and_bars(self.summary.run.experiment.statistic);
         let bars = if self.estimate(reference.series, n)?.interval.is_some() { bars } else { "" };
@@ -132,7 +134,8 @@ impl View<'_> {
                 .any(|(_, members)| members.iter().any(|series| ratio(members, series, *n).is_some()))
         };
         let all = self.summary.sizes().into_iter().filter(is_contested).collect_vec();
-        let last = all.len().checked_sub(1)?;
+        // With one size, the ranking says it all.
+        let last = all.len().checked_sub(1).filter(|&last| last > 0)?;
         let sizes = (0..COLUMNS).map(|i| all[i * last / (COLUMNS - 1)]).dedup().collect_vec();
         let panel = |(title, members): &(String, Vec<&Series>)| {
             let order = self.fullest_size(members)?;

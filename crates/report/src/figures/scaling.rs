@@ -3,9 +3,9 @@
 use super::View;
 use super::arrangement::Distinct;
 use crate::chart::{Axis, Bar, Chart, Key, Line, Look, Panel, Plot, Point, Scale, Unit};
+use crate::scaling::Family;
 use crate::units::grouped;
 use crate::wording::rounds;
-use factorium_bench::analysis::Interval;
 use factorium_bench::experiment::{Series, TaskRow};
 use itertools::Itertools;
 
@@ -21,49 +21,29 @@ const KINDS: [(&str, Look); 6] = [
 /// The most jobs in a timeline.
 const JOBS: usize = 12;
 
-impl<'a> View<'a> {
-    /// Series that differ only in their number of workers, the one with a single worker first.
-    fn families(&self) -> Vec<(&'a str, Vec<(usize, &'a Series)>)> {
-        let members = || self.series.iter().filter_map(|&series| Some((series.splitting.as_ref()?, series)));
-        let family = |name: &'a str| {
-            let counted = members()
-                .filter(|(splitting, _)| splitting.family == name)
-                .map(|(splitting, series)| (self.workers(splitting.workers), series));
-            (name, counted.sorted_by_key(|member| member.0).collect::<Vec<_>>())
-        };
-        let all = members().map(|(splitting, _)| splitting.family.as_str()).unique().map(family);
-        all.filter(|(_, members)| members.len() > 1 && members[0].0 == 1).collect()
-    }
-
-    /// "All" is the cores of the host that measured, not of the one that draws.
-    fn workers(&self, chosen: Option<usize>) -> usize {
-        chosen.unwrap_or(self.summary.run.info.host.cores)
-    }
-
+impl View<'_> {
     pub(super) fn speed_up(&self) -> Option<Chart> {
         self.against_workers("Speed-up over one worker", |_| 1.0)
     }
 
     pub(super) fn efficiency(&self) -> Option<Chart> {
-        self.against_workers("Speed-up per worker", |workers| 1.0 / workers)
+        self.against_workers("Speed-up per worker", |workers| workers)
     }
 
     /// Plots each family at its largest size, with the look of its series with the most workers.
-    fn against_workers(&self, title: &'static str, scale: impl Fn(f64) -> f64) -> Option<Chart> {
-        let families = self.families();
-        let counts = families.iter().flat_map(|family| &family.1).map(|member| member.0 as f64);
-        let ideal = <[f64; 2]>::from(counts.minmax().into_option()?).map(|x| Point::exact(x, x * scale(x)));
+    fn against_workers(&self, title: &'static str, divisor: impl Fn(f64) -> f64) -> Option<Chart> {
+        let families = Family::all(self.summary);
+        let counts = families.iter().flat_map(|family| &family.members).map(|member| member.0 as f64);
+        let ideal = <[f64; 2]>::from(counts.minmax().into_option()?).map(|x| Point::exact(x, x / divisor(x)));
         let (mut legend, mut lines) = (Vec::new(), vec![Line { look: Look::Guide, points: ideal.to_vec() }]);
         let mut looks = Distinct::default();
-        for (name, members) in families {
-            let (single, n) = (members[0].1, *members[0].1.sizes.last()?);
+        for family @ Family { name, members } in &families {
+            let n = *members[0].1.sizes.last()?;
             let point = |&(workers, series): &(usize, &Series)| {
-                let cell = |series: &Series| self.summary.cell(&series.label, n);
-                let (ratio, x) = (cell(series)?.speed_up_over(cell(single)?)?, workers as f64);
-                let interval = ratio
-                    .interval
-                    .map(|Interval { low, high }| Interval { low: low * scale(x), high: high * scale(x) });
-                Some(Point { x, y: ratio.value * scale(x), interval })
+                Some(Point::median(
+                    workers as f64,
+                    family.speed_up(self.summary, series, n, divisor(workers as f64))?,
+                ))
             };
             let look = looks.of(self.arrangement.key(members.last()?.1).look);
             legend.push(Key { label: format!("{name}, n = {}", grouped(n)), look });
@@ -84,7 +64,7 @@ impl<'a> View<'a> {
 
     /// The last sample, at its largest size, of each series with the most workers.
     pub(super) fn timeline(&self) -> Option<Chart> {
-        let workers = |series: &Series| Some(self.workers(series.splitting.as_ref()?.workers));
+        let workers = |series: &Series| crate::scaling::workers(self.summary, series);
         let most = self.series.iter().filter_map(|series| workers(series)).max()?;
         let panel = |series: &&Series| {
             let own = self.summary.run.tasks.iter().filter(|row| row.series == series.label);

@@ -1,10 +1,12 @@
 //! The charts with n on the x axis: time, relative speed and memory.
 
+use super::arrangement::Distinct;
 use super::{MOST_SERIES, View};
-use crate::chart::{Axis, Chart, Line, Panel, Plot, Point, Scale, Unit};
-use crate::wording::{gaps, rounds};
+use crate::chart::{Axis, Chart, Key, Line, Panel, Plot, Point, Scale, Unit};
+use crate::wording::{gaps, platform, rounds};
 use factorium_bench::analysis::Cell;
-use factorium_bench::experiment::{Series, Statistic};
+use factorium_bench::experiment::{Platform, Series, Statistic};
+use itertools::Itertools;
 
 /// A caption names this many series that have a gap.
 const NAMED_GAPS: usize = 4;
@@ -72,16 +74,41 @@ impl View<'_> {
         self.against_size(what, bars, Axis { title: "Time", unit: Unit::Nanoseconds, scale }, panels)
     }
 
+    /// The times on one pair of axes, as a source draws them. The legend leaves out a platform that all the series share.
+    pub(super) fn times_together(&self, scale: Scale) -> Chart {
+        let statistic = self.summary.run.experiment.statistic;
+        let shared: Option<Platform> =
+            self.series.iter().filter_map(|series| series.platform()).all_equal_value().ok();
+        let mut looks = Distinct::default();
+        let one = |&series: &&Series| {
+            let line = self.line(series, |n, cell| Some(Point::median(n as f64, cell.estimate(statistic)?)));
+            let look = looks.of(line.look);
+            (Line { look, ..line }, Key { label: series.name_on(shared).to_owned(), look })
+        };
+        let (lines, legend) = self.series.iter().map(one).unzip();
+        let title = shared.map(|one| format!("on {}", platform(self.summary, one))).unwrap_or_default();
+        let ((what, bars), y) =
+            (statistic_and_bars(statistic), Axis { title: "Time", unit: Unit::Nanoseconds, scale });
+        Chart { legend, ..self.against_size(what, bars, y, vec![Panel { title, lines, ..Panel::default() }]) }
+    }
+
+    /// Peaks that are all within a quarter of each other are those of the process itself, and get no chart.
     pub(super) fn memory(&self) -> Option<Chart> {
         let series = self.series.iter().copied().filter(|series| self.summary.has_own_peak(series)).collect();
         let view = View { series, ..*self };
+        let peaks = view
+            .series
+            .iter()
+            .flat_map(|series| self.summary.cells_of(series))
+            .filter_map(|(_, cell)| cell.peak_rss_bytes());
+        peaks.minmax().into_option().filter(|&(least, most)| most - least > least / 4)?;
         let panels = view.panels(|n, cell| Some(Point::exact(n as f64, cell.peak_rss_bytes()? as f64)));
         let y = Axis { title: "Peak memory", unit: Unit::Bytes, scale: Scale::Log };
-        (!panels.is_empty())
-            .then(|| view.against_size("The resident size of whole processes: the largest of", "", y, panels))
+        Some(view.against_size("The resident size of whole processes: the largest of", "", y, panels))
     }
 
     /// The speed-ups in each panel, over the first baseline that its series name, or else over its first series.
+    /// A single size gets no chart.
     pub(super) fn relative(&self) -> Option<Chart> {
         let (summary, mut compared) = (self.summary, false);
         let panel = |(title, members): (String, Vec<&Series>)| {
@@ -99,7 +126,7 @@ impl View<'_> {
                 let line = self.line(series, |n, cell| {
                     Some(Point::median(n as f64, cell.speed_up_over(summary.cell(&baseline.label, n)?)?))
                 });
-                compared |= series.label != baseline.label && !line.points.is_empty();
+                compared |= series.label != baseline.label && line.points.len() > 1;
                 line
             };
             let lines = members.into_iter().map(line).collect();

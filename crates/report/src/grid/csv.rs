@@ -23,13 +23,13 @@ impl Grid {
                 .chain([escape_formula(&last)])
                 .collect_vec()
         };
-        let winners = self.rows.iter().filter(|row| row[i].best).map(|row| &row[0].text).join("; ");
+        let winners = self.rows.iter().filter(|row| row[i].best).map(|row| row[0].field()).join("; ");
         let unit =
             numbers().find_map(|number| number.unit).map(|unit| format!(" ({unit})")).unwrap_or_default();
         let field = |entry: &Entry| match entry.number {
             Some(number) if number.value.fract() == 0.0 => number.value.to_string(),
             Some(number) => significant(number.value).to_string(),
-            None => escape_formula(entry.text.trim()),
+            None => escape_formula(entry.field()),
         };
         let mut columns =
             vec![column(format!("{name}{unit}"), &field, if i == 0 { "best".to_owned() } else { winners })];

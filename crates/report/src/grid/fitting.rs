@@ -10,10 +10,12 @@ const COLUMN: f64 = 245.0;
 const PAGE: f64 = 468.0;
 /// The space on each side of a column.
 pub const PADDING: f64 = 3.0;
-/// The widths to which columns of words may be wrapped. The first that fits is taken.
-const WRAPS: [f64; 9] = [f64::INFINITY, 220.0, 190.0, 160.0, 140.0, 120.0, 100.0, 85.0, 70.0];
-/// The width to which words are wrapped if none of `WRAPS` fits, and the columns are dealt out to several blocks.
-const WRAP_IN_BLOCKS: f64 = 110.0;
+/// A column of words is wrapped to the square root of its width, times one of these. The first that fits is taken.
+const SQUEEZES: [f64; 12] = [f64::INFINITY, 18.0, 15.0, 13.0, 11.0, 10.0, 9.0, 8.0, 7.0, 6.0, 5.0, 4.0];
+/// The squeeze if none of those fits, and the columns are dealt out to several blocks.
+const SQUEEZE_IN_BLOCKS: f64 = 9.0;
+/// No column is wrapped to less, so that the pieces of a long word fit.
+const NARROWEST: f64 = 60.0;
 /// The most lines of a float, which leaves room for its caption.
 const LINES: usize = 48;
 /// The lines that a block's header and rules take.
@@ -22,6 +24,15 @@ const HEAD_LINES: usize = 4;
 pub struct Fitted {
     pub spans_the_page: bool,
     pub floats: Vec<Vec<Block>>,
+    /// Every row and column, whatever their size.
+    pub whole: Block,
+}
+
+impl Fitted {
+    /// The number of blocks that the columns are dealt out to.
+    pub fn parts(&self) -> usize {
+        self.floats.iter().flatten().filter(|block| block.rows.start == 0).count()
+    }
 }
 
 /// One `tabular`.
@@ -53,20 +64,39 @@ pub fn fit(grid: &Grid, width: Width) -> Fitted {
         entries.fold(text_width(&grid.header[i], false).max(share), f64::max)
     };
     let natural = (0..grid.header.len()).map(natural).collect_vec();
-    let wrapped = |i: usize, wrap: f64| (natural[i] > wrap && !grid.figures.contains(&i)).then_some(wrap);
+    // A column of figures gives way only by setting its intervals on a second line.
+    let stacked = |i: usize| {
+        let pieces = grid
+            .column(i)
+            .flat_map(|entry| entry.text.splitn(2, " [").map(|piece| text_width(piece, entry.best)));
+        pieces.fold(text_width(&grid.header[i], false), f64::max) + text_width("[", true)
+    };
+    let wrapped = |i: usize, squeeze: f64| {
+        let has_intervals = || grid.column(i).any(|entry| entry.text.contains(" ["));
+        let wrap = match grid.figures.contains(&i) {
+            true => Some(i).filter(|_| squeeze.is_finite() && has_intervals()).map(stacked),
+            false => Some((squeeze * natural[i].sqrt()).max(NARROWEST)),
+        };
+        wrap.filter(|&wrap| wrap < natural[i])
+    };
     let total = |columns: &[usize], wrap: f64| {
         columns.iter().map(|&i| wrapped(i, wrap).unwrap_or(natural[i]) + 2.0 * PADDING).sum::<f64>()
     };
     let all = (0..natural.len()).collect_vec();
-    let spans_the_page = width.spans_two_columns() && total(&all, f64::INFINITY) > COLUMN;
+    let column =
+        if width == Width::ONE_COLUMN || width.spans_two_columns() { COLUMN } else { width.points() };
+    // Words wrap a little rather than leave a column that the user has asked for.
+    let spans_the_page =
+        total(&all, if width.spans_two_columns() { f64::INFINITY } else { SQUEEZE_IN_BLOCKS }) > column;
     let space = match width {
-        Width::ONE_COLUMN => COLUMN,
-        _ if !spans_the_page && width.spans_two_columns() => COLUMN,
-        Width::TWO_COLUMN => PAGE,
+        _ if !spans_the_page => column,
+        _ if width == Width::TWO_COLUMN || !width.spans_two_columns() => PAGE,
         _ => width.points(),
     };
-    let widest = |columns: &[usize]| WRAPS.into_iter().find(|&wrap| total(columns, wrap) <= space);
-    let wrap = widest(&all).unwrap_or(WRAP_IN_BLOCKS);
+    let widest = |columns: &[usize]| SQUEEZES.into_iter().find(|&wrap| total(columns, wrap) <= space);
+    let wrap = widest(&all).unwrap_or(SQUEEZE_IN_BLOCKS);
+    let whole =
+        Block { columns: all.iter().map(|&i| (i, wrapped(i, wrap))).collect(), rows: 0..grid.rows.len() };
 
     // Every block repeats the first column, and the columns under one spanner stay together.
     let mut parts = vec![vec![0]];
@@ -111,5 +141,5 @@ pub fn fit(grid: &Grid, width: Width) -> Fitted {
             start = end;
         }
     }
-    Fitted { spans_the_page, floats }
+    Fitted { spans_the_page, floats, whole }
 }

@@ -1,32 +1,94 @@
 //! A table in LaTeX, for the package booktabs.
 
-use super::fitting::{self, Block};
+use super::fitting::{self, Block, Fitted};
+use super::tex_text::{CYRILLIC_FONT, key, literal};
 use super::{Entry, Grid};
-use crate::Width;
+use crate::{Width, units};
 use itertools::Itertools;
 
 /// A word of a wrapped column may break after this many characters.
 const LONGEST_RUN: usize = 12;
 
+pub struct Latex {
+    /// The table with its caption and label, in 8-point type. One that no page can hold goes on in further floats.
+    pub floats: String,
+    /// The whole table as one `tabular`, for a float and a caption of the user's own.
+    pub tabular: String,
+}
+
 impl Grid {
-    /// The table in LaTeX, in 8-point type, whatever its size: words wrap, and what is still too wide or too
-    /// long is cut into parts. It takes one column if it fits one, or else the page if `width` allows.
-    pub(crate) fn to_latex(&self, width: Width) -> String {
-        let fitted = fitting::fit(self, width);
-        let float = if fitted.spans_the_page { "table*" } else { "table" };
-        let key = self.has_marks().then_some("The best of each column is in bold.");
-        let notes = key.into_iter().chain(self.notes.iter().map(String::as_str)).map(literal).join(" ");
+    /// The table takes one column if it fits one, or else the page. One with too many columns for that is transposed.
+    pub(crate) fn to_latex(&self, width: Width, name: &str) -> Latex {
+        let layouts =
+            std::iter::once((self.clone(), "column")).chain(self.transposed().map(|grid| (grid, "row")));
+        let fitted = layouts.map(|(grid, line)| {
+            let grid = grid.with_units_in_header();
+            (fitting::fit(&grid, width), grid, line)
+        });
+        let Some((Fitted { spans_the_page, floats, whole }, grid, line)) =
+            fitted.min_by_key(|one| one.0.parts())
+        else {
+            unreachable!("the table itself is a layout")
+        };
+        let float = if spans_the_page { "table*" } else { "table" };
+        let marks = self.has_marks().then(|| format!("The best of each {line} is in bold."));
+        let notes = marks.iter().chain(&self.notes).map(|note| literal(note)).join(" ");
         let one = |(i, blocks): (usize, &Vec<Block>)| {
             format!(
-                "\\begin{{{float}}}\n\\centering\n\\caption{{{}. {}}}\\smallskip\n\
+                "\\begin{{{float}}}\n\\centering\n\\caption{{{}. {}}}\\label{{tab:{}}}\\smallskip\n\
                  \\fontsize{{8}}{{9.5}}\\selectfont\\setlength{{\\tabcolsep}}{{{}pt}}\n{}\\end{{{float}}}\n",
                 literal(&self.title),
                 if i == 0 { &notes } else { "Continued." },
+                key(&if i == 0 { name.to_owned() } else { format!("{name} part {}", i + 1) }),
                 fitting::PADDING,
-                blocks.iter().map(|block| self.tabular(block)).join("\\par\\medskip\n"),
+                blocks.iter().map(|block| grid.tabular(block)).join("\\par\\medskip\n"),
             )
         };
-        "% Needs \\usepackage{booktabs}.\n".to_owned() + &fitted.floats.iter().enumerate().map(one).join("")
+        let file = |body: String| {
+            format!(
+                "% Needs \\usepackage{{booktabs}}.\n{}{body}",
+                if body.contains("{wncy}") { CYRILLIC_FONT } else { "" }
+            )
+        };
+        Latex {
+            floats: file(floats.iter().enumerate().map(one).join("")),
+            tabular: file(grid.tabular(&whole)),
+        }
+    }
+
+    /// The table with its columns as rows, if it has a column for each size.
+    fn transposed(&self) -> Option<Self> {
+        let line = |i: usize| {
+            std::iter::once(Entry::from(&self.header[i])).chain(self.column(i).cloned()).collect_vec()
+        };
+        (self.header[0] == "n" && self.figures == (1..self.header.len())).then(|| {
+            let header = line(0).into_iter().map(|entry| entry.text).collect();
+            Self::of_figures(self.title.clone(), header, self.figures.clone().map(line).collect())
+        })
+    }
+
+    /// The table with one unit for each column of times or bytes: that of its least figure, which its name then has.
+    fn with_units_in_header(mut self) -> Self {
+        for i in self.figures.clone() {
+            let measured = |entry: &Entry| {
+                entry
+                    .number
+                    .filter(|_| entry.text.ends_with(char::is_alphabetic))
+                    .and_then(|number| Some((number.unit?, number.value * 1e6)))
+            };
+            let Some((kind, least)) = self.column(i).filter_map(measured).min_by(|a, b| a.1.total_cmp(&b.1))
+            else {
+                continue;
+            };
+            let (name, unit) = if kind == "ms" { units::time_unit(least) } else { units::byte_unit(least) };
+            self.header[i] += &format!(" ({name})");
+            for entry in self.rows.iter_mut().map(|row| &mut row[i]) {
+                if let Some((_, value)) = measured(entry) {
+                    entry.text = units::grouped(units::three_digits(value / unit));
+                }
+            }
+        }
+        self
     }
 
     fn tabular(&self, block: &Block) -> String {
@@ -36,10 +98,19 @@ impl Grid {
         };
         // \raggedright takes \\ for itself.
         let line = |entries: &[Entry]| {
-            let cell = |&(i, wrap): &(usize, Option<f64>)| match (wrap, &entries[i]) {
-                (Some(_), entry) => format!("\\raggedright {}", breakable(&entry.text)),
-                (None, entry) if entry.best => format!("\\textbf{{{}}}", literal(&entry.text)),
-                (None, entry) => literal(&entry.text),
+            let cell = |&(i, wrap): &(usize, Option<f64>)| {
+                let (entry, is_figure) = (&entries[i], self.figures.contains(&i));
+                let text =
+                    if wrap.is_some() && !is_figure { breakable(&entry.text) } else { literal(&entry.text) };
+                // A figure may break before its interval, and nowhere else.
+                let text = if is_figure && entry.number.is_some() { text.replace(", ", ",~") } else { text };
+                let alignment =
+                    wrap.map_or("", |_| if is_figure { "\\raggedleft " } else { "\\raggedright " });
+                if entry.best {
+                    format!("{alignment}\\textbf{{{text}}}")
+                } else {
+                    format!("{alignment}{text}")
+                }
             };
             block.columns.iter().map(cell).join(" & ") + " \\tabularnewline\n"
         };
@@ -75,37 +146,4 @@ fn breakable(text: &str) -> String {
         _ => word.split_inclusive(['/', '-']).flat_map(pieces).join("\\allowbreak{}"),
     };
     text.split(' ').map(word).join(" ")
-}
-
-/// Text that LaTeX sets as it is.
-fn literal(text: &str) -> String {
-    let one = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        // These would be read as options of the row before, or joined into ligatures.
-        '[' | '*' | '`' => format!("{{{c}}}"),
-        '\\' => "\\textbackslash{}".to_owned(),
-        '~' => "\\textasciitilde{}".to_owned(),
-        '^' => "\\textasciicircum{}".to_owned(),
-        '<' => "\\textless{}".to_owned(),
-        '>' => "\\textgreater{}".to_owned(),
-        '|' => "\\textbar{}".to_owned(),
-        '"' => "\\texttt{\"}".to_owned(),
-        '≥' => "$\\ge$".to_owned(),
-        '≤' => "$\\le$".to_owned(),
-        '≈' => "$\\approx$".to_owned(),
-        '≠' => "$\\ne$".to_owned(),
-        'Θ' => "$\\Theta$".to_owned(),
-        'π' => "$\\pi$".to_owned(),
-        '√' => "$\\surd$".to_owned(),
-        '·' => "$\\cdot$".to_owned(),
-        'ⁿ' => "\\textsuperscript{n}".to_owned(),
-        '−' => "$-$".to_owned(),
-        'µ' | 'μ' => "\\textmu{}".to_owned(),
-        '×' => "\\texttimes{}".to_owned(),
-        _ => match "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|raised| raised == c) {
-            Some(digit) => format!("\\textsuperscript{{{digit}}}"),
-            None => c.to_string(),
-        },
-    };
-    text.chars().map(one).collect::<String>().replace("--", "-{}-{}")
 }

@@ -13,7 +13,8 @@ impl Grid {
         };
         let shown = |entry: &Entry| match entry.detail.as_str() {
             "" => text(entry),
-            detail => format!("{} ({})", text(entry), literal(detail)),
+            detail if entry.ruling.is_some() => format!("{}, {}", text(entry), literal(detail)),
+            detail => format!("{} {}", text(entry), literal(detail)),
         };
         let header = self.full_names(", ").iter().map(|name| literal(name)).join(" | ");
         let rule =

@@ -4,6 +4,7 @@ mod csv;
 mod fitting;
 mod latex;
 pub mod markdown;
+mod tex_text;
 mod text;
 
 use super::units;
@@ -30,6 +31,8 @@ pub struct Entry {
     pub text: String,
     /// What `text` shows, for formats that are read by programs.
     number: Option<Number>,
+    /// What a CSV file has in place of `text`, where those differ.
+    field: Option<String>,
     pub best: bool,
     /// The verdict that `text` is, for formats that give it a colour.
     pub ruling: Option<Ruling>,
@@ -88,8 +91,18 @@ impl Entry {
         Self { ruling: Some(ruling), ..ruling.to_string().into() }
     }
 
-    pub(crate) fn worded(self, text: &str) -> Self {
-        Self { text: text.to_owned(), ..self }
+    /// A verdict for a page, whose tables name the host.
+    pub(crate) fn short_ruling(ruling: Ruling) -> Self {
+        let entry = Self::ruling(ruling);
+        if ruling == Ruling::Unclear { Self { text: "unclear".to_owned(), ..entry } } else { entry }
+    }
+
+    pub(crate) fn with_field(self, field: &str) -> Self {
+        Self { field: Some(field.to_owned()), ..self }
+    }
+
+    fn field(&self) -> &str {
+        self.field.as_ref().unwrap_or(&self.text).trim()
     }
 
     pub(crate) fn detailed(self, detail: String) -> Self {

@@ -65,11 +65,18 @@ fn chapter(chapter: &Chapter, grey: bool) -> Result<Markup> {
 fn part(one: &Part, grey: bool) -> Result<Markup> {
     Ok(match one {
         Part::Alarm(text) => html! { p.alarm { (text) } },
+        Part::Text(text) => html! { p { (text) } },
+        Part::Links(words, links) => html! {
+            p.links { (words) ": " @for (i, link) in links.iter().enumerate() { @if i > 0 { ", " } a href=(link.address(".txt")) { (link.text) } } "." }
+        },
         Part::List(items) => html! { ul { @for item in items { li { (item) } } } },
         Part::Table(grid) => table(grid),
         Part::Figures(figures) => {
-            let drawn = parallel::map(figures.iter(), |figure| chart(figure, &figure.chart.caption, grey))
-                .into_iter();
+            // `log` follows `linear`, and has its caption.
+            let draw = |figure: &&Figure| {
+                chart(figure, if figure.name == "linear" { "" } else { &figure.chart.caption }, grey)
+            };
+            let drawn = parallel::map(figures.iter(), draw).into_iter();
             html! { .figures { @for figure in drawn.collect::<Result<Vec<Markup>>>()? { (figure) } } }
         }
         Part::Command(command) => html! { pre { code { (command) } } },
@@ -95,7 +102,7 @@ fn chart(figure: &Figure, caption: &str, grey: bool) -> Result<Markup> {
 fn entry(entry: &Entry) -> Markup {
     let class = |ruling: Ruling| match ruling {
         Ruling::Holds => "ruling holds",
-        Ruling::Tie => "ruling tie",
+        Ruling::Tie | Ruling::Larger | Ruling::Smaller => "ruling partly",
         Ruling::Fails => "ruling fails",
         Ruling::Unclear | Ruling::Unmeasured | Ruling::Withheld => "ruling open",
     };

@@ -1,14 +1,11 @@
 //! `report.md`, for a code host. It shows the charts from their SVG files.
 
 use super::TITLE;
-use super::outline::{Outline, Part};
+use super::outline::{Link, Outline, Part};
 use crate::figures::Figure;
 use crate::grid::Grid;
 use crate::grid::markdown::literal;
 use itertools::Itertools;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-
-const NOT_IN_A_LINK: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.');
 
 pub fn page(Outline { overview, chapters, method }: &Outline) -> String {
     let mut blocks = vec![format!("# {TITLE}"), literal(&overview.sentence)];
@@ -28,12 +25,18 @@ fn joined(blocks: impl IntoIterator<Item = String>) -> String {
 }
 
 fn image(folder: &str, figure: &Figure) -> String {
-    format!("![{}]({}/{}.svg)", figure.subject, utf8_percent_encode(folder, NOT_IN_A_LINK), figure.name)
+    format!("!{}", link(&Link::to_chart(folder, figure)))
+}
+
+fn link(link: &Link) -> String {
+    format!("[{}]({})", literal(&link.text), link.address(".md"))
 }
 
 fn part(folder: &str, one: &Part) -> String {
     match one {
         Part::Alarm(text) => format!("**{}**", literal(text)),
+        Part::Text(text) => literal(text),
+        Part::Links(words, links) => format!("{}: {}.", literal(words), links.iter().map(link).join(", ")),
         Part::List(items) => items.iter().map(|item| format!("- {}\n", literal(item))).collect(),
         Part::Table(grid) => grid.to_markdown(),
         Part::Figures(figures) => joined(figures.iter().map(|figure| image(folder, figure))),

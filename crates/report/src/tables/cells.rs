@@ -4,7 +4,6 @@ use super::{row, size_header};
 use crate::grid::{Best, Entry, Grid};
 use crate::units::share;
 use crate::wording;
-use crate::wording::rounds;
 use factorium_bench::analysis::reproduction::{Reproduction, Row, average};
 use factorium_bench::analysis::{Cell, Summary};
 use factorium_bench::experiment::{Baseline, Published, Series, Status};
@@ -18,7 +17,7 @@ fn cell_row(summary: &Summary, series: &Series, entry: impl Fn(&Cell) -> Option<
     row(&series.label, summary.sizes().into_iter().map(|n| or_fault(summary.cell(&series.label, n)?)))
 }
 
-pub(super) fn time_row(summary: &Summary, series: &Series, averaged: bool) -> Vec<Entry> {
+fn time_row(summary: &Summary, series: &Series, averaged: bool) -> Vec<Entry> {
     let figure = |cell: &Cell| cell.figure(summary.run.experiment.statistic);
     let figures: Vec<Option<f64>> =
         summary.sizes().into_iter().map(|n| figure(summary.cell(&series.label, n)?)).collect();
@@ -27,19 +26,9 @@ pub(super) fn time_row(summary: &Summary, series: &Series, averaged: bool) -> Ve
     row
 }
 
-pub(super) fn printed_row(name: &str, published: &Published, own: &Row) -> Vec<Entry> {
+fn printed_row(name: &str, published: &Published, own: &Row) -> Vec<Entry> {
     let mean = published.average.then(|| published.printed_average(own.series).or(average(&own.theirs)));
     row(name, own.theirs.iter().copied().chain(mean).map(|figure| figure.map(Entry::time)))
-}
-
-/// What a reader of the source's figures must know.
-pub(super) fn published_notes(all: &Reproduction) -> Vec<String> {
-    let lacks_one = all.published.average
-        && all.rows.iter().any(|row| all.published.printed_average(row.series).is_none());
-    let averages = lacks_one.then(|| {
-        "Their averages are worked out from their figures, and may differ from the printed ones.".to_owned()
-    });
-    all.published.note.clone().into_iter().chain(averages).collect()
 }
 
 /// A series competes with those that do the same work: the value alone, or the same digits.
@@ -61,7 +50,8 @@ pub(super) fn times(summary: &Summary, beside: Option<&Reproduction>) -> Grid {
             rows.extend(own.map(|row| printed_row("  published", all.published, row)));
         }
     }
-    let title = format!("{}: {} of {}, on {host}", experiment.title, experiment.statistic, rounds(summary));
+    let rounds = wording::rounds_in_times(summary, summary.timed());
+    let title = format!("{}: {} of {rounds}, on {host}", experiment.title, experiment.statistic);
     let mut grid = Grid::of_figures(title, size_header(summary, averaged), rows);
     mark_lowest(&mut grid, ours);
     grid.notes.extend(beside.map(|reproduction| format!("Published: {}", reproduction.published.source)));
@@ -130,11 +120,13 @@ pub(super) fn speed_ups(summary: &Summary) -> Grid {
     let (sizes, pairs) = (summary.sizes(), summary.comparisons().collect_vec());
     let one = |&(label, baseline): &(&str, &Baseline)| {
         let ratios = sizes.iter().map(|&n| summary.speed_up(label, baseline, n).map(Entry::ratio));
-        row(format!("{label} over {}", wording::baseline(baseline)), ratios)
+        let crossings = wording::crossings(&summary.speed_ups(label, baseline));
+        row(wording::pair(label, baseline), ratios.chain([crossings.map(Entry::from)]))
     };
-    let title = "Speed-up: median of the ratios within each round, with its 95% interval from six rounds on";
+    let title = "Speed-up: median of the ratios within each round, with its 95% interval in brackets";
     let mut grid =
         Grid::of_figures(title.to_owned(), size_header(summary, false), pairs.iter().map(one).collect());
+    grid.header.push("against its baseline".to_owned());
     let over_one_baseline = pairs.iter().enumerate().map(|(row, pair)| (&pair.1.name, row)).into_group_map();
     over_one_baseline.values().for_each(|rows| grid.mark(Best::Highest, rows));
     grid

@@ -2,8 +2,9 @@
 
 use crate::grid::{Entry, Grid};
 use crate::units::grouped;
-use crate::verdict::{Verdict, model_notice, wording};
-use factorium_bench::analysis::{Finding, JudgedClaim, Summary};
+use crate::verdict::{Verdict, model_notice, sentence, wording};
+use crate::wording::{capitalised, listed};
+use factorium_bench::analysis::{Finding, JudgedClaim, Ruling, Summary};
 use factorium_bench::experiment::Test;
 use itertools::Itertools;
 
@@ -26,30 +27,38 @@ pub(super) fn verdicts(summary: &Summary, verdicts: &[Verdict]) -> Grid {
     }
 }
 
-/// For a page: a table for each source, and a last one for the experiment's own claims. A claim has a
-/// row for each platform, and its words stand in the first.
-pub fn by_source(verdicts: &[Verdict]) -> Vec<Grid> {
-    let row = |(i, verdict): (usize, &Verdict)| {
-        let Verdict { claim, platform, theirs, ours, warmed, compared, .. } = verdict;
-        let words = std::iter::once(&claim.text).chain(&claim.conditions).join(" ");
-        let words = if i == 0 { format!("{}. {words}", claim.number) } else { String::new() };
-        let first = [words.into(), platform.into(), Entry::ruling(verdict.ruling)];
-        first.into_iter().chain([theirs, ours, warmed, compared].map(Entry::from)).collect()
+/// For a page: a row for each claim, from its verdicts with that on the closest platform first.
+pub fn of_one_source(source: Option<&str>, claims: &[Vec<&Verdict>]) -> Grid {
+    let row = |verdicts: &Vec<&Verdict>| {
+        let (closest @ Verdict { claim, .. }, others) = (verdicts[0], &verdicts[1..]);
+        let words = Entry::from(format!("{}. {}", claim.number, claim.text))
+            .detailed(claim.conditions.clone().unwrap_or_default());
+        let place =
+            if closest.platform.is_empty() { String::new() } else { format!("on {}, ", closest.platform) };
+        let found = Entry::from(sentence_of(&format!("{place}{}", closest.finding), closest))
+            .detailed(closest.remarks.clone());
+        let alike = others.chunk_by(|a, b| a.ruling == b.ruling).filter(|_| claim.has_verdict);
+        let elsewhere = alike.map(|all| {
+            format!(
+                "On {}, it {}.",
+                listed(all.iter().map(|one| one.platform.clone())),
+                sentence::predicate(all[0].ruling)
+            )
+        });
+        vec![words, Entry::short_ruling(closest.ruling), found, { elsewhere }.join(" ").into()]
     };
-    let table = |source: &Option<String>| {
-        let title = source.as_ref().map_or("Our own claims".to_owned(), |name| format!("{name}: its claims"));
-        let claims = verdicts.chunk_by(|a, b| a.claim.number == b.claim.number);
-        let rows = claims
-            .filter(|all| all[0].claim.source == *source)
-            .flat_map(|all| all.iter().enumerate().map(row));
-        of_words(
-            title,
-            &["claim", "on", "verdict", "theirs", "ours", "warmed up", "compared"],
-            rows.collect(),
-        )
-    };
-    let sources = verdicts.iter().map(|verdict| &verdict.claim.source).unique();
-    sources.sorted_by_key(|source| source.is_none()).map(table).collect()
+    let title = source.map_or("Our own claims".to_owned(), |name| format!("{name}: its claims"));
+    of_words(
+        title,
+        &["claim", "verdict", "what decided it", "on other platforms"],
+        claims.iter().map(row).collect(),
+    )
+}
+
+/// A clause as a sentence. The label of a series, with which only a verdict without a figure can begin, keeps its case.
+fn sentence_of(clause: &str, verdict: &Verdict) -> String {
+    let begins_with_a_label = verdict.platform.is_empty() && verdict.ruling == Ruling::Unmeasured;
+    format!("{}.", if begins_with_a_label { clause.to_owned() } else { capitalised(clause) })
 }
 
 pub(super) fn criteria(summary: &Summary, claims: &[JudgedClaim]) -> Grid {

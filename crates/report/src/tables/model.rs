@@ -1,6 +1,6 @@
 //! How good a model is: the ranks and the growth on each platform, beside the source's.
 
-use super::{row, size_header};
+use super::{Table, row, size_header};
 use crate::grid::{Entry, Grid};
 use crate::units::grouped;
 use crate::wording::runtimes;
@@ -16,7 +16,7 @@ struct Side<'a> {
 }
 
 /// There are no tables unless the experiment names the platforms that stand for its source's.
-pub(super) fn tables(summary: &Summary) -> Vec<(&'static str, Grid)> {
+pub(super) fn tables(summary: &Summary) -> Vec<Table> {
     let each = Reproduction::on_each_platform(summary);
     let Some((all, size)) = each.first().and_then(|all| Some((all, all.platform.and(all.fullest_size())?)))
     else {
@@ -39,8 +39,8 @@ pub(super) fn tables(summary: &Summary) -> Vec<(&'static str, Grid)> {
     let sides = std::iter::once(theirs).chain(ours).collect_vec();
     let notes = runtimes(summary, each.iter().flat_map(|on| &on.rows).map(|row| row.series));
     vec![
-        ("model", Grid { notes, ..ranks(all, size, &sides) }),
-        ("model-agreement", agreement(summary, all, &sides)),
+        Table::new("model", "ranks and growth on each platform", Grid { notes, ..ranks(all, size, &sides) }),
+        Table::new("model-agreement", "how well the platforms agree", agreement(summary, all, &sides)),
     ]
 }
 

@@ -1,31 +1,22 @@
 //! The tables that set a run beside its published figures.
 
-use super::cells::{printed_row, published_notes, time_row};
-use super::{row, size_header};
+use super::{Table, row, size_header, source};
 use crate::grid::{Best, Entry, Grid};
 use crate::units::{grouped, three_digits};
 use crate::wording::{rounds_in_times, runtimes};
 use factorium_bench::analysis::Summary;
-use factorium_bench::analysis::reproduction::{Reproduction, Row, average, scaled};
-use factorium_bench::experiment::{Series, Status};
+use factorium_bench::analysis::reproduction::{Reproduction, Row, SourceTable, average, scaled};
+use factorium_bench::experiment::Series;
 use itertools::Itertools;
 
-pub(super) fn tables(summary: &Summary, all: &Reproduction) -> Vec<(&'static str, Grid)> {
+pub(super) fn tables(summary: &Summary, source: &SourceTable, all: &Reproduction) -> Vec<Table> {
     let averaged = all.published.average;
     let table = |title: String, row: &dyn Fn(&Row) -> Vec<Entry>| {
         Grid::of_figures(title, size_header(summary, averaged), all.rows.iter().map(row).collect())
             .marked(Best::Lowest)
     };
-    let ours = format!(
-        "This host: {} of {}",
-        summary.run.experiment.statistic,
-        rounds_in_times(summary, all.rows.iter().map(|row| row.series))
-    );
-    let ours = table(ours, &|row| time_row(summary, row.series, averaged));
-    let mut theirs = table("Published".to_owned(), &|row| printed_row(&row.series.label, all.published, row));
-    theirs.notes.extend(std::iter::once(all.published.source.clone()).chain(published_notes(all)));
-    let mut tables = vec![("beside", beside(summary, all)), ("measured", ours), ("published", theirs)];
-
+    let mut tables =
+        vec![Table::new("beside", "our times beside the published ones", beside(summary, source))];
     if all.rows.len() > 1 {
         let reference = all.reference();
         let relative = |name: &str, own: &[Option<f64>], reference: &[Option<f64>]| {
@@ -39,35 +30,28 @@ pub(super) fn tables(summary: &Summary, all: &Reproduction) -> Vec<(&'static str
         let theirs =
             table(title("Published"), &|row| relative(&row.series.label, &row.theirs, &reference.theirs));
         tables.extend([
-            ("measured-scaled", ours),
-            ("published-scaled", theirs),
-            ("agreement", agreement(summary, all)),
+            Table::new("measured-scaled", "our times over one row's", ours),
+            Table::new("published-scaled", "the published times over one row's", theirs),
+            Table::new("agreement", "how well the rankings agree", agreement(summary, all)),
         ]);
     }
     tables
 }
 
 /// The source's own table, in milliseconds, with our figure before each of theirs.
-fn beside(summary: &Summary, all: &Reproduction) -> Grid {
-    let (experiment, published) = (&summary.run.experiment, all.published);
-    let listed = summary.timed().filter(|series| all.lists(series) || all.is_newcomer(series));
+fn beside(summary: &Summary, table: &SourceTable) -> Grid {
+    let (experiment, listed) = (&summary.run.experiment, table.rows.iter().copied());
     let line = |series: &Series| {
-        let cell = |n: u64| summary.cell(&series.label, n);
-        let ours = all.sizes.iter().map(|&n| cell(n)?.figure(experiment.statistic)).collect_vec();
-        let theirs = all.sizes.iter().map(|&n| published.time(series, n)).collect_vec();
-        let fault = |n: u64| Some(cell(n)?.status.filter(|&status| status != Status::Ok)?.to_string().into());
-        let pairs = all.sizes.iter().enumerate().map(|(i, &n)| {
-            [ours[i].map(Entry::milliseconds).or_else(|| fault(n)), theirs[i].map(Entry::printed)]
-        });
-        let printed = published.printed_average(series).map(Entry::printed);
-        let [ours, theirs] = [&ours, &theirs].map(|figures| average(figures).map(Entry::milliseconds));
-        let averages = [ours, printed.or(theirs)];
-        row(&series.label, pairs.chain(published.average.then_some(averages)).flatten())
+        row(
+            &series.label,
+            source::ours(summary, table, series).into_iter().interleave(source::theirs(table, series)),
+        )
     };
     let rows = listed.clone().map(line);
-    let sizes = all.sizes.iter().map(|&n| format!("n = {}", grouped(n)));
-    let columns =
-        sizes.chain(published.average.then(|| "average".to_owned())).cartesian_product(["ours", "theirs"]);
+    let sizes = table.sizes.iter().map(|&n| format!("n = {}", grouped(n)));
+    let columns = sizes
+        .chain(table.published.average.then(|| "average".to_owned()))
+        .cartesian_product(["ours", "theirs"]);
     let (spanners, header) = std::iter::once((String::new(), "series"))
         .chain(columns)
         .map(|(spanner, name)| (spanner, name.to_owned()))
@@ -77,7 +61,7 @@ fn beside(summary: &Summary, all: &Reproduction) -> Grid {
         experiment.statistic,
         rounds_in_times(summary, listed.clone())
     );
-    let notes = std::iter::once(format!("Theirs: {}", published.source)).chain(published_notes(all));
+    let notes = source::published_notes(table);
     Grid {
         spanners,
         notes: notes.chain(runtimes(summary, listed)).chain(experiment.note.clone()).collect(),

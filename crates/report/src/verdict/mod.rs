@@ -1,10 +1,12 @@
 //! The verdict on one claim, in words.
 
+pub mod sentence;
 pub mod wording;
 
+use super::wording::{capitalised, listed};
 use super::{provenance, units};
 use factorium_bench::analysis::{Finding, JudgedClaim, Ruling, Summary};
-use factorium_bench::experiment::{Basis, Claim, Status, Test};
+use factorium_bench::experiment::{Basis, Claim, Status};
 use itertools::Itertools;
 
 pub struct Verdict {
@@ -14,48 +16,57 @@ pub struct Verdict {
     pub platform: String,
     /// Whether the run took the claim's platform.
     pub was_taken: bool,
-    /// The source's figure and ours, for the criterion that decides.
-    pub theirs: String,
-    pub ours: String,
-    /// Our figure once the runtime has warmed up, if the source's protocol times cold calls.
-    pub warmed: String,
-    /// Our speed-up, if the claim fails because that is larger than it says.
-    pub excess: Option<String>,
-    /// What `theirs` and `ours` measure.
-    pub compared: String,
-    /// The rule and its outcome, in a sentence or two.
+    /// How far the platform is from the source's own. Of a claim's verdicts, the pages lead with the least.
+    pub distance: usize,
+    /// The finding that decides, as a clause, and the same with our figure alone.
+    pub finding: String,
+    pub figure: String,
+    /// For a claim of the wrong size, a few words with our figure and the claim's.
+    pub size: Option<String>,
+    /// What else a reader must know: our reading of the claim, unequal threads, and the command that measures it.
+    pub remarks: String,
+    /// The rule and its outcome in full.
     pub evidence: String,
-}
-
-fn capitalised(text: &str) -> String {
-    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
 }
 
 impl Verdict {
     pub fn of(summary: &Summary, judged: &JudgedClaim) -> Self {
         let (finding, claim) = (judged.deciding(), judged.claim);
-        let (measure, size, wanted) =
-            (wording::measure(finding), wording::size(finding), wording::wanted(finding.criterion));
-        let found = wording::found(finding).map(|entry| entry.text);
-        let remarks: String =
-            wording::remarks(summary, finding).iter().map(|one| format!("; {one}")).collect();
-        let remedy =
-            remedy(summary, judged).map(|command| format!(" To measure it: {command}")).unwrap_or_default();
-        let (reading, need) = match finding.criterion.is_reading {
-            _ if wanted.is_empty() => (String::new(), String::new()),
-            true => (
-                format!(" Our reading of the claim: {wanted}."),
-                format!(", and our reading of the claim needs {wanted}"),
-            ),
-            false => (String::new(), format!(", and the claim needs {wanted}")),
+        let (wanted, remedy) = (
+            wording::wanted(finding.criterion),
+            remedy(summary, judged).map(|command| format!("To measure it: {command}")),
+        );
+        let size = sentence::size_in_words(summary, finding);
+        let need = match finding.criterion.is_reading {
+            _ if wanted.is_empty() => String::new(),
+            true => format!(", and our reading of the claim needs {wanted}"),
+            false => format!(", and the claim needs {wanted}"),
         };
-        let claimed = match finding.criterion.test {
-            Test::Place(place) => Some(format!("place {place}")),
-            _ => None,
-        };
-        let place = wording::places(finding);
-        let warmed = finding.warmed.map(units::ratio);
-        let conditions = claim.conditions.as_ref().map(|text| format!(" {text}")).unwrap_or_default();
+        let clauses = wording::places(finding)
+            .map(|place| format!("it is in {place}"))
+            .into_iter()
+            .chain(wording::remarks(summary, finding));
+        let outcome = format!(
+            "{}, {} is {}{need}{}.",
+            capitalised(&wording::size(finding)),
+            wording::measure(finding),
+            wording::found(finding).map_or("unknown".to_owned(), |entry| entry.text),
+            clauses.map(|clause| format!("; {clause}")).join("")
+        );
+        let evidence = [
+            Some(outcome),
+            size.as_ref().map(|size| format!("It is {}, {}: {}.", size.direction, size.how, size.figures)),
+            finding.warmed.map(|warmed| format!("Warmed up, it is {}.", units::ratio(warmed))),
+            tally(judged),
+            claim.conditions.clone(),
+            remedy.clone(),
+        ];
+        let remarks = [
+            (finding.criterion.is_reading && !wanted.is_empty())
+                .then(|| format!("We read the claim as {wanted}.")),
+            wording::threads(summary, finding).map(|threads| capitalised(&threads) + "."),
+            remedy,
+        ];
         Self {
             platform: match (claim.basis, claim.basis.platform()) {
                 (Basis::Model(backend), _) => format!("our model ({backend})"),
@@ -64,37 +75,46 @@ impl Verdict {
                 }
             },
             was_taken: summary.took_platform_of(claim),
-            evidence: format!(
-                "{}, {measure} is {}{need}{}{remarks}.{}{}{conditions}{remedy}",
-                capitalised(&size),
-                found.as_deref().unwrap_or("unknown"),
-                place.as_ref().map(|place| format!("; it is in {place}")).unwrap_or_default(),
-                warmed.as_ref().map(|ratio| format!(" Warmed up, it is {ratio}.")).unwrap_or_default(),
-                tally(judged)
-            ),
-            warmed: warmed.unwrap_or_default(),
-            excess: excess(finding),
-            compared: format!(
-                "{} {size}{remarks}.{reading}{remedy}",
-                capitalised(measure.trim_start_matches("the "))
-            ),
-            theirs: [claimed, wording::theirs(summary, finding)]
-                .iter()
-                .flatten()
-                .filter(|_| claim.source.is_some())
-                .join(", "),
-            ours: [place, found].iter().flatten().join(", "),
+            distance: distance(summary, judged),
+            finding: sentence::clause(summary, claim, finding, false),
+            figure: sentence::clause(summary, claim, finding, true),
+            size: size.map(|size| size.figures + " claimed"),
+            remarks: remarks.into_iter().flatten().join(" "),
+            evidence: evidence.into_iter().flatten().join(" "),
             claim: claim.clone(),
             ruling: finding.ruling,
         }
     }
+
+    /// The words " on Mono 4.8.1", or none.
+    pub fn on_platform(&self) -> String {
+        if self.platform.is_empty() { String::new() } else { format!(" on {}", self.platform) }
+    }
 }
 
-fn excess(finding: &Finding) -> Option<String> {
-    let Test::SpeedUp(bounds) = finding.criterion.test else { return None };
-    let ratio = finding.ratio?.value;
-    (finding.ruling == Ruling::Fails && ratio > bounds.max?)
-        .then(|| format!("{}×", units::three_digits(ratio)))
+/// The platforms stand in the source's own order if it gives one, and otherwise a runtime before a model.
+/// One on which nothing was timed comes last.
+fn distance(summary: &Summary, judged: &JudgedClaim) -> usize {
+    let (basis, listed) =
+        (judged.claim.basis, summary.run.experiment.published.as_ref().map_or(&[][..], |one| &one.platforms));
+    let has_time = |label: &str| {
+        summary.series(label).is_some_and(|one| {
+            one.platform() == basis.platform()
+                && summary.cells_of(one).any(|(_, cell)| !cell.timings.is_empty())
+        })
+    };
+    let has_run = judged.claim.criteria.iter().flat_map(|criterion| criterion.labels()).any(has_time);
+    match (listed.iter().position(|&one| Some(one) == basis.platform()), basis.runtime()) {
+        _ if !has_run => usize::MAX,
+        (Some(place), _) => place,
+        (None, runtime) => listed.len() + runtime.map_or(2, |runtime| usize::from(!runtime.is_historical())),
+    }
+}
+
+/// Each claim's verdicts, from that on the closest platform.
+pub fn by_claim(verdicts: &[Verdict]) -> impl Iterator<Item = Vec<&Verdict>> {
+    let claims = verdicts.chunk_by(|a, b| a.claim.number == b.claim.number);
+    claims.map(|all| all.iter().sorted_by_key(|verdict| verdict.distance).collect())
 }
 
 /// The command that measures a claim whose cells did not run. There is none for a cell that failed.
@@ -104,30 +124,30 @@ fn remedy(summary: &Summary, judged: &JudgedClaim) -> Option<String> {
     can_help.then(|| provenance::measuring(summary, judged.claim))
 }
 
-fn tally(judged: &JudgedClaim) -> String {
+fn tally(judged: &JudgedClaim) -> Option<String> {
     let (counts, all) =
         (counts(judged.findings.iter().map(|finding: &Finding| finding.ruling)), judged.findings.len());
     match judged.ruling() {
-        _ if all == 1 || counts.is_empty() => String::new(),
-        Ruling::Holds => format!(" That is the closest of {all} checks."),
-        _ => format!(" Of its {all} checks: {counts}."),
+        _ if all == 1 || counts.is_empty() => None,
+        Ruling::Holds => Some(format!("That is the closest of {all} checks.")),
+        _ => Some(format!("Of its {all} checks, {counts}.")),
     }
 }
 
-/// Counts rulings in words: "3 hold, 1 tie, 2 fail".
-pub fn counts(rulings: impl Iterator<Item = Ruling>) -> String {
-    let count = |(ruling, count): (Ruling, usize)| {
-        let [one, many] = match ruling {
-            Ruling::Withheld => return None,
-            Ruling::Holds => ["holds", "hold"],
-            Ruling::Tie => ["tie", "ties"],
-            Ruling::Unclear => ["unclear"; 2],
-            Ruling::Unmeasured => ["not measured"; 2],
-            Ruling::Fails => ["fails", "fail"],
-        };
-        Some(format!("{count} {}", if count == 1 { one } else { many }))
-    };
-    rulings.sorted().dedup_with_count().map(|(count, ruling)| (ruling, count)).filter_map(count).join(", ")
+/// Counts rulings in words: "3 hold, 1 is a tie and 2 do not hold".
+fn counts(rulings: impl Iterator<Item = Ruling>) -> String {
+    let words = rulings.sorted().filter_map(|ruling| match ruling {
+        Ruling::Withheld => None,
+        Ruling::Holds => Some(["holds", "hold"]),
+        Ruling::Tie => Some(["is a tie", "are ties"]),
+        Ruling::Larger | Ruling::Smaller => Some(["holds in direction only", "hold in direction only"]),
+        Ruling::Unclear => Some(["is unclear", "are unclear"]),
+        Ruling::Unmeasured => Some(["was not measured", "were not measured"]),
+        Ruling::Fails => Some(["does not hold", "do not hold"]),
+    });
+    listed(
+        words.dedup_with_count().map(|(count, words)| format!("{count} {}", words[usize::from(count > 1)])),
+    )
 }
 
 /// If some source was judged on a model and none on a runtime, says so, and what runs the real thing.

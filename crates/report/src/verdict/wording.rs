@@ -45,18 +45,27 @@ fn outcome(overflows: bool) -> String {
     if overflows { "an overflow" } else { "an answer" }.to_owned()
 }
 
-pub fn found(finding: &Finding) -> Option<Entry> {
-    let text = |found: Median| match finding.criterion.test {
+/// A figure of this kind of test, with its interval if it has one.
+pub fn shown(test: Test, found: Median) -> String {
+    match test {
         Test::Multiplication(_) => units::share(found),
         Test::Exact(Exact::Count { .. }) => grouped(found.value),
         Test::Exact(Exact::LongestPath { .. }) => three_digits(found.value) + "n",
         Test::Exact(Exact::Stirling(_)) => short(found.value),
         Test::Growth(_) => units::ratio(found).replace('×', ""),
+        Test::Overflows(_) => outcome(found.value > 0.0),
         _ => units::ratio(found),
-    };
-    finding.ratio.map(|found| match finding.criterion.test {
-        Test::Overflows(_) => outcome(found.value > 0.0).into(),
-        _ => Entry::median(found, text(found)),
+    }
+}
+
+/// The figure on which the verdict rests. A missing cell leaves none.
+pub fn found(finding: &Finding) -> Option<Entry> {
+    let (test, found) =
+        (finding.criterion.test, finding.ratio.filter(|_| finding.ruling != Ruling::Unmeasured)?);
+    Some(if let Test::Overflows(_) = test {
+        shown(test, found).into()
+    } else {
+        Entry::median(found, shown(test, found))
     })
 }
 
@@ -96,22 +105,29 @@ pub fn wanted(criterion: &Criterion) -> String {
 
 /// What the rule states, or else what the source's own table or formula gives for this criterion.
 pub fn theirs(summary: &Summary, finding: &Finding) -> Option<String> {
-    let time =
-        |label: &str, n: u64| summary.run.experiment.published.as_ref()?.time(summary.series(label)?, n);
-    let total = |label: &str| finding.criterion.sizes.iter().map(|&n| time(label, n)).sum::<Option<f64>>();
     finding.criterion.stated.clone().or_else(|| match finding.criterion.test {
         Test::Exact(Exact::Count { per_n, plus, .. }) => Some(grouped(per_n * finding.n? as f64 + plus)),
         Test::Exact(Exact::Stirling(_)) | Test::Overflows(_) => Some(wanted(finding.criterion)),
         Test::SpeedUpRatio(_) => None,
         Test::Growth(_) => {
-            let point = |&n: &u64| Some(((n as f64).ln(), time(&finding.criterion.series, n)?.ln()));
+            let point = |&n: &u64| {
+                Some(((n as f64).ln(), published_time(summary, &finding.criterion.series, n)?.ln()))
+            };
             slope(&finding.criterion.sizes.iter().map(point).collect::<Option<Vec<_>>>()?).map(three_digits)
         }
-        _ => {
-            let ratio = total(finding.rival?)? / total(&finding.criterion.series)?;
-            ratio.is_normal().then(|| three_digits(ratio) + "×")
-        }
+        _ => published_speed_up(summary, finding).map(|ratio| three_digits(ratio) + "×"),
     })
+}
+
+fn published_time(summary: &Summary, label: &str, n: u64) -> Option<f64> {
+    summary.run.experiment.published.as_ref()?.time(summary.series(label)?, n)
+}
+
+pub fn published_speed_up(summary: &Summary, finding: &Finding) -> Option<f64> {
+    let total = |label: &str| {
+        finding.criterion.sizes.iter().map(|&n| published_time(summary, label, n)).sum::<Option<f64>>()
+    };
+    Some(total(finding.rival?)? / total(&finding.criterion.series)?).filter(|ratio| ratio.is_normal())
 }
 
 /// Why the criterion could not be decided, and what else a reader should know of it.
@@ -119,7 +135,8 @@ pub fn remarks(summary: &Summary, finding: &Finding) -> Vec<String> {
     let test = &finding.criterion.test;
     let (is_exact, count) = (matches!(test, Test::Exact(_)), finding.criterion.sizes.len());
     let has_rounds = !is_exact && !matches!(test, Test::Overflows(_));
-    let is_thin = has_rounds && finding.ratio.is_some_and(|ratio| ratio.interval.is_none());
+    let is_thin =
+        has_rounds && !finding.leans_to_fail && finding.ratio.is_some_and(|ratio| ratio.interval.is_none());
     // A count of steps is easily taken for a law of the time.
     let stepped = summary
         .series(&finding.criterion.series)
@@ -131,9 +148,7 @@ pub fn remarks(summary: &Summary, finding: &Finding) -> Vec<String> {
         .find(|one| protocol(one).is_some());
     let cold = cold.filter(|_| has_rounds && finding.ratio.is_some());
     let all = [
-        finding
-            .gap
-            .map(|(label, n, status)| format!("{label} {} at n = {}", fault_phrase(status), grouped(n))),
+        gap(finding),
         threads(summary, finding),
         speed_ups(summary, finding),
         cold.and_then(protocol).map(|protocol| format!("timed by {protocol}")),
@@ -153,8 +168,13 @@ pub fn remarks(summary: &Summary, finding: &Finding) -> Vec<String> {
     all.into_iter().flatten().collect()
 }
 
+/// The cell that the criterion lacks.
+pub fn gap(finding: &Finding) -> Option<String> {
+    finding.gap.map(|(label, n, status)| format!("{label} {} at n = {}", fault_phrase(status), grouped(n)))
+}
+
 /// A remark if the series has another number of threads than some rival, since that may be what decides.
-fn threads(summary: &Summary, finding: &Finding) -> Option<String> {
+pub fn threads(summary: &Summary, finding: &Finding) -> Option<String> {
     let threads = |label: &str| {
         let series = summary.series(label).filter(|one| one.pair().is_some() || one.threads.is_some())?;
         Some(series.usable_threads(summary.run.info.host.cores))

@@ -6,7 +6,7 @@ use super::child::{Child, SampleSettings};
 use super::reply::{Fault, changed, failed};
 use super::side::Side;
 use super::stopwatch::{BATCH, Measured, Request};
-use crate::experiment::series::{Program, Series, Subject};
+use crate::experiment::Series;
 use anyhow::{Context, Result};
 use factorium_process::without_a_pause;
 use std::ffi::OsString;
@@ -83,15 +83,12 @@ impl Counter {
         output.push(std::path::absolute(folder.path().join("%p")).map_err(failed)?);
         let flags = ["--quiet", "--tool=cachegrind", "--cache-sim=no", "--trace-children=yes", "--vgdb=no"];
         let mut words = vec![self.valgrind.clone().into_os_string(), output];
-        words.extend(flags.map(OsString::from).into_iter().chain(side.words(series, "sample")));
+        words.extend(flags.map(OsString::from).into_iter().chain(side.words(series, n, "sample")));
         // Valgrind runs one thread at a time, and a thread that waits for another spins for any length.
         let request = Request { n, radix: series.radix, threads: 1, warm_up: Duration::ZERO, batch: BATCH };
         let settings = SampleSettings::new(request.decided(false), self.limit, series.answer());
-        let program = match &series.subject {
-            Subject::External(program) => program,
-            Subject::Own { .. } | Subject::Ported(_) => &Program::default(),
-        };
-        let outcome = Child::alone(side.supervised(&words, program), settings, None).await;
+        let launch = side.supervised(&words, &series.program_at(n).unwrap_or_default());
+        let outcome = Child::alone(launch, settings, None).await;
         Ok((outcome, total(folder.path()).map_err(failed)?))
     }
 }

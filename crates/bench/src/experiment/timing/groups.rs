@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 /// The longest sample of a group, over the shortest.
-pub const GROUP_RATIO: f64 = 8.0;
+const GROUP_RATIO: f64 = 8.0;
 /// All the processes of a group are alive at once, and each holds a few descriptors here.
 const MOST_CELLS: usize = 32;
 /// Beyond this n, a computation fills the caches that its group would share, and so it runs alone.

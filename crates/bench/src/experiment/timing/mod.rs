@@ -23,7 +23,6 @@ pub mod stopwatch;
 mod turns;
 
 pub use counting::{Counted, Counter};
-pub use groups::GROUP_RATIO;
 pub use reply::Fault;
 pub use runner::{Event, Runner};
 pub use side::{PROGRAM_VARIABLES, Side};

@@ -5,8 +5,8 @@ use super::reply::Fault;
 use super::side::Side;
 use super::stopwatch::{BATCH, Measured, Timing};
 use super::turns::{PortBatches, PreparedSample};
-use crate::experiment::Status;
-use crate::experiment::series::{Ported, Program};
+use crate::experiment::series::Ported;
+use crate::experiment::{Program, Status};
 use crate::runtime::{Call, STACK_OVERFLOW, Unavailable};
 use std::time::Duration;
 
@@ -53,6 +53,7 @@ pub fn prepare(
     let mut program = Program { env: port.variables(), cwd: port.folder.clone(), ..Program::default() };
     let fast_tiering = ported.runtime.fast_tiering().filter(|_| tiers_fast);
     program.env.extend(fast_tiering.map(|(name, value)| (name.to_owned(), value.to_owned())));
+    program.env.extend(ported.env.clone());
     let other_calls = settings.limit.unwrap_or_default() * (call.calls - 1) as u32;
     let batches = PortBatches {
         main_thread: ported.runtime.main_thread(),
@@ -60,12 +61,9 @@ pub fn prepare(
         allowed_time: SampleSettings { extra: other_calls + call.batch, ..settings }.allowed_time(),
     };
     let settings = SampleSettings { extra, overflow_status: Some(STACK_OVERFLOW), ..settings };
-    Ok(PreparedSample {
-        launch: side.supervised(&port.words(&call), &program),
-        settings,
-        length,
-        port: Some(batches),
-    })
+    let mut launch = side.supervised(&port.words(&call), &program);
+    ported.runtime.withhold_settings(&mut launch.command);
+    Ok(PreparedSample { launch, settings, length, port: Some(batches) })
 }
 
 /// Picks the cold or the warmed batch of a port's reply, as the series asks.

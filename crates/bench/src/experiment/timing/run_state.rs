@@ -59,12 +59,12 @@ impl RunState {
         if differs { Err(changed()) } else { Ok(measured) }
     }
 
-    /// Whether the cell is still to be timed in this round. `cell_time` ends only the plan's rounds.
+    /// Whether the cell is still to be timed in this round. `cell_time` and `most_rounds` end only the plan's rounds.
     pub fn lacks(&self, cell: CellId, round: usize) -> bool {
         let Some(rounds) = self.cells.get(&cell) else { return true };
         let walls: Vec<f64> = self.timings(cell).map(|timing| timing.wall_ns).collect();
         let has_enough = round <= self.run().info.plan.rounds
-            && self.run().experiment.has_enough(&self.run().series[cell.0], &walls);
+            && self.run().experiment.has_enough(&self.run().series[cell.0], cell.1, &walls);
         walls.len() == rounds.len() && !rounds.contains_key(&round) && !has_enough
     }
 

@@ -217,7 +217,7 @@ impl Runner {
 
     fn launch(&self, (side, cell): Entry, verb: &str) -> Launch {
         let (side, state) = &self.sides[side];
-        side.launch(&self.run().series[cell.0], verb, state.timings(cell).count())
+        side.launch(&self.run().series[cell.0], cell.1, verb, state.timings(cell).count())
             .with_huge_pages(self.run().experiment.huge_pages)
     }
 

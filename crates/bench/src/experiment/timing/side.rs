@@ -1,7 +1,7 @@
 //! What is timed: a build of factorium, and a folder with users' programs. A check has two such sides.
 
 use super::copies::Copies;
-use crate::experiment::series::{ExecutorKind, Program, Series, Subject};
+use crate::experiment::{ExecutorKind, Program, Series, Subject};
 use crate::runtime::{Port, Runtime, Unavailable};
 use factorium_system::secret::Secret;
 use std::collections::HashMap;
@@ -18,7 +18,6 @@ pub const PROGRAM_VARIABLES: &str = "FACTORIUM_PROGRAM_VARIABLES";
 #[derive(Clone)]
 pub struct Side {
     binary: Arc<Copies>,
-
     pub folder: PathBuf,
     /// Tells a sample how to reach the cluster.
     pub connection: Vec<(OsString, Secret<OsString>)>,
@@ -48,8 +47,8 @@ impl Side {
     }
 
     /// The program and its arguments. `verb` is the subcommand, if the series is factorium's own.
-    pub(super) fn words(&self, series: &Series, verb: &str) -> Vec<OsString> {
-        if let Subject::External(program) = &series.subject {
+    pub(super) fn words(&self, series: &Series, n: u64, verb: &str) -> Vec<OsString> {
+        if let Some(program) = series.program_at(n) {
             return program.words.iter().map(OsString::from).collect();
         }
         let workers = series.splitting.as_ref().map(|splitting| splitting.worker_count().to_string());
@@ -66,10 +65,10 @@ impl Side {
     }
 
     /// The command for a sample of any series but a port. `samples` is how many the cell has so far.
-    pub(super) fn launch(&self, series: &Series, verb: &str, samples: usize) -> Launch {
-        let words = self.words(series, verb);
-        if let Subject::External(program) = &series.subject {
-            return self.supervised(&words, program);
+    pub(super) fn launch(&self, series: &Series, n: u64, verb: &str, samples: usize) -> Launch {
+        let words = self.words(series, n, verb);
+        if let Some(program) = series.program_at(n) {
+            return self.supervised(&words, &program);
         }
         let mut command = Command::from(factorium_process::command(match series.executor() {
             // A split job starts its workers from its own file, which must have a name.
