@@ -40,7 +40,7 @@ def is_rounded(printed, exact, digits):
 class Samples:
     def __init__(self, run):
         config = (run / "config.toml").read_text(encoding="utf-8")
-        self.statistic = statistics.fmean if re.search(r"^statistic = .mean", config, re.M) else statistics.median
+        self.statistic = statistics.fmean if re.search(r"^statistic = .mean", config, re.MULTILINE) else statistics.median
         self.cells, faulty = defaultdict(dict), set()
         for row in rows(run / "samples.csv"):
             cell = (row["series"], int(row["n"]))
@@ -74,7 +74,7 @@ def check_times(samples, series, figures, digits):
 def check_report(run, plots):
     samples, checked = Samples(run), defaultdict(int)
     (tables,) = plots.glob("*/tables")
-    table = lambda name: rows(tables / f"{name}.csv") if (tables / f"{name}.csv").exists() else []  # noqa: E731
+    table = lambda name: rows(tables / f"{name}.csv") if (tables / f"{name}.csv").exists() else []
     for name in ["measured", "times"]:
         for row in table(name):
             series = row.pop("n")

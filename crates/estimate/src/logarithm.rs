@@ -36,7 +36,7 @@ pub fn of(formula: &Formula, precision: u32) -> Logarithm {
         &Kind::Multifactorial { n, step } => {
             let (Progression { first, count, .. }, stirling) =
                 (Progression::down_from(n, step), stirling(WORD_TERM_BITS as usize));
-            (stirling.ln_product(first.into(), step, &count.into()), stirling)
+            (stirling.ln_product(first, step, &count.into()), stirling)
         }
         Kind::Binomial(binomial) => {
             let (k, rest) = binomial.parts();
