@@ -1,11 +1,11 @@
 //! `factorium merge`
 
-use super::console::print;
+use super::console::{print, warn};
 use super::failure::{Outcome, Refusal};
 use super::report::warn_if_unfinished;
 use anyhow::Result;
 use factorium_bench::analysis::Summary;
-use factorium_bench::experiment::{Run, merge};
+use factorium_bench::experiment::{Run, Status, merge};
 use std::path::PathBuf;
 
 /// Join runs of one experiment into a new run, and print its folder
@@ -31,7 +31,13 @@ impl Arguments {
             self.runs.iter().map(|folder| Run::open(folder)).collect::<Result<Vec<Run>>>().refused()?;
         runs.iter().for_each(|run| warn_if_unfinished(&Summary::of(run)));
         let merged = merge(runs, &self.results).refused()?;
-        factorium_report::write_summaries(&Summary::of(&merged))?;
+        let summary = Summary::of(&merged);
+        factorium_report::write_summaries(&summary)?;
+        if let untimed @ 1.. = summary.cells().filter(|(_, _, cell)| cell.status > Some(Status::Ok)).count() {
+            warn(format_args!(
+                "cells without a time, as one of the runs has a timeout or a fault there: {untimed}"
+            ));
+        }
         Ok(print(merged.folder.display())?)
     }
 }

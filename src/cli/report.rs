@@ -83,6 +83,12 @@ impl Arguments {
     pub fn run(self) -> Outcome {
         let mut runs =
             self.runs.iter().map(|folder| Run::open(folder)).collect::<Result<Vec<Run>>>().refused()?;
+        while let Some(i) = runs.iter().position(|part| runs.iter().any(|whole| whole.includes(part))) {
+            note(format_args!(
+                "leaving out {}, which is part of a merged run",
+                runs.remove(i).folder.display()
+            ));
+        }
         // The newest run of an experiment gets its folder.
         let names: Vec<String> = runs.iter().map(|run| run.experiment.name.clone()).unique().collect();
         runs.sort_by_cached_key(|run| {

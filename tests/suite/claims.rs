@@ -66,7 +66,16 @@ fn each_kind_of_rule_gets_the_verdict_that_its_samples_call_for() {
             "larger",
             "slower, and by more than claimed",
         ),
-        (tree("sizes = 10, speed_up = { max = 0.2 }"), "smaller", "slower, but by less than claimed"),
+        (
+            tree("sizes = 10, speed_up = { max = 0.2 }"),
+            "smaller",
+            "slower, but by less than claimed: 2.00× against at least 5×",
+        ),
+        (
+            tree("sizes = 10, speed_up = { min = 0.8 }"),
+            "larger",
+            "slower, and by more than claimed: 2.00× against at most 1.25×",
+        ),
         (tree("sizes = 100, speed_up = { min = 0.7, max = 0.9 }"), fails, "is 5.00×"),
         // Bounds on both sides of 1 claim a tie.
         (tree("sizes = 100, speed_up = { min = 0.9, max = 1.1 }"), fails, "is 5.00×"),
@@ -105,7 +114,7 @@ fn each_kind_of_rule_gets_the_verdict_that_its_samples_call_for() {
         (
             format!("[{}, {}]", share("{ min = 0.5 }"), tree("sizes = 100, speed_up = { min = 5 }")),
             tie,
-            "Of its 4 checks, 3 hold and 1 is a tie.",
+            "Of its 4 checks: 3 hold, 1 tie.",
         ),
         (
             tree("sizes = 100, speed_up = { min = 2 }, reading = true"),
@@ -184,7 +193,7 @@ fn the_claims_of_each_source_are_counted_apart() {
     sandbox.stdout("report run");
     let page = sandbox.read("plots/report.md");
     let rows = [
-        "| [A paper](#run-1) | A claim. | **holds** | 1 of 2 holds, 1 in direction only |",
+        "| [A paper](#run-1) | A claim. | **holds** | 1 holds, 1 holds in direction only |",
         "| [A post](#run-1) | A claim. | **smaller**, 50.0× against at least 99× claimed |  |",
         // Beside a published table, a claim that names no source is that table's.
         "| [x](#run-1) | A claim. | **holds** |  |",

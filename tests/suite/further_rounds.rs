@@ -72,7 +72,7 @@ fn a_real_tie_is_called_one_with_its_margin() {
             .iter()
             .all(|verdict| verdict.starts_with("a tie") && verdict.contains("it ties to within 1.1%"))
     );
-    assert!(sandbox.read("plots/report.md").contains("| [Our own claims](#run-1) | 0 of 2 hold, 2 tied |"));
+    assert!(sandbox.read("plots/report.md").contains("| [Our own claims](#run-1) | 2 ties |"));
 }
 
 #[test]

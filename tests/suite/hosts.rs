@@ -47,7 +47,7 @@ fn hosts_stand_side_by_side_and_the_first_screen_says_where_they_disagree() {
     let first_screen = page.split("<a id").next().unwrap();
     let lines = [
         "Measured on New chip",
-        "| It beats the loop. | **holds** | 2 of 2 hold |",
+        "| It beats the loop. | **holds** | 2 hold |",
         "Older runs differ on claim 2 of x.",
     ];
     assert!(lines.iter().all(|line| first_screen.contains(line)), "{first_screen}");
@@ -96,7 +96,7 @@ fn a_claim_that_only_an_older_run_makes_is_not_counted() {
     let runs = store_two_hosts(&sandbox);
     sandbox.write("old/config.toml", sandbox.read("old/config.toml").replace("It beats split", "Retired"));
     sandbox.stdout(&format!("report {runs}"));
-    assert!(sandbox.read("plots/report.md").contains("| It beats the loop. | **holds** | 2 of 2 hold |"));
+    assert!(sandbox.read("plots/report.md").contains("| It beats the loop. | **holds** | 2 hold |"));
     assert!(!sandbox.read("plots/report.md").contains("Older runs differ"));
 }
 

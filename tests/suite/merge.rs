@@ -117,9 +117,54 @@ fn runs_that_differ_and_the_same_run_twice_are_refused() {
     {
         sandbox.write("b/config.toml", config).fails("merge a b", 2, &[cause]);
     }
-    sandbox.write("b/config.toml", CONFIG).shell("cp -r a copy");
+    sandbox.write("b/config.toml", CONFIG).shell(
+        "cp -r a copy; (head -n 1 a/samples.csv; tail -n +2 a/samples.csv | sort -r) >copy/samples.csv",
+    );
     assert!(sandbox.list("results").is_empty());
     for runs in ["a a".to_owned(), "a b copy".to_owned(), merged(&sandbox, "a b") + " b"] {
         sandbox.fails(&format!("merge {runs}"), 2, &["hold the same run"]);
     }
+}
+
+#[test]
+fn a_run_with_a_longer_limit_mends_a_timeout_and_one_with_the_same_limit_does_not() {
+    let sandbox = Sandbox::new();
+    store(
+        &sandbox,
+        "cut",
+        CONFIG,
+        &[("naive/gmp", vec![(10, 0.0), (100, 0.0)]), ("tree/gmp", vec![(10, 1e3), (100, 1e4)])],
+    );
+    let samples = sandbox.read("cut/samples.csv");
+    let at = samples.rfind("timeout").unwrap();
+    sandbox.write("cut/samples.csv", format!("{}skipped{}", &samples[..at], &samples[at + 7..]));
+    store(
+        &sandbox,
+        "again",
+        CONFIG,
+        &["naive/gmp", "tree/gmp"].map(|label| (label, vec![(10, 2e3), (100, 2e4)])),
+    );
+    let cells = || {
+        columns(
+            &sandbox.csv(&format!("{}/summary.csv", merged(&sandbox, "cut again"))),
+            &["samples", "status"],
+        )
+    };
+    assert_eq!(cells(), ["0 timeout", "6 ok", "12 ok", "12 ok"]);
+    sandbox.fails("merge cut again", 0, &["cells without a time"]);
+    change_info(&sandbox, "again", |info| info["plan"]["time_limit"] = ().into());
+    assert_eq!(cells(), ["6 ok", "6 ok", "12 ok", "12 ok"]);
+}
+
+#[test]
+fn a_merged_run_stands_for_its_parts_in_a_report() {
+    let sandbox = Sandbox::new();
+    part(&sandbox, "a", 10, 1e3);
+    part(&sandbox, "b", 100, 1e4);
+    sandbox.fails(
+        &format!("report a b {}", merged(&sandbox, "a b")),
+        0,
+        &["leaving out a,", "leaving out b,"],
+    );
+    assert_eq!(columns(&sandbox.csv("plots/data.csv"), &["n"]), ["10", "100", "10", "100"]);
 }

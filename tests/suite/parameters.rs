@@ -64,6 +64,25 @@ fn parameters_multiply_out_reach_the_program_and_have_columns_and_a_chart() {
 }
 
 #[test]
+fn many_sizes_share_a_panel_and_the_page_names_the_best_value() {
+    let sandbox = sweep("{ cutoff = [4, 1, 2] }");
+    sandbox.write("x.toml", format!("baseline = 'mine, cutoff = 4'\n{}", sandbox.read("x.toml")));
+    sandbox.stdout("run x.toml --sizes 10,20,30 --width one-column");
+    let chart = sandbox.read("plots/x/by-cutoff.svg");
+    assert!(
+        chart.matches("\ncutoff\n").count() == 1
+            && chart.contains("\nn = 30\n")
+            && chart.contains("\n1.3×\n"),
+        "{chart}"
+    );
+    assert!(
+        sandbox
+            .read("plots/report.md")
+            .contains("At n = 30, mine, cutoff = 1 is 1.30× as fast as mine, cutoff = 4. That is the best")
+    );
+}
+
+#[test]
 fn a_mistaken_parameter_is_named_before_anything_is_timed() {
     let many =
         format!("{{ {} }}", Vec::from_iter((0..16).map(|i| format!("p{i} = [1, 2, 3, 4]"))).join(", "));

@@ -68,7 +68,7 @@ fn each_platform_gets_a_verdict_and_the_pages_lead_with_the_closest() {
     );
     let page = sandbox.read("plots/report.md");
     let lines = [
-        "| A claim. | **larger**, on Mono 4.8.1: 4.00× against 1.50× claimed | 1 of 2 holds, 1 in direction only |",
+        "| A claim. | **larger**, on Mono 4.8.1: 4.00× against 1.50× claimed | 1 holds, 1 holds in direction only |",
         "holds in direction on Mono 4.8.1: at n = 1,000, tree is faster than naive, and by more than claimed: 4.00× against 1.50×.",
         "On our model (schoolbook), it holds. On .NET 10.0.1, it holds in direction, with a larger effect.",
         "timed by the mean of the first 10 calls",

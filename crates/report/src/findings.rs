@@ -27,7 +27,7 @@ pub fn alarms(summary: &Summary) -> Vec<String> {
     all.into_iter().flatten().chain(missing.map(|absence| format!("Not measured: {absence}."))).collect()
 }
 
-/// The least speed-up of one series, which is a user's program if there is one. Without a baseline, it gives the
+/// The least speed-up of one series: the best of a sweep, or else a user's program, or else the first. Without a baseline, it gives the
 /// gain from more workers, or else the fastest series and the slowest.
 pub fn headline(summary: &Summary) -> Option<String> {
     let compared = summary.comparisons().filter_map(|(label, baseline)| {
@@ -72,9 +72,16 @@ pub fn headline(summary: &Summary) -> Option<String> {
         ))
     };
     let compared = compared.collect_vec();
-    let chosen = compared.iter().map(|one| one.0).min_by_key(|&(is_builtin, _)| is_builtin);
-    let least = compared.into_iter().filter(|one| Some(one.0) == chosen).min_by(|a, b| a.1.total_cmp(&b.1));
-    least.map(|one| one.2).or_else(scaling).or_else(extremes)
+    let least_of =
+        |label: &str| compared.iter().filter(|one| one.0.1 == label).min_by(|a, b| a.1.total_cmp(&b.1));
+    let is_swept = |label: &str| summary.series(label).is_some_and(|series| !series.swept.is_empty());
+    let swept = compared.iter().filter(|one| is_swept(one.0.1)).filter_map(|one| least_of(one.0.1));
+    let first = || least_of(compared.iter().map(|one| one.0).min_by_key(|&(is_builtin, _)| is_builtin)?.1);
+    let least = swept
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|best| format!("{} That is the best of its sweep.", best.2));
+    let least = least.or_else(|| Some(first()?.2.clone()));
+    least.or_else(scaling).or_else(extremes)
 }
 
 /// The source's figures in a sentence, if they would fill less than half of a table and are few.

@@ -1,6 +1,6 @@
 //! How the time of a split job falls with its workers.
 
-use factorium_bench::analysis::{Interval, Median, Summary};
+use factorium_bench::analysis::{Median, Summary};
 use factorium_bench::experiment::Series;
 use itertools::Itertools;
 
@@ -31,9 +31,6 @@ impl<'a> Family<'a> {
     /// A member's speed-up over one worker, divided by `divisor`. Divided by its workers, that is its efficiency.
     pub fn speed_up(&self, summary: &Summary, member: &Series, n: u64, divisor: f64) -> Option<Median> {
         let cell = |series: &Series| summary.cell(&series.label, n);
-        let Median { value, interval } = cell(member)?.speed_up_over(cell(self.members[0].1)?)?;
-        let interval =
-            interval.map(|Interval { low, high }| Interval { low: low / divisor, high: high / divisor });
-        Some(Median { value: value / divisor, interval })
+        Some(cell(member)?.speed_up_over(cell(self.members[0].1)?)?.over(divisor))
     }
 }

@@ -44,8 +44,13 @@ pub fn pair(label: &str, over: &Baseline) -> String {
 
 /// Where a series overtakes its baseline or falls behind it, if it does.
 pub fn crossings(speed_ups: &[(u64, Median)]) -> Option<String> {
-    let one = |Crossing { from, to, overtakes }| {
-        let verb = if overtakes { "overtakes it" } else { "falls behind it" };
+    let one = |Crossing { from, to, overtakes, is_sure }| {
+        let verb = match (overtakes, is_sure) {
+            (true, true) => "overtakes it",
+            (true, false) => "seems to overtake it",
+            (false, true) => "falls behind it",
+            (false, false) => "seems to fall behind it",
+        };
         format!("{verb} between n = {} and {}", grouped(from), grouped(to))
     };
     Some(Crossing::all(speed_ups).into_iter().map(one).join(", and ")).filter(|words| !words.is_empty())
@@ -105,7 +110,7 @@ pub fn runtimes<'a>(summary: &Summary, series: impl Iterator<Item = &'a Series>)
 pub fn fault_phrase(status: Option<Status>) -> &'static str {
     match status {
         Some(Status::Timeout) => "timed out",
-        Some(Status::Skipped) => "was skipped after a timeout",
+        Some(Status::Skipped) => "was skipped, after a timeout at a smaller size,",
         Some(Status::Failed) => "failed",
         Some(Status::Wrong) => "gave a wrong answer",
         Some(Status::Overflow) => "overflowed the stack",
@@ -120,7 +125,7 @@ pub fn gaps<'a>(summary: &Summary, series: impl Iterator<Item = &'a Series>) -> 
         let (n, cell) = faulty.next()?;
         let more = match faulty.count() {
             0 => String::new(),
-            count => format!(", and has no time at {count} more"),
+            count => format!(", and has no time at {}", counted(count, "more size")),
         };
         Some(format!("{} {} at n = {}{more}", series.label, fault_phrase(cell.status), grouped(n)))
     };

@@ -9,6 +9,8 @@ pub struct Crossing {
     pub to: u64,
     /// Whether the series is the faster at the larger size.
     pub overtakes: bool,
+    /// Whether both sizes have an interval.
+    pub is_sure: bool,
 }
 
 impl Crossing {
@@ -16,9 +18,16 @@ impl Crossing {
     pub fn all(speed_ups: &[(u64, Median)]) -> Vec<Self> {
         let sides = speed_ups.iter().filter_map(|&(n, ratio)| {
             let (low, high) = ratio.interval.map_or((ratio.value, ratio.value), |ends| (ends.low, ends.high));
-            (low > 1.0 || high < 1.0).then_some((n, low > 1.0))
+            (low > 1.0 || high < 1.0).then_some((n, low > 1.0, ratio.interval.is_some()))
         });
-        let changes = sides.tuple_windows().filter(|((_, was_ahead), (_, is_ahead))| was_ahead != is_ahead);
-        changes.map(|((from, _), (to, overtakes))| Self { from, to, overtakes }).collect()
+        let changes = sides.tuple_windows().filter(|(before, after)| before.1 != after.1);
+        changes
+            .map(|(before, after)| Self {
+                from: before.0,
+                to: after.0,
+                overtakes: after.1,
+                is_sure: before.2 && after.2,
+            })
+            .collect()
     }
 }

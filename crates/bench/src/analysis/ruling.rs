@@ -47,11 +47,10 @@ impl Ruling {
     pub(super) fn of_speed_up_outside(Bounds { min, max }: Bounds, interval: Option<Interval>) -> Self {
         let (least, most) = (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY));
         let size = |is_larger: bool| if is_larger { Self::Larger } else { Self::Smaller };
-        match interval {
-            Some(Interval { high, .. }) if most <= 1.0 && high < 1.0 => size(high < least),
-            Some(Interval { low, .. }) if most > 1.0 && min.is_none_or(|min| min >= 1.0) && low > 1.0 => {
-                size(low > most)
-            }
+        let is_a_tie = min.is_some() && max.is_some() && least < 1.0 && 1.0 < most;
+        match interval.filter(|_| !is_a_tie) {
+            Some(Interval { high, .. }) if least < 1.0 && high < 1.0 => size(high < least),
+            Some(Interval { low, .. }) if most > 1.0 && low > 1.0 => size(low > most),
             _ => Self::Fails,
         }
     }

@@ -60,6 +60,13 @@ impl Median {
         Self::with(values, Confidence::FixedCount)
     }
 
+    /// The figure and its interval, divided by `unit`.
+    pub fn over(self, unit: f64) -> Self {
+        let interval =
+            self.interval.map(|Interval { low, high }| Interval { low: low / unit, high: high / unit });
+        Self { value: self.value / unit, interval }
+    }
+
     /// The median, with an interval of the given kind.
     pub(crate) fn with(values: impl IntoIterator<Item = f64>, confidence: Confidence) -> Option<Self> {
         let values: Vec<f64> = values.into_iter().collect();

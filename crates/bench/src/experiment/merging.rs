@@ -6,7 +6,7 @@
 use super::needs::Copies;
 use super::plan::PlannedSeries;
 use super::store::Info;
-use super::{Plan, Recorder, Run, Sample, Series};
+use super::{Plan, Recorder, Run, Sample, Series, Status};
 use anyhow::{Context, Result, bail, ensure};
 use factorium_input::limits;
 use factorium_input::text::excerpt;
@@ -14,19 +14,18 @@ use itertools::Itertools;
 use sha2::{Digest, Sha256};
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
+use std::time::Duration;
 
 /// Stores the samples of all the `runs` as a new run under `results`.
 pub fn merge(mut runs: Vec<Run>, results: &Path) -> Result<Run> {
     runs.sort_by_cached_key(|run| (run.info.started, identities(run)));
     ensure_alike(&runs)?;
+    let merged = runs.iter().flat_map(identities).collect();
+    drop_superseded(&mut runs);
     let first = runs.first().context("there is no run to merge")?;
     let (plan, experiment) = (joint_plan(&runs, &first.info.plan)?, first.experiment.clone());
-    let mut info = Info {
-        plan,
-        interleaved: None,
-        merged: runs.iter().flat_map(identities).collect(),
-        ..first.info.clone()
-    };
+    let started = runs.iter().map(|run| run.info.started).fold(first.info.started, Ord::max);
+    let mut info = Info { plan, interleaved: None, merged, started, ..first.info.clone() };
     info.host.load = runs.iter().map(|run| run.info.host.load).fold(0.0, f64::max);
     let files = runs.iter().flat_map(|run| &run.info.needs.files).sorted_by_key(|file| file.copy.is_none());
     info.needs.files = files.unique_by(|file| (&file.series, &file.name)).cloned().collect();
@@ -56,12 +55,45 @@ pub fn merge(mut runs: Vec<Run>, results: &Path) -> Result<Run> {
     Ok(Recorder::store(results, run, &copies)?.into_run())
 }
 
-/// A digest for each run that went into this one. A copy of a run has the same, even after it was resumed.
+/// Takes a cell out of a run that skipped it, or that timed out in it, if another run has its time. Against a timeout,
+/// that run must have had a longer limit: otherwise its samples are the lucky ones, and would flatter the cell.
+fn drop_superseded(runs: &mut [Run]) {
+    let gravest = |run: &Run| {
+        run.samples.iter().map(|one| ((one.series.clone(), one.n), one.status)).into_grouping_map().max()
+    };
+    let limit = |run: &Run| run.info.plan.time_limit.unwrap_or(Duration::MAX);
+    let all = runs.iter().map(|run| (gravest(run), limit(run))).collect_vec();
+    for (run, (statuses, own_limit)) in runs.iter_mut().zip(&all) {
+        let is_kept = |label: &String, n: u64| {
+            let cell = (label.clone(), n);
+            let longest =
+                all.iter().filter(|other| other.0.get(&cell) == Some(&Status::Ok)).map(|other| other.1).max();
+            match statuses.get(&cell) {
+                Some(Status::Skipped) => longest.is_none(),
+                Some(Status::Timeout) => longest <= Some(*own_limit),
+                _ => true,
+            }
+        };
+        run.samples.retain(|sample| is_kept(&sample.series, sample.n));
+        run.tasks.retain(|task| is_kept(&task.series, task.n));
+        run.series.iter_mut().for_each(|Series { label, sizes, .. }| sizes.retain(|&n| is_kept(label, n)));
+    }
+}
+
+impl Run {
+    /// Whether this run was merged from `part` and others.
+    pub fn includes(&self, part: &Self) -> bool {
+        let parts = identities(part);
+        self.info.merged.len() > parts.len() && parts.iter().all(|one| self.info.merged.contains(one))
+    }
+}
+
+/// A digest for each run that went into this one. A copy of a run has the same, even after it was resumed, or its
+/// samples were sorted and rounded by a spreadsheet.
 fn identities(run: &Run) -> Vec<String> {
-    let first = run
-        .samples
-        .first()
-        .map(|one| (&one.series, one.n, one.timing.map(|timing| timing.wall_ns.to_bits())));
+    let first = run.samples.iter().min_by_key(|one| (one.round, one.n, &one.series));
+    let first =
+        first.map(|one| (&one.series, one.n, one.timing.map(|timing| format!("{:.1e}", timing.wall_ns))));
     let own = || {
         hex::encode(&Sha256::digest(format!("{} {} {first:?}", run.info.started, run.info.plan.seed))[..8])
     };

@@ -9,8 +9,8 @@ use crate::wording::rounds_in_times;
 use factorium_bench::experiment::Series;
 use itertools::Itertools;
 
-/// The most panels, which go to the largest sizes.
-const PANELS: usize = 6;
+/// The most sizes that get a panel each, and the most that are drawn at all.
+const SIZES: (usize, usize) = (2, 8);
 
 /// A series in a sweep, with the label of its line and its value of the parameter.
 struct Swept<'a> {
@@ -34,65 +34,84 @@ fn scale_of(values: &[f64]) -> Scale {
 }
 
 impl View<'_> {
-    /// A line for the series that differ only in this parameter, and a panel for each size. It needs several numbers.
+    /// The chart of a parameter that has several numbers. The series that differ only in it form a line. One size or
+    /// two get a panel each. More share a panel, each over its own least time, so that the chart fits a page.
     pub(super) fn by_parameter(&self, name: &str) -> Option<Figure> {
-        let swept = self.summary.timed().filter_map(|series| {
+        let valued = self.summary.timed().filter_map(|series| {
             let (_, written) = series.parameters().find(|parameter| parameter.0 == name)?;
-            let value = written.parse::<f64>().ok().filter(|value| value.abs() < 1e39)?;
-            Some(Swept { series, line: series.swept.get(name)?, value, written })
+            let (line, value) =
+                (series.swept.get(name)?, written.parse::<f64>().ok().filter(|value| value.abs() < 1e39));
+            Some(value.map(|value| Swept { series, line, value, written }).ok_or(written))
         });
-        let swept = swept.sorted_by(|a, b| a.value.total_cmp(&b.value)).collect_vec();
+        let (mut swept, words): (Vec<Swept>, Vec<&str>) = valued.partition_result();
+        swept.sort_by(|a, b| a.value.total_cmp(&b.value));
         let marks = swept
             .iter()
             .map(|one| (one.value, one.written.to_owned()))
             .dedup_by(|a, b| a.0 == b.0)
             .collect_vec();
         marks.get(1)?;
-        let labels = swept.iter().map(|one| one.line).unique().take(MOST_SERIES).enumerate();
-        let legend =
-            labels.map(|(i, label)| Key { label: label.to_owned(), look: Look::Numbered(i) }).collect_vec();
         let statistic = self.summary.run.experiment.statistic;
-        let panel = |n: u64| {
-            let point = |one: &Swept| {
-                Some(Point::median(one.value, self.summary.cell(&one.series.label, n)?.estimate(statistic)?))
+        let all_sizes =
+            swept.iter().flat_map(|one| &one.series.sizes).copied().sorted().dedup().collect_vec();
+        let (sizes, is_relative) =
+            (all_sizes.iter().copied().tail(SIZES.1).collect_vec(), all_sizes.len() > SIZES.0);
+        let line = |label: &str, n: u64, look: usize| {
+            let time = |one: &Swept| {
+                Some((one.value, self.summary.cell(&one.series.label, n)?.estimate(statistic)?))
             };
-            let line = |key: &Key| Line {
-                look: key.look,
-                points: swept.iter().filter(|one| one.line == key.label).filter_map(point).collect(),
-            };
-            Panel {
-                title: format!("n = {}", grouped(n)),
-                lines: legend.iter().map(line).collect(),
-                ..Panel::default()
+            let times = swept.iter().filter(|one| one.line == label).filter_map(time).collect_vec();
+            let unit =
+                times.iter().map(|time| time.1.value).reduce(f64::min).filter(|_| is_relative).unwrap_or(1.0);
+            Line {
+                look: Look::Numbered(look),
+                points: times.into_iter().map(|(x, time)| Point::median(x, time.over(unit))).collect(),
             }
         };
-        let sizes = swept.iter().flat_map(|one| &one.series.sizes).copied().sorted().dedup().collect_vec();
-        let panels = sizes.iter().copied().tail(PANELS).map(panel).collect_vec();
-        let has_bars = panels
-            .iter()
-            .flat_map(|panel| &panel.lines)
-            .flat_map(|line| &line.points)
-            .any(|point| point.interval.is_some());
+        let labels = swept.iter().map(|one| one.line).unique().take(MOST_SERIES).collect_vec();
+        let size_names = sizes.iter().map(|&n| format!("n = {}", grouped(n))).collect_vec();
+        let label_names = labels.iter().map(|&label| label.to_owned()).collect_vec();
+        let (titles, keys) = if is_relative { (label_names, size_names) } else { (size_names, label_names) };
+        let panel = |(i, title): (usize, String)| {
+            let one = |k: usize| {
+                if is_relative { line(labels[i], sizes[k], k) } else { line(labels[k], sizes[i], k) }
+            };
+            Panel { title, lines: (0..keys.len()).map(one).collect(), ..Panel::default() }
+        };
+        let panels = titles.into_iter().enumerate().map(panel).collect_vec();
+
+        let mut points = panels.iter().flat_map(|panel| &panel.lines).flat_map(|line| &line.points);
         let ((what, bars), rounds) = (
             statistic_and_bars(statistic),
             rounds_in_times(self.summary, swept.iter().map(|one| one.series)),
         );
-        let thinned = if sizes.len() > PANELS {
-            format!(" The largest {PANELS} of {} sizes.", sizes.len())
-        } else {
-            String::new()
-        };
+        let sentences = [
+            Some(format!(
+                "{what} {rounds}{}.",
+                if points.any(|point| point.interval.is_some()) { bars } else { "" }
+            )),
+            (all_sizes.len() > SIZES.1)
+                .then(|| format!("The largest {} of {} sizes.", SIZES.1, all_sizes.len())),
+            (!words.is_empty())
+                .then(|| format!("Not drawn, as no number: {}.", words.iter().unique().join(", "))),
+        ];
         let scale = scale_of(&marks.iter().map(|mark| mark.0).collect_vec());
         let chart = Chart {
             title: self.title(),
-            caption: View { series: Vec::new(), ..*self }
-                .caption(&format!("{what} {rounds}{}.{thinned}", if has_bars { bars } else { "" })),
+            caption: View { series: Vec::new(), ..*self }.caption(&sentences.into_iter().flatten().join(" ")),
             panels: Box::new(Plot {
                 x: Axis { title: "", unit: Unit::Parameter { name: name.to_owned(), marks }, scale },
-                y: Axis { title: "Time", unit: Unit::Nanoseconds, scale: Scale::Linear },
+                y: match is_relative {
+                    true => Axis { title: "Time over the least", unit: Unit::Ratio, scale: Scale::Log },
+                    false => Axis { title: "Time", unit: Unit::Nanoseconds, scale: Scale::Linear },
+                },
                 panels,
             }),
-            legend,
+            legend: keys
+                .into_iter()
+                .enumerate()
+                .map(|(k, label)| Key { label, look: Look::Numbered(k) })
+                .collect(),
         };
         Some(Figure { name: format!("{BY}{name}"), subject: format!("time against {name}"), chart })
     }

@@ -4,8 +4,8 @@ use super::View;
 use super::sizes::statistic_and_bars;
 use crate::chart::{Axis, Chart, Dots, HeatMap, Key, Look, Rows, Scale, Unit};
 use crate::units::grouped;
+use factorium_bench::analysis::Median;
 use factorium_bench::analysis::reproduction::{Reproduction, Row, SourceTable, scaled};
-use factorium_bench::analysis::{Interval, Median};
 use factorium_bench::experiment::Series;
 use itertools::Itertools;
 
@@ -26,11 +26,6 @@ pub(super) fn by_value<T>(rows: impl Iterator<Item = (f64, T)>) -> Vec<T> {
 
 fn titled(name: &str, n: u64) -> String {
     format!("{name}{}n = {}", if name.is_empty() { "" } else { ", " }, grouped(n))
-}
-
-fn relative(Median { value, interval }: Median, unit: f64) -> Median {
-    let interval = interval.map(|Interval { low, high }| Interval { low: low / unit, high: high / unit });
-    Median { value: value / unit, interval }
 }
 
 impl View<'_> {
@@ -73,10 +68,10 @@ impl View<'_> {
         let (all, i) = (each.first()?, each.first()?.fullest_size()?);
         let (reference, n) = (all.reference(), all.sizes[i]);
         let ours = |on: &Reproduction, row: &Row| {
-            Some(relative(
-                self.estimate(on.counterpart(row.series)?.series, n)?,
-                on.counterpart(reference.series)?.ours[i]?,
-            ))
+            Some(
+                self.estimate(on.counterpart(row.series)?.series, n)?
+                    .over(on.counterpart(reference.series)?.ours[i]?),
+            )
         };
         let has_one_panel = all.rows.iter().map(|row| self.arrangement.panel(row.series)).all_equal();
         let name = |series: &Series| match has_one_panel && all.platform.is_none() {
@@ -93,7 +88,7 @@ impl View<'_> {
         };
         let title = format!("{}, over {}", titled("", n), all.row_name(reference.series));
         let newcomer = |series: &Series| {
-            let time = relative(self.estimate(series, n)?, reference.ours[i]?);
+            let time = self.estimate(series, n)?.over(reference.ours[i]?);
             Some((time.value, (series.label.clone(), vec![(OURS, time)])))
         };
         let is_new = |series: &&Series| {

@@ -8,12 +8,18 @@ use std::ops::Range;
 /// The widths of a journal's column and of the narrowest usual page: 3.4 and 6.5 inches.
 const COLUMN: f64 = 245.0;
 const PAGE: f64 = 468.0;
+/// The width of the text in LaTeX's plain article, to which a wide table keeps if it can.
+const ARTICLE: f64 = 345.0;
+/// A wider column than this is a page's only one.
+const WIDEST_COLUMN: f64 = 280.0;
 /// The space on each side of a column.
 pub const PADDING: f64 = 3.0;
 /// A column of words is wrapped to the square root of its width, times one of these. The first that fits is taken.
 const SQUEEZES: [f64; 12] = [f64::INFINITY, 18.0, 15.0, 13.0, 11.0, 10.0, 9.0, 8.0, 7.0, 6.0, 5.0, 4.0];
 /// The squeeze if none of those fits, and the columns are dealt out to several blocks.
 const SQUEEZE_IN_BLOCKS: f64 = 9.0;
+/// The most that words are squeezed to keep within `ARTICLE`.
+const SQUEEZE_FOR_AN_ARTICLE: f64 = 5.0;
 /// No column is wrapped to less, so that the pieces of a long word fit.
 const NARROWEST: f64 = 60.0;
 /// The most lines of a float, which leaves room for its caption.
@@ -86,10 +92,12 @@ pub fn fit(grid: &Grid, width: Width) -> Fitted {
     let column =
         if width == Width::ONE_COLUMN || width.spans_two_columns() { COLUMN } else { width.points() };
     // Words wrap a little rather than leave a column that the user has asked for.
-    let spans_the_page =
-        total(&all, if width.spans_two_columns() { f64::INFINITY } else { SQUEEZE_IN_BLOCKS }) > column;
+    let has_two_columns = width.spans_two_columns() || column <= WIDEST_COLUMN;
+    let spans_the_page = has_two_columns
+        && total(&all, if width.spans_two_columns() { f64::INFINITY } else { SQUEEZE_IN_BLOCKS }) > column;
     let space = match width {
         _ if !spans_the_page => column,
+        _ if total(&all, SQUEEZE_FOR_AN_ARTICLE) <= ARTICLE => ARTICLE,
         _ if width == Width::TWO_COLUMN || !width.spans_two_columns() => PAGE,
         _ => width.points(),
     };

@@ -6,7 +6,7 @@ use super::{Entry, Grid};
 use crate::{Width, units};
 use itertools::Itertools;
 
-/// A word of a wrapped column may break after this many characters.
+/// A longer word of a wrapped column may break, after every half of this many characters.
 const LONGEST_RUN: usize = 12;
 
 pub struct Latex {
@@ -139,7 +139,10 @@ impl Grid {
 fn breakable(text: &str) -> String {
     let pieces = |part: &str| {
         let letters = part.chars().collect_vec();
-        letters.chunks(LONGEST_RUN).map(|run| literal(&String::from_iter(run))).collect_vec()
+        letters
+            .chunks(if letters.len() > LONGEST_RUN { LONGEST_RUN / 2 } else { LONGEST_RUN })
+            .map(|run| literal(&String::from_iter(run)))
+            .collect_vec()
     };
     let word = |word: &str| match word.chars().count() {
         ..=LONGEST_RUN => literal(word),

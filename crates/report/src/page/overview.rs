@@ -8,9 +8,8 @@ use crate::grid::{Entry, Grid};
 use crate::hosts::{ClaimAcrossRuns, HostRun};
 use crate::section::Section;
 use crate::verdict::sentence::predicate;
-use crate::verdict::{Verdict, by_claim};
+use crate::verdict::{Verdict, by_claim, counts};
 use crate::wording::listed;
-use factorium_bench::analysis::Ruling;
 use itertools::Itertools;
 
 /// The first screen has the first of these charts that a run has.
@@ -131,24 +130,6 @@ fn main_verdict(main: &Verdict, runs: &[HostRun]) -> Entry {
     Entry::short_ruling(main.ruling).detailed({ details }.join("; "))
 }
 
-/// Counts claims in a few words: "3 of 5 hold, 1 undecided".
-fn tally(rulings: impl Iterator<Item = Ruling>) -> String {
-    let rulings = rulings.filter(|&ruling| ruling != Ruling::Withheld).collect_vec();
-    let count = |test: fn(Ruling) -> bool| rulings.iter().filter(|&&ruling| test(ruling)).count();
-    let rest = [
-        (count(|ruling| ruling == Ruling::Tie), "tied"),
-        (count(Ruling::is_about_size), "in direction only"),
-        (count(|ruling| !ruling.is_decided()), "undecided"),
-    ];
-    let rest =
-        rest.iter().filter(|part| part.0 > 0).map(|(count, words)| format!(", {count} {words}")).join("");
-    match (count(|ruling| ruling == Ruling::Holds), rulings.len()) {
-        (_, 0) => String::new(),
-        (1, all) => format!("1 of {all} holds{rest}"),
-        (holding, all) => format!("{holding} of {all} hold{rest}"),
-    }
-}
-
 fn table(experiments: &[Vec<HostRun>]) -> Grid {
     let sources = experiments
         .iter()
@@ -161,7 +142,7 @@ fn table(experiments: &[Vec<HostRun>]) -> Grid {
             link,
             main.claim.text.as_str().into(),
             main_verdict(main, &experiments[*i]),
-            tally(source.closest().filter(|_| source.claims.len() > 1).map(|one| one.ruling)).into(),
+            counts(source.closest().filter(|_| source.claims.len() > 1).map(|one| one.ruling)).into(),
         ]
     });
     let own = own.first().map(|(first, _)| {
@@ -170,7 +151,7 @@ fn table(experiments: &[Vec<HostRun>]) -> Grid {
             Entry::link("Our own claims", anchor(*first)),
             Entry::default(),
             Entry::default(),
-            tally(rulings).into(),
+            counts(rulings).into(),
         ]
     });
     let header = ["source", "its main claim", "verdict", "its claims"].map(str::to_owned).to_vec();

@@ -94,7 +94,8 @@ pub(super) fn memory(summary: &Summary) -> Grid {
 /// The table of threads and busy cores, which is empty if every series has one thread.
 pub(super) fn threads(summary: &Summary) -> Grid {
     let given = |series: &Series| series.usable_threads(summary.run.info.host.cores);
-    let has_threads = summary.timed().any(|series| given(series) > 1);
+    let has_threads =
+        summary.timed_cells().any(|(series, _, cell)| given(series) > 1 && cell.busy_cores().is_some());
     let one = |series: &Series| {
         let mut row = cell_row(summary, series, |cell| {
             cell.busy_cores().map(|busy| Entry::number(busy, format!("{busy:.1}")))

@@ -64,7 +64,7 @@ pub fn comparison_table(comparison: &Comparison) -> Grid {
         format!("Overall change, as the geometric mean of the cells: {}{interval}.", percent(overall.ratio))
     });
     let confidence = (!comparison.cells.is_empty())
-        .then(|| "The intervals hold all together with 95% confidence.".to_owned());
+        .then(|| "A side shows its median, and a change is a trimmed mean. The intervals hold all together with 95% confidence.".to_owned());
     Grid {
         title: title(comparison),
         rows: comparison.cells.iter().map(row).collect(),

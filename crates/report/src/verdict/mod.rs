@@ -3,7 +3,7 @@
 pub mod sentence;
 pub mod wording;
 
-use super::wording::{capitalised, listed};
+use super::wording::capitalised;
 use super::{provenance, units};
 use factorium_bench::analysis::{Finding, JudgedClaim, Ruling, Summary};
 use factorium_bench::experiment::{Basis, Claim, Status};
@@ -130,24 +130,25 @@ fn tally(judged: &JudgedClaim) -> Option<String> {
     match judged.ruling() {
         _ if all == 1 || counts.is_empty() => None,
         Ruling::Holds => Some(format!("That is the closest of {all} checks.")),
-        _ => Some(format!("Of its {all} checks, {counts}.")),
+        _ => Some(format!("Of its {all} checks: {counts}.")),
     }
 }
 
-/// Counts rulings in words: "3 hold, 1 is a tie and 2 do not hold".
-fn counts(rulings: impl Iterator<Item = Ruling>) -> String {
-    let words = rulings.sorted().filter_map(|ruling| match ruling {
-        Ruling::Withheld => None,
-        Ruling::Holds => Some(["holds", "hold"]),
-        Ruling::Tie => Some(["is a tie", "are ties"]),
-        Ruling::Larger | Ruling::Smaller => Some(["holds in direction only", "hold in direction only"]),
-        Ruling::Unclear => Some(["is unclear", "are unclear"]),
-        Ruling::Unmeasured => Some(["was not measured", "were not measured"]),
-        Ruling::Fails => Some(["does not hold", "do not hold"]),
-    });
-    listed(
-        words.dedup_with_count().map(|(count, words)| format!("{count} {}", words[usize::from(count > 1)])),
-    )
+/// Counts verdicts in a few words: "3 hold, 1 fails, 1 undecided".
+pub fn counts(rulings: impl Iterator<Item = Ruling>) -> String {
+    let words =
+        rulings.sorted_by_key(|ruling| (!ruling.is_decided(), *ruling)).filter_map(|ruling| match ruling {
+            Ruling::Withheld => None,
+            Ruling::Holds => Some(["holds", "hold"]),
+            Ruling::Tie => Some(["tie", "ties"]),
+            Ruling::Larger | Ruling::Smaller => Some(["holds in direction only", "hold in direction only"]),
+            Ruling::Fails => Some(["fails", "fail"]),
+            Ruling::Unclear | Ruling::Unmeasured => Some(["undecided"; 2]),
+        });
+    words
+        .dedup_with_count()
+        .map(|(count, words)| format!("{count} {}", words[usize::from(count > 1)]))
+        .join(", ")
 }
 
 /// If some source was judged on a model and none on a runtime, says so, and what runs the real thing.

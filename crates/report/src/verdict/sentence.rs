@@ -3,7 +3,7 @@
 use super::wording::{self, shown};
 use crate::units::three_digits;
 use factorium_bench::analysis::{Finding, Interval, Median, Ruling, Summary};
-use factorium_bench::experiment::{Claim, Test};
+use factorium_bench::experiment::{Bounds, Claim, Test};
 
 /// A clause such as "at n = 1,000, tree is 2.00× as fast as naive". It leaves the claim's platform out of the names.
 /// A brief one has our figure and nothing beside it.
@@ -46,12 +46,26 @@ pub fn clause(summary: &Summary, claim: &Claim, finding: &Finding, is_brief: boo
     let remark = match finding.ruling {
         Ruling::Unclear if found.interval.is_none() => ", but an interval needs six rounds".to_owned(),
         _ if is_brief => String::new(),
+        // The bounds of our own reading stand in a remark.
+        Ruling::Fails | Ruling::Unclear | Ruling::Tie
+            if !criterion.is_reading && !is_plain(criterion.test) =>
+        {
+            format!(", and the claim needs {}", wording::wanted(criterion))
+        }
         _ => finding
             .warmed
             .map(|warmed| format!(" ({}× once warmed up)", three_digits(warmed.value)))
             .unwrap_or_default(),
     };
     format!("{size}, {finds}{remark}")
+}
+
+/// Whether a reader needs no bounds: the test asks only who is faster, or what it needs is in the claim's own words.
+fn is_plain(test: Test) -> bool {
+    match test {
+        Test::SpeedUp(bounds) | Test::SpeedUpRatio(bounds) => (bounds.min, bounds.max) == (Some(1.0), None),
+        other => matches!(other, Test::Place(_) | Test::Overflows(_)),
+    }
 }
 
 /// What leaves a verdict open is the interval, so that stands in place of the estimate.
@@ -80,12 +94,15 @@ pub fn size_in_words(summary: &Summary, finding: &Finding) -> Option<Size> {
     let is_within = |ratio: &f64| {
         bounds.min.is_none_or(|min| min <= *ratio) && bounds.max.is_none_or(|max| *ratio <= max)
     };
+    // A slower series is said to be so many times slower, which is the inverse of its speed-up.
+    let ours = finding.ratio?.value;
+    let factor = |ratio: f64| if ours > 1.0 { ratio } else { ratio.recip() };
+    let (min, max) = (bounds.min.map(factor), bounds.max.map(factor));
+    let range = wording::range(if ours > 1.0 { bounds } else { Bounds { min: max, max: min } }, 1.0, "×");
     let published = wording::published_speed_up(summary, finding)
         .filter(is_within)
-        .map(|ratio| three_digits(ratio) + "×");
-    let claimed =
-        finding.criterion.stated.clone().or(published).unwrap_or_else(|| wording::wanted(finding.criterion));
-    let ours = finding.ratio?.value;
+        .map(|ratio| three_digits(factor(ratio)) + "×");
+    let claimed = finding.criterion.stated.clone().or(published).unwrap_or(range);
     Some(Size {
         direction: if ours > 1.0 { "faster" } else { "slower" },
         how: if finding.ruling == Ruling::Larger {
@@ -93,7 +110,7 @@ pub fn size_in_words(summary: &Summary, finding: &Finding) -> Option<Size> {
         } else {
             "but by less than claimed"
         },
-        figures: format!("{}× against {claimed}", three_digits(ours)),
+        figures: format!("{}× against {claimed}", three_digits(factor(ours))),
     })
 }
 

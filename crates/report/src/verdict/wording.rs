@@ -77,15 +77,17 @@ pub fn places(finding: &Finding) -> Option<String> {
         .map(|places| format!("place {}", [places.start(), places.end()].iter().dedup().join(" to ")))
 }
 
-/// What a criterion needs, in words. It is empty if the claim has no bounds.
-pub fn wanted(criterion: &Criterion) -> String {
-    let range = |Bounds { min, max }: Bounds, scale: f64, unit: &str| match [min, max]
-        .map(|end| end.map(|end| short(end * scale) + unit))
-    {
+/// Bounds in words, each times `scale` and with its unit.
+pub fn range(Bounds { min, max }: Bounds, scale: f64, unit: &str) -> String {
+    match [min, max].map(|end| end.map(|end| short(end * scale) + unit)) {
         [Some(min), Some(max)] => format!("{min} to {max}"),
         [Some(min), None] => format!("at least {min}"),
         [None, max] => max.map(|max| format!("at most {max}")).unwrap_or_default(),
-    };
+    }
+}
+
+/// What a criterion needs, in words. It is empty if the claim has no bounds.
+pub fn wanted(criterion: &Criterion) -> String {
     match criterion.test {
         Test::SpeedUp(bounds) | Test::SpeedUpRatio(bounds) => range(bounds, 1.0, "×"),
         Test::Overflows(overflows) => outcome(overflows),
