@@ -269,6 +269,10 @@ model-neon:
     scripts/cargo-arm build --release --package factorium-mul --example butterflies
     scripts/model-neon "${CARGO_TARGET_DIR:-target}/aarch64-unknown-linux-gnu/release/examples/butterflies"
 
+# Check that the reference runs are those of today's built-in experiments, as they must be in a release
+test-reference:
+    cargo test {{ rust }} --test suite -- --ignored the_reference_runs
+
 # Rebuild plots/reference/ from the runs in results/reference/, those of further processors too
 report-reference: build
     {{ factorium }} report $(printf 'results/reference/%s* ' {{ experiments }} peers) --plots plots/reference

@@ -31,9 +31,27 @@ fn jobs_that_push_their_runs_at_once_all_reach_the_history() {
     );
 }
 
+const REFERENCES: [&str; 7] = ["habr", "balkan", "clojure", "prime", "fastest", "scaling", "regression"];
+
 #[test]
+fn the_reference_runs_test_the_built_in_claims_on_a_clean_build() {
+    for name in REFERENCES {
+        let (sandbox, folder) = (Sandbox::new(), format!("{ROOT}/results/reference/{name}"));
+        let claims =
+            |file: String| sandbox.read(file).split_once("[[claim]]").map(|parts| parts.1.to_owned());
+        assert_eq!(claims(format!("{folder}/config.toml")), claims(format!("{ROOT}/configs/{name}.toml")));
+        let info: Value = serde_json::from_str(&sandbox.read(format!("{folder}/run.json"))).unwrap();
+        assert!(
+            !info["plan"].to_string().contains("cluster")
+                && !info["build"]["commit"].as_str().unwrap().ends_with("dirty")
+        );
+    }
+}
+
+#[test]
+#[ignore = "the reference runs are taken anew for each release; run `just test-reference`"]
 fn the_reference_runs_are_those_of_the_default_command() {
-    for name in ["habr", "balkan", "clojure", "prime", "fastest", "scaling", "regression"] {
+    for name in REFERENCES {
         let (sandbox, folder) = (Sandbox::new(), format!("{ROOT}/results/reference/{name}"));
         assert_eq!(
             sandbox.read(format!("{folder}/config.toml")),
@@ -47,10 +65,5 @@ fn the_reference_runs_are_those_of_the_default_command() {
         let is_a_source = sandbox.read(format!("{folder}/config.toml")).contains("runtimes_on_request");
         let default = listed(if is_a_source { "--originals --budget 9min" } else { "" }, name);
         assert!(!default.is_empty() && default == listed("", &folder), "{name}");
-        let info: Value = serde_json::from_str(&sandbox.read(format!("{folder}/run.json"))).unwrap();
-        assert!(
-            !info["plan"].to_string().contains("cluster")
-                && !info["build"]["commit"].as_str().unwrap().ends_with("dirty")
-        );
     }
 }
