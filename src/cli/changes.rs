@@ -52,6 +52,11 @@ fn listed_sizes(text: &str) -> Result<Sizes, String> {
 impl Changes {
     /// The experiment and its plan for this host.
     pub fn prepare(&self, argument: &Path, has_cluster: bool) -> Result<(Experiment, Plan)> {
+        self.read(argument)?.fit_to_host(has_cluster)
+    }
+
+    /// Reads an experiment and applies the flags. Its programs need not be built yet.
+    pub fn read(&self, argument: &Path) -> Result<Draft> {
         let (mut experiment, plan, needs) = if Run::is_at(argument) {
             Run::open(argument).map(|run| (run.experiment, run.info.plan, run.info.needs))?
         } else {
@@ -89,8 +94,22 @@ impl Changes {
             only: self.series.clone(),
             seed: self.seed,
         };
-        let mut plan =
-            plan.with(&overrides).map_err(|error| anyhow!("{}: {error}{hint}", argument.display()))?;
+        let plan = plan.with(&overrides).map_err(|error| anyhow!("{}: {error}{hint}", argument.display()))?;
+        Ok(Draft { experiment, plan, needs })
+    }
+}
+
+/// An experiment, with a plan that may have series which this host cannot run.
+pub struct Draft {
+    pub experiment: Experiment,
+    pub plan: Plan,
+    needs: Needs,
+}
+
+impl Draft {
+    /// Refuses the series that this host cannot run, or leaves them out.
+    pub fn fit_to_host(self, has_cluster: bool) -> Result<(Experiment, Plan)> {
+        let Self { experiment, mut plan, needs } = self;
         let differences = needs.differences(&plan.select(&experiment)?);
         plan.fit_to_host(&experiment, super::built::executors(has_cluster), &differences.missing)?
             .into_iter()

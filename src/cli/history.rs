@@ -27,7 +27,7 @@ pub struct Arguments {
     /// The smallest change that counts, in percent
     #[arg(long, value_name = "PERCENT", default_value = "10%", value_parser = number::percentage)]
     threshold: f64,
-    /// Exit with 1 if a cell now stands past the threshold above its best lasting level, or has a fault
+    /// Exit with 1 if the newest commit has a fault, or a cell past the threshold above its best level
     #[arg(long)]
     strict: bool,
     /// Print Markdown, for a job's summary
@@ -57,7 +57,12 @@ impl Arguments {
             .collect();
         let commits = runs.iter().map(|run| run.info.revision()).unique().collect_vec();
         let ancestry = git::ancestry(Path::new("."), &commits.iter().map(String::as_str).collect_vec());
-        let histories = History::of_each_host(&runs, &ancestry, self.threshold);
+        let mut histories = History::of_each_host(&runs, &ancestry, self.threshold);
+        if let Some(of_checks) = History::of_checks(&runs, &ancestry, self.threshold) {
+            let caveat = "these commits were timed apart, so a faster or a slower machine looks like a change; the table of all hosts cancels that";
+            histories.iter_mut().for_each(|history| history.warnings.push(caveat.to_owned()));
+            histories.push(of_checks);
+        }
         let Some(latest) = runs.iter().max_by_key(|run| run.info.started).filter(|_| !histories.is_empty())
         else {
             return Err(Failure::Refused(anyhow!(
@@ -68,7 +73,7 @@ impl Arguments {
         if self.json {
             print_json(&histories)?;
         } else {
-            for table in histories.iter().map(history_table) {
+            for table in histories.iter().sorted_by_key(|history| !history.paired).map(history_table) {
                 print(if self.markdown { table.to_markdown() } else { table.to_text() })?;
             }
         }
@@ -84,7 +89,10 @@ impl Arguments {
         let newest =
             lasts.max_by_key(|run| (ancestry.get(run.info.revision().as_str()).copied(), run.info.started));
         let newest = newest.unwrap_or(latest).info.revision();
-        let regressions: usize = histories.iter().map(|history| history.regressions_at(&newest)).sum();
+        // A check of that commit knows more than the times of different jobs do.
+        let is_checked = histories.iter().any(|one| one.paired && one.commits.last() == Some(&newest));
+        let deciding = histories.iter().filter(|history| history.paired == is_checked);
+        let regressions: usize = deciding.map(|history| history.regressions_at(&newest)).sum();
         if regressions > 0 {
             let effect = if self.strict { "--strict fails on that" } else { "add --strict to fail on that" };
             warn(format_args!(

@@ -38,7 +38,7 @@ pub struct Arguments {
     presentation: Presentation,
     #[command(flatten)]
     changes: Changes,
-    /// The commit that the run stands for in `history`, if it times programs of your own [default: HEAD]
+    /// What the run stands for in `history`: the commit that is checked out, or outside a repository any name
     #[arg(long, value_name = "REV", value_parser = text::label)]
     commit: Option<String>,
     /// List the cells, and time nothing
@@ -92,9 +92,9 @@ impl Arguments {
     fn start(&self, has_cluster: bool) -> Outcome<usize> {
         let plans = self.experiments.iter().map(|argument| self.changes.prepare(argument, has_cluster));
         let plans = plans.collect::<Result<Vec<(Experiment, Plan)>>>().refused()?;
-        let commit = self.commit.as_deref().map(commit_named).transpose().refused()?;
         let series: Vec<Series> =
             plans.iter().map(|(experiment, plan)| plan.select(experiment)).flatten_ok().try_collect()?;
+        let commit = self.commit.as_deref().map(|name| commit_named(name, &series)).transpose().refused()?;
         self.reach_cluster(series.iter())?;
         if self.dry_run {
             plans.iter().try_for_each(|(experiment, plan)| list_cells(experiment, plan))?;
@@ -215,15 +215,27 @@ fn conclude(runners: &mut Vec<Runner>, report: &mut Report) -> Result<usize> {
     runners.drain(..).flat_map(Runner::finish).map(one).sum()
 }
 
-/// The commit that `--commit` names. Outside a repository any name will do. In one, only a hash may be
-/// unknown, as in a shallow clone.
-fn commit_named(revision: &str) -> Result<String> {
+/// The commit that `--commit` names. It must be what is timed: the one that is checked out here or where a
+/// program runs, or the one that factorium was built from. Outside a repository any name will do.
+fn commit_named(revision: &str, series: &[Series]) -> Result<String> {
     let here = Path::new(".");
-    let is_hash = revision.len() >= 7 && revision.chars().all(|c| c.is_ascii_hexdigit());
-    let as_given = || (is_hash || !git::is_repository(here)).then(|| revision.to_owned());
-    git::commit(here, revision)
-        .or_else(as_given)
-        .with_context(|| format!("--commit: git knows no commit `{revision}` here"))
+    let elsewhere = series.iter().filter_map(Series::program).map(|program| here.join(&program.cwd));
+    let is_checked_out = |folder: &PathBuf| git::hash(folder, revision) == git::hash(folder, "HEAD");
+    let mut folders = std::iter::once(here.to_owned()).chain(elsewhere).unique().filter(is_checked_out);
+    if let Some(commit) = folders.find_map(|folder| git::commit(&folder, revision)) {
+        return Ok(commit);
+    }
+    if !git::is_repository(here) {
+        return Ok(revision.to_owned());
+    }
+    let commit = git::hash(here, revision)
+        .with_context(|| format!("--commit: git knows no commit `{revision}` here"))?;
+    ensure!(
+        !series.iter().any(Series::is_users_program)
+            && super::built::build().commit.as_ref() == Some(&commit),
+        "--commit: `{revision}` is not checked out, so other code would be filed under it; check it out and build it first"
+    );
+    Ok(commit)
 }
 
 /// Samples from another build or machine would make the run's own record false.

@@ -142,7 +142,7 @@ impl Arguments {
             bytes: task.bytes,
         };
         let tasks = timings.iter().map(interval).collect();
-        Ok((Measured { timing, warmed: None, tasks }, answer))
+        Ok((Measured { tasks, ..timing.into() }, answer))
     }
 }
 
@@ -175,7 +175,7 @@ fn whole(stopwatch: &Stopwatch, options: &Options) -> Outcome<(Measured, Answer)
     #[cfg(feature = "handicap")]
     let work = super::handicap::applied(stopwatch, work);
     let (timing, answer) = stopwatch.measure(work)?;
-    Ok((Measured { timing, warmed: None, tasks: Vec::new() }, answer))
+    Ok((timing.into(), answer))
 }
 
 fn profiled(stopwatch: &Stopwatch, algorithm: Algorithm, options: &Options) -> Outcome<(Measured, Answer)> {
@@ -195,5 +195,5 @@ fn profiled(stopwatch: &Stopwatch, algorithm: Algorithm, options: &Options) -> O
         })?;
         Ok::<Answer, Error>(Answer::new(value, request.radix))
     })?;
-    Ok((Measured { timing, warmed: None, tasks: Vec::new() }, answer))
+    Ok((timing.into(), answer))
 }

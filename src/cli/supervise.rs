@@ -1,14 +1,26 @@
 //! `factorium supervise`: the process between a run and a user's program.
 
 use super::console::note;
-use factorium_bench::experiment::PROGRAM_VARIABLES;
-use factorium_process::supervisor;
+use anyhow::{Context, Result};
+use factorium_bench::experiment::{PROGRAM_VARIABLES, whole_process};
+use factorium_process::{Watch, supervisor};
+use factorium_system::file::stdout;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::process::{ExitCode, ExitStatus};
+use std::io::Write;
+use std::process::{ExitCode, ExitStatus, Stdio};
 
 #[derive(clap::Args)]
 pub struct Arguments {
+    /// Time the program, and report for it
+    #[arg(long)]
+    time: bool,
+    /// Print its output after its time
+    #[arg(long)]
+    keep_output: bool,
+    /// Print the paths that it looks up, as JSON
+    #[arg(long)]
+    trace: bool,
     #[arg(last = true, required = true)]
     words: Vec<OsString>,
 }
@@ -16,17 +28,28 @@ pub struct Arguments {
 impl Arguments {
     /// Ends as the program did, in the way that a shell reports it.
     pub fn run(self) -> ExitCode {
+        self.supervise().unwrap_or_else(|error| {
+            note(format_args!("{error:#}"));
+            ExitCode::from(127)
+        })
+    }
+
+    fn supervise(&self) -> Result<ExitCode> {
         let variables = std::env::var(PROGRAM_VARIABLES).unwrap_or_default();
         let variables: BTreeMap<String, String> = serde_json::from_str(&variables).unwrap_or_default();
-        let mut program = tokio::process::Command::from(factorium_process::command(&self.words[0]));
+        let mut program = factorium_process::command(&self.words[0]);
         program.args(&self.words[1..]).env_remove(PROGRAM_VARIABLES).envs(variables);
-        match supervisor::supervise(program) {
-            Ok(status) => status.map_or(ExitCode::FAILURE, exit_code),
-            Err(error) => {
-                note(format_args!("cannot start {}: {error}", self.words[0].display()));
-                ExitCode::from(127)
-            }
+        if self.time {
+            return whole_process::sample(&mut program, self.keep_output, &mut stdout()?).map(exit_code);
         }
+        if self.trace {
+            let trace = Watch::start()?.trace(program.stdout(Stdio::null()))?;
+            stdout()?.write_all(&serde_json::to_vec(&trace)?)?;
+            return Ok(ExitCode::SUCCESS);
+        }
+        let status = supervisor::supervise(program.into())
+            .with_context(|| format!("cannot start {}", self.words[0].display()))?;
+        Ok(status.map_or(ExitCode::FAILURE, exit_code))
     }
 }
 

@@ -8,11 +8,13 @@ use factorium_bench::experiment;
 use factorium_bench::experiment::{Event, Host, Plan, Series, Status};
 use factorium_report::units::grouped;
 
-pub fn until_interrupted<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    factorium_process::runtime()?.block_on(async {
+pub fn until_interrupted<T, E: From<anyhow::Error>>(
+    work: impl Future<Output = Result<T, E>>,
+) -> Result<T, E> {
+    factorium_process::runtime().map_err(anyhow::Error::from)?.block_on(async {
         tokio::select! {
             biased;
-            () = factorium_process::interrupted() => Err(anyhow!("interrupted")),
+            () = factorium_process::interrupted() => Err(anyhow!("interrupted").into()),
             outcome = work => outcome,
         }
     })

@@ -144,7 +144,7 @@ fn instructions_show_a_few_percent_of_more_work_whatever_the_clock_says() {
             r#"i=0; while [ $i -lt $(({steps} * FACTORIUM_N)) ]; do i=$((i + 1)); done; echo '{{"wall_ns": 1}}'; [ $FACTORIUM_N = 1 ] && echo 1 || echo 78"#
         )
     };
-    sandbox.write("old/mine.sh", program(100)).write("mine.sh", program(105));
+    sandbox.write("old/mine.sh", program(400)).write("mine.sh", program(420));
     let line = "check --base-dir old x.toml --measure instructions --threshold 2.5% --rounds 2";
     let output = sandbox.command(&format!("{line} --json")).assert().code(1).get_output().stdout.clone();
     let json: Value = serde_json::from_slice(&output).unwrap();
@@ -157,8 +157,10 @@ fn instructions_show_a_few_percent_of_more_work_whatever_the_clock_says() {
     let series =
         "[[series]]\nalgorithm = 'tree'\nbackend = 'schoolbook'\n[[series]]\nalgorithm = 'range-split'";
     sandbox.write("own.toml", format!("name = 'x'\nsizes = 5000\n{series}"));
-    let line = format!("check {} own.toml --measure instructions --rounds 2", crate::support::BINARY);
-    sandbox.fails(&line, 0, &["same", "Not measured on either side: range-split/ntt"]);
+    sandbox.fails(&format!("check {} own.toml", crate::support::BINARY), 2, &["both sides would run"]);
+    assert!(sandbox.shell("cp $F base").status.success());
+    let line = "check base own.toml --measure instructions --rounds 2";
+    sandbox.fails(line, 0, &["same", "Not measured on either side: range-split/ntt"]);
     let without = sandbox.shell(&format!("PATH=/nowhere $F {line}"));
     assert!(
         without.status.code() == Some(2)

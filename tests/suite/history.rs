@@ -31,10 +31,13 @@ fn an_old_commit_that_is_timed_late_stands_where_its_ancestry_puts_it() {
     let hashes = String::from_utf8(sandbox.write("x.toml", CONFIG).shell(&script).stdout).unwrap();
     let hashes = Vec::from_iter(hashes.lines());
     for commit in [3, 4, 5, 0, 1, 2] {
+        assert!(sandbox.shell(&format!("git checkout -q c{commit}")).status.success());
         sandbox
             .write("time", if commit < 3 { "100" } else { "200" })
             .stdout(&format!("run x.toml --commit c{commit}"));
     }
+    sandbox.fails("run x.toml --commit c5", 2, &["`c5` is not checked out"]);
+    assert!(sandbox.shell("git checkout -q c5").status.success());
     sandbox.write("x.toml", format!("{CONFIG}\n")).stdout("run x.toml --commit HEAD");
     let history = &serde_json::from_str::<Value>(&sandbox.stdout("history x --json")).unwrap()[0];
     let dirty = format!("{}-dirty", hashes[5]);
@@ -49,7 +52,10 @@ fn an_old_commit_that_is_timed_late_stands_where_its_ancestry_puts_it() {
     assert!(sandbox.read(format!("plots/x/{chart}")).contains(&format!("{}*", &hashes[5][..7])));
 
     sandbox.fails("run x.toml --commit mian", 2, &["git knows no commit `mian`"]);
-    sandbox.stdout("run x.toml --commit 0123456789abcdef");
+    sandbox.fails("run x.toml --commit 0123456789abcdef", 2, &["git knows no commit"]);
+    let elsewhere = "mkdir away; cp x.toml time away; cd away; GIT_CEILING_DIRECTORIES=$(dirname $PWD)";
+    let run = format!("{elsewhere} $F run x.toml --commit 0123456789abcdef --results ../results");
+    assert!(sandbox.shell(&run).status.success());
     sandbox.fails("history x", 0, &["git does not know these commits here", "0123456789abcdef"]);
 }
 

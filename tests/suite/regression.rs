@@ -156,7 +156,7 @@ fn the_samples_of_a_cell_do_not_all_run_from_one_file() {
     use std::os::unix::fs::MetadataExt;
     let sandbox = Sandbox::new();
     sandbox.write("x.toml", "name = 'x'\nsizes = 3000\nrounds = 1000\n[[series]]\nalgorithm = 'naive'");
-    std::os::unix::fs::symlink(crate::support::BINARY, sandbox.path("base")).unwrap();
+    assert!(sandbox.shell("cp $F base").status.success());
     for (line, sides) in [("run x.toml", 1), ("check base x.toml", 2)] {
         let (parent, mut files) = (sandbox.start(line), HashSet::new());
         crate::support::wait_until(|| {
@@ -211,5 +211,7 @@ fn check_times_another_binary_as_its_base() {
         "x.toml",
         "name = 'x'\nsizes = 5\n[[series]]\nlabel = 'a'\ncommand = ['echo', \"{\\\"wall_ns\\\": 1}\\n77\"]",
     );
+    sandbox.fails("check base x.toml", 2, &["makes no difference to a series with a `command`"]);
+    sandbox.write("x.toml", sandbox.read("x.toml") + "\n[[series]]\nalgorithm = 'naive'");
     sandbox.fails("check base x.toml", 3, &["wrong answer"]);
 }

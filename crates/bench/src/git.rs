@@ -3,20 +3,27 @@
 use itertools::Itertools;
 use std::collections::HashMap;
 use std::io::Write;
-use std::path::Path;
-use std::process::Stdio;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
 /// Follows the name of a commit whose tree had changes, as `build.rs` writes it too.
 pub const CHANGED: &str = "-dirty";
 
-fn git(folder: &Path, arguments: &[&str], input: &str) -> Option<String> {
+/// Inside a hook these name the user's repository and index, whatever folder a command runs in.
+pub(crate) const HOOK_VARIABLES: [&str; 5] =
+    ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_PREFIX"];
+
+/// A git that works on the repository of `folder`, runs no hook, and does not refresh the index.
+pub(crate) fn command(folder: &Path) -> Command {
     let mut command = factorium_process::command("git");
+    command.current_dir(folder).args(["--no-optional-locks", "-c", "core.hooksPath=/dev/null"]);
+    HOOK_VARIABLES.iter().for_each(|name| _ = command.env_remove(name));
     command
-        .current_dir(folder)
-        .args(arguments)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null());
+}
+
+fn git(folder: &Path, arguments: &[&str], input: &str) -> Option<String> {
+    let mut command = command(folder);
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
     let mut child = command.spawn().ok()?;
     let mut stdin = child.stdin.take()?;
     // git may answer while it reads, and then neither pipe may be left to fill.
@@ -33,6 +40,24 @@ fn git(folder: &Path, arguments: &[&str], input: &str) -> Option<String> {
 /// Whether `folder` lies in a repository.
 pub fn is_repository(folder: &Path) -> bool {
     git(folder, &["rev-parse", "--git-dir"], "").is_some()
+}
+
+/// The top of the working tree that `folder` lies in, with its links resolved.
+pub fn top(folder: &Path) -> Option<PathBuf> {
+    folder.join(git(folder, &["rev-parse", "--show-cdup"], "")?).canonicalize().ok()
+}
+
+/// The files that the repository at `top` and its submodules track.
+pub(crate) fn tracked_files(top: &Path) -> Vec<PathBuf> {
+    let list = git(top, &["ls-files", "-z", "--recurse-submodules"], "").unwrap_or_default();
+    list.split_terminator('\0').map(PathBuf::from).collect()
+}
+
+/// The path and the commit of each submodule of a commit.
+pub(crate) fn submodules(top: &Path, commit: &str) -> Vec<(PathBuf, String)> {
+    let list = git(top, &["ls-tree", "-r", "-z", commit], "").unwrap_or_default();
+    let entries = list.split('\0').filter_map(|entry| entry.strip_prefix("160000 commit ")?.split_once('\t'));
+    entries.map(|(commit, path)| (path.into(), commit.to_owned())).collect()
 }
 
 /// Whether the repository of the current folder has this file.
@@ -55,15 +80,18 @@ pub fn tracked_name(folder: &Path, file: &Path) -> Option<String> {
     Some(git(folder, &arguments, "")?.split_once('\0')?.0.to_owned())
 }
 
+/// The short hash of a revision.
+pub fn hash(folder: &Path, revision: &str) -> Option<String> {
+    let commit = format!("{revision}^{{commit}}");
+    git(folder, &["rev-parse", "--verify", "--quiet", "--short=12", "--end-of-options", &commit], "")
+}
+
 /// The short hash of a revision, marked if that is what is checked out and its files have changed.
 pub fn commit(folder: &Path, revision: &str) -> Option<String> {
-    let hash = |revision: &str| {
-        let commit = format!("{revision}^{{commit}}");
-        git(folder, &["rev-parse", "--verify", "--quiet", "--short=12", "--end-of-options", &commit], "")
-    };
-    let commit = hash(revision)?;
+    let commit = hash(folder, revision)?;
     let changes = || git(folder, &["status", "--porcelain", "--untracked-files=no"], "");
-    let changed = hash("HEAD").as_ref() == Some(&commit) && changes().is_some_and(|list| !list.is_empty());
+    let changed =
+        hash(folder, "HEAD").as_ref() == Some(&commit) && changes().is_some_and(|list| !list.is_empty());
     Some(commit + if changed { CHANGED } else { "" })
 }
 

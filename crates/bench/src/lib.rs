@@ -4,6 +4,7 @@
 //! TOML ──► experiment: a plan, and a child for each sample ──► a run's folder ──► analysis
 //!              │                                                                     │
 //!           runtime: builds and runs the ports                       git: the order of commits
+//!           gate: sets up the two sides of a check
 //! ```
 //!
 //! The analysis gives summaries, verdicts, comparisons and histories, and `factorium-report` shows them. The
@@ -13,5 +14,6 @@
 
 pub mod analysis;
 pub mod experiment;
+pub mod gate;
 pub mod git;
 pub mod runtime;

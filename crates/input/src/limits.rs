@@ -7,6 +7,8 @@ pub const CONFIG_BYTES: u64 = 1 << 20;
 
 /// The largest `samples.csv` or `tasks.csv`.
 pub const SAMPLES_BYTES: u64 = 1 << 30;
+/// What a program that is timed as a whole process may print, which is held in a temporary file.
+pub const OUTPUT_BYTES: u64 = 1 << 30;
 /// The most series in an experiment.
 pub const SERIES: usize = 1000;
 /// The most parameters of a series.

@@ -3,7 +3,7 @@
 //!
 //! ```text
 //! this process ── command ──┬─► Supervised: a child that can be paused, and dies with its parent
-//!   │                       └─► supervisor ─► a user's program, in a ProcessGroup
+//!   │                       └─► supervisor ─► a user's program, in a ProcessGroup, or timed or traced by a Watch
 //!   ├─ Stop, RunningClock: signals and pauses
 //!   ├─ Core, SharedWords, MemoryFile: cores, and memory that a child shares
 //!   └─ runtime, Background, and the allocator's settings
@@ -12,6 +12,7 @@
 
 mod allocator;
 mod capture;
+mod detached;
 mod memory_file;
 mod pauses;
 #[cfg_attr(not(target_os = "linux"), path = "no_pinning.rs")]
@@ -24,10 +25,17 @@ mod spawning;
 mod stop;
 mod supervised;
 pub mod supervisor;
+#[cfg_attr(
+    not(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64"))),
+    path = "no_trace.rs"
+)]
+mod trace;
 mod usage;
+mod watch;
 
 pub use allocator::{allow_trimming, economise_addresses, keep_freed_memory, return_freed_memory, trim_heap};
 pub use capture::capture;
+pub use detached::run_detached;
 pub use memory_file::MemoryFile;
 pub use pauses::{RunningClock, within_running_time, without_a_pause};
 pub use pinning::Core;
@@ -38,15 +46,25 @@ pub use spawning::{command, spare_threads};
 pub use stop::Stop;
 pub use supervised::Supervised;
 pub use usage::{cpu_time, peak_memory, system_time};
+pub use watch::{Spent, Trace, Usage, Watch};
 
-/// Ends when the user or the system asks this process to stop.
+/// Ends when the user or the system asks this process to stop, or when its terminal closes.
 pub async fn interrupted() {
     #[cfg(unix)]
-    if let Ok(mut terminate) = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate()) {
-        return tokio::select! {
-            Ok(()) = tokio::signal::ctrl_c() => (),
-            _ = terminate.recv() => (),
+    {
+        use tokio::signal::unix::{SignalKind, signal};
+        let hang_up = async {
+            // Under `nohup` the signal is ignored, and must stay so.
+            let mut signal = stop::is_heeded(&libc::SIGHUP).then(|| signal(SignalKind::hangup()))?.ok()?;
+            signal.recv().await
         };
+        if let Ok(mut terminate) = signal(SignalKind::terminate()) {
+            return tokio::select! {
+                Ok(()) = tokio::signal::ctrl_c() => (),
+                _ = terminate.recv() => (),
+                Some(()) = hang_up => (),
+            };
+        }
     }
     if tokio::signal::ctrl_c().await.is_err() {
         std::future::pending().await

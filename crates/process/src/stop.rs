@@ -38,16 +38,17 @@ impl Stop {
 
 /// A signal that the parent has set to be ignored, as a shell does for a job in the background, stays so.
 #[cfg(unix)]
+pub(super) fn is_heeded(&number: &i32) -> bool {
+    // SAFETY: all zeros are a value of the struct, and without a new action the call only reads the old one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(number, std::ptr::null(), &mut action) == 0 && action.sa_sigaction != libc::SIG_IGN
+    }
+}
+
+#[cfg(unix)]
 fn next_signal() -> io::Result<impl Future<Output = i32> + use<>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let is_heeded = |&number: &i32| {
-        // SAFETY: all zeros are a value of the struct, and without a new action the call only reads the old one.
-        unsafe {
-            let mut action: libc::sigaction = std::mem::zeroed();
-            libc::sigaction(number, std::ptr::null(), &mut action) == 0
-                && action.sa_sigaction != libc::SIG_IGN
-        }
-    };
     let mut signals = Vec::new();
     for number in [libc::SIGINT, libc::SIGTERM].into_iter().filter(is_heeded) {
         signals.push((number, signal(SignalKind::from_raw(number))?));

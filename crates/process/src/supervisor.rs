@@ -18,20 +18,31 @@ use tokio::process::{Child, ChildStdin, Command};
 /// The supervisor gets a session of its own, away from the terminal. Otherwise Ctrl-C would end it before its
 /// program, and a program that used the terminal from the background would be stopped instead of failing.
 pub fn spawn(mut supervisor: Command) -> io::Result<(Child, Option<ChildStdin>)> {
-    #[cfg(unix)]
-    // SAFETY: between fork and exec the closure makes one system call and nothing else.
-    unsafe {
-        supervisor.pre_exec(|| Ok(rustix::process::setsid().map(drop)?));
-    }
+    leave_the_terminal(&mut supervisor);
     let mut child = supervisor.stdin(Stdio::piped()).spawn()?;
     let lifeline = child.stdin.take();
     Ok((child, lifeline))
 }
 
-/// Runs `program` as its supervisor, and returns its status. That is `None` if standard input closed first.
-pub fn supervise(mut program: Command) -> io::Result<Option<ExitStatus>> {
+#[cfg(unix)]
+pub(super) fn leave_the_terminal(command: &mut Command) {
+    // SAFETY: between fork and exec the closure makes one system call and nothing else.
+    unsafe {
+        command.pre_exec(|| Ok(rustix::process::setsid().map(drop)?));
+    }
+}
+
+#[cfg(not(unix))]
+pub(super) fn leave_the_terminal(_: &mut Command) {}
+
+pub(super) fn adopt_orphans() {
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
+}
+
+/// Runs `program` as its supervisor, and returns its status. That is `None` if standard input closed first.
+pub fn supervise(mut program: Command) -> io::Result<Option<ExitStatus>> {
+    adopt_orphans();
     let (close, closed) = tokio::sync::oneshot::channel();
     std::thread::Builder::new().spawn(move || close.send(io::copy(&mut io::stdin(), &mut io::sink())))?;
     program.stdin(Stdio::null());
@@ -48,14 +59,13 @@ pub fn supervise(mut program: Command) -> io::Result<Option<ExitStatus>> {
         let _ = group.map(|group| rustix::process::kill_process_group(group, rustix::process::Signal::KILL));
         Ok(Some(status))
     });
-    #[cfg(target_os = "linux")]
     kill_orphans();
     status
 }
 
 /// Kills the adopted orphans. Each hands its own children on to this process, so this repeats until there are none.
 #[cfg(target_os = "linux")]
-fn kill_orphans() {
+pub(super) fn kill_orphans() {
     use rustix::process::{Signal, WaitOptions, kill_process, wait};
     // An orphan that runs as another user cannot be killed, and must not hold the sample up for ever.
     let give_up = std::time::Instant::now() + std::time::Duration::from_secs(5);
@@ -71,3 +81,6 @@ fn kill_orphans() {
         std::thread::sleep(std::time::Duration::from_millis(1));
     }
 }
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn kill_orphans() {}

@@ -11,17 +11,20 @@ pub fn cpu_time() -> Option<Duration> {
 /// of a clock, so it is right only on average.
 pub fn system_time() -> Option<Duration> {
     #[cfg(unix)]
-    {
-        let mut usage = std::mem::MaybeUninit::<libc::rusage>::uninit();
-        // SAFETY: the call fills the structure if it succeeds, and only then is it read.
-        let time = unsafe {
-            (libc::getrusage(libc::RUSAGE_SELF, usage.as_mut_ptr()) == 0)
-                .then(|| usage.assume_init().ru_stime)
-        }?;
-        Some(Duration::from_secs(time.tv_sec as u64) + Duration::from_micros(time.tv_usec as u64))
-    }
+    return of(libc::RUSAGE_SELF).map(|usage| usage.system);
     #[cfg(not(unix))]
     None
+}
+
+#[cfg(unix)]
+pub(super) fn of(who: libc::c_int) -> Option<super::Usage> {
+    let mut usage = std::mem::MaybeUninit::<libc::rusage>::uninit();
+    // SAFETY: the call fills the structure if it succeeds, and only then is it read.
+    let usage = unsafe { (libc::getrusage(who, usage.as_mut_ptr()) == 0).then(|| usage.assume_init()) }?;
+    let [user, system] = [usage.ru_utime, usage.ru_stime]
+        .map(|time| Duration::from_secs(time.tv_sec as u64) + Duration::from_micros(time.tv_usec as u64));
+    let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
+    Some(super::Usage { cpu: user + system, system, peak_bytes: usage.ru_maxrss as u64 * unit })
 }
 
 /// This process's own peak of resident bytes, on Linux. `getrusage` would start from its parent's.

@@ -16,6 +16,9 @@ use std::path::Path;
 
 /// The most panels, which go to the largest sizes.
 const PANELS: usize = 12;
+/// What the times of a history of checks are.
+const CHAINED: &str =
+    "Each commit was timed beside its base. A later time is the first, multiplied by the changes since.";
 
 /// The table of one host's history, with a row for each cell.
 pub fn history_table(history: &History) -> Grid {
@@ -50,7 +53,9 @@ pub fn history_table(history: &History) -> Grid {
             .to_vec(),
         rows: history.cells.iter().map(row).collect(),
         figures: 1..4,
-        notes: history.warnings.iter().map(|warning| format!("Warning: {warning}.")).collect(),
+        notes: (history.paired.then(|| CHAINED.to_owned()).into_iter())
+            .chain(history.warnings.iter().map(|warning| format!("Warning: {warning}.")))
+            .collect(),
         ..Grid::default()
     }
 }
@@ -92,7 +97,11 @@ pub fn draw_history(
     };
     let chart = Chart {
         title: format!("{}: history", latest.experiment.title),
-        caption: format!("{}. Medians of each commit's samples.", history.host),
+        caption: format!(
+            "{}. {}",
+            history.host,
+            if history.paired { CHAINED } else { "Medians of each commit's samples." }
+        ),
         panels: Box::new(Plot {
             x: Axis {
                 title: "Commit",

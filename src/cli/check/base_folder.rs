@@ -1,42 +1,45 @@
-//! The folder of `--base-dir`: whether it can serve as a base, and which series it cannot have yet.
+//! The base's folder, once it is built: which series it must have, and which it cannot have yet.
 
-use anyhow::{Result, anyhow, ensure};
-use factorium_bench::experiment::{Experiment, Program, Series, Subject};
+use anyhow::{Result, bail};
+use factorium_bench::experiment::{Experiment, Program, Series};
 use factorium_bench::git;
 use std::path::Path;
 
-/// Refuses a base whose side is bound to be the same as the new one, since that would pass whatever had changed.
-/// Returns the labels of the series that are new in the experiment's `file`, and so may fail in the base.
+/// Whether the change adds the experiment's `file` to the repository.
+pub fn lacks_the_experiment(folder: &Path, file: &Path) -> bool {
+    git::is_tracked(file) && !folder.join(file).exists()
+}
+
+/// Refuses a base that lacks a program. Returns the labels of the series that are new in the experiment's
+/// `file`, and so may fail in the base. A base that `is_fresh` has just been checked out and built.
 ///
 /// A series that the base's own copy of the file has is never new. If its program is missing, it was not built.
-pub fn admit(folder: &Path, file: &Path, series: &[Series]) -> Result<Vec<String>> {
-    ensure!(folder.is_dir(), "--base-dir: there is no folder {}", folder.display());
-    ensure!(
-        series.iter().any(Series::is_users_program),
-        "--base-dir is for series with a `command`, and this experiment has none"
-    );
+pub fn admit(folder: &Path, file: &Path, series: &[Series], is_fresh: bool) -> Result<Vec<String>> {
     let known = Experiment::find(&folder.join(file)).map(|copy| copy.series).unwrap_or_default();
     let (is_tracked, mut new_series) = (git::is_tracked(file), Vec::new());
     for one in series {
-        let Subject::External(program) = &one.subject else { continue };
-        let refuse = |why: &str| anyhow!("{}: `{}`: {why}", one.place, one.label);
-        if program.cwd.is_absolute() {
-            return Err(refuse("its `cwd` is absolute, so both sides would run in the same folder"));
-        }
+        let Some(program) = one.program() else { continue };
         let is_known = known.iter().any(|old| old.label == one.label && old.subject == one.subject);
-        if !is_known && (is_tracked || lacks_a_file(folder, program)) && !runs_within(folder, program) {
+        if !is_known
+            && (is_tracked || lacks_a_file(folder, program, is_fresh))
+            && !runs_within(folder, program)
+        {
             new_series.push(one.label.clone());
-        } else if let Some(obstacle) = one.program_obstacle(folder) {
-            return Err(refuse(&format!("in {}, {obstacle}", folder.display())));
+        } else if let Some(obstacle) = one.program_obstacle(folder).filter(|_| !one.optional) {
+            let place = if is_fresh { "the base".to_owned() } else { folder.display().to_string() };
+            let hint = if is_fresh { "; it has only what git tracks and what `--build` makes" } else { "" };
+            bail!("{}: `{}`: in {place}, {obstacle}{hint}", one.place, one.label);
         }
     }
     Ok(new_series)
 }
 
-/// Whether the command names something that exists here and not in the base.
-fn lacks_a_file(folder: &Path, program: &Program) -> bool {
+/// Whether the command names something that exists here and not in the base. A fresh base lacks every file that
+/// git does not track, such as a program whose build has been forgotten, so those do not count there.
+fn lacks_a_file(folder: &Path, program: &Program, is_fresh: bool) -> bool {
     let named = program.words.iter().map(|word| program.cwd.join(word)).chain([program.cwd.clone()]);
-    named.into_iter().any(|path| path.exists() && !folder.join(path).exists())
+    let mut lacking = named.filter(|path| path.exists() && !folder.join(path).exists());
+    lacking.any(|path| !is_fresh || git::is_tracked(&path))
 }
 
 /// Whether the new side would itself run in the base's folder.

@@ -1,119 +1,81 @@
-//! `factorium check`: its two sides, and its verdict.
+//! `factorium check`: its arguments, and its verdict.
 
 mod base_folder;
+mod binary;
 mod instructions;
+mod setup;
 mod times;
+
+pub use binary::print_build_info;
 
 use super::changes::Changes;
 use super::compare::VerdictOptions;
-use super::console::print_json;
 use super::failure::{Failure, Outcome, Refusal};
-use anyhow::{Context, Result, anyhow, bail, ensure};
-
-use factorium_bench::experiment::{Build, Experiment, Origin, Plan, Side, Status};
-use factorium_bench::git;
-use factorium_input::text::excerpt;
-use serde::Serialize;
+use super::timing::until_interrupted;
+use anyhow::{Context, Result, anyhow, bail};
+use factorium_bench::analysis::Comparison;
+use factorium_bench::experiment::Status;
+use factorium_bench::gate::Checkout;
+use setup::{Request, Setup};
 use std::path::{Path, PathBuf};
 
-/// Time another build and this one in the same rounds, and exit with 1 on a regression
+/// Time a base and the working tree in the same rounds, and exit with 1 on a regression
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, override_usage = USAGE)]
 pub struct Arguments {
-    /// The binary of factorium to compare with
-    #[arg(required_unless_present = "base_dir")]
-    base_binary: Option<PathBuf>,
-    /// A TOML file or a built-in name [default: regression]
-    experiment: Option<PathBuf>,
-    /// Check programs of your own: the base's `command` series run in DIR, and the new side's here
+    /// A TOML file or a built-in name, after the binary of factorium to compare with if there is one
+    #[arg(value_name = "EXPERIMENT", num_args = 0..=2)]
+    paths: Vec<PathBuf>,
+    /// The commit to compare with, which is checked out beside the working tree
+    #[arg(long, value_name = "REV", conflicts_with = "base_dir")]
+    base: Option<String>,
+    /// A shell command that builds your program. It runs in the base, and then here.
+    #[arg(long, value_name = "COMMAND", requires = "base", conflicts_with = "base_dir")]
+    build: Option<String>,
+    /// In a repository of factorium itself, where the build leaves the binary that is to be timed
+    #[arg(long, value_name = "PATH", requires = "build")]
+    binary: Option<PathBuf>,
+    /// A base that you have checked out and built yourself
     #[arg(long, value_name = "DIR")]
     base_dir: Option<PathBuf>,
     /// What to compare
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     measure: Measure,
-    /// Runs go to DIR/EXPERIMENT/RUN/
-    #[arg(long, value_name = "DIR", default_value = "results")]
-    results: PathBuf,
+    /// Runs go to DIR/EXPERIMENT/RUN/ [default: none are kept with --base, and otherwise results]
+    #[arg(long, value_name = "DIR")]
+    results: Option<PathBuf>,
     #[command(flatten)]
     changes: Changes,
     #[command(flatten)]
     verdict: VerdictOptions,
 }
 
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 enum Measure {
     /// By the clock
     #[default]
     Time,
+    /// The CPU time of all threads, in the program and in the kernel
+    Cpu,
     /// As Valgrind counts them, for a host that is too noisy for any clock
     Instructions,
 }
 
-const USAGE: &str = "factorium check [OPTIONS] <BASE_BINARY> [EXPERIMENT]
-       factorium check [OPTIONS] --base-dir <DIR> <EXPERIMENT>";
+const USAGE: &str = "factorium check [OPTIONS] --base <REV> [--build <COMMAND>] <EXPERIMENT>
+       factorium check [OPTIONS] --base-dir <DIR> <EXPERIMENT>
+       factorium check [OPTIONS] <BASE_BINARY> [EXPERIMENT]";
 
 const EXAMPLES: &str = "Examples:
-  factorium check old/factorium --threshold 2.5% --strict
-  factorium check --base-dir ../main mine.toml --measure instructions
+  factorium check --base main --build make gate.toml --strict
+  factorium check --base HEAD~1 gate.toml --measure instructions
+  factorium check old/factorium --threshold 2.5%
 
-`just bench-check REV` builds both binaries and runs this.";
-
-/// The oldest release, as its major and minor version, whose `sample` and `pilot` are those of this binary.
-const OLDEST_BASE: (u32, u32) = (0, 3);
-
-/// The reply to `build-info`.
-#[derive(Serialize)]
-struct BuildInfo {
-    #[serde(flatten)]
-    build: Build,
-    /// The `check` of release 0.3 reads this from its base.
-    takes_turns: bool,
-}
-
-pub fn print_build_info() -> Outcome {
-    Ok(print_json(&BuildInfo { build: crate::cli::built::build(), takes_turns: cfg!(target_os = "linux") })?)
-}
-
-/// Asks a base binary for its build, and refuses one that is too old to be timed.
-fn build_of(binary: &Path) -> Result<Build> {
-    let mut command = factorium_process::command(binary);
-    let output = command
-        .arg("build-info")
-        .stdin(std::process::Stdio::null())
-        .output()
-        .with_context(|| format!("cannot run {}", binary.display()))?;
-    let build: Build = serde_json::from_slice(&output.stdout)
-        .map_err(|_| anyhow!("{} is not a factorium that `check` can time", binary.display()))?;
-    let mut numbers = build.version.split('.').map_while(|number| number.parse::<u32>().ok());
-    let (major, minor) = OLDEST_BASE;
-    ensure!(
-        numbers.next().zip(numbers.next()) >= Some(OLDEST_BASE),
-        "{} is factorium {}, and `check` needs a base of {major}.{minor} or later; `run` the experiment with each binary, and `compare` the two runs",
-        binary.display(),
-        excerpt(&build.version)
-    );
-    Ok(build)
-}
-
-/// All that a measurement needs.
-struct Setup {
-    /// The base, and then the new side.
-    sides: [(Side, Origin); 2],
-    experiment: Experiment,
-    plan: Plan,
-    threshold: f64,
-    /// The labels of the series that the change adds to the gate.
-    new_series: Vec<String>,
-}
+Exit status: 1 for a regression, 2 if the base cannot be timed, 3 if the change fails, or its answer or its build does.";
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let setup = self.prepare().refused()?;
-        let mut comparison = match self.measure {
-            Measure::Time => times::compare(&setup, &self.results, self.changes.budget)?,
-            Measure::Instructions => instructions::compare(&setup, self.changes.rounds)?,
-        };
-        comparison.set_apart(&setup.new_series);
+        // One listener spans the whole check, so that no signal can skip the clearing up.
+        let comparison = until_interrupted(self.compare())?;
         let verdict = self.verdict.conclude(&comparison);
         match comparison.cells.iter().filter(|cell| cell.new_status >= Some(Status::Failed)).count() {
             0 if comparison.cells.is_empty() && !comparison.added.is_empty() => verdict,
@@ -128,37 +90,52 @@ impl Arguments {
         }
     }
 
-    fn prepare(&self) -> Result<Setup> {
-        // With a folder for a base, a lone argument is the experiment.
-        let (binary, file) = match (&self.base_dir, &self.base_binary, &self.experiment) {
-            (_, None, _) => bail!("name the experiment: `factorium check --base-dir DIR EXPERIMENT`"),
-            (Some(_), Some(experiment), None) => (None, experiment.as_path()),
-            (_, Some(binary), experiment) => {
-                (Some(binary), experiment.as_deref().unwrap_or(Path::new("regression")))
+    async fn compare(&self) -> Outcome<Comparison> {
+        let (base_binary, file) = self.binary_and_experiment().refused()?;
+        let draft = self.changes.read(file).refused()?;
+        let by_instructions = self.measure == Measure::Instructions;
+        let counter = by_instructions.then(|| instructions::counter(&draft.plan)).transpose().refused()?;
+        let scratch = tempfile::tempdir().context("cannot make a temporary folder")?;
+        let checkout = self.base.as_deref().map(Checkout::of).transpose().refused()?;
+        let request = Request {
+            file,
+            base_folder: checkout.as_ref().map(|checkout| &*checkout.folder).or(self.base_dir.as_deref()),
+            base_binary,
+            scratch: checkout.is_some().then(|| scratch.path()),
+            build: self.build.as_deref().filter(|command| !command.trim().is_empty()),
+            built_binary: self.binary.as_deref(),
+            threshold: self.verdict.threshold,
+        };
+        let results = self.results.as_deref().or(checkout.is_none().then_some(Path::new("results")));
+        let mut setup = Setup::new(draft, &request).await?;
+        let mut comparison = match counter {
+            Some(counter) => instructions::compare(&mut setup, &counter, self.changes.rounds).await?,
+            None => {
+                let options = times::Options {
+                    results: results.unwrap_or(scratch.path()),
+                    is_kept: results.is_some(),
+                    budget: self.changes.budget,
+                    by_cpu: self.measure == Measure::Cpu,
+                };
+                times::compare(&mut setup, &options).await?
             }
         };
-        let (experiment, plan) = self.changes.prepare(file, false)?;
-        if let Some(ported) = plan.select(&experiment)?.iter().find(|series| series.runtime().is_some()) {
-            bail!(
-                "{}: `{}` would be the same port on both sides; leave it out with `--series`, or `run` and `compare` it",
-                ported.place,
-                ported.label
-            );
-        }
-        let here = (Side::here().context("cannot find this binary")?, crate::cli::built::origin(None));
-        let (mut sides, mut new_series) = ([here.clone(), here], Vec::new());
-        if let Some(binary) = binary {
-            let (side, origin) = &mut sides[0];
-            let binary = std::path::absolute(binary).context("the base binary has no name")?;
-            origin.build = build_of(&binary)?;
-            side.set_binary(binary);
-        }
-        if let Some(folder) = &self.base_dir {
-            new_series = base_folder::admit(folder, file, &plan.select(&experiment)?)?;
-            sides[0].0.folder.clone_from(folder);
-            sides[0].1.folder.clone_from(folder);
-            sides.iter_mut().for_each(|(side, origin)| origin.commit = git::commit(&side.folder, "HEAD"));
-        }
-        Ok(Setup { sides, experiment, plan, threshold: self.verdict.threshold, new_series })
+        setup.conclude(&mut comparison).await?;
+        Ok(comparison)
+    }
+
+    /// With a commit or a folder for a base, a lone argument is the experiment.
+    fn binary_and_experiment(&self) -> Result<(Option<&Path>, &Path)> {
+        let has_base = self.base.is_some() || self.base_dir.is_some();
+        Ok(match &self.paths[..] {
+            [file] if has_base => (None, file),
+            [binary] => (Some(binary), Path::new("regression")),
+            [binary, file] if self.base.is_none() => (Some(binary), file),
+            [] if !has_base => {
+                bail!("name a base and an experiment: `factorium check --base REV EXPERIMENT`")
+            }
+            [] => bail!("name the experiment, as in `factorium check --base main gate.toml`"),
+            _ => bail!("`--base` takes one experiment; put a `--build` of several words in quotes"),
+        })
     }
 }

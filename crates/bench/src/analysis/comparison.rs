@@ -1,6 +1,7 @@
 //! Two runs, cell by cell.
 
 use super::change::Change;
+use super::statistics::median_value;
 use super::{Cell, Summary};
 use crate::experiment::Status;
 use crate::experiment::stopwatch::Timing;
@@ -51,6 +52,7 @@ impl Verdict {
 #[serde(rename_all = "lowercase")]
 pub enum Measure {
     Time,
+    Cpu,
     Instructions,
 }
 
@@ -131,6 +133,18 @@ pub(super) fn is_changed(answers: [Option<u64>; 2]) -> bool {
     matches!(answers, [Some(base), Some(new)] if base != new)
 }
 
+/// A figure of the base and of the new side for each `block` of rounds. The samples of one block were taken at
+/// one time, and so together count as one.
+fn pairs(base: &Cell, new: &Cell, block: usize, of: fn(&Timing) -> Option<f64>) -> Vec<(f64, f64)> {
+    let rounds = base.timings.iter().filter_map(|(round, timing)| {
+        Some((round.saturating_sub(1) / block, of(timing)?, of(new.timings.get(round)?)?))
+    });
+    let medians = |rounds: &[(usize, f64, f64)]| {
+        median_value(rounds.iter().map(|round| round.1)).zip(median_value(rounds.iter().map(|round| round.2)))
+    };
+    rounds.collect_vec().chunk_by(|a, b| a.0 == b.0).filter_map(medians).collect()
+}
+
 /// The cells of `one` that have samples, where `other` has none.
 fn unmatched_cells(one: &Summary, other: &Summary) -> Vec<CellName> {
     let lone = one.cells().filter(|(series, n, cell)| {
@@ -159,8 +173,12 @@ impl Comparison {
             })
             .collect();
         let alpha = alpha.unwrap_or(ALPHA / shared.len() as f64);
+        let by_cpu = new.run.info.check.is_some_and(|check| check.by_cpu);
+        let spent: fn(&Timing) -> Option<f64> =
+            if by_cpu { |timing| timing.cpu_ns } else { |timing| Some(timing.wall_ns) };
+        let block = new.run.info.plan.block.unwrap_or(1).max(1);
         let change = |base: &Cell, new: &Cell, of: fn(&Timing) -> Option<f64>| match paired {
-            true => Change::paired(base.paired(new).filter_map(|(base, new)| of(base).zip(of(new))), alpha),
+            true => Change::paired(pairs(base, new, block, of).into_iter(), alpha),
             false => Change::unpaired(
                 base.timings.values().filter_map(of),
                 new.timings.values().filter_map(of),
@@ -172,13 +190,14 @@ impl Comparison {
             let answer_changed = is_changed([base.answer(), new.answer()]);
             let new_status = if answer_changed { Some(Status::Wrong) } else { new.status };
             // The time of a wrong answer says nothing.
-            let time = change(base, new, |timing| Some(timing.wall_ns)).filter(|_| !answer_changed);
+            let time = change(base, new, spent).filter(|_| !answer_changed);
             let memory = change(base, new, |timing| timing.peak_rss_bytes.map(|bytes| bytes as f64));
             let noticeable = |memory: Change| {
                 (memory.ratio - 1.0) * base.peak_rss_bytes().unwrap_or(0) as f64 > MEMORY_NOISE_BYTES
             };
             let verdict = Verdict::of([base.status, new_status], time, threshold);
-            let [base_ns, new_ns] = [base, new].map(|cell| cell.median().map(|median| median.value));
+            let [base_ns, new_ns] =
+                [base, new].map(|cell| median_value(cell.timings.values().filter_map(spent)));
             let memory_grew = memory.is_some_and(|memory| memory.grew(threshold) && noticeable(memory));
             let (series, base_status) = (series.label.clone(), base.status);
             CellChange {
@@ -206,7 +225,7 @@ impl Comparison {
             planned.filter(|&(label, n)| is_untried(base, label, n) && is_untried(new, label, n));
         Self {
             threshold,
-            measure: Measure::Time,
+            measure: if by_cpu { Measure::Cpu } else { Measure::Time },
             in_neither: in_neither.map(|(label, n)| CellName { series: label.clone(), n }).collect(),
             paired,
             hosts: Some([base, new].map(|side| side.run.info.host.description()))
@@ -273,7 +292,7 @@ fn warnings(base: &Summary, new: &Summary, paired: bool) -> Vec<String> {
     let differences = differing.map(|((what, base), (_, new))| {
         format!("the {what} differ: {} against {}", excerpt(base), excerpt(new))
     });
-    let drift = "the runs were not interleaved, so a drift of the host between them looks like a change; `just bench-check` cancels it";
+    let drift = "the runs were not interleaved, so a drift of the host between them looks like a change; `factorium check` cancels it";
     let redefined = new.run.series.iter().filter(|new| {
         base.run.series.iter().any(|base| base.label == new.label && base.definition() != new.definition())
     });

@@ -15,6 +15,8 @@ use std::collections::{BTreeMap, HashMap};
 #[derive(Serialize)]
 pub struct History {
     pub host: String,
+    /// Whether this is the history of checks, whose times are chained from the changes that those found.
+    pub paired: bool,
     /// The commits, with ancestors first.
     pub commits: Vec<String>,
     pub cells: Vec<CellHistory>,
@@ -108,13 +110,15 @@ type Samples = BTreeMap<usize, (Status, Vec<f64>)>;
 pub type Ancestry<'a> = HashMap<&'a str, usize>;
 
 impl History {
-    /// One history for each host. Debug builds are left out, unless they only timed users' programs.
+    /// One history for each host. Debug builds are left out, unless they only timed users' programs. So is the
+    /// base of a check, which was timed on a later commit's experiment.
     pub fn of_each_host(runs: &[Run], ancestry: &Ancestry, threshold: f64) -> Vec<Self> {
         let is_external =
             |run: &Run| run.series.iter().all(|series| series.algorithm_and_backend().is_none());
         let runs = runs
             .iter()
             .filter(|run| run.info.build.profile == "release" || is_external(run))
+            .filter(|run| run.info.check.is_none_or(|check| !check.is_base))
             .sorted_by_key(|run| (run.info.started, &run.folder));
         let mut hosts: BTreeMap<String, Vec<&Run>> = BTreeMap::new();
         runs.for_each(|run| hosts.entry(run.info.host.description()).or_default().push(run));
@@ -123,13 +127,7 @@ impl History {
 
     /// The runs come in the order of their starts.
     fn of(host: String, mut runs: Vec<&Run>, ancestry: &Ancestry, threshold: f64) -> Self {
-        // A commit that git does not know stays after the one that was first timed before it.
-        let mut position = 0;
-        let placed = runs.iter().map(|run| run.info.revision()).unique().map(|commit| {
-            position = ancestry.get(commit.as_str()).copied().unwrap_or(position);
-            (position, commit)
-        });
-        let commits: Vec<String> = placed.sorted_by_key(|placed| placed.0).map(|placed| placed.1).collect();
+        let commits = in_order(runs.iter().map(|run| run.info.revision()), ancestry);
         let positions: HashMap<&String, usize> = commits.iter().zip(0..).collect();
         runs.sort_by_cached_key(|run| positions[&run.info.revision()]);
         let mut samples: BTreeMap<(String, u64), Samples> = BTreeMap::new();
@@ -164,7 +162,13 @@ impl History {
             CellHistory::of(&defined[series.as_str()], n, points, &commits, threshold)
         });
         warnings.extend(commit_warnings(&commits, ancestry).into_iter().chain(misplaced(&runs)));
-        Self { host, cells: cells.collect(), commits, warnings: warnings.into_iter().unique().collect() }
+        Self {
+            host,
+            paired: false,
+            cells: cells.collect(),
+            commits,
+            warnings: warnings.into_iter().unique().collect(),
+        }
     }
 
     /// The number of cells that have regressed, or 0 unless `commit` is the last that this host has timed.
@@ -172,6 +176,16 @@ impl History {
         let is_last = self.commits.last().is_some_and(|last| last == commit);
         self.cells.iter().filter(|cell| is_last && cell.has_regressed_at(self.commits.len() - 1)).count()
     }
+}
+
+/// Each of the commits once, with ancestors first. One that git does not know stays after the one before it.
+pub(super) fn in_order(commits: impl Iterator<Item = String>, ancestry: &Ancestry) -> Vec<String> {
+    let mut position = 0;
+    let placed = commits.unique().map(|commit| {
+        position = ancestry.get(commit.as_str()).copied().unwrap_or(position);
+        (position, commit)
+    });
+    placed.sorted_by_key(|placed| placed.0).map(|placed| placed.1).collect()
 }
 
 fn commit_warnings(commits: &[String], ancestry: &Ancestry) -> Vec<String> {

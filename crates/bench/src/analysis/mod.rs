@@ -1,6 +1,7 @@
 //! What the samples say: summaries of cells, verdicts on claims, what is still open, comparisons of
 //! runs, and histories.
 
+mod chain;
 mod change;
 mod claims;
 mod comparison;
@@ -29,7 +30,7 @@ pub use crossing::Crossing;
 pub use finding::Finding;
 pub use gaps::Gap;
 pub use growth::Growth;
-pub use history::{CellHistory, CommitTime, History};
+pub use history::{Ancestry, CellHistory, CommitTime, History};
 pub use questions::{Question, seconds as sample_seconds};
 pub use ratios::TIE;
 pub use ruling::Ruling;

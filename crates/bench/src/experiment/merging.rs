@@ -25,7 +25,7 @@ pub fn merge(mut runs: Vec<Run>, results: &Path) -> Result<Run> {
     let first = runs.first().context("there is no run to merge")?;
     let (plan, experiment) = (joint_plan(&runs, &first.info.plan)?, first.experiment.clone());
     let started = runs.iter().map(|run| run.info.started).fold(first.info.started, Ord::max);
-    let mut info = Info { plan, interleaved: None, merged, started, ..first.info.clone() };
+    let mut info = Info { plan, interleaved: None, check: None, merged, started, ..first.info.clone() };
     info.host.load = runs.iter().map(|run| run.info.host.load).fold(0.0, f64::max);
     let files = runs.iter().flat_map(|run| &run.info.needs.files).sorted_by_key(|file| file.copy.is_none());
     info.needs.files = files.unique_by(|file| (&file.series, &file.name)).cloned().collect();
@@ -121,6 +121,7 @@ fn joint_plan(runs: &[Run], first: &Plan) -> Result<Plan> {
         // One run whose samples decided their own count is enough to need a confidence sequence.
         budget: plans().filter_map(|plan| plan.budget).max(),
         seed: first.seed,
+        block: None,
         series: first.series.iter().map(planned).collect(),
     })
 }

@@ -43,6 +43,9 @@ pub struct Plan {
     #[serde(default, with = "humantime_serde")]
     pub budget: Option<Duration>,
     pub seed: u32,
+    /// In a check whose sides are built in turns, the rounds that a side takes after each build.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub block: Option<usize>,
     pub series: Vec<PlannedSeries>,
 }
 
@@ -65,6 +68,7 @@ impl Plan {
             time_limit: Some(experiment.time_limit),
             budget: experiment.budget,
             seed: fastrand::u32(..),
+            block: None,
             series: wanted.map(planned).collect(),
         }
     }

@@ -14,6 +14,9 @@ pub struct Program {
     /// The program's working folder, relative to its side's.
     pub cwd: PathBuf,
     pub answer: Answer,
+    pub timer: Timer,
+    /// A command that runs before each sample, and is not timed. It is empty if there is none.
+    pub prepare: Vec<String>,
     /// The value of each parameter, as it was written.
     pub parameters: BTreeMap<String, String>,
     /// The files that this host lacks, each by the word that names it, and its copy in the run that is repeated.
@@ -28,7 +31,7 @@ pub struct StoredCopy {
     pub name: String,
 }
 
-/// What a program must print after its time.
+/// What a program must print, after its time if it reports one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "lowercase")]
 pub enum Answer {
@@ -36,9 +39,24 @@ pub enum Answer {
     Factorial,
     /// Anything, as long as every sample of a cell prints the same.
     Same,
+    None,
 }
 
 factorium_system::names::parse_by_name!(Answer, "answer");
+
+/// Who times a program.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
+pub enum Timer {
+    /// The program reports its own time.
+    #[default]
+    #[strum(serialize = "self")]
+    Own,
+    /// Its supervisor times the whole process.
+    Process,
+}
+
+factorium_system::names::parse_by_name!(Timer, "timer");
 
 impl Program {
     /// The program with the values of one cell in its words and variables.
@@ -47,6 +65,7 @@ impl Program {
         values.extend([("n".to_owned(), n.to_string()), ("threads".to_owned(), threads.to_string())]);
         Self {
             words: self.words.iter().map(|word| substitute(word, &values)).collect(),
+            prepare: self.prepare.iter().map(|word| substitute(word, &values)).collect(),
             env: self.env.iter().map(|(name, text)| (name.clone(), substitute(text, &values))).collect(),
             ..self.clone()
         }
@@ -64,10 +83,19 @@ impl Program {
 
     /// The parameters that no word and no variable names.
     pub fn unused_parameters(&self) -> impl Iterator<Item = &String> {
-        self.parameters.keys().filter(|&name| {
-            let only = [(name.clone(), String::new())].into();
-            self.words.iter().chain(self.env.values()).all(|text| substitute(text, &only) == *text)
-        })
+        self.parameters.keys().filter(|name| !self.names(name))
+    }
+
+    /// Whether a word or a variable has `{name}`.
+    fn names(&self, name: &str) -> bool {
+        let only = [(name.to_owned(), String::new())].into();
+        let mut texts = self.words.iter().chain(&self.prepare).chain(self.env.values());
+        texts.any(|text| substitute(text, &only) != *text)
+    }
+
+    /// Whether the program's work may depend on n.
+    pub(crate) fn needs_sizes(&self) -> bool {
+        self.timer == Timer::Own || self.answer == Answer::Factorial || self.names("n")
     }
 
     /// Why the program cannot run from `folder`, if it cannot.

@@ -4,7 +4,7 @@ use super::needs::Copies;
 use super::stopwatch::TaskInterval;
 use super::store::{CONFIG, FILES, FORMAT, INFO, Info, PUBLISHED, SAMPLES, TASKS, read_tasks};
 use super::task_rows::{self, TaskRow};
-use super::{Experiment, Host, Needs, Origin, Plan, Run, Sample, Series};
+use super::{CheckStage, Experiment, Host, Needs, Origin, Plan, Run, Sample, Series};
 use anyhow::{Context, Result, ensure};
 use factorium_input::{table, text};
 use factorium_system::file;
@@ -20,18 +20,18 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    /// Makes the folder of a new run under `results`. The two sides of a check share an `interleaved` number.
+    /// Makes the folder of a new run under `results`.
     pub fn create(
         results: &Path,
         experiment: Experiment,
         plan: Plan,
         Origin { build, commit, folder }: Origin,
-        interleaved: Option<u32>,
+        check: Option<CheckStage>,
     ) -> Result<Self> {
         let series = plan.select(&experiment)?;
         let mut needs = Needs::of(&series, &folder);
         // The sides of a check are not published, and their commits are in the repository.
-        let copies = if interleaved.is_none() { needs.choose_copies(&folder) } else { Copies::new() };
+        let copies = if check.is_none() { needs.choose_copies(&folder) } else { Copies::new() };
         let info = Info {
             format: FORMAT,
             experiment: experiment.name.clone(),
@@ -39,7 +39,8 @@ impl Recorder {
             build,
             host: Host::current(),
             plan,
-            interleaved,
+            interleaved: check.map(|check| check.id.wrapping_add(check.stage)),
+            check,
             commit,
             needs,
             merged: Vec::new(),

@@ -9,6 +9,9 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use strum::{Display, IntoStaticStr, VariantArray};
 
+/// The n of a series that has no `sizes`.
+pub const NO_SIZE: u64 = 1;
+
 /// What the command knows of the executors that split jobs run on.
 #[derive(Clone, Copy)]
 pub struct Executors {

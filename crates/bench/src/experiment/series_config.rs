@@ -1,8 +1,8 @@
 //! Reads a `[[series]]` table, and multiplies out its lists.
 
 use super::document::Node;
-use super::program::Program;
-use super::series::{Baseline, ExecutorKind, Ported, Series, Splitting, Subject, radix_word};
+use super::program::{Answer, Program, Timer};
+use super::series::{Baseline, ExecutorKind, NO_SIZE, Ported, Series, Splitting, Subject, radix_word};
 use super::stopwatch::Request;
 use crate::runtime::Runtime;
 use anyhow::Result;
@@ -35,10 +35,15 @@ const KEYS: &[&str] = &[
     "env",
     "cwd",
     "answer",
+    "timer",
+    "prepare",
     "threshold",
     "optional",
     "profile",
 ];
+
+/// The keys that need a `command`.
+const PROGRAM_KEYS: &[&str] = &["params", "cwd", "answer", "timer", "prepare"];
 
 /// The values of one key. Without the key there is one, `None`.
 fn axis<'a, T, E: std::fmt::Display>(
@@ -102,7 +107,7 @@ fn forbid<'a>(table: Node<'a>, keys: &[&'a str], why: &str) -> Result<()> {
 }
 
 fn ported_variants(table: Node, labelled: bool, sizes: &[u64]) -> Result<Vec<Variant>> {
-    let keys = ["backend", "simd", "transform", "executor", "workers", "radix", "params", "cwd", "answer"];
+    let keys = [&["backend", "simd", "transform", "executor", "workers", "radix"], PROGRAM_KEYS].concat();
     forbid(table, &keys, "a series with a `runtime` has no such choice; remove one of the two")?;
     let algorithms: Vec<Algorithm> = table.require("algorithm")?.parse_each()?;
     let runtime_node = table.require("runtime")?;
@@ -126,7 +131,7 @@ fn ported_variants(table: Node, labelled: bool, sizes: &[u64]) -> Result<Vec<Var
 
 fn own_variants(table: Node, labelled: bool) -> Result<Vec<Variant>> {
     let algorithm_node = table.require("algorithm")?;
-    forbid(table, &["params", "env", "cwd", "answer"], "only a series with a `command` has this")?;
+    forbid(table, &[PROGRAM_KEYS, &["env"]].concat(), "only a series with a `command` has this")?;
     let algorithms = axis(table, "algorithm", str::parse::<Algorithm>)?;
     let (backends, simds) =
         (axis(table, "backend", str::parse::<Backend>)?, axis(table, "simd", str::parse::<Simd>)?);
@@ -162,17 +167,25 @@ fn own_variants(table: Node, labelled: bool) -> Result<Vec<Variant>> {
     variants.take(limits::SERIES + 1).collect()
 }
 
-fn external_variants(table: Node, command: Node) -> Result<Vec<Variant>> {
+fn program(table: Node, command: Node) -> Result<Program> {
     table.require("label")?;
     let keys = ["algorithm", "backend", "runtime", "simd", "transform", "executor", "workers"];
     forbid(table, &keys, "a series with a `command` has no such choice; remove one of the two")?;
-    let program = Program {
-        words: command.items()?.into_iter().map(passable).collect::<Result<_>>()?,
+    let words = |node: Node| node.items()?.into_iter().map(passable).collect::<Result<Vec<String>>>();
+    let timer = table.optional("timer", |node| node.parse(str::parse))?.unwrap_or_default();
+    let usual_answer = if timer == Timer::Process { Answer::Same } else { Answer::Factorial };
+    Ok(Program {
+        words: words(command)?,
         env: variables(table)?,
         cwd: table.optional("cwd", passable)?.unwrap_or_default().into(),
-        answer: table.optional("answer", |node| node.parse(str::parse))?.unwrap_or_default(),
+        answer: table.optional("answer", |node| node.parse(str::parse))?.unwrap_or(usual_answer),
+        timer,
+        prepare: table.optional("prepare", words)?.unwrap_or_default(),
         ..Program::default()
-    };
+    })
+}
+
+fn external_variants(table: Node, program: &Program) -> Result<Vec<Variant>> {
     let axes = table.optional("params", parameters)?.unwrap_or_default();
     let variant = |values: Vec<&String>| {
         let chosen = || axes.iter().zip(&values);
@@ -265,15 +278,17 @@ fn variable((name, value): (&str, Node)) -> Result<(String, String)> {
 pub fn read(table: Node, sizes: Option<&[u64]>) -> Result<Vec<Series>> {
     let table = table.table(KEYS)?;
     let label = table.optional("label", Node::label)?;
+    let program = table.optional("command", |command| program(table, command))?;
     let sizes = match (table.get("sizes"), sizes) {
         (None, Some(sizes)) => sizes.to_vec(),
+        (None, None) if program.as_ref().is_some_and(|program| !program.needs_sizes()) => vec![NO_SIZE],
         _ => super::sizes::read(table.require("sizes")?)?,
     };
     if table.get("runtime").is_none() {
         forbid(table, &["cold_calls", "in_order"], "only a series with a `runtime` has this")?;
     }
-    let variants = match (table.get("command"), table.get("runtime")) {
-        (Some(command), _) => external_variants(table, command)?,
+    let variants = match (&program, table.get("runtime")) {
+        (Some(program), _) => external_variants(table, program)?,
         (_, Some(_)) => ported_variants(table, label.is_some(), &sizes)?,
         _ => own_variants(table, label.is_some())?,
     };

@@ -31,6 +31,9 @@ pub struct Info {
     pub plan: Plan,
     /// Two runs whose samples were taken side by side have the same number here.
     pub interleaved: Option<u32>,
+    /// What the run is in its check. Those of release 0.3 do not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub check: Option<CheckStage>,
     /// The commit of the users' programs that were timed.
     pub commit: Option<String>,
     #[serde(default)]
@@ -38,6 +41,20 @@ pub struct Info {
     /// For a run that was merged from others, a digest that identifies each of those.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub merged: Vec<String>,
+}
+
+/// The place of a run in a check, which has two runs for each stage.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct CheckStage {
+    /// All the runs of one check have the same number here.
+    pub id: u32,
+    /// Stages are counted from 1.
+    pub stage: u32,
+    pub is_base: bool,
+    /// The chance that one cell's interval misses in this stage.
+    pub alpha: f64,
+    /// Whether the check decides on CPU time.
+    pub by_cpu: bool,
 }
 
 impl Info {

@@ -3,16 +3,20 @@
 use crate::grid::{Entry, Grid};
 use crate::units::{grouped, percent, time};
 use factorium_bench::analysis::{CellChange, Change, Comparison, Measure};
-use factorium_bench::experiment::Status;
+use factorium_bench::experiment::{NO_SIZE, Status};
 use factorium_input::text::counted;
 use itertools::Itertools;
 
-/// The column that a count of instructions has nothing for.
+/// The columns that plain commands, and counts of instructions, have nothing for.
+const SIZE: usize = 1;
 const MEMORY: usize = 6;
 
 /// The table that `compare` and `check` print.
 pub fn comparison_table(comparison: &Comparison) -> Grid {
-    let is_timed = comparison.measure == Measure::Time;
+    let is_timed = comparison.measure != Measure::Instructions;
+    let has_sizes = comparison.cells.iter().any(|cell| cell.n != NO_SIZE);
+    let is_shown = |column: usize| (column != SIZE || has_sizes) && (column != MEMORY || is_timed);
+    let shown = |row: [String; 8]| row.into_iter().zip(0..).filter(|one| is_shown(one.1)).map(|one| one.0);
     let figure = |median: Option<f64>, status: Option<Status>| {
         let shown = |figure: f64| if is_timed { time(figure) } else { grouped(figure as u64) };
         median.map(shown).or(status.map(|status| status.to_string())).unwrap_or_default()
@@ -26,7 +30,7 @@ pub fn comparison_table(comparison: &Comparison) -> Grid {
             (cell.remeasured, " (measured again)"),
         ];
         let [base, new] = cell.instructions.unwrap_or([cell.base_ns, cell.new_ns]);
-        let mut row = [
+        let row = [
             cell.series.clone(),
             grouped(cell.n),
             figure(base, cell.base_status),
@@ -38,16 +42,16 @@ pub fn comparison_table(comparison: &Comparison) -> Grid {
                 .iter()
                 .filter(|remark| remark.0)
                 .fold(cell.verdict.to_string(), |verdict, remark| verdict + remark.1),
-        ]
-        .map(Entry::from)
-        .to_vec();
-        row.drain(MEMORY..MEMORY + usize::from(!is_timed));
-        row
+        ];
+        shown(row).map(Entry::from).collect()
     };
-    let measure = if is_timed { "time" } else { "instructions" };
-    let mut header =
-        ["series", "n", "base", "new", measure, "interval", "memory", "verdict"].map(str::to_owned).to_vec();
-    header.drain(MEMORY..MEMORY + usize::from(!is_timed));
+    let measure = match comparison.measure {
+        Measure::Time => "time",
+        Measure::Cpu => "CPU time",
+        Measure::Instructions => "instructions",
+    };
+    let header = ["series", "n", "base", "new", measure, "interval", "memory", "verdict"];
+    let header = shown(header.map(str::to_owned)).collect_vec();
     let gaps = comparison.gaps();
     let gap_note = |reason: &str| {
         let cells = gaps.iter().filter(|gap| gap.reason == reason);

@@ -1,7 +1,7 @@
 //! The parent's side of a sample: starts the child, holds it to its time, and verifies its answer.
 
 use super::page::Page;
-use super::reply::{Fault, Reply, failed, stderr_tail, wrong};
+use super::reply::{Fault, Reply, changed, failed, stderr_tail, wrong};
 use super::side::Launch;
 use super::stopwatch::{BATCH, Measured, Request};
 use crate::experiment::{Answer, Status};
@@ -119,20 +119,45 @@ impl Child {
         child?.finish().await
     }
 
+    /// Runs a supervisor whose program reports no time, and returns what it prints if that is to be kept.
+    pub async fn untimed(
+        launch: Launch,
+        settings: SampleSettings,
+        keeps_output: bool,
+    ) -> Result<Vec<u8>, Fault> {
+        let Self { mut process, reply, stderr_tail, .. } = Self::start(launch, settings)?;
+        let whole = async {
+            let output = reply.rest(keeps_output).await?;
+            succeeded(process.child().wait().await.map_err(failed)?, settings).map(|()| output)
+        };
+        match timeout(settings.allowed_time(), whole).await.unwrap_or_else(|_| Err(settings.timed_out())) {
+            Ok(output) => Ok(output),
+            Err(fault) => Err(explained(fault, process, stderr_tail).await),
+        }
+    }
+
     pub fn has_ended(&mut self) -> bool {
         !matches!(self.process.child().try_wait(), Ok(None))
     }
 
     pub async fn finish(self) -> Result<Measured, Fault> {
         let Self { mut process, settings, reply, stderr_tail } = self;
-        let Fault(status, cause) = match read(&mut process, settings, reply).await {
-            Ok(measured) => return Ok(measured),
-            Err(fault) => fault,
-        };
-        process.end().await;
-        let said = timeout(EXIT_GRACE, stderr_tail).await.ok().and_then(Result::ok).unwrap_or_default();
-        Err(Fault(status, cause + &said))
+        match read(&mut process, settings, reply).await {
+            Ok(measured) => Ok(measured),
+            Err(fault) => Err(explained(fault, process, stderr_tail).await),
+        }
     }
+}
+
+/// Ends a process that has a fault, and adds its last messages to that.
+async fn explained(
+    Fault(status, cause): Fault,
+    mut process: Process,
+    stderr_tail: JoinHandle<String>,
+) -> Fault {
+    process.end().await;
+    let said = timeout(EXIT_GRACE, stderr_tail).await.ok().and_then(Result::ok).unwrap_or_default();
+    Fault(status, cause + &said)
 }
 
 async fn read(process: &mut Process, settings: SampleSettings, mut reply: Reply) -> Result<Measured, Fault> {
@@ -149,8 +174,11 @@ async fn read(process: &mut Process, settings: SampleSettings, mut reply: Reply)
         return Err(settings.timed_out());
     }
     let rest = async {
-        if settings.answer == Answer::Same {
-            measured.timing.answer = Some(reply.digest().await?);
+        if measured.answer_varied {
+            return Err(changed());
+        }
+        if settings.answer != Answer::Factorial {
+            measured.timing.answer = Some(reply.digest().await?).filter(|_| settings.answer == Answer::Same);
             return succeeded(process.child().wait().await.map_err(failed)?, settings);
         }
         let answer = reply.answer(settings.request).await?;

@@ -1,6 +1,6 @@
 //! Counts the instructions of one computation, under Valgrind.
 //!
-//! The count is that of a whole process which does the work once, less that of one with n = 1.
+//! The count is that of a whole process which does the work once, and of all that it starts.
 
 use super::child::{Child, SampleSettings};
 use super::reply::{Fault, changed, failed};
@@ -15,6 +15,8 @@ use std::time::Duration;
 
 /// Valgrind may be this much slower than the processor.
 const SLOWDOWN: u32 = 100;
+/// The variables that fix the seeds of runtimes' hash tables. With a random seed, a count varies by some percent.
+const SEEDS: [&str; 2] = ["PYTHONHASHSEED", "PERL_HASH_SEED"];
 
 /// The counts of one cell on one side.
 #[derive(Clone, Default)]
@@ -35,27 +37,19 @@ impl Counter {
     pub fn new(limit: Option<Duration>) -> Result<Self> {
         let valgrind =
             which::which("valgrind").ok().context("counting instructions needs `valgrind` on the PATH")?;
-        Ok(Self { valgrind, limit: limit.map(|limit| SLOWDOWN * limit) })
+        Ok(Self { valgrind, limit })
     }
 
-    /// The instructions of a process that starts and does next to nothing.
-    pub async fn overhead(&self, side: &Side, series: &Series) -> Result<u64, Fault> {
-        Ok(self.once(side, series, 1).await?.0)
-    }
-
-    /// Counts one computation, and adds that count to `cell`, less the overhead.
-    pub async fn count(
-        &self,
-        side: &Side,
-        (series, n): (&Series, u64),
-        overhead: u64,
-        cell: &mut Counted,
-    ) -> Result<(), Fault> {
+    /// Counts one computation, and adds that count to `cell`.
+    pub async fn count(&self, side: &Side, series: &Series, n: u64, cell: &mut Counted) -> Result<(), Fault> {
+        if cell.counts.is_empty() && series.is_users_program() {
+            side.rehearse(series, n, self.limit).await?;
+        }
         let (count, answer) = self.once(side, series, n).await?;
         if !cell.counts.is_empty() && answer != cell.answer {
             return Err(changed());
         }
-        cell.counts.push(count.saturating_sub(overhead).max(1) as f64);
+        cell.counts.push(count as f64);
         cell.answer = answer;
         Ok(())
     }
@@ -78,6 +72,7 @@ impl Counter {
         series: &Series,
         n: u64,
     ) -> Result<(Result<Measured, Fault>, u64), Fault> {
+        side.prepare(series, n, self.limit).await?;
         let folder = tempfile::tempdir().map_err(failed)?;
         let mut output = OsString::from("--cachegrind-out-file=");
         output.push(std::path::absolute(folder.path().join("%p")).map_err(failed)?);
@@ -86,8 +81,13 @@ impl Counter {
         words.extend(flags.map(OsString::from).into_iter().chain(side.words(series, n, "sample")));
         // Valgrind runs one thread at a time, and a thread that waits for another spins for any length.
         let request = Request { n, radix: series.radix, threads: 1, warm_up: Duration::ZERO, batch: BATCH };
-        let settings = SampleSettings::new(request.decided(false), self.limit, series.answer());
-        let launch = side.supervised(&words, &series.program_at(n).unwrap_or_default());
+        let limit = self.limit.map(|limit| SLOWDOWN * limit);
+        let settings = SampleSettings::new(request.decided(false), limit, series.answer());
+        let mut program = series.program_at(n).unwrap_or_default();
+        for name in SEEDS {
+            program.env.entry(name.to_owned()).or_insert_with(|| "0".to_owned());
+        }
+        let launch = side.supervised(&words, &program);
         let outcome = Child::alone(launch, settings, None).await;
         Ok((outcome, total(folder.path()).map_err(failed)?))
     }

@@ -6,7 +6,8 @@
 //!                                                             in the child: stopwatch, and page ↑
 //! ```
 //!
-//! `side` makes a child's command, and `ported` does so for a port on its runtime.
+//! `side` makes a child's command, and `ported` does so for a port on its runtime. `whole_process` is the
+//! stopwatch of a program that has none.
 
 mod child;
 mod copies;
@@ -21,6 +22,8 @@ pub mod serial;
 mod side;
 pub mod stopwatch;
 mod turns;
+mod untimed;
+pub mod whole_process;
 
 pub use counting::{Counted, Counter};
 pub use reply::Fault;

@@ -67,10 +67,10 @@ pub fn prepare(
 }
 
 /// Picks the cold or the warmed batch of a port's reply, as the series asks.
-pub fn sample(ported: &Ported, Measured { timing: cold, warmed, tasks }: Measured) -> Measured {
+pub fn sample(ported: &Ported, Measured { timing: cold, warmed, .. }: Measured) -> Measured {
     let timing = match (ported.cold_calls, warmed) {
         (None, Some(warmed)) => Timing { warmed_up: Some(true), ..warmed },
         _ => Timing { warmed_up: Some(false), warmed_ns: warmed.map(|warmed| warmed.wall_ns), ..cold },
     };
-    Measured { timing, warmed: None, tasks }
+    timing.into()
 }

@@ -77,6 +77,15 @@ impl Reply {
         Ok(verifier)
     }
 
+    /// Reads the rest of the output, and returns it if it is to be kept.
+    pub async fn rest(mut self, is_kept: bool) -> Result<Vec<u8>, Fault> {
+        let mut bytes = Vec::with_capacity(1 << 16);
+        while self.stdout.read_buf(&mut bytes).await.map_err(failed)? > 0 {
+            bytes.truncate(if is_kept { usize::MAX } else { 0 });
+        }
+        Ok(bytes)
+    }
+
     /// Hashes the rest of the output, whatever it is.
     pub async fn digest(mut self) -> Result<u64, Fault> {
         let (mut hasher, mut piece) = (Sha256::new(), Vec::with_capacity(1 << 16));
@@ -93,7 +102,7 @@ pub fn wrong(request: Request, mismatch: Mismatch) -> Fault {
 }
 
 pub fn changed() -> Fault {
-    Fault(Status::Wrong, "wrong answer: it is not what this cell's first sample printed".to_owned())
+    Fault(Status::Wrong, "wrong answer: it is not what this cell's first sample printed; if the output may vary, set `answer = \"none\"`".to_owned())
 }
 
 fn no_timing(which: &str, line: &str) -> Fault {

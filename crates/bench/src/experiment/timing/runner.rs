@@ -7,12 +7,13 @@ use super::side::{Launch, Side};
 use super::stopwatch::{BATCH, Measured, Request};
 use super::turns::{self, PreparedSample};
 use super::{groups, ported, serial};
-use crate::experiment::{CellId, Recorder, Run, Sample, Status};
+use crate::experiment::{CellId, Recorder, Run, Sample, Status, Timer};
 use crate::runtime::Runtime;
 use anyhow::Result;
 use factorium_process::{Core, without_a_pause};
 use itertools::Itertools;
 use std::collections::HashMap;
+use std::ops::Range;
 use std::time::Duration;
 
 /// How often a sample whose threads had one core is taken again.
@@ -98,21 +99,51 @@ impl Runner {
         chosen: impl Fn(&CellId) -> bool,
         listener: &impl Fn(Event),
     ) -> Result<()> {
+        self.take(round, 0..self.sides.len(), chosen, listener).await
+    }
+
+    /// Takes one round on one side alone.
+    pub async fn take_round_on(
+        &mut self,
+        side: usize,
+        round: usize,
+        listener: &impl Fn(Event),
+    ) -> Result<()> {
+        self.take(round, side..side + 1, |_| true, listener).await
+    }
+
+    /// Whether a side has a cell that is still to be timed in this round.
+    pub fn lacks(&self, side: usize, round: usize) -> bool {
+        self.run().info.plan.round(round).into_iter().any(|cell| self.sides[side].1.lacks(cell, round))
+    }
+
+    async fn take(
+        &mut self,
+        round: usize,
+        sides: Range<usize>,
+        chosen: impl Fn(&CellId) -> bool,
+        listener: &impl Fn(Event),
+    ) -> Result<()> {
         let (cells, mut behind) =
             (self.run().info.plan.round(round).into_iter().filter(chosen).collect_vec(), 0);
         for of_size in cells.chunk_by(|a, b| a.1 == b.1) {
             listener(Event::Starting { n: of_size[0].1, round, done: behind as f64 / cells.len() as f64 });
-            self.take_size(round, of_size, listener).await?;
+            self.take_size(round, sides.clone(), of_size, listener).await?;
             behind += of_size.len();
         }
         Ok(())
     }
 
-    async fn take_size(&mut self, round: usize, cells: &[CellId], listener: &impl Fn(Event)) -> Result<()> {
+    async fn take_size(
+        &mut self,
+        round: usize,
+        sides: Range<usize>,
+        cells: &[CellId],
+        listener: &impl Fn(Event),
+    ) -> Result<()> {
         let (home, mut together, mut alone) = (Core::current(), Vec::new(), Vec::new());
         for &cell in cells {
-            let mut sides =
-                (0..self.sides.len()).filter(|&side| self.sides[side].1.lacks(cell, round)).collect_vec();
+            let mut sides = sides.clone().filter(|&side| self.sides[side].1.lacks(cell, round)).collect_vec();
             self.rng.shuffle(&mut sides);
             for entry in sides.into_iter().map(|side| (side, cell)) {
                 match entry {
@@ -210,8 +241,16 @@ impl Runner {
     fn settings(&self, cell @ (series, n): CellId) -> SampleSettings {
         let (run, series) = (self.run(), &self.run().series[series]);
         let (threads, warm_up) = (series.thread_count(), run.experiment.warm_up);
+        let whole = series.program().filter(|program| program.timer == Timer::Process);
+        // A process starts cold in any case, so only one that is brief enough to be repeated is warmed up.
+        let warm_up = if whole.is_some() { BATCH } else { warm_up };
         let request = Request { n, radix: series.radix, threads, warm_up, batch: BATCH };
-        let request = self.estimates.get(&cell).map_or(request, |estimate| request.decided(estimate.warm));
+        let request = match self.estimates.get(&cell) {
+            // A second run would not find what `prepare` had left for the first.
+            _ if whole.is_some_and(|program| !program.prepare.is_empty()) => request.decided(false),
+            Some(estimate) => request.decided(estimate.warm),
+            None => request,
+        };
         SampleSettings::new(request, run.info.plan.time_limit, series.answer())
     }
 
@@ -258,6 +297,7 @@ impl Runner {
                 series.has_one_thread() && series.runtime().is_none_or(|one| one == Runtime::Calc);
             let alone = async {
                 let PreparedSample { launch, settings, .. } = self.prepare(entry)?;
+                self.sides[entry.0].0.prepare(series, cell.1, settings.limit).await?;
                 Child::alone(launch, settings, is_pinned.then_some(home)).await
             };
             vec![alone.await]

@@ -1,11 +1,11 @@
 //! What is timed: a build of factorium, and a folder with users' programs. A check has two such sides.
 
 use super::copies::Copies;
-use crate::experiment::{ExecutorKind, Program, Series, Subject};
+use crate::experiment::{Answer, ExecutorKind, Program, Series, Subject, Timer};
 use crate::runtime::{Port, Runtime, Unavailable};
 use factorium_system::secret::Secret;
-use std::collections::HashMap;
-use std::ffi::OsString;
+use std::collections::{BTreeMap, HashMap};
+use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -23,6 +23,10 @@ pub struct Side {
     pub connection: Vec<(OsString, Secret<OsString>)>,
     /// The port of each runtime that the series name, or why it cannot be used.
     pub ports: Arc<HashMap<Runtime, Result<Port, Unavailable>>>,
+    /// Variables for users' programs. A series' own `env` overrides them.
+    pub variables: BTreeMap<String, String>,
+    /// The cells that are known to fail here, by their labels and sizes, each with the cause. They are not started.
+    pub broken: HashMap<(String, u64), String>,
     supervisor: PathBuf,
 }
 
@@ -38,7 +42,15 @@ impl Side {
         let supervisor = std::env::current_exe()?;
         let binary = Arc::new(Copies::of(supervisor.clone()));
 
-        Ok(Self { supervisor, binary, folder: ".".into(), connection: Vec::new(), ports: Arc::default() })
+        Ok(Self {
+            supervisor,
+            binary,
+            folder: ".".into(),
+            connection: Vec::new(),
+            ports: Arc::default(),
+            variables: BTreeMap::new(),
+            broken: HashMap::new(),
+        })
     }
 
     /// Makes this side time another binary of factorium.
@@ -84,13 +96,26 @@ impl Side {
         Launch { command, has_supervisor: false }
     }
 
-    /// Runs `words` under a supervisor, with the variables and in the folder of `program`.
+    /// Runs `words` under a supervisor, with the variables, the folder and the timer of `program`.
     pub(super) fn supervised(&self, words: &[OsString], program: &Program) -> Launch {
+        let flags: &[&str] = match (program.timer, program.answer) {
+            (Timer::Own, _) => &[],
+            (Timer::Process, Answer::None) => &["--time"],
+            (Timer::Process, _) => &["--time", "--keep-output"],
+        };
+        self.supervised_with(flags, words, program)
+    }
+
+    pub(super) fn supervised_with(
+        &self,
+        flags: &[&str],
+        words: &[impl AsRef<OsStr>],
+        program: &Program,
+    ) -> Launch {
         let mut command = Command::from(factorium_process::command(&self.supervisor));
-        command
-            .args(["supervise", "--"])
-            .args(words)
-            .env(PROGRAM_VARIABLES, serde_json::json!(program.env).to_string());
+        let variables = BTreeMap::from_iter(self.variables.iter().chain(&program.env));
+        command.arg("supervise").args(flags).arg("--").args(words);
+        command.env(PROGRAM_VARIABLES, serde_json::json!(variables).to_string());
         let folder = self.folder.join(&program.cwd);
         // A shell mends a stale PWD, but other programs believe it.
         if folder != Path::new(".") {

@@ -83,6 +83,15 @@ pub struct Measured {
     /// The tasks of the last iteration of a split job.
     #[serde(default)]
     pub tasks: Vec<TaskInterval>,
+    /// The runs of a whole process did not all print the same.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub answer_varied: bool,
+}
+
+impl From<Timing> for Measured {
+    fn from(timing: Timing) -> Self {
+        Self { timing, warmed: None, tasks: Vec::new(), answer_varied: false }
+    }
 }
 
 /// When and where one task of a split job ran.
