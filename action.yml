@@ -18,7 +18,7 @@ inputs:
     description: Further flags of `factorium check`
     default: --strict
   history:
-    description: On the default branch, `keep` adds a run to the branch bench-history, `strict` also fails on a creep or a step, and `off` does nothing.
+    description: On the default branch, `keep` checks each commit against its parent and adds that to the branch bench-history, `strict` also fails on a slowdown or a creep, and `off` does nothing.
     default: keep
   binary:
     description: For a repository of factorium itself, where `build` leaves the command. Nothing is then installed, and the two builds are compared.
@@ -29,15 +29,24 @@ runs:
   steps:
     - id: state
       shell: bash
-      run: '"$GITHUB_ACTION_PATH/scripts/gate" describe >> "$GITHUB_OUTPUT"'
-    - if: steps.state.outputs.checked-out == 'false'
+      env:
+        GATE_HISTORY: ${{ inputs.history }}
+        GATE_BASE: ${{ github.event.pull_request.base.sha || github.event.merge_group.base_sha }}
+        GATE_HEAD: ${{ github.event.pull_request.head.sha }}
+        GATE_TRIGGER: ${{ github.event.workflow_run.head_sha }}
+        GATE_MAIN: ${{ github.event.repository.default_branch }}
+      run: '"$GITHUB_ACTION_PATH/scripts/action" prepare >> "$GITHUB_OUTPUT"'
+    - if: steps.state.outputs.checkout == 'true'
       uses: actions/checkout@v7
+      with:
+        clean: false
+        submodules: recursive
     - if: inputs.binary == ''
       id: cache
       uses: actions/cache/restore@v5
       with:
         path: ${{ runner.temp }}/factorium
-        key: factorium-${{ runner.os }}-${{ runner.arch }}-${{ steps.state.outputs.source }}
+        key: factorium-${{ runner.os }}-${{ runner.arch }}-${{ steps.state.outputs.key }}
     - if: inputs.binary == ''
       shell: bash
       env:
@@ -55,8 +64,12 @@ runs:
         GATE_BUILD: ${{ inputs.build }}
         GATE_THRESHOLD: ${{ inputs.threshold }}
         GATE_CHECK_FLAGS: ${{ inputs.check-flags }}
-        GATE_HISTORY: ${{ inputs.history }}
         GATE_BINARY: ${{ inputs.binary }}
+        GATE_HISTORY: ${{ inputs.history }}
         GATE_BASE: ${{ github.event.pull_request.base.sha || github.event.merge_group.base_sha }}
+        GATE_HEAD: ${{ github.event.pull_request.head.sha }}
+        GATE_TRIGGER: ${{ github.event.workflow_run.head_sha }}
         GATE_MAIN: ${{ github.event.repository.default_branch }}
-      run: PATH="$RUNNER_TEMP/factorium/bin:$PATH" "$GITHUB_ACTION_PATH/scripts/gate"
+        GATE_BEFORE: ${{ github.event.before }}
+        GATE_MATRIX: ${{ toJSON(matrix) }}
+      run: '"$GITHUB_ACTION_PATH/scripts/action"'

@@ -7,6 +7,10 @@ python_source := "python/pyfactorium python/backend peers/factorial.py " + `grep
 slow_when_emulated := "every_small_factorial digits_match_gmp products_of_words products_match_gmp every_short_length the_choice_of_transform at_the_largest_size the_round_off_alone the_last_row_of family_tests:: modular:: algorithm::tests:: shape_tests:: both_sides_of_the_limit"
 rust := "--locked --workspace --exclude pyfactorium"
 target := env("CARGO_TARGET_DIR", "target")
+checker := env("BENCH_CHECK_COMMAND", factorium)
+# Both sides of a check share their dependencies in a folder of their own, and each keeps a copy of its binary.
+check_target := absolute_path(target / "bench-check")
+build_to_check := "cargo build --release --locked ${BENCH_CHECK_CONFIG:+--config \"$BENCH_CHECK_CONFIG\"} --target-dir " + quote(check_target) + "; mkdir -p target; cp " + quote(check_target / "release/factorium") + " target/checked"
 
 # Many tests wait for a server or a time limit, so twice as many run at once as there are cores.
 export RUST_TEST_THREADS := env("RUST_TEST_THREADS", `echo $((2 * $(getconf _NPROCESSORS_ONLN)))`)
@@ -81,7 +85,7 @@ lint:
     RUSTDOCFLAGS="-D warnings" cargo doc {{ rust }} --no-deps
     .tools/linters/bin/ruff check {{ python_source }} python/tests
     PYTHONPATH=.tools/linters python3 -m mypy {{ python_source }}
-    .tools/linters/bin/shellcheck scripts/gate scripts/install python/tests/run tests/windows.sh
+    .tools/linters/bin/shellcheck scripts/action scripts/install python/tests/run tests/windows.sh
 
 # Check that programs which follow a release's documentation still work, with each set of features
 test-released revision="62c7123":
@@ -146,11 +150,11 @@ bench-quick *flags: build
 
 # Time a revision and the working tree in the same rounds; exits with 1 on a regression
 bench-check revision="HEAD" *flags:
-    @scripts/bench-check "$@"
+    {{ checker }} check --binary target/checked --build {{ quote(build_to_check) }} regression --base "$@"
 
-# Count the check's false alarms, and its detections of 5% more work (about 50 minutes)
-bench-check-trials count="40" percent="5" threshold="2.5%":
-    @scripts/check-trials "$1" "$2" --threshold "$3"
+# Count the check's false alarms and its detections of 5% more work, on a plain `command` or on our `own` code; or compare its times with `hyperfine`'s
+bench-check-trials subject="command" count="40" percent="5" threshold="2.5%": build
+    scripts/check-trials "{{ target }}/release/factorium" "$@"
 
 # Build GMP, malachite and FLINT at their best (about ten minutes; FLINT needs AVX2)
 build-peers:
@@ -178,10 +182,13 @@ bench-python:
 bench-engine revision="HEAD" *arguments:
     #!/bin/sh
     set -eu
-    old=$(scripts/build-revision "{{ revision }}")
+    commit=$(git rev-parse --verify --short=12 "$1^{commit}")
+    old="{{ target }}/bench-engine/$commit"
+    [ -d "$old" ] || { mkdir -p "$old" && git archive "$commit" | tar -x -C "$old"; }
     shift
+    (cd "$old" && FACTORIUM_COMMIT=$commit cargo build --release --locked --target-dir target)
     cargo build --release --locked
-    scripts/bench-engine "$old" "${CARGO_TARGET_DIR:-target}/release/factorium" "$@"
+    scripts/bench-engine "$old/target/release/factorium" "${CARGO_TARGET_DIR:-target}/release/factorium" "$@"
 
 # Time the library's calls beside a revision's, in turns (six minutes, after two builds)
 bench-library revision="HEAD" *calls:

@@ -83,8 +83,3 @@ jobs:
           experiment: regression
           build: ./bootstrap build
           binary: target/release/factorium
-      - if: github.event_name == 'push'
-        uses: actions/upload-artifact@v7
-        with:
-          name: history-charts
-          path: ${{ runner.temp }}/history-charts

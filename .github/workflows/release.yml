@@ -19,16 +19,20 @@ jobs:
       matrix:
         include:
           # GMP is compiled with the host's headers, and those of glibc 2.38 name functions that 2.28 lacks.
-          - { host: ubuntu-22.04, target: x86_64-unknown-linux-gnu, test: test-python }
-          - { host: ubuntu-22.04-arm, target: aarch64-unknown-linux-gnu, test: test-python }
+          - { host: ubuntu-24.04, container: "rust:1.95-bookworm", target: x86_64-unknown-linux-gnu, test: test-python }
+          - { host: ubuntu-24.04-arm, container: "rust:1.95-bookworm", target: aarch64-unknown-linux-gnu, test: test-python }
           - { host: macos-15, target: aarch64-apple-darwin, test: test-python }
           - { host: macos-15-intel, target: x86_64-apple-darwin, test: test-python }
           - { host: ubuntu-24.04, target: x86_64-pc-windows-gnu, test: test-windows }
     runs-on: ${{ matrix.host }}
+    container: ${{ matrix.container }}
     steps:
       - uses: actions/checkout@v7
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
-      - uses: actions/setup-python@v6
+      - if: matrix.container
+        run: apt-get update -qq && apt-get install -y -qq python3-pip python3-venv && git config --global safe.directory "$PWD"
+      - if: ${{ !matrix.container }}
+        uses: actions/setup-python@v6
         with:
           python-version: "3.10"
       - run: ./bootstrap wheel ${{ matrix.target }}

@@ -1,7 +1,6 @@
 //! The project's own automation.
 #![cfg(unix)]
 
-use crate::history::GIT;
 use crate::support::Sandbox;
 use serde_json::Value;
 
@@ -13,22 +12,6 @@ fn the_workflow_pins_the_compiler_that_the_package_asks_for() {
         let workflow = std::fs::read_to_string(format!("{ROOT}/.github/workflows/{name}.yml")).unwrap();
         assert!(workflow.contains(&format!("RUSTUP_TOOLCHAIN: \"{}\"", env!("CARGO_PKG_RUST_VERSION"))));
     }
-}
-
-#[test]
-fn jobs_that_push_their_runs_at_once_all_reach_the_history() {
-    let script = format!(
-        "{GIT}; git init -q --bare origin
-        for i in 1 2 3; do git clone -q origin job$i; mkdir -p new$i/results/$i; echo $i > new$i/results/$i/run; done
-        for i in 1 2 3; do (cd job$i; '{ROOT}/scripts/push-history' ../new$i ../kept$i \"Time $i\") & done; wait
-        git -C origin ls-tree -r --name-only bench-history"
-    );
-    let output = Sandbox::new().shell(&script);
-    assert_eq!(
-        String::from_utf8_lossy(&output.stdout),
-        "results/1/run\nresults/2/run\nresults/3/run\n",
-        "{output:?}"
-    );
 }
 
 const REFERENCES: [&str; 7] = ["habr", "balkan", "clojure", "prime", "fastest", "scaling", "regression"];
