@@ -93,7 +93,7 @@ fn a_plain_command_is_gated_by_the_clock_or_by_its_cpu_time() {
     repository
         .commit(&[("gate.toml", &PLAIN.replace("rounds = 3", "rounds = 6")), ("mine.sh", "echo hello")]);
     let said = repository.write(&[("mine.sh", "sleep 0.5; echo hello")]).expect(CHECK, 1, &["slower"]);
-    assert!(!said.contains(" n "), "{said}");
+    assert_eq!(said.lines().nth(1).unwrap().split_whitespace().nth(1), Some("base"), "{said}");
     repository.write(&[("mine.sh", "echo bye")]).expect(CHECK, 3, &["another answer than the base"]);
 
     let reporting =

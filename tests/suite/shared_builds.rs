@@ -117,7 +117,7 @@ fn a_build_that_cannot_tell_the_sides_apart_is_refused() {
     let compile = "(cat source; echo) > $S/bin/mine; chmod +x $S/bin/mine";
     let compiled = slowed("'mine'", "source", script, &[]);
     compiled.expect(&check(&format!("[ -e $S/bin/mine ] || {{ {compile}; }}")), 2, &["both sides would run"]);
-    compiled.expect(&check("true"), 2, &["no series uses a file of the checkout"]);
+    compiled.expect(&check("true"), 2, &["no series uses a file of its own side"]);
     let only_upgrades = format!("grep -qs 300 $S/bin/mine || {{ {compile}; }}");
     compiled.expect(&check(&only_upgrades), 2, &["its own does not put back"]);
 
@@ -140,4 +140,46 @@ fn a_base_folder_that_runs_the_working_trees_code_is_refused() {
     let check = "factorium check --base-dir ../old gate.toml --results ../results";
     repository.expect(&format!("PYTHONPATH=$PWD/src {check}"), 2, &["which is the change's src/mine.py"]);
     repository.expect(&format!("PYTHONPATH=src {check}"), 1, &["+200.0%"]);
+}
+
+#[test]
+fn objects_that_the_sides_share_are_made_again_when_only_the_makefile_has_changed() {
+    let makefile = |time: f64| {
+        format!("mine.sh: ../object\n\tcp $< $@\n../object: source\n\tsed s/100/{time}/ $< > $@\n")
+    };
+    let repository = slowed("'sh', 'mine.sh'", "Makefile", makefile, &[("source", &timed(100.0))]);
+    repository.expect(&check("make"), 1, &["+200.0%"]);
+}
+
+#[test]
+fn a_deleted_file_that_stays_installed_is_refused_and_a_renamed_one_is_not() {
+    let main = format!("if [ -e $S/bin/fast.sh ]; then . $S/bin/fast.sh; else {}; fi", timed(300.0));
+    let repository = slowed("'sh', 'main.sh'", "fast.sh", |_| timed(100.0), &[("main.sh", &main)]);
+    repository.shell("git mv fast.sh quick.sh");
+    repository.expect(&check("cat fast.sh > $S/bin/fast.sh || cp quick.sh $S/bin/fast.sh"), 0, &["same"]);
+    repository.shell("git rm -qf quick.sh");
+    repository.expect(&check("cp *.sh $S/bin"), 2, &["which is the base's fast.sh"]);
+}
+
+#[test]
+fn a_program_that_is_built_and_not_installed_is_refused_whatever_else_the_command_reads() {
+    let repository = slowed("'sh', 'bench.sh'", "source", script, &[("bench.sh", "mine")]);
+    let make = "(cat source; echo) > mine; chmod +x mine";
+    let once = format!("{make}; [ -e $S/bin/mine ] || cp mine $S/bin");
+    repository.expect(&check(&once), 2, &["and not their own mine"]);
+    repository.expect(&check(&format!("{make}; cp mine $S/bin")), 1, &["+200.0%"]);
+}
+
+#[test]
+fn an_input_in_the_working_tree_may_serve_both_sides() {
+    let reading = |time: f64| format!("cat $S/work/input > /dev/null; {}", timed(time));
+    let repository = slowed("'sh', 'mine.sh'", "mine.sh", reading, &[("input", "the same on both sides")]);
+    assert!(!repository.expect(&check("true"), 1, &["+200.0%"]).contains(IN_TURNS));
+}
+
+#[test]
+fn a_series_whose_script_is_renamed_is_not_new() {
+    let repository = slowed("'sh', 'mine.sh'", "mine.sh", timed, &[]);
+    repository.shell("git mv mine.sh other.sh; sed -i s/mine.sh/other.sh/ gate.toml");
+    repository.expect(&check(""), 2, &["give that series a new label"]);
 }

@@ -1,7 +1,7 @@
 //! What git says of the commits that runs stand for. Without git or a repository, it says nothing.
 
 use itertools::Itertools;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -48,9 +48,21 @@ pub fn top(folder: &Path) -> Option<PathBuf> {
 }
 
 /// The files that the repository at `top` and its submodules track.
-pub(crate) fn tracked_files(top: &Path) -> Vec<PathBuf> {
-    let list = git(top, &["ls-files", "-z", "--recurse-submodules"], "").unwrap_or_default();
-    list.split_terminator('\0').map(PathBuf::from).collect()
+pub(crate) fn tracked_files(top: &Path) -> BTreeSet<PathBuf> {
+    files(top, "--recurse-submodules")
+}
+
+/// The other files of the working tree at `top`, whether or not git ignores them.
+pub(crate) fn untracked_files(top: &Path) -> BTreeSet<PathBuf> {
+    files(top, "--others")
+}
+
+fn files(top: &Path, flag: &str) -> BTreeSet<PathBuf> {
+    git(top, &["ls-files", "-z", flag], "")
+        .unwrap_or_default()
+        .split_terminator('\0')
+        .map(PathBuf::from)
+        .collect()
 }
 
 /// The path and the commit of each submodule of a commit.

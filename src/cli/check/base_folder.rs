@@ -13,13 +13,13 @@ pub fn lacks_the_experiment(folder: &Path, file: &Path) -> bool {
 /// Refuses a base that lacks a program. Returns the labels of the series that are new in the experiment's
 /// `file`, and so may fail in the base. A base that `is_fresh` has just been checked out and built.
 ///
-/// A series that the base's own copy of the file has is never new. If its program is missing, it was not built.
+/// A series whose label the base's own copy of the file has is never new. If its program is missing, it was not built.
 pub fn admit(folder: &Path, file: &Path, series: &[Series], is_fresh: bool) -> Result<Vec<String>> {
     let known = Experiment::find(&folder.join(file)).map(|copy| copy.series).unwrap_or_default();
     let (is_tracked, mut new_series) = (git::is_tracked(file), Vec::new());
     for one in series {
         let Some(program) = one.program() else { continue };
-        let is_known = known.iter().any(|old| old.label == one.label && old.subject == one.subject);
+        let is_known = known.iter().any(|old| old.label == one.label);
         if !is_known
             && (is_tracked || lacks_a_file(folder, program, is_fresh))
             && !runs_within(folder, program)

@@ -81,7 +81,9 @@ impl Arguments {
             0 if comparison.cells.is_empty() && !comparison.added.is_empty() => verdict,
             0 if comparison.cells.is_empty() => Err(Failure::Refused(anyhow!("no cell could be compared"))),
             0 if comparison.cells.iter().all(|cell| cell.base_status == Some(Status::Failed)) => {
-                Err(Failure::Refused(anyhow!("the base failed in every cell, so nothing was compared")))
+                Err(Failure::Refused(anyhow!(
+                    "the base failed in every cell, so nothing was compared; if it cannot run a changed `command`, give that series a new label"
+                )))
             }
             0 => verdict,
             faults => Err(Failure::Broken(anyhow!(

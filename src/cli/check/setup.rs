@@ -66,7 +66,7 @@ impl Drop for Builds {
     fn drop(&mut self) {
         if self.0.as_ref().is_some_and(Builder::may_have_left_the_base) {
             warn(
-                "the base was built last; if your build installs anything outside the checkout, run it again",
+                "the base was built last; if your build writes outside the checkout, clean that and build again",
             );
         }
     }
@@ -95,7 +95,11 @@ impl Setup {
             for (trees, series) in traced.into_iter().cartesian_product(&programs) {
                 let footprint = Footprint::of(on, series, limit).await;
                 gate::ensure_no_copy(trees, side, &footprint).refused()?;
-                all.push(footprint);
+                all.push(if side == BASE && request.build.is_some() {
+                    footprint.without_sources(trees)
+                } else {
+                    footprint
+                });
             }
             Outcome::Ok(all)
         };

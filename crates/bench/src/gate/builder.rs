@@ -52,7 +52,8 @@ impl Builder {
         }
         self.may_have_left_the_base |= side == BASE;
         let start = SystemTime::now() - LAG;
-        let _touched = Touched::all(self.trees.changed.iter().map(|name| self.trees.tops[side].join(name)));
+        let _touched =
+            Touched::all(self.trees.tracked[side].iter().map(|name| self.trees.tops[side].join(name)));
         let log = std::mem::replace(&mut self.has_run[side], true).then(tempfile::tempfile).transpose()?;
         let output =
             || log.as_ref().map_or(Ok(std::io::stderr().into()), |log| log.try_clone().map(Stdio::from));
@@ -91,14 +92,16 @@ fn tail(mut log: File) -> String {
 /// Files that are dated now, and get their old dates back when this is dropped.
 ///
 /// `make install`, or Cargo with one target folder for both sides, would otherwise find the other side's
-/// product newer than these sources, and keep it.
+/// product newer than these sources, and keep it. The changed files alone would not do, since few objects depend
+/// on their Makefile. All get one date, so that none seems to have been made from an older one.
 struct Touched(Vec<(PathBuf, SystemTime, SystemTime)>);
 
 impl Touched {
     fn all(paths: impl Iterator<Item = PathBuf>) -> Self {
+        let now = SystemTime::now();
         let touch = |path: PathBuf| {
             let before = path.symlink_metadata().ok().filter(|file| file.is_file())?.modified().ok()?;
-            File::open(&path).and_then(|file| file.set_modified(SystemTime::now())).ok()?;
+            File::open(&path).and_then(|file| file.set_modified(now)).ok()?;
             let touched = path.metadata().ok()?.modified().ok()?;
             Some((path, before, touched))
         };

@@ -1,5 +1,6 @@
 //! Every path that a series' program looks up, and what is there.
 
+use super::{NEW, Trees};
 use crate::experiment::{Series, Side, Status};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
@@ -106,6 +107,13 @@ impl Footprint {
         };
         let paths = self.paths.iter().filter_map(change).collect();
         Self { label: self.label.clone(), paths, failures: Vec::new(), executable: None, ..*self }
+    }
+
+    /// The footprint without the working tree's files that are the same on both sides, which each build only dates.
+    pub fn without_sources(mut self, trees: &Trees) -> Self {
+        self.paths
+            .retain(|path, _| trees.tracked_name(NEW, path).is_none_or(|name| trees.changed.contains(name)));
+        self
     }
 
     /// One of the paths, and if possible that of a file.

@@ -5,26 +5,38 @@ use super::{BASE, Footprint, NAMES, NEW, Trees};
 use crate::git;
 use anyhow::{Result, bail};
 use itertools::Itertools;
-use std::path::Path;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 /// Two files that are shorter than this may be equal by chance.
 const LEAST_BYTES: u64 = 8;
 
-const REMEDY: &str =
-    "give `--base` a `--build` that installs the program anew, or run the program from the checkout";
+const REMEDY: &str = "run the program from the checkout, or give a `--build` that installs it anew each time, as `pip install --force-reinstall` does";
 
 /// Refuses a side whose program uses the other side's version of a changed file, or a copy of that.
 pub fn ensure_no_copy(trees: &Trees, side: usize, footprint: &Footprint) -> Result<()> {
-    let (own, other) = (&trees.tops[side], &trees.tops[1 - side]);
     let len = |path: &Path| Some(path.metadata().ok()?.len()).filter(|&len| len >= LEAST_BYTES);
-    let on_both_sides = trees.changed.iter().filter(|name| own.join(name).is_file());
-    let by_length = on_both_sides.filter_map(|name| Some((len(&other.join(name))?, name))).into_group_map();
+    let by_length = |side: usize| {
+        trees
+            .changed
+            .iter()
+            .filter_map(|name| Some((len(&trees.tops[side].join(name))?, name)))
+            .into_group_map()
+    };
+    let versions = [BASE, NEW].map(by_length);
+    let original = |side: usize, path: &Path| {
+        let mut alike = len(path).and_then(|len| versions[side].get(&len)).into_iter().flatten();
+        alike.find(|name| have_same_bytes(path, &trees.tops[side].join(name)))
+    };
     for (path, _) in footprint.files() {
-        let mut alike = len(path).and_then(|len| by_length.get(&len)).into_iter().flatten();
-        let Some(name) = alike.find(|name| have_same_bytes(path, &other.join(name))) else { continue };
-        let resolved = path.canonicalize()?;
-        if trees.name_within(side, &resolved).is_none() || git::tracked_name(own, &resolved).is_none() {
+        // A file that the change adds may be a copy of a library which the base uses.
+        let foreign =
+            original(1 - side, path).filter(|name| side == NEW || trees.tops[BASE].join(name).exists());
+        // A renamed file is on both sides.
+        if let Some(name) =
+            foreign.filter(|_| original(side, path).is_none() && trees.tracked_name(side, path).is_none())
+        {
             bail!(
                 "`{}`: {} uses {}, which is {}'s {}; {REMEDY}",
                 footprint.label,
@@ -38,6 +50,42 @@ pub fn ensure_no_copy(trees: &Trees, side: usize, footprint: &Footprint) -> Resu
     Ok(())
 }
 
+/// Refuses a series whose sides use one and the same program or library, although each has built its own of that name.
+fn ensure_products_are_used(trees: &Trees, pairs: &[[&Footprint; 2]]) -> Result<()> {
+    let is_product = |name: &PathBuf| trees.tops.iter().all(|top| is_executable(&top.join(name)));
+    let products = git::untracked_files(&trees.tops[NEW]).into_iter().filter(is_product).collect_vec();
+    let by_name: HashMap<_, _> = products.iter().map(|name| (name.file_name(), name)).collect();
+    for &[base, new] in pairs {
+        // A launcher may look at files that it does not run, such as the others of its name on the PATH.
+        let is_used = |name: &Path| {
+            new.files().any(|(path, _)| path.file_name() == name.file_name() && !new.shares(base, path))
+        };
+        for (path, _) in new.files().filter(|(path, _)| new.shares(base, path)) {
+            if let Some(name) = by_name.get(&path.file_name()).filter(|name| !is_used(name)) {
+                bail!(
+                    "`{}`: both sides use {}, and not their own {}; {REMEDY}",
+                    new.label,
+                    path.display(),
+                    name.display()
+                );
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Linkers mark shared libraries as executable too.
+#[cfg(unix)]
+fn is_executable(path: &Path) -> bool {
+    use std::os::unix::fs::PermissionsExt;
+    path.symlink_metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o100 != 0)
+}
+
+#[cfg(not(unix))]
+fn is_executable(_: &Path) -> bool {
+    false
+}
+
 /// When the builds of the base and of the change began, if there were any.
 pub type Built = Option<[SystemTime; 2]>;
 
@@ -46,6 +94,7 @@ pub type Built = Option<[SystemTime; 2]>;
 ///
 /// Each pair is a series' footprints in the base and in the change, each taken just after that side's build.
 pub fn ensure_change_is_used(trees: &Trees, built: Built, pairs: &[[&Footprint; 2]]) -> Result<Vec<String>> {
+    ensure_products_are_used(trees, pairs)?;
     let (mut untouched, mut uses_the_tree) = (Vec::new(), false);
     for &[base, new] in pairs {
         let mut is_touched = !new.is_whole || !new.failures.is_empty() || !base.failures.is_empty();
@@ -60,9 +109,8 @@ pub fn ensure_change_is_used(trees: &Trees, built: Built, pairs: &[[&Footprint; 
             }
         }
         // The change may have removed a file that the base uses.
-        let mut used_by_base = base.files().filter_map(|(path, _)| path.canonicalize().ok());
-        let is_changed = |name: &Path| trees.changed.binary_search_by(|one| one.as_path().cmp(name)).is_ok();
-        if is_touched || used_by_base.any(|path| trees.name_within(BASE, &path).is_some_and(is_changed)) {
+        let mut used_by_base = base.files().filter_map(|(path, _)| trees.tracked_name(BASE, path));
+        if is_touched || used_by_base.any(|name| trees.changed.contains(name)) {
             uses_the_tree = true;
             continue;
         }
@@ -82,7 +130,7 @@ pub fn ensure_change_is_used(trees: &Trees, built: Built, pairs: &[[&Footprint; 
     }
     if !uses_the_tree && !pairs.is_empty() {
         bail!(
-            "no series uses a file of the checkout or of its build, so both sides would run the same code; {REMEDY}"
+            "no series uses a file of its own side's checkout or build, so both sides would run the same code; {REMEDY}"
         );
     }
     Ok(untouched)

@@ -2,6 +2,7 @@
 
 use super::{BASE, NEW};
 use crate::git;
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -10,28 +11,33 @@ use std::path::{Path, PathBuf};
 #[derive(Clone)]
 pub struct Trees {
     pub(super) tops: [PathBuf; 2],
+    pub(super) tracked: [BTreeSet<PathBuf>; 2],
     /// The files that one side tracks, and that the other lacks or has with other contents.
-    pub(super) changed: Vec<PathBuf>,
+    pub(super) changed: BTreeSet<PathBuf>,
 }
 
 impl Trees {
     /// The trees around these folders. `None` unless they are two checkouts of git's.
     pub fn around(folders: [&Path; 2]) -> Option<Self> {
         let tops = [git::top(folders[BASE])?, git::top(folders[NEW])?];
-        let mut changed = [git::tracked_files(&tops[BASE]), git::tracked_files(&tops[NEW])].concat();
-        changed.sort();
-        changed.dedup();
+        let tracked = tops.each_ref().map(|top| git::tracked_files(top));
+        let mut changed = &tracked[BASE] | &tracked[NEW];
         changed.retain(|name| {
             let [base, new] = tops.each_ref().map(|top| top.join(name));
             base.read_link().ok() != new.read_link().ok()
                 || ((base.is_file() || new.is_file()) && !have_same_bytes(&base, &new))
         });
-        (tops[BASE] != tops[NEW]).then_some(Self { tops, changed })
+        (tops[BASE] != tops[NEW]).then_some(Self { tops, tracked, changed })
     }
 
     /// Whether any tracked file differs.
     pub fn differ(&self) -> bool {
         !self.changed.is_empty()
+    }
+
+    /// The name of the file at a path, if that is one which this side tracks.
+    pub(super) fn tracked_name(&self, side: usize, path: &Path) -> Option<&PathBuf> {
+        self.tracked[side].get(self.name_within(side, &path.canonicalize().ok()?)?)
     }
 
     /// The name of a resolved path within one side's tree, if it lies there. One tree may lie within the other.

@@ -60,9 +60,8 @@ pub fn comparison_table(comparison: &Comparison) -> Grid {
     };
     let added =
         comparison.added.iter().map(|cell| format!("{} at n = {}", cell.series, grouped(cell.n))).join("; ");
-    let added = (!added.is_empty()).then(|| {
-        format!("New, with no program in the base to compare it with. Its answers are right: {added}")
-    });
+    let added = (!added.is_empty())
+        .then(|| format!("New, and the base cannot run it. Its answers are right: {added}"));
     let overall = comparison.overall().map(|overall| {
         let interval = interval(overall).map(|interval| format!(" ({interval})")).unwrap_or_default();
         format!("Overall change, as the geometric mean of the cells: {}{interval}.", percent(overall.ratio))
