@@ -168,6 +168,9 @@ fn a_program_that_is_built_and_not_installed_is_refused_whatever_else_the_comman
     let once = format!("{make}; [ -e $S/bin/mine ] || cp mine $S/bin");
     repository.expect(&check(&once), 2, &["and not their own mine"]);
     repository.expect(&check(&format!("{make}; cp mine $S/bin")), 1, &["+200.0%"]);
+    // That has installed the change, as an earlier step of a workflow might.
+    repository.shell("sed -i \"s/'sh'/'mine'/\" gate.toml");
+    repository.expect(&check(""), 2, &["and not their own mine"]);
 }
 
 #[test]

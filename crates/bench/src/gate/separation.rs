@@ -5,7 +5,7 @@ use super::{BASE, Footprint, NAMES, NEW, Trees};
 use crate::git;
 use anyhow::{Result, bail};
 use itertools::Itertools;
-use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -51,17 +51,23 @@ pub fn ensure_no_copy(trees: &Trees, side: usize, footprint: &Footprint) -> Resu
 }
 
 /// Refuses a series whose sides use one and the same program or library, although each has built its own of that name.
-fn ensure_products_are_used(trees: &Trees, pairs: &[[&Footprint; 2]]) -> Result<()> {
-    let is_product = |name: &PathBuf| trees.tops.iter().all(|top| is_executable(&top.join(name)));
-    let products = git::untracked_files(&trees.tops[NEW]).into_iter().filter(is_product).collect_vec();
-    let by_name: HashMap<_, _> = products.iter().map(|name| (name.file_name(), name)).collect();
+/// Where nothing was built, a program of that name in the working tree shows that the command is this project's.
+fn ensure_products_are_used(trees: &Trees, built: Built, pairs: &[[&Footprint; 2]]) -> Result<()> {
+    let has = |side: usize, name: &Path| is_executable(&trees.tops[side].join(name));
+    let products = git::untracked_files(&trees.tops[NEW]).into_iter().filter(|name| has(NEW, name));
+    let by_name = products.into_group_map_by(|name| name.file_name().map(OsStr::to_owned));
     for &[base, new] in pairs {
-        // A launcher may look at files that it does not run, such as the others of its name on the PATH.
-        let is_used = |name: &Path| {
-            new.files().any(|(path, _)| path.file_name() == name.file_name() && !new.shares(base, path))
-        };
-        for (path, _) in new.files().filter(|(path, _)| new.shares(base, path)) {
-            if let Some(name) = by_name.get(&path.file_name()).filter(|name| !is_used(name)) {
+        let (shared, own): (Vec<&Path>, Vec<&Path>) =
+            new.files().map(|(path, _)| path).partition(|path| new.shares(base, path));
+        for path in shared {
+            let is_installed = || {
+                let program = path.canonicalize().ok().filter(|path| trees.name_within(NEW, path).is_none());
+                built.is_none() && program.is_some() && program == new.executable
+            };
+            let mut namesakes = by_name.get(&path.file_name().map(OsStr::to_owned)).into_iter().flatten();
+            let Some(name) = namesakes.find(|name| has(BASE, name) || is_installed()) else { continue };
+            // A launcher may look at files that it does not run, such as the others of its name on the PATH.
+            if own.iter().all(|own| own.file_name() != path.file_name()) {
                 bail!(
                     "`{}`: both sides use {}, and not their own {}; {REMEDY}",
                     new.label,
@@ -94,7 +100,7 @@ pub type Built = Option<[SystemTime; 2]>;
 ///
 /// Each pair is a series' footprints in the base and in the change, each taken just after that side's build.
 pub fn ensure_change_is_used(trees: &Trees, built: Built, pairs: &[[&Footprint; 2]]) -> Result<Vec<String>> {
-    ensure_products_are_used(trees, pairs)?;
+    ensure_products_are_used(trees, built, pairs)?;
     let (mut untouched, mut uses_the_tree) = (Vec::new(), false);
     for &[base, new] in pairs {
         let mut is_touched = !new.is_whole || !new.failures.is_empty() || !base.failures.is_empty();
