@@ -6,7 +6,7 @@ use crate::git;
 use anyhow::{Result, bail};
 use itertools::Itertools;
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::SystemTime;
 
 /// Two files that are shorter than this may be equal by chance.
