@@ -13,6 +13,7 @@
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
 pub mod analysis;
+mod contents;
 pub mod experiment;
 pub mod gate;
 pub mod git;

@@ -4,17 +4,12 @@ use super::setup::Setup;
 use crate::cli::failure::Outcome;
 use crate::cli::progress::Progress;
 use crate::cli::timing::show_fault;
-use anyhow::Result;
 use factorium_bench::analysis::{CellName, Comparison, Counts};
-use factorium_bench::experiment::{Counted, Counter, Event, Fault, Plan, Series, Side, Status};
+use factorium_bench::experiment::{Counted, Counter, Event, Fault, Series, Side, Status};
 use factorium_bench::gate::{BASE, NAMES, NEW};
 
 /// This many rounds show how little a count varies with a seeded hash table or the addresses of a heap.
 const ROUNDS: usize = 3;
-
-pub fn counter(plan: &Plan) -> Result<Counter> {
-    Counter::new(plan.time_limit)
-}
 
 pub async fn compare(setup: &mut Setup, counter: &Counter, rounds: Option<usize>) -> Outcome<Comparison> {
     let series = setup.plan.select(&setup.experiment)?.into_iter().filter(|series| !series.profile);

@@ -14,7 +14,7 @@ use super::failure::{Failure, Outcome, Refusal};
 use super::timing::until_interrupted;
 use anyhow::{Context, Result, anyhow, bail};
 use factorium_bench::analysis::Comparison;
-use factorium_bench::experiment::Status;
+use factorium_bench::experiment::{Counter, Status};
 use factorium_bench::gate::Checkout;
 use setup::{Request, Setup};
 use std::path::{Path, PathBuf};
@@ -96,7 +96,7 @@ impl Arguments {
         let (base_binary, file) = self.binary_and_experiment().refused()?;
         let draft = self.changes.read(file).refused()?;
         let by_instructions = self.measure == Measure::Instructions;
-        let counter = by_instructions.then(|| instructions::counter(&draft.plan)).transpose().refused()?;
+        let counter = by_instructions.then(|| Counter::new(draft.plan.time_limit)).transpose().refused()?;
         let scratch = tempfile::tempdir().context("cannot make a temporary folder")?;
         let checkout = self.base.as_deref().map(Checkout::of).transpose().refused()?;
         let request = Request {

@@ -18,7 +18,7 @@ mod trees;
 pub use builder::Builder;
 pub use checkout::Checkout;
 pub use footprint::Footprint;
-pub use separation::{Built, ensure_change_is_used, ensure_no_copy};
+pub use separation::{ensure_change_is_used, ensure_no_copy};
 pub use trees::Trees;
 
 /// The positions of the two sides in a pair.

@@ -1,10 +1,9 @@
 //! The two checkouts of a check, and the files in which they differ.
 
 use super::{BASE, NEW};
-use crate::git;
+use crate::{contents, git};
 use std::collections::BTreeSet;
 use std::fs::File;
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 /// The working trees of the base and of the change.
@@ -52,17 +51,7 @@ pub(super) fn have_same_bytes(one: &Path, other: &Path) -> bool {
     let compare = || {
         let len = |path: &Path| path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
         (len(one)? == len(other)?).then_some(())?;
-        let (mut one, mut other) =
-            (BufReader::new(File::open(one).ok()?), BufReader::new(File::open(other).ok()?));
-        loop {
-            let (a, b) = (one.fill_buf().ok()?, other.fill_buf().ok()?);
-            let len = a.len().min(b.len());
-            if len == 0 || a[..len] != b[..len] {
-                return Some(a.is_empty() && b.is_empty());
-            }
-            one.consume(len);
-            other.consume(len);
-        }
+        contents::are_equal(&File::open(one).ok()?, &File::open(other).ok()?).ok()
     };
     compare().unwrap_or(false)
 }

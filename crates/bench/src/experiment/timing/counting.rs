@@ -2,10 +2,11 @@
 //!
 //! The count is that of a whole process which does the work once, and of all that it starts.
 
-use super::child::{Child, SampleSettings};
+use super::child::Child;
 use super::reply::{Fault, changed, failed};
 use super::side::Side;
-use super::stopwatch::{BATCH, Measured, Request};
+use super::stopwatch::Measured;
+use super::untimed;
 use crate::experiment::Series;
 use anyhow::{Context, Result};
 use factorium_process::without_a_pause;
@@ -79,10 +80,9 @@ impl Counter {
         let flags = ["--quiet", "--tool=cachegrind", "--cache-sim=no", "--trace-children=yes", "--vgdb=no"];
         let mut words = vec![self.valgrind.clone().into_os_string(), output];
         words.extend(flags.map(OsString::from).into_iter().chain(side.words(series, n, "sample")));
+        let mut settings = untimed::once(series, n, self.limit.map(|limit| SLOWDOWN * limit));
         // Valgrind runs one thread at a time, and a thread that waits for another spins for any length.
-        let request = Request { n, radix: series.radix, threads: 1, warm_up: Duration::ZERO, batch: BATCH };
-        let limit = self.limit.map(|limit| SLOWDOWN * limit);
-        let settings = SampleSettings::new(request.decided(false), limit, series.answer());
+        settings.request.threads = 1;
         let mut program = series.program_at(n).unwrap_or_default();
         for name in SEEDS {
             program.env.entry(name.to_owned()).or_insert_with(|| "0".to_owned());

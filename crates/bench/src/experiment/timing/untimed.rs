@@ -12,7 +12,7 @@ use std::time::Duration;
 const TRACE_SLOWDOWN: u32 = 3;
 
 /// Asks for the work to be done once.
-fn once(series: &Series, n: u64, limit: Option<Duration>) -> SampleSettings {
+pub(super) fn once(series: &Series, n: u64, limit: Option<Duration>) -> SampleSettings {
     let threads = series.thread_count();
     let request = Request { n, radix: series.radix, threads, warm_up: Duration::ZERO, batch: BATCH };
     SampleSettings::new(request.decided(false), limit, series.answer())

@@ -4,11 +4,12 @@
 //! The program prints into a file, so that no reader competes with it or holds it up.
 
 use super::stopwatch::{Measured, Request, Timing};
+use crate::contents;
 use anyhow::{Context, Result, ensure};
 use factorium_input::limits;
 use factorium_process::{Spent, Watch};
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, Seek, Write};
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::Duration;
 
@@ -42,7 +43,7 @@ pub fn sample(program: &mut Command, keeps_output: bool, out: &mut impl Write) -
         while total < request.batch && runs.last().is_none_or(|last| last.status.success()) {
             let spent = run(program, later.as_ref())?;
             if let Some((first, later)) = answer.as_ref().zip(later.as_ref()) {
-                answer_varied |= !have_same_bytes(first, later)?;
+                answer_varied |= !contents::are_equal(first, later)?;
             }
             total += spent.wall;
             runs.push(spent);
@@ -92,11 +93,4 @@ fn bounded_file(watch: &Watch) -> Result<File> {
 
 fn is_too_long(file: &File) -> bool {
     file.metadata().is_ok_and(|metadata| metadata.len() > limits::OUTPUT_BYTES)
-}
-
-fn have_same_bytes(mut one: &File, mut other: &File) -> io::Result<bool> {
-    one.rewind()?;
-    other.rewind()?;
-    let [one, other] = [one, other].map(|file| BufReader::new(file).bytes().map_while(Result::ok));
-    Ok(one.eq(other))
 }
