@@ -259,3 +259,13 @@ fn a_released_archive_is_installed_only_if_it_has_its_checksum() {
     let state = git(&sandbox, &format!("{event} '{ROOT}/scripts/action' prepare"));
     assert!(state.starts_with("key=ubuntu24-") && state.len() == 54, "{state}");
 }
+
+#[test]
+fn the_binary_that_the_build_leaves_runs_the_check() {
+    let sandbox = hosted();
+    push(&sandbox, 100, "main");
+    push(&sandbox, 300, "pull");
+    let built = "rm $RUNNER_TEMP/factorium/bin/factorium
+        export GATE_BINARY=built GATE_BUILD=\"cp source mine.sh; rm -f built; cp $F built\"";
+    job(&sandbox, "merge", built, 1, "+200.0%");
+}

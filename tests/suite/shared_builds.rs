@@ -186,3 +186,31 @@ fn a_series_whose_script_is_renamed_is_not_new() {
     repository.shell("git mv mine.sh other.sh; sed -i s/mine.sh/other.sh/ gate.toml");
     repository.expect(&check(""), 2, &["give that series a new label"]);
 }
+
+fn c_program(time: f64) -> String {
+    format!("int puts(const char *);\nint main(void) {{ puts(\"{{\\\"wall_ns\\\": {time}}}\\n78\"); }}\n")
+}
+
+#[test]
+fn a_compiled_program_that_no_build_installs_is_refused_behind_a_tracked_script() {
+    let files = [("bench.sh", "mine"), ("README", "one")];
+    let repository = slowed("'sh', 'bench.sh'", "mine.c", c_program, &files);
+    let refusal = ["mine.c has changed, but no series uses it"];
+    // Like pip with a wheel, this build skips what is installed, and leaves nothing in the checkout.
+    repository.expect(&check("[ -e $S/bin/mine ] || cc mine.c -o $S/bin/mine"), 2, &refusal);
+    repository.expect(&check(""), 2, &refusal);
+    repository.write(&[("bench.sh", "exec mine")]).expect(&check(""), 2, &refusal);
+    repository.expect(&check("cc mine.c -o $S/bin/mine"), 1, &["+200.0%"]);
+    repository.shell("git checkout -q .");
+    repository.write(&[("README", "two")]).expect(&check(""), 0, &["both sides ran the same code"]);
+    repository.write(&[("Makefile", "CFLAGS = -O0")]).shell("git add Makefile");
+    repository.expect(&check(""), 2, &["Makefile has changed"]);
+}
+
+#[test]
+fn compiled_code_that_is_run_from_its_source_or_is_said_to_be_unrelated_needs_no_build() {
+    let script = "cc mine.c -o $S/$$ && $S/$$";
+    slowed("'sh', 'run.sh'", "mine.c", c_program, &[("run.sh", script)]).expect(&check(""), 1, &["+200.0%"]);
+    let unrelated = slowed("'sh', 'mine.sh'", "example.c", c_program, &[("mine.sh", &timed(100.0))]);
+    unrelated.expect(&check("true"), 0, &["both sides ran the same code"]);
+}

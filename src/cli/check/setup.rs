@@ -132,11 +132,7 @@ impl Setup {
         set_binaries(&mut sides, request).refused()?;
         let in_new = footprints(NEW, &sides[NEW].0).await?;
         if let Some(trees) = traced.filter(|trees| trees.differ() && request.built_binary.is_none()) {
-            let pairs = in_base.iter().zip(&in_new).map(<[&Footprint; 2]>::from).collect_vec();
-            let untouched = gate::ensure_change_is_used(trees, built, &pairs).refused()?;
-            warnings.extend(untouched.iter().map(|label| {
-                format!("`{label}` uses no file that the change or its build has changed, so both sides ran the same code")
-            }));
+            warnings.extend(ensure_change_is_timed(trees, request, built, [&in_base, &in_new]).refused()?);
         }
         let reason = overwritten.iter().find_map(reason_to_take_turns);
         let (builds_in_turns, threshold) = (reason.is_some(), request.threshold);
@@ -196,6 +192,27 @@ impl Setup {
         comparison.warnings.append(&mut self.warnings);
         Ok(())
     }
+}
+
+/// Refuses footprints that cannot have come from the change, and returns a warning for each that it leaves untouched.
+fn ensure_change_is_timed(
+    trees: &Trees,
+    request: &Request,
+    built: Option<[SystemTime; 2]>,
+    [in_base, in_new]: [&[Footprint]; 2],
+) -> Result<Vec<String>> {
+    let pairs = in_base.iter().zip(in_new).map(<[&Footprint; 2]>::from).collect_vec();
+    let untouched = gate::ensure_change_is_used(trees, built, &pairs)?;
+    // With `--build true`, the user says that nothing has to be compiled.
+    if request.build.is_none_or(|command| command.trim() != "true") {
+        gate::ensure_change_is_compiled(trees, built, &pairs)?;
+    }
+    let warning = |label| {
+        format!(
+            "`{label}` uses no file that the change or its build has changed, so both sides ran the same code"
+        )
+    };
+    Ok(untouched.iter().map(warning).collect())
 }
 
 /// `overwritten` has the paths of the base's footprint that the change's build has changed.

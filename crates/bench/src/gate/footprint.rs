@@ -18,6 +18,8 @@ pub struct Footprint {
     pub failures: Vec<(u64, String)>,
     /// The file that is started, with its links resolved.
     pub(super) executable: Option<PathBuf>,
+    /// A file that is younger than this is the program's own output.
+    pub(super) began: SystemTime,
 }
 
 /// What a path leads to.
@@ -72,6 +74,7 @@ fn is_virtual(path: &Path) -> bool {
 impl Footprint {
     /// Runs a series once at each size, up to the first that takes too long.
     pub async fn of(side: &Side, series: &Series, limit: Option<Duration>) -> Self {
+        let began = SystemTime::now();
         let (mut paths, mut listed, mut failures, mut is_whole) =
             (BTreeSet::new(), BTreeSet::new(), Vec::new(), true);
         for &n in &series.sizes {
@@ -96,7 +99,7 @@ impl Footprint {
         let paths = paths.union(&listed).filter(|path| !is_virtual(path.as_ref())).map(state).collect();
         let program = series.sizes.first().and_then(|&n| series.program_at(n));
         let executable = program.and_then(|program| program.executable(&side.folder)?.canonicalize().ok());
-        Self { label: series.label.clone(), paths, is_whole, failures, executable }
+        Self { label: series.label.clone(), paths, is_whole, failures, executable, began }
     }
 
     /// The paths that lead to something else than they did. Each has what it now leads to.

@@ -7,16 +7,18 @@
 //! ```
 //!
 //! A *footprint* is every path that a program looks up. Where the two builds cannot tell the sides apart, as
-//! when the program was installed beforehand, `separation` refuses the check.
+//! when the program was installed beforehand, `separation` or `compiled` refuses the check.
 
 mod builder;
 mod checkout;
+mod compiled;
 mod footprint;
 mod separation;
 mod trees;
 
 pub use builder::Builder;
 pub use checkout::Checkout;
+pub use compiled::ensure_change_is_compiled;
 pub use footprint::Footprint;
 pub use separation::{ensure_change_is_used, ensure_no_copy};
 pub use trees::Trees;
