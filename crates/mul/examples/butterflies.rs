@@ -10,10 +10,13 @@ mod multiplier {
     pub mod fft {
         pub mod butterfly;
         pub mod complex;
+        pub mod format;
         pub mod leaf;
         pub mod roots;
     }
     pub mod isa;
+    pub mod memory;
+    pub mod monitor;
     pub mod ntt {
         #[cfg(target_arch = "x86_64")]
         pub mod avx512;
@@ -31,7 +34,7 @@ mod multiplier {
 mod tuning;
 
 use isa::vector_loop;
-use multiplier::{fft, isa, ntt};
+use multiplier::{fft, isa, memory, monitor, ntt};
 use ntt::butterfly::{forward_levels, inverse_levels};
 use ntt::lanes::Lanes;
 use ntt::roots::TwiddleBuffer;
@@ -84,10 +87,10 @@ fn report<L: Lanes>(name: &str, multiplications: f64) {
 
 #[cfg(target_arch = "aarch64")]
 mod neon {
-    use super::fft::butterfly::radix_four;
-    use super::fft::complex::Complex;
-    use super::fft::leaf::{Leaves, pointwise};
-    use super::fft::roots::{Powers, Quad};
+    use super::fft::butterfly::{quarters, radix_four};
+    use super::fft::complex::{Cell, Complex};
+    use super::fft::leaf::pointwise;
+    use super::fft::roots::{Last, Powers};
     use super::isa::{Neon, Words};
     use super::ntt::butterfly::{forward_levels, inverse_levels};
     use super::ntt::float::Float;
@@ -95,21 +98,16 @@ mod neon {
 
     #[unsafe(no_mangle)]
     pub fn fft_forward(neon: Neon, data: &mut [Complex<Neon>], twiddles: Powers<Neon>) {
-        radix_four::<Neon, true>(neon, data, &twiddles);
+        radix_four::<Neon, true>(neon, quarters(data), &twiddles);
     }
 
     #[unsafe(no_mangle)]
     pub fn fft_inverse(neon: Neon, data: &mut [Complex<Neon>], twiddles: Powers<Neon>) {
-        radix_four::<Neon, false>(neon, data, &twiddles);
+        radix_four::<Neon, false>(neon, quarters(data), &twiddles);
     }
 
     #[unsafe(no_mangle)]
-    pub fn fft_pointwise(
-        neon: Neon,
-        data: &mut [Leaves<Neon, 3>],
-        other: &[Leaves<Neon, 3>],
-        twiddles: &[Quad],
-    ) {
+    pub fn fft_pointwise(neon: Neon, data: &mut [Cell<Neon>], other: &[Cell<Neon>], twiddles: Last<Neon>) {
         pointwise(neon, data, Some(other), twiddles);
     }
 

@@ -5,7 +5,7 @@ use std::mem::MaybeUninit;
 /// A transform of one shape, with its working memory.
 ///
 /// # Safety
-/// When `unload` returns, every limb of `product` has a value. It never takes a value away, even if it unwinds.
+/// When `unload` returns a round-off that passes the check, every limb of `product` has a value. It never takes a value away, even if it unwinds.
 pub unsafe trait Convolution {
     /// Transforms the short operand, once for all the pieces. Without it, a piece is squared.
     fn prepare(&mut self, short: &[u64]);

@@ -10,7 +10,7 @@
 //!    complex floats    if the round-off    three primes,
 //!    the faster one    is too high         proved exact
 //!          └─────────┬──────────┘
-//!                   isa: the vectors of AVX2, NEON or plain Rust
+//!                   isa: the vectors of AVX-512, AVX2, NEON or plain Rust
 //! ```
 //!
 //! Both share out their passes among the [threads](factorium_system::parallel), and take their memory from a [`Scratch`].
@@ -37,6 +37,7 @@ mod memory;
 mod miri_tests;
 mod monitor;
 mod ntt;
+mod processor;
 mod product;
 #[cfg(test)]
 mod refusal_tests;
@@ -63,7 +64,7 @@ pub use simd::Simd;
 pub use streamed::Multiply;
 pub use tuning::{IN_PLACE_TRANSFORM, rates};
 
-use crate::tuning::fft::MOST_LIMBS_BESIDE_IFMA;
+use convolution::Convolution;
 use isa::Words;
 use lane_parallel::LaneParallel;
 use memory::overwritable;
@@ -99,41 +100,74 @@ macro_rules! on_path {
 }
 use on_path;
 
-/// Evaluates `$code` with `$floats` standing for the [`isa::Floats`] of a [`Multiplier`].
-macro_rules! on_floats {
-    ($multiplier:expr, $floats:ident => $code:expr) => {{
-        use $crate::isa::Floats;
-        use $crate::{self as m};
-        match $multiplier.path() {
+impl Multiplier {
+    /// Gives `work` the convolution of a plan of the FFT, on the widest vectors that suit this multiplier and the plan.
+    fn with_fft(
+        self,
+        plan: fft::Plan,
+        context: &Context,
+        pass_work: f64,
+        work: &mut dyn FnMut(&mut dyn Convolution),
+    ) {
+        let run = match self.path {
             #[cfg(target_arch = "x86_64")]
-            m::Simd::Avx512 | m::Simd::Avx2 => m::isa::Avx2::detect().map(|$floats| $code),
+            Simd::Avx512 if self.is_wide() && plan.suits::<isa::Avx512>() => {
+                fft::with_convolution::<isa::Avx512>
+            }
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx512 | Simd::Avx2 => fft::with_convolution::<isa::Avx2>,
             #[cfg(target_arch = "aarch64")]
-            m::Simd::Neon => m::isa::Neon::detect().map(|$floats| $code),
-            m::Simd::Portable => m::isa::Plain::detect().map(|$floats| $code),
-            _ => None,
-        }
-        .expect(m::SUPPORTED)
-    }};
+            Simd::Neon => fft::with_convolution::<isa::Neon>,
+            #[cfg(test)]
+            _ if self.has_eight_plain_lanes && plan.suits::<isa::Plain<8>>() => {
+                fft::with_convolution::<isa::Plain<8>>
+            }
+            _ => fft::with_convolution::<isa::Plain<4>>,
+        };
+        run(plan, context, pass_work, work);
+    }
+
+    /// Whether the FFT has eight lanes on the path `avx512`.
+    #[cfg(target_arch = "x86_64")]
+    fn is_wide(self) -> bool {
+        self.transform == Transform::Fft || processor::row().is_wide
+    }
+
+    /// A multiplier on each path, and one that runs the logic of AVX-512's FFT on any processor.
+    #[cfg(test)]
+    fn each_width() -> impl Iterator<Item = Self> {
+        let wide = Self::new(Simd::Portable).map(|portable| Self { has_eight_plain_lanes: true, ..portable });
+        Self::each_path().chain(wide).map(|multiplier| multiplier.with(Transform::Fft))
+    }
 }
-use on_floats;
 
 /// The multiplier, on a SIMD path that this processor has. It runs on the current rayon pool.
 #[derive(Clone, Copy, Debug)]
 pub struct Multiplier {
     path: Simd,
-    /// The transform is `Auto` only where that choice does take the FFT.
     transform: Transform,
+    #[cfg(test)]
+    has_eight_plain_lanes: bool,
 }
 
 impl Multiplier {
     /// A multiplier that uses only the NTT, or `None` if the processor lacks the path.
     pub fn new(simd: Simd) -> Option<Self> {
-        simd.resolve().map(|path| Self { path, transform: Transform::Ntt })
+        simd.resolve().map(Self::on)
     }
 
     /// A multiplier on the fastest path.
     pub fn best() -> Self {
-        Self::new(Simd::Auto).unwrap_or(Self { path: Simd::Portable, transform: Transform::Ntt })
+        Self::new(Simd::Auto).unwrap_or(Self::on(Simd::Portable))
+    }
+
+    fn on(path: Simd) -> Self {
+        Self {
+            path,
+            transform: Transform::Ntt,
+            #[cfg(test)]
+            has_eight_plain_lanes: false,
+        }
     }
 
     /// A multiplier on each path that this processor has, from the fastest down.
@@ -146,15 +180,9 @@ impl Multiplier {
         Self::each_path().flat_map(|multiplier| [multiplier, multiplier.with(Transform::Fft)])
     }
 
-    /// This multiplier with another choice of transform. The FFT reads limbs as little-endian bytes. Its vectors have 256 bits, so beside the
-    /// NTT of AVX-512, `auto` takes it only where one of 512 bits is no faster than two of those.
+    /// This multiplier with another choice of transform. The FFT reads limbs as little-endian bytes.
     pub fn with(self, transform: Transform) -> Self {
-        let is_slower =
-            transform == Transform::Auto && self.path == Simd::Avx512 && !simd::has_half_width_units();
-        Self {
-            transform: if is_slower || cfg!(target_endian = "big") { Transform::Ntt } else { transform },
-            ..self
-        }
+        Self { transform: if cfg!(target_endian = "big") { Transform::Ntt } else { transform }, ..self }
     }
 
     /// What [`Multiplier::with`] must be given to make another like it.
@@ -172,7 +200,7 @@ impl Multiplier {
     /// Whether this multiplier would use the FFT for a product whose shorter operand has so many limbs.
     fn uses_fft_for(self, short: usize) -> bool {
         match (self.transform, self.path) {
-            (Transform::Auto, Simd::Avx512) => short <= MOST_LIMBS_BESIDE_IFMA,
+            (Transform::Auto, Simd::Avx512) => short <= processor::row().most_fft_limbs,
             _ => self.uses_fft(),
         }
     }

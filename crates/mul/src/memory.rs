@@ -139,6 +139,10 @@ impl<'a, T> Shared<'a, T> {
         }
     }
 
+    pub(super) fn start(&self) -> *mut T {
+        self.start
+    }
+
     pub(super) fn len(&self) -> usize {
         self.len
     }

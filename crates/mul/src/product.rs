@@ -14,11 +14,11 @@ use super::choice::Transform;
 use super::convolution::Convolution;
 use super::digit::{Digit, in_base};
 use super::memory::map_pages;
-use super::{Context, Multiplier, fft, ntt, on_floats, on_path};
+use super::{Context, Multiplier, fft, ntt, on_path};
 
 use crate::monitor::{Fallback, product_work};
 use crate::tuning::fft::{MOST_ROUND_OFF, SMALL_CHUNKS};
-use crate::tuning::{COPIED_LIMBS, IN_MEMORY, IN_PLACE_TRANSFORM, LONE_TRANSFORM, PARALLEL_LIMBS};
+use crate::tuning::{COPIED_LIMBS, IN_PLACE_TRANSFORM, PARALLEL_LIMBS, in_memory, lone_transform};
 use factorium_system::parallel::in_parallel;
 use std::mem::MaybeUninit;
 use std::ops::Range;
@@ -95,7 +95,8 @@ impl<'a> Product<'a> {
             limb_base: self.digit.limb_base(),
             long,
             short: self.short.map(<[u64]>::len),
-            piece_buffers: usize::from(matches!(self.long, Long::Within(_))),
+            piece_buffers: 0,
+            is_within: matches!(self.long, Long::Within(_)),
             room: context.scratch.room(),
             ready: if long > SMALL_CHUNKS {
                 context.scratch.ready_words().saturating_mul(8)
@@ -111,11 +112,11 @@ impl<'a> Product<'a> {
             .map(Plan::Fft)
             .unwrap_or_else(|| {
                 let (long, short) = (self.digit.digits_in(long), self.digit.digits_in(self.short_len()));
-                let shape = IN_MEMORY.for_product(long, short, context.scratch.ready_words());
+                let shape = in_memory().for_product(long, short, context.scratch.ready_words());
                 Plan::Ntt {
                     shape,
                     is_small: shape.len()
-                        <= if threads == 1 { LONE_TRANSFORM } else { IN_MEMORY.small_transform },
+                        <= if threads == 1 { lone_transform() } else { in_memory().small_transform },
                 }
             })
     }
@@ -176,19 +177,17 @@ impl<'a> Product<'a> {
             }
             Plan::Fft(plan) => plan.piece,
         };
-        let (pass_work, uses_fft) = (self.pass_work(piece), matches!(plan, Plan::Fft(_)));
+        let pass_work = self.pass_work(piece);
         // SAFETY: the caller vouches for the operand.
         let work = &mut |convolution: &mut dyn Convolution| unsafe {
-            self.in_pieces(convolution, piece, uses_fft, buffer)
+            self.in_pieces(convolution, piece, plan, buffer)
         };
         match plan {
             Plan::Ntt { shape, is_small } => on_path!(self.multiplier, L => in_base!(self.digit, B => {
                 let layout = ntt::Layout::new(shape, self.context, pass_work);
                 ntt::with_convolution::<L, B>(layout, is_small, self.short.is_none(), work);
             })),
-            Plan::Fft(plan) => {
-                on_floats!(self.multiplier, floats => fft::with_convolution(floats, plan, self.context, pass_work, work))
-            }
+            Plan::Fft(plan) => self.multiplier.with_fft(plan, self.context, pass_work, work),
         }
     }
 
@@ -198,57 +197,48 @@ impl<'a> Product<'a> {
         self,
         convolution: &mut dyn Convolution,
         piece_len: usize,
-        uses_fft: bool,
+        plan: Plan,
         buffer: &mut [MaybeUninit<u64>],
     ) {
         let (Self { context, long, shift, .. }, short) = (self, self.short_len());
         self.short.into_iter().for_each(|short| convolution.prepare(short));
         let mut overlap = (long.len() > piece_len).then(|| context.lease::<u64>(short));
         // A piece may have to be done again, after its product has overwritten it.
-        let mut kept = (uses_fft && matches!(long, Long::Within(_))).then(|| context.lease::<u64>(piece_len));
+        let overwrites =
+            matches!((plan, long), (Plan::Fft(fft::Plan { is_rebased: false, .. }), Long::Within(_)));
+        let (mut kept, uses_fft) =
+            (overwrites.then(|| context.lease::<u64>(piece_len)), matches!(plan, Plan::Fft(_)));
         for start in (0..long.len()).step_by(piece_len).rev() {
             let end = long.len().min(start + piece_len);
             // SAFETY: the caller vouches for the operand, and the product has not reached this piece.
             let piece = unsafe { long.piece(buffer, start..end) };
             kept.iter_mut().for_each(|kept| copy(piece, kept));
             convolution.convolve(piece);
-            let product = &mut buffer[shift..][..long.len() + short];
             let mut overlap = overlap.as_deref_mut().filter(|_| end < long.len());
             if let Some(overlap) = &mut overlap {
                 // SAFETY: the pieces before this one wrote every limb from `end` on.
-                copy(unsafe { product[end..][..short].assume_init_ref() }, overlap);
+                copy(unsafe { buffer[shift + end..][..short].assume_init_ref() }, overlap);
             }
-            let piece = match long {
-                Long::Apart(limbs) => &limbs[start..end],
-                Long::Within(_) => kept.as_deref().map_or(&[][..], |kept| &kept[..end - start]),
-            };
-            if uses_fft {
-                self.unload_or_redo(convolution, piece, &mut product[start..end + short]);
-            } else {
-                convolution.unload(&mut product[start..end + short]);
+            let place = shift + start..shift + end + short;
+            let round_off = convolution.unload(&mut buffer[place.clone()]);
+            if uses_fft && !passes_round_off_check(round_off) {
+                // SAFETY: a piece that has not been kept has not been overwritten.
+                let original = || unsafe { long.piece(buffer, start..end) };
+                let piece = kept.as_deref().map_or_else(original, |kept| &kept[..end - start]).to_vec();
+                self.redo(&piece, &mut buffer[place]);
             }
+            // SAFETY: this piece and those before it have written these limbs.
+            let product = unsafe { buffer[shift + start..shift + long.len() + short].assume_init_mut() };
             #[cfg(debug_assertions)]
-            // SAFETY: that limb has just been written.
-            super::faults::strike(uses_fft, unsafe { product[start].assume_init_mut() });
+            super::faults::strike(uses_fft, &mut product[0]);
             if let Some(overlap) = overlap {
-                // SAFETY: as above.
-                self.digit.add(unsafe { product[end..].assume_init_mut() }, overlap);
+                self.digit.add(&mut product[end - start..], overlap);
             }
         }
     }
 
-    /// Ends the FFT's product of a `piece`, or if its round-off is too high, does it again by the NTT.
-    pub fn unload_or_redo(
-        self,
-        convolution: &mut dyn Convolution,
-        piece: &[u64],
-        product: &mut [MaybeUninit<u64>],
-    ) {
-        let round_off = convolution.unload(product);
-        factorium_system::parallel::trace::note_fft_product(round_off, round_off >= MOST_ROUND_OFF);
-        if round_off < MOST_ROUND_OFF {
-            return;
-        }
+    /// Does the FFT's product of a `piece` again by the NTT, as its round-off was too high.
+    pub fn redo(self, piece: &[u64], product: &mut [MaybeUninit<u64>]) {
         self.context.monitor.fall_back(Fallback::RoundOff);
         // The product has been counted as progress already.
         let context = &Context::new(&self.context.monitor.without_listener(), crate::Scratch::default());
@@ -281,6 +271,11 @@ impl<'a> Product<'a> {
         // SAFETY: the three products filled the three parts.
         unsafe { self.digit.add(&mut limbs.assume_init_mut()[gap.start..], middle.assume_init_ref()) };
     }
+}
+
+pub fn passes_round_off_check(round_off: f64) -> bool {
+    factorium_system::parallel::trace::note_fft_product(round_off, round_off >= MOST_ROUND_OFF);
+    round_off < MOST_ROUND_OFF
 }
 
 /// Copies `source` to the start of `target`, on all threads.

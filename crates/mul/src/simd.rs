@@ -31,7 +31,7 @@ impl Simd {
         use super::isa::{self, Floats};
         match self {
             Self::Auto => Self::FASTEST_FIRST.into_iter().find_map(Self::resolve),
-            // The AVX-512 path uses the FFT of AVX2.
+            // The AVX-512 path also uses the FFT of AVX2.
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => super::ntt::detect::<super::ntt::Avx512>().and(isa::Avx2::detect()).map(|_| self),
             #[cfg(target_arch = "x86_64")]
@@ -45,21 +45,4 @@ impl Simd {
             Self::Portable => Some(self),
         }
     }
-}
-
-/// Whether the processor does each instruction of AVX-512 in two halves, as AMD's family 25 (Zen 4) does.
-#[cfg(target_arch = "x86_64")]
-pub fn has_half_width_units() -> bool {
-    use std::arch::x86_64::__cpuid;
-    // In a virtual machine, asking takes as long as a small factorial.
-    static IS_ZEN_4: once_cell::race::OnceBool = once_cell::race::OnceBool::new();
-    IS_ZEN_4.get_or_init(|| {
-        let signature = __cpuid(1).eax;
-        (signature >> 8 & 0xf) + (signature >> 20 & 0xff) == 25 && __cpuid(0).ebx.to_le_bytes() == *b"Auth"
-    })
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-pub fn has_half_width_units() -> bool {
-    false
 }

@@ -1,8 +1,8 @@
 //! The FFT for a long operand that its caller reads in pieces, as a worker does in a `span` task.
 
 use super::memory::overwritable;
-use super::product::{Long, Product};
-use super::{Context, Digit, Multiplier, fft, on_floats};
+use super::product::{Long, Product, passes_round_off_check};
+use super::{Context, Digit, Multiplier, fft};
 
 /// Fills its second argument with the product of its first, a piece, and the short operand.
 pub type Multiply<'a> = &'a mut dyn FnMut(&[u64], &mut [u64]);
@@ -37,6 +37,7 @@ impl Multiplier {
             long,
             short: Some(short.len()),
             piece_buffers: 2,
+            is_within: false,
             room: context.scratch.room(),
             ready: 0,
             threads: factorium_system::parallel::threads(),
@@ -50,14 +51,17 @@ impl Multiplier {
             short: Some(short),
             shift: 0,
         };
-        on_floats!(self, floats => fft::with_convolution(floats, plan, context, 0.0, &mut |convolution| {
+        self.with_fft(plan, context, 0.0, &mut |convolution| {
             convolution.prepare(short);
             let mut multiply = |piece: &[u64], limbs: &mut [u64]| {
                 convolution.convolve(piece);
                 // SAFETY: a product writes only whole values.
-                product.unload_or_redo(convolution, piece, unsafe { overwritable(limbs) });
+                let limbs = unsafe { overwritable(limbs) };
+                if !passes_round_off_check(convolution.unload(limbs)) {
+                    product.redo(piece, limbs);
+                }
             };
             work(plan.piece, &mut multiply);
-        }));
+        });
     }
 }

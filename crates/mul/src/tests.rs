@@ -2,7 +2,7 @@
 
 use super::*;
 
-use crate::tuning::{IN_MEMORY, PARALLEL_LIMBS};
+use crate::tuning::{PARALLEL_LIMBS, in_memory};
 use proptest::prelude::*;
 use rug::Integer;
 use rug::integer::Order;
@@ -73,7 +73,7 @@ fn compare(lens: (usize, usize), patterns: (Pattern, Pattern), threads: usize, s
     let ((a, b), (c, d)) = (operands(u64::MAX), operands(Decimal18::BASE - 1));
     for (a, b, c, d) in [(&a, &b, &c, &d), (&b, &b, &d, &d)] {
         let (in_binary, in_decimal) = (binary(a) * binary(b), decimal(c) * decimal(d));
-        for m in Multiplier::each_way() {
+        for m in Multiplier::each_path().chain(Multiplier::each_width()) {
             pool.install(|| {
                 assert!(binary(&product_in(Digit::Binary64, m, a, b)) == in_binary, "2^64 {m:?} {lens:?}");
                 for digit in [Digit::Binary60, Digit::Binary56].into_iter().filter(|_| !m.uses_fft()) {
@@ -121,7 +121,7 @@ fn every_short_length_matches_gmp() {
 fn lengths_around_the_thresholds_match_gmp() {
     for offset in 0..3 {
         compare(
-            (IN_MEMORY.small_transform / 2, IN_MEMORY.small_transform / 2 - 1 + offset),
+            (in_memory().small_transform / 2, in_memory().small_transform / 2 - 1 + offset),
             (Pattern::AllOnes, Pattern::AllOnes),
             2,
             0,

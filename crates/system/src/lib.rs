@@ -5,6 +5,7 @@
 //!       │
 //!       └──────► address_space ◄── memory       a limit of the machine is known before it is met
 //!
+//!   caches       the sizes of the processor's caches
 //!   file         every file appears whole or not at all
 //!   region       memory that processes share, with its borrows checked
 //!   secret       no credential reaches a message
@@ -18,6 +19,7 @@
 compile_error!("factorium needs a 64-bit target");
 
 pub mod address_space;
+mod caches;
 mod cancel;
 pub mod file;
 pub mod floats;
@@ -28,5 +30,6 @@ pub mod region;
 pub mod secret;
 mod size;
 
+pub use caches::{Caches, caches};
 pub use cancel::Cancel;
 pub use size::size;

@@ -1,8 +1,9 @@
-//! Arithmetic on four complex numbers at a time.
+//! Arithmetic on a vector of complex numbers at a time.
 
-use crate::isa::{Floats, LANES, Words};
+use super::format::K;
+use crate::isa::{Floats, MOST_LANES, Words};
 
-/// The real parts and the imaginary parts, which together fill a line of the cache.
+/// The real parts and the imaginary parts.
 pub type Complex<F> = [<F as Words>::Vector; 2];
 
 #[inline(always)]
@@ -53,8 +54,26 @@ pub fn add_product<F: Floats>(f: F, sum: Complex<F>, a: Complex<F>, b: Complex<F
     ]
 }
 
+/// `i·a`
 #[inline(always)]
-pub fn transposed<F: Floats>(f: F, [a, b, c, d]: [Complex<F>; LANES]) -> [Complex<F>; LANES] {
-    let (re, im) = (f.transposed([a[0], b[0], c[0], d[0]]), f.transposed([a[1], b[1], c[1], d[1]]));
-    [[re[0], im[0]], [re[1], im[1]], [re[2], im[2]], [re[3], im[3]]]
+pub fn times_i<F: Floats>(f: F, a: Complex<F>) -> Complex<F> {
+    [f.xor(a[1], f.float_splat(-0.0)), a[0]]
 }
+
+/// Transposes as many of `rows` as a vector has lanes.
+#[inline(always)]
+pub fn transpose<F: Floats>(f: F, rows: &mut [Complex<F>; MOST_LANES]) {
+    for component in 0..2 {
+        let mut vectors = [f.splat(0); MOST_LANES];
+        for i in 0..F::WIDTH {
+            vectors[i] = rows[i][component];
+        }
+        f.transpose(&mut vectors[..F::WIDTH]);
+        for i in 0..F::WIDTH {
+            rows[i][component] = vectors[i];
+        }
+    }
+}
+
+/// The digits of neighbouring columns of one row, a column in each lane.
+pub type Cell<F> = [Complex<F>; K];

@@ -1,55 +1,98 @@
-//! The last two levels of the transform, and the pointwise product.
+//! The last levels of the transform, and the pointwise product.
 //!
-//! A *leaf* is a polynomial modulo `y⁴ − r` whose coefficients lie in the lanes of one vector for each of the K
-//! digits. Four leaves are transposed, so that each has a lane to itself, and one more butterfly evaluates them. What
-//! is left in each lane is a polynomial in x of K terms, which is multiplied out modulo `x^K − y`.
+//! A *leaf* is a cell that has been transformed to a polynomial modulo `y⁴ − r`, or with eight lanes `y⁸ − r`. As many
+//! leaves as there are lanes are transposed, so that each has a lane to itself, and two or three more levels evaluate
+//! them. What is left in each lane is a polynomial in x of three terms, which is multiplied out modulo `x³ − y`.
 
-use super::butterfly::butterfly;
-use super::complex::{Complex, add, add_product, mul, transposed};
-use super::roots::Quad;
-use crate::isa::{Floats, LANES};
+use super::butterfly::{butterfly, half_butterfly};
+use super::complex::{Cell, Complex, add, add_product, mul, times_i, transpose};
+use super::format::K;
+use super::roots::Last;
+use crate::isa::{Floats, MOST_LANES, QUAD};
+use crate::memory::prefetch;
 
-/// Four leaves, or once they are evaluated, their values at four points.
-pub type Leaves<F, const K: usize> = [[Complex<F>; K]; LANES];
+/// The twiddles of the third level of a group of eight leaves.
+#[inline(always)]
+fn third_level<F: Floats>(f: F, twiddles: Last<F>, group: usize) -> [Complex<F>; 4] {
+    let [first, third] = twiddles.third[group];
+    [first, times_i(f, first), third, times_i(f, third)]
+}
+
+/// These levels leave the memory idle. So on the way there and back, they fetch as many cells from each of `ahead` on.
+#[inline(always)]
+pub fn last_levels<F: Floats, const FORWARD: bool>(
+    f: F,
+    data: &mut [Cell<F>],
+    twiddles: Last<F>,
+    ahead: [Option<*const Cell<F>>; 2],
+) {
+    let len = data.len();
+    for (group, (leaves, t)) in data.chunks_exact_mut(F::WIDTH).zip(twiddles.powers).enumerate() {
+        for k in 0..K {
+            for start in ahead.into_iter().flatten() {
+                let half = if FORWARD { 0 } else { len * K / 2 };
+                prefetch(
+                    start.cast::<Complex<F>>().wrapping_add(half + (group * K + k) * F::WIDTH / 2),
+                    F::WIDTH / 2,
+                );
+            }
+            let mut x = [leaves[0][k]; MOST_LANES];
+            for i in 0..F::WIDTH {
+                x[i] = leaves[i][k];
+            }
+            if FORWARD {
+                transpose(f, &mut x);
+            }
+            if F::WIDTH == QUAD {
+                [x[0], x[1], x[2], x[3]] = butterfly::<F, FORWARD>(f, [x[0], x[1], x[2], x[3]], t);
+            } else {
+                three_levels::<F, FORWARD>(f, &mut x, t, third_level(f, twiddles, group));
+            }
+            if !FORWARD {
+                transpose(f, &mut x);
+            }
+            for i in 0..F::WIDTH {
+                leaves[i][k] = x[i];
+            }
+        }
+    }
+}
 
 #[inline(always)]
-pub fn last_levels<F: Floats, const K: usize, const FORWARD: bool>(
+fn three_levels<F: Floats, const FORWARD: bool>(
     f: F,
-    data: &mut [Leaves<F, K>],
-    twiddles: &[Quad],
+    x: &mut [Complex<F>; MOST_LANES],
+    t: &[Complex<F>; 3],
+    third: [Complex<F>; 4],
 ) {
-    for ([a, b, c, d], t) in data.iter_mut().zip(twiddles) {
-        for k in 0..K {
-            let four = [a[k], b[k], c[k], d[k]];
-            [a[k], b[k], c[k], d[k]] = match FORWARD {
-                true => butterfly::<F, true>(f, transposed(f, four), t.powers::<F>()),
-                false => transposed(f, butterfly::<F, false>(f, four, t.powers::<F>())),
-            };
+    for is_third in [!FORWARD, FORWARD] {
+        if is_third {
+            for (pair, w) in x.as_chunks_mut().0.iter_mut().zip(third) {
+                *pair = half_butterfly::<F, FORWARD>(f, *pair, w);
+            }
+        } else {
+            [x[0], x[2], x[4], x[6]] = butterfly::<F, FORWARD>(f, [x[0], x[2], x[4], x[6]], t);
+            [x[1], x[3], x[5], x[7]] = butterfly::<F, FORWARD>(f, [x[1], x[3], x[5], x[7]], t);
         }
     }
 }
 
 /// Multiplies evaluated leaves by those of `other`, or by themselves.
 #[inline(always)]
-pub fn pointwise<F: Floats, const K: usize>(
-    f: F,
-    data: &mut [Leaves<F, K>],
-    other: Option<&[Leaves<F, K>]>,
-    twiddles: &[Quad],
-) {
-    for (i, (values, t)) in data.iter_mut().zip(twiddles).enumerate() {
-        let [re, im] = t.powers::<F>()[0];
-        let (minus_re, minus_im) = (f.float_minus(f.splat(0), re), f.float_minus(f.splat(0), im));
-        let points = [[re, im], [minus_re, minus_im], [minus_im, re], [im, minus_re]];
+pub fn pointwise<F: Floats>(f: F, data: &mut [Cell<F>], other: Option<&[Cell<F>]>, twiddles: Last<F>) {
+    for (i, values) in data.as_chunks_mut::<QUAD>().0.iter_mut().enumerate() {
+        let y = if F::WIDTH == QUAD { twiddles.powers[i][0] } else { twiddles.third[i / 2][i % 2] };
+        let opposite = times_i(f, times_i(f, y));
+        let points = [y, opposite, times_i(f, y), times_i(f, opposite)];
         match other {
             Some(other) => {
-                for ((a, b), &y) in values.iter_mut().zip(&other[i]).zip(&points) {
-                    *a = product::<F, K>(f, a, b, y);
+                for ((a, b), &y) in values.iter_mut().zip(&other.as_chunks::<QUAD>().0[i]).zip(&points) {
+                    *a = product::<F>(f, a, b, y);
                 }
             }
             None => {
                 for (a, &y) in values.iter_mut().zip(&points) {
-                    *a = square::<F, K>(f, a, y);
+                    *a = square::<F>(f, a, y);
                 }
             }
         }
@@ -57,48 +100,24 @@ pub fn pointwise<F: Floats, const K: usize>(
 }
 
 #[inline(always)]
-fn product<F: Floats, const K: usize>(
-    f: F,
-    a: &[Complex<F>; K],
-    b: &[Complex<F>; K],
-    y: Complex<F>,
-) -> [Complex<F>; K] {
-    let mut terms = *a;
-    for k in 0..K {
-        terms[k] = mul(f, a[0], b[k]);
-        for i in 1..k + 1 {
-            terms[k] = add_product(f, terms[k], a[i], b[k - i]);
-        }
-        if k + 1 < K {
-            let mut wrapped = mul(f, a[k + 1], b[K - 1]);
-            for i in k + 2..K {
-                wrapped = add_product(f, wrapped, a[i], b[K + k - i]);
-            }
-            terms[k] = add_product(f, terms[k], wrapped, y);
-        }
-    }
-    terms
+fn product<F: Floats>(f: F, a: &[Complex<F>; K], b: &[Complex<F>; K], y: Complex<F>) -> [Complex<F>; K] {
+    // The terms beyond x² wrap around, times y.
+    let (y_b1, y_b2) = (mul(f, b[1], y), mul(f, b[2], y));
+    [dot(f, a, [b[0], y_b2, y_b1]), dot(f, a, [b[1], b[0], y_b2]), dot(f, a, [b[2], b[1], b[0]])]
+}
+
+#[inline(always)]
+fn dot<F: Floats>(f: F, a: &[Complex<F>; K], b: [Complex<F>; K]) -> Complex<F> {
+    add_product(f, add_product(f, mul(f, a[0], b[0]), a[1], b[1]), a[2], b[2])
 }
 
 /// The square of `a`, with each product of two different terms taken once.
 #[inline(always)]
-fn square<F: Floats, const K: usize>(f: F, a: &[Complex<F>; K], y: Complex<F>) -> [Complex<F>; K] {
-    let (mut terms, a) = (*a, &a[..]);
+fn square<F: Floats>(f: F, a: &[Complex<F>; K], y: Complex<F>) -> [Complex<F>; K] {
     let (twice_0, twice_1) = (add(f, a[0], a[0]), add(f, a[1], a[1]));
-    let (x0, x1, x2) =
-        (mul(f, a[0], a[0]), mul(f, twice_0, a[1]), add_product(f, mul(f, a[1], a[1]), twice_0, a[2]));
-    let (x3, x4) = (mul(f, twice_1, a[2]), mul(f, a[2], a[2]));
-    if K == 3 {
-        terms.copy_from_slice(&[add_product(f, x0, x3, y), add_product(f, x1, x4, y), x2]);
-    } else {
-        let (x3, x4) = (add_product(f, x3, twice_0, a[3]), add_product(f, x4, twice_1, a[3]));
-        let (x5, x6) = (mul(f, add(f, a[2], a[2]), a[3]), mul(f, a[3], a[3]));
-        terms.copy_from_slice(&[
-            add_product(f, x0, x4, y),
-            add_product(f, x1, x5, y),
-            add_product(f, x2, x6, y),
-            x3,
-        ]);
-    }
-    terms
+    [
+        add_product(f, mul(f, a[0], a[0]), mul(f, twice_1, a[2]), y),
+        add_product(f, mul(f, twice_0, a[1]), mul(f, a[2], a[2]), y),
+        add_product(f, mul(f, a[1], a[1]), twice_0, a[2]),
+    ]
 }

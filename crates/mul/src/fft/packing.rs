@@ -1,95 +1,90 @@
-//! Between the bytes of a number and its chunks, one to a word. Eight chunks of b bits are b bytes.
+//! Between the bytes of a number and its chunks, one to a lane.
+//!
+//! An *octet* of eight chunks of b bits is b bytes, and one or two vectors. Each of its two quads is read or written as four
+//! words, from the first byte that starts within the quad. Every chunk then starts a few bits before its word.
 
 use super::format::Format;
-use std::mem::MaybeUninit;
+use crate::isa::{Floats, MOST_LANES, QUAD, lanes_of_mut};
+use std::ops::Range;
 
-/// The chunks that pass through a buffer at a time.
-pub const BATCH: usize = 64;
+/// The bytes of a word. An octet is read with the word before it, and may be written with less than a word after it.
+pub const WORD: usize = 8;
 
-#[inline(always)]
-fn word_at(bytes: &[u8], at: usize) -> u64 {
-    u64::from_le_bytes(*bytes[at..].first_chunk().expect("a word lies within its eight chunks"))
+/// Reads and writes the chunks of one format. Vectors are numbered from the start of an octet.
+#[derive(Clone, Copy)]
+pub struct Packer<F: Floats> {
+    f: F,
+    /// The bytes of an octet, and 2⁶⁴ over those, rounded up.
+    pub len: usize,
+    reciprocal: u64,
+    /// For an even vector and for an odd one: the bits of each chunk before its word, and those after them but one.
+    lags: [F::Vector; 2],
+    rests: [F::Vector; 2],
 }
 
-#[inline(always)]
-fn unpack_eights<const BITS: usize>(bytes: &[u8], chunks: &mut [MaybeUninit<u64>]) {
-    for (bytes, chunks) in bytes.as_chunks::<BITS>().0.iter().zip(chunks.as_chunks_mut::<8>().0) {
-        for (i, chunk) in chunks.iter_mut().enumerate() {
-            let at = (i * BITS / 8).min(BITS - 8);
-            chunk.write(word_at(bytes, at) >> (i * BITS - 8 * at) & u64::MAX >> (64 - BITS));
-        }
-    }
-}
+impl<F: Floats> Packer<F> {
+    /// The vectors in an octet.
+    pub const VECTORS: usize = MOST_LANES / F::WIDTH;
 
-#[inline(always)]
-fn pack_eights<const BITS: usize>(chunks: &[u8], bytes: &mut [MaybeUninit<u8>]) {
-    for (bytes, chunks) in bytes.as_chunks_mut::<BITS>().0.iter_mut().zip(chunks.as_chunks::<64>().0) {
-        for word in 0..BITS.div_ceil(8) {
-            // The last word overlaps the one before.
-            let at = (8 * word).min(BITS - 8);
-            let (first, skipped) = (8 * at / BITS, 8 * at % BITS);
-            let mut value = word_at(chunks, 8 * first) >> skipped;
-            for next in 1..3 {
-                if next * BITS - skipped < 64 {
-                    value |= word_at(chunks, 8 * (first + next)) << (next * BITS - skipped);
-                }
+    #[inline(always)]
+    pub fn new(f: F, format: &Format) -> Self {
+        let (bits, mut lags) = (format.bits as u64, [f.splat(0); 2]);
+        for (parity, lags) in lags.iter_mut().enumerate() {
+            let (mut lanes, mut quads) = (f.splat(0), f.splat(0));
+            for i in 0..F::WIDTH {
+                let chunk = (parity * F::WIDTH + i) % MOST_LANES;
+                (lanes_of_mut(&mut lanes)[i], lanes_of_mut(&mut quads)[i]) =
+                    ((chunk % QUAD) as u64, (chunk / QUAD) as u64);
             }
-            bytes[at..][..8].write_copy_of_slice(&value.to_le_bytes());
+            *lags = f.plus(
+                f.half_product(lanes, f.splat(64 - bits)),
+                f.half_product(quads, f.splat(4 * (bits % 2))),
+            );
         }
+        let rests = [f.minus(f.splat(bits - 1), lags[0]), f.minus(f.splat(bits - 1), lags[1])];
+        Self { f, len: format.bits, reciprocal: u64::MAX / bits + 1, lags, rests }
+    }
+
+    /// The bytes that reading or writing a vector touches.
+    #[inline(always)]
+    pub fn bytes_of(&self, vector: usize) -> Range<usize> {
+        let start = (vector * F::WIDTH / QUAD * self.len).div_ceil(2);
+        start..start + F::reach(self.len.div_ceil(2))
+    }
+
+    /// How many vectors so many bytes have room for, in whole octets and with all that those touch. It is exact below 2⁵⁸ bytes.
+    #[inline(always)]
+    pub fn whole_in(&self, bytes: usize) -> usize {
+        let spare = self.bytes_of(Self::VECTORS - 1).end - self.len;
+        Self::VECTORS * ((bytes.saturating_sub(spare) as u128 * u128::from(self.reciprocal)) >> 64) as usize
+    }
+
+    /// The chunks of a vector, with arbitrary bits above them, and the top bit of the chunk before each. It takes the
+    /// vector's words, and those that start a word earlier.
+    #[inline(always)]
+    pub fn unpack(&self, vector: usize, [words, earlier]: [F::Vector; 2]) -> [F::Vector; 2] {
+        let (f, lags) = (self.f, self.lags[vector % 2]);
+        let below = f.shift_each_right(earlier, f.minus(f.splat(63), lags));
+        [f.or(f.shift_each_left(words, lags), f.shift_right(below, 1)), f.and(below, f.splat(1))]
+    }
+
+    /// The words of a vector, whose quads may end in arbitrary bytes. `next` has the chunk after each, and any bits above it.
+    #[inline(always)]
+    pub fn pack(&self, vector: usize, chunks: F::Vector, next: F::Vector) -> F::Vector {
+        let f = self.f;
+        f.or(
+            f.shift_each_right(chunks, self.lags[vector % 2]),
+            f.shift_each_left(f.plus(next, next), self.rests[vector % 2]),
+        )
     }
 }
 
-/// Calls `$function` with the bits of a [`Format`] as a constant.
-macro_rules! with_bits {
-    ($format:expr, $function:ident $arguments:tt) => {
-        match $format.bits {
-            54 => $function::<54> $arguments,
-            57 => $function::<57> $arguments,
-            60 => $function::<60> $arguments,
-            64 => $function::<64> $arguments,
-            _ => unreachable!("no format has chunks of this width"),
-        }
-    };
-}
-
-/// Fills `chunks`, which are a multiple of eight and at most a batch. Beyond the end of `bytes` they are zero.
-#[inline(always)]
-pub fn unpack<'a>(format: &Format, bytes: &[u8], chunks: &'a mut [MaybeUninit<u64>]) -> &'a [u64] {
-    assert!(chunks.len().is_multiple_of(8) && chunks.len() <= BATCH);
-    let mut padded;
-    let bytes = match bytes.get(..format.byte_of(chunks.len())) {
-        Some(whole) => whole,
-        None => {
-            padded = [0; 8 * BATCH];
-            padded[..bytes.len()].copy_from_slice(bytes);
-            &padded
-        }
-    };
-    with_bits!(format, unpack_eights(bytes, chunks));
-    // SAFETY: there are bytes for every eight of them.
-    unsafe { chunks.assume_init_ref() }
-}
-
-/// Fills `bytes` from the words in `chunks`, which are a multiple of eight and at most a batch.
-#[inline(always)]
-pub fn pack(format: &Format, chunks: &[u8], bytes: &mut [MaybeUninit<u8>]) {
-    if bytes.len().is_multiple_of(format.bits) {
-        return with_bits!(format, pack_eights(chunks, bytes));
-    }
-    assert!(bytes.len() <= format.byte_of(chunks.len() / 8));
-    let mut whole = [MaybeUninit::uninit(); 8 * BATCH];
-    with_bits!(format, pack_eights(chunks, &mut whole));
-    bytes.copy_from_slice(&whole[..bytes.len()]);
-}
-
-/// The chunk before number `next`, which is a multiple of eight, or 0 if there is none.
-#[inline(always)]
-pub fn chunk_before(format: &Format, bytes: &[u8], next: usize) -> u64 {
-    let (end, mut word) = (format.byte_of(next), [0; 8]);
-    match end.checked_sub(8).and_then(|start| bytes.get(start..)) {
-        Some(rest) if rest.len() >= 8 => word.copy_from_slice(&rest[..8]),
-        Some(rest) => word[..rest.len()].copy_from_slice(rest),
-        None => {}
-    }
-    u64::from_le_bytes(word) >> (64 - format.bits)
+/// The bytes of `number` for one octet, from a word before byte `at` on, with zeros around the number.
+pub fn padded(number: &[u8], at: usize) -> [u8; WORD * (MOST_LANES + 1)] {
+    let mut padded = [0; _];
+    let (source, target) =
+        (number.get(at.saturating_sub(WORD)..).unwrap_or_default(), &mut padded[WORD.saturating_sub(at)..]);
+    let len = source.len().min(target.len());
+    target[..len].copy_from_slice(&source[..len]);
+    padded
 }

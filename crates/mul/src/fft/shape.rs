@@ -31,22 +31,34 @@ impl Shape {
         let unit = ((1 << chunks.ilog2()) / (2 * RATIO)).max(LEAST_COLUMNS);
         let units = chunks.div_ceil(2 * unit);
         let pairs = unit * (units + usize::from(units.count_ones() > 3));
-        if chunks <= if threads == 1 { LONE_CHUNKS } else { SMALL_CHUNKS } {
-            let columns = unit.min(SMALL_COLUMNS);
-            return Self { rows: pairs / columns, columns, strip_columns: columns };
+        if chunks <= SMALL_CHUNKS || (threads == 1 && chunks <= lone_chunks()) {
+            return Self { rows: pairs / unit, columns: unit, strip_columns: unit };
         }
-        let wanted = (ROWS_PER_THREAD * threads).max(pairs / CACHED_COLUMNS).next_power_of_two();
-        let most_rows = wanted.clamp(*MOST_ROWS.start(), *MOST_ROWS.end());
-        let columns = (unit / (most_rows / (2 * RATIO))).max(unit.min(SHARED_COLUMNS));
+        let mut columns = unit;
+        while pairs / columns < MANY_ROWS
+            && (columns > cached_columns()
+                || (pairs / columns < ROWS_PER_THREAD * threads && columns > SHARED_COLUMNS))
+        {
+            columns /= 2;
+        }
+        // A row of an even number of levels has no butterflies of radix 2.
+        columns >>= columns.ilog2() % 2;
         let rows = pairs / columns;
-        Self { rows, columns, strip_columns: (STRIP_CHUNKS / rows.next_power_of_two()).min(columns / 2) }
+        let strip_columns = (strip_pairs() / rows.next_power_of_two()).max(LEAST_STRIP_COLUMNS);
+        Self { rows, columns, strip_columns: strip_columns.min(columns / 2) }
     }
 
-    /// Panics unless the strips tile the matrix at whole bytes, which keeps the threads' writes apart.
+    /// Panics unless the strips tile the matrix at whole bytes, which keeps the threads' writes apart, and its bands at whole limbs.
     pub fn assert_valid(self) {
         let is_tiled = self.columns.is_power_of_two() && self.strip_columns.is_power_of_two();
         assert!(is_tiled && (8..=self.columns).contains(&self.strip_columns), "impossible shape: {self:?}");
-        assert!((1..=3).contains(&self.rows.count_ones()), "impossible shape: {self:?}");
+        let has_moduli = matches!(self.rows >> self.rows.trailing_zeros().min(63), 1..15);
+        assert!(has_moduli && (self.is_small() || self.columns >= 64), "impossible shape: {self:?}");
+    }
+
+    /// The columns of the shortest block that is transformed to its end.
+    pub fn least_block(self) -> usize {
+        self.columns << if self.is_small() { self.rows.trailing_zeros() } else { 0 }
     }
 
     pub fn chunks(self) -> usize {
@@ -70,13 +82,6 @@ impl Shape {
     pub fn moduli(self) -> impl Iterator<Item = Range<usize>> + Clone {
         let from = move |start: usize| Some(start..start + (1 << (self.rows - start).checked_ilog2()?));
         std::iter::successors(from(0), move |modulus| from(modulus.end))
-    }
-
-    /// For each row, the runs that are its real and its imaginary parts.
-    pub fn runs(self) -> impl Iterator<Item = (usize, [usize; 2])> {
-        self.moduli().flat_map(|modulus| {
-            modulus.clone().map(move |row| (row, [modulus.start + row, modulus.end + row]))
-        })
     }
 
     /// The block that a row is after pass 1. Each modulus starts as block 2, which is modulo `z^n − i`.

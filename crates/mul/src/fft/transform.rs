@@ -1,20 +1,22 @@
 //! The transform on blocks whose length is a power of two. It works depth first, so a block is finished while it is in cache.
 
-use super::butterfly::{radix_four, radix_two};
-use super::complex::Complex;
-use super::leaf::{Leaves, last_levels, pointwise};
-use super::roots::{Quad, Roots};
-use crate::isa::{Floats, LANES, vector_loop};
+use super::butterfly::{quarters, radix_four, radix_two};
+use super::complex::{Cell, Complex};
+use super::leaf::{last_levels, pointwise};
+use super::roots::{Last, Powers, Roots, of_lane};
+use super::shape::Shape;
+use crate::isa::{Floats, MOST_LANES, QUAD, vector_loop};
 use std::mem::MaybeUninit;
 
-/// A block of up to `4^CACHED_PASSES` [`Leaves`] is taken level by level: 16 KiB at most, half of the L1 cache.
-const CACHED_PASSES: usize = 2;
-const CACHED: usize = 1 << (2 * CACHED_PASSES);
+/// A block of up to so many cells is taken level by level: with four lanes, half of the L1 cache at most.
+const CACHED: usize = 64;
 
 #[derive(Clone, Copy)]
-pub struct Transform<F> {
+pub struct Transform<F: Floats> {
     pub floats: F,
-    roots: &'static Roots,
+    pub roots: Roots<F>,
+    /// The cells from one row to the next, which is fetched meanwhile, unless the matrix is small.
+    stride: Option<usize>,
 }
 
 /// What is done with a block once it has been transformed.
@@ -34,117 +36,114 @@ impl<T> Then<'_, T> {
 }
 
 impl<F: Floats> Transform<F> {
-    pub fn new(floats: F) -> Self {
-        Self { floats, roots: Roots::get() }
+    /// The fewest columns of a block. Its last radix-4 butterflies must leave a leaf for each lane.
+    pub const LEAST_COLUMNS: usize = if F::WIDTH == QUAD { QUAD * QUAD } else { 16 * MOST_LANES };
+
+    pub fn new(floats: F, shape: Shape) -> Self {
+        Self {
+            floats,
+            roots: Roots::new(floats),
+            stride: (!shape.is_small()).then(|| shape.stride() / F::WIDTH),
+        }
     }
 
-    /// The top `levels`, one or two, of block `index`.
+    /// The top two levels of block `index`, between like parts of its quarters.
     #[inline(never)]
-    fn pass<const FORWARD: bool>(self, data: &mut [Complex<F>], index: usize, levels: u32) {
+    pub fn pass<const FORWARD: bool>(&self, parts: [&mut [Complex<F>]; 4], index: usize) {
         let f = self.floats;
-        vector_loop!(butterflies, f, || match (self.roots.of_block(f, index), levels) {
-            (t, 1) => radix_two::<F, FORWARD>(f, data, t[1]),
-            (t, _) => radix_four::<F, FORWARD>(f, data, &t),
-        });
+        vector_loop!(butterflies, f, || radix_four::<F, FORWARD>(f, parts, &self.roots.of_block(index)));
     }
 
-    /// Transforms block `index` into `2^levels` blocks, or back, which multiplies it by their number.
-    pub fn levels<const FORWARD: bool>(self, data: &mut [Complex<F>], index: usize, levels: u32) {
-        if levels == 0 {
-            return;
-        }
-        // An odd level comes last, where it is in the nearest cache.
-        let now = levels.min(2);
-        if FORWARD {
-            self.pass::<true>(data, index, now);
-        }
-        for (i, part) in data.chunks_exact_mut(data.len() >> now).enumerate() {
-            self.levels::<FORWARD>(part, (index << now) + i, levels - now);
-        }
-        if !FORWARD {
-            self.pass::<false>(data, index, now);
+    /// The top level of block `index`.
+    #[inline(never)]
+    fn half_pass<const FORWARD: bool>(&self, data: &mut [Complex<F>], index: usize) {
+        let (f, halves) = (self.floats, data.split_at_mut(data.len() / 2).into());
+        vector_loop!(butterflies, f, || radix_two::<F, FORWARD>(f, halves, self.roots.of_block(index)[1]));
+    }
+
+    fn levels<const FORWARD: bool>(&self, data: &mut [Complex<F>], index: usize, levels: u32) {
+        match levels {
+            1 => self.half_pass::<FORWARD>(data, index),
+            _ => self.pass::<FORWARD>(quarters(data), index),
         }
     }
 
     /// Transforms block `index` to its end, and goes on as `then` says.
-    pub fn convolve<const K: usize>(self, data: &mut [Leaves<F, K>], index: usize, then: Then<Leaves<F, K>>) {
+    pub fn convolve(&self, data: &mut [Cell<F>], index: usize, then: Then<Cell<F>>) {
+        // An odd level comes last, where it is in the nearest cache.
         let now = match data.len() {
             len if len <= CACHED && len.ilog2() % 2 == 0 => return self.convolve_cached(data, index, then),
             len if len <= 2 * CACHED => 1,
             _ => 2,
         };
-        self.pass::<true>(data.as_flattened_mut().as_flattened_mut(), index, now);
+        self.levels::<true>(data.as_flattened_mut(), index, now);
         let len = data.len() >> now;
         for (i, part) in data.chunks_exact_mut(len).enumerate() {
             self.convolve(part, (index << now) + i, then.part(i * len, len));
         }
         if !matches!(then, Then::Keep) {
-            self.pass::<false>(data.as_flattened_mut().as_flattened_mut(), index, now);
+            self.levels::<false>(data.as_flattened_mut(), index, now);
         }
-    }
-
-    /// The twiddles of the `count` quads of blocks from block `first` on.
-    #[inline(always)]
-    fn twiddles<'a>(&self, first: usize, count: usize, buffer: &'a mut [MaybeUninit<Quad>]) -> &'a [Quad] {
-        if let Some(stored) = self.roots.stored.get(first / LANES..first / LANES + count) {
-            return stored;
-        }
-        let (by, buffer) = (self.roots.of_block(self.floats, first), &mut buffer[..count]);
-        for (target, stored) in buffer.iter_mut().zip(&self.roots.stored[..count]) {
-            target.write(stored.times(self.floats, by));
-        }
-        // SAFETY: the loop wrote every one.
-        unsafe { buffer.assume_init_ref() }
     }
 
     #[inline(never)]
-    fn convolve_cached<const K: usize>(
-        self,
-        data: &mut [Leaves<F, K>],
-        index: usize,
-        then: Then<Leaves<F, K>>,
-    ) {
-        let (f, len) = (self.floats, data.len());
-        let mut buffers =
-            ([MaybeUninit::uninit(); CACHED], [MaybeUninit::uninit(); CACHED / 4], [MaybeUninit::uninit()]);
+    fn convolve_cached(&self, data: &mut [Cell<F>], index: usize, then: Then<Cell<F>>) {
+        let (f, roots, len) = (self.floats, &self.roots, data.len());
+        let (mut of_four, mut of_sixteen) = ([MaybeUninit::uninit()], [MaybeUninit::uninit(); 16 / QUAD]);
+        let (mut powers, mut third) =
+            ([MaybeUninit::uninit(); CACHED / QUAD], [MaybeUninit::uninit(); CACHED / MOST_LANES]);
         vector_loop!(butterflies_and_pointwise, f, || {
-            // A pass has one, four or sixteen blocks. The last levels then have a quad of blocks for each item.
-            let top = self.roots.of_block(f, index);
-            let four = self.twiddles(4 * index, usize::from(len >= 4), &mut buffers.2);
-            let sixteen = self.twiddles(16 * index, 4 * usize::from(len >= 16), &mut buffers.1);
-            let last = self.twiddles(4 * len * index, len, &mut buffers.0);
-            radix_four::<F, true>(f, data.as_flattened_mut().as_flattened_mut(), &top);
-            pass_of_blocks::<F, K, true>(f, data, four);
-            pass_of_blocks::<F, K, true>(f, data, sixteen);
-            last_levels::<F, K, true>(f, data, last);
+            // A pass has one, four or sixteen blocks. The last levels then have a block for each cell.
+            let top = roots.of_block(index);
+            let four = roots.of_blocks(4 * index, if len >= 16 { 4 } else { 0 }, &mut of_four);
+            let sixteen = roots.of_blocks(16 * index, if len == CACHED { 16 } else { 0 }, &mut of_sixteen);
+            let last = Last {
+                powers: roots.of_blocks(len * index, len, &mut powers).0,
+                third: roots.third_level(len * index, len, &mut third),
+            };
+            radix_four::<F, true>(f, quarters(data.as_flattened_mut()), &top);
+            pass_of_blocks::<F, true>(f, data, 4, four);
+            pass_of_blocks::<F, true>(f, data, 16, sixteen);
+            let next_block =
+                if let Then::Multiply(other) = then { Some(other.as_ptr_range().end) } else { None };
+            let ahead = self
+                .stride
+                .map_or([None; 2], |stride| [Some(data.as_ptr().wrapping_add(stride)), next_block]);
+            last_levels::<F, true>(f, data, last, ahead);
             match then {
                 Then::Keep => return,
                 Then::Square => pointwise(f, data, None, last),
                 Then::Multiply(other) => pointwise(f, data, Some(other), last),
             }
-            last_levels::<F, K, false>(f, data, last);
-            pass_of_blocks::<F, K, false>(f, data, sixteen);
-            pass_of_blocks::<F, K, false>(f, data, four);
-            radix_four::<F, false>(f, data.as_flattened_mut().as_flattened_mut(), &top);
+            last_levels::<F, false>(f, data, last, ahead);
+            pass_of_blocks::<F, false>(f, data, 16, sixteen);
+            pass_of_blocks::<F, false>(f, data, 4, four);
+            radix_four::<F, false>(f, quarters(data.as_flattened_mut()), &top);
         });
     }
 }
 
-/// Two levels of as many blocks as there are `twiddles`.
+/// Two levels of so many blocks, if each has four cells or more. Their twiddles start in `lane`.
 #[inline(always)]
-fn pass_of_blocks<F: Floats, const K: usize, const FORWARD: bool>(
+fn pass_of_blocks<F: Floats, const FORWARD: bool>(
     f: F,
-    data: &mut [Leaves<F, K>],
-    twiddles: &[Quad],
+    data: &mut [Cell<F>],
+    blocks: usize,
+    (twiddles, lane): (&[Powers<F>], usize),
 ) {
-    if twiddles.len() * LANES == data.len() {
-        // The compiler knows the length of these.
-        for (i, block) in data.iter_mut().enumerate() {
-            radix_four::<F, FORWARD>(f, block.as_flattened_mut(), &twiddles[i / LANES].lane(f, i));
+    // The compiler knows the length of either kind of block.
+    if data.len() == 4 * blocks {
+        for (i, block) in data.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            let t = of_lane(f, &twiddles[i / F::WIDTH], lane + i);
+            radix_four::<F, FORWARD>(f, quarters(block.as_flattened_mut()), &t);
         }
-    } else if let [quad] = twiddles {
-        for (i, block) in data.chunks_exact_mut(CACHED / LANES).enumerate() {
-            radix_four::<F, FORWARD>(f, block.as_flattened_mut().as_flattened_mut(), &quad.lane(f, i));
+    } else if data.len() == 16 * blocks {
+        for (i, block) in data.as_chunks_mut::<16>().0.iter_mut().enumerate() {
+            radix_four::<F, FORWARD>(
+                f,
+                quarters(block.as_flattened_mut()),
+                &of_lane(f, &twiddles[0], lane + i),
+            );
         }
     }
 }

@@ -1,6 +1,6 @@
 //! AVX2 with FMA: a vector is one register.
 
-use super::floats::{Floats, Fused, LANES};
+use super::floats::{Floats, Fused, QUAD};
 use super::words::Words;
 use super::{Features, vector_loop};
 use bytemuck::cast;
@@ -96,7 +96,7 @@ unsafe impl Words for Avx2 {
     }
 }
 
-// SAFETY: a vector has four words, and `stream` copies whole slices.
+// SAFETY: a vector is one quad, and `store_quads` is the provided one.
 unsafe impl Floats for Avx2 {
     fn detect() -> Option<Self> {
         let present = is_x86_feature_detected!("avx2")
@@ -131,8 +131,9 @@ unsafe impl Floats for Avx2 {
     }
 
     #[inline(always)]
-    fn transposed(self, [a, b, c, d]: [__m256d; LANES]) -> [__m256d; LANES] {
-        intrinsics! {
+    fn transpose(self, rows: &mut [__m256d]) {
+        let (a, b, c, d) = (rows[0], rows[1], rows[2], rows[3]);
+        rows.copy_from_slice(&intrinsics! {
             let low = (_mm256_permute2f128_pd::<0x20>(a, c), _mm256_permute2f128_pd::<0x20>(b, d));
             let high = (_mm256_permute2f128_pd::<0x31>(a, c), _mm256_permute2f128_pd::<0x31>(b, d));
             [
@@ -141,9 +142,27 @@ unsafe impl Floats for Avx2 {
                 _mm256_unpacklo_pd(high.0, high.1),
                 _mm256_unpackhi_pd(high.0, high.1),
             ]
-        }
+        });
     }
 
+    #[inline(always)]
+    fn xor(self, a: __m256d, b: __m256d) -> __m256d {
+        cast(intrinsics!(_mm256_xor_si256(cast(a), cast(b))))
+    }
+
+    #[inline(always)]
+    fn shift_each_left(self, a: __m256d, bits: __m256d) -> __m256d {
+        cast(intrinsics!(_mm256_sllv_epi64(cast(a), cast(bits))))
+    }
+
+    #[inline(always)]
+    fn shift_each_right(self, a: __m256d, bits: __m256d) -> __m256d {
+        cast(intrinsics!(_mm256_srlv_epi64(cast(a), cast(bits))))
+    }
+}
+
+// SAFETY: `stream` copies whole slices.
+unsafe impl Fused for Avx2 {
     fn stream<'a>(self, copies: impl Iterator<Item = (&'a mut [__m256d], &'a [__m256d])>) {
         vector_loop!(non_temporal_copy, self, || {
             for (targets, sources) in copies {
@@ -155,16 +174,14 @@ unsafe impl Floats for Avx2 {
             intrinsics!(_mm_sfence());
         });
     }
-}
 
-impl Fused for Avx2 {
     #[inline(always)]
     fn product_minus(self, a: __m256d, b: __m256d, other: __m256d) -> __m256d {
         intrinsics!(_mm256_fmsub_pd(a, b, other))
     }
 
     #[inline(always)]
-    fn rotations(self, before: __m256d, a: __m256d) -> [__m256d; LANES] {
+    fn rotations(self, before: __m256d, a: __m256d) -> [__m256d; QUAD] {
         intrinsics! {
             let by_two = _mm256_permute2f128_pd::<0x21>(before, a);
             [a, _mm256_shuffle_pd::<5>(by_two, a), by_two, _mm256_shuffle_pd::<5>(before, by_two)]

@@ -1,6 +1,6 @@
 //! NEON, which every 64-bit ARM processor has. A vector is two of its 32 registers, so the code for AVX2's 16 fits.
 
-use super::floats::{Floats, Fused, LANES};
+use super::floats::{Floats, Fused, QUAD};
 use super::words::Words;
 use bytemuck::cast;
 use std::arch::aarch64::*;
@@ -81,7 +81,7 @@ unsafe impl Words for Neon {
 
     #[inline(always)]
     fn any(self, mask: Pair) -> bool {
-        intrinsics!(vmaxvq_u32(vorrq_u32(cast(mask[0]), cast(mask[1]))) != 0)
+        intrinsics!(vmaxvq_u32(cast(vshrq_n_u64::<63>(vorrq_u64(cast(mask[0]), cast(mask[1]))))) != 0)
     }
 
     #[inline(always)]
@@ -105,7 +105,7 @@ unsafe impl Words for Neon {
     }
 }
 
-// SAFETY: a vector has four words, and `stream` copies whole slices.
+// SAFETY: a vector is one quad, and `store_quads` is the provided one.
 unsafe impl Floats for Neon {
     fn detect() -> Option<Self> {
         std::arch::is_aarch64_feature_detected!("neon").then_some(Self(()))
@@ -137,24 +137,41 @@ unsafe impl Floats for Neon {
     }
 
     #[inline(always)]
-    fn transposed(self, [a, b, c, d]: [Pair; LANES]) -> [Pair; LANES] {
-        intrinsics!([
+    fn transpose(self, rows: &mut [Pair]) {
+        let (a, b, c, d) = (rows[0], rows[1], rows[2], rows[3]);
+        rows.copy_from_slice(&intrinsics!([
             [vzip1q_f64(a[0], b[0]), vzip1q_f64(c[0], d[0])],
             [vzip2q_f64(a[0], b[0]), vzip2q_f64(c[0], d[0])],
             [vzip1q_f64(a[1], b[1]), vzip1q_f64(c[1], d[1])],
             [vzip2q_f64(a[1], b[1]), vzip2q_f64(c[1], d[1])],
-        ])
+        ]));
+    }
+
+    #[inline(always)]
+    fn xor(self, a: Pair, b: Pair) -> Pair {
+        halves!(a, b: uint64x2_t => veorq_u64(a, b))
+    }
+
+    #[inline(always)]
+    fn shift_each_left(self, a: Pair, bits: Pair) -> Pair {
+        halves!(a, bits: uint64x2_t => vshlq_u64(a, vreinterpretq_s64_u64(bits)))
+    }
+
+    #[inline(always)]
+    fn shift_each_right(self, a: Pair, bits: Pair) -> Pair {
+        self.shift_each_left(a, self.minus(self.splat(0), bits))
     }
 }
 
-impl Fused for Neon {
+// SAFETY: `stream` is the provided one.
+unsafe impl Fused for Neon {
     #[inline(always)]
     fn product_minus(self, a: Pair, b: Pair, other: Pair) -> Pair {
         halves!(a, b, other: float64x2_t => vfmaq_f64(vnegq_f64(other), a, b))
     }
 
     #[inline(always)]
-    fn rotations(self, before: Pair, a: Pair) -> [Pair; LANES] {
+    fn rotations(self, before: Pair, a: Pair) -> [Pair; QUAD] {
         let (by_one, by_two) = (self.predecessors(before, a), [before[1], a[0]]);
         [a, by_one, by_two, [intrinsics!(vextq_f64::<1>(before[0], before[1])), by_one[0]]]
     }

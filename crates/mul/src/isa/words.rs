@@ -39,7 +39,7 @@ pub unsafe trait Words: Copy + Send + Sync + 'static {
     }
     /// All ones in the lanes where a < b, and zero in the others.
     fn below(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    /// Whether [`Words::below`] found any such lane.
+    /// Whether any lane has its top bit set, as those do that [`Words::below`] has found.
     fn any(self, mask: Self::Vector) -> bool;
     /// Each lane's neighbour below: the last lane of `before`, and then all but the last of `a`.
     fn predecessors(self, before: Self::Vector, a: Self::Vector) -> Self::Vector;
@@ -83,3 +83,38 @@ pub fn lanes_of<V: Pod>(vector: &V) -> &[u64] {
 pub fn lanes_of_mut<V: Pod>(vector: &mut V) -> &mut [u64] {
     bytemuck::cast_slice_mut(std::slice::from_mut(vector))
 }
+
+/// Defines the items of [`Words`] as those of the field `isa`, which has this type.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! words_of_isa {
+    ($(fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {
+        $(#[inline(always)]
+        fn $name(self, $($argument: $type),*) -> $result {
+            self.isa.$name($($argument),*)
+        })*
+    };
+    ($isa:ty) => {
+        const FEATURES: $crate::isa::Features = <$isa>::FEATURES;
+        type Vector = <$isa as Words>::Vector;
+
+        words_of_isa! {
+            fn splat(bits: u64) -> Self::Vector;
+            fn plus(a: Self::Vector, b: Self::Vector) -> Self::Vector;
+            fn minus(a: Self::Vector, b: Self::Vector) -> Self::Vector;
+            fn and(a: Self::Vector, b: Self::Vector) -> Self::Vector;
+            fn or(a: Self::Vector, b: Self::Vector) -> Self::Vector;
+            fn half_product(a: Self::Vector, b: Self::Vector) -> Self::Vector;
+            fn times(a: Self::Vector, constant: u64) -> Self::Vector;
+            fn below(a: Self::Vector, b: Self::Vector) -> Self::Vector;
+            fn predecessors(a: Self::Vector, b: Self::Vector) -> Self::Vector;
+            fn float_plus(a: Self::Vector, b: Self::Vector) -> Self::Vector;
+            fn float_max(a: Self::Vector, b: Self::Vector) -> Self::Vector;
+            fn shift_left(a: Self::Vector, bits: u32) -> Self::Vector;
+            fn shift_right(a: Self::Vector, bits: u32) -> Self::Vector;
+            fn any(mask: Self::Vector) -> bool;
+            fn float_plus_times(sum: Self::Vector, a: Self::Vector, constant: f64) -> Self::Vector;
+        }
+    };
+}
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub(crate) use words_of_isa;

@@ -7,13 +7,13 @@
 use super::field::{PRIME_COUNT, Prime};
 use super::lanes::Lanes;
 use super::tables::Tables;
-use crate::isa::{Features, Words, vector_loop};
-use bytemuck::cast;
+use crate::isa::{self, Floats, Words, vector_loop, words_of_isa};
 use once_cell::race::OnceBox;
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
 pub struct Avx512 {
+    isa: isa::Avx512,
     p: u64,
     inverse: u64,
 }
@@ -45,85 +45,9 @@ impl Avx512 {
     }
 }
 
-// SAFETY: only `new` makes a value, after detecting the features, and a vector has eight words.
+// SAFETY: a value holds one of the instruction set, whose features and vector it has.
 unsafe impl Words for Avx512 {
-    const FEATURES: Features = Features::Avx512;
-    type Vector = __m512i;
-
-    #[inline(always)]
-    fn splat(self, bits: u64) -> __m512i {
-        intrinsics!(_mm512_set1_epi64(bits as i64))
-    }
-
-    #[inline(always)]
-    fn plus(self, a: __m512i, b: __m512i) -> __m512i {
-        intrinsics!(_mm512_add_epi64(a, b))
-    }
-
-    #[inline(always)]
-    fn minus(self, a: __m512i, b: __m512i) -> __m512i {
-        intrinsics!(_mm512_sub_epi64(a, b))
-    }
-
-    #[inline(always)]
-    fn and(self, a: __m512i, b: __m512i) -> __m512i {
-        intrinsics!(_mm512_and_si512(a, b))
-    }
-
-    #[inline(always)]
-    fn or(self, a: __m512i, b: __m512i) -> __m512i {
-        intrinsics!(_mm512_or_si512(a, b))
-    }
-
-    #[inline(always)]
-    fn shift_left(self, a: __m512i, bits: u32) -> __m512i {
-        intrinsics!(_mm512_sllv_epi64(a, self.splat(bits.into())))
-    }
-
-    #[inline(always)]
-    fn shift_right(self, a: __m512i, bits: u32) -> __m512i {
-        intrinsics!(_mm512_srlv_epi64(a, self.splat(bits.into())))
-    }
-
-    #[inline(always)]
-    fn half_product(self, a: __m512i, b: __m512i) -> __m512i {
-        intrinsics!(_mm512_mul_epu32(a, b))
-    }
-
-    #[inline(always)]
-    fn times(self, a: __m512i, constant: u64) -> __m512i {
-        intrinsics!(_mm512_mullo_epi64(a, self.splat(constant)))
-    }
-
-    #[inline(always)]
-    fn below(self, a: __m512i, b: __m512i) -> __m512i {
-        intrinsics!(_mm512_movm_epi64(_mm512_cmplt_epu64_mask(a, b)))
-    }
-
-    #[inline(always)]
-    fn any(self, mask: __m512i) -> bool {
-        intrinsics!(_mm512_movepi64_mask(mask) != 0)
-    }
-
-    #[inline(always)]
-    fn predecessors(self, before: __m512i, a: __m512i) -> __m512i {
-        intrinsics!(_mm512_alignr_epi64::<7>(a, before))
-    }
-
-    #[inline(always)]
-    fn float_plus(self, a: __m512i, b: __m512i) -> __m512i {
-        cast(intrinsics!(_mm512_add_pd(cast(a), cast(b))))
-    }
-
-    #[inline(always)]
-    fn float_plus_times(self, sum: __m512i, a: __m512i, constant: f64) -> __m512i {
-        cast(intrinsics!(_mm512_fmadd_pd(cast(a), _mm512_set1_pd(constant), cast(sum))))
-    }
-
-    #[inline(always)]
-    fn float_max(self, a: __m512i, b: __m512i) -> __m512i {
-        cast(intrinsics!(_mm512_max_pd(cast(a), cast(b))))
-    }
+    words_of_isa!(isa::Avx512);
 }
 
 // SAFETY: `stream` copies whole slices.
@@ -134,12 +58,7 @@ unsafe impl Lanes for Avx512 {
     type Twiddle = (__m512i, __m512i);
 
     fn new(prime: Prime) -> Option<Self> {
-        let present = is_x86_feature_detected!("avx512f")
-            && is_x86_feature_detected!("avx512bw")
-            && is_x86_feature_detected!("avx512dq")
-            && is_x86_feature_detected!("avx512ifma")
-            && is_x86_feature_detected!("bmi2");
-        present.then_some(Self { p: prime.value, inverse: prime.word_inverse() })
+        Some(Self { isa: isa::Avx512::detect()?, p: prime.value, inverse: prime.word_inverse() })
     }
 
     fn tables() -> &'static [Tables; PRIME_COUNT] {

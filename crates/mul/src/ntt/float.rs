@@ -11,7 +11,7 @@
 use super::field::{PRIME_COUNT, Prime};
 use super::lanes::Lanes;
 use super::tables::Tables;
-use crate::isa::{Features, Fused, MANTISSA, Words, lanes_of};
+use crate::isa::{Fused, MANTISSA, Words, lanes_of, words_of_isa};
 use once_cell::race::OnceBox;
 
 #[derive(Clone, Copy)]
@@ -66,37 +66,9 @@ impl<F: Fused> Float<F> {
     }
 }
 
-/// Defines methods of [`Words`] as those of the instruction set.
-macro_rules! from_isa {
-    ($($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {
-        $(#[inline(always)]
-        fn $name(self, $($argument: $type),*) -> $result {
-            self.isa.$name($($argument),*)
-        })*
-    };
-}
-
 // SAFETY: a value holds one of `F`, whose features and vector it has.
 unsafe impl<F: Fused> Words for Float<F> {
-    const FEATURES: Features = F::FEATURES;
-    type Vector = F::Vector;
-
-    from_isa! {
-        splat(bits: u64) -> F::Vector;
-        plus(a: F::Vector, b: F::Vector) -> F::Vector;
-        minus(a: F::Vector, b: F::Vector) -> F::Vector;
-        and(a: F::Vector, b: F::Vector) -> F::Vector;
-        or(a: F::Vector, b: F::Vector) -> F::Vector;
-        half_product(a: F::Vector, b: F::Vector) -> F::Vector;
-        below(a: F::Vector, b: F::Vector) -> F::Vector;
-        predecessors(a: F::Vector, b: F::Vector) -> F::Vector;
-        float_plus(a: F::Vector, b: F::Vector) -> F::Vector;
-        float_max(a: F::Vector, b: F::Vector) -> F::Vector;
-        shift_left(a: F::Vector, bits: u32) -> F::Vector;
-        shift_right(a: F::Vector, bits: u32) -> F::Vector;
-        any(mask: F::Vector) -> bool;
-        float_plus_times(sum: F::Vector, a: F::Vector, constant: f64) -> F::Vector;
-    }
+    words_of_isa!(F);
 }
 
 // SAFETY: `stream` copies whole slices.

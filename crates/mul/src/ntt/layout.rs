@@ -25,7 +25,7 @@ use super::transform::Transform;
 use crate::Context;
 use crate::base::Base;
 use crate::memory::Shared;
-use crate::tuning::{PREFETCH_ROWS, STREAMED_TRANSFORM};
+use crate::tuning::{PREFETCH_ROWS, streamed_transform};
 use factorium_system::parallel::{bands, in_parallel};
 use std::ops::Range;
 
@@ -95,7 +95,7 @@ impl<'a, L: Lanes> Layout<'a, L> {
             // SAFETY: tiles are an operand's, or lie on this strip's own cells, which are written below.
             unsafe { strip.load::<B>(tiles, number) };
             for (prime, transform) in self.transforms.iter().enumerate() {
-                let is_streamed = shape.len() >= STREAMED_TRANSFORM;
+                let is_streamed = shape.len() >= streamed_transform();
                 if !is_streamed {
                     (0..shape.rows).for_each(|row| planes[prime].prefetch(self.cell(row, number), width));
                 }

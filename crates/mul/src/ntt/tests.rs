@@ -7,7 +7,7 @@ use crate::base::{Base, Binary56, Binary60, Binary64, Decimal16, Decimal18};
 use crate::digit::{Digit, in_base};
 use crate::isa::lanes_of;
 use crate::tests::{Pattern, binary, filled, operand, product_in};
-use crate::tuning::IN_MEMORY;
+use crate::tuning::in_memory;
 use crate::{Context, Multiplier, on, on_path};
 use rug::Integer;
 use rug::integer::Order;
@@ -22,9 +22,9 @@ fn square(multiplier: Multiplier, limbs: &[u64]) -> Integer {
 #[test]
 fn every_number_of_rows_is_recovered() {
     let rng = &mut fastrand::Rng::with_seed(2);
-    for rows in 1..=IN_MEMORY.max_rows {
+    for rows in 1..=in_memory().max_rows {
         use workspace::Workspace;
-        let shape = IN_MEMORY.shape(rows, 32);
+        let shape = in_memory().shape(rows, 32);
         let a = operand(Pattern::Random, 16 * rows, u64::MAX, rng);
         let (mut buffer, context) =
             (vec![u64::MAX; PRIME_COUNT * 32 * rows.next_power_of_two()], Context::default());
@@ -100,7 +100,7 @@ fn every_base_carries_the_largest_coefficients() {
 #[test]
 fn squares_in_place_match_the_others_at_every_alignment() {
     fn compare<L: lanes::Lanes, B: Base>(limbs: &[u64], offset: usize) -> Vec<u64> {
-        let (shape, context) = (IN_MEMORY.holding(2 * B::digits_in(limbs.len())), Context::default());
+        let (shape, context) = (in_memory().holding(2 * B::digits_in(limbs.len())), Context::default());
         let layout = layout::Layout {
             transforms: Transform::<L>::all().unwrap(),
             shape,
