@@ -193,7 +193,8 @@ pub fn beside<T>(here: impl FnOnce() -> T, there: impl FnOnce() + Send) -> T {
     }
 }
 
-/// Does `work` on each item. The threads take them in order, so that each can foresee its next one.
+/// Does `work` on each item. Every thread has a share of neighbouring items, which it takes in order, and then it helps with
+/// the next share. So it can foresee its next item, and in another pass over the same items it finds them in its own cache.
 pub fn in_parallel<I: ExactSizeIterator<Item: Send>>(items: I, work: impl Fn(I::Item) + Sync) {
     let threads = if items.len() > 1 { threads().min(items.len()) } else { 1 };
     if threads == 1 {
@@ -205,10 +206,18 @@ pub fn in_parallel<I: ExactSizeIterator<Item: Send>>(items: I, work: impl Fn(I::
         return items.for_each(|item| fork.branch(|| work(item)));
     }
     // Only the thread that has drawn an item's number takes its lock.
-    let (items, drawn) = (Vec::from_iter(items.map(|item| Mutex::new(Some(item)))), AtomicUsize::new(0));
-    let next =
-        || items.get(drawn.fetch_add(1, Relaxed))?.lock().unwrap_or_else(PoisonError::into_inner).take();
-    let serve = |_: usize| in_default_state(|| std::iter::from_fn(next).for_each(&work));
+    let items = Vec::from_iter(items.map(|item| Mutex::new(Some(item))));
+    let start = |share: usize| items.len() * share / threads;
+    let shares = Vec::from_iter((0..threads).map(|i| (&items[start(i)..start(i + 1)], AtomicUsize::new(0))));
+    let serve = |_: usize| {
+        let (before, own) = shares.split_at(rayon::current_thread_index().unwrap_or(0) % threads);
+        for (items, drawn) in own.iter().chain(before) {
+            let next = || {
+                items.get(drawn.fetch_add(1, Relaxed))?.lock().unwrap_or_else(PoisonError::into_inner).take()
+            };
+            in_default_state(|| std::iter::from_fn(next).for_each(&work));
+        }
+    };
     place.run(|| (0..threads).into_par_iter().with_max_len(1).for_each(serve));
 }
 
