@@ -27,7 +27,7 @@ pub(crate) struct Crossovers {
 pub(crate) const BINARY_CROSSOVERS: Crossovers = Crossovers {
     avx512: Crossover { shorter: 48, together: 260 },
     floats: Crossover { shorter: 64, together: 420 },
-    fft: Crossover { shorter: 30, together: 180 },
+    fft: Crossover { shorter: 26, together: 116 },
     portable_fft: Crossover { shorter: 100, together: 560 },
     portable: Crossover { shorter: 10_000, together: 200_000 },
 };
@@ -45,7 +45,8 @@ pub(crate) const PLANNED_LIMBS: usize = 1 << 15;
 /// Words multiplied one by one at the leaves of a product tree, where allocation would dominate.
 pub(crate) const LEAF_WORDS: usize = 16;
 /// The words of each lane for which a tree is lane-parallel. Beyond them, the transform is faster.
-pub(crate) const LANE_PARALLEL_WORDS: Range<usize> = 8..288;
+pub(crate) const DECIMAL_LANE_WORDS: Range<usize> = 8..176;
+pub(crate) const BINARY_LANE_WORDS: Range<usize> = 20..128;
 /// Two layers are multiplied together first if the rest of the number is so many times their size…
 pub(crate) const PAIRED_RATIO: u64 = 3;
 /// …and is long enough for the transform, whose cost is nearly linear.
@@ -54,11 +55,16 @@ pub(crate) const PAIRED_WORDS: u64 = 1500;
 pub(crate) const PARALLEL_WORDS: usize = 1 << 9;
 /// A factorial that sieves fewer integers is over before another thread has woken.
 pub(crate) const PARALLEL_SIEVED: u64 = 30_000;
-/// Without the FFT, below this n the value is mostly GMP's short products, and GMP's own factorial has the least around them.
+/// On the backend `gmp`, below this n the value is mostly short products, and GMP's own factorial has the least around them.
 pub(crate) const GMP_VALUE_BELOW: u64 = 5000;
 /// Below this n, the FFT would save less than its check costs.
 pub(crate) const FFT_FROM: u64 = 2600;
 pub(crate) const PORTABLE_FFT_FROM: u64 = 7000;
+/// A small factorial takes its last two layers as a pair from this n, where its last products are by a transform.
+pub(crate) const PAIRED_FROM: u64 = 4000;
+/// The limbs of a small factorial's running product for which [`factorium_mul::columns`] is faster than scalar
+/// long multiplication, and than the FFT.
+pub(crate) const COLUMN_LIMBS: Range<usize> = 36..100;
 /// No product of a shorter result reaches a crossover, even with its limbs packed for a slow radix.
 pub(crate) const UNTRANSFORMED_BITS: f64 = 1700.0;
 /// Below this n, a factorial is found without a sieve, and in one buffer.

@@ -96,6 +96,21 @@ impl Arena {
         self.part(self.parts.len() - 1).taken.iter().map(Range::len).sum()
     }
 
+    /// Gives back the whole pages beyond the last large buffer.
+    pub fn trim(&self) {
+        #[cfg(all(unix, not(miri)))]
+        if let Backing::Pages(pages) = &self.backing {
+            let mut common = self.part(self.parts.len() - 1);
+            let end =
+                common.taken.last().map_or(common.bytes.start, |last| last.end).next_multiple_of(HUGE_PAGE);
+            let (advice, len) = (memmap2::UncheckedAdvice::DontNeed, common.reached.saturating_sub(end));
+            // SAFETY: no buffer lies in these pages, and the lock keeps any from being placed there meanwhile.
+            if len > 0 && unsafe { pages.unchecked_advise_range(advice, self.origin + end, len) }.is_ok() {
+                common.reached = end;
+            }
+        }
+    }
+
     /// A buffer of at least `bytes`, or `None` if there is no room.
     pub fn allocate(&self, bytes: usize, monitor: &Monitor) -> Option<Allocation<'_>> {
         let (bytes, common) = (bytes.max(1).next_multiple_of(LINE), self.parts.len() - 1);
@@ -170,5 +185,18 @@ mod tests {
         let touched = arena.touched();
         assert!(arena.allocate(touched, Monitor::NONE).is_some() && arena.touched() == touched);
         assert!(arena.allocate(67 << 20, Monitor::NONE).is_none());
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn trimming_clears_what_is_free_and_keeps_what_is_taken() {
+        let arena = Arena::new(64 << 20).unwrap();
+        let allocate = |bytes: usize| arena.allocate(bytes, Monitor::NONE).unwrap();
+        let mut kept = allocate((5 << 20) + 64);
+        kept.bytes_mut().fill(1);
+        allocate(20 << 20).bytes_mut().fill(2);
+        arena.trim();
+        assert!(arena.touched() <= 7 << 20 && kept.bytes().iter().all(|&byte| byte == 1));
+        assert!(allocate(20 << 20).bytes()[HUGE_PAGE..].iter().all(|&byte| byte == 0));
     }
 }

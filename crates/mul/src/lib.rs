@@ -23,6 +23,7 @@
 mod arena;
 mod base;
 mod choice;
+pub mod columns;
 mod context;
 mod convolution;
 mod digit;
@@ -32,6 +33,8 @@ mod fft;
 mod frozen;
 mod isa;
 mod lane_parallel;
+#[cfg(target_arch = "x86_64")]
+mod long_multiplication;
 mod memory;
 #[cfg(test)]
 mod miri_tests;
@@ -58,7 +61,7 @@ pub use monitor::{Fallback, Monitor, product_work, tree_work};
 pub use ntt::{
     Lent, MAX_LENGTH_BITS, PRIME_COUNT, Passes, StoredShape as Shape, add_wrapping, for_product, packed_bytes,
 };
-pub use product::Long;
+pub use product::{Long, copy};
 pub use scratch::Scratch;
 pub use simd::Simd;
 pub use streamed::Multiply;
@@ -243,6 +246,28 @@ impl Multiplier {
     ) {
         // SAFETY: the caller vouches for the operand.
         unsafe { product::Product { multiplier: self, digit, context, long, short, shift }.write(buffer) };
+    }
+
+    /// Fills `product` with the binary `long · short` by long multiplication. It returns `false`, and does nothing, where
+    /// GMP would be faster: on a path without the instructions, and at the lengths of Karatsuba's method.
+    #[inline]
+    pub fn long_multiplication(self, long: &[u64], short: &[u64], product: &mut [u64]) -> bool {
+        assert!((1..=long.len()).contains(&short.len()) && product.len() == long.len() + short.len());
+        #[cfg(target_arch = "x86_64")]
+        if let Some(adx) = long_multiplication::Adx::detect().filter(|_| self.path != Simd::Portable) {
+            match std::ptr::eq(long, short) {
+                true if short.len() <= tuning::LONG_SQUARE_LIMBS => adx.square(long, product),
+                false if short.len() <= tuning::LONG_PRODUCT_LIMBS => adx.mul(long, short, product),
+                _ => return false,
+            }
+            return true;
+        }
+        false
+    }
+
+    /// Fills `product` with the binary `squared² · factor`, on a path that has vectors. [`columns`] has the limits on the lengths.
+    pub fn square_times(self, squared: &[u64], factor: &[u64], product: &mut [u64], scratch: &mut [u64]) {
+        on_path!(self, L => columns::Columns::<L>(on()).square_times(squared, factor, product, scratch));
     }
 
     /// Deals `words` out to the [lanes](Multiplier::lanes), and multiplies out each lane's share. Each

@@ -91,13 +91,18 @@ impl<'a> Product<'a> {
     /// The FFT is the faster wherever it may be used and has the memory.
     fn plan(self, threads: usize) -> Plan {
         let (long, context) = (self.long.len(), self.context);
+        // A long product follows a square in place, whose peak it must not raise.
+        let most = || match self.short {
+            Some(_) if long >= 2 * IN_PLACE_TRANSFORM => context.scratch.ready_words().saturating_mul(8),
+            _ => usize::MAX,
+        };
         let request = || fft::Request {
             limb_base: self.digit.limb_base(),
             long,
             short: self.short.map(<[u64]>::len),
             piece_buffers: 0,
             is_within: matches!(self.long, Long::Within(_)),
-            room: context.scratch.room(),
+            room: context.scratch.room().min(most()),
             ready: if long > SMALL_CHUNKS {
                 context.scratch.ready_words().saturating_mul(8)
             } else {
@@ -279,7 +284,7 @@ pub fn passes_round_off_check(round_off: f64) -> bool {
 }
 
 /// Copies `source` to the start of `target`, on all threads.
-fn copy(source: &[u64], target: &mut [u64]) {
+pub fn copy(source: &[u64], target: &mut [u64]) {
     in_parallel(source.chunks(COPIED_LIMBS).zip(target.chunks_mut(COPIED_LIMBS)), |(source, target)| {
         target[..source.len()].copy_from_slice(source);
     });

@@ -96,6 +96,11 @@ impl Scratch {
         self.planned().map_or(usize::MAX, |arena| arena.touched() / 8)
     }
 
+    /// Gives back the pages of the arena that lie beyond all its buffers.
+    pub(crate) fn trim(&self) {
+        self.planned().into_iter().for_each(Arena::trim);
+    }
+
     /// The arena, if it was planned to hold every large buffer.
     fn planned(&self) -> Option<&Arena> {
         self.arena.as_ref().filter(|_| !self.is_brief)

@@ -82,6 +82,12 @@ pub const PARALLEL_LIMBS: usize = 1 << 12;
 /// A shorter product does not count as progress, so that threads seldom meet at the counter.
 pub const COUNTED_LIMBS: usize = 1 << 10;
 
+/// Long multiplication is faster than GMP's portable build up to this length of the shorter operand, or of one that is squared.
+#[cfg(target_arch = "x86_64")]
+pub const LONG_PRODUCT_LIMBS: usize = 80;
+#[cfg(target_arch = "x86_64")]
+pub const LONG_SQUARE_LIMBS: usize = 160;
+
 /// Limbs that one task copies.
 pub const COPIED_LIMBS: usize = 1 << 15;
 

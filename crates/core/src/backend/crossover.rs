@@ -1,16 +1,11 @@
 //! Which products are long enough for the transform, on each SIMD path.
 
-use crate::tuning::{BINARY_CROSSOVERS, Crossover, Crossovers, DECIMAL_CROSSOVERS};
+use crate::tuning::{Crossover, Crossovers, DECIMAL_CROSSOVERS};
 use factorium_mul::{Multiplier, Simd};
-
-/// Whether a transform multiplies these binary limbs faster than GMP.
-pub fn beats_gmp(multiplier: Multiplier, a: &[u64], b: &[u64]) -> bool {
-    is_reached(on(&BINARY_CROSSOVERS, multiplier), a, b)
-}
 
 /// Whether a transform multiplies these decimal limbs faster than long multiplication.
 pub fn beats_long_multiplication(multiplier: Multiplier, a: &[u64], b: &[u64]) -> bool {
-    is_reached(on(&DECIMAL_CROSSOVERS, multiplier), a, b)
+    on(&DECIMAL_CROSSOVERS, multiplier).is_reached(a, b)
 }
 
 pub fn on(crossovers: &Crossovers, multiplier: Multiplier) -> Crossover {
@@ -23,6 +18,8 @@ pub fn on(crossovers: &Crossovers, multiplier: Multiplier) -> Crossover {
     }
 }
 
-fn is_reached(crossover: Crossover, a: &[u64], b: &[u64]) -> bool {
-    a.len().min(b.len()) >= crossover.shorter && a.len() + b.len() >= crossover.together
+impl Crossover {
+    pub fn is_reached(self, a: &[u64], b: &[u64]) -> bool {
+        a.len().min(b.len()) >= self.shorter && a.len() + b.len() >= self.together
+    }
 }

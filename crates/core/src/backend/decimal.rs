@@ -217,7 +217,7 @@ impl Limbs for DecimalNtt {
         Decimal::new(product, 0)
     }
 
-    fn number(limbs: &[u64]) -> Decimal {
-        Decimal::new(limbs.to_vec(), 0)
+    fn number(limbs: &[u64], zeros: u64) -> Decimal {
+        Decimal::new(limbs.to_vec(), zeros)
     }
 }

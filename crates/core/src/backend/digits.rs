@@ -15,14 +15,13 @@ const BATCH: usize = 64;
 /// Each step splits every field in two, in a loop simple enough to become vector instructions.
 #[inline(always)]
 fn fill_decimal(limbs: &[u64], text: &mut [u8]) {
-    let mut eights = [0u64; 2 * BATCH];
+    let (mut firsts, mut eights) = ([0u8; BATCH], [0u64; 2 * BATCH]);
     for (limbs, text) in limbs.rchunks(BATCH).zip(text.as_chunks_mut::<18>().0.chunks_mut(BATCH)) {
-        for ((&limb, text), eights) in limbs.iter().rev().zip(&mut *text).zip(eights.as_chunks_mut().0) {
-            let (ten, first) = (limb / 100_000_000, limb / 10u64.pow(16));
-            *eights = [ten - first * 100_000_000, limb - ten * 100_000_000];
-            let tens = (first * 103) >> 10;
-            text[..2].copy_from_slice(&[b'0' + tens as u8, b'0' + (first - 10 * tens) as u8]);
+        for ((&limb, first), eights) in limbs.iter().rev().zip(&mut firsts).zip(eights.as_chunks_mut().0) {
+            let (ten, two) = (limb / 100_000_000, limb / 10u64.pow(16));
+            (*first, *eights) = (two as u8, [ten - two * 100_000_000, limb - ten * 100_000_000]);
         }
+        let firsts = firsts.map(|first| two_digits(first.into()));
         let eights = &mut eights[..2 * limbs.len()];
         for field in eights.iter_mut() {
             let high = (u64::from(*field as u32) * 109_951_163) >> 40;
@@ -33,13 +32,19 @@ fn fill_decimal(limbs: &[u64], text: &mut [u8]) {
             *field = joined::<16>(high.into(), (*field - high * 100).into()) as u32;
         }
         for field in cast_slice_mut::<u64, u16>(eights) {
-            let high = (*field * 103) >> 10;
-            *field = (joined::<8>(high.into(), (*field - high * 10).into()) | ZEROS) as u16;
+            *field = two_digits(*field);
         }
-        for (text, digits) in text.iter_mut().zip(cast_slice::<u64, [u8; 16]>(eights)) {
+        for ((text, first), digits) in text.iter_mut().zip(&firsts).zip(cast_slice::<u64, [u8; 16]>(eights)) {
+            text[..2].copy_from_slice(&first.to_ne_bytes());
             text[2..].copy_from_slice(digits);
         }
     }
+}
+
+#[inline(always)]
+fn two_digits(field: u16) -> u16 {
+    let high = (field * 103) >> 10;
+    (joined::<8>(high.into(), (field - high * 10).into()) | ZEROS) as u16
 }
 
 /// Two fields of `BITS` each, of which `first` comes first in memory.

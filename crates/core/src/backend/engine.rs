@@ -6,8 +6,8 @@ use factorium_system::address_space;
 
 /// Words in a plane of the last square for each limb of the result: digits of 60 bits, in whole rows.
 const PLANE_SHARE: f64 = 1.08;
-/// What the FFT may take of the planes of a square in place. The rest is for the NTT's products on other threads.
-const FFT_SHARE: f64 = 0.75;
+/// What the FFT may take of the planes of a square in place. In binary, that is enough for the square before the last.
+const FFT_SHARE: f64 = 0.87;
 /// Short matrices are padded by more than [`PLANE_SHARE`] allows for.
 const PADDING_BYTES: usize = 32 << 20;
 /// What the FFT may take beyond the NTT's planes, until the last square is done in place. It lasts to n ≈ 1.5·10⁷.

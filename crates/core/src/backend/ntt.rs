@@ -3,28 +3,38 @@
 use super::engine::Engine;
 use super::tree::{self, Limbs};
 use super::{Gmp, Multiply, Value, crossover};
+use crate::tuning::{BINARY_CROSSOVERS, Crossover};
 use factorium_mul::{Digit, Long, Monitor, Multiplier, Transform, product_work};
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
-use rug::integer::Order;
+use rug::integer::BorrowInteger;
 use std::mem::MaybeUninit;
+use std::ptr::NonNull;
 
 /// The binary half of the `ntt` backend.
-pub struct Ntt(Engine);
+pub struct Ntt(Engine, Crossover);
 
 impl Ntt {
     pub fn new(multiplier: Multiplier, monitor: &Monitor) -> Self {
-        Self(Engine::new(multiplier, monitor))
+        Self(Engine::new(multiplier, monitor), crossover::on(&BINARY_CROSSOVERS, multiplier))
     }
 
     /// See [`Engine::for_result`].
     pub fn for_result(multiplier: Multiplier, monitor: &Monitor, bits: f64) -> Self {
-        Self(Engine::for_result(multiplier, monitor, bits / 64.0))
+        Self(
+            Engine::for_result(multiplier, monitor, bits / 64.0),
+            crossover::on(&BINARY_CROSSOVERS, multiplier),
+        )
+    }
+
+    /// A backend for a result that is too short to be worth the check of a transform.
+    pub(crate) fn without_transforms(multiplier: Multiplier, monitor: &Monitor) -> Self {
+        Self(Engine::new(multiplier, monitor), Crossover { shorter: usize::MAX, together: usize::MAX })
     }
 
     /// Whether a transform does this product.
-    pub fn beats_gmp(&self, a: &[u64], b: &[u64]) -> bool {
-        crossover::beats_gmp(self.0.multiplier, a, b)
+    pub fn is_transformed(&self, a: &[u64], b: &[u64]) -> bool {
+        self.1.is_reached(a, b)
     }
 
     /// `long · short · 2^(64·zero_limbs)`, written over `number`, whose limbs `long` may stand for.
@@ -67,7 +77,7 @@ impl Multiply for Ntt {
     }
 
     fn mul(&self, a: &Integer, b: &Integer) -> Integer {
-        if self.beats_gmp(a.as_limbs(), b.as_limbs()) {
+        if self.is_transformed(a.as_limbs(), b.as_limbs()) {
             self.mul_limbs(a.as_limbs(), b.as_limbs())
         } else {
             Gmp.mul(a, b)
@@ -75,7 +85,7 @@ impl Multiply for Ntt {
     }
 
     fn times(&self, a: Integer, b: &Integer) -> Integer {
-        if self.beats_gmp(a.as_limbs(), b.as_limbs()) { self.mul(&a, b) } else { Gmp.times(a, b) }
+        if self.is_transformed(a.as_limbs(), b.as_limbs()) { self.mul(&a, b) } else { Gmp.times(a, b) }
     }
 
     fn mul_word(&self, a: Integer, word: u64) -> Integer {
@@ -92,7 +102,7 @@ impl Multiply for Ntt {
 
     fn square_running(&self, a: Integer) -> Integer {
         let len = a.as_limbs().len();
-        if self.beats_gmp(a.as_limbs(), a.as_limbs()) {
+        if self.is_transformed(a.as_limbs(), a.as_limbs()) {
             self.transform(a, Long::Within(len), None, 0)
         } else {
             Gmp.square(&a)
@@ -101,7 +111,7 @@ impl Multiply for Ntt {
 
     /// Shifts `b`, the short operand, by the odd bits, which spares the product a copy.
     fn mul_running(&self, a: Integer, b: Integer, places: u64) -> Integer {
-        if !self.beats_gmp(a.as_limbs(), b.as_limbs()) {
+        if !self.is_transformed(a.as_limbs(), b.as_limbs()) {
             return self.shift(Gmp.mul(&a, &b), places);
         }
         let (b, len, zero_limbs) = (self.shift(b, places % 64), a.as_limbs().len(), (places / 64) as usize);
@@ -136,25 +146,33 @@ impl Limbs for Ntt {
     }
 
     fn mul_into(&self, a: &[u64], b: &[u64], product: &mut [u64]) {
-        if self.beats_gmp(a, b) {
+        if self.is_transformed(a, b) {
             self.0.multiplier.product(Digit::binary(a.len().min(b.len())), a, b, product, &self.0.context);
         } else {
             self.monitor().spend(product_work(a.len(), Some(b.len())));
-            Gmp::mul_limbs(a, b, product);
+            let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+            if !self.0.multiplier.long_multiplication(long, short, product) {
+                Gmp::mul_limbs(long, short, product);
+            }
         }
     }
 
     fn mul_limbs(&self, a: &[u64], b: &[u64]) -> Integer {
-        if !self.beats_gmp(a, b) {
+        if !self.is_transformed(a, b) {
             let mut product = self.0.context.lease(a.len() + b.len());
             self.mul_into(a, b, &mut product);
-            return Self::number(&product);
+            return Self::number(&product, 0);
         }
         let (long, short) = Long::and_short(a, b);
         self.transform(Integer::new(), long, short, 0)
     }
 
-    fn number(limbs: &[u64]) -> Integer {
-        Integer::from_digits(limbs, Order::Lsf)
+    fn number(limbs: &[u64], zeros: u64) -> Integer {
+        let limbs = &limbs[..limbs.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1)];
+        let (size, start) =
+            (limbs.len().try_into().expect("GMP can hold the limbs"), NonNull::from(limbs).cast());
+        // SAFETY: the view has no leading zero, and is only read, while the limbs are borrowed.
+        let view = unsafe { BorrowInteger::from_raw(gmp::mpz_t { alloc: size, size, d: start }) };
+        Integer::from(&*view << zeros as usize)
     }
 }

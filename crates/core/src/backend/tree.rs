@@ -5,7 +5,7 @@
 
 use super::Multiply;
 use super::engine::Engine;
-use crate::tuning::{LANE_PARALLEL_WORDS, LEAF_WORDS, PARALLEL_WORDS};
+use crate::tuning::{BINARY_LANE_WORDS, DECIMAL_LANE_WORDS, LEAF_WORDS, PARALLEL_WORDS};
 use factorium_system::parallel::join_if;
 
 /// What a tree asks of a radix. Limbs have no leading zeros.
@@ -18,7 +18,8 @@ pub trait Limbs: Multiply {
     /// Fills `product`, which is as long as both operands.
     fn mul_into(&self, a: &[u64], b: &[u64], product: &mut [u64]);
     fn mul_limbs(&self, a: &[u64], b: &[u64]) -> Self::Number;
-    fn number(limbs: &[u64]) -> Self::Number;
+    /// The number that has these limbs, followed by so many `zeros` of its radix.
+    fn number(limbs: &[u64], zeros: u64) -> Self::Number;
 }
 
 /// The limbs that a node of eight words or more gets. A word is at most 1.07 decimal limbs, and a product
@@ -31,13 +32,13 @@ pub fn product<B: Limbs>(b: &B, words: &[u64]) -> B::Number {
     if words.len() <= LEAF_WORDS {
         let mut limbs = [0; LEAF_WORDS + 2];
         let len = B::leaf(words, &mut limbs);
-        return B::number(&limbs[..len]);
+        return B::number(&limbs[..len], 0);
     }
     let context = &b.engine().context;
     let (mut limbs, mut spare) = (context.lease(capacity(words.len())), context.lease(capacity(words.len())));
     if is_lane_parallel(b, words) {
         let len = node(b, words, &mut limbs, &mut spare);
-        return B::number(&limbs[..len]);
+        return B::number(&limbs[..len], 0);
     }
     let (low, high) = children(b, words, &mut limbs, &mut spare);
     drop(spare);
@@ -46,7 +47,8 @@ pub fn product<B: Limbs>(b: &B, words: &[u64]) -> B::Number {
 
 fn is_lane_parallel<B: Limbs>(b: &B, words: &[u64]) -> bool {
     let lanes = b.engine().multiplier.lanes();
-    lanes > 1 && (LANE_PARALLEL_WORDS.start * lanes..LANE_PARALLEL_WORDS.end * lanes).contains(&words.len())
+    let each = if B::IS_DECIMAL { DECIMAL_LANE_WORDS } else { BINARY_LANE_WORDS };
+    lanes > 1 && (each.start * lanes..each.end * lanes).contains(&words.len())
 }
 
 /// Leaves the product of `words` at the start of `limbs`, and returns its length.
@@ -84,7 +86,12 @@ fn children<'a, B: Limbs>(
 pub fn merge<B: Limbs>(b: &B, low: &[u64], high: &[u64], limbs: &mut [u64]) -> usize {
     let product = &mut limbs[..low.len() + high.len()];
     b.mul_into(low, high, product);
-    product.iter().rposition(|&limb| limb != 0).unwrap_or(0) + 1
+    significant(product)
+}
+
+/// How many limbs are left without the zeros at their top, and at least one.
+pub fn significant(limbs: &[u64]) -> usize {
+    limbs.iter().rposition(|&limb| limb != 0).unwrap_or(0) + 1
 }
 
 /// A node whose lowest levels are [lane-parallel](factorium_mul::Multiplier::lane_parallel).

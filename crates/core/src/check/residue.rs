@@ -65,7 +65,7 @@ impl Checker {
 
     /// The residues of an exact quotient, whose divisor neither prime divides.
     pub fn div(&self, a: Residues, b: Residues) -> Residues {
-        self.each(a, b, |m, a, b| m.mul(a, m.pow(b, m.0 - 2)))
+        self.each(a, b, |m, a, b| if b == 1 { m.reduce(a.into()) } else { m.mul(a, m.pow(b, m.0 - 2)) })
     }
 
     pub(crate) fn power_of_product(&self, words: &[u64], exponent: u64) -> Residues {
@@ -141,6 +141,11 @@ impl Checker {
     pub fn of_value(&self, value: &Value) -> Residues {
         match value {
             Value::Schoolbook(limbs) => self.of_any_limbs(limbs, 1 << 32),
+            Value::Binary(integer, _)
+                if integer.as_limbs().len() < CHECK_TASK_ITEMS && *self == Self::of_process() =>
+            {
+                Self::of_binary(integer.as_limbs())
+            }
             Value::Gmp(integer) | Value::Binary(integer, _) => self.of_limbs(integer.as_limbs(), 1 << 64),
             Value::Decimal(Decimal { limbs, zeros }, _) => {
                 self.joined(self.of_limbs(limbs, Decimal::BASE.into()), 10, *zeros, [0; 2])

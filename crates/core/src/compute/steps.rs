@@ -5,7 +5,7 @@ use super::{Settings, Stage};
 use crate::Error;
 use crate::algorithm::{Algorithm, Cut, Instrumentation, Method, auto, auto_small};
 use crate::backend::{
-    Backend, DecimalNtt, Gmp, Import, KroneckerNtt, Multiply, Ntt, Observed, Radix, Schoolbook, Value,
+    Backend, DecimalNtt, Gmp, Import, KroneckerNtt, Ntt, Observed, Radix, Schoolbook, Value,
 };
 use crate::check::Checker;
 use crate::primes::{Factorisation, Formula};
@@ -96,7 +96,6 @@ impl Settings {
     fn is_too_short_to_transform(&self, formula: &Formula, radix: Option<Radix>) -> bool {
         let is_binary = radix.is_none_or(|radix| radix.value().is_power_of_two());
         match formula.as_factorial() {
-            // GMP's own factorial gives these.
             Some(n) if is_binary && self.algorithm == Algorithm::AUTO => n < FFT_FROM,
             Some(n) => n < CONSECUTIVE_BELOW,
             None => formula.bits() < UNTRANSFORMED_BITS,
@@ -115,7 +114,9 @@ impl Settings {
     ) -> Result<Value, Error> {
         let is_right = |value: &Value| Checker::of_process().accepts(formula, value, monitor);
         let least = if proved.path() == Simd::Portable { PORTABLE_FFT_FROM } else { FFT_FROM };
-        let is_tiny = self.transform == Transform::Auto && formula.as_factorial().is_some_and(|n| n < least);
+        let is_tiny = !is_demanded
+            && self.transform == Transform::Auto
+            && formula.as_factorial().is_some_and(|n| n < least);
         let may_use_fft = self.chosen_backend() == Backend::Ntt && !is_tiny;
         let first = if may_use_fft { proved.with(self.transform) } else { proved };
         let value = compute(first)?;
@@ -151,13 +152,11 @@ impl Settings {
             (Method::Auto, Backend::Ntt) if decimal && n < SMALL_BELOW => {
                 auto_small::digits(&DecimalNtt::for_result(multiplier, monitor, small_bits(n)), n)
             }
-            (Method::Auto, Backend::Ntt)
-                if multiplier.uses_fft() && (CONSECUTIVE_BELOW..SMALL_BELOW).contains(&n) =>
-            {
-                auto_small::value(&Ntt::for_result(multiplier, monitor, small_bits(n)), n)
+            (Method::Auto, Backend::Ntt) if n < FFT_FROM && !multiplier.uses_fft() => {
+                auto_small::value(&Ntt::without_transforms(multiplier, monitor), n)
             }
-            (Method::Auto, Backend::Ntt) if n < GMP_VALUE_BELOW => {
-                Ntt::new(multiplier, monitor).finish(native())
+            (Method::Auto, Backend::Ntt) if n < SMALL_BELOW => {
+                auto_small::value(&Ntt::for_result(multiplier, monitor, small_bits(n)), n)
             }
             (Method::Auto, Backend::Gmp) if n < GMP_VALUE_BELOW => Value::Gmp(native()),
             (Method::Auto, _) if formula.is_zero() => Value::Gmp(Integer::new()),

@@ -159,7 +159,7 @@ impl<'a> Runs<'a> {
         let (rising, falling) = running_products(m, q.sub(start, d as u64), 2 * d + 1);
         let reciprocals = packed(slot, 2 * d + 1, |i| m.mul(rising[i], falling[i + 1]));
         let mut sums = vec![0; weights.len() + reciprocals.len()];
-        let is_transformed = ntt.beats_gmp(&reciprocals, weights);
+        let is_transformed = ntt.is_transformed(&reciprocals, weights);
         let mut is_right = || {
             ntt.mul_into(&reciprocals, weights, &mut sums);
             let expected = || Checker::of_process().mul(residues, Checker::of_binary(&reciprocals));

@@ -29,6 +29,11 @@ unsafe impl Words for Avx2 {
     }
 
     #[inline(always)]
+    fn splat_half(self, bits: u32) -> __m256d {
+        cast(intrinsics!(_mm256_set1_epi32(bits as i32)))
+    }
+
+    #[inline(always)]
     fn plus(self, a: __m256d, b: __m256d) -> __m256d {
         cast(intrinsics!(_mm256_add_epi64(cast(a), cast(b))))
     }

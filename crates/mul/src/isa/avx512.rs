@@ -29,6 +29,11 @@ unsafe impl Words for Avx512 {
     }
 
     #[inline(always)]
+    fn splat_half(self, bits: u32) -> __m512i {
+        intrinsics!(_mm512_set1_epi32(bits as i32))
+    }
+
+    #[inline(always)]
     fn plus(self, a: __m512i, b: __m512i) -> __m512i {
         intrinsics!(_mm512_add_epi64(a, b))
     }

@@ -30,6 +30,12 @@ pub unsafe trait Words: Copy + Send + Sync + 'static {
     fn shift_right(self, a: Self::Vector, bits: u32) -> Self::Vector;
     /// The whole product of the low 32 bits of each.
     fn half_product(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// An operand of [`Words::half_product`], whose high halves may hold anything. It needs no more than a load.
+    #[inline(always)]
+    fn splat_half(self, bits: u32) -> Self::Vector {
+        self.splat(bits.into())
+    }
+
     /// The low 64 bits of the product.
     #[inline(always)]
     fn times(self, a: Self::Vector, constant: u64) -> Self::Vector {
@@ -99,6 +105,7 @@ macro_rules! words_of_isa {
 
         words_of_isa! {
             fn splat(bits: u64) -> Self::Vector;
+            fn splat_half(bits: u32) -> Self::Vector;
             fn plus(a: Self::Vector, b: Self::Vector) -> Self::Vector;
             fn minus(a: Self::Vector, b: Self::Vector) -> Self::Vector;
             fn and(a: Self::Vector, b: Self::Vector) -> Self::Vector;

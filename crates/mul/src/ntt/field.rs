@@ -25,6 +25,16 @@ impl Prime {
         (a as u128 * b as u128 % self.value as u128) as u64
     }
 
+    /// Shoup's product by a reduced `factor`, which needs no further division.
+    pub fn times(self, factor: u64) -> impl Fn(u64) -> u64 {
+        let ratio = ((u128::from(factor) << 64) / u128::from(self.value)) as u64;
+        move |a: u64| {
+            let rest =
+                a.wrapping_mul(factor).wrapping_sub(a.carrying_mul(ratio, 0).1.wrapping_mul(self.value));
+            rest.min(rest.wrapping_sub(self.value))
+        }
+    }
+
     pub const fn pow(self, mut base: u64, mut exponent: u64) -> u64 {
         let mut power = 1;
         while exponent > 0 {

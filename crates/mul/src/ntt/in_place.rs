@@ -37,8 +37,10 @@ pub unsafe fn square<L: Lanes, B: Base>(layout: Layout<L>, buffer: &mut [MaybeUn
     let (shape, vectors) = (layout.shape, layout.shape.plane_words() / L::WIDTH);
     let (row_limbs, tile_limbs) = (B::limbs_in(shape.columns), B::limbs_in(shape.strip_columns));
     let monitor = &layout.context.monitor;
-    map_pages(&mut buffer[len..capacity(shape)], MaybeUninit::new(0), monitor);
     let mut lease = layout.context.lease::<L::Vector>((PRIME_COUNT - 1) * vectors);
+    // This square sets the peak, to which an earlier product that took more than these planes must not add.
+    layout.context.scratch.trim();
+    map_pages(&mut buffer[len..capacity(shape)], MaybeUninit::new(0), monitor);
     let (second, third) = lease.split_at_mut(vectors);
     let (second, third) = (Shared::new(second), Shared::new(third));
 

@@ -69,9 +69,9 @@ impl Roots {
             for bit in low_bit..low_bit + bits {
                 // w[2^bit] has order 2^(bit + 2). No index has a bit beyond the last such root.
                 let step = prime.pow(root, 1 << (ORDER_BITS - 2).saturating_sub(bit));
-                for i in 0..table.len() {
-                    table.push(prime.mul(table[i], step));
-                }
+                let (len, times_step) = (table.len(), prime.times(step));
+                table.extend_from_within(..);
+                table[len..].iter_mut().for_each(|root| *root = times_step(*root));
             }
             table.into_iter().map(|constant| L::encode(prime, constant)).collect()
         };
