@@ -98,10 +98,16 @@ impl Storage for Mapping {
         let input = self.input(number);
         let limbs = input.get(first..).unwrap_or_default();
         let (filled, rest) = into.split_at_mut(limbs.len().min(into.len()));
-        filled.copy_from_slice(&limbs[..filled.len()]);
+        factorium_mul::copy(&limbs[..filled.len()], filled);
         rest.fill(0);
         self.count(filled.len());
         Ok(())
+    }
+
+    fn lend(&self, number: Number, limbs: Range<usize>) -> Option<Reading<'_>> {
+        assert!(limbs.end <= number.limbs);
+        self.count(limbs.len());
+        Some(self.numbers.read(number.address + limbs.start..number.address + limbs.end))
     }
 
     fn writer(&self, number: Number, part: usize) -> Box<dyn Sink + '_> {

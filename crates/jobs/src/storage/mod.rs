@@ -16,6 +16,7 @@ use anyhow::{Context, Result};
 use factorium_mul::{Monitor, Passes, advise_huge_pages, map_pages};
 use factorium_store::Subfolder;
 use factorium_store::objects::Key;
+use factorium_system::region::Reading;
 use memmap2::MmapMut;
 use std::ops::Range;
 
@@ -50,6 +51,10 @@ pub type Tile<'a> = (&'a [u64], [u64; 2]);
 pub trait Storage: Send + Sync {
     /// Fills `into` with the limbs from `first` on. Those beyond the number's end are zero.
     fn read(&self, number: Number, first: usize, into: &mut [u64]) -> TaskResult;
+    /// Some limbs of a number where they lie, if that is in this process's memory.
+    fn lend(&self, _: Number, _limbs: Range<usize>) -> Option<Reading<'_>> {
+        None
+    }
     /// Writes the one tile that is a task's part of a number.
     fn writer(&self, number: Number, part: usize) -> Box<dyn Sink + '_>;
 

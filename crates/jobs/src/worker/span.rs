@@ -79,8 +79,10 @@ impl TaskContext<'_> {
             for start in (first..end).step_by(piece_len) {
                 let len = piece_len.min(end - start);
                 let (piece, partial) = (&mut piece[..len], &mut partial[..len + short.limbs]);
-                self.storage.read(long, start, piece)?;
-                multiply(piece, partial);
+                match self.storage.lend(long, start..start + len) {
+                    Some(piece) => multiply(&piece, partial),
+                    None => self.storage.read(long, start, piece).map(|()| multiply(piece, partial))?,
+                }
                 digit.add(partial, overlap);
                 overlap.copy_from_slice(&partial[len..]);
                 // The top of a partial product is final only after the last piece.
