@@ -5,7 +5,7 @@ use factorium_bench::experiment::cores;
 use factorium_input::{limits, number};
 use factorium_system::parallel;
 
-/// The choice of how to compute.
+// The choice of how to compute.
 #[derive(clap::Args)]
 pub struct Method {
     /// See `factorium list algorithms`

@@ -13,6 +13,7 @@ use anyhow::{Context, Result, anyhow};
 use factorium_bench::experiment::{cores, threads_each};
 use factorium_bench::runtime::{Call, Port, Runtime, Unavailable};
 use factorium_core::backend::Value;
+use factorium_core::tuning::SMALL_BELOW;
 use factorium_input::{expression, limits, number};
 use factorium_jobs::{Request, memory};
 use factorium_process::Stop;
@@ -57,29 +58,29 @@ pub struct Calculation {
 }
 
 impl Calculation {
-    /// The options that the flags ask for. It also starts this process's thread pool.
-    fn options(&self) -> Outcome<Options> {
-        let mut options = self.method.options().verify(!self.no_verify);
-        if let Some(bytes) = self.memory {
-            options = options.memory_limit(bytes);
-        }
+    /// The options that the flags ask for.
+    fn options(&self) -> Options {
+        let options = self.method.options().verify(!self.no_verify);
+        factorium_process::survive_file_size_limit();
+        self.memory.into_iter().fold(options, Options::memory_limit)
+    }
+
+    fn start_threads(&self) {
         // The coordinator of processes prints when they have finished, on the cores that they had.
         let threads = self
             .threads
             .map_or_else(cores, |each| (each * self.processes.unwrap_or(1)).min(cores().max(each)));
         // Under a limit on threads, a job's workers and its connections come before this pool.
-        let is_split = self.is_durable() || self.processes.is_some();
         let others = 4 + self.processes.map_or(0, |count| count * (threads_each(self.threads, count) + 3));
-        let threads = if is_split && factorium_process::spare_threads(threads + others) < threads + others {
-            1
-        } else {
-            threads
-        };
+        let threads =
+            if self.is_split() && factorium_process::spare_threads(threads + others) < threads + others {
+                1
+            } else {
+                threads
+            };
         use_threads(
             threads.min(self.memory.filter(|_| self.is_durable()).map_or(usize::MAX, memory::most_threads)),
         );
-        factorium_process::survive_file_size_limit();
-        Ok(options)
     }
 
     /// Answers the query on each line of standard input, which `read` makes a formula of.
@@ -87,12 +88,20 @@ impl Calculation {
         let modulus =
             self.modulus.context("`-` reads many numbers for their remainders, and needs `--mod M`");
         let mut remainders = Remainders::new(modulus.refused()?)?;
-        remainders.set_options(self.options()?)?;
+        self.start_threads();
+        remainders.set_options(self.options())?;
         queries::answer(remainders, read, self.radix, Output::open(self.output.as_deref()).refused()?)
     }
 
     pub fn run(&self, formula: &Formula) -> Outcome {
-        let options = self.options()?;
+        let is_small = formula.as_factorial().is_some_and(|n| n < SMALL_BELOW);
+        // A small factorial keeps to this thread, and would take less time than starting another.
+        if is_small && !self.is_split() {
+            use_threads(1);
+        } else {
+            self.start_threads();
+        }
+        let options = self.options();
         let outcome = match self.modulus {
             Some(modulus) => self.remainder(formula, &options, modulus),
             None => self.digits(formula, self.job(formula, &options)?),
@@ -127,6 +136,10 @@ impl Calculation {
 
     fn is_durable(&self) -> bool {
         self.connection.store.is_some() || self.connection.cluster.is_some()
+    }
+
+    fn is_split(&self) -> bool {
+        self.is_durable() || self.processes.is_some()
     }
 
     /// Whether the job was refused for its size, and would not be with a store.

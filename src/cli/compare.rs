@@ -11,7 +11,6 @@ use factorium_input::text::counted;
 use factorium_report::comparison_table;
 use std::path::PathBuf;
 
-/// Compare two stored runs cell by cell, and exit with 1 on a regression
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  factorium compare results/fastest/OLD results/fastest/NEW --markdown")]
 pub struct Arguments {

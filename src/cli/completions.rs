@@ -7,7 +7,6 @@ use crate::{Algorithm, Backend, Radix, Simd, Transform};
 use clap::{Arg, Command};
 use strum::VariantArray;
 
-/// Print a script that completes commands and flags in a shell
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  factorium completions bash > ~/.local/share/bash-completion/completions/factorium"
@@ -22,7 +21,7 @@ impl Arguments {
         // The generators would offer the hidden commands too.
         let mut command = Command::new("factorium")
             .version(env!("CARGO_PKG_VERSION"))
-            .subcommands(shown(&whole).map(|command| command.clone().mut_args(with_choices)));
+            .subcommands(shown(&whole).map(|command| command.mut_args(with_choices)));
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut command, "factorium", &mut script);
         Ok(print(String::from_utf8_lossy(&script).trim_end())?)

@@ -6,7 +6,6 @@ use super::formula::{Marked, Relative};
 use super::queries::{Argument, single};
 use factorium_bench::runtime::Runtime;
 
-/// Print the digits of N!, of a multifactorial, or of a quotient of factorials
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true, after_help = EXAMPLES)]
 #[command(mut_arg("over", |over| over.conflicts_with_all(["processes", "cluster", "store"])))]

@@ -13,7 +13,6 @@ use factorium_report::units::grouped;
 use factorium_system::size;
 use serde_json::value::RawValue;
 
-/// Give the exact size and the first and last digits of N!, or of one of its relatives, without computing it
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true, after_help = EXAMPLES)]
 #[command(mut_arg("over", |over| over.conflicts_with("memory")))]

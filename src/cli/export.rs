@@ -8,7 +8,6 @@ use factorium_bench::experiment::Run;
 use factorium_report::exports;
 use std::path::PathBuf;
 
-/// Print a stored run in the JSON format of another benchmarking tool
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  factorium export results/fastest/RUN --format bencher > fastest.json")]
 pub struct Arguments {

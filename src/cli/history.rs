@@ -12,7 +12,6 @@ use factorium_report::{draw_history, history_table};
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
 
-/// Chart an experiment's stored runs across commits, and find the steps and the slow creeps in them
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  factorium history regression")]
 pub struct Arguments {

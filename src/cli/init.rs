@@ -6,7 +6,6 @@ use anyhow::Context;
 use factorium_system::file;
 use std::path::PathBuf;
 
-/// Write a commented experiment to start from
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  factorium init mine.toml\n  factorium run mine.toml")]
 pub struct Arguments {

@@ -10,7 +10,6 @@ use factorium_jobs::parts::PartFolder;
 use factorium_store::{JobName, Store};
 use factorium_system::size;
 
-/// List the unfinished jobs on a cluster or in a store, or remove some with all that they stored
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  factorium jobs --store scratch\n  factorium jobs --cluster nats://127.0.0.1:4222 --remove big"

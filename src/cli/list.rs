@@ -9,7 +9,6 @@ use factorium_bench::runtime::{Runtime, Unavailable};
 use itertools::Itertools;
 use strum::{EnumMessage, VariantArray};
 
-/// List the algorithms, the backends, the runtimes or the built-in experiments, each with its id first
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  factorium list algorithms")]
 pub struct Arguments {

@@ -6,7 +6,6 @@ use super::shown;
 use anyhow::Result;
 use clap::Command;
 
-/// Print the man page, which has every command
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  factorium man > ~/.local/share/man/man1/factorium.1")]
 pub struct Arguments {}
@@ -33,7 +32,7 @@ fn man_page(whole: &Command) -> Result<String> {
         let lines = body.lines().map(|line| if line.starts_with(".SH") { ".PP" } else { line });
         page += &format!(".SH \"{}\"\n", name.to_uppercase());
         page.extend(lines.flat_map(|line| [line, "\n"]));
-        page += &examples(command);
+        page += &examples(&command);
     }
     Ok(page)
 }

@@ -8,7 +8,6 @@ use factorium_bench::analysis::Summary;
 use factorium_bench::experiment::{Run, Status, merge};
 use std::path::PathBuf;
 
-/// Join runs of one experiment into a new run, and print its folder
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {

@@ -42,6 +42,7 @@ pub use out_of_memory::Allocator;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use factorium_system::{floats, secret};
+use itertools::Itertools;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -61,25 +62,46 @@ const EXAMPLES: &str = "Examples:
 
 Exit status: 0 for success, 1 for a negative answer, 2 for bad input or a refusal, 3 for a failure while running.";
 
+// The arguments of a subcommand are set up only if it is called, which saves a sixth of the time of a small factorial.
+// A doc comment on their struct would replace the description below.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Print the digits of N!, of a multifactorial, or of a quotient of factorials
     Compute(compute::Arguments),
+    /// Print the digits of N#, the product of the primes up to N
     Primorial(relatives::Primorial),
+    /// Print the number of ways to choose K things from N
     Binomial(relatives::Binomial),
+    /// Give the exact size and the first and last digits of N!, or of one of its relatives, without computing it
     Estimate(estimate::Arguments),
+    /// Check that a file holds exactly N!, or one of its relatives, without computing it
     Verify(verify::Arguments),
+    /// List the algorithms, the backends, the runtimes or the built-in experiments, each with its id first
     List(list::Arguments),
+    /// Write a commented experiment to start from
     Init(init::Arguments),
+    /// Time experiments, check every answer, and store the samples, tables and charts
     Run(run::Arguments),
+    /// Build the page, the charts and the tables of stored runs again, without timing anything
     Report(report::Arguments),
+    /// Join runs of one experiment into a new run, and print its folder
     Merge(merge::Arguments),
+    /// Compare two stored runs cell by cell, and exit with 1 on a regression
     Compare(compare::Arguments),
+    /// Time a base and the working tree in the same rounds, and exit with 1 on a regression
     Check(check::Arguments),
+    /// Chart an experiment's stored runs across commits, and find the steps and the slow creeps in them
     History(history::Arguments),
+    /// Print a stored run in the JSON format of another benchmarking tool
     Export(export::Arguments),
+    /// Take tasks from a cluster until stopped. A worker may be started or killed at any time
     Worker(worker::Arguments),
+    /// List the unfinished jobs on a cluster or in a store, or remove some with all that they stored
     Jobs(jobs::Arguments),
+    /// Print a script that completes commands and flags in a shell
     Completions(completions::Arguments),
+    /// Print the man page, which has every command
     Man(man::Arguments),
     #[command(hide = true)]
     LocalWorker(worker::LocalArguments),
@@ -96,9 +118,9 @@ enum Command {
     BuildInfo,
 }
 
-/// The subcommands that users are told of.
-fn shown(whole: &clap::Command) -> impl Iterator<Item = &clap::Command> {
-    whole.get_subcommands().filter(|command| !command.is_hide_set())
+/// The subcommands that users are told of, with their arguments.
+fn shown(whole: &clap::Command) -> impl Iterator<Item = clap::Command> {
+    whole.get_subcommands().filter(|command| !command.is_hide_set()).cloned().update(clap::Command::build)
 }
 
 /// A number in place of a command means `compute`.
@@ -165,4 +187,18 @@ fn run(command: Command) -> ExitCode {
         Command::Supervise(arguments) => return arguments.run(),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn setting_up_a_subcommand_keeps_its_description() {
+        let whole = Cli::command();
+        for command in shown(&whole) {
+            let listed = whole.find_subcommand(command.get_name()).unwrap().get_about();
+            assert!(listed.is_some() && listed == command.get_about(), "{command}");
+        }
+    }
 }

@@ -7,7 +7,6 @@ use super::queries::{Argument, invalid, single};
 use crate::{Formula, Integer};
 use factorium_input::{expression, number};
 
-/// Print the digits of N#, the product of the primes up to N
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true, after_help = PRIMORIALS)]
 pub struct Primorial {
@@ -34,7 +33,6 @@ impl Primorial {
     }
 }
 
-/// Print the number of ways to choose K things from N
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true, after_help = BINOMIALS)]
 pub struct Binomial {

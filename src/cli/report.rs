@@ -13,7 +13,6 @@ use itertools::Itertools;
 use std::cmp::Reverse;
 use std::path::PathBuf;
 
-/// Build the page, the charts and the tables of stored runs again, without timing anything
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {

@@ -9,7 +9,7 @@ use factorium_jobs::{local, memory};
 use factorium_mul::{Monitor, Multiplier};
 use factorium_system::size;
 
-/// The flags of both kinds of worker.
+// The flags of both kinds of worker.
 #[derive(clap::Args)]
 struct WorkerResources {
     /// How many threads to use
@@ -55,7 +55,6 @@ impl LocalArguments {
     }
 }
 
-/// Take tasks from a cluster until stopped. A worker may be started or killed at any time
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  factorium worker --cluster nats://127.0.0.1:4222 --store /mnt/shared --threads 8 --memory 32G"

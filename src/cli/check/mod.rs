@@ -19,7 +19,6 @@ use factorium_bench::gate::Checkout;
 use setup::{Request, Setup};
 use std::path::{Path, PathBuf};
 
-/// Time a base and the working tree in the same rounds, and exit with 1 on a regression
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, override_usage = USAGE)]
 pub struct Arguments {
