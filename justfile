@@ -3,7 +3,7 @@ set positional-arguments
 factorium := "cargo run --release --locked --quiet --"
 sources := "habr balkan clojure prime"
 experiments := sources + " fastest scaling regression"
-python_source := "python/pyfactorium python/backend peers/factorial.py " + `grep -l '^#!.*python3' scripts/* | xargs`
+python_source := "python/pyfactorium python/backend peers/factorial.py peers/modules.py " + `grep -l '^#!.*python3' scripts/* | xargs`
 slow_when_emulated := "every_small_factorial digits_match_gmp products_of_words products_match_gmp every_short_length the_choice_of_transform at_the_largest_size the_round_off_alone the_last_row_of family_tests:: modular:: algorithm::tests:: shape_tests:: both_sides_of_the_limit"
 rust := "--locked --workspace --exclude pyfactorium"
 target := env("CARGO_TARGET_DIR", "target")
@@ -85,7 +85,7 @@ lint:
     RUSTDOCFLAGS="-D warnings" cargo doc {{ rust }} --no-deps
     .tools/linters/bin/ruff check {{ python_source }} python/tests
     PYTHONPATH=.tools/linters python3 -m mypy {{ python_source }}
-    .tools/linters/bin/shellcheck scripts/action scripts/install python/tests/run tests/windows.sh
+    .tools/linters/bin/shellcheck scripts/action scripts/install scripts/with-cluster python/tests/run tests/windows.sh
 
 # Check that programs which follow a release's documentation still work, with each set of features
 test-released revision="62c7123":
@@ -165,51 +165,47 @@ build-peers:
 bench-peers *flags: build build-peers
     {{ factorium }} run peers "$@"
 
-# Time the double factorial, the primorial and the central binomial beside GMP and malachite (five minutes)
-bench-family: build build-peers
-    peers/target/release/factorium-peers family
+# Time the double factorial, the primorial and the central binomial beside GMP and malachite (three minutes)
+bench-family *flags: build-here build-peers
+    target/release/factorium run peers/family.toml "$@"
 
-# Time remainders: one beside FLINT's, and many by one modulus (two minutes)
-bench-remainders: build build-peers
-    peers/target/release/factorium-peers remainders
+# Time remainders: one beside FLINT's, and many by one modulus (three minutes)
+bench-remainders *flags: build-here build-peers
+    target/release/factorium run peers/remainders.toml "$@"
 
-# Time the Python module beside math.factorial, gmpy2 and python-flint (three minutes)
-bench-python:
+# Time each limb of a bare product of 2⁸ to 2²⁴ limbs, beside FLINT and GMP (three minutes)
+bench-products *flags: build-here (build-here "--example=product") build-peers
+    target/release/factorium run peers/products.toml "$@"
+
+# Time the Python module beside math.factorial, gmpy2 and python-flint (five minutes)
+bench-python *flags: build
     python3 -m pip install --quiet --upgrade --target {{ target }}/bench-python "$(scripts/package wheel)" gmpy2 python-flint
-    PYTHONPATH={{ target }}/bench-python python3 scripts/bench-python
+    PYTHONPATH={{ target }}/bench-python {{ factorium }} run peers/python.toml "$@"
 
-# Time `compute` beside a revision's, in turns: `grid` or `sweep` (eight minutes each), or `large` (17 GB of memory)
-bench-engine revision="HEAD" *arguments:
+# Time whole commands beside a revision's, in the same rounds: the experiment `engine` or `sweep` (ten minutes each)
+bench-engine revision="HEAD" experiment="engine" *flags: build-here
     #!/bin/sh
     set -eu
     commit=$(git rev-parse --verify --short=12 "$1^{commit}")
-    old="{{ target }}/bench-engine/$commit"
-    [ -d "$old" ] || { mkdir -p "$old" && git archive "$commit" | tar -x -C "$old"; }
-    shift
-    (cd "$old" && FACTORIUM_COMMIT=$commit cargo build --release --locked --target-dir target)
-    cargo build --release --locked
-    scripts/bench-engine "$old/target/release/factorium" "${CARGO_TARGET_DIR:-target}/release/factorium" "$@"
+    base="target/bench-engine/$commit"
+    [ -d "$base" ] || { mkdir -p "$base" && git archive "$commit" | tar -x -C "$base"; }
+    [ -x "$base/target/release/factorium" ] || (cd "$base" && FACTORIUM_COMMIT=$commit cargo build --release --locked --target-dir target)
+    shift "$(($# < 2 ? $# : 2))"
+    target/release/factorium check --base-dir "$base" --results {{ target }}/bench-engine/results --budget 1s benchmarks/{{ experiment }}.toml "$@"
 
-# Time the library's calls beside a revision's, in turns (six minutes, after two builds)
-bench-library revision="HEAD" *calls:
-    #!/bin/sh
-    set -eu
-    work=$(mkdir -p {{ target }}/bench-library && cd {{ target }}/bench-library && pwd)
-    old="$work/$(git rev-parse --verify --short=12 "$1^{commit}")"
-    mkdir -p "$old"
-    git archive "$1" | tar -x -C "$old"
-    shift
-    # Each is built as a user's program would be: in a package of its own, with Cargo's release profile.
-    build() {
-        mkdir -p "$work/$1/src"
-        cp -p examples/calls.rs "$work/$1/src/main.rs"
-        cp "$2/Cargo.lock" "$work/$1/"
-        printf '[package]\nname = "%s"\nedition = "2024"\n[workspace]\n[dependencies]\nfactorium = { path = "%s", default-features = false }\n' "$1" "$2" >"$work/$1/Cargo.toml"
-        cargo build --release --manifest-path "$work/$1/Cargo.toml" --target-dir "$work/target"
-    }
-    build old "$old"
-    build new "$PWD"
-    scripts/bench-library "$work/target/release/old" "$work/target/release/new" "$@"
+# Run an experiment of benchmarks/ that needs no set-up: `check` or `pairing`
+bench experiment *flags: build-here
+    shift; target/release/factorium run benchmarks/{{ experiment }}.toml "$@"
+
+# Measure this processor's row for crates/mul/src/processor.rs; only those with AVX-512 need one (three minutes, Linux)
+tune *flags: build-here (build-here "--example=product")
+    target/release/factorium run benchmarks/tune.toml --results target/tune "$@"
+    scripts/tune "$(ls -d target/tune/tune/*/ | tail -n 1)samples.csv"
+
+# The experiments name their programs by these paths, whatever CARGO_TARGET_DIR says.
+[private]
+build-here *targets:
+    cargo build --release --locked --target-dir target "$@"
 
 # Measure how evenly progress runs, and how soon a cancelled computation returns (a minute)
 bench-cancel:
@@ -246,13 +242,13 @@ cluster port="4222" *flags: build
     echo "try: factorium compute 1e7 --cluster $url --store $store/numbers -o digits.txt"
     wait
 
-# Time split jobs beside plain ones, in turns; with `large`, 10⁹! too (ten minutes, 13 GB of memory)
-bench-split *flags: build
-    scripts/bench-split "${CARGO_TARGET_DIR:-target}/release/factorium" "$@"
+# Time split jobs beside plain ones: on processes, in a store and on a cluster (five minutes)
+bench-split *flags: build-here
+    scripts/with-cluster target/release/factorium 2 target/release/factorium run benchmarks/split.toml "$@"
 
 # Time the coordinator and the queue alone, on the plan of 10¹¹! with 256 workers that skip the arithmetic
 bench-scheduling *flags: build
-    scripts/bench-scheduling "${CARGO_TARGET_DIR:-target}/release/factorium" "$@"
+    scripts/with-cluster {{ target }}/release/factorium 0 sh -c 'exec "$0" schedule --cluster "$BENCH_CLUSTER" --store "$BENCH_STORE" "$@"' {{ target }}/release/factorium "$@"
 
 # Run jobs under random kills, hangs, slow workers, outages, pauses and damaged objects; `just test` does it with a few
 soak faults="100" seed="1":

@@ -8,14 +8,10 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 /// The time of the command with these arguments, and what it printed.
-pub fn timed(arguments: &str) -> io::Result<(Duration, File)> {
-    timed_reading(arguments, Stdio::null())
-}
-
-pub fn timed_reading(arguments: &str, input: Stdio) -> io::Result<(Duration, File)> {
+fn timed(arguments: &str) -> io::Result<(Duration, File)> {
     let target = PathBuf::from(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()));
     let (mut command, mut digits) = (Command::new(target.join("release/factorium")), tempfile::tempfile()?);
-    command.args(arguments.split(' ')).stdin(input);
+    command.args(arguments.split(' ')).stdin(Stdio::null());
     let start = Instant::now();
     let status = command.stdout(digits.try_clone()?).status()?;
     let elapsed = start.elapsed();

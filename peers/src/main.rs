@@ -1,13 +1,13 @@
-//! The heavy peers, as external series for the `peers` experiment.
+//! The heavy peers, as series of the experiment `peers` and of those in this folder.
 //!
-//! `factorium-peers gmp|malachite|flint|flint-radix` follows the protocol in `docs/experiments.md`, and warms up
-//! and batches its work as factorium does its own. `factorium-peers command` times factorium from outside.
-//! `factorium-peers family` and `remainders` print tables of their own.
+//! Each follows the protocol in `docs/experiments.md`, and warms up and batches its work as factorium does its own.
+//! `factorium-peers command` times factorium from outside.
 
 mod command;
 mod family;
 mod flint;
-mod remainders;
+mod product;
+mod queries;
 
 use cpu_time::ProcessTime;
 use malachite::Natural;
@@ -18,12 +18,12 @@ use std::io::Write;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-const USAGE: &str = "usage: factorium-peers gmp|malachite|flint|flint-radix|command, as a series of `factorium run`; or factorium-peers family|remainders";
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
-}
+const USAGE: &str = "usage, in a series of `factorium run`:
+  factorium-peers gmp|malachite|flint|flint-radix|command
+  factorium-peers gmp|malachite double-factorial|primorial|binomial
+  factorium-peers gmp|flint product
+  factorium-peers flint remainder MODULUS
+  factorium-peers queries factorials|random|carryless END MODULUS";
 
 fn variable<T: std::str::FromStr>(name: &str) -> Option<T> {
     std::env::var(format!("FACTORIUM_{name}")).ok()?.parse().ok()
@@ -31,15 +31,21 @@ fn variable<T: std::str::FromStr>(name: &str) -> Option<T> {
 
 /// Prints the time of `work`, and returns its last result. As in factorium's own samples, a first call
 /// that is too brief to count is followed by a batch.
-fn measure<T>(work: impl Fn() -> T) -> Option<T> {
+fn measure<T>(work: impl FnMut() -> T) -> Option<T> {
+    measure_in_parts(1, work)
+}
+
+/// The same, with each call counted as so many iterations.
+fn measure_in_parts<T>(parts: u64, mut work: impl FnMut() -> T) -> Option<T> {
     let [batch, warm_up] = [variable("BATCH_NS")?, variable("WARM_UP_NS")?].map(Duration::from_nanos);
-    let (mut lap, mut warmed_up) = (repeat(&work, Duration::ZERO), false);
+    let (mut lap, mut warmed_up) = (repeat(&mut work, Duration::ZERO), false);
     if lap.wall < batch.max(warm_up) {
         drop(lap);
-        (lap, warmed_up) = (repeat(&work, batch), true);
+        (lap, warmed_up) = (repeat(&mut work, batch), true);
     }
-    let [wall, cpu] = [lap.wall, lap.cpu].map(|total| total.as_nanos() as f64 / f64::from(lap.iterations));
-    let times = format!(r#""wall_ns": {wall}, "cpu_ns": {cpu}, "iterations": {}"#, lap.iterations);
+    let iterations = u64::from(lap.iterations) * parts;
+    let [wall, cpu] = [lap.wall, lap.cpu].map(|total| total.as_nanos() as f64 / iterations as f64);
+    let times = format!(r#""wall_ns": {wall}, "cpu_ns": {cpu}, "iterations": {iterations}"#);
     println!(r#"{{{times}, "warmed_up": {warmed_up}, "peak_rss_bytes": {}}}"#, peak_memory());
     Some(lap.answer)
 }
@@ -52,7 +58,7 @@ struct Lap<T> {
 }
 
 /// Repeats `work` until it has taken `least`. The calls double between two readings of the clock.
-fn repeat<T>(work: &impl Fn() -> T, least: Duration) -> Lap<T> {
+fn repeat<T>(work: &mut impl FnMut() -> T, least: Duration) -> Lap<T> {
     let (cpu, start, mut iterations) = (ProcessTime::now(), Instant::now(), 0);
     loop {
         let calls = u32::max(iterations, 1);
@@ -74,8 +80,8 @@ fn peak_memory() -> String {
     kib.map_or("null".to_owned(), |kib| (kib * 1024).to_string())
 }
 
-fn run(peer: &str) -> Option<()> {
-    let (n, radix): (u64, Option<u8>) = (variable("N")?, variable("RADIX"));
+fn factorial(peer: &str, n: u64) -> Option<()> {
+    let radix: Option<u8> = variable("RADIX");
     let print = |digits: &[u8]| std::io::stdout().write_all(digits).ok();
     match (peer, radix) {
         ("gmp", _) => {
@@ -109,16 +115,30 @@ fn run(peer: &str) -> Option<()> {
     }
 }
 
-fn main() -> ExitCode {
-    let outcome = match std::env::args().nth(1).unwrap_or_default().as_str() {
-        "family" => family::compare(),
-        "remainders" => remainders::compare(),
-        peer => run(peer).ok_or_else(|| std::io::Error::other(USAGE)),
+fn run(arguments: &[&str]) -> Option<()> {
+    let n: u64 = variable("N")?;
+    let answer = match *arguments {
+        [peer] => return factorial(peer, n),
+        ["gmp", "product"] => product::residue(n, product::by_gmp),
+        ["flint", "product"] => product::residue(n, flint::product_of_limbs),
+        ["gmp", relative] => family::by_gmp(relative, n.try_into().ok()?),
+        ["malachite", relative] => family::by_malachite(relative, n),
+        ["flint", "remainder", modulus] => {
+            let modulus: u64 = modulus.parse().ok()?;
+            flint::use_threads(1);
+            measure(|| flint::factorial_remainder(n, modulus)).map(|remainder| remainder.to_string())
+        }
+        ["queries", kind, end, modulus] => queries::lines(kind, n, end.parse().ok()?, modulus.parse().ok()?),
+        _ => None,
     };
-    outcome.map_or_else(|error| fail(&error.to_string()), |()| ExitCode::SUCCESS)
+    writeln!(std::io::stdout(), "{}", answer?.trim_end()).ok()
 }
 
-fn fail(cause: &str) -> ExitCode {
-    eprintln!("{cause}");
-    ExitCode::from(2)
+fn main() -> ExitCode {
+    let arguments = Vec::from_iter(std::env::args().skip(1));
+    if run(&Vec::from_iter(arguments.iter().map(String::as_str))).is_none() {
+        eprintln!("{USAGE}");
+        return ExitCode::from(2);
+    }
+    ExitCode::SUCCESS
 }

@@ -17,6 +17,8 @@ unsafe extern "C" {
     /// Part of `fft_small`, which FLINT leaves out unless it is built for AVX2. Naming it makes such
     /// a weakened build fail to link; `just build-peers` sets the flags.
     fn mpn_mul_default_mpn_ctx();
+    /// What the inline `flint_mpn_mul_n` calls for all but the shortest operands. The bindings lack both.
+    fn _flint_mpn_mul_n(product: *mut u64, a: *const u64, b: *const u64, limbs: slong);
 }
 
 pub fn use_threads(threads: i32) {
@@ -29,6 +31,13 @@ pub fn use_threads(threads: i32) {
 pub fn factorial_remainder(n: u64, modulus: u64) -> u64 {
     // SAFETY: both functions take and return plain words, and the modulus is not 0.
     unsafe { n_factorial_fast_mod2_preinv(n, modulus, n_preinvert_limb(modulus)) }
+}
+
+/// Fills `product`, which is twice as long as each operand.
+pub fn product_of_limbs(a: &[u64], b: &[u64], product: &mut [u64]) {
+    assert!(!a.is_empty() && b.len() == a.len() && product.len() == 2 * a.len());
+    // SAFETY: the lengths are those that FLINT asks for.
+    unsafe { _flint_mpn_mul_n(product.as_mut_ptr(), a.as_ptr(), b.as_ptr(), a.len() as _) }
 }
 
 /// A big natural number that a product tree can be made of.
