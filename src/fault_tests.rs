@@ -14,6 +14,7 @@ const FFT: Faults = Faults { fft: u32::MAX, ntt: 0 };
 fn a_result_that_fails_twice_is_an_error_at_every_entry_point() {
     let (formula, half) = (Formula::factorial(30_000), Formula::factorial(500_000_000));
     let (mut text, exact) = (Vec::new(), Options::new().transform(Transform::Ntt));
+    let long = by_gmp(&Formula::factorial(40_000));
     let (outcomes, _) = BOTH.during(|| {
         [
             crate::factorial(30_000).map(drop),
@@ -21,6 +22,12 @@ fn a_result_that_fails_twice_is_an_error_at_every_entry_point() {
             crate::multifactorial(60_001, 2).map(drop),
             crate::primorial(400_000).map(drop),
             crate::write_decimal(30_000, &mut text),
+            crate::rising_factorial(u128::MAX, 3000).map(drop),
+            crate::multiply(&long, &long).map(drop),
+            crate::product_of_powers([(3, 300_000)]).map(drop),
+            crate::factorial_ratio(&[5], &[30_000]).map(drop),
+            crate::to_string(&long, Radix::Decimal).map(drop),
+            crate::to_string(&long, Radix::Base7).map(drop),
             exact.write_formula(&formula, Radix::Decimal, &mut text),
             exact.write_formula(&formula, Radix::Base7, &mut text),
             exact

@@ -37,6 +37,12 @@ fn every_entry_point_owns_the_state() {
         let half = Formula::factorial(500_000_000);
         assert_eq!(Options::strict().remainder(&half, 1_000_000_007).unwrap(), 733_333_339);
         assert_eq!(Remainders::new(1_000_000_007).unwrap().factorial(1_000_000).unwrap(), 641_102_369);
+        let (options, factors) = (Options::strict(), crate::prime_factors(&formula).unwrap());
+        assert!(options.product_of_powers(factors).unwrap() == value);
+        assert!(options.product([&value, &value]).unwrap() == value.clone().square());
+        assert!(options.factorial_ratio(&[40_000], &[]).unwrap() == value);
+        assert!(options.digits_of(&value, Radix::Decimal).unwrap().into_string().as_bytes() == quiet);
+        assert_eq!(options.long_remainder(&formula, &(value.clone() - 5)).unwrap(), 5);
         #[cfg(feature = "estimate")]
         assert_eq!(crate::Estimate::of(1_000_000).digits, 5_565_709);
     });

@@ -14,16 +14,19 @@
 //! depends on the rounding mode or any other floating-point state of a thread, and each leaves that as it was.
 //!
 //! [`Options`] chooses the algorithm, the backend and a memory limit, and
-//! computes any [`Formula`]: a multifactorial, a primorial, a binomial of any size, or a [`Quotient`] of
+//! computes any [`Formula`]: a multifactorial, a primorial, a binomial or a range of any size, or a [`Quotient`] of
 //! factorials. It gives the value, the digits in any [`Radix`], or a [remainder](Options::remainder).
 //! [`Remainders`] finds many remainders by one modulus.
 //!
-//! A [`Job`] runs such a computation in memory, on disk or on a cluster, with a forecast, progress and a way to [`Cancel`] it.
+//! The same engine gives a [`factorial_ratio`] in lowest terms and the [`prime_factors`] of a formula. For any integers, it has
+//! [`multiply`], [`product`], [`product_of_powers`] and [`to_string`].
+//!
+//! A [`Job`] computes a formula in memory, on disk or on a cluster, with a forecast, progress and a way to [`Cancel`] it.
 //!
 //! # Threads and memory
 //!
 //! A computation runs on the rayon pool that it is called in, or on the global one. Where no thread may be started, it runs on the caller's. Any number of
-//! threads may call at once. Nothing but 350 KB of constants is kept between calls, and one that
+//! threads may call at once. Nothing is kept between calls but 350 KB of constants, and up to 70 KB on each thread, and one that
 //! cannot fit in memory is refused before it allocates.
 //!
 //! ```
@@ -63,6 +66,9 @@ mod job;
 mod options;
 #[cfg(test)]
 mod pool_tests;
+mod products;
+#[cfg(test)]
+mod products_tests;
 mod remainders;
 
 #[cfg(feature = "cluster")]
@@ -104,8 +110,9 @@ pub use factorium_system::file::OutputFile;
 pub use factorium_system::names::UnknownName;
 pub use job::{Forecast, Job};
 pub use options::Options;
+pub use products::{factorial_ratio, multiply, prime_factors, product, product_of_powers, to_string};
 pub use remainders::Remainders;
-pub use rug::Integer;
+pub use rug::{Integer, Rational};
 
 use factorium_core::check;
 use factorium_system::{floats, parallel};
@@ -144,6 +151,39 @@ pub fn binomial(n: u64, k: u64) -> Result<Integer, Error> {
 /// ```
 pub fn multifactorial(n: u64, step: u64) -> Result<Integer, Error> {
     Options::new().evaluate(&Formula::multifactorial(n, step)?)
+}
+
+/// a·(a − 1)⋯(a − count + 1), for any integer a. For a positive one, it is the number of ways to arrange `count` things out of a.
+///
+/// The cost follows the size of the result, however large a is. [`Formula::range`] takes both ends instead.
+///
+/// ```
+/// assert_eq!(factorium::falling_factorial(10, 3)?, 10 * 9 * 8);
+/// assert_eq!(factorium::falling_factorial(3, 4)?, 0);
+/// # Ok::<(), factorium::Error>(())
+/// ```
+pub fn falling_factorial(a: impl Into<Integer>, count: u64) -> Result<Integer, Error> {
+    Options::new().evaluate(&Formula::falling(a, count))
+}
+
+/// a·(a + 1)⋯(a + count − 1), for any integer a. The cost follows the size of the result.
+///
+/// ```
+/// assert_eq!(factorium::rising_factorial(-5, 3)?, -5 * -4 * -3);
+/// # Ok::<(), factorium::Error>(())
+/// ```
+pub fn rising_factorial(a: impl Into<Integer>, count: u64) -> Result<Integer, Error> {
+    Options::new().evaluate(&Formula::rising(a, count))
+}
+
+/// (k₁ + k₂ + ⋯)!/(k₁!·k₂!⋯). It is multiplied out from its primes, so the cost follows the size of the result.
+///
+/// ```
+/// assert_eq!(factorium::multinomial(&[3, 4, 5])?, 27_720);
+/// # Ok::<(), factorium::Error>(())
+/// ```
+pub fn multinomial(parts: &[u64]) -> Result<Integer, Error> {
+    Options::new().evaluate(&Formula::multinomial(parts)?)
 }
 
 /// The product of the primes up to n.

@@ -130,6 +130,24 @@ impl Options {
         self.0.remainder(formula, modulus)
     }
 
+    /// [`Options::remainder`] for a modulus of any size.
+    ///
+    /// From 2⁶⁴ on, the time is in proportion to the number of factors, unless a few million of them already make 0. The memory
+    /// is a few megabytes and some copies of the modulus for each thread. Such a remainder is always checked.
+    ///
+    /// ```
+    /// use factorium::{Formula, Integer, Options};
+    ///
+    /// // 16,843 is a Wolstenholme prime, so C(2p − 1, p − 1) is 1 modulo p⁴, though not modulo p⁵.
+    /// let (formula, fifth) = (Formula::binomial(33_685, 16_842)?, Integer::from(Integer::u_pow_u(16_843, 5)));
+    /// let remainder = Options::new().long_remainder(&formula, &fifth)?;
+    /// assert!(remainder != 1 && remainder % (fifth / 16_843) == 1);
+    /// # Ok::<(), factorium::Error>(())
+    /// ```
+    pub fn long_remainder(&self, formula: &Formula, modulus: &Integer) -> Result<Integer, Error> {
+        self.0.long_remainder(formula, modulus)
+    }
+
     /// An upper estimate, in bytes, of the memory for a number's digits in `radix`, or for its value alone.
     pub fn memory_for(&self, formula: &Formula, radix: Option<Radix>) -> u128 {
         self.0.memory_for(formula, radix)

@@ -1,4 +1,4 @@
-//! What `compute`, `primorial` and `binomial` share: how a number is computed, and where it goes.
+//! What `compute`, `primorial`, `binomial` and `range` share: how a number is computed, and where it goes.
 
 use super::arguments::{Method, byte_size, digit_count, thread_count, use_threads};
 use super::connection::Connection;
@@ -7,7 +7,7 @@ use super::failure::{Failure, Outcome, Refusal};
 use super::narration::Narration;
 use super::output::Output;
 use super::progress::Progress;
-use super::queries;
+use super::queries::{self, Answer};
 use crate::{Cancel, Error, Formula, Integer, Job, Options, Radix, Remainders};
 use anyhow::{Context, Result, anyhow};
 use factorium_bench::experiment::{cores, threads_each};
@@ -24,9 +24,9 @@ use std::path::PathBuf;
 #[command(group = clap::ArgGroup::new("durable").args(["cluster", "store"]).multiple(true))]
 #[command(group = clap::ArgGroup::new("place").args(["output", "store"]).multiple(true))]
 pub struct Calculation {
-    /// Print only the remainder after division by M, such as 10^9+7, from 1 to 2^64 − 1, without computing the whole number
-    #[arg(long = "mod", value_name = "M", value_parser = expression::word, conflicts_with_all = ["processes", "cluster", "store"])]
-    modulus: Option<u64>,
+    /// Print only the remainder after division by M, such as 10^9+7, without computing the whole number
+    #[arg(long = "mod", value_name = "M", value_parser = expression::natural, conflicts_with_all = ["processes", "cluster", "store"])]
+    modulus: Option<Integer>,
     /// From 2 to 36; 10 and the powers of two are fastest
     #[arg(long, default_value = "10")]
     radix: Radix,
@@ -86,11 +86,16 @@ impl Calculation {
     /// Answers the query on each line of standard input, which `read` makes a formula of.
     pub fn run_each(&self, read: impl Fn(&str) -> Outcome<Formula>) -> Outcome {
         let modulus =
-            self.modulus.context("`-` reads many numbers for their remainders, and needs `--mod M`");
-        let mut remainders = Remainders::new(modulus.refused()?)?;
+            self.modulus.as_ref().context("`-` reads many numbers for their remainders, and needs `--mod M`");
+        let (modulus, options) = (modulus.refused()?, self.options());
         self.start_threads();
-        remainders.set_options(self.options())?;
-        queries::answer(remainders, read, self.radix, Output::open(self.output.as_deref()).refused()?)
+        let mut remainders = modulus.to_u64().map(Remainders::new).transpose()?;
+        remainders.iter_mut().try_for_each(|remainders| remainders.set_options(options.clone()))?;
+        let answer = |line: &str| match &mut remainders {
+            Some(remainders) => Ok(Answer::Word(remainders.of(&read(line)?)?)),
+            None => Ok(Answer::Long(options.long_remainder(&read(line)?, modulus)?)),
+        };
+        queries::answer(answer, self.radix, Output::open(self.output.as_deref()).refused()?)
     }
 
     pub fn run(&self, formula: &Formula) -> Outcome {
@@ -102,7 +107,7 @@ impl Calculation {
             self.start_threads();
         }
         let options = self.options();
-        let outcome = match self.modulus {
+        let outcome = match &self.modulus {
             Some(modulus) => self.remainder(formula, &options, modulus),
             None => self.digits(formula, self.job(formula, &options)?),
         };
@@ -191,10 +196,14 @@ impl Calculation {
         Ok(outcome?.filter(|_| path.is_none()).map_or(Ok(()), print)?)
     }
 
-    fn remainder(&self, formula: &Formula, options: &Options, modulus: u64) -> Outcome {
-        let remainder = options.0.admit_remainder(formula, modulus)?;
+    fn remainder(&self, formula: &Formula, options: &Options, modulus: &Integer) -> Outcome {
+        let admitted = modulus.to_u64().map(|word| options.0.admit_remainder(formula, word)).transpose()?;
         let output = Output::open(self.output.as_deref()).refused()?;
-        let found = Integer::from(Progress::new(formula).following(options).0.find_remainder(&remainder)?);
+        let following = || Progress::new(formula).following(options);
+        let found = match admitted {
+            Some(remainder) => following().0.find_remainder(&remainder)?.into(),
+            None => following().long_remainder(formula, modulus)?,
+        };
         Ok(output.fill(|out| out.write_all(found.to_string_radix(self.radix.value() as i32).as_bytes()))?)
     }
 }

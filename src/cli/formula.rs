@@ -99,14 +99,19 @@ pub struct AnyFormula {
     /// Take the number of ways to choose K things from N
     #[arg(long, value_name = "K", value_parser = expression::long, conflicts_with_all = ["step", "over"])]
     choose: Option<Integer>,
+    /// Take the range N·(N+1)⋯B
+    #[arg(long, value_name = "B", value_parser = expression::long, conflicts_with_all = ["step", "over", "choose"])]
+    to: Option<Integer>,
 }
 
 impl AnyFormula {
     pub fn formula(&self) -> Outcome<Formula> {
         let invalid = |cause: String| Failure::Refused(anyhow!("invalid value for '<N>': {cause}"));
-        let formula = match &self.choose {
-            Some(k) => Formula::binomial(expression::long(&self.n).map_err(invalid)?, k)?,
-            None => self.relative.of(self.n.parse().map_err(invalid)?)?,
+        let long = || expression::long(&self.n).map_err(invalid);
+        let formula = match (&self.choose, &self.to) {
+            (Some(k), _) => Formula::binomial(long()?, k)?,
+            (_, Some(last)) => Formula::range(long()?, last)?,
+            _ => self.relative.of(self.n.parse().map_err(invalid)?)?,
         };
         formula.ensure_whole()?;
         Ok(formula)

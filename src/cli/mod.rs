@@ -73,6 +73,8 @@ enum Command {
     Primorial(relatives::Primorial),
     /// Print the number of ways to choose K things from N
     Binomial(relatives::Binomial),
+    /// Print the digits of A·(A+1)⋯B
+    Range(relatives::Range),
     /// Give the exact size and the first and last digits of N!, or of one of its relatives, without computing it
     Estimate(estimate::Arguments),
     /// Check that a file holds exactly N!, or one of its relatives, without computing it
@@ -164,6 +166,7 @@ fn run(command: Command) -> ExitCode {
         Command::Compute(arguments) => arguments.run(),
         Command::Primorial(arguments) => arguments.run(),
         Command::Binomial(arguments) => arguments.run(),
+        Command::Range(arguments) => arguments.run(),
         Command::Estimate(arguments) => arguments.run(),
         Command::Verify(arguments) => arguments.run(),
         Command::List(arguments) => arguments.run(),

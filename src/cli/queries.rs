@@ -2,7 +2,7 @@
 
 use super::failure::{Failure, Outcome};
 use super::output::Output;
-use crate::{Formula, Integer, Radix, Remainders};
+use crate::{Integer, Radix};
 use anyhow::{Context, anyhow};
 use factorium_input::limits::QUERY_BYTES;
 use factorium_input::{number, packed, text};
@@ -27,6 +27,12 @@ impl<T> Argument<T> {
     }
 }
 
+/// A remainder. One by a word is kept as that, as allocating it would take a part of its time.
+pub enum Answer {
+    Word(u64),
+    Long(Integer),
+}
+
 /// A line with one N. Spaces do not group its digits, or `100 200` would pass for 100,200.
 pub fn single<T>(line: &str, parse: impl Fn(&str) -> Result<T, String>) -> Outcome<T> {
     let is_gap = |(before, after): (&str, &str)| {
@@ -44,15 +50,10 @@ pub fn invalid(cause: String) -> Failure {
 
 /// Answers each line. A blank line is answered by one, so that the answers stay beside their queries. The first bad
 /// line ends the work, when all before it have their answers.
-pub fn answer(
-    mut remainders: Remainders,
-    read: impl Fn(&str) -> Outcome<Formula>,
-    radix: Radix,
-    mut output: Output,
-) -> Outcome {
+pub fn answer(mut find: impl FnMut(&str) -> Outcome<Answer>, radix: Radix, mut output: Output) -> Outcome {
     let (mut queries, mut line, mut answers, mut written) =
         (standard_input()?, Vec::new(), Vec::new(), Instant::now());
-    let mut answer = |line: &[u8]| -> Outcome<Option<u64>> {
+    let mut answer = |line: &[u8]| -> Outcome<Option<Answer>> {
         if line.len() as u64 > QUERY_BYTES {
             return Err(invalid(format!(
                 "it is longer than the limit of {}",
@@ -61,19 +62,19 @@ pub fn answer(
         }
         match String::from_utf8_lossy(line).trim() {
             "" => Ok(None),
-            query => Ok(Some(remainders.of(&read(query)?)?)),
+            query => find(query).map(Some),
         }
     };
+    let digits = |number: &Integer| number.to_string_radix(radix.value() as i32);
     for number in 1u64.. {
         if !queries.next(&mut line).context("cannot read standard input")? {
             break;
         }
         let found = answer(&line).map_err(|failure| failure.context(format!("line {number}")));
         match (&found, radix) {
-            (Ok(Some(remainder)), Radix::Decimal) => _ = writeln!(answers, "{remainder}"),
-            (Ok(Some(remainder)), _) => {
-                _ = writeln!(answers, "{}", Integer::from(*remainder).to_string_radix(radix.value() as i32))
-            }
+            (Ok(Some(Answer::Word(word))), Radix::Decimal) => _ = writeln!(answers, "{word}"),
+            (Ok(Some(Answer::Word(word))), _) => _ = writeln!(answers, "{}", digits(&(*word).into())),
+            (Ok(Some(Answer::Long(long))), _) => _ = writeln!(answers, "{}", digits(long)),
             (Ok(None), _) => answers.push(b'\n'),
             (Err(_), _) => (),
         }

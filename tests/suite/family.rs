@@ -40,6 +40,15 @@ fn each_spelling_prints_its_number() {
         ("52 --over 5,47 --mod 1000", "960"),
         ("binomial 1e100 2 --mod 7", "6"),
         ("1e18# --mod 30", "0"),
+        ("range 48 52", "311875200"),
+        ("range 5 4", "1"),
+        ("range -3 -1", "-6"),
+        ("range -1e30 1e30 --processes 2", "0"),
+        ("range 2^64-1 2^64", "340282366920938463444927863358058659840"),
+        ("range -3 -1 --mod 10^20", "99999999999999999994"),
+        ("range 1e30+1 1e30+1e9+6 --mod 10^9+7", "0"),
+        ("25 --mod 2^64", "7034535277573963776"),
+        ("1e18 --mod 10^40", "0"),
         ("10 --radix 36", "25s00"),
         ("5 --radix 2", "1111000"),
     ];
@@ -60,7 +69,10 @@ fn a_refusal_gives_its_reason_and_leaves_no_file() {
         ("5!! --step 3", "plain N"),
         ("5# --over 2", "plain N"),
         ("5 --mod 0", "a modulus of 0"),
-        ("5 --mod 2^64", "too large"),
+        ("1e18 --mod 10^40+121", "years"),
+        ("range 5", "<B> is required"),
+        ("range 1 1e30", "2^64 numbers"),
+        ("range 1e100000 1e100000+1 --processes 2", "100,000 digits"),
         ("5 --mod 7 --processes 2", "cannot be used with"),
         ("5 --mod 7 --algorithm tree", "only by `auto`"),
         ("5 --over 4,4 --mod 7", "whole"),
@@ -95,13 +107,17 @@ fn a_refusal_gives_its_reason_and_leaves_no_file() {
 }
 
 /// The command that computes each, the arguments that verify it, and its value.
-pub fn large_relatives() -> [(&'static str, &'static str, Integer); 5] {
+pub fn large_relatives() -> [(&'static str, &'static str, Integer); 8] {
+    let range = |first: u128, count: u64| factorium_core::by_gmp(&factorium::Formula::rising(first, count));
     [
         ("300001!!", "300001!!", Integer::factorial_2(300_001).into()),
         ("compute 1000000 --step 7", "1000000 --step 7", Integer::factorial_m(1_000_000, 7).into()),
         ("primorial 2e6", "2e6#", Integer::primorial(2_000_000).into()),
         ("binomial 3e6 1e6", "3e6 --choose 1e6", Integer::binomial_u(3_000_000, 1_000_000).into()),
         ("binomial 1e30 3e4", "1e30 --choose 3e4", Integer::from(10u128.pow(30)).binomial(30_000)),
+        ("range 1e5 2e5", "1e5 --to 2e5", range(100_000, 100_001)),
+        ("range 1e12 1e12+5e4", "1e12 --to 1e12+5e4", range(10u128.pow(12), 50_001)),
+        ("range 1e30 1e30+2e4", "1e30 --to 1e30+2e4", range(10u128.pow(30), 20_001)),
     ]
 }
 

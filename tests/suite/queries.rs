@@ -97,3 +97,10 @@ fn a_program_can_wait_for_each_answer_and_the_memory_stays_as_it_is() {
     drop(queries);
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn ranges_and_a_modulus_beyond_a_word_are_answered_too() {
+    let (status, answers, message) = ask("range - --mod 10^20", "5 7\n\n-3 -1\n21 35\n9\n");
+    assert_eq!((status, answers.as_str()), (2, "210\n\n99999999999999999994\n47252019052922880000\n"));
+    assert!(message.contains("line 5") && message.contains("an A and a B"), "{message}");
+}

@@ -35,7 +35,7 @@ pub(crate) const BINARY_CROSSOVERS: Crossovers = Crossovers {
 pub(crate) const DECIMAL_CROSSOVERS: Crossovers = Crossovers {
     avx512: Crossover { shorter: 20, together: 90 },
     floats: Crossover { shorter: 40, together: 100 },
-    fft: Crossover { shorter: 18, together: 88 },
+    fft: Crossover { shorter: 16, together: 60 },
     portable_fft: Crossover { shorter: 45, together: 190 },
     portable: Crossover { shorter: 140, together: 440 },
 };
@@ -98,6 +98,22 @@ pub(crate) const MOST_TABLE_POINTS: u64 = 1 << 24;
 /// The factors between two points of a table are multiplied one by one if they are fewer.
 pub(crate) const SHIFTED_COLUMN: u64 = 1 << 10;
 
+/// Numbers that are sieved, and limbs of terms that are listed, at a time for a long modulus. Either takes under a megabyte.
+pub(crate) const LONG_MODULUS_NUMBERS: u64 = 1 << 21;
+pub(crate) const LONG_MODULUS_LIMBS: u64 = 1 << 15;
+/// The fewest words that are multiplied together before they are reduced by a long modulus.
+pub(crate) const LONG_MODULUS_WORDS: usize = 16;
+/// So many factors are tried first for whether a long modulus divides them, if the number has many times more.
+pub(crate) const TRIED_FACTORS: u64 = 1 << 22;
+/// GMP's division is the faster way to the digits of a shorter number in a slow radix.
+pub(crate) const KRONECKER_CONVERSION_LIMBS: usize = 6000;
+/// Fewer terms of a progression are multiplied as they are, since sieving them would cost more than it saves.
+pub(crate) const PLAIN_TERMS: u64 = 4000;
+/// Powers get the memory plan of a factorial if their bases have at most this share of the result's bits.
+pub(crate) const BASES_SHARE: f64 = 0.1;
+/// The memory that the FFT may take for a product with no such plan, in times the result. A balanced product takes 7.5.
+pub(crate) const FFT_ROOM: f64 = 8.0;
+
 /// Ranges cost no more in several pieces, and small ones even out the workers.
 pub(crate) const RANGES_PER_WORKER: usize = 4;
 /// Each doubling of the prime groups adds a level of merges, as dear as all of `auto`.
@@ -117,6 +133,11 @@ pub mod rates {
     pub(crate) const TABLE_POINT: f64 = 10.0;
     /// What a remainder takes beside its factors, unless a table gives it.
     pub(crate) const REMAINDER: f64 = 3000.0;
+    /// Finding the primes of one term by a sieve, and without one if it has 64 bits.
+    pub(crate) const SIEVED_TERM: f64 = 150.0;
+    pub(crate) const FACTORED_TERM: f64 = 30_000.0;
+    /// One word of a remainder's factors, times the root of the limbs of a long modulus.
+    pub(crate) const LONG_MODULUS_WORD: f64 = 12.0;
     /// Sieving one number near 10¹², with its share of the product of the primes.
     pub const SIEVED_NUMBER: f64 = 2.5;
 }

@@ -174,6 +174,10 @@ fn admit(formula: &Formula, digits: u32) -> Result<(), Error> {
         Kind::Binomial(binomial) if binomial.parts().0 >= Integer::from(10).pow(MOST_DIGITS_OF_K) => {
             Err(Error::Refused(format!("an estimate needs a K or an N − K below 10^{MOST_DIGITS_OF_K}")))
         }
+        // The count of its zeros might not fit a word.
+        Kind::Range(terms) if terms.count >= 1 << 63 => {
+            Err(Error::Refused("an estimate needs a range of fewer than 2^63 numbers".to_owned()))
+        }
         _ => formula.ensure_whole(),
     }
 }

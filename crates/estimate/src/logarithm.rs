@@ -27,6 +27,18 @@ pub struct Logarithm {
 /// The logarithm to within 2^−`precision`. The number is no primorial, and has a factor.
 pub fn of(formula: &Formula, precision: u32) -> Logarithm {
     let stirling = |whole: usize| Stirling::new(whole as u32, precision + GUARD_BITS);
+    let falling = |n: &Integer, k: &Integer| {
+        let (k_bits, n_bits) = (bit_length(k), bit_length(n));
+        // With such an n, taking it for each of the k factors moves the logarithm by less than k²/n.
+        let is_vast = n_bits > 2 * k_bits + (precision + GUARD_BITS) as usize;
+        let stirling = stirling(64 + if is_vast { k_bits } else { n_bits });
+        let ln = if is_vast {
+            stirling.format.ln(n) * k
+        } else {
+            stirling.ln_product(Integer::from(n - k) + 1, 1, k)
+        };
+        (ln, stirling)
+    };
     let (value, stirling) = match formula.kind() {
         Kind::Quotient(quotient) => {
             let stirling = stirling(WORD_TERM_BITS as usize);
@@ -39,18 +51,11 @@ pub fn of(formula: &Formula, precision: u32) -> Logarithm {
             (stirling.ln_product(first, step, &count.into()), stirling)
         }
         Kind::Binomial(binomial) => {
-            let (k, rest) = binomial.parts();
-            let (k_bits, n_bits) = (bit_length(&k), bit_length(&binomial.n));
-            // With such an n, taking it for each of the k factors above the line moves the logarithm by less than k²/n.
-            let is_vast = n_bits > 2 * k_bits + (precision + GUARD_BITS) as usize;
-            let stirling = stirling(64 + if is_vast { k_bits } else { n_bits });
-            let above = if is_vast {
-                stirling.format.ln(&binomial.n) * &k
-            } else {
-                stirling.ln_product(rest + 1, 1, &k)
-            };
+            let k = binomial.parts().0;
+            let (above, stirling) = falling(&binomial.n, &k);
             (above - stirling.ln_factorial(&k), stirling)
         }
+        Kind::Range(terms) => falling(&terms.last(), &terms.count.into()),
         Kind::Primorial(_) => unreachable!("a primorial is sieved"),
     };
     Logarithm { value, format: stirling.format }

@@ -54,6 +54,12 @@ fn split(formula: &Formula, units: &mut Units) -> (u64, Integer) {
         }
         &Kind::Multifactorial { n, step } => multifactorial(n, step, units),
         Kind::Binomial(binomial) => of_binomial(binomial, units),
+        // A range of k numbers is k! times a binomial.
+        Kind::Range(terms) => {
+            let (exponent, unit) = of_binomial(&Binomial { n: terms.last(), k: terms.count.into() }, units);
+            let (further, rest) = split(&Formula::factorial(terms.count), units);
+            (exponent + further, unit * rest % &units.q)
+        }
         Kind::Primorial(_) => unreachable!("a primorial is sieved"),
     }
 }

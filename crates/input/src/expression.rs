@@ -15,6 +15,11 @@ pub fn long(text: &str) -> Result<Integer, String> {
     evaluate(text, LONG)
 }
 
+/// Evaluates a number of any length that is not negative.
+pub fn natural(text: &str) -> Result<Integer, String> {
+    Some(long(text)?).filter(|number| *number >= 0).ok_or_else(|| refusal(text, NEGATIVE))
+}
+
 /// Evaluates a number whose magnitude fits 64 bits.
 pub fn signed(text: &str) -> Result<i128, String> {
     let number = evaluate(text, TERM)?;

@@ -12,10 +12,14 @@ enum FormulaJson {
         step: u64,
     },
     Primorial(u64),
-    /// The arguments are in hexadecimal.
+    /// The arguments of this and of the next are in hexadecimal.
     Binomial {
         n: String,
         k: String,
+    },
+    Range {
+        first: String,
+        last: String,
     },
     #[serde(untagged)]
     Factorial(u64),
@@ -31,6 +35,9 @@ pub fn serialize<S: Serializer>(formula: &Formula, serializer: S) -> Result<S::O
         Kind::Binomial(binomial) => {
             FormulaJson::Binomial { n: format!("{:x}", binomial.n), k: format!("{:x}", binomial.k) }
         }
+        Kind::Range(terms) => {
+            FormulaJson::Range { first: format!("{:x}", terms.first), last: format!("{:x}", terms.last()) }
+        }
     };
     json.serialize(serializer)
 }
@@ -42,6 +49,7 @@ pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Formula
         FormulaJson::Multifactorial { n, step } => Formula::multifactorial(n, step),
         FormulaJson::Primorial(n) => Ok(Formula::primorial(n)),
         FormulaJson::Binomial { n, k } => Formula::binomial(read(n)?, read(k)?),
+        FormulaJson::Range { first, last } => Formula::range(read(first)?, read(last)?),
     };
     formula.map_err(de::Error::custom)
 }

@@ -49,7 +49,12 @@ impl Job {
         let is_hidden = file.is_some_and(|file| file.stream().is_none());
         let deliver = |coordinator: &mut Coordinator, multiplier: Multiplier, ()| {
             let delivery = if is_hidden { Delivery::WhenWhole } else { Delivery::AtOnce };
-            coordinator.write(multiplier, radix, delivery, Signed::new(&self.formula, &mut destination))?;
+            coordinator.write(
+                multiplier,
+                radix,
+                delivery,
+                Signed::new(self.formula.is_negative(), &mut destination),
+            )?;
             Ok(destination.finish().map_err(Error::Io)?)
         };
         self.run_split(&self.request(Some(radix))?, output, |_| Ok(()), deliver)

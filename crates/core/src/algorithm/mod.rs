@@ -24,6 +24,7 @@ mod count_down;
 mod factor;
 mod hyper;
 mod naive;
+pub(crate) mod operands;
 mod prime_powers;
 mod prime_powers_linear;
 mod prime_swing;

@@ -1,6 +1,6 @@
 //! The multiplier with its working memory, as both halves of the `ntt` backend hold it.
 
-use crate::tuning::PLANNED_LIMBS;
+use crate::tuning::{FFT_ROOM, PLANNED_LIMBS};
 use factorium_mul::{Context, IN_PLACE_TRANSFORM, Monitor, Multiplier, PRIME_COUNT, Scratch};
 use factorium_system::address_space;
 
@@ -47,6 +47,12 @@ impl Engine {
         let scratch =
             Scratch::default().with_arena(most.min(apart.max(in_place) + PADDING_BYTES)).with_room(room);
         Self { multiplier, context: Context::new(monitor, scratch), capacity: plane.min(MOST_LIMBS) }
+    }
+
+    /// An engine for a result of so many `bits`, whose admitted memory is that of balanced products.
+    pub fn for_tree(multiplier: Multiplier, monitor: &Monitor, bits: f64) -> Self {
+        let scratch = Scratch::default().with_room(((FFT_ROOM * bits / 8.0) as usize).max(PADDING_BYTES));
+        Self { multiplier, context: Context::new(monitor, scratch), capacity: 0 }
     }
 
     /// The limbs to give the running product's buffer when it must hold `len`.

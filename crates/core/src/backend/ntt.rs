@@ -27,6 +27,11 @@ impl Ntt {
         )
     }
 
+    /// See [`Engine::for_tree`].
+    pub(crate) fn for_tree(multiplier: Multiplier, monitor: &Monitor, bits: f64) -> Self {
+        Self(Engine::for_tree(multiplier, monitor, bits), crossover::on(&BINARY_CROSSOVERS, multiplier))
+    }
+
     /// A backend for a result that is too short to be worth the check of a transform.
     pub(crate) fn without_transforms(multiplier: Multiplier, monitor: &Monitor) -> Self {
         Self(Engine::new(multiplier, monitor), Crossover { shorter: usize::MAX, together: usize::MAX })

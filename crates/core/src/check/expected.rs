@@ -31,6 +31,7 @@ pub fn checked_factors(formula: &Formula) -> u64 {
         &Kind::Multifactorial { n, step } => n.div_ceil(step),
         &Kind::Primorial(n) => n,
         Kind::Binomial(binomial) => binomial.numerator().count,
+        Kind::Range(terms) => terms.count,
     }
 }
 
@@ -76,6 +77,7 @@ impl PlainProduct<'_> {
             Kind::Quotient(quotient) => self.quotient(quotient, share),
             &Kind::Multifactorial { n, step } => self.terms(&Progression::down_from(n, step), share),
             &Kind::Primorial(n) => self.primes_in(share.of(n + 1)),
+            Kind::Range(terms) => self.terms(terms, share),
             Kind::Binomial(_) if formula.is_zero() => [0; 2],
             Kind::Binomial(binomial) => {
                 let numerator = binomial.numerator();

@@ -6,8 +6,9 @@
 //! and an error in a single digit or limb below 2⁶¹ never does.
 
 use crate::backend::{Decimal, Numeral, Value};
-use crate::primes::Modulus;
+use crate::primes::{Modulus, Montgomery};
 use crate::tuning::CHECK_TASK_ITEMS;
+use factorium_mul::Monitor;
 use rug::Integer;
 use std::hash::{BuildHasher, RandomState};
 
@@ -68,8 +69,45 @@ impl Checker {
         self.each(a, b, |m, a, b| if b == 1 { m.reduce(a.into()) } else { m.mul(a, m.pow(b, m.0 - 2)) })
     }
 
+    /// The residues of a power.
+    pub(crate) fn pow(&self, base: Residues, exponent: u64) -> Residues {
+        [0, 1].map(|i| self.0[i].pow(base[i], exponent))
+    }
+
     pub(crate) fn power_of_product(&self, words: &[u64], exponent: u64) -> Residues {
-        self.0.map(|m| m.pow(words.iter().fold(1, |product, &word| m.mul(product, word)), exponent))
+        self.pow(self.of_words(words.iter().copied()), exponent)
+    }
+
+    /// The residues of a product of words.
+    pub(crate) fn of_words(&self, words: impl Iterator<Item = u64>) -> Residues {
+        let moduli = self.0.map(Montgomery::new);
+        let times = |(product, count): (Residues, u64), word: u64| {
+            ([0, 1].map(|i| moduli[i].mul(product[i], word)), count + 1)
+        };
+        let (product, count) = words.fold(([1; 2], 0), times);
+        self.mul(product, moduli.map(|modulus| modulus.undoing(count)))
+    }
+
+    /// The residues of a product of powers, whose bases are binary limbs.
+    pub(crate) fn of_powers<'a>(
+        powers: impl Iterator<Item = (&'a [u64], u64)>,
+        monitor: &Monitor,
+    ) -> Residues {
+        let (checker, mut powers, mut all) = (Self::of_process(), powers.peekable(), [1; 2]);
+        while let Some(&(_, exponent)) = powers.peek() {
+            monitor.checkpoint();
+            let (run, mut long) = (std::iter::from_fn(|| powers.next_if(|next| next.1 == exponent)), [1; 2]);
+            let word = |(limbs, _): (&[u64], u64)| match *limbs {
+                [word] => Some(word),
+                _ => {
+                    long = checker.mul(long, Self::of_binary(limbs));
+                    None
+                }
+            };
+            let words = checker.of_words(run.take(CHECK_TASK_ITEMS).filter_map(word));
+            all = checker.mul(all, checker.pow(checker.mul(words, long), exponent));
+        }
+        all
     }
 
     /// The residues of `limbs` in `base`, least significant first.

@@ -1,7 +1,8 @@
 //! Whether one number can hold a result, and whether its computation fits in memory and in time.
 
+use super::{Reservation, reserve};
 use crate::Error;
-use crate::primes::{Cofactor, Factorisation, Formula, Kind, Rest};
+use crate::primes::{Cofactor, Factorisation, Formula, Rest};
 use crate::tuning::COFACTOR_SEGMENTS;
 use factorium_mul::IN_PLACE_TRANSFORM;
 
@@ -13,27 +14,25 @@ const MAX_BYTES: u128 = 16_000_000_000;
 pub const GMP_BYTES: u128 = if size_of::<std::ffi::c_ulong>() < 8 { 480_000_000 } else { u128::MAX };
 /// A limb of 43 bits or more takes a slot of 128.
 const KRONECKER_GROWTH: u128 = 3;
+/// The peak of each of these profiles, in times the result.
+const BALANCED_TIMES: f64 = 14.0;
+const KRONECKER_TIMES: f64 = 34.0;
 
 /// Refuses a result that one number cannot hold.
 pub fn ensure_representable(formula: &Formula, profile: MemoryProfile) -> Result<(), Error> {
-    let bytes = (formula.bits() / 8.0) as u128;
-    let limit = if profile == MemoryProfile::Kronecker { MAX_BYTES / KRONECKER_GROWTH } else { MAX_BYTES };
-    if bytes > limit { Err(Error::TooLarge { bytes, limit }) } else { Ok(()) }
+    profile.ensure_representable(formula.bits())
 }
 
 /// Refuses a number too large for GMP, which holds every number but the decimal ones of `auto` on `ntt`.
 pub fn ensure_gmp_holds(formula: &Formula, profile: MemoryProfile) -> Result<(), Error> {
-    let bytes = (formula.bits() / 8.0) as u128;
-    let limit = if profile == MemoryProfile::Kronecker { GMP_BYTES / KRONECKER_GROWTH } else { GMP_BYTES };
-    if bytes > limit { Err(Error::TooLargeForGmp { bytes, limit }) } else { Ok(()) }
+    profile.ensure_gmp_holds(formula.bits())
 }
 
-/// Refuses a binomial whose arguments are so long that the memory has no room to work with them, as even finding its size does.
+/// Refuses a formula whose arguments are so long that the memory has no room to work with them, as even finding its size does.
 pub fn ensure_room_for_arguments(formula: &Formula) -> Result<(), Error> {
     /// Copies of an argument, with the temporary numbers of GMP's divisions.
     const COPIES: u128 = 24;
-    let Kind::Binomial(binomial) = formula.kind() else { return Ok(()) };
-    match binomial.n.as_limbs().len().max(binomial.k.as_limbs().len()) {
+    match formula.argument_limbs() {
         ..=1 => Ok(()),
         limbs => super::ensure_fits(COPIES * 8 * limbs as u128, None),
     }
@@ -56,6 +55,34 @@ pub enum MemoryProfile {
     Kronecker,
 }
 
+impl MemoryProfile {
+    fn growth(self) -> u128 {
+        if self == Self::Kronecker { KRONECKER_GROWTH } else { 1 }
+    }
+
+    fn ensure_representable(self, bits: f64) -> Result<(), Error> {
+        let (bytes, limit) = ((bits / 8.0) as u128, MAX_BYTES / self.growth());
+        if bytes > limit { Err(Error::TooLarge { bytes, limit }) } else { Ok(()) }
+    }
+
+    fn ensure_gmp_holds(self, bits: f64) -> Result<(), Error> {
+        let (bytes, limit) = ((bits / 8.0) as u128, GMP_BYTES / self.growth());
+        if bytes > limit { Err(Error::TooLargeForGmp { bytes, limit }) } else { Ok(()) }
+    }
+
+    /// Refuses a product or a conversion of so many bits that has no formula, or reserves its memory.
+    pub(crate) fn admit(self, bits: f64, limit: Option<u64>) -> Result<Reservation, Error> {
+        let times = if self == Self::Kronecker { KRONECKER_TIMES } else { BALANCED_TIMES };
+        let memory = reserve((times * bits / 8.0 + slack_bytes(bits / 8.0)) as u128, limit)?;
+        self.ensure_representable(bits).and(self.ensure_gmp_holds(bits)).map(|()| memory)
+    }
+}
+
+/// The allocator keeps freed blocks of middling size, and each thread has its strips.
+fn slack_bytes(result: f64) -> f64 {
+    (4.0 * result).min(100e6) + result.min(1e6) * factorium_system::parallel::pool_size() as f64 + 10e6
+}
+
 /// An upper estimate of the peak resident memory. `docs/multiplier.md` derives it.
 pub fn peak_bytes(formula: &Formula, profile: MemoryProfile) -> u128 {
     let (result, factorisation) = (formula.bits() / 8.0, Factorisation::of(formula));
@@ -75,12 +102,10 @@ pub fn peak_bytes(formula: &Formula, profile: MemoryProfile) -> u128 {
         MemoryProfile::InPlace => {
             (4.7 * result + last_layer).max(12.0 * last_layer + 3.0 * (result - last_layer))
         }
-        MemoryProfile::Balanced => 14.0 * result + 8.0 * sieved,
-        MemoryProfile::Kronecker => 34.0 * result,
+        MemoryProfile::Balanced => BALANCED_TIMES * result + 8.0 * sieved,
+        MemoryProfile::Kronecker => KRONECKER_TIMES * result,
     };
-    // The allocator keeps freed blocks of middling size, and each thread has its strips.
-    let slack = (4.0 * result).min(100e6) + result.min(1e6) * factorium_system::parallel::pool_size() as f64;
-    (numbers + sieve + slack + 10e6) as u128
+    (numbers + sieve + slack_bytes(result)) as u128
 }
 
 /// Each thread lists the terms of one segment, and then packs them. A long term has a heap block of its own.

@@ -9,6 +9,7 @@ mod counted;
 pub mod cuts;
 mod digits;
 mod groups;
+mod products;
 mod remainders;
 mod settings;
 mod signed;

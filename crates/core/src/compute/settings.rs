@@ -5,7 +5,7 @@ use crate::Error;
 use crate::algorithm::Algorithm;
 use crate::backend::{Backend, Radix};
 use crate::check::{self, MemoryProfile};
-use crate::modular::{Pass, Remainder};
+use crate::modular::{Pass, Remainder, by_long_modulus};
 use crate::primes::Formula;
 use crate::tuning::SMALL_BELOW;
 use factorium_mul::{Fallback, Monitor, Simd, Transform};
@@ -64,9 +64,10 @@ impl Settings {
 
     /// Computes the number, and keeps it for its digits to be written later.
     pub fn digits(&self, formula: &Formula, radix: Radix) -> Result<Digits, Error> {
-        let value =
-            self.monitored(|monitor| sharing(formula, || self.value(formula, Some(radix), monitor)))?;
-        Ok(Digits { formula: formula.clone(), value, radix })
+        self.monitored(|monitor| {
+            let value = sharing(formula, || self.value(formula, Some(radix), monitor))?;
+            Ok(Digits { value, radix, bits: formula.bits(), is_negative: formula.is_negative() })
+        })
     }
 
     /// Computes the number and writes its digits. `written` hears the count of the digits so far.
@@ -96,6 +97,19 @@ impl Settings {
     /// The number's remainder, without the number.
     pub fn remainder(&self, formula: &Formula, modulus: u64) -> Result<u64, Error> {
         self.find_remainder(&in_default_state(|| self.admit_remainder(formula, modulus))?)
+    }
+
+    /// The number's remainder by a modulus of any size.
+    pub fn long_remainder(&self, formula: &Formula, modulus: &Integer) -> Result<Integer, Error> {
+        if let Some(word) = modulus.to_u64() {
+            return self.remainder(formula, word).map(Integer::from);
+        }
+        self.ensure_remainders()?;
+        self.monitored(|monitor| {
+            self.report(Stage::Multiplying(0.0));
+            let found = by_long_modulus(formula, modulus, self.memory_limit, monitor);
+            found.inspect(|_| self.report(Stage::Multiplying(1.0)))
+        })
     }
 
     /// Finds a remainder that [`Settings::admit_remainder`] has accepted.

@@ -1,6 +1,5 @@
 //! The minus sign of a negative number. All that makes digits knows only the absolute value.
 
-use crate::primes::Formula;
 use std::io::{self, Write};
 
 /// Writes the sign with the first digit, so that a computation which fails has written nothing.
@@ -10,9 +9,9 @@ pub struct Signed<W> {
 }
 
 impl<W: Write> Signed<W> {
-    /// A writer that puts the sign of `formula` before its digits.
-    pub fn new(formula: &Formula, out: W) -> Self {
-        Self { out, owes_minus: formula.is_negative() }
+    /// A writer that puts a minus before the digits, if the number `is_negative`.
+    pub fn new(is_negative: bool, out: W) -> Self {
+        Self { out, owes_minus: is_negative }
     }
 }
 

@@ -102,15 +102,14 @@ impl Settings {
         }
     }
 
-    /// What `compute` makes with the chosen transform. This is the one place that lets a computation in memory use the FFT,
-    /// and its result is then checked even if no check `is_demanded`. A wrong result is made again by the NTT alone.
+    /// What `compute` makes of a formula, by [`twice_if_wrong`] with the chosen transform.
     pub fn checked(
         &self,
         proved: Multiplier,
         formula: &Formula,
         is_demanded: bool,
         monitor: &Monitor,
-        mut compute: impl FnMut(Multiplier) -> Result<Value, Error>,
+        compute: impl FnMut(Multiplier) -> Result<Value, Error>,
     ) -> Result<Value, Error> {
         let is_right = |value: &Value| Checker::of_process().accepts(formula, value, monitor);
         let least = if proved.path() == Simd::Portable { PORTABLE_FFT_FROM } else { FFT_FROM };
@@ -119,13 +118,7 @@ impl Settings {
             && formula.as_factorial().is_some_and(|n| n < least);
         let may_use_fft = self.chosen_backend() == Backend::Ntt && !is_tiny;
         let first = if may_use_fft { proved.with(self.transform) } else { proved };
-        let value = compute(first)?;
-        if !(is_demanded || first.uses_fft()) || is_right(&value) {
-            return Ok(value);
-        }
-        drop(value);
-        monitor.fall_back(Fallback::FailedCheck);
-        Some(compute(proved)?).filter(is_right).ok_or(Error::WrongResult)
+        twice_if_wrong(first, is_demanded, monitor, compute, is_right)
     }
 
     fn unchecked(
@@ -174,6 +167,24 @@ impl Settings {
     }
 }
 
+/// What `compute` makes by the multiplier `first`. This is the one way in which a computation in memory uses the FFT, and its
+/// result is then checked even if no check `is_demanded`. A wrong result is made again by the NTT alone.
+pub(super) fn twice_if_wrong<T>(
+    first: Multiplier,
+    is_demanded: bool,
+    monitor: &Monitor,
+    mut compute: impl FnMut(Multiplier) -> Result<T, Error>,
+    is_right: impl Fn(&T) -> bool,
+) -> Result<T, Error> {
+    let value = compute(first)?;
+    if !(is_demanded || first.uses_fft()) || is_right(&value) {
+        return Ok(value);
+    }
+    drop(value);
+    monitor.fall_back(Fallback::FailedCheck);
+    Some(compute(first.with(Transform::Ntt))?).filter(is_right).ok_or(Error::WrongResult)
+}
+
 /// Roughly the bits of n!, or none if it is too small to plan its memory.
 fn small_bits(n: u64) -> f64 {
     if n < FFT_FROM { 0.0 } else { (n * u64::from(n.ilog2())) as f64 }
@@ -181,13 +192,22 @@ fn small_bits(n: u64) -> f64 {
 
 /// `backend` is told the size of a result that is nearly all squares. Others get no plan for their memory.
 fn by_auto<B: Import>(formula: &Formula, backend: impl FnOnce(f64) -> B) -> Result<Value, Error> {
+    if let Some(terms) = auto::plain_terms(formula) {
+        let b = backend(0.0);
+        return Ok(b.finish(auto::of_terms(&b, &terms)));
+    }
     let factorisation = Factorisation::of(formula);
     let b = backend(if factorisation.is_nearly_all_squares() { formula.bits() } else { 0.0 });
     Ok(b.finish(auto::evaluate(&b, factorisation)?))
 }
 
 /// Converts a value for its radix. That comes before the check, so it may use the FFT too.
-fn converted(value: Value, radix: Option<Radix>, multiplier: Multiplier, monitor: &Monitor) -> Value {
+pub(super) fn converted(
+    value: Value,
+    radix: Option<Radix>,
+    multiplier: Multiplier,
+    monitor: &Monitor,
+) -> Value {
     match (value, radix) {
         (Value::Binary(integer, _), Some(Radix::Decimal)) => {
             Value::Binary(integer, multiplier).converted_for(Radix::Decimal, monitor)

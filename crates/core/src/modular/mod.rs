@@ -13,9 +13,10 @@
 //! their cost, and a job that would take too long is refused before it starts. A primorial has no such
 //! shortcut, and is sieved.
 //!
-//! For many numbers and one modulus, `shared` keeps a `table` of factorials for each prime power.
+//! For many numbers and one modulus, `shared` keeps a `table` of factorials for each prime power. A modulus beyond a word has a way of its own, in `long`.
 
 mod levels;
+mod long;
 mod prime_power;
 mod residue;
 mod runs;
@@ -31,6 +32,7 @@ use crate::primes::{Formula, Kind, Modulus, Sieve};
 use crate::tuning::{DIRECT_FACTORS, SIEVED_BLOCK, rates};
 use factorium_mul::{Monitor, Multiplier};
 pub use levels::{Level, levels};
+pub(crate) use long::by_long_modulus;
 use prime_power::PrimePower;
 use runs::{Admission, Run, Runs};
 pub(crate) use shared::{Means, Shared};

@@ -20,13 +20,24 @@ pub fn of(formula: &Formula, units: &mut Units) -> u64 {
         }
         &Kind::Multifactorial { n, step } => multifactorial(n, step, units),
         Kind::Binomial(binomial) if !formula.is_zero() => of_binomial(binomial, units),
+        Kind::Range(_) => of(&shortened(formula, part), units),
         Kind::Binomial(_) | Kind::Primorial(_) => 0,
     }
 }
 
-/// A level of a binomial at which pᵉ divides both n and k makes 1, so the digits of such levels are dropped.
+/// A formula with shorter arguments and the same residue. A range may move by multiples of pᵉ. A level of a binomial at which
+/// pᵉ divides both n and k makes 1, so the digits of such levels are dropped.
 pub fn shortened(formula: &Formula, PrimePower { p, q, .. }: PrimePower) -> Formula {
-    let Kind::Binomial(binomial) = formula.kind() else { return formula.clone() };
+    let binomial = match formula.kind() {
+        Kind::Binomial(binomial) => binomial,
+        Kind::Range(terms) => {
+            let before = q.sub(q.of_limbs(terms.first.as_limbs()), 1);
+            // A range that reaches pᵉ makes 0, as the factorial of that does.
+            let last = before.checked_add(terms.count).filter(|&last| last < q.0);
+            return last.map_or(Quotient::factorial(q.0), |last| Quotient::new(last, [before])).into();
+        }
+        _ => return formula.clone(),
+    };
     let (Binomial { n, k }, p, q) = (&**binomial, Integer::from(p), Integer::from(q.0));
     if formula.is_zero() || *k == 0 || !n.is_divisible(&q) || !k.is_divisible(&q) {
         return formula.clone();

@@ -5,7 +5,7 @@
 //! | n!, a quotient, n# | all of it | |
 //! | m factors in steps of k, with g = gcd(n, k) | gᵐ·m!, without the primes of k/g | a cofactor, if k/g is 3 or more |
 //! | an odd double factorial (2m − 1)!! | (2m)!/m!, without its twos | |
-//! | n!/(k!·…) with w = n − k far below n | w!/… | the cofactor C(n, w) |
+//! | a range of w numbers, or n!/(k!·…) with w = n − k, if w is far below n | w!/… | the cofactor C(n, w) |
 //!
 //! So the work follows the number of factors, however large they are.
 
@@ -44,6 +44,13 @@ impl Factorisation {
             Kind::Binomial(binomial) => match binomial.as_quotient() {
                 Some(quotient) => Self::of_quotient(&quotient),
                 None => Self { powers: Powers::one(), rest: Rest::Cofactor(Cofactor(binomial.numerator())) },
+            },
+            Kind::Range(terms) => match terms.as_quotient() {
+                Some(quotient) => Self::of_quotient(&quotient),
+                None => Self {
+                    powers: Powers::of_quotient(Quotient::factorial(terms.count)),
+                    rest: Rest::Cofactor(Cofactor(Progression::clone(terms))),
+                },
             },
         }
     }

@@ -29,7 +29,7 @@ pub struct Formula {
     reflection: Option<Arc<Reflection>>,
 }
 
-/// What a formula with a negative argument has beside its absolute value.
+/// What a formula has beside its absolute value, if that has other arguments.
 #[derive(Debug, PartialEq, Eq)]
 struct Reflection {
     name: String,
@@ -47,6 +47,8 @@ pub enum Kind {
     },
     Primorial(u64),
     Binomial(Arc<Binomial>),
+    /// One or more consecutive numbers, from 3 or more on.
+    Range(Arc<Progression>),
 }
 
 /// The binomial C(n, k), of which neither argument is negative.
@@ -171,6 +173,69 @@ impl Formula {
         }
     }
 
+    /// first·(first + 1)⋯last, for integers of any size and sign. It is 1 if `last` is below `first`. A range of 2⁶⁴
+    /// numbers or more is an error, unless it has a zero.
+    ///
+    /// ```
+    /// use factorium::{Formula, Options};
+    ///
+    /// assert_eq!(Options::new().evaluate(&Formula::range(5, 7)?)?, 5 * 6 * 7);
+    /// assert_eq!(Options::new().evaluate(&Formula::range(-3, -1)?)?, -6);
+    /// # Ok::<(), factorium::Error>(())
+    /// ```
+    pub fn range(first: impl Into<Integer>, last: impl Into<Integer>) -> Result<Self, Error> {
+        let (first, last) = (first.into(), last.into());
+        let (count, name) = (Integer::from(&last - &first) + 1u32, || range_name(&first, &last));
+        if count <= 0 {
+            return Ok(Self::factorial(0).reflected(name(), false));
+        }
+        if first <= 0 && last >= 0 {
+            return Ok(Self::binomial(0, 1)?.reflected(name(), false));
+        }
+        let count = count.to_u64().ok_or(Error::Undefined("a range of 2^64 numbers or more"))?;
+        if last < 0 {
+            let name = name();
+            return Ok(Self::range(-last, -first)?.reflected(name, count % 2 == 1));
+        }
+        Ok(match last.to_u64().filter(|_| first <= 2) {
+            Some(n) => Self::factorial(n),
+            None => Self::of(Kind::Range(Arc::new(Progression { first, step: 1, count }))),
+        })
+    }
+
+    /// The rising factorial a·(a + 1)⋯(a + count − 1), for any integer a.
+    pub fn rising(a: impl Into<Integer>, count: u64) -> Self {
+        let a = a.into();
+        Self::range(&a, Integer::from(&a + count) - 1).expect("the count fits a word")
+    }
+
+    /// The falling factorial a·(a − 1)⋯(a − count + 1), for any integer a.
+    pub fn falling(a: impl Into<Integer>, count: u64) -> Self {
+        Self::rising(a.into() - count + 1, count)
+    }
+
+    /// (k₁ + k₂ + ⋯)!/(k₁!·k₂!⋯). A sum of 2⁶⁴ or more is an error.
+    pub fn multinomial(parts: &[u64]) -> Result<Self, Error> {
+        let n = parts.iter().try_fold(0u64, |sum, &k| sum.checked_add(k));
+        let n = n.ok_or(Error::Undefined("parts whose sum is 2^64 or more"))?;
+        let mut filled = parts.iter().filter(|&&k| k > 0);
+        match [filled.next(), filled.next(), filled.next()] {
+            // Unlike a quotient, a binomial can be split, and has tables for its remainders.
+            [k, _, None] => Self::binomial(n, *k.unwrap_or(&0)),
+            _ => Ok(Quotient::new(n, parts.iter().copied()).into()),
+        }
+    }
+
+    /// The limbs of the longest argument.
+    #[doc(hidden)]
+    pub fn argument_limbs(&self) -> usize {
+        match &self.kind {
+            Kind::Binomial(binomial) => binomial.n.as_limbs().len().max(binomial.k.as_limbs().len()),
+            Kind::Range(terms) => terms.first.as_limbs().len(),
+            _ => 1,
+        }
+    }
+
     /// The kind of the absolute value.
     #[doc(hidden)]
     pub fn kind(&self) -> &Kind {
@@ -212,6 +277,7 @@ impl Formula {
             Kind::Quotient(quotient) => Some(quotient.n()),
             &Kind::Multifactorial { n, .. } | &Kind::Primorial(n) => Some(n),
             Kind::Binomial(binomial) => binomial.n.to_u64(),
+            Kind::Range(terms) => terms.first.to_u64(),
         }
     }
 
@@ -235,6 +301,7 @@ impl Formula {
             &Kind::Multifactorial { n, step } => Progression::down_from(n, step).bits(),
             &Kind::Primorial(n) => n as f64 * LOG2_E,
             Kind::Binomial(binomial) => binomial.bits(),
+            Kind::Range(terms) => terms.bits(),
         }
     }
 
@@ -256,7 +323,7 @@ impl From<Quotient> for Formula {
     }
 }
 
-/// Writes the formula as `10!`, `10!!`, `10!(7)` for a step of 7, `10#` or `C(10, 3)`. A very long argument is given as a power of ten.
+/// Writes the formula as `10!`, `10!!`, `10!(7)` for a step of 7, `10#`, `C(10, 3)` or `5⋯10`. A very long argument is given as a power of ten.
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         if let Some(reflection) = &self.reflection {
@@ -267,12 +334,17 @@ impl fmt::Display for Formula {
             &Kind::Multifactorial { n, step } => write!(f, "{n}{}", marks(step)),
             Kind::Primorial(n) => write!(f, "{n}#"),
             Kind::Binomial(binomial) => write!(f, "C({}, {})", brief(&binomial.n), brief(&binomial.k)),
+            Kind::Range(terms) => f.write_str(&range_name(&terms.first, &terms.last())),
         }
     }
 }
 
 fn marks(step: u64) -> String {
     if step <= 3 { "!".repeat(step as usize) } else { format!("!({step})") }
+}
+
+fn range_name(first: &Integer, last: &Integer) -> String {
+    [first, last].map(|end| if *end < 0 { format!("({})", brief(end)) } else { brief(end) }).join("⋯")
 }
 
 fn brief(number: &Integer) -> String {

@@ -6,6 +6,7 @@
 //! ```
 
 mod cofactor;
+mod exponents;
 mod factorisation;
 mod factors;
 mod formula;
@@ -18,6 +19,7 @@ mod stirling;
 mod words;
 
 pub use cofactor::Cofactor;
+pub(crate) use exponents::{Exponents, Ratio, exponents_in};
 pub use factorisation::{Factorisation, Rest};
 pub(crate) use factors::Factors;
 pub use formula::{Binomial, Formula, Kind};

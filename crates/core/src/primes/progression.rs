@@ -1,5 +1,6 @@
-//! Numbers in equal steps, which are the factors of a multifactorial or of a binomial's numerator.
+//! Numbers in equal steps, which are the factors of a multifactorial, of a range or of a binomial's numerator.
 
+use super::Quotient;
 use super::stirling::ln_rising;
 use rug::Integer;
 use std::f64::consts::LN_2;
@@ -23,6 +24,17 @@ impl Progression {
     pub fn part(&self, places: Range<u64>) -> Self {
         let first = Integer::from(places.start) * self.step + &self.first;
         Self { first, step: self.step, count: places.end - places.start }
+    }
+
+    /// The last term.
+    pub fn last(&self) -> Integer {
+        Integer::from(self.count.saturating_sub(1)) * self.step + &self.first
+    }
+
+    /// The product of consecutive numbers as a quotient, if they fit a word.
+    pub fn as_quotient(&self) -> Option<Quotient> {
+        let before = self.first_word().filter(|_| self.step == 1)? - 1;
+        Some(Quotient::new(before + self.count, [before]))
     }
 
     /// The first term, if every term fits a word.

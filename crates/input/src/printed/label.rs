@@ -4,7 +4,7 @@ use super::body::Body;
 use crate::number;
 use factorium_core::Radix;
 use factorium_core::check::Mismatch;
-use factorium_core::primes::{Formula, Kind};
+use factorium_core::primes::Formula;
 
 /// The most letters and digits in a label, and the most digits, beside those of the number's arguments.
 const MOST_CHARACTERS: usize = 4096;
@@ -62,10 +62,7 @@ fn starts(head: &[u8], formula: &Formula, radix: Radix) -> Vec<usize> {
     }
     let is_digit = |byte: u8| char::from(byte).is_digit(radix.value() as u32);
     let is_letter = |byte: u8| byte.is_ascii_alphabetic() && !is_digit(byte);
-    let arguments = match formula.kind() {
-        Kind::Binomial(binomial) => 20 * (binomial.n.as_limbs().len() + binomial.k.as_limbs().len()),
-        _ => 0,
-    };
+    let arguments = 40 * formula.argument_limbs().saturating_sub(1);
     let (mut sure, mut after_words) = (vec![0], Vec::new());
     let (mut characters, mut digits, mut letters_in_line, mut signs) = (0, 0, 0, 0);
     for (at, &byte) in head.iter().enumerate() {

@@ -26,9 +26,14 @@ const LARGEST_BUDGET: u64 = 160_000_000_000;
 
 const LONG_ARGUMENT: &str = "a split job takes an N of up to 100,000 digits";
 
-/// Whether a binomial's n is too long for a new job. In a stored job, n may fill its last limb.
+/// Whether a binomial's n, or the start of a range, is too long for a new job. In a stored job, it may fill its last limb.
 fn has_long_argument(formula: &Formula) -> bool {
-    matches!(formula.kind(), Kind::Binomial(binomial) if binomial.n >= Integer::from(Integer::u_pow_u(10, MAX_ARGUMENT_DIGITS)))
+    let is_long = |n: &Integer| *n >= Integer::from(Integer::u_pow_u(10, MAX_ARGUMENT_DIGITS));
+    match formula.kind() {
+        Kind::Binomial(binomial) => is_long(&binomial.n),
+        Kind::Range(terms) => is_long(&terms.first),
+        _ => false,
+    }
 }
 
 /// The workers that a job is planned for.

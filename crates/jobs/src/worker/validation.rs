@@ -10,7 +10,7 @@ use factorium_mul::{MAX_LENGTH_BITS, MAX_STORED_ROWS, PRIME_COUNT};
 
 /// The largest n of a job. Its last product just fits the longest transform, in either radix.
 pub const MAX_N: u64 = 200_000_000_000;
-/// The longest argument of a binomial, and the limbs that hold it. Every leaf's task carries it.
+/// The longest argument of a binomial or a range, and the limbs that hold it. Every leaf's task carries it.
 pub const MAX_ARGUMENT_DIGITS: u32 = 100_000;
 const MAX_ARGUMENT_LIMBS: usize = 5191;
 /// The most leaves in a cut, a layer or a cofactor.
@@ -27,8 +27,7 @@ const MAX_PARTS: usize = 1 << 16;
 pub fn is_in_reach(formula: &Formula) -> bool {
     let has_json_form = match formula.kind() {
         Kind::Quotient(_) => formula.as_factorial().is_some(),
-        Kind::Binomial(binomial) => !formula.is_zero() && binomial.n.as_limbs().len() <= MAX_ARGUMENT_LIMBS,
-        _ => true,
+        _ => !formula.is_zero() && formula.argument_limbs() <= MAX_ARGUMENT_LIMBS,
     };
     has_json_form && checked_factors(formula).max(Factorisation::of(formula).powers.limit()) <= MAX_N
 }

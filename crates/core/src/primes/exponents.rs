@@ -1,0 +1,240 @@
+//! The exponent of every prime, in a formula or in a ratio of factorials.
+//!
+//! A ratio is a product of *spans* of consecutive numbers, each to a power. Its lower spans are factorials again, whose
+//! exponents follow from Legendre's formula. Short spans far above those are factored number by number.
+//!
+//! ```text
+//!   1002!·9!/(1000!·5!·5!)       1 … 5   6 … 9   10 … 1000   1001, 1002
+//!   power of each number           0       1         0           1
+//!                                └─ by Legendre ┘            └ factored ┘
+//! ```
+
+use super::{
+    Factorisation, Formula, Kind, Modulus, Progression, Quotient, Rest, Sieve, bits, legendre, prime_factors,
+};
+use crate::Error;
+use crate::check::{Checker, Reservation, Residues, ensure_timely, reserve};
+use crate::tuning::{SIEVED_BLOCK, WINDOW_SEGMENT, rates};
+use factorium_mul::Monitor;
+use factorium_system::parallel;
+
+/// Primes in ascending order, each with an exponent that is not zero.
+pub type Exponents = Vec<(u64, i64)>;
+
+/// The numbers in (after, last], each to a power.
+#[derive(Clone, Copy)]
+struct Span {
+    after: u64,
+    last: u64,
+    power: i64,
+}
+
+impl Span {
+    fn product(self) -> Quotient {
+        Quotient::new(self.last, [self.after])
+    }
+
+    fn window(self) -> Window {
+        Window { first: self.after + 1, step: 1, count: self.last - self.after, power: self.power }
+    }
+}
+
+/// A product of factorials over another, as its spans from the top down. None has the power 0.
+pub struct Ratio(Vec<Span>);
+
+impl Ratio {
+    pub fn new(above: &[u64], below: &[u64]) -> Self {
+        let mut ends = Vec::from_iter(above.iter().map(|&n| (n, 1)).chain(below.iter().map(|&n| (n, -1))));
+        ends.push((0, 0));
+        ends.sort_unstable_by(|a, b| b.cmp(a));
+        let mut power = 0;
+        let span = |&[(last, sign), (after, _)]: &[(u64, i64); 2]| {
+            power += sign;
+            (after < last && power != 0).then_some(Span { after, last, power })
+        };
+        Self(ends.array_windows().filter_map(span).collect())
+    }
+
+    /// The numerator or the denominator has at least so many bits.
+    pub fn least_bits(&self) -> f64 {
+        self.0.iter().map(|span| span.power as f64 * bits(&span.product())).sum::<f64>().abs()
+    }
+
+    /// The residues of the numerator and of the denominator before anything is cancelled, from their plain factors.
+    pub fn residues(&self, checker: Checker, monitor: &Monitor) -> [Residues; 2] {
+        let mut sides = [[1; 2]; 2];
+        for span in &self.0 {
+            let (side, own) =
+                (&mut sides[usize::from(span.power < 0)], checker.expected(&span.product().into(), monitor));
+            *side = checker.mul(*side, checker.pow(own, span.power.unsigned_abs()));
+        }
+        sides
+    }
+
+    pub fn exponents(&self, limit: Option<u64>, monitor: &Monitor) -> Result<Exponents, Error> {
+        let (mut factored, mut least, mut above) = (0, f64::INFINITY, 0.0);
+        for count in 0..=self.0.len() {
+            let next = self.0.get(count);
+            let cost = above + next.map_or(0.0, |span| rates::SIEVED_NUMBER * span.last as f64);
+            (factored, least) = if cost < least { (count, cost) } else { (factored, least) };
+            above += next.map_or(0.0, |span| span.window().nanoseconds());
+        }
+        let (windows, spans) = self.0.split_at(factored);
+        let (windows, sieved) = (
+            Vec::from_iter(windows.iter().map(|span| span.window())),
+            spans.first().map_or(0, |span| span.last),
+        );
+        let _memory = admit(sieved, &windows, limit)?;
+        let reaching = |p: u64| spans.iter().take_while(move |span| span.last >= p);
+        let exponent = |p: u64| {
+            reaching(p)
+                .map(|span| span.power * (legendre(span.last, p) - legendre(span.after, p)) as i64)
+                .sum()
+        };
+        let same_until = |p: u64| match p <= sieved / p {
+            true => p,
+            false => reaching(p)
+                .flat_map(|span| [span.last, span.after])
+                .filter(|&n| n >= p)
+                .map(|n| n / (n / p))
+                .min()
+                .unwrap_or(p),
+        };
+        let listed = by_rule(sieved, exponent, same_until, monitor);
+        Ok(merged(listed, windows.iter().flat_map(|window| window.factored(monitor))))
+    }
+}
+
+/// The exponents in the absolute value of a whole formula that is not zero.
+pub fn exponents_in(formula: &Formula, limit: Option<u64>, monitor: &Monitor) -> Result<Exponents, Error> {
+    let Factorisation { powers, rest } = Factorisation::of(formula);
+    let quotient = match formula.kind() {
+        _ if matches!(rest, Rest::Nothing) => {
+            let _memory = admit(powers.limit(), &[], limit)?;
+            let exponent = |p: u64| powers.exponent(p).unwrap_or(0) as i64;
+            let listed = by_rule(powers.limit(), exponent, |p| powers.same_exponent_until(p), monitor);
+            let further =
+                powers.further().into_iter().flat_map(|(base, power)| primes_of(base, power as i64));
+            return Ok(merged(listed, further));
+        }
+        &Kind::Multifactorial { n, step } => {
+            let Progression { first, count, .. } = Progression::down_from(n, step);
+            let window = Window { first: first.to_u64_wrapping(), step, count, power: 1 };
+            let _memory = admit(0, &[window], limit)?;
+            return Ok(merged(Vec::new(), window.factored(monitor)));
+        }
+        Kind::Binomial(binomial) if binomial.parts().0 == 0 => return Ok(Vec::new()),
+        Kind::Binomial(binomial) => binomial.as_quotient(),
+        Kind::Range(terms) => terms.as_quotient(),
+        Kind::Quotient(quotient) => Some(quotient.clone()),
+        Kind::Primorial(_) => unreachable!("a primorial has no rest"),
+    };
+    let quotient = quotient.ok_or_else(|| {
+        Error::Refused("the prime factors are found only for arguments below 2^64".to_owned())
+    })?;
+    Ratio::new(&[quotient.n()], quotient.over()).exponents(limit, monitor)
+}
+
+/// Refuses lists that would take too long or too much memory, or reserves that.
+fn admit(sieved: u64, windows: &[Window], limit: Option<u64>) -> Result<Reservation, Error> {
+    /// An entry, in a list that may be half empty, and in the caller's copy of it.
+    const ENTRY_BYTES: f64 = 3.0 * size_of::<(u64, i64)>() as f64;
+    // There are fewer than 1.26·x/ln x primes up to x (Rosser and Schoenfeld, 1962), and few numbers have over three large ones.
+    let primes = |last: u64| 1.26 * last as f64 / (last.max(2) as f64).ln();
+    let entries: f64 = windows.iter().map(|window| 3.0 * window.count as f64 + primes(window.sieved())).sum();
+    let memory =
+        reserve((ENTRY_BYTES * (primes(sieved) + entries)) as u128 + u128::from(sieved / 16), limit)?;
+    ensure_timely(windows.iter().map(Window::nanoseconds).sum(), "every factor must be taken apart")
+        .map(|()| memory)
+}
+
+/// The primes up to `last`, where those from p to `same_until(p)` share the exponent of p.
+fn by_rule(
+    last: u64,
+    exponent: impl Fn(u64) -> i64,
+    same_until: impl Fn(u64) -> u64,
+    monitor: &Monitor,
+) -> Exponents {
+    let (sieve, mut start, mut listed) = (Sieve::parallel(0..last + 1, monitor), 0, Vec::new());
+    while let Some(p) = sieve.within(start..last + 1).next() {
+        monitor.checkpoint();
+        start = same_until(p).min(p + SIEVED_BLOCK) + 1;
+        match exponent(p) {
+            0 => (),
+            exponent => listed.extend(sieve.within(p..start).map(|p| (p, exponent))),
+        }
+    }
+    listed
+}
+
+fn primes_of(number: u64, power: i64) -> impl Iterator<Item = (u64, i64)> {
+    prime_factors(number.into()).map(move |(p, exponent)| (p, i64::from(exponent) * power))
+}
+
+/// Adds more powers, in any order, to a list.
+fn merged(mut listed: Exponents, more: impl IntoIterator<Item = (u64, i64)>) -> Exponents {
+    listed.extend(more);
+    listed.sort_unstable_by_key(|&(p, _)| p);
+    listed.dedup_by(|(p, exponent), (kept, sum)| (p == kept).then(|| *sum += *exponent).is_some());
+    listed.retain(|&(_, exponent)| exponent != 0);
+    listed
+}
+
+/// Terms that are factored one by one, and their power. There is at least one.
+#[derive(Clone, Copy)]
+struct Window {
+    first: u64,
+    step: u64,
+    count: u64,
+    power: i64,
+}
+
+impl Window {
+    fn last(&self) -> u64 {
+        self.first + (self.count - 1) * self.step
+    }
+
+    /// The primes up to here are divided out by a sieve.
+    fn sieved(&self) -> u64 {
+        self.last().isqrt().min(self.count.saturating_mul(64)).min(SIEVED_BLOCK)
+    }
+
+    fn nanoseconds(&self) -> f64 {
+        self.count as f64
+            * if self.sieved() == self.last().isqrt() { rates::SIEVED_TERM } else { rates::FACTORED_TERM }
+    }
+
+    /// The powers of the primes, with no order, and with some primes more than once.
+    fn factored(&self, monitor: &Monitor) -> impl Iterator<Item = (u64, i64)> + use<> {
+        let (sieved, step) = (self.sieved(), self.step);
+        let (sieve, len) = (Sieve::up_to(sieved), WINDOW_SEGMENT.max(sieved / 8));
+        let segment = |start: u64| {
+            let (first, mut found) = (self.first + start * step, Vec::new());
+            let mut terms = Vec::from_iter((0..len.min(self.count - start)).map(|i| first + i * step));
+            for p in sieve.primes() {
+                monitor.checkpoint();
+                let (modulus, mut exponent) = (Modulus(p), 0);
+                let (offset, stride) = match step.is_multiple_of(p) {
+                    true => (0, 1),
+                    false => (modulus.mul(modulus.sub(0, first % p), modulus.invert(step)), p),
+                };
+                for term in terms.iter_mut().skip(offset as usize).step_by(stride as usize) {
+                    while term.is_multiple_of(p) {
+                        (*term, exponent) = (*term / p, exponent + self.power);
+                    }
+                }
+                found.extend((exponent != 0).then_some((p, exponent)));
+            }
+            for rest in terms.into_iter().filter(|&rest| rest > 1) {
+                monitor.checkpoint();
+                if rest.isqrt() <= sieved {
+                    found.push((rest, self.power))
+                } else {
+                    found.extend(primes_of(rest, self.power))
+                }
+            }
+            found
+        };
+        parallel::map((0..self.count).step_by(len as usize), segment).into_iter().flatten()
+    }
+}
