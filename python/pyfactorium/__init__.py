@@ -1,4 +1,4 @@
-"""Exact factorials and their relatives, on a vectorised and threaded multiplier.
+"""Exact factorials, their relatives and any other long products, on a vectorised and threaded multiplier.
 
 >>> factorial(20)
 2432902008176640000
@@ -14,13 +14,14 @@ An argument that is not an integer raises `TypeError`, and one that has no answe
 cannot fit raises `MemoryError` before any work is done. One that fails its check twice raises `RuntimeError`.
 """
 
-import io
 import os
+from collections.abc import Callable, Iterable
 from typing import NamedTuple, SupportsIndex
 
 from . import _engine
+from ._engine import Formula, binomial, factorial, perm
 from ._files import BinaryFile, drain, write_all
-from ._formula import Formula, factorial_for_remainder, modulus, natural
+from ._products import factors, from_factors, multiply, prod, ratio, to_string
 from ._remainders import Remainders
 
 __all__ = [
@@ -31,25 +32,38 @@ __all__ = [
     "digits",
     "estimate",
     "factorial",
+    "factors",
+    "from_factors",
     "multifactorial",
+    "multinomial",
+    "multiply",
+    "perm",
     "primorial",
+    "prod",
+    "ratio",
+    "rising",
+    "to_string",
     "write",
 ]
 __version__: str = _engine.VERSION
 
 
-def factorial(n: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
-    """n!, or with `mod` its remainder, which is found without the number. A modulus is from 1 to 2**64 - 1."""
-    return _evaluate(Formula.factorial(n) if mod is None else factorial_for_remainder(n), mod)
+def rising(a: SupportsIndex, n: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
+    """a·(a + 1)⋯(a + n − 1), for any integer a, or its remainder. The time follows the size of the result.
 
-
-def binomial(n: SupportsIndex, k: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
-    """The number of ways to choose k things from n, or its remainder. Either may be negative, unless k <= n < 0.
-
-    >>> binomial(52, 5), binomial(10**30, 1) == 10**30, binomial(3, 4), binomial(-5, 3)
-    (2598960, True, 0, -35)
+    >>> rising(5, 3), rising(-5, 3), rising(-5, 6)
+    (210, -60, 0)
     """
-    return _evaluate(Formula.binomial(n, k), mod)
+    return _engine.evaluate(Formula.rising(a, n), mod)
+
+
+def multinomial(parts: Iterable[SupportsIndex], *, mod: SupportsIndex | None = None) -> int:
+    """(k₁ + k₂ + ⋯)!/(k₁!·k₂!⋯), or its remainder. The time follows the size of the result.
+
+    >>> multinomial([3, 4, 5])
+    27720
+    """
+    return _engine.evaluate(Formula.multinomial(parts), mod)
 
 
 def multifactorial(n: SupportsIndex, step: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
@@ -58,7 +72,7 @@ def multifactorial(n: SupportsIndex, step: SupportsIndex, *, mod: SupportsIndex 
     >>> multifactorial(9, 2), multifactorial(-1, 2)
     (945, 1)
     """
-    return _evaluate(Formula.multifactorial(n, step), mod)
+    return _engine.evaluate(Formula.multifactorial(n, step), mod)
 
 
 def primorial(n: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
@@ -67,7 +81,7 @@ def primorial(n: SupportsIndex, *, mod: SupportsIndex | None = None) -> int:
     >>> primorial(10)
     210
     """
-    return _evaluate(Formula.primorial(n), mod)
+    return _engine.evaluate(Formula.primorial(n), mod)
 
 
 def digits(n: SupportsIndex | Formula, radix: SupportsIndex = 10) -> str:
@@ -78,30 +92,48 @@ def digits(n: SupportsIndex | Formula, radix: SupportsIndex = 10) -> str:
     >>> digits(10), digits(10, radix=16)
     ('3628800', '375f00')
     """
-    text = io.BytesIO()
-    _engine.write(_as_formula(n), _radix(radix), 2, text.write)
-    return str(text.getbuffer(), "ascii")
+    return _engine.digits(n, radix)
 
 
 def write(
     n: SupportsIndex | Formula,
     file: str | bytes | os.PathLike[str] | BinaryFile,
     radix: SupportsIndex = 10,
+    *,
+    store: str | bytes | os.PathLike[str] | None = None,
+    memory: SupportsIndex | None = None,
+    progress: Callable[[float], object] | None = None,
 ) -> None:
     """Writes the digits of n!, or of a `Formula`, with no newline, and without holding them in memory.
 
     `file` is a binary file, which is left open, or a path, which is replaced only once the digits are whole.
     A device, a pipe or /dev/stdout is written as it is, and a file that does not block is waited for.
+
+    With a `store`, which is a folder or s3://bucket/prefix, the number may be larger than memory, and the same call
+    resumes a job that was stopped. `memory` is a limit in bytes: a job in a store keeps to it, and any other is
+    refused if it needs more. `progress` is called on this thread with the share that is done, in whole percents
+    from 0.0 to 1.0. An exception that it raises stops the work.
     """
-    formula, base = _as_formula(n), _radix(radix)
-    if isinstance(file, str | bytes | os.PathLike):
-        return _engine.write_path(formula, base, os.fsdecode(file))
+    told = -1.0
+
+    def tell(done: float) -> None:
+        nonlocal told
+        if progress is not None and (share := min(int(100 * done), 99) / 100) != told:
+            progress(told := share)
+
+    target = os.fsdecode(file) if isinstance(file, str | bytes | os.PathLike) else _sink(file)
+    tell(0.0)
+    _engine.write(n, radix, target, None if store is None else os.fsdecode(store), memory, tell)
+    if progress is not None:
+        progress(1.0)
+
+
+def _sink(file: BinaryFile) -> Callable[[bytes], None]:
     if not hasattr(file, "write"):
         raise TypeError(f"expected a path or a binary file, not {type(file).__name__}")
     # A file that is closed, read-only or for text fails here, before the work.
     file.write(b"")
-    _engine.write(formula, base, 0, lambda piece: write_all(file, piece))
-    return drain(file)
+    return lambda piece: write_all(file, piece) if piece else drain(file)
 
 
 class Estimate(NamedTuple):
@@ -127,22 +159,4 @@ def estimate(n: SupportsIndex | Formula, radix: SupportsIndex = 10, digits: Supp
     >>> estimate(4200, radix=12).trailing_zeros, estimate(Formula.multifactorial(99, 2), digits=5).leading_digits
     (2095, '27253')
     """
-    count = None if digits is None else natural(digits, "digits", least=1)
-    if count is not None and count > 100:
-        raise ValueError("digits must be from 1 to 100")
-    return Estimate(*_engine.estimate(_as_formula(n), _radix(radix), count))
-
-
-def _evaluate(formula: Formula, mod: SupportsIndex | None) -> int:
-    return _engine.value(formula) if mod is None else _engine.remainder(formula, modulus(mod))
-
-
-def _as_formula(n: SupportsIndex | Formula) -> Formula:
-    return n if isinstance(n, Formula) else Formula.factorial(n)
-
-
-def _radix(radix: SupportsIndex) -> int:
-    base = natural(radix, "radix", least=2)
-    if base > 36:
-        raise ValueError("radix must be from 2 to 36")
-    return base
+    return Estimate(*_engine.estimate(n, radix, digits))

@@ -1,9 +1,11 @@
 """Many remainders by one modulus."""
 
+import operator
+from functools import partial
 from typing import SupportsIndex
 
 from . import _engine
-from ._formula import Formula, factorial_for_remainder, modulus
+from ._engine import Formula
 
 
 class Remainders:
@@ -17,20 +19,23 @@ class Remainders:
     """
 
     def __init__(self, mod: SupportsIndex) -> None:
-        self._mod = modulus(mod)
-        self._kept = _engine.Remainders(self._mod)
+        self._mod = operator.index(mod)
+        if self._mod < 1:
+            raise ValueError("mod must be 1 or more")
+        # A modulus beyond a word has no tables.
+        self._of = _engine.Remainders(self._mod).of if self._mod < 2**64 else partial(_engine.evaluate, modulus=self._mod)
 
     def factorial(self, n: SupportsIndex) -> int:
         """The remainder of n!."""
-        return self._kept.of(factorial_for_remainder(n))
+        return self._of(operator.index(n))
 
     def binomial(self, n: SupportsIndex, k: SupportsIndex) -> int:
         """The remainder of the number of ways to choose k things from n."""
-        return self._kept.of(Formula.binomial(n, k))
+        return self._of(Formula.binomial(n, k))
 
     def of(self, n: SupportsIndex | Formula) -> int:
         """The remainder of a `Formula`, or of n!."""
-        return self._kept.of(n) if isinstance(n, Formula) else self.factorial(n)
+        return self._of(n)
 
     def __repr__(self) -> str:
         return f"Remainders({self._mod})"

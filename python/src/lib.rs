@@ -1,64 +1,53 @@
-//! The compiled part of `pyfactorium`. Its Python part checks the arguments, and has the documentation.
+//! The compiled part of `pyfactorium`. Its Python part has the documentation of the functions that it wraps.
 
-mod call;
+mod arguments;
 mod digits;
 mod errors;
+mod family;
+mod formula;
 mod integers;
 mod pool;
+mod products;
 mod remainders;
+mod stored;
 
-use call::Call;
-use errors::exception;
-use factorium::{Options, Radix};
+use formula::Number;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 #[pyfunction]
-fn value<'py>(py: Python<'py>, call: Call<'py>) -> PyResult<Bound<'py, PyAny>> {
-    let formula = call.whole()?;
-    let value = match call.is_small() {
-        true => {
-            call.ensure_room()?;
-            py.detach(|| factorium::on_this_thread(|| Options::new().evaluate(&formula))).map_err(exception)
-        }
-        false => pool::run(py, move |options| options.evaluate(&formula)),
-    };
-    integers::to_python(py, value?)
-}
-
-#[pyfunction]
-fn remainder(py: Python, call: Call, modulus: u64) -> PyResult<u64> {
-    let formula = call.formula()?;
-    pool::run(py, move |options| options.remainder(&formula, modulus))
-}
-
-#[pyfunction]
 fn estimate<'py>(
-    py: Python<'py>,
-    call: Call,
-    radix: u32,
-    digits: Option<u32>,
+    n: &Bound<'py, PyAny>,
+    radix: &Bound<PyAny>,
+    digits: Option<&Bound<PyAny>>,
 ) -> PyResult<Bound<'py, PyTuple>> {
-    let (radix, formula) = (known_radix(radix)?, call.formula()?);
+    let (py, formula, radix) = (n.py(), Number::of(n)?.formula()?, arguments::radix(radix)?);
+    let count = |digits: &Bound<PyAny>| {
+        let count = arguments::index(digits)?.extract::<u32>().ok().filter(|count| (1..=100).contains(count));
+        count.ok_or_else(|| PyValueError::new_err("digits must be from 1 to 100"))
+    };
+    let digits = digits.map(count).transpose()?;
     let facts = pool::run(py, move |options| options.estimate(&formula, radix, digits))?;
     let (digits, bits) = (integers::to_python(py, facts.digits)?, integers::to_python(py, facts.bits)?);
     (digits, bits, facts.trailing_zeros, facts.leading_digits, facts.last_nonzero_digits, facts.is_negative)
         .into_pyobject(py)
 }
 
-fn known_radix(radix: u32) -> PyResult<Radix> {
-    Radix::new(radix).ok_or_else(|| PyValueError::new_err("radix must be from 2 to 36"))
-}
-
 #[pymodule(gil_used = true)]
 mod _engine {
     #[pymodule_export]
-    use super::digits::{write, write_path};
+    use super::digits::{digits, write};
+    #[pymodule_export]
+    use super::estimate;
+    #[pymodule_export]
+    use super::family::{binomial, evaluate, factorial, perm};
+    #[pymodule_export]
+    use super::formula::Formula;
+    #[pymodule_export]
+    use super::products::{factors, from_factors, multiply, prod, ratio, to_string};
     #[pymodule_export]
     use super::remainders::Remainders;
-    #[pymodule_export]
-    use super::{estimate, remainder, value};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,7 +1,7 @@
 //! Many remainders by one modulus. What the tables give is answered on the caller's thread.
 
-use crate::call::Call;
 use crate::errors::exception;
+use crate::formula::Number;
 use crate::pool;
 use pyo3::prelude::*;
 use std::sync::{Arc, RwLock, TryLockError};
@@ -22,8 +22,8 @@ impl Remainders {
         })
     }
 
-    fn of(&self, py: Python, call: Call) -> PyResult<u64> {
-        let formula = call.formula()?;
+    fn of(&self, py: Python, n: &Bound<PyAny>) -> PyResult<u64> {
+        let formula = Number::of(n)?.for_remainder()?;
         if let Some(remainder) = self.kept.try_read().ok().and_then(|kept| kept.look_up(&formula)) {
             return Ok(remainder);
         }

@@ -15,7 +15,7 @@ ENDLESS = "f.primorial(10**12, mod=2**61 - 1)"
 
 
 def run(code):
-    imports = "import math, os, signal, sys, threading, time, pyfactorium as f\n"
+    imports = "import itertools, math, os, signal, sys, threading, time, pyfactorium as f\n"
     command = [sys.executable, "-c", imports + textwrap.dedent(code)]
     ended = subprocess.run(command, check=False, capture_output=True, text=True, timeout=120)
     assert ended.returncode == 0, ended.stderr
@@ -36,7 +36,22 @@ def test_python_runs_beside_a_computation_and_can_exit_during_it():
 
 
 @posix
-@pytest.mark.parametrize("call", [ENDLESS, "f.factorial(10**8)", "f.digits(10**8)", "f.write(10**8, os.devnull)"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        ENDLESS,
+        "f.factorial(10**8)",
+        "f.digits(10**8)",
+        "f.write(10**8, os.devnull)",
+        "f.factorial(10**12, mod=10**40 + 121)",
+        "f.multiply(huge, huge - 1)",
+        "f.prod(itertools.count(1))",
+        "f.from_factors({3: 2 * 10**9})",
+        "f.ratio([10**8], [7])",
+        "f.factors(f.Formula.rising(2**63, 10**6))",
+        "f.to_string(huge)",
+    ],
+)
 def test_ctrl_c_stops_the_call_and_its_threads(call):
     code = f"""
         def interrupt():
@@ -45,6 +60,7 @@ def test_ctrl_c_stops_the_call_and_its_threads(call):
             os.kill(os.getpid(), signal.SIGINT)
 
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        huge = (1 << 10**9) // 7 if "huge" in {call!r} else 0
         before = time.process_time()
         threading.Thread(target=interrupt).start()
         try:
@@ -225,6 +241,14 @@ def test_it_computes_and_sees_ctrl_c_where_no_thread_may_be_started():
         "f.Remainders(2**61 - 1).factorial(10**9)",
         "f.estimate(f.Formula.binomial(huge, 3))",
         "f.estimate(f.Formula.primorial(10**7))",
+        "f.rising(10**30, 10**5)",
+        "f.multiply(huge, huge + 1)",
+        "f.prod(range(1, 10**5))",
+        "f.from_factors({3: 10**7})",
+        "f.ratio([10**6, 5], [9 * 10**5] * 2)",
+        "f.factors(10**6)",
+        "f.to_string(huge)",
+        "f.factorial(10**5, mod=huge)",
     ],
 )
 def test_every_kind_of_number_is_computed_or_refused_under_a_cap_on_addresses(call, has_threads):

@@ -30,12 +30,17 @@ def test_the_family(n):
         (f.binomial, (n, n + 1), 0),
         (f.multifactorial, (n, 3), math.prod(range(n, 0, -3))),
         (f.primorial, (n,), math.prod(primes)),
+        (f.perm, (n, n // 3), math.perm(n, n // 3)),
+        (f.perm, (n, n + 1), 0),
+        (f.rising, (-n, n // 2), (-1) ** (n // 2) * math.perm(n, n // 2)),
+        (f.multinomial, ([n // 2, 5, n // 3],), math.comb(n // 2 + n // 3 + 5, 5) * math.comb(n // 2 + n // 3, n // 3)),
     ]
     for function, arguments, expected in cases:
         value = function(*arguments)
         assert type(value) is int and value == expected
         assert f.digits(getattr(f.Formula, function.__name__)(*arguments), 16) == format(expected, "x")
-        for mod in [1, 10**6, 10**9 + 7, 2**64 - 1]:
+        assert f.from_factors(f.factors(getattr(f.Formula, function.__name__)(*arguments))) == expected
+        for mod in [1, 10**6, 10**9 + 7, 2**64 - 1, 2**64, 10**40 + 121]:
             assert function(*arguments, mod=mod) == expected % mod
 
 
@@ -43,7 +48,26 @@ def test_arguments_beyond_a_word():
     assert f.binomial(10**40, 50) == math.comb(10**40, 50)
     assert f.binomial(10**40, 10**40 - 2) == math.comb(10**40, 2)
     assert f.binomial(5, 10**40) == 0
-    assert f.factorial(10**40, mod=2**61 - 1) == 0
+    assert f.factorial(10**40, mod=2**61 - 1) == f.factorial(10**40, mod=10**50) == f.rising(5, 10**40, mod=7) == 0
+    assert f.perm(10**40, 50) == f.rising(10**40 - 49, 50) == math.perm(10**40, 50)
+    assert f.perm(5, 10**40) == f.rising(-5, 10**40) == 0
+    assert f.multinomial([10**40, 2]) == math.comb(10**40 + 2, 2)
+
+
+def test_results_on_both_sides_of_a_word():
+    for n in [*range(80), 2**32, 2**63, 2**64 - 1, 2**64]:
+        for k in range(82):
+            assert (f.binomial(n, k), f.perm(n, k)) == (math.comb(n, k), math.perm(n, k))
+    assert [f.factorial(n) for n in range(40)] == [f.perm(n) for n in range(40)] == list(map(math.factorial, range(40)))
+    assert (f.multinomial([]), f.multinomial([7]), f.multinomial([0, 0, 0]), f.rising(0, 0)) == (1, 1, 1, 1)
+
+
+def test_a_formula_is_a_value_and_no_tuple():
+    formula = f.Formula.multinomial(iter([3, 4, 5]))
+    assert formula == pickle.loads(pickle.dumps(formula)) == eval(repr(formula), vars(f)) != f.Formula.factorial(3)
+    assert {formula: 1}[f.Formula.multinomial([3, 4, 5])] == 1 and formula != 5
+    with pytest.raises(TypeError):
+        formula * 2
 
 
 @pytest.mark.parametrize("n", [-1, -5, -(10**30)])
@@ -64,7 +88,7 @@ def test_an_estimate_of_any_formula_in_any_radix():
     assert f.estimate(f.Formula.binomial(2**200, 2**199)).bits == 2**200 - 100
 
 
-@pytest.mark.parametrize("mod", [1, 720720, 2**19, 10**9 + 7, 2**64 - 1])
+@pytest.mark.parametrize("mod", [1, 720720, 2**19, 10**9 + 7, 2**64 - 1, 6**40])
 def test_many_remainders_by_one_modulus_from_several_threads(mod):
     remainders, rng = f.Remainders(mod), random.Random(1)
     pairs = [(rng.randrange(600), rng.randrange(400)) for _ in range(4000)]
@@ -116,11 +140,34 @@ def test_anything_with_an_index_is_an_integer():
         ("multifactorial(5, 0)", ValueError),
         ("estimate(-1)", ValueError),
         ("factorial(5, mod=0)", ValueError),
-        ("factorial(5, mod=2**64)", ValueError),
+        ("factorial(2**62, mod=10**40 + 121)", ValueError),
+        ("perm(-1, 0)", ValueError),
+        ("perm(5, -1)", ValueError),
+        ("rising(5, -1)", ValueError),
+        ("multinomial([3, -1, 2])", ValueError),
+        ("ratio([3], [-1])", ValueError),
+        ("from_factors({2: -1})", ValueError),
+        ("factors(Formula.rising(10**30, 2))", ValueError),
+        ("to_string(5, 37)", ValueError),
+        ("write(5, '-', memory=0)", ValueError),
+        ("multinomial(5)", TypeError),
+        ("ratio([3.0], [])", TypeError),
+        ("from_factors([(2, 3)])", TypeError),
+        ("prod([0, 1.5])", TypeError),
+        ("multiply('3', 2)", TypeError),
+        ("to_string(1.0)", TypeError),
+        ("perm(10**30, 10**29)", MemoryError),
+        ("ratio([10**13], [5])", MemoryError),
+        ("factors(10**15)", MemoryError),
+        ("from_factors({2: 10**14})", MemoryError),
+        ("from_factors({2: 10**30})", MemoryError),
+        ("prod(range(1, 10**12))", MemoryError),
+        ("prod([1 << 10**8] * 10**6)", MemoryError),
+        ("ratio([2**64], [])", OverflowError),
+        ("multinomial([2**63] * 3)", OverflowError),
         ("factorial(2**62, mod=2**64 - 59)", ValueError),
         ("digits(5, 1)", ValueError),
         ("digits(5, 10**30)", ValueError),
-        ("digits(Formula('cosine', 5))", ValueError),
         ("factorial(5.0)", TypeError),
         ("factorial('5')", TypeError),
         ("primorial(None)", TypeError),
@@ -141,11 +188,16 @@ def test_bad_input(call, error):
         eval(call, vars(f))
 
 
+@pytest.mark.parametrize("name", [name for name in f.__all__ if name not in ("Estimate", "write")])
+def test_each_function_has_an_example_that_runs(name):
+    examples = doctest.DocTestParser().get_doctest(getattr(f, name).__doc__, dict(vars(f)), name, None, None)
+    outcome = doctest.DocTestRunner().run(examples)
+    assert outcome.attempted > 0 and outcome.failed == 0
+
+
 def test_the_examples_in_the_documentation():
     for outcome in [
         doctest.testmod(f),
-        doctest.testmod(f._formula),
-        doctest.testmod(f._remainders),
         doctest.testfile(str(ROOT / "docs/python.md"), module_relative=False, encoding="utf-8"),
     ]:
         assert outcome.attempted > 0 and outcome.failed == 0
