@@ -182,7 +182,7 @@ bench-python *flags: build
     python3 -m pip install --quiet --upgrade --target {{ target }}/bench-python "$(scripts/package wheel)" gmpy2 python-flint
     PYTHONPATH={{ target }}/bench-python {{ factorium }} run peers/python.toml "$@"
 
-# Time whole commands beside a revision's, in the same rounds: the experiment `engine` or `sweep` (ten minutes each)
+# Time whole commands beside a revision's, in the same rounds: the experiment `engine` or `sweep` (five to ten minutes each)
 bench-engine revision="HEAD" experiment="engine" *flags: build-here
     #!/bin/sh
     set -eu
@@ -199,6 +199,7 @@ bench experiment *flags: build-here
 
 # Measure this processor's row for crates/mul/src/processor.rs; only those with AVX-512 need one (three minutes, Linux)
 tune *flags: build-here (build-here "--example=product")
+    @grep -qw avx512ifma /proc/cpuinfo || { echo "error: this processor has no path avx512, and needs no row" >&2; exit 2; }
     target/release/factorium run benchmarks/tune.toml --results target/tune "$@"
     scripts/tune "$(ls -d target/tune/tune/*/ | tail -n 1)samples.csv"
 

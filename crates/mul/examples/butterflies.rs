@@ -3,7 +3,7 @@
 //! The library keeps its butterflies to itself, so this compiles their source again. On ARM it also has
 //! each inner loop as a function with a name, for `scripts/model-neon`.
 
-#![allow(dead_code, unused_imports)]
+#![allow(dead_code, unused_imports, clippy::needless_range_loop)]
 
 #[path = "../src"]
 mod multiplier {

@@ -24,6 +24,11 @@
 //! [`roots`]. A [`plan`] chooses the digits and the shape, and a [`matrix`] runs the passes. Long decimal products first
 //! shorten their limbs, in [`rebasing`].
 
+#![allow(
+    clippy::needless_range_loop,
+    reason = "the compiler unrolls a loop over constant indices, and then keeps its vectors in registers"
+)]
+
 mod butterfly;
 mod carry;
 mod complex;
