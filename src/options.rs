@@ -133,7 +133,7 @@ impl Options {
     /// [`Options::remainder`] for a modulus of any size.
     ///
     /// From 2⁶⁴ on, the time is in proportion to the number of factors, unless a few million of them already make 0. The memory
-    /// is a few megabytes and some copies of the modulus for each thread. Such a remainder is always checked.
+    /// is a few megabytes and some copies of the modulus for each thread.
     ///
     /// ```
     /// use factorium::{Formula, Integer, Options};

@@ -50,7 +50,8 @@ pub fn product_of_powers(
 /// (a₁!·a₂!⋯)/(b₁!·b₂!⋯), in lowest terms.
 ///
 /// The exponents of the primes are subtracted, so nothing is divided, and only what is left is multiplied out. The time follows
-/// the size of that and the sieve up to the largest argument. Large arguments that nearly cancel need no sieve.
+/// the size of that and the sieve up to the largest argument. Large arguments that nearly cancel need no sieve,
+/// but if they leave factors on both sides that lie far apart, each of those must be factored.
 ///
 /// ```
 /// use factorium::Rational;

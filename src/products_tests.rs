@@ -1,6 +1,8 @@
 //! Ranges, ratios, prime factors, long moduli and anyone's numbers against GMP, on random and on regular operands.
 
 use crate::{Cancel, Error, Formula, Integer, Options, Quotient, Radix, Rational, Transform};
+use factorium_core::modular::by_long_modulus;
+use factorium_mul::Monitor;
 use fastrand::Rng;
 use rug::integer::{IsPrime, Order};
 use rug::ops::{Pow, RemRounding};
@@ -130,6 +132,29 @@ fn ratios_are_in_lowest_terms() {
 }
 
 #[test]
+fn ratios_of_very_many_factorials_and_of_long_windows() {
+    let (rng, side) = (&mut Rng::with_seed(6), |first: u64| Vec::from_iter((first..300_000).step_by(2)));
+    assert!(
+        crate::factorial_ratio(&side(1), &side(0)).unwrap() == crate::multifactorial(299_999, 2).unwrap()
+    );
+    for round in 0..40 {
+        let [above, below] = [(); 2].map(|()| Vec::from_iter((0..5 * round).map(|_| rng.u64(..300))));
+        let found = options().factorial_ratio(&above, &below).unwrap().into_numer_denom();
+        assert!(found == Rational::from((factorials(&above), factorials(&below))).into_numer_denom());
+
+        let (n, k, low) = (rng.u64(1 << 30..1 << 62) >> rng.u32(..18), rng.u64(..2000), rng.u64(..3000));
+        let [up, down] = [n + 1, n - k + 1].map(|first| factorium_core::by_gmp(&Formula::rising(first, k)));
+        let found = options().factorial_ratio(&[n + k, n - k], &[n, n, low]).unwrap().into_numer_denom();
+        assert!(
+            found == Rational::from((up.clone(), down * factorials(&[low]))).into_numer_denom(),
+            "{n} {k} {low}"
+        );
+        let found = options().factorial_ratio(&[n + k], &[n, low]).unwrap().into_numer_denom();
+        assert!(found == Rational::from((up, factorials(&[low]))).into_numer_denom(), "{n} {k} {low}");
+    }
+}
+
+#[test]
 fn every_formula_has_its_value_its_digits_and_its_remainders() {
     let rng = &mut Rng::with_seed(4);
     for round in 0..120 {
@@ -151,6 +176,9 @@ fn every_formula_has_its_value_its_digits_and_its_remainders() {
             for modulus in &moduli {
                 let found = options().long_remainder(&formula, modulus).unwrap();
                 assert!(found == expected.clone().rem_euc(modulus), "{formula} modulo {modulus}");
+                // So short a number is computed whole, unless the way of the long ones is asked for.
+                let in_blocks = by_long_modulus(&formula, modulus, None, Monitor::NONE).unwrap();
+                assert!(in_blocks == found, "{formula} modulo {modulus}");
             }
             #[cfg(feature = "estimate")]
             if round % 4 == 0 {
@@ -223,7 +251,7 @@ fn what_cannot_fit_is_refused_and_what_is_cancelled_stops() {
             options.factorial_ratio(&[10_000_000], &[5]).map(drop),
             options.prime_factors(&Formula::factorial(1_000_000_000)).map(drop),
             options.digits_of(&long, Radix::Decimal).map(drop),
-            options.long_remainder(&Formula::factorial(100), &long).map(drop),
+            options.long_remainder(&Formula::factorial(10_000_000), &long).map(drop),
         ]
     };
     for outcome in outcomes(Options::new().memory_limit(30 << 20)) {

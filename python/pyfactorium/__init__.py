@@ -112,7 +112,7 @@ def write(
     With a `store`, which is a folder or s3://bucket/prefix, the number may be larger than memory, and the same call
     resumes a job that was stopped. `memory` is a limit in bytes: a job in a store keeps to it, and any other is
     refused if it needs more. `progress` is called on this thread with the share that is done, in whole percents
-    from 0.0 to 1.0. An exception that it raises stops the work.
+    from 0.0 to 1.0. An exception that it raises stops whatever work is left.
     """
     told = -1.0
 

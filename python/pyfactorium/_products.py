@@ -25,7 +25,8 @@ def ratio(above: Iterable[SupportsIndex], below: Iterable[SupportsIndex]) -> Fra
     """(a₁!·a₂!⋯)/(b₁!·b₂!⋯), in lowest terms.
 
     The exponents of the primes are subtracted, so only what is left is multiplied out. The time follows the size of
-    that, and of a sieve up to the largest argument. Large arguments that nearly cancel need no sieve.
+    that, and of a sieve up to the largest argument. Large arguments that nearly cancel need no sieve,
+    but if they leave factors on both sides that lie far apart, each of those must be factored.
 
     >>> ratio([10, 3], [7, 7]), ratio([10**18], [10**18 - 1]) == 10**18
     (Fraction(6, 7), True)

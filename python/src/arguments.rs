@@ -2,7 +2,7 @@
 
 use crate::integers;
 use factorium::{Integer, Radix};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyOverflowError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyInt;
@@ -26,6 +26,11 @@ pub fn at_least<'py>(object: &Bound<'py, PyAny>, least: u8, name: &str) -> PyRes
     }
 }
 
+/// The word of an argument that is not negative.
+pub fn word(int: &Bound<PyInt>, name: &str) -> PyResult<u64> {
+    int.extract().map_err(|_| PyOverflowError::new_err(format!("{name} must be below 2**64")))
+}
+
 pub fn modulus(object: &Bound<PyAny>) -> PyResult<Integer> {
     integers::from_python(&at_least(object, 1, "mod")?)
 }
@@ -45,9 +50,12 @@ pub fn listed<'py, T>(
     /// Listing so many items takes about as long as Python lets one thread run.
     const STRETCH: usize = 1 << 18;
     let (py, mut items) = (iterable.py(), Vec::new());
-    let iterator = iterable.try_iter()?;
-    integers::ensure_room(ITEM_BYTES * iterator.size_hint().0 as u128)?;
-    for item in iterator {
+    // An iterable need have no length, and that of a range may be beyond a word.
+    let len = iterable
+        .len()
+        .unwrap_or_else(|error| if error.is_instance_of::<PyOverflowError>(py) { usize::MAX } else { 0 });
+    integers::ensure_room(ITEM_BYTES * len as u128)?;
+    for item in iterable.try_iter()? {
         items.push(read(item?)?);
         if items.len().is_multiple_of(STRETCH) {
             py.detach(|| ());

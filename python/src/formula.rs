@@ -1,6 +1,6 @@
 //! Which number Python asks for.
 
-use crate::arguments::{at_least, index, listed};
+use crate::arguments::{at_least, index, listed, word};
 use crate::errors::exception;
 use crate::integers::from_python;
 use factorium::Integer;
@@ -129,9 +129,9 @@ impl Formula {
         step: &Bound<'py, PyAny>,
     ) -> PyResult<Self> {
         let (n, step) = (index(n)?, at_least(step, 1, "step")?);
-        let signed = if n.lt(0)? { n.extract().unwrap_or(i128::MIN) } else { n.extract::<u64>()?.into() };
+        let signed = if n.lt(0)? { n.extract().unwrap_or(i128::MIN) } else { word(&n, "n")?.into() };
         let formula =
-            factorium::Formula::signed_multifactorial(signed, step.extract()?).map_err(exception)?;
+            factorium::Formula::signed_multifactorial(signed, word(&step, "step")?).map_err(exception)?;
         Self::new(py, "multifactorial", &[&n, &step], Number::Known(formula))
     }
 
@@ -168,7 +168,10 @@ impl Formula {
             [k] => Number::binomial(k, k)?,
             [j, k] => Number::binomial(&j.add(k)?.cast_into()?, k)?,
             _ => {
-                let words = parts.iter().map(|part| part.extract()).collect::<PyResult<Vec<u64>>>()?;
+                let words = parts
+                    .iter()
+                    .map(|part| word(part, "with three parts or more, each"))
+                    .collect::<PyResult<Vec<u64>>>()?;
                 let formula = factorium::Formula::multinomial(&words);
                 Number::Known(formula.map_err(|_| {
                     PyOverflowError::new_err("three parts or more must have a sum below 2**64")

@@ -1,11 +1,12 @@
 //! Ratios of factorials, prime factors, and the products and the digits of any `int`.
 
-use crate::arguments::{self, at_least, index, listed};
+use crate::arguments::{self, at_least, index, listed, word};
+use crate::errors::exception;
 use crate::formula::Number;
 use crate::integers::{bits, ensure_room, to_python, with_bits};
 use crate::pool;
-use factorium::Integer;
-use pyo3::exceptions::PyMemoryError;
+use factorium::{Error, Integer};
+use pyo3::exceptions::{PyMemoryError, PyOverflowError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyString};
 
@@ -83,8 +84,9 @@ pub fn from_factors<'py>(pairs: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny
 
 #[pyfunction]
 pub fn ratio<'py>(above: &Bound<'py, PyAny>, below: &Bound<'py, PyAny>) -> PyResult<[Bound<'py, PyAny>; 2]> {
-    let words =
-        |side: &Bound<'py, PyAny>| listed(side, |n| at_least(&n, 0, "each argument")?.extract::<u64>());
+    let words = |side: &Bound<'py, PyAny>| {
+        listed(side, |n| word(&at_least(&n, 0, "each argument")?, "each argument"))
+    };
     let (py, above, below) = (above.py(), words(above)?, words(below)?);
     let bits = above.iter().chain(&below).map(|&n| n as f64 * f64::from(n.max(1).ilog2())).sum();
     let (numerator, denominator) =
@@ -99,7 +101,13 @@ pub fn factors<'py>(n: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
         found.set_item(-i8::from(!formula.is_zero()), 1)?;
     }
     if !formula.is_zero() {
-        let powers = pool::run(py, move |options| options.prime_factors(&formula))?;
+        let powers =
+            pool::run(py, move |options| Ok(options.prime_factors(&formula)))?.map_err(
+                |error| match error {
+                    Error::Refused(cause) => PyOverflowError::new_err(cause),
+                    other => exception(other),
+                },
+            )?;
         ensure_room(ENTRY_BYTES * powers.len() as u128)?;
         powers
             .into_iter()

@@ -57,3 +57,8 @@ def test_an_exception_of_the_listener_stops_the_work_and_leaves_no_file(tmp_path
 def test_a_path_that_cannot_be_written_is_named_before_the_work(tmp_path):
     with pytest.raises(FileNotFoundError, match="missing"):
         f.write(10**9, tmp_path / "missing/digits", store=tmp_path / "scratch")
+
+
+def test_what_no_store_computes_is_refused_with_that_reason(tmp_path):
+    with pytest.raises(ValueError, match="only in memory"):
+        f.write(f.Formula.multinomial([3, 4, 5]), io.BytesIO(), store=tmp_path)

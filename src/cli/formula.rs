@@ -92,7 +92,7 @@ impl Relative {
 // Any number of the family, for the commands that serve them all.
 #[derive(clap::Args)]
 pub struct AnyFormula {
-    /// A whole number, such as 1000000, 1_000_000, 1e6 or 10^6; or N!!, N!!! or N#
+    /// A whole number, such as 1000000, 1_000_000, 1e6 or 10^6; or N!!, N!!! or N#; with --choose or --to, it may have any length and sign
     n: String,
     #[command(flatten)]
     relative: Relative,

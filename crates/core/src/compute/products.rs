@@ -35,7 +35,7 @@ impl Settings {
             let (ratio, checker) = (Ratio::new(above, below), Checker::of_process());
             self.engine()?;
             MemoryProfile::Balanced.admit(ratio.least_bits(), self.memory_limit)?;
-            let exponents = ratio.exponents(self.memory_limit, monitor)?;
+            let exponents = ratio.coprime_powers(self.memory_limit, monitor)?;
             let sides = [1, -1].map(|sign| Vec::from_iter(side(&exponents, sign)));
             MemoryProfile::Balanced.admit(bits_of(&sides[0]).0 + bits_of(&sides[1]).0, self.memory_limit)?;
             let quiet = &monitor.without_listener();

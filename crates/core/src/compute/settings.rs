@@ -7,11 +7,12 @@ use crate::backend::{Backend, Radix};
 use crate::check::{self, MemoryProfile};
 use crate::modular::{Pass, Remainder, by_long_modulus};
 use crate::primes::Formula;
-use crate::tuning::SMALL_BELOW;
+use crate::tuning::{SMALL_BELOW, WHOLE_REMAINDER_BITS};
 use factorium_mul::{Fallback, Monitor, Simd, Transform};
 use factorium_system::floats::in_default_state;
 use factorium_system::{Cancel, parallel};
 use rug::Integer;
+use rug::ops::RemRounding;
 use std::io::Write;
 use std::sync::Arc;
 
@@ -105,6 +106,16 @@ impl Settings {
             return self.remainder(formula, word).map(Integer::from);
         }
         self.ensure_remainders()?;
+        if modulus.is_negative() {
+            return Err(Error::Undefined("a negative modulus"));
+        }
+        let most_bits = || WHOLE_REMAINDER_BITS.max(128.0 * modulus.as_limbs().len() as f64);
+        formula.ensure_whole()?;
+        if in_default_state(|| {
+            check::ensure_room_for_arguments(formula).map(|()| formula.bits() <= most_bits())
+        })? {
+            return self.evaluate(formula).map(|number| number.rem_euc(modulus));
+        }
         self.monitored(|monitor| {
             self.report(Stage::Multiplying(0.0));
             let found = by_long_modulus(formula, modulus, self.memory_limit, monitor);

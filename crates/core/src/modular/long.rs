@@ -1,4 +1,4 @@
-//! The remainder by a modulus beyond a word, which cannot be taken apart into prime powers.
+//! The remainder by a modulus beyond a word, which is not taken apart into prime powers.
 //!
 //! Every prime or every factor of the number is multiplied in, a block at a time. A denominator is inverted, once the
 //! few primes that it shares with the modulus have been counted and divided out of both sides.
@@ -20,19 +20,15 @@ use std::ops::Range;
 /// The bytes of one thread: for its block, and for each limb of the modulus.
 const THREAD_BYTES: (u128, u128) = (4 << 20, 200);
 
+/// The remainder by any positive modulus.
 pub fn by_long_modulus(
     formula: &Formula,
     modulus: &Integer,
     limit: Option<u64>,
     monitor: &Monitor,
 ) -> Result<Integer, Error> {
-    if *modulus <= 0 {
-        return Err(Error::Undefined("a modulus below 1"));
-    }
     ensure_room_for_arguments(formula)?;
     formula.ensure_whole()?;
-    let limbs = modulus.as_limbs().len().max(formula.argument_limbs()) as u128;
-    let _memory = reserve((THREAD_BYTES.0 + THREAD_BYTES.1 * limbs) * parallel::pool_size() as u128, limit)?;
     if formula.is_zero() {
         return Ok(Integer::new());
     }
@@ -41,6 +37,8 @@ pub fn by_long_modulus(
     {
         return Ok(Integer::new());
     }
+    let limbs = modulus.as_limbs().len().max(formula.argument_limbs()) as u128;
+    let _memory = reserve((THREAD_BYTES.0 + THREAD_BYTES.1 * limbs) * parallel::pool_size() as u128, limit)?;
     let (checker, way) = (Checker::of_process(), Way::of(formula));
     let ring =
         Ring { modulus: checker.primes().into_iter().fold(modulus.clone(), |all, p| all * p), monitor };
@@ -195,8 +193,11 @@ impl Ring<'_> {
     fn primes_up_to(&self, last: u64) -> Vec<u64> {
         let of_block = |index: u64| {
             let sieve = Sieve::on_this_thread(block(index, LONG_MODULUS_NUMBERS, last + 1));
+            let mut words = Vec::new();
+            pack(&mut words, sieve.primes());
+            let common = self.of_words(&words).gcd(&self.modulus);
             let primes = sieve.primes().inspect(|_| self.monitor.checkpoint());
-            Vec::from_iter(primes.filter(|&p| self.modulus.is_divisible(&p.into())))
+            Vec::from_iter(primes.filter(|&p| common.is_divisible(&p.into())))
         };
         parallel::reduce(0..last / LONG_MODULUS_NUMBERS + 1, &of_block, &|low, high| [low, high].concat())
     }

@@ -32,7 +32,7 @@ use crate::primes::{Formula, Kind, Modulus, Sieve};
 use crate::tuning::{DIRECT_FACTORS, SIEVED_BLOCK, rates};
 use factorium_mul::{Monitor, Multiplier};
 pub use levels::{Level, levels};
-pub(crate) use long::by_long_modulus;
+pub use long::by_long_modulus;
 use prime_power::PrimePower;
 use runs::{Admission, Run, Runs};
 pub(crate) use shared::{Means, Shared};

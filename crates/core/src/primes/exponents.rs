@@ -9,16 +9,14 @@
 //!                                └─ by Legendre ┘            └ factored ┘
 //! ```
 
-use super::{
-    Factorisation, Formula, Kind, Modulus, Progression, Quotient, Rest, Sieve, bits, legendre, prime_factors,
-};
+use super::window::{Window, primes_of};
+use super::{Factorisation, Formula, Kind, Progression, Quotient, Rest, Sieve, bits};
 use crate::Error;
 use crate::check::{Checker, Reservation, Residues, ensure_timely, reserve};
-use crate::tuning::{SIEVED_BLOCK, WINDOW_SEGMENT, rates};
+use crate::tuning::{FEW_SPANS, SIEVED_BLOCK, rates};
 use factorium_mul::Monitor;
-use factorium_system::parallel;
 
-/// Primes in ascending order, each with an exponent that is not zero.
+/// Bases in ascending order, each with an exponent that is not zero.
 pub type Exponents = Vec<(u64, i64)>;
 
 /// The numbers in (after, last], each to a power.
@@ -35,7 +33,7 @@ impl Span {
     }
 
     fn window(self) -> Window {
-        Window { first: self.after + 1, step: 1, count: self.last - self.after, power: self.power }
+        Window::new(self.after + 1, 1, self.last - self.after, self.power)
     }
 }
 
@@ -71,7 +69,24 @@ impl Ratio {
         sides
     }
 
-    pub fn exponents(&self, limit: Option<u64>, monitor: &Monitor) -> Result<Exponents, Error> {
+    /// Powers whose product is the ratio. No base above the line shares a prime with one below it.
+    pub fn coprime_powers(&self, limit: Option<u64>, monitor: &Monitor) -> Result<Exponents, Error> {
+        let (mut windows, lower) = self.divided();
+        if let [top, ..] = windows[..] {
+            // A prime that two terms share is at most their distance. Beyond that and the lower spans, none needs to be found.
+            let has_both_signs = windows.iter().any(|window| window.power.signum() != top.power.signum());
+            let distance = if has_both_signs { top.last() - windows[windows.len() - 1].first } else { 0 };
+            let shared = lower.last().max(distance).min(top.last().isqrt());
+            let sieving = rates::SIEVED_NUMBER * shared as f64 * windows.len() as f64;
+            if shared <= SIEVED_BLOCK && sieving < windows.iter().map(Window::nanoseconds).sum::<f64>() {
+                windows.iter_mut().for_each(|window| (window.sieved, window.is_factored) = (shared, false));
+            }
+        }
+        lower.with(&windows, limit, monitor)
+    }
+
+    /// The top spans as windows, and the others, wherever that takes the least time.
+    fn divided(&self) -> (Vec<Window>, Lower<'_>) {
         let (mut factored, mut least, mut above) = (0, f64::INFINITY, 0.0);
         for count in 0..=self.0.len() {
             let next = self.0.get(count);
@@ -79,28 +94,49 @@ impl Ratio {
             (factored, least) = if cost < least { (count, cost) } else { (factored, least) };
             above += next.map_or(0.0, |span| span.window().nanoseconds());
         }
-        let (windows, spans) = self.0.split_at(factored);
-        let (windows, sieved) = (
-            Vec::from_iter(windows.iter().map(|span| span.window())),
-            spans.first().map_or(0, |span| span.last),
-        );
-        let _memory = admit(sieved, &windows, limit)?;
-        let reaching = |p: u64| spans.iter().take_while(move |span| span.last >= p);
-        let exponent = |p: u64| {
-            reaching(p)
-                .map(|span| span.power * (legendre(span.last, p) - legendre(span.after, p)) as i64)
-                .sum()
-        };
-        let same_until = |p: u64| match p <= sieved / p {
-            true => p,
-            false => reaching(p)
-                .flat_map(|span| [span.last, span.after])
-                .filter(|&n| n >= p)
-                .map(|n| n / (n / p))
-                .min()
-                .unwrap_or(p),
-        };
-        let listed = by_rule(sieved, exponent, same_until, monitor);
+        let (windows, lower) = self.0.split_at(factored);
+        (windows.iter().map(|span| span.window()).collect(), Lower(lower))
+    }
+}
+
+/// The spans of a ratio whose primes are all sieved, from the top down.
+#[derive(Clone, Copy)]
+struct Lower<'a>(&'a [Span]);
+
+impl Lower<'_> {
+    fn last(self) -> u64 {
+        self.0.first().map_or(0, |span| span.last)
+    }
+
+    fn reaching(self, number: u64) -> impl Iterator<Item = Span> {
+        self.0.iter().copied().take_while(move |span| span.last >= number)
+    }
+
+    /// The sum of the powers of the multiples of `q`: by the multiples if those are few, and otherwise by the spans.
+    fn of_multiples(self, q: u64) -> i64 {
+        if self.last() / q >= self.0.len() as u64 / 8 {
+            return self.reaching(q).map(|span| span.power * (span.last / q - span.after / q) as i64).sum();
+        }
+        let span_of =
+            |x: u64| self.0.get(self.0.partition_point(|span| span.after >= x)).filter(|span| x <= span.last);
+        (q..=self.last()).step_by(q as usize).filter_map(span_of).map(|span| span.power).sum()
+    }
+
+    fn same_exponent_until(self, p: u64) -> u64 {
+        if p <= self.last() / p || self.0.len() > FEW_SPANS {
+            return p;
+        }
+        let ends = self.reaching(p).flat_map(|span| [span.last, span.after]);
+        ends.filter(|&n| n >= p).map(|n| n / (n / p)).min().unwrap_or(p)
+    }
+
+    /// The exponents in the product of these spans and some windows.
+    fn with(self, windows: &[Window], limit: Option<u64>, monitor: &Monitor) -> Result<Exponents, Error> {
+        let _memory = admit(self.last(), windows, limit)?;
+        let powers =
+            |p: u64| std::iter::successors(Some(p), move |q| q.checked_mul(p).filter(|&q| q <= self.last()));
+        let exponent = |p: u64| powers(p).map(|q| self.of_multiples(q)).sum();
+        let listed = by_rule(self.last(), exponent, |p| self.same_exponent_until(p), monitor);
         Ok(merged(listed, windows.iter().flat_map(|window| window.factored(monitor))))
     }
 }
@@ -119,7 +155,7 @@ pub fn exponents_in(formula: &Formula, limit: Option<u64>, monitor: &Monitor) ->
         }
         &Kind::Multifactorial { n, step } => {
             let Progression { first, count, .. } = Progression::down_from(n, step);
-            let window = Window { first: first.to_u64_wrapping(), step, count, power: 1 };
+            let window = Window::new(first.to_u64_wrapping(), step, count, 1);
             let _memory = admit(0, &[window], limit)?;
             return Ok(merged(Vec::new(), window.factored(monitor)));
         }
@@ -132,7 +168,9 @@ pub fn exponents_in(formula: &Formula, limit: Option<u64>, monitor: &Monitor) ->
     let quotient = quotient.ok_or_else(|| {
         Error::Refused("the prime factors are found only for arguments below 2^64".to_owned())
     })?;
-    Ratio::new(&[quotient.n()], quotient.over()).exponents(limit, monitor)
+    let ratio = Ratio::new(&[quotient.n()], quotient.over());
+    let (windows, lower) = ratio.divided();
+    lower.with(&windows, limit, monitor)
 }
 
 /// Refuses lists that would take too long or too much memory, or reserves that.
@@ -141,7 +179,7 @@ fn admit(sieved: u64, windows: &[Window], limit: Option<u64>) -> Result<Reservat
     const ENTRY_BYTES: f64 = 3.0 * size_of::<(u64, i64)>() as f64;
     // There are fewer than 1.26·x/ln x primes up to x (Rosser and Schoenfeld, 1962), and few numbers have over three large ones.
     let primes = |last: u64| 1.26 * last as f64 / (last.max(2) as f64).ln();
-    let entries: f64 = windows.iter().map(|window| 3.0 * window.count as f64 + primes(window.sieved())).sum();
+    let entries: f64 = windows.iter().map(|window| 3.0 * window.count as f64 + primes(window.sieved)).sum();
     let memory =
         reserve((ENTRY_BYTES * (primes(sieved) + entries)) as u128 + u128::from(sieved / 16), limit)?;
     ensure_timely(windows.iter().map(Window::nanoseconds).sum(), "every factor must be taken apart")
@@ -167,10 +205,6 @@ fn by_rule(
     listed
 }
 
-fn primes_of(number: u64, power: i64) -> impl Iterator<Item = (u64, i64)> {
-    prime_factors(number.into()).map(move |(p, exponent)| (p, i64::from(exponent) * power))
-}
-
 /// Adds more powers, in any order, to a list.
 fn merged(mut listed: Exponents, more: impl IntoIterator<Item = (u64, i64)>) -> Exponents {
     listed.extend(more);
@@ -178,63 +212,4 @@ fn merged(mut listed: Exponents, more: impl IntoIterator<Item = (u64, i64)>) -> 
     listed.dedup_by(|(p, exponent), (kept, sum)| (p == kept).then(|| *sum += *exponent).is_some());
     listed.retain(|&(_, exponent)| exponent != 0);
     listed
-}
-
-/// Terms that are factored one by one, and their power. There is at least one.
-#[derive(Clone, Copy)]
-struct Window {
-    first: u64,
-    step: u64,
-    count: u64,
-    power: i64,
-}
-
-impl Window {
-    fn last(&self) -> u64 {
-        self.first + (self.count - 1) * self.step
-    }
-
-    /// The primes up to here are divided out by a sieve.
-    fn sieved(&self) -> u64 {
-        self.last().isqrt().min(self.count.saturating_mul(64)).min(SIEVED_BLOCK)
-    }
-
-    fn nanoseconds(&self) -> f64 {
-        self.count as f64
-            * if self.sieved() == self.last().isqrt() { rates::SIEVED_TERM } else { rates::FACTORED_TERM }
-    }
-
-    /// The powers of the primes, with no order, and with some primes more than once.
-    fn factored(&self, monitor: &Monitor) -> impl Iterator<Item = (u64, i64)> + use<> {
-        let (sieved, step) = (self.sieved(), self.step);
-        let (sieve, len) = (Sieve::up_to(sieved), WINDOW_SEGMENT.max(sieved / 8));
-        let segment = |start: u64| {
-            let (first, mut found) = (self.first + start * step, Vec::new());
-            let mut terms = Vec::from_iter((0..len.min(self.count - start)).map(|i| first + i * step));
-            for p in sieve.primes() {
-                monitor.checkpoint();
-                let (modulus, mut exponent) = (Modulus(p), 0);
-                let (offset, stride) = match step.is_multiple_of(p) {
-                    true => (0, 1),
-                    false => (modulus.mul(modulus.sub(0, first % p), modulus.invert(step)), p),
-                };
-                for term in terms.iter_mut().skip(offset as usize).step_by(stride as usize) {
-                    while term.is_multiple_of(p) {
-                        (*term, exponent) = (*term / p, exponent + self.power);
-                    }
-                }
-                found.extend((exponent != 0).then_some((p, exponent)));
-            }
-            for rest in terms.into_iter().filter(|&rest| rest > 1) {
-                monitor.checkpoint();
-                if rest.isqrt() <= sieved {
-                    found.push((rest, self.power))
-                } else {
-                    found.extend(primes_of(rest, self.power))
-                }
-            }
-            found
-        };
-        parallel::map((0..self.count).step_by(len as usize), segment).into_iter().flatten()
-    }
 }

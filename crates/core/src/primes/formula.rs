@@ -192,7 +192,9 @@ impl Formula {
         if first <= 0 && last >= 0 {
             return Ok(Self::binomial(0, 1)?.reflected(name(), false));
         }
-        let count = count.to_u64().ok_or(Error::Undefined("a range of 2^64 numbers or more"))?;
+        let count = count
+            .to_u64()
+            .ok_or_else(|| Error::Refused("a range must have fewer than 2^64 numbers".to_owned()))?;
         if last < 0 {
             let name = name();
             return Ok(Self::range(-last, -first)?.reflected(name, count % 2 == 1));
@@ -217,7 +219,7 @@ impl Formula {
     /// (k₁ + k₂ + ⋯)!/(k₁!·k₂!⋯). A sum of 2⁶⁴ or more is an error.
     pub fn multinomial(parts: &[u64]) -> Result<Self, Error> {
         let n = parts.iter().try_fold(0u64, |sum, &k| sum.checked_add(k));
-        let n = n.ok_or(Error::Undefined("parts whose sum is 2^64 or more"))?;
+        let n = n.ok_or_else(|| Error::Refused("the parts must have a sum below 2^64".to_owned()))?;
         let mut filled = parts.iter().filter(|&&k| k > 0);
         match [filled.next(), filled.next(), filled.next()] {
             // Unlike a quotient, a binomial can be split, and has tables for its remainders.
@@ -343,8 +345,13 @@ fn marks(step: u64) -> String {
     if step <= 3 { "!".repeat(step as usize) } else { format!("!({step})") }
 }
 
+/// Two long ends that are near each other would look the same, so the second is given by its distance.
 fn range_name(first: &Integer, last: &Integer) -> String {
-    [first, last].map(|end| if *end < 0 { format!("({})", brief(end)) } else { brief(end) }).join("⋯")
+    let end = |end: &Integer| if *end < 0 { format!("({})", brief(end)) } else { brief(end) };
+    match Integer::from(last - first).to_u64().filter(|_| last.as_limbs().len() > 3) {
+        Some(distance) => format!("{0}⋯({0} + {distance})", end(first)),
+        None => format!("{}⋯{}", end(first), end(last)),
+    }
 }
 
 fn brief(number: &Integer) -> String {

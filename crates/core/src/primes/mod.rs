@@ -16,6 +16,7 @@ mod progression;
 mod quotient;
 mod sieve;
 mod stirling;
+mod window;
 mod words;
 
 pub use cofactor::Cofactor;

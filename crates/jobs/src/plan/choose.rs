@@ -24,7 +24,7 @@ use rug::Integer;
 /// The most memory that a plan counts on for one task. A whole product then stays below the size at which GMP aborts.
 const LARGEST_BUDGET: u64 = 160_000_000_000;
 
-const LONG_ARGUMENT: &str = "a split job takes an N of up to 100,000 digits";
+const LONG_ARGUMENT: &str = "a split job takes an N or an A of up to 100,000 digits";
 
 /// Whether a binomial's n, or the start of a range, is too long for a new job. In a stored job, it may fill its last limb.
 fn has_long_argument(formula: &Formula) -> bool {
@@ -65,6 +65,9 @@ impl Request {
         }
         let limit = match formula.kind() {
             _ if formula.as_factorial().is_some() => format!("n = {largest}"),
+            Kind::Quotient(_) => bail!(Error::Refused(
+                "a quotient of factorials, such as a multinomial of three parts or more, is computed only in memory".to_owned()
+            )),
             _ if has_long_argument(formula) => bail!(Error::Refused(LONG_ARGUMENT.to_owned())),
             _ => format!("the size of {largest}!, and at primes up to {MAX_N}"),
         };
