@@ -109,8 +109,8 @@ pub(crate) const TRIED_FACTORS: u64 = 1 << 22;
 pub(crate) const KRONECKER_CONVERSION_LIMBS: usize = 6000;
 /// Fewer terms of a progression are multiplied as they are, since sieving them would cost more than it saves.
 pub(crate) const PLAIN_TERMS: u64 = 4000;
-/// With more spans in a ratio, few primes in a row share an exponent, and looking for them would take longer than it saves.
-pub(crate) const FEW_SPANS: usize = 64;
+/// With more intervals in a ratio, few primes in a row share an exponent, and looking for them would take longer than it saves.
+pub(crate) const FEW_INTERVALS: usize = 64;
 /// A number of up to so many bits, or of twice those of a long modulus, is computed whole for its remainder.
 pub(crate) const WHOLE_REMAINDER_BITS: f64 = 4e6;
 /// Powers get the memory plan of a factorial if their bases have at most this share of the result's bits.

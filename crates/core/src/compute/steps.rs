@@ -102,7 +102,7 @@ impl Settings {
         }
     }
 
-    /// What `compute` makes of a formula, by [`twice_if_wrong`] with the chosen transform.
+    /// What `compute` makes of a formula, by `twice_if_wrong` with the chosen transform.
     pub fn checked(
         &self,
         proved: Multiplier,

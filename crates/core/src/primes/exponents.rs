@@ -1,7 +1,7 @@
 //! The exponent of every prime, in a formula or in a ratio of factorials.
 //!
-//! A ratio is a product of *spans* of consecutive numbers, each to a power. Its lower spans are factorials again, whose
-//! exponents follow from Legendre's formula. Short spans far above those are factored number by number.
+//! A ratio is a product of *intervals* of consecutive numbers, each to a power. Its lower intervals are factorials again, whose
+//! exponents follow from Legendre's formula. Short intervals far above those are factored number by number.
 //!
 //! ```text
 //!   1002!·9!/(1000!·5!·5!)       1 … 5   6 … 9   10 … 1000   1001, 1002
@@ -13,7 +13,7 @@ use super::window::{Window, primes_of};
 use super::{Factorisation, Formula, Kind, Progression, Quotient, Rest, Sieve, bits};
 use crate::Error;
 use crate::check::{Checker, Reservation, Residues, ensure_timely, reserve};
-use crate::tuning::{FEW_SPANS, SIEVED_BLOCK, rates};
+use crate::tuning::{FEW_INTERVALS, SIEVED_BLOCK, rates};
 use factorium_mul::Monitor;
 
 /// Bases in ascending order, each with an exponent that is not zero.
@@ -21,13 +21,13 @@ pub type Exponents = Vec<(u64, i64)>;
 
 /// The numbers in (after, last], each to a power.
 #[derive(Clone, Copy)]
-struct Span {
+struct Interval {
     after: u64,
     last: u64,
     power: i64,
 }
 
-impl Span {
+impl Interval {
     fn product(self) -> Quotient {
         Quotient::new(self.last, [self.after])
     }
@@ -37,8 +37,8 @@ impl Span {
     }
 }
 
-/// A product of factorials over another, as its spans from the top down. None has the power 0.
-pub struct Ratio(Vec<Span>);
+/// A product of factorials over another, as its intervals from the top down. None has the power 0.
+pub struct Ratio(Vec<Interval>);
 
 impl Ratio {
     pub fn new(above: &[u64], below: &[u64]) -> Self {
@@ -46,25 +46,27 @@ impl Ratio {
         ends.push((0, 0));
         ends.sort_unstable_by(|a, b| b.cmp(a));
         let mut power = 0;
-        let span = |&[(last, sign), (after, _)]: &[(u64, i64); 2]| {
+        let interval = |&[(last, sign), (after, _)]: &[(u64, i64); 2]| {
             power += sign;
-            (after < last && power != 0).then_some(Span { after, last, power })
+            (after < last && power != 0).then_some(Interval { after, last, power })
         };
-        Self(ends.array_windows().filter_map(span).collect())
+        Self(ends.array_windows().filter_map(interval).collect())
     }
 
     /// The numerator or the denominator has at least so many bits.
     pub fn least_bits(&self) -> f64 {
-        self.0.iter().map(|span| span.power as f64 * bits(&span.product())).sum::<f64>().abs()
+        self.0.iter().map(|interval| interval.power as f64 * bits(&interval.product())).sum::<f64>().abs()
     }
 
     /// The residues of the numerator and of the denominator before anything is cancelled, from their plain factors.
     pub fn residues(&self, checker: Checker, monitor: &Monitor) -> [Residues; 2] {
         let mut sides = [[1; 2]; 2];
-        for span in &self.0 {
-            let (side, own) =
-                (&mut sides[usize::from(span.power < 0)], checker.expected(&span.product().into(), monitor));
-            *side = checker.mul(*side, checker.pow(own, span.power.unsigned_abs()));
+        for interval in &self.0 {
+            let (side, own) = (
+                &mut sides[usize::from(interval.power < 0)],
+                checker.expected(&interval.product().into(), monitor),
+            );
+            *side = checker.mul(*side, checker.pow(own, interval.power.unsigned_abs()));
         }
         sides
     }
@@ -73,7 +75,7 @@ impl Ratio {
     pub fn coprime_powers(&self, limit: Option<u64>, monitor: &Monitor) -> Result<Exponents, Error> {
         let (mut windows, lower) = self.divided();
         if let [top, ..] = windows[..] {
-            // A prime that two terms share is at most their distance. Beyond that and the lower spans, none needs to be found.
+            // A prime that two terms share is at most their distance. Beyond that and the lower intervals, none needs to be found.
             let has_both_signs = windows.iter().any(|window| window.power.signum() != top.power.signum());
             let distance = if has_both_signs { top.last() - windows[windows.len() - 1].first } else { 0 };
             let shared = lower.last().max(distance).min(top.last().isqrt());
@@ -85,52 +87,58 @@ impl Ratio {
         lower.with(&windows, limit, monitor)
     }
 
-    /// The top spans as windows, and the others, wherever that takes the least time.
+    /// The top intervals as windows, and the others, wherever that takes the least time.
     fn divided(&self) -> (Vec<Window>, Lower<'_>) {
         let (mut factored, mut least, mut above) = (0, f64::INFINITY, 0.0);
         for count in 0..=self.0.len() {
             let next = self.0.get(count);
-            let cost = above + next.map_or(0.0, |span| rates::SIEVED_NUMBER * span.last as f64);
+            let cost = above + next.map_or(0.0, |interval| rates::SIEVED_NUMBER * interval.last as f64);
             (factored, least) = if cost < least { (count, cost) } else { (factored, least) };
-            above += next.map_or(0.0, |span| span.window().nanoseconds());
+            above += next.map_or(0.0, |interval| interval.window().nanoseconds());
         }
         let (windows, lower) = self.0.split_at(factored);
-        (windows.iter().map(|span| span.window()).collect(), Lower(lower))
+        (windows.iter().map(|interval| interval.window()).collect(), Lower(lower))
     }
 }
 
-/// The spans of a ratio whose primes are all sieved, from the top down.
+/// The intervals of a ratio whose primes are all sieved, from the top down.
 #[derive(Clone, Copy)]
-struct Lower<'a>(&'a [Span]);
+struct Lower<'a>(&'a [Interval]);
 
 impl Lower<'_> {
     fn last(self) -> u64 {
-        self.0.first().map_or(0, |span| span.last)
+        self.0.first().map_or(0, |interval| interval.last)
     }
 
-    fn reaching(self, number: u64) -> impl Iterator<Item = Span> {
-        self.0.iter().copied().take_while(move |span| span.last >= number)
+    fn reaching(self, number: u64) -> impl Iterator<Item = Interval> {
+        self.0.iter().copied().take_while(move |interval| interval.last >= number)
     }
 
-    /// The sum of the powers of the multiples of `q`: by the multiples if those are few, and otherwise by the spans.
+    /// The sum of the powers of the multiples of `q`: by the multiples if those are few, and otherwise by the intervals.
     fn of_multiples(self, q: u64) -> i64 {
         if self.last() / q >= self.0.len() as u64 / 8 {
-            return self.reaching(q).map(|span| span.power * (span.last / q - span.after / q) as i64).sum();
+            return self
+                .reaching(q)
+                .map(|interval| interval.power * (interval.last / q - interval.after / q) as i64)
+                .sum();
         }
-        let span_of =
-            |x: u64| self.0.get(self.0.partition_point(|span| span.after >= x)).filter(|span| x <= span.last);
-        (q..=self.last()).step_by(q as usize).filter_map(span_of).map(|span| span.power).sum()
+        let interval_of = |x: u64| {
+            self.0
+                .get(self.0.partition_point(|interval| interval.after >= x))
+                .filter(|interval| x <= interval.last)
+        };
+        (q..=self.last()).step_by(q as usize).filter_map(interval_of).map(|interval| interval.power).sum()
     }
 
     fn same_exponent_until(self, p: u64) -> u64 {
-        if p <= self.last() / p || self.0.len() > FEW_SPANS {
+        if p <= self.last() / p || self.0.len() > FEW_INTERVALS {
             return p;
         }
-        let ends = self.reaching(p).flat_map(|span| [span.last, span.after]);
+        let ends = self.reaching(p).flat_map(|interval| [interval.last, interval.after]);
         ends.filter(|&n| n >= p).map(|n| n / (n / p)).min().unwrap_or(p)
     }
 
-    /// The exponents in the product of these spans and some windows.
+    /// The exponents in the product of these intervals and some windows.
     fn with(self, windows: &[Window], limit: Option<u64>, monitor: &Monitor) -> Result<Exponents, Error> {
         let _memory = admit(self.last(), windows, limit)?;
         let powers =
