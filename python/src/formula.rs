@@ -25,6 +25,7 @@ pub struct Formula {
 }
 
 /// A number that the library may have no formula for, as it has 2⁶⁴ factors or more.
+#[derive(Clone)]
 pub enum Number {
     Known(factorium::Formula),
     /// A multiple of (2⁶⁴ − 1)!.
@@ -53,10 +54,8 @@ impl Number {
 
     /// The number that an argument of `digits` or its like stands for: a `Formula`, or else the n of n!.
     pub fn of(argument: &Bound<PyAny>) -> PyResult<Self> {
-        Ok(match argument.cast::<Formula>().map(|formula| &formula.get().number) {
-            Ok(Self::Known(formula)) => Self::Known(formula.clone()),
-            Ok(Self::VastMultiple) => Self::VastMultiple,
-            Ok(Self::Vast) => Self::Vast,
+        Ok(match argument.cast::<Formula>() {
+            Ok(formula) => formula.get().number.clone(),
             Err(_) => Self::factorial(&at_least(argument, 0, "n")?),
         })
     }

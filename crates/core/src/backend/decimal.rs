@@ -22,7 +22,7 @@ impl Decimal {
 
     /// The number `limbs · 10^zeros`, without the leading zeros of `limbs`.
     pub fn new(mut limbs: Vec<u64>, zeros: u64) -> Self {
-        limbs.truncate(limbs.iter().rposition(|&limb| limb != 0).unwrap_or(0) + 1);
+        limbs.truncate(tree::significant(&limbs));
         Self { limbs, zeros }
     }
 }

@@ -37,7 +37,7 @@ impl Numeral {
 }
 
 fn trimmed(mut limbs: Vec<u64>) -> Vec<u64> {
-    limbs.truncate(limbs.iter().rposition(|&limb| limb != 0).unwrap_or(0) + 1);
+    limbs.truncate(super::tree::significant(&limbs));
     limbs
 }
 

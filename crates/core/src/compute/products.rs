@@ -115,9 +115,9 @@ impl Settings {
         let (bits, bases) = bits_of(powers);
         parallel::sharing(bits, || {
             let _memory = MemoryProfile::Balanced.admit(bits, self.memory_limit)?;
-            let [limbs, base_limbs] = [bits, bases].map(|bits| (bits / 64.0) as usize);
-            let levels = if bases < bits || powers.len() > 2 { tree_work(base_limbs) } else { 0.0 };
             monitor.expect(|| {
+                let [limbs, base_limbs] = [bits, bases].map(|bits| (bits / 64.0) as usize);
+                let levels = if bases < bits || powers.len() > 2 { tree_work(base_limbs) } else { 0.0 };
                 levels + product_work(limbs / 2, Some(limbs / 2)) * if bases < bits { 2.0 } else { 1.0 }
             });
             self.report(Stage::Multiplying(0.0));
