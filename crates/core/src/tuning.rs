@@ -153,5 +153,7 @@ pub(crate) const TEXT_TASKS_PER_THREAD: usize = 2;
 /// Limbs that one task of the residue check takes, and the terms of a progression, which are quicker.
 pub(crate) const CHECK_TASK_ITEMS: usize = 1 << 15;
 pub(crate) const CHECK_TASK_TERMS: u64 = 1 << 18;
+/// From this length, vectors reduce a number sooner, though they first need a table.
+pub(crate) const VECTOR_CHECK_LIMBS: usize = 1 << 13;
 /// Below this n, the check multiplies the even factors too, which is less work than setting up its many runs of odd ones.
 pub(crate) const PLAINLY_CHECKED_BELOW: u64 = 1 << 14;

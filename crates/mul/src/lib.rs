@@ -50,6 +50,7 @@ mod streamed;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod weighted;
 
 pub use base::Decimal18;
 pub use choice::Transform;
@@ -66,6 +67,7 @@ pub use scratch::Scratch;
 pub use simd::Simd;
 pub use streamed::Multiply;
 pub use tuning::{IN_PLACE_TRANSFORM, rates};
+pub use weighted::{WEIGHT_BITS, WeightedSums, Weights};
 
 use convolution::Convolution;
 use isa::Words;
@@ -268,6 +270,11 @@ impl Multiplier {
     /// Fills `product` with the binary `squared² · factor`, on a path that has vectors. [`columns`] has the limits on the lengths.
     pub fn square_times(self, squared: &[u64], factor: &[u64], product: &mut [u64], scratch: &mut [u64]) {
         on_path!(self, L => columns::Columns::<L>(on()).square_times(squared, factor, product, scratch));
+    }
+
+    /// The sums of `limbs`, in rows of one for each [lane](Multiplier::lanes), times the weights of their rows.
+    pub fn weighted_sums(self, limbs: &[u64], weights: &[Weights]) -> WeightedSums {
+        on_path!(self, L => weighted::weighted_sums(on::<L>(), limbs, weights))
     }
 
     /// Deals `words` out to the [lanes](Multiplier::lanes), and multiplies out each lane's share. Each

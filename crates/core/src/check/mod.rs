@@ -1,5 +1,6 @@
 //! Size estimates before a computation, and independent verification after it.
 
+mod blocks;
 mod digits;
 mod expected;
 mod memory;

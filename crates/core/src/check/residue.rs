@@ -5,10 +5,11 @@
 //! 2⁵⁵. An error of 2³⁷ bits has at most 2³¹ such factors, so it passes with a chance below 2⁻⁴⁰,
 //! and an error in a single digit or limb below 2⁶¹ never does.
 
+use super::blocks::Blocks;
 use crate::backend::{Decimal, Numeral, Value};
 use crate::primes::{Modulus, Montgomery};
-use crate::tuning::CHECK_TASK_ITEMS;
-use factorium_mul::Monitor;
+use crate::tuning::{CHECK_TASK_ITEMS, VECTOR_CHECK_LIMBS};
+use factorium_mul::{Monitor, Multiplier, Simd};
 use rug::Integer;
 use std::hash::{BuildHasher, RandomState};
 
@@ -112,7 +113,32 @@ impl Checker {
 
     /// The residues of `limbs` in `base`, least significant first.
     pub fn of_limbs(&self, limbs: &[u64], base: u128) -> Residues {
-        self.of_any_limbs(limbs, base)
+        let multiplier = Multiplier::best();
+        if limbs.len() < VECTOR_CHECK_LIMBS || multiplier.path() == Simd::Portable {
+            return self.of_any_limbs(limbs, base);
+        }
+        let blocks = Blocks::new(self, base, multiplier);
+        let (whole, top) = limbs.split_at(limbs.len() / blocks.len() * blocks.len());
+        let base_residues = self.0.map(|m| m.reduce(base));
+        let low = self.in_tasks(whole, base_residues, &|limbs| blocks.residues(limbs));
+        self.add(self.mul(self.of_any_limbs(top, base), self.pow(base_residues, whole.len() as u64)), low)
+    }
+
+    /// The residues of `limbs`, from those of each task's share, which starts at a multiple of [`CHECK_TASK_ITEMS`].
+    fn in_tasks<T: Sync>(
+        &self,
+        limbs: &[T],
+        base: Residues,
+        of: &(impl Fn(&[T]) -> Residues + Sync),
+    ) -> Residues {
+        if limbs.len() <= CHECK_TASK_ITEMS {
+            return of(limbs);
+        }
+        let (shares, weight) = (
+            factorium_system::parallel::map(limbs.chunks(CHECK_TASK_ITEMS), of),
+            self.pow(base, CHECK_TASK_ITEMS as u64),
+        );
+        shares.into_iter().rfold([0; 2], |high, low| self.add(self.mul(high, weight), low))
     }
 
     fn of_any_limbs<T: Copy + Into<u64> + Sync>(&self, limbs: &[T], base: u128) -> Residues {
@@ -138,17 +164,9 @@ impl Checker {
     /// The residues of `limbs`, given the first powers of their base.
     fn by_powers<T: Copy + Into<u64> + Sync>(&self, limbs: &[T], powers: &[Residues]) -> Residues {
         let step = powers.len() - 1;
-        if limbs.len() <= CHECK_TASK_ITEMS {
-            let below = |high: Residues, low: &[T]| {
-                self.add(self.mul(high, powers[step]), self.weighted(low, powers))
-            };
-            return limbs.chunks(step).rev().fold([0; 2], below);
-        }
-        let (low, high) = limbs.split_at(limbs.len() / 2);
-        let weight = [0, 1].map(|i| self.0[i].pow(powers[1][i], low.len() as u64));
-        let (low, high) =
-            factorium_system::parallel::join(|| self.by_powers(low, powers), || self.by_powers(high, powers));
-        self.add(self.mul(high, weight), low)
+        let below =
+            |high: Residues, low: &[T]| self.add(self.mul(high, powers[step]), self.weighted(low, powers));
+        self.in_tasks(limbs, powers[1], &|limbs| limbs.chunks(step).rev().fold([0; 2], below))
     }
 
     /// The sum of each limb times its weight. The weights are below 2⁶², so four products fit 128 bits.
@@ -180,7 +198,7 @@ impl Checker {
         match value {
             Value::Schoolbook(limbs) => self.of_any_limbs(limbs, 1 << 32),
             Value::Binary(integer, _)
-                if integer.as_limbs().len() < CHECK_TASK_ITEMS && *self == Self::of_process() =>
+                if integer.as_limbs().len() < VECTOR_CHECK_LIMBS && *self == Self::of_process() =>
             {
                 Self::of_binary(integer.as_limbs())
             }
