@@ -178,7 +178,7 @@ impl Calculation {
         let narration = Narration::new(formula, self.parts.is_none() && output.is_on_screen());
         let (mut job, mut stop) = (narration.follow(job), None);
         if self.is_durable() {
-            factorium_process::return_freed_memory();
+            factorium_system::allocator::return_freed_memory();
             let (cancel, narration) = (Cancel::new(), narration.clone());
             // Where no thread can listen, Ctrl-C ends the command at once, and the job is kept all the same.
             stop = Stop::listen(cancel.clone(), move || narration.say_kept(None)).ok();

@@ -149,7 +149,8 @@ fn command_line() -> Vec<OsString> {
 pub fn main() -> ExitCode {
     out_of_memory::guard_gmp();
     factorium_bench::experiment::register_builtins(&built::CONFIGS);
-    factorium_process::economise_addresses();
+    factorium_system::allocator::economise_addresses();
+    factorium_system::allocator::allow_trimming();
     floats::in_default_state(|| match Cli::try_parse_from(command_line()) {
         Ok(cli) => run(cli.command),
         // clap quotes the word that it did not expect.

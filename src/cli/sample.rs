@@ -71,7 +71,7 @@ impl Arguments {
         // The parent verifies every answer, outside the clock.
         let options = self.method.options().verify(false);
         if options.0.chosen_backend() == Backend::Schoolbook {
-            factorium_process::keep_freed_memory();
+            factorium_system::allocator::keep_freed_memory();
         }
         // A job on threads takes no turns, but its brief tasks need their cores as much as those that do.
         let is_split_on_threads = self.executor == Some(ExecutorKind::Threads);

@@ -24,7 +24,6 @@ impl WorkerResources {
     fn start(&self, threads: usize) -> Outcome<Multiplier> {
         use_threads(threads);
         factorium_process::survive_file_size_limit();
-        factorium_process::allow_trimming();
         Ok(Multiplier::new(self.simd).ok_or(Error::MissingSimd(self.simd))?)
     }
 }
@@ -81,7 +80,7 @@ impl Arguments {
         let threads = threads.min(factorium_system::parallel::pool_size());
         let memory =
             self.memory.into_iter().chain(factorium_system::memory::available()).min().unwrap_or(u64::MAX);
-        factorium_process::return_freed_memory();
+        factorium_system::allocator::return_freed_memory();
         let (store, server) = (self.connection.open_store(true)?, self.connection.connect()?);
         let host = || sysinfo::System::host_name().unwrap_or_default();
         let name = self.name.unwrap_or_else(|| format!("{}:{}", host(), std::process::id()));

@@ -121,13 +121,11 @@ impl<'a> Coordinator<'a> {
             ensure!(!self.monitor.is_cancelled(), Error::Cancelled);
             if let Some(unwanted) = self.scheduler.review() {
                 self.delete(&unwanted)?;
-                if !self.scheduler.needs_matrix() {
-                    self.storage.release_matrix();
-                }
             }
             self.tell_progress();
             if self.scheduler.is_finished() {
                 self.executor.release_memory();
+                self.storage.release_memory();
                 self.storage.flush()?;
                 return Ok(self.verifier.result().ok_or(Error::WrongResult)?);
             }
@@ -165,6 +163,7 @@ impl<'a> Coordinator<'a> {
         if task.avoid.is_empty() {
             self.failures.set_aside.clear();
         }
+        self.storage.place(&mut task)?;
         self.attempts.start(task.id, task.attempt, self.losses.len());
         self.executor.submit(task)
     }
@@ -219,6 +218,7 @@ impl<'a> Coordinator<'a> {
     /// Acts on a report. A right result counts from any attempt, and a failure only from an attempt that is still out.
     fn read(&mut self, report: Report) -> Result<()> {
         let (name, Report { task, attempt, outcome, usage, .. }) = (report.worker_name(), report);
+        self.storage.end(attempt);
         let Some(position) = self.plan.locate(task) else { return Ok(()) };
         let (stage, worker) = (&self.plan.stages[position.0], usage.worker);
         let is_finished =

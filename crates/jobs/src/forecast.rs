@@ -82,7 +82,7 @@ impl PlanForecast {
 fn simulate(plan: &Plan) -> (u64, f64) {
     let (mut scheduler, mut running) = (Scheduler::new(plan), BinaryHeap::<Reverse<(u64, Position)>>::new());
     let (mut sizes, mut stored, mut peak, mut now) = (vec![0.0; plan.sets.len()], 0.0, 0.0, 0);
-    // A mapped matrix grows to the size of the largest product so far, and stays until the last has ended.
+    // A mapped matrix is there from the first pass of its product until the carries.
     let mut matrix = 0.0;
     let held = |stage: usize| {
         if plan.is_mapped() {
@@ -94,16 +94,18 @@ fn simulate(plan: &Plan) -> (u64, f64) {
     loop {
         if let Some(unwanted) = scheduler.review() {
             stored -= unwanted.into_iter().map(|set| std::mem::take(&mut sizes[set])).sum::<f64>();
-            matrix = if scheduler.needs_matrix() { matrix } else { 0.0 };
         }
         while running.len() < plan.spec.workers
             && let Some((stage, part)) = scheduler.next()
         {
             let (cost, work) = (plan.cost(stage, part), &plan.stages[stage].work);
             running.push(Reverse((now + cost.nanoseconds as u64, (stage, part))));
+            if let Work::Carry { .. } = work {
+                matrix = 0.0;
+            }
             match *work {
-                Work::Forward { matrix: own, .. } | Work::Rows { matrix: own, .. } if plan.is_mapped() => {
-                    matrix = f64::max(matrix, (8 * own.operands * own.shape().words()) as f64);
+                Work::Forward { .. } | Work::Rows { .. } if plan.is_mapped() => {
+                    matrix = 8.0 * work.workspace(plan.spec.request.format) as f64;
                     continue;
                 }
                 Work::Forward { .. } => {

@@ -77,6 +77,17 @@ impl Matrix {
 }
 
 impl Work {
+    /// The words of a mapping in which a task works: the matrix of its product, or all the memory of a span.
+    pub fn workspace(&self, format: Format) -> usize {
+        match *self {
+            Self::Forward { matrix, .. } | Self::Rows { matrix, .. } | Self::Inverse { matrix, .. } => {
+                matrix.operands * matrix.shape().words()
+            }
+            Self::Span { .. } => self.memory(format, true) as usize / 8,
+            _ => 0,
+        }
+    }
+
     /// The bytes that one task takes, beside an idle worker's. A pass on a mapped matrix takes none.
     pub fn memory(&self, format: Format, is_mapped: bool) -> u64 {
         let words = match *self {

@@ -5,6 +5,7 @@ use super::work::Work;
 use factorium_core::check::Residues;
 use factorium_process::{cpu_time, peak_memory, system_time};
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 use twox_hash::XxHash3_64;
@@ -41,6 +42,23 @@ pub struct Task {
     /// For a task that prints, the digits of the whole number, which no plan can know.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) digits: Option<u64>,
+    #[serde(default, skip_serializing_if = "Placement::is_empty")]
+    pub(crate) placement: Placement,
+}
+
+/// Where a task of a mapped job finds its words in the mapping.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Placement {
+    /// The set and the first word of each number that the task reads or writes.
+    pub numbers: Vec<(usize, usize)>,
+    /// The matrix of a pass, or the working memory of a span.
+    pub workspace: Range<usize>,
+}
+
+impl Placement {
+    fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 /// Where the numbers of a job lie. A task never names a path: each worker is told its own.

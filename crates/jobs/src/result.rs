@@ -38,6 +38,11 @@ impl Coordinator<'_> {
                 (places.clone().filter(|_| storage.is_remote()), VecDeque::new(), Vec::new());
             for first in places {
                 ensure!(!self.monitor.is_cancelled(), Error::Cancelled);
+                let end = plan.result.limbs.min(first + PRINTED_LIMBS);
+                if let Some(limbs) = storage.lend(plan.result, first..end) {
+                    take(first, &limbs, format.residues(&plan.checker, &limbs, first))?;
+                    continue;
+                }
                 while reads.len() < BLOCKS_READ_AHEAD
                     && let Some(ahead) = unread.next()
                 {

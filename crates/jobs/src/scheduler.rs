@@ -35,10 +35,9 @@ pub struct Scheduler<'a> {
     sets: Vec<Entry>,
     /// The sets that the next review must look at.
     changed: BTreeSet<usize>,
-    /// Which stages would complete a wanted set, how many they are, and how many of them have a matrix.
+    /// Which stages would complete a wanted set, and how many they are.
     needed: Vec<bool>,
     needed_count: isize,
-    needed_passes: isize,
     /// The needed stages that can run, by rank, each with the first part that may be left.
     ready: BTreeMap<usize, Position>,
     running: HashSet<Position>,
@@ -72,7 +71,6 @@ impl<'a> Scheduler<'a> {
             changed,
             needed: vec![false; plan.stages.len()],
             needed_count: 0,
-            needed_passes: 0,
             ready: BTreeMap::new(),
             running: HashSet::new(),
             owner: None,
@@ -101,11 +99,6 @@ impl<'a> Scheduler<'a> {
     /// Whether all that the job wants was whole at the last review.
     pub fn is_finished(&self) -> bool {
         self.needed_count == 0
-    }
-
-    /// Whether any stored product is still to be done.
-    pub fn needs_matrix(&self) -> bool {
-        self.needed_passes > 0
     }
 
     /// The parts of a stage that are still to be done, as far as one of its sets tells.
@@ -178,7 +171,6 @@ impl<'a> Scheduler<'a> {
         let (plan, change) = (self.plan, if is_needed { 1 } else { -1 });
         let stage = &plan.stages[index];
         self.needed_count += change;
-        self.needed_passes += stage.work.matrix().map_or(0, |_| change);
         for &set in &self.awaited[index] {
             self.sets[set].wants += change;
             self.changed.insert(set);

@@ -141,11 +141,10 @@ impl SplitJob {
         limit: Option<u64>,
     ) -> Result<Self> {
         let plan = Self::mapped_plan(request, workers, limit)?;
-        let (number_words, matrix_words) = plan.mapped_words();
-        let mapping = Mapping::create(number_words, matrix_words).map_err(refused)?;
-        let [numbers, matrix] = mapping.handles();
+        let size = plan.mapping_size(PlanForecast::of(&plan).storage_bytes);
+        let mapping = Mapping::create(size).map_err(refused)?;
         let executor =
-            Box::new(Processes::new(workers, program, multiplier, Access::Mapping { numbers, matrix })?);
+            Box::new(Processes::new(workers, program, multiplier, Access::Mapping(mapping.handle()))?);
         Ok(Self { plan, executor, storage: Arc::new(mapping), stored: None, is_in_process: false })
     }
 

@@ -61,7 +61,7 @@ pub struct Number {
     /// Whether the number is a stored product, whose carries lie in the two sets after its own.
     #[serde(rename = "has_seams")]
     pub has_carries: bool,
-    /// The word at which the number starts, if the job's numbers are mapped.
+    /// Always zero. Protocol 2 has this field, and the digests of stored tasks cover it.
     pub address: usize,
 }
 
@@ -208,6 +208,18 @@ impl Work {
             }
             Self::Inverse { matrix, .. } => (0..PRIME_COUNT).map(|prime| matrix.convolved(prime)).collect(),
             Self::Carry { into, .. } => vec![into.set, into.carry_outs()],
+        }
+    }
+
+    /// The numbers that each task reads or writes.
+    pub fn numbers(&self) -> Vec<Number> {
+        match *self {
+            Self::Rows { .. } | Self::Check { .. } => Vec::new(),
+            Self::Whole { a, b, into } | Self::Span { long: a, short: b, into, .. } => {
+                [a, into].into_iter().chain(b).collect()
+            }
+            Self::Leaf { into, .. } | Self::Inverse { into, .. } | Self::Carry { into, .. } => vec![into],
+            Self::Forward { from, .. } | Self::Print { from, .. } => vec![from],
         }
     }
 

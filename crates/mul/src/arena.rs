@@ -16,13 +16,15 @@ use crate::monitor::Monitor;
 use crate::tuning::THREAD_SCRATCH_BYTES;
 use std::mem::MaybeUninit;
 use std::ops::Range;
-use std::sync::atomic::AtomicU8;
+use std::sync::atomic::{AtomicPtr, AtomicU8, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 enum Backing {
     Pages(memmap2::MmapRaw),
     /// The bytes are atomic, so that a shared reference may write. Only what a buffer has reached has values.
     Heap(Box<[MaybeUninit<AtomicU8>]>),
+    /// The start of the caller's own memory.
+    Lent(AtomicPtr<u8>),
 }
 
 pub struct Arena {
@@ -70,6 +72,16 @@ impl Arena {
         let block = Box::new_uninit_slice(threads * each + bytes + LINE);
         let origin = block.as_ptr().align_offset(LINE);
         Self::in_parts(Backing::Heap(block), origin, (threads, each), threads * each + bytes)
+    }
+
+    /// An arena in `words`, which has no part of each thread's own.
+    ///
+    /// # Safety
+    /// The words outlive the arena, and nothing else uses them meanwhile.
+    pub unsafe fn within(words: &mut [u64]) -> Self {
+        let (len, start) = (size_of_val(words), words.as_mut_ptr().cast::<u8>());
+        let origin = start.align_offset(LINE);
+        Self::in_parts(Backing::Lent(start.into()), origin, (1, 0), len.saturating_sub(origin))
     }
 
     fn in_parts(backing: Backing, origin: usize, (threads, each): (usize, usize), len: usize) -> Self {
@@ -133,6 +145,7 @@ impl Arena {
             Backing::Pages(_) => map_pages(&mut allocation.bytes_mut()[fresh..], 0, monitor),
             // SAFETY: these bytes are the allocation's. Those before them got values when an earlier one reached them.
             Backing::Heap(_) => unsafe { allocation.start().add(fresh).write_bytes(0, bytes - fresh) },
+            Backing::Lent(_) => (),
         }
         Some(allocation)
     }
@@ -144,6 +157,7 @@ impl Allocation<'_> {
         let start: *mut u8 = match &self.arena.backing {
             Backing::Pages(pages) => pages.as_mut_ptr(),
             Backing::Heap(block) => block.as_ptr().cast_mut().cast(),
+            Backing::Lent(start) => start.load(Ordering::Relaxed),
         };
         start.wrapping_add(self.arena.origin + self.bytes.start)
     }

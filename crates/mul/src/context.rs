@@ -17,6 +17,12 @@ impl Context {
         Self { monitor: monitor.clone(), scratch }
     }
 
+    /// Gives `work` a context whose working memory is `words`, which it leaves with arbitrary values.
+    pub fn within<T>(words: &mut [u64], monitor: &Monitor, work: impl FnOnce(&Self) -> T) -> T {
+        // SAFETY: the scratch is dropped here, while `words` is still borrowed, and `work` cannot move it elsewhere.
+        work(&Self::new(monitor, unsafe { Scratch::within(words) }))
+    }
+
     /// A buffer of `len` items with arbitrary values. Mapping its pages can be cancelled.
     pub fn lease<T: Pod>(&self, len: usize) -> Lease<'_, T> {
         self.scratch.lease(len, &self.monitor)

@@ -82,6 +82,17 @@ impl Scratch {
         Self { arena: Some(Arena::on_heap(bytes)), is_brief: true, ..self }
     }
 
+    /// A scratch whose arena is `words`.
+    ///
+    /// # Safety
+    /// The words outlive the scratch, and nothing else uses them meanwhile.
+    pub(crate) unsafe fn within(words: &mut [u64]) -> Self {
+        // Each of a product's few buffers starts on a line of its own.
+        let room = size_of_val(words).saturating_sub(16 * LINE);
+        // SAFETY: the caller vouches for the words.
+        Self { arena: Some(unsafe { Arena::within(words) }), ..Self::default().with_room(room) }
+    }
+
     /// Sets the bytes that products by the FFT may take.
     pub fn with_room(self, bytes: usize) -> Self {
         Self { room: Some(bytes), ..self }
@@ -96,8 +107,10 @@ impl Scratch {
         self.planned().map_or(usize::MAX, |arena| arena.touched() / 8)
     }
 
-    /// Gives back the pages of the arena that lie beyond all its buffers.
+    /// Gives back the pages of the arena that lie beyond all its buffers, and the idle buffers from outside it.
     pub(crate) fn trim(&self) {
+        self.idle().clear();
+        factorium_system::allocator::trim_heap();
         self.planned().into_iter().for_each(Arena::trim);
     }
 

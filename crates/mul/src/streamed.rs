@@ -9,7 +9,7 @@ pub type Multiply<'a> = &'a mut dyn FnMut(&[u64], &mut [u64]);
 
 impl Multiplier {
     /// Transforms `short`, and gives `work` the length of a piece and the way to multiply one. The scratch's room must
-    /// also hold a piece and its product. `None` if it cannot, or if this multiplier does not use the FFT.
+    /// also hold the product of a piece, and as many limbs as `short` has. `None` if it cannot, or if this multiplier does not use the FFT.
     pub fn streamed<T>(
         self,
         digit: Digit,
@@ -36,10 +36,10 @@ impl Multiplier {
             limb_base: digit.limb_base(),
             long,
             short: Some(short.len()),
-            piece_buffers: 2,
+            piece_buffers: 1,
             is_within: false,
-            room: context.scratch.room(),
-            ready: 0,
+            room: context.scratch.room().saturating_sub(8 * short.len()),
+            ready: usize::MAX,
             threads: factorium_system::parallel::threads(),
         };
         let Some(plan) = request.plan().filter(|_| self.uses_fft_for(short.len())) else { return };

@@ -6,11 +6,10 @@
 //!   │                       └─► supervisor ─► a user's program, in a ProcessGroup, or timed or traced by a Watch
 //!   ├─ Stop, RunningClock: signals and pauses
 //!   ├─ Core, SharedWords, MemoryFile: cores, and memory that a child shares
-//!   └─ runtime, Background, and the allocator's settings
+//!   └─ runtime, Background: async work
 //! ```
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
-mod allocator;
 mod capture;
 mod detached;
 mod memory_file;
@@ -33,7 +32,6 @@ mod trace;
 mod usage;
 mod watch;
 
-pub use allocator::{allow_trimming, economise_addresses, keep_freed_memory, return_freed_memory, trim_heap};
 pub use capture::capture;
 pub use detached::run_detached;
 pub use memory_file::MemoryFile;

@@ -5,6 +5,7 @@
 //!       │
 //!       └──────► address_space ◄── memory       a limit of the machine is known before it is met
 //!
+//!   allocator    when freed memory goes back to the system
 //!   caches       the sizes of the processor's caches
 //!   file         every file appears whole or not at all
 //!   region       memory that processes share, with its borrows checked
@@ -19,6 +20,7 @@
 compile_error!("factorium needs a 64-bit target");
 
 pub mod address_space;
+pub mod allocator;
 mod caches;
 mod cancel;
 pub mod file;

@@ -9,8 +9,15 @@ pub const HEARTBEAT: Duration = Duration::from_secs(1);
 /// How a worker process reaches the numbers of its job. The coordinator gives it as arguments.
 #[derive(Clone)]
 pub enum Access {
-    Mapping { numbers: OsString, matrix: OsString },
-    Store { location: OsString, job: JobName, id: u64, memory: u64, outage_ms: u64 },
+    /// The handle of the region that they share.
+    Mapping(OsString),
+    Store {
+        location: OsString,
+        job: JobName,
+        id: u64,
+        memory: u64,
+        outage_ms: u64,
+    },
 }
 
 impl Access {
@@ -20,7 +27,7 @@ impl Access {
 
     pub(crate) fn arguments(&self) -> Vec<OsString> {
         match self {
-            Self::Mapping { numbers, matrix } => vec!["--".into(), numbers.into(), matrix.into()],
+            Self::Mapping(handle) => vec!["--".into(), handle.into()],
             Self::Store { location, job, id, memory, outage_ms } => {
                 let rest = [job.to_string(), id.to_string(), memory.to_string(), outage_ms.to_string()]
                     .map(OsString::from);
@@ -35,7 +42,7 @@ impl Access {
             word.to_str()?.parse().ok()
         }
         match words {
-            [numbers, matrix] => Some(Self::Mapping { numbers: numbers.clone(), matrix: matrix.clone() }),
+            [handle] => Some(Self::Mapping(handle.clone())),
             [location, job, id, memory, outage_ms] => Some(Self::Store {
                 location: location.clone(),
                 job: parsed(job)?,

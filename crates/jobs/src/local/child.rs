@@ -35,12 +35,12 @@ pub fn serve(
         orphaned()
     })?;
     let (storage, memory): (Box<dyn Storage>, u64) = match access {
-        Access::Mapping { numbers, matrix } => {
-            let open = |handle: OsString| open_region(handle).context("cannot map the coordinator's memory");
-            (Box::new(Mapping::new(open(numbers)?, open(matrix)?)), u64::MAX)
+        Access::Mapping(handle) => {
+            let region = open_region(handle).context("cannot map the coordinator's memory")?;
+            (Box::new(Mapping::of_worker(region)), u64::MAX)
         }
         Access::Store { location, job, id, memory, outage_ms } => {
-            factorium_process::return_freed_memory();
+            factorium_system::allocator::return_freed_memory();
             let policy = OutagePolicy { limit: Duration::from_millis(outage_ms), listener, cancel: None };
             let store = Store::open(&location, false, policy)?.with_trusted_address();
             (Box::new(Shuffle::new(JobDirectory { store, job, id }, id)), memory)

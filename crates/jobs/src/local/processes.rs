@@ -5,11 +5,11 @@ use super::final_if_refused;
 use crate::executor::{Executor, Load, POLL, Spare};
 use crate::failures::NO_WORKER;
 use crate::message::{MAX_MESSAGE_BYTES, Outcome, Report, Task, Usage};
-use crate::storage::Mapping;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use factorium_core::Error;
 use factorium_mul::{Multiplier, Transform};
 use factorium_process::Supervised;
+use factorium_system::region::Region;
 use std::collections::HashMap;
 use std::io;
 use std::process::Stdio;
@@ -161,8 +161,8 @@ impl Child {
         ]);
         command.args(["--transform", transform.into()]);
         command.args(access.arguments()).stdin(Stdio::piped()).stdout(Stdio::piped());
-        if let Access::Mapping { numbers, matrix } = access {
-            Mapping::pass_on([numbers, matrix], command.as_std_mut());
+        if let Access::Mapping(handle) = access {
+            Region::pass_on(handle, command.as_std_mut());
         }
         let mut process = Supervised::spawn(command)?;
         let (input, output) = process.stdin.take().zip(process.stdout.take()).context("it has no pipes")?;

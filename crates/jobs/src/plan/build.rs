@@ -13,7 +13,7 @@ use super::{Granularity, Plan, Request, Spec, Stage, Step};
 use crate::format::Format;
 use crate::memory::{LEAF_BYTES, Pieces};
 use crate::message::{PROTOCOL, StorageKind};
-use crate::storage::{Mapping, Set};
+use crate::storage::Set;
 use crate::work::{Matrix, Number, Work};
 use crate::worker::{CHECKED_FACTORS, MAX_LEAVES, is_in_reach};
 use anyhow::{Context, Result, ensure};
@@ -106,8 +106,6 @@ struct Builder<'a> {
     stages: Vec<Stage>,
     sets: Vec<(Set, usize)>,
     inherited: Vec<usize>,
-    /// The first mapped word that no number has.
-    address: usize,
 }
 
 impl Plan {
@@ -139,17 +137,8 @@ impl Plan {
             .as_ref()
             .map_or_else(|| cuts::trailing_zeros(format.radix(), 0, n), |layers| layers.zeros);
         let (steps, stages, sets, inherited) = Default::default();
-        let mut builder = Builder {
-            spec,
-            format,
-            granularity: spec.granularity,
-            sizes,
-            steps,
-            stages,
-            sets,
-            inherited,
-            address: 0,
-        };
+        let mut builder =
+            Builder { spec, format, granularity: spec.granularity, sizes, steps, stages, sets, inherited };
         let result =
             if spec.request.cut().is_some() { builder.cut() } else { builder.powers_and_cofactor() }?;
         let parts =
@@ -293,14 +282,8 @@ impl Builder<'_> {
         }
         let matrix = self.matrix(long, short, b.map_or(1, |_| 2))?;
         let set = matrix.convolved(PRIME_COUNT);
-        let into = Number {
-            set,
-            limbs,
-            tile: matrix.tile(),
-            parts: matrix.bands(),
-            has_carries: true,
-            address: self.address,
-        };
+        let into =
+            Number { set, limbs, tile: matrix.tile(), parts: matrix.bands(), has_carries: true, address: 0 };
         let forward = [long, short].into_iter().enumerate().map(|(operand, from)| Work::Forward {
             matrix,
             operand,
@@ -361,27 +344,20 @@ impl Builder<'_> {
             tile,
             parts: limbs.div_ceil(tile),
             has_carries: false,
-            address: self.address,
+            address: 0,
         }
     }
 
     fn step(&mut self, number: Number, operands: Vec<usize>, stages: impl IntoIterator<Item = Work>) -> Made {
         let first = self.stages.len();
         stages.into_iter().for_each(|work| self.stage(work));
-        if self.spec.storage_kind == StorageKind::Mapping {
-            let words = self.stages[first].work.matrix().map_or(number.limbs, Mapping::words_of);
-            self.address += words.next_multiple_of(Mapping::ALIGNMENT);
-            self.sets[number.set].0.region = number.address..self.address;
-        }
         self.steps.push(Step { operands, stages: first..self.stages.len(), sets: number.sets() });
         Made { number, step: self.steps.len() - 1 }
     }
 
     fn stage(&mut self, work: Work) {
         debug_assert_eq!(work.outputs().start, self.sets.len());
-        self.sets.extend(
-            work.outputs().map(|id| (Set { id, parts: work.parts(), region: 0..0 }, self.stages.len())),
-        );
+        self.sets.extend(work.outputs().map(|id| (Set { id, parts: work.parts() }, self.stages.len())));
         let first_task = self.stages.last().map_or(0, |stage| stage.first_task + stage.work.parts());
         self.stages.push(Stage { work, step: self.steps.len(), first_task });
     }

@@ -149,7 +149,7 @@ impl Plan {
         let is_low_traffic = total.read + total.written + self.printing_bytes() <= MOST_TRAFFIC * result
             && total.nanoseconds / path >= 0.75 * workers.min(LOW_TRAFFIC_WORKERS);
         let time = total.nanoseconds / workers + path * (1.0 - 1.0 / workers) / 2.0;
-        let matrix = 8.0 * self.mapped_words().1 as f64 / result;
+        let matrix = 8.0 * self.matrix_words() as f64 / result;
         (
             !is_low_traffic && !self.is_mapped() && self.spec.request.cut().is_none(),
             time * (1.0 + MATRIX_SURCHARGE * matrix),

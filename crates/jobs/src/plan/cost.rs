@@ -140,8 +140,13 @@ impl Plan {
             }
             Work::Print { parts, .. } => (self.parts_nanoseconds(format.radix()) / parts as f64, 0.0, 0.0),
         };
-        // A worker on a mapping gives its own memory back after each task, for the matrix to have it.
-        let fresh = if self.is_mapped() { self.stages[stage].work.memory(format, true) as f64 } else { 0.0 };
+        // A worker on a mapping keeps none of its own memory between tasks. A span works in the mapping.
+        let fresh = match &self.stages[stage].work {
+            work @ (Work::Leaf { .. } | Work::Whole { .. }) if self.is_mapped() => {
+                work.memory(format, true) as f64
+            }
+            _ => 0.0,
+        };
         Cost {
             nanoseconds: rates::TASK + arithmetic + self.moving_nanoseconds(read + written + fresh),
             read,

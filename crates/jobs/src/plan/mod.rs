@@ -13,7 +13,7 @@ pub use choose::WorkerPool;
 
 use super::format::Format;
 use super::message::{PROTOCOL, StorageKind, Task};
-use super::storage::Set;
+use super::storage::{MappingSize, Set, words_of};
 use super::work::{Number, Work};
 use crate::parts::Layout;
 use factorium_core::algorithm::Cut;
@@ -21,6 +21,7 @@ use factorium_core::backend::Radix;
 use factorium_core::check::{Checker, Residues};
 use factorium_core::primes::{Factorisation, Formula};
 use factorium_core::{Error, Settings};
+use factorium_system::region::PAGE_WORDS;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -175,7 +176,7 @@ impl Plan {
     pub(crate) fn add_printing(&mut self, layout: Layout) {
         let (set, stage, parts) = (self.sets.len(), self.stages.len(), layout.count());
         let work = Work::Print { from: self.result, zeros: self.zeros, size: layout.size, parts, set };
-        self.sets.push((Set { id: set, parts, region: 0..0 }, stage));
+        self.sets.push((Set { id: set, parts }, stage));
         self.stages.push(Stage { work, step: self.steps.len(), first_task: self.task_count() });
         self.steps.push(Step { operands: Vec::new(), stages: stage..stage + 1, sets: set..set + 1 });
     }
@@ -217,6 +218,7 @@ impl Plan {
             expected,
             avoid: Vec::new(),
             digits: None,
+            placement: Default::default(),
         }
     }
 
@@ -234,12 +236,29 @@ impl Plan {
         super::memory::for_budget(self.task_memory())
     }
 
-    /// The words of all mapped numbers, and of the largest matrix.
-    pub(crate) fn mapped_words(&self) -> (usize, usize) {
-        let matrices = self.stages.iter().filter_map(|stage| stage.work.matrix());
-        (
-            self.sets.iter().map(|set| set.0.region.end).max().unwrap_or(0),
-            matrices.map(|matrix| matrix.operands * matrix.shape().words()).max().unwrap_or(0),
-        )
+    /// The words of the largest matrix.
+    pub(crate) fn matrix_words(&self) -> usize {
+        let passes = self.stages.iter().filter(|stage| stage.work.matrix().is_some());
+        passes.map(|stage| stage.work.workspace(self.spec.request.format)).max().unwrap_or(0)
+    }
+
+    /// What the plan needs of a mapping, if it takes `peak_bytes` at its peak.
+    pub(crate) fn mapping_size(&self, peak_bytes: u64) -> MappingSize {
+        let pages = |words: usize| words.div_ceil(PAGE_WORDS);
+        let of_step = |step: &Step| {
+            let [first, last] =
+                [step.stages.start, step.stages.end - 1].map(|stage| &self.stages[stage].work);
+            let made = last.numbers().into_iter().find(|number| number.set == step.sets.start);
+            let workspaces = if first.matrix().is_some() { 1 } else { first.parts() };
+            pages(made.map_or(0, words_of)) + workspaces * pages(first.workspace(self.spec.request.format))
+        };
+        let (matrix, mut products) =
+            (pages(self.matrix_words()), self.stages.iter().filter(|stage| stage.work.matrix().is_some()));
+        MappingSize {
+            pages: matrix + self.steps.iter().map(of_step).sum::<usize>(),
+            peak: pages(peak_bytes as usize / 8),
+            matrix,
+            after_matrices: products.next_back().map_or(0, |stage| stage.work.outputs().end),
+        }
     }
 }

@@ -1,73 +1,91 @@
-//! Numbers and one matrix in memory that the processes of a host share, with nothing copied between them.
+//! Numbers and matrices in memory that the processes of a host share, with nothing copied between them.
 //!
-//! The plan gives each number its own addresses, and pages are given back as numbers are used up. Every stored product
-//! reuses the one matrix, in place. The coordinator keeps the processes apart: it hands out a task only when its
-//! inputs are finished, gives the matrix to one product at a time, and sees a worker dead before it
-//! hands its task to another.
+//! The coordinator keeps the processes apart. It [places](super::placement) each number, hands out a task only when its
+//! inputs are finished, has one stored product under way at a time, and sees a worker dead before it hands its task to another.
 
 use super::carries::{self, CARRY_OUT_WORDS, CarryOut};
+use super::placement::{Allocator, MappingSize, words_of};
 use super::{Pass, Set, Sink, Storage, TaskResult, Tile};
+use crate::message::{Placement, Task};
 use crate::work::{Matrix, Number};
 use anyhow::{Context, Result};
 use factorium_mul::PRIME_COUNT;
 use factorium_store::objects::Key;
 use factorium_system::region::{PAGE_WORDS, Reading, Region, Writing};
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub struct Mapping {
-    numbers: Region,
-    matrix: Region,
+    region: Region,
+    /// Only the coordinator has one.
+    allocator: Option<Mutex<Allocator>>,
+    /// The first word of each number by its set, as this process last heard.
+    starts: Mutex<HashMap<usize, usize>>,
+    /// The workspace of the task that this process is doing.
+    workspace: Mutex<Range<usize>>,
     moved: AtomicU64,
 }
 
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Mapping {
-    /// Every number starts at a multiple of this many words, so no two share a page.
-    pub const ALIGNMENT: usize = PAGE_WORDS;
-
-    pub fn create(number_words: usize, matrix_words: usize) -> Result<Self> {
-        let region =
-            |words: usize| Region::create(words).context("cannot map the memory that the processes share");
-        Ok(Self::new(region(number_words)?, region(matrix_words)?))
+    /// The coordinator's mapping.
+    pub fn create(size: MappingSize) -> Result<Self> {
+        let region = Region::create(size.pages * PAGE_WORDS)
+            .context("cannot map the memory that the processes share")?;
+        Ok(Self { allocator: Some(Mutex::new(Allocator::new(size))), ..Self::of_worker(region) })
     }
 
-    pub fn new(numbers: Region, matrix: Region) -> Self {
-        Self { numbers, matrix, moved: AtomicU64::new(0) }
+    pub fn of_worker(region: Region) -> Self {
+        let (allocator, starts, workspace, moved) = Default::default();
+        Self { region, allocator, starts, workspace, moved }
     }
 
-    /// The handles by which a worker opens the two regions.
-    pub fn handles(&self) -> [OsString; 2] {
-        [self.numbers.handle.clone(), self.matrix.handle.clone()]
+    /// The handle by which a worker opens the region.
+    pub fn handle(&self) -> OsString {
+        self.region.handle.clone()
     }
 
-    /// Lets the child of `command` open a mapping.
-    pub fn pass_on(handles: [&OsString; 2], command: &mut std::process::Command) {
-        handles.into_iter().for_each(|handle| Region::pass_on(handle, command));
+    fn allocator(&self) -> MutexGuard<'_, Allocator> {
+        locked(self.allocator.as_ref().expect("only the coordinator places numbers"))
     }
 
-    /// The words of a stored product: all its tiles, and then their carry-outs.
-    pub fn words_of(matrix: Matrix) -> usize {
-        matrix.rows * matrix.bands() * (matrix.tile() + CARRY_OUT_WORDS)
+    fn free(&self, pages: Vec<usize>) {
+        pages.into_iter().for_each(|page| self.region.free(page * PAGE_WORDS..(page + 1) * PAGE_WORDS));
     }
 
-    fn tiles(matrix: Matrix, number: Number) -> Range<usize> {
-        number.address..number.address + matrix.rows * matrix.bands() * number.tile
+    /// Where some words of a number lie in the region.
+    fn words(&self, number: Number, words: Range<usize>) -> Range<usize> {
+        assert!(words.end <= words_of(number));
+        let start = locked(&self.starts)[&number.set];
+        start + words.start..start + words.end
     }
 
-    fn carry_outs(matrix: Matrix, number: Number, bands: Range<usize>) -> Range<usize> {
-        let place = |band: usize| Self::tiles(matrix, number).end + band * matrix.rows * CARRY_OUT_WORDS;
-        place(bands.start)..place(bands.end)
+    fn tiles(&self, matrix: Matrix, number: Number) -> Range<usize> {
+        self.words(number, 0..matrix.rows * matrix.bands() * number.tile)
     }
 
-    fn cells(&self, matrix: Matrix, operand: usize) -> Writing<'_> {
-        self.matrix.write(operand * matrix.shape().words()..(operand + 1) * matrix.shape().words())
+    /// The carry-outs of a stored product follow its tiles.
+    fn carry_outs(&self, matrix: Matrix, number: Number, bands: Range<usize>) -> Range<usize> {
+        let place = |band: usize| matrix.rows * (matrix.bands() * number.tile + band * CARRY_OUT_WORDS);
+        self.words(number, place(bands.start)..place(bands.end))
+    }
+
+    /// Some words of the matrix of one operand.
+    fn cells(&self, matrix: Matrix, operand: usize, words: Range<usize>) -> Writing<'_> {
+        let start = locked(&self.workspace).start + operand * matrix.shape().words();
+        self.region.write(start + words.start..start + words.end)
     }
 
     /// A number that the task reads.
     fn input(&self, number: Number) -> Reading<'_> {
-        self.numbers.read(number.address..number.address + number.limbs)
+        self.region.read(self.words(number, 0..number.limbs))
     }
 
     fn count(&self, words: usize) {
@@ -94,6 +112,28 @@ impl Sink for Cursor<'_> {
 }
 
 impl Storage for Mapping {
+    fn place(&self, task: &mut Task) -> Result<()> {
+        let mut allocator = self.allocator();
+        task.placement = allocator.place(task)?;
+        self.free(allocator.excess());
+        locked(&self.starts).extend(task.placement.numbers.iter().copied());
+        Ok(())
+    }
+
+    fn adopt(&self, placement: &Placement) {
+        locked(&self.starts).extend(placement.numbers.iter().copied());
+        *locked(&self.workspace) = placement.workspace.clone();
+        self.region.back(placement.workspace.clone());
+    }
+
+    fn end(&self, attempt: u64) {
+        self.allocator().end(attempt);
+    }
+
+    fn workspace(&self) -> Option<Writing<'_>> {
+        Some(self.region.write(locked(&self.workspace).clone()))
+    }
+
     fn read(&self, number: Number, first: usize, into: &mut [u64]) -> TaskResult {
         let input = self.input(number);
         let limbs = input.get(first..).unwrap_or_default();
@@ -107,26 +147,22 @@ impl Storage for Mapping {
     fn lend(&self, number: Number, limbs: Range<usize>) -> Option<Reading<'_>> {
         assert!(limbs.end <= number.limbs);
         self.count(limbs.len());
-        Some(self.numbers.read(number.address + limbs.start..number.address + limbs.end))
+        Some(self.region.read(self.words(number, limbs)))
     }
 
     fn writer(&self, number: Number, part: usize) -> Box<dyn Sink + '_> {
-        let tile = number.limbs_of(part);
+        let tile = self.words(number, number.limbs_of(part));
         self.count(tile.len());
-        self.numbers.back(number.address + tile.start..number.address + tile.end);
-        Box::new(Cursor {
-            tile: self.numbers.write(number.address + tile.start..number.address + tile.end),
-            filled: 0,
-        })
+        self.region.back(tile.clone());
+        Box::new(Cursor { tile: self.region.write(tile), filled: 0 })
     }
 
     fn forward(&self, Pass { passes, matrix, part, .. }: Pass, operand: usize, from: Number) -> TaskResult {
-        self.matrix.back(0..matrix.operands * matrix.shape().words());
         passes.forward(
             matrix.shape(),
             matrix.band(part),
             &self.input(from),
-            (&mut self.cells(matrix, operand)).into(),
+            (&mut self.cells(matrix, operand, 0..matrix.shape().words())).into(),
         );
         self.count(from.limbs / matrix.bands() + PRIME_COUNT * matrix.band_shape().len());
         Ok(())
@@ -134,10 +170,8 @@ impl Storage for Mapping {
 
     fn convolve(&self, Pass { passes, matrix, part, .. }: Pass, prime: usize) -> TaskResult {
         let (shape, rows) = (matrix.shape(), matrix.rows_of(part));
-        let of = |operand: usize| {
-            let start = |row: usize| operand * shape.words() + shape.row_start(prime, row);
-            self.matrix.write(start(rows.start)..start(rows.end))
-        };
+        let words = shape.row_start(prime, rows.start)..shape.row_start(prime, rows.end);
+        let of = |operand: usize| self.cells(matrix, operand, words.clone());
         passes.convolve(prime, rows.start, &mut of(0), (matrix.operands == 2).then(|| of(1)).as_deref_mut());
         self.count((matrix.operands + 1) * rows.len() * matrix.columns);
         Ok(())
@@ -149,8 +183,9 @@ impl Storage for Mapping {
         into: Number,
         inspect: &mut dyn FnMut(&[Tile]),
     ) -> TaskResult {
-        self.numbers.back(Self::tiles(matrix, into));
-        let (mut cells, mut limbs) = (self.cells(matrix, 0), self.numbers.write(Self::tiles(matrix, into)));
+        self.region.back(self.tiles(matrix, into));
+        let (mut cells, mut limbs) =
+            (self.cells(matrix, 0, 0..matrix.shape().words()), self.region.write(self.tiles(matrix, into)));
         let carries = passes.inverse(
             matrix.shape(),
             matrix.band(part),
@@ -160,15 +195,15 @@ impl Storage for Mapping {
         );
         drop(limbs);
         let tile = |row: usize| {
-            let start = into.address + (row * into.parts + part) * into.tile;
-            self.numbers.read(start..start + into.tile)
+            let start = (row * into.parts + part) * into.tile;
+            self.region.read(self.words(into, start..start + into.tile))
         };
         let written = Vec::from_iter((0..carries.len()).map(tile));
         let tiles: Vec<Tile> = written.iter().map(|tile| &**tile).zip(carries).collect();
         let carry_outs: Vec<CarryOut> =
             tiles.iter().map(|&tile| carries::carry_out(tile, matrix.digit.limb_base())).collect();
-        self.numbers
-            .write(Self::carry_outs(matrix, into, part..part + 1))
+        self.region
+            .write(self.carry_outs(matrix, into, part..part + 1))
             .copy_from_slice(carry_outs.as_flattened());
         inspect(&tiles);
         self.count(matrix.rows * into.tile + PRIME_COUNT * matrix.band_shape().len());
@@ -176,8 +211,8 @@ impl Storage for Mapping {
     }
 
     fn carry(&self, matrix: Matrix, into: Number) -> TaskResult {
-        let carry_outs = self.numbers.read(Self::carry_outs(matrix, into, 0..into.parts));
-        let mut tiles = self.numbers.write(Self::tiles(matrix, into));
+        let carry_outs = self.region.read(self.carry_outs(matrix, into, 0..into.parts));
+        let mut tiles = self.region.write(self.tiles(matrix, into));
         let carry_ins = carries::carry_ins(carry_outs.as_chunks().0, matrix.rows, into.tile, matrix.digit);
         for (t, tile) in tiles.chunks_mut(into.tile).enumerate() {
             carries::apply(carry_ins[t % into.parts * matrix.rows + t / into.parts], 0, tile);
@@ -191,12 +226,12 @@ impl Storage for Mapping {
     }
 
     fn delete(&self, set: &Set) -> Result<()> {
-        self.numbers.free(set.region.clone());
+        self.allocator().delete(set.id);
         Ok(())
     }
 
-    fn release_matrix(&self) {
-        self.matrix.free(self.matrix.all());
+    fn release_memory(&self) {
+        self.free(self.allocator().idle());
     }
 
     fn moved(&self) -> u64 {

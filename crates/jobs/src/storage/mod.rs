@@ -6,17 +6,21 @@
 
 pub mod carries;
 mod mapping;
+mod pages;
+mod placement;
 mod shuffle;
 
 pub use mapping::Mapping;
+pub use placement::{MappingSize, words_of};
 pub use shuffle::{CARRY_FRAME, CELL_FRAME, LIMB_FRAME, Shuffle};
 
+use super::message::{Placement, Task};
 use super::work::{Matrix, Number};
 use anyhow::{Context, Result};
 use factorium_mul::{Monitor, Passes, advise_huge_pages, map_pages};
 use factorium_store::Subfolder;
 use factorium_store::objects::Key;
-use factorium_system::region::Reading;
+use factorium_system::region::{Reading, Writing};
 use memmap2::MmapMut;
 use std::ops::Range;
 
@@ -41,14 +45,25 @@ pub type TaskResult<T = ()> = Result<T, TaskError>;
 pub struct Set {
     pub id: usize,
     pub parts: usize,
-    /// The set's words among the mapped numbers. It has none if it lies in the mapped matrix.
-    pub region: Range<usize>,
 }
 
 /// A band's part of one row of a product, and the carry out of it.
 pub type Tile<'a> = (&'a [u64], [u64; 2]);
 
 pub trait Storage: Send + Sync {
+    /// On the coordinator, gives a task its [`Placement`], if the storage needs one.
+    fn place(&self, _: &mut Task) -> Result<()> {
+        Ok(())
+    }
+    /// On the coordinator, notes that an attempt has reported.
+    fn end(&self, _attempt: u64) {}
+    /// On a worker, takes the placement of the task that it is about to do.
+    fn adopt(&self, _: &Placement) {}
+    /// The working memory of that task, if the storage gives it any.
+    fn workspace(&self) -> Option<Writing<'_>> {
+        None
+    }
+
     /// Fills `into` with the limbs from `first` on. Those beyond the number's end are zero.
     fn read(&self, number: Number, first: usize, into: &mut [u64]) -> TaskResult;
     /// Some limbs of a number where they lie, if that is in this process's memory.
@@ -79,8 +94,8 @@ pub trait Storage: Send + Sync {
     fn part_folder(&self) -> Option<Subfolder> {
         None
     }
-    /// Gives back the memory of the matrix that all products have reused, if there is one.
-    fn release_matrix(&self) {}
+    /// Gives back the memory that was kept for later tasks.
+    fn release_memory(&self) {}
     /// Bytes read and written through this value so far.
     fn moved(&self) -> u64;
 }

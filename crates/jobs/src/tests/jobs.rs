@@ -1,6 +1,6 @@
 //! Whole jobs at granularities so fine that small factorials take every kind of task.
 
-use super::{multipliers, storage};
+use super::{SIZE, multipliers, storage};
 use crate::executor::Executor;
 use crate::format::Format;
 use crate::message::{Outcome, PROTOCOL, Report, StorageKind, Task, Usage};
@@ -8,7 +8,7 @@ use crate::plan::{Granularity, Method, Plan, Request, Spec};
 use crate::storage::Storage;
 use crate::work::Work;
 use crate::worker::{Output, Worker};
-use crate::{Coordinator, Delivery};
+use crate::{Coordinator, Delivery, PlanForecast};
 use anyhow::Result;
 use factorium_core::Formula;
 use factorium_core::check::Checker;
@@ -159,7 +159,7 @@ proptest! {
     #[test]
     fn any_granularity_gives_the_number_and_leaves_only_the_result(spec in specs(20_000), seed: u64) {
         let (plan, folder, radix) = (Plan::new(spec.clone()).unwrap(), tempfile::tempdir().unwrap(), spec.request.format.radix());
-        let storage = storage(spec.storage_kind, &folder, plan.mapped_words());
+        let storage = storage(spec.storage_kind, &folder, plan.mapping_size(PlanForecast::of(&plan).storage_bytes + (40 << 20)));
         let (mut executor, mut text) = (Unreliable::new(&plan, &*storage, seed, 0), Vec::new());
         let mut job = Coordinator::run(&plan, &*storage, &mut executor, Monitor::NONE, &|_| ()).unwrap();
         prop_assert_eq!(job.value(multipliers()[0]).unwrap().into_integer(), by_gmp(&spec));
@@ -171,7 +171,7 @@ proptest! {
     #[test]
     fn faults_are_mended_and_a_second_coordinator_goes_on(spec in specs(20_000), seed: u64, lifetime: Index) {
         let (plan, folder) = (Plan::new(spec.clone()).unwrap(), tempfile::tempdir().unwrap());
-        let storage = storage(spec.storage_kind, &folder, plan.mapped_words());
+        let storage = storage(spec.storage_kind, &folder, plan.mapping_size(PlanForecast::of(&plan).storage_bytes + (40 << 20)));
         let mut executor = Unreliable::new(&plan, &*storage, seed, 2);
         if !plan.is_mapped() {
             executor.lifetime = lifetime.index(plan.task_count());
@@ -198,7 +198,7 @@ fn a_result_that_is_sound_but_wrong_is_not_printed() {
     .unwrap();
     assert!(plan.result.limbs > crate::tuning::PRINTED_LIMBS);
     let folder = tempfile::tempdir().unwrap();
-    let storage = storage(StorageKind::Store, &folder, (0, 0));
+    let storage = storage(StorageKind::Store, &folder, SIZE);
     let (mut executor, mut text) = (Unreliable::new(&plan, &*storage, 1, 0), Vec::new());
     let mut job = Coordinator::run(&plan, &*storage, &mut executor, Monitor::NONE, &|_| ()).unwrap();
     let mut forgery = Output::new(&*storage, Format::Binary, plan.checker, plan.result, 0);
@@ -217,7 +217,7 @@ proptest! {
     fn a_tampered_task_is_done_or_refused_and_never_passes_for_the_real_one(spec in specs(5000), seed: u64) {
         let spec = Spec { storage_kind: StorageKind::Store, ..spec };
         let (plan, folder, mut rng) = (Plan::new(spec).unwrap(), tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(seed));
-        let (storage, mut worker) = (storage(StorageKind::Store, &folder, (0, 0)), Worker::new(multipliers()[0], 80 << 20, Monitor::NONE));
+        let (storage, mut worker) = (storage(StorageKind::Store, &folder, SIZE), Worker::new(multipliers()[0], 80 << 20, Monitor::NONE));
         for (stage, part) in (0..plan.task_count()).filter_map(|task| plan.locate(task)) {
             let real = plan.task(stage, part, 1, None);
             let json = serde_json::to_string(&real).unwrap();

@@ -7,22 +7,21 @@ mod products;
 mod scheduler;
 
 use super::message::StorageKind;
-use super::storage::{Mapping, Shuffle, Storage};
+use super::storage::{Mapping, MappingSize, Shuffle, Storage};
 use factorium_mul::Multiplier;
 use factorium_store::{JobDirectory, JobName, Store};
+
+/// Room for one small product.
+const SIZE: MappingSize = MappingSize { pages: 12, peak: 12, matrix: 0, after_matrices: 0 };
 
 fn multipliers() -> Vec<Multiplier> {
     Multiplier::each_path().collect()
 }
 
-/// A mapping of so many words, or objects in the folder.
-fn storage(
-    storage_kind: StorageKind,
-    folder: &tempfile::TempDir,
-    (numbers, matrix): (usize, usize),
-) -> Box<dyn Storage> {
+/// A mapping of some size, or objects in the folder.
+fn storage(storage_kind: StorageKind, folder: &tempfile::TempDir, size: MappingSize) -> Box<dyn Storage> {
     if storage_kind == StorageKind::Mapping {
-        return Box::new(Mapping::create(numbers, matrix).unwrap());
+        return Box::new(Mapping::create(size).unwrap());
     }
     let policy = factorium_store::outage::OutagePolicy {
         limit: Default::default(),

@@ -50,7 +50,7 @@ fn two_processes_map_no_more_than_the_matrix_of_a_square() {
         let request = request(n, radix);
         let plan = Plan::choose(&request, StorageKind::Mapping, WorkerPool { workers: 2, memory: 64 << 30 })
             .unwrap();
-        let results = 8.0 * plan.mapped_words().1 as f64 / request.result_bytes();
+        let results = 8.0 * plan.matrix_words() as f64 / request.result_bytes();
         assert!(results < 3.5, "the matrix of {n}! is {results} times the result");
     }
 }

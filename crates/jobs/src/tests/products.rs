@@ -1,9 +1,9 @@
 //! Single products on operands that make carries ripple as far as they can.
 
-use super::{multipliers, storage};
+use super::{SIZE, multipliers, storage};
 use crate::format::Format;
 use crate::message::{Outcome, PROTOCOL, StorageKind, Task};
-use crate::storage::{Mapping, Storage};
+use crate::storage::Storage;
 use crate::work::{Matrix, Number, Work};
 use crate::worker::{Output, Worker};
 use factorium_core::check::Checker;
@@ -57,19 +57,36 @@ struct Fixture {
 impl Fixture {
     fn new(storage_kind: StorageKind, format: Format) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let storage = storage(storage_kind, &folder, (3 * Mapping::ALIGNMENT, 1 << 20));
+        let storage = storage(storage_kind, &folder, SIZE);
         Self { storage, storage_kind, format, checker: Checker::random(), _folder: folder }
     }
 
-    fn put(&self, set: usize, limbs: &[u64]) -> Number {
-        let number = Number {
-            set,
-            limbs: limbs.len(),
-            tile: limbs.len(),
-            parts: 1,
-            has_carries: false,
-            address: set * Mapping::ALIGNMENT,
+    /// A task whose numbers have been placed.
+    fn task(&self, work: Work, part: usize) -> Task {
+        let Self { storage_kind, format, .. } = *self;
+        let mut task = Task {
+            avoid: Vec::new(),
+            digits: None,
+            placement: Default::default(),
+            protocol: PROTOCOL,
+            id: 0,
+            attempt: 0,
+            job: 1,
+            storage_kind,
+            format,
+            primes: self.checker.primes(),
+            work,
+            part,
+            expected: None,
         };
+        self.storage.place(&mut task).unwrap();
+        task
+    }
+
+    fn put(&self, set: usize, limbs: &[u64]) -> Number {
+        let number =
+            Number { set, limbs: limbs.len(), tile: limbs.len(), parts: 1, has_carries: false, address: 0 };
+        self.task(Work::Print { from: number, zeros: 0, size: 1, parts: 1, set }, 0);
         let mut output = Output::new(&*self.storage, self.format, self.checker, number, 0);
         output.append(limbs).and_then(|()| output.finish()).unwrap();
         number
@@ -81,21 +98,7 @@ impl Fixture {
         for (position, (work, part)) in
             stages.iter().flat_map(|work| (0..work.parts()).map(move |part| (work.clone(), part))).enumerate()
         {
-            let Self { storage_kind, format, .. } = *self;
-            let task = Task {
-                avoid: Vec::new(),
-                digits: None,
-                protocol: PROTOCOL,
-                id: 0,
-                attempt: 0,
-                job: 1,
-                storage_kind,
-                format,
-                primes: self.checker.primes(),
-                work,
-                part,
-                expected: None,
-            };
+            let (storage_kind, task) = (self.storage_kind, self.task(work, part));
             let path = paths[if storage_kind == StorageKind::Mapping { 0 } else { position % paths.len() }];
             match Worker::new(path, u64::MAX, factorium_mul::Monitor::NONE)
                 .execute(&task, &*self.storage)
@@ -125,7 +128,7 @@ fn stored_products_carry_through_whole_tiles_in_every_base() {
             let (from, columns) = ([fixture.put(0, &a), fixture.put(1, &b)], 1024);
             let rows = (digit.digits_in(a.len()) + digit.digits_in(b.len())).div_ceil(columns);
             let matrix = Matrix { set: 2, digit, operands, rows, columns, width: 128, group_rows: 7 };
-            let (limbs, tile, address) = (a.len() + b.len(), matrix.tile(), 2 * Mapping::ALIGNMENT);
+            let (limbs, tile, address) = (a.len() + b.len(), matrix.tile(), 0);
             let into = Number { set: 20, limbs, tile, parts: matrix.bands(), has_carries: true, address };
             let forward = (0..operands).map(|operand| Work::Forward { matrix, operand, from: from[operand] });
             let stages = forward.chain((0..3).map(|prime| Work::Rows { matrix, prime }));
@@ -143,14 +146,7 @@ fn spans_lengthen_their_guard_until_they_are_exact() {
     ) {
         for ([a, b], budget) in itertools::iproduct!(operands(format, 9000, 300), [60_000, 1 << 20]) {
             let fixture = Fixture::new(storage_kind, format);
-            let into = Number {
-                set: 2,
-                limbs: 9300,
-                tile: 1900,
-                parts: 5,
-                has_carries: false,
-                address: 2 * Mapping::ALIGNMENT,
-            };
+            let into = Number { set: 2, limbs: 9300, tile: 1900, parts: 5, has_carries: false, address: 0 };
             let work = Work::Span { long: fixture.put(0, &a), short: Some(fixture.put(1, &b)), budget, into };
             fixture.assert_product(vec![work], into, &(value(&a, format) * value(&b, format)));
         }
@@ -172,7 +168,7 @@ fn a_worker_refuses_a_number_that_gmp_cannot_hold() {
     let plan =
         Plan::choose(&request, StorageKind::Store, WorkerPool { workers: 2, memory: 1 << 30 }).unwrap();
     let folder = tempfile::tempdir().unwrap();
-    let store = storage(StorageKind::Store, &folder, (0, 0));
+    let store = storage(StorageKind::Store, &folder, SIZE);
     let mut refused = Vec::new();
     for (stage, work) in plan.stages.iter().map(|stage| &stage.work).enumerate() {
         let (Work::Leaf { into, .. } | Work::Whole { into, .. }) = work else { continue };

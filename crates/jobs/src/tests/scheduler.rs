@@ -23,7 +23,6 @@ fn after_any_losses_the_schedule_follows_from_the_stored_objects_alone() {
             let unwanted = scheduler.review().unwrap_or_default();
             assert_eq!(unwanted, fresh.review().unwrap());
             stored.retain(|object| !unwanted.contains(&object.0));
-            assert_eq!(scheduler.needs_matrix(), fresh.needs_matrix());
             let next = scheduler.next();
             assert_eq!(next, fresh.next());
             assert_eq!(scheduler.is_finished(), next.is_none());

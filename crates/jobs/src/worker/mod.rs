@@ -89,15 +89,12 @@ impl Worker {
             part: task.part,
             context: Context::new(&self.monitor, Scratch::default()),
         };
+        storage.adopt(&task.placement);
         let done = context.run(task, &mut self.buffer);
         drop(context);
         let flushed = storage.flush();
         let done = done.and_then(|checksum| Ok(flushed.map(|()| checksum)?));
-        if is_mapped {
-            // The passes that follow have no use for the buffer, and the matrix can have its pages.
-            self.release_memory();
-        }
-        factorium_process::trim_heap();
+        factorium_system::allocator::trim_heap();
         match done {
             Ok(checksum) => Outcome::Finished(checksum),
             Err(TaskError::Missing(set)) => Outcome::Missing(set),

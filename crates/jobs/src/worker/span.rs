@@ -37,39 +37,46 @@ impl TaskContext<'_> {
         let pieces = Pieces::new(self.format, short, into, budget)
             .context("the task is malformed: its short operand does not fit")?;
         let (digit, len) = (pieces.digit, into.tile + short.limbs + FIRST_GUARD);
-        if self.multiplier.uses_fft() {
-            let context = Context::new(
-                &self.context.monitor,
-                factorium_mul::Scratch::default().with_room(8 * (pieces.words(short) - 2 * short.limbs)),
-            );
-            let mut limbs = context.lease::<u64>(short.limbs);
-            self.storage.read(short, 0, &mut limbs)?;
-            let done = self.multiplier.streamed(digit, (len, &limbs), &context, |piece, multiply| {
-                self.in_pieces((long, short, into), digit, buffer.words(2 * (piece + short.limbs))?, multiply)
-            });
-            if let Some(done) = done {
-                return done;
-            }
+        let mut workspace = self.storage.workspace();
+        let words = match &mut workspace {
+            Some(words) => &mut **words,
+            None => buffer.words(pieces.words(short))?,
+        };
+        if self.multiplier.uses_fft()
+            && let Some(limbs) = self.storage.lend(short, 0..short.limbs)
+            && let Some(done) = Context::within(words, &self.context.monitor, |context| {
+                self.multiplier.streamed(digit, (len, &limbs), context, |piece, multiply| {
+                    let mut words = context.lease(2 * short.limbs + piece);
+                    self.in_pieces((long, short, into), digit, (&mut words, &mut []), multiply)
+                })
+            })
+        {
+            return done;
         }
-        let (cells, rest) = buffer.words(pieces.words(short))?.split_at_mut(2 * pieces.shape.words());
+        let (cells, rest) = words.split_at_mut(2 * pieces.shape.words());
         self.storage.read(short, 0, &mut rest[..short.limbs])?;
         let passes =
             Passes { multiplier: self.multiplier, digit, shape: pieces.shape, context: &self.context };
         let mut multiply = passes.prepare(&rest[..short.limbs], cells);
-        self.in_pieces((long, short, into), digit, rest, &mut multiply)
+        self.in_pieces(
+            (long, short, into),
+            digit,
+            rest.split_at_mut(2 * short.limbs + pieces.limbs),
+            &mut multiply,
+        )
     }
 
-    /// Multiplies piece by piece. `words` holds the top of the product before, a piece, and its product.
+    /// Multiplies piece by piece. `words` holds the top of the product before and the product of a piece. Unless the
+    /// storage lends the piece, it is read into `piece`.
     fn in_pieces(
         &self,
         (long, short, into): (Number, Number, Number),
         digit: Digit,
-        words: &mut [u64],
+        (words, piece): (&mut [u64], &mut [u64]),
         multiply: Multiply,
     ) -> TaskResult<Residues> {
-        let piece_len = words.len() / 2 - short.limbs;
-        let (overlap, rest) = words.split_at_mut(short.limbs);
-        let (piece, partial) = rest.split_at_mut(piece_len);
+        let piece_len = words.len() - 2 * short.limbs;
+        let (overlap, partial) = words.split_at_mut(short.limbs);
         let (span, mut output, mut guard) = (into.limbs_of(self.part), self.output(into), FIRST_GUARD);
         let (end, maximum) = (span.end.min(long.limbs), (self.format.base() - 1) as u64);
         'again: loop {
@@ -78,10 +85,13 @@ impl TaskContext<'_> {
             overlap.fill(0);
             for start in (first..end).step_by(piece_len) {
                 let len = piece_len.min(end - start);
-                let (piece, partial) = (&mut piece[..len], &mut partial[..len + short.limbs]);
+                let partial = &mut partial[..len + short.limbs];
                 match self.storage.lend(long, start..start + len) {
                     Some(piece) => multiply(&piece, partial),
-                    None => self.storage.read(long, start, piece).map(|()| multiply(piece, partial))?,
+                    None => {
+                        self.storage.read(long, start, &mut piece[..len])?;
+                        multiply(&piece[..len], partial);
+                    }
                 }
                 digit.add(partial, overlap);
                 overlap.copy_from_slice(&partial[len..]);

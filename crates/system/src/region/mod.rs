@@ -11,12 +11,10 @@ pub use borrows::{Reading, Writing};
 use crate::parallel::in_parallel;
 use borrows::Borrows;
 use memmap2::MmapRaw;
-use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
 
 /// Words in a huge page.
 pub const PAGE_WORDS: usize = 1 << 18;
@@ -29,8 +27,6 @@ pub struct Region {
     file: Range<usize>,
     /// What a worker opens the region by: the number of its descriptor on Linux, and elsewhere its path.
     pub handle: OsString,
-    /// The huge pages that this process has asked for.
-    backed: Mutex<HashSet<usize>>,
     borrows: Borrows,
     /// Keeps the handle valid.
     _owner: Box<dyn Send + Sync>,
@@ -137,14 +133,7 @@ impl Region {
         handle: OsString,
         owner: impl Send + Sync + 'static,
     ) -> Self {
-        Self {
-            pages,
-            file,
-            handle,
-            backed: Mutex::default(),
-            borrows: Borrows::default(),
-            _owner: Box::new(owner),
-        }
+        Self { pages, file, handle, borrows: Borrows::default(), _owner: Box::new(owner) }
     }
 
     /// Where a range of the file's words starts.
@@ -153,19 +142,12 @@ impl Region {
         self.pages.as_mut_ptr().cast::<u64>().wrapping_add(self.file.start + words.start)
     }
 
-    /// The range of all the words.
-    pub fn all(&self) -> Range<usize> {
-        0..self.file.len()
-    }
-
-    /// Puts huge pages under words that are about to be written, where they fill half of one.
+    /// Puts huge pages under words that are about to be written, where they fill half of one that no process has yet.
     ///
     /// Most hosts give shared memory none by themselves, and faulting in small ones, once in each
     /// process, would take a fifth of a job's time. Since 6.1, Linux makes them on request.
     pub fn back(&self, words: Range<usize>) {
         let mut pages = Vec::from_iter(words.start / PAGE_WORDS..(words.end + PAGE_WORDS / 2) / PAGE_WORDS);
-        let mut backed = self.backed.lock().unwrap_or_else(PoisonError::into_inner);
-        pages.retain(|&page| backed.insert(page));
         // The other processes are at the same range, and should seldom meet at one page.
         fastrand::shuffle(&mut pages);
         in_parallel(pages.into_iter(), |page| self.back_page(page));
@@ -175,6 +157,12 @@ impl Region {
     fn back_page(&self, page: usize) {
         const MADV_COLLAPSE: libc::c_int = 25;
         let start = self.start(&(page * PAGE_WORDS..(page + 1) * PAGE_WORDS));
+        let (small_page, mut is_there) = (rustix::param::page_size(), 0u8);
+        let last = start.cast::<u8>().wrapping_add(8 * PAGE_WORDS - small_page);
+        // SAFETY: the small page is mapped, and the answer about it takes one byte.
+        if unsafe { libc::mincore(last.cast(), 1, &mut is_there) } == 0 && is_there & 1 == 1 {
+            return;
+        }
         // SAFETY: the page is mapped, and neither advice changes a byte of it.
         let advise =
             |bytes: usize, advice: libc::c_int| unsafe { libc::madvise(start.cast(), bytes, advice) } == 0;
@@ -223,7 +211,7 @@ mod tests {
         let (mut low, high) = (region.write(0..10), region.read(10..20));
         low[9] = 7;
         assert!(is_refused(&|| drop(region.write(0..10))) && is_refused(&|| drop(region.read(9..10))));
-        assert!(is_refused(&|| drop(region.write(19..30))) && is_refused(&|| region.free(region.all())));
+        assert!(is_refused(&|| drop(region.write(19..30))) && is_refused(&|| region.free(0..PAGE_WORDS)));
         assert!(region.read(10..30).len() == 20 && region.write(20..30).len() == 10);
         drop((low, high));
         assert_eq!(region.write(0..20)[9], 7);

@@ -25,13 +25,13 @@ pub fn return_freed_memory() {
 /// Under `ulimit -v`, lets threads share their heaps. glibc reserves 64 MB of addresses for each.
 pub fn economise_addresses() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if let Some(left) = factorium_system::address_space::left() {
+    if let Some(left) = crate::address_space::left() {
         // SAFETY: it sets a parameter of the allocator, under the allocator's lock.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, (left >> 30).clamp(1, 1024) as libc::c_int) };
     }
 }
 
-/// Gives back the small blocks that the allocator has kept from the task before.
+/// Gives back the small blocks that the allocator has kept.
 pub fn trim_heap() {
     if MAY_TRIM.load(Relaxed) {
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
