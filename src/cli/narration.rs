@@ -39,7 +39,7 @@ impl Narration {
         let stored = stored_bytes.map_or("its finished tasks".to_owned(), |bytes| size(bytes.into()));
         self.progress.clear();
         self.progress.note(format_args!(
-            "job {name}: {percent}% done, with {stored} stored; the same command resumes it, as does `--job {name}`, and `factorium jobs --remove {name}` removes it"
+            "job {name}: {percent}% done, with {stored} stored; the same command resumes it, as does `--job {name}`, and `factorium jobs --remove {name}` with the same --store or --cluster removes it"
         ));
     }
 

@@ -24,7 +24,9 @@ pub fn show(progress: &Progress, plan: &Plan, event: Event) {
     match event {
         Event::Starting { n, round, done } => {
             let done = (round as f64 - 1.0 + done) / plan.rounds as f64;
-            progress.update(done, format_args!("round {round} of {}, n = {}", plan.rounds, grouped(n)));
+            // A command without sizes is filed under n = 1, which would mean nothing to its user.
+            let size = if n == 1 { String::new() } else { format!(", n = {}", grouped(n)) };
+            progress.update(done, format_args!("round {round} of {}{size}", plan.rounds));
         }
         fault => show_fault(progress, fault),
     }
