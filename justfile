@@ -24,6 +24,10 @@ default:
 build:
     cargo build --release --locked
 
+# Install the command into Cargo's folder of programs; flags such as --root go to `cargo install`
+install *flags:
+    cargo install --locked --path . --target-dir {{ target }} "$@"
+
 # Run every test
 test *arguments:
     cargo test {{ rust }} "$@"
@@ -137,12 +141,17 @@ runtimes: build
     {{ factorium }} list runtimes
 
 # Time every source on its model and in its own language (about 40 minutes)
-bench-originals *flags: build
+bench-originals *flags:
+    {{ quote(just_executable()) }} bench-paper {{ quote(sources) }} "$@"
+
+# The same for one source: habr, balkan, clojure or prime (about ten minutes)
+bench-paper source *flags: build
     #!/bin/sh
     set -eu
-    # Each of the four gets this budget, and they pool it.
+    shift
+    # Each source gets this budget, and several pool theirs.
     case " $* " in *" --budget"* | *" --rounds"*) ;; *) set -- --budget 9min "$@" ;; esac
-    {{ factorium }} run {{ sources }} --originals "$@"
+    {{ factorium }} run {{ source }} --originals "$@"
 
 # The experiments of bench-all in under a minute: two rounds, up to n = 10,000
 bench-quick *flags: build
