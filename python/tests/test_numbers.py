@@ -196,9 +196,11 @@ def test_each_function_has_an_example_that_runs(name):
     assert outcome.attempted > 0 and outcome.failed == 0
 
 
-def test_the_examples_in_the_documentation():
+def test_the_examples_in_the_documentation(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     for outcome in [
         doctest.testmod(f),
         doctest.testfile(str(ROOT / "docs/python.md"), module_relative=False, encoding="utf-8"),
+        doctest.testfile(str(ROOT / "docs/guides/python.md"), module_relative=False, encoding="utf-8"),
     ]:
         assert outcome.attempted > 0 and outcome.failed == 0

@@ -57,7 +57,7 @@ def test_prime_factors_are_those_of_sympy():
 
 
 def test_the_manuals_3j_symbol_is_that_of_sympy():
-    manual = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/guides/python.md").read_text(encoding="utf-8")
     names = {}
     exec(re.search(r"```python\n((?:(?!```).)*def wigner_3j.*?)```", manual, re.DOTALL)[1], names)  # noqa: S102
     halves = [Fraction(twice, 2) for twice in range(-3, 4)]

@@ -103,7 +103,8 @@ fn a_claim_that_only_an_older_run_makes_is_not_counted() {
 #[test]
 fn the_first_screen_names_the_disputed_claims_by_their_numbers() {
     let sandbox = Sandbox::new();
-    let runs = crate::support::reference_runs(&["habr-zen3", "balkan-zen3", "balkan-zen5", "prime-zen3"]);
+    let runs = ["habr-zen3", "balkan-zen3", "balkan-zen5", "prime-zen3"]
+        .map(|name| format!("{}/tests/data/runs-0.2/{name}", env!("CARGO_MANIFEST_DIR")));
     sandbox.command("report").args(runs).assert().success();
     let page = sandbox.read("plots/report.md");
     assert!(

@@ -34,6 +34,7 @@ mod legacy_jobs;
 mod library;
 mod limits;
 mod made_up;
+mod manual;
 mod merge;
 mod moto;
 mod nats;

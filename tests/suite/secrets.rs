@@ -127,10 +127,10 @@ fn ps_shows_no_login() {
     }
 }
 
-/// The first recipe of `docs/cluster-setup.md`, with its host on loopback and its folders in the sandbox.
+/// The commands of `docs/guides/cluster.md`, with its host on loopback and its folders in the sandbox.
 #[test]
 fn the_recipe_for_a_cluster_lets_in_only_those_with_the_login() {
-    let (mut sandbox, guide) = (Sandbox::new(), include_str!("../../docs/cluster-setup.md"));
+    let (mut sandbox, guide) = (Sandbox::new(), include_str!("../../docs/guides/cluster.md"));
     let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
     let block = |i: usize| {
         let text = guide.split("```sh\n").nth(i).unwrap().split("```").next().unwrap();
@@ -149,10 +149,8 @@ fn the_recipe_for_a_cluster_lets_in_only_those_with_the_login() {
     let server = start(block(1).replace("\nnats-server", "\nexec nats-server"));
     server.wait_for("Server is ready").wait_for(&format!("client connections on {port}"));
     sandbox.fails(&format!("jobs --cluster {port}"), 3, &["refused the credentials, or wants some"]);
-    let [login, worker, job] = Vec::from_iter(block(2).lines().map(str::to_owned)).try_into().unwrap();
-    let worker = start(format!("{login}\nexec {worker}"));
+    let worker = start(block(2).replace("\nfactorium worker", "\nexec factorium worker"));
     wait_until(|| worker.said().contains("worker ready"));
-    start(format!("{login}\nexec {job}")).ends(0);
-    sandbox.stdout("verify 1e5 digits.txt");
+    assert!(sandbox.printed(&format!("set -e\n{}", block(3))).starts_with("digits.txt is 100000!"));
     assert_eq!(sandbox.printed("stat -c %a nats.password"), "600\n");
 }

@@ -12,8 +12,8 @@
 //! its [`Report`]. It never multiplies. It copies the attempts that are late, and counts the failures of tasks and of
 //! workers. A [`SplitJob`] puts these together, and a [`StoredJob`] finds and locks a job that can be resumed.
 //!
-//! The executors of one host are in [`local`], and `factorium-cluster` has another. `docs/clusters.md` explains the
-//! whole from a user's side.
+//! The executors of one host are in [`local`], and `factorium-cluster` has another. `docs/sharing.md` explains the
+//! tasks.
 #![forbid(unsafe_code)]
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests set their scenes by any means"))]
 
