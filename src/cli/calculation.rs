@@ -47,7 +47,7 @@ pub struct Calculation {
     /// Refuse a job that needs more than this, such as 512M or 4GiB; with --store, keep each process within it
     #[arg(long, value_name = "SIZE", value_parser = byte_size)]
     memory: Option<u64>,
-    /// Skip the independent check of the result; a split job is always checked
+    /// Skip the independent check of the result; a split job, and a result in which the FFT had a part, are always checked
     #[arg(long)]
     no_verify: bool,
     #[command(flatten)]

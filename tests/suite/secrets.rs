@@ -134,10 +134,7 @@ fn the_recipe_for_a_cluster_lets_in_only_those_with_the_login() {
     let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
     let block = |i: usize| {
         let text = guide.split("```sh\n").nth(i).unwrap().split("```").next().unwrap();
-        text.replace("hub:4222", &port.to_string())
-            .replace("/var/lib/", "")
-            .replace("/mnt/", "")
-            .replace("1e10", "1e5")
+        text.replace("hub:4222", &port.to_string()).replace("/mnt/", "").replace("1e8", "1e5")
     };
     let folder = std::path::Path::new(BINARY).parent().unwrap().display();
     sandbox.1.push(("PATH", format!("{folder}:{SERVERS}/bin:{}", std::env::var("PATH").unwrap())));
