@@ -53,20 +53,22 @@ fn stored_products_run_in_place_and_outlast_killed_workers() {
         let line = format!("compute 3329023 --algorithm {algorithm} --radix {radix} --processes 3");
         assert_known(3_329_023, radix, &Sandbox::new().stdout(&line));
     }
-    // Only a pass touches the second of the two mappings, so a worker that has pages of it is in one.
-    let has_matrix = |pid: &u32| {
-        let maps = std::fs::read_to_string(format!("/proc/{pid}/smaps")).unwrap_or_default();
-        let mappings = maps.split("/memfd:factorium").skip(1);
-        mappings
-            .filter(|facts| facts.split("Rss:").nth(1).is_some_and(|rss| !rss.trim_start().starts_with('0')))
-            .count()
-            == 2
+    // This plan has 15 other tasks, and then the 90 passes of one stored product. A report has under 400 bytes,
+    // so a worker that has written more than those 15 would take has reached the passes.
+    let is_in_passes = |pid: &u32| {
+        let counts = std::fs::read_to_string(format!("/proc/{pid}/io")).unwrap_or_default();
+        let written = counts.lines().find_map(|line| line.strip_prefix("wchar: ")?.parse::<u64>().ok());
+        written.is_some_and(|bytes| bytes > 16 * 400)
     };
     let sandbox = Sandbox::new();
-    let job = sandbox.start("compute 10000000 --processes 2 --simd portable -o digits");
-    wait_until(|| job.workers().into_iter().find(has_matrix).map(|pid| signal("KILL", pid)).is_some());
-    assert!(job.ends(0).contains("its worker ended"));
-    assert_known(10_000_000, 10, &sandbox.read("digits"));
+    let job =
+        sandbox.start("compute 3329023 --algorithm range-split --processes 2 --simd portable -o digits");
+    wait_until(|| job.workers().into_iter().find(is_in_passes).map(|pid| signal("KILL", pid)).is_some());
+    let said = job.ends(0);
+    let task =
+        said.split(" is handed out again: its worker ended").next().and_then(|text| text.rsplit(' ').next());
+    assert!((14..105).contains(&task.unwrap().parse::<u32>().expect(&said)), "{said}");
+    assert_known(3_329_023, 10, &sandbox.read("digits"));
     assert_eq!(sandbox.list(""), ["digits"]);
 }
 
